@@ -1,0 +1,48 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+const MAIL_LIBRARIES = ['imapflow', 'node-pop3', 'postal-mime'];
+const PARTS = ['alerts', 'cli', 'common', 'config', 'dockapp', 'drivers', 'monitor', 'views'];
+
+/** Data flows one way: each part of src/ may import common/ and only the parts named here. */
+function layer(part, allowedParts, allowedLibraries = []) {
+  const parts = PARTS.filter((other) => ![part, 'common', ...allowedParts].includes(other));
+  const libraries = ['x11', ...MAIL_LIBRARIES].filter((name) => !allowedLibraries.includes(name));
+  const forbidden = `^((\\.\\.\\x2f)+(${parts.join('|') || 'none'})\\x2f|(${libraries.join('|')})$)`;
+  const message = `${part}/ must not depend on this; see docs/architecture.md.`;
+  return {
+    files: [`src/${part}/**`],
+    rules: {
+      'no-restricted-imports': ['error', { patterns: [{ regex: forbidden, message }] }],
+      'no-restricted-syntax': [
+        'error',
+        { selector: `ImportExpression[source.value=/${forbidden}/]`, message },
+      ],
+    },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['dist'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [typescript.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+    },
+  },
+  layer('common', []),
+  layer('dockapp', [], ['x11']),
+  layer('drivers', [], MAIL_LIBRARIES),
+  layer('config', ['drivers']),
+  layer('monitor', ['config', 'drivers']),
+  layer('alerts', ['config', 'monitor']),
+  layer('views', ['config', 'monitor', 'dockapp']),
+  layer('cli', PARTS),
+);

@@ -1,0 +1,75 @@
+// Makes sure that the real programs which the tests or the benchmark drive are there.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+
+/** Debian package: a program in it, or absolute paths of which one shows that it is installed. */
+const FOR_BOTH = {
+  xvfb: 'Xvfb',
+  wmaker: 'wmaker',
+  xdotool: 'xdotool',
+  nmh: 'flist',
+  openssl: 'openssl',
+  'dovecot-imapd': ['/usr/lib/dovecot/imap', '/usr/libexec/dovecot/imap'],
+  'dovecot-pop3d': ['/usr/lib/dovecot/pop3', '/usr/libexec/dovecot/pop3'],
+};
+const PACKAGES = {
+  test: {
+    ...FOR_BOTH,
+    'xfonts-base': ['/usr/share/fonts/X11/misc/12x13ja.pcf.gz', '/usr/share/fonts/misc/12x13ja.pcf.gz'],
+    fluxbox: 'fluxbox',
+    openbox: 'openbox',
+    procmail: 'procmail',
+    dunst: 'dunst',
+    'dbus-daemon': 'dbus-daemon',
+    'dbus-bin': 'dbus-send',
+    'libnotify-bin': 'notify-send',
+    'man-db': 'man',
+    'desktop-file-utils': 'desktop-file-validate',
+    git: 'git',
+  },
+  bench: { ...FOR_BOTH, mailcheck: 'mailcheck', wmbiff: 'wmbiff', mblaze: 'mlist' },
+};
+
+const folders = [...process.env.PATH.split(':'), '/usr/bin/mh'];
+const isPresent = (sign) =>
+  (Array.isArray(sign) ? sign : folders.map((folder) => join(folder, sign))).some((path) => existsSync(path));
+
+function asRoot(...command) {
+  const [program, ...args] = [...(process.getuid() === 0 ? [] : ['sudo']), ...command];
+  if (spawnSync(program, args, { stdio: 'inherit' }).status === 0) return;
+  console.error(`Failed: ${[program, ...args].join(' ')}`);
+  process.exitCode = 1;
+}
+
+function install(packages) {
+  const bringsDovecot =
+    packages.some((name) => name.startsWith('dovecot')) && !existsSync('/usr/sbin/dovecot');
+  const policy = '/usr/sbin/policy-rc.d';
+  // Debian starts a server as it installs it, unless this script forbids that.
+  const addsPolicy = bringsDovecot && !existsSync(policy);
+  if (addsPolicy) asRoot('sh', '-c', `printf '#!/bin/sh\\nexit 101\\n' > ${policy} && chmod 755 ${policy}`);
+  // Ctrl-C must stop apt, yet let the clean-up below happen.
+  process.on('SIGINT', () => {});
+  asRoot('apt-get', 'update', '-qq');
+  const quietly = ['-y', '-qq', '--no-install-recommends'];
+  asRoot('env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', 'install', ...quietly, ...packages);
+  if (addsPolicy) asRoot('rm', policy);
+  if (bringsDovecot && existsSync('/usr/sbin/dovecot')) {
+    asRoot('update-rc.d', 'dovecot', 'disable');
+    if (isPresent('systemctl')) asRoot('systemctl', 'disable', 'dovecot.service', 'dovecot.socket');
+    else asRoot('rm', '-f', '/etc/systemd/system/multi-user.target.wants/dovecot.service');
+  }
+}
+
+const missing = Object.entries(PACKAGES[process.argv[2]])
+  .filter(([, sign]) => !isPresent(sign))
+  .map(([name]) => name);
+
+if (missing.length > 0 && existsSync('/etc/debian_version')) {
+  console.error(`Installing with apt-get, as root: ${missing.join(' ')}`);
+  install(missing);
+} else if (missing.length > 0) {
+  console.error(`Please install your system's counterparts of these Debian packages: ${missing.join(' ')}`);
+  process.exitCode = 1;
+}

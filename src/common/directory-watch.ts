@@ -1,0 +1,92 @@
+import { existsSync, type FSWatcher, type Stats, watch } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { causeOf, errorCode, isMissing } from './errors.js';
+import { identityOf } from './files.js';
+
+export interface DirectoryListener {
+  /** Something happened to this name in the directory. */
+  entry(name: string): void;
+  /** The directory itself came, went or was replaced: `arm` it again. */
+  replaced(): void;
+  warn(message: string): void;
+}
+
+export function describeWatchFailure(path: string, error: unknown): string {
+  const cause =
+    errorCode(error) === 'ENOSPC'
+      ? 'no inotify watches left (raise fs.inotify.max_user_watches)'
+      : causeOf(error);
+  return `cannot watch ${path}: ${cause}; changes will show late`;
+}
+
+/**
+ * Watches one directory with fs.watch, at the same cost whatever its size.
+ * While the directory is missing, watches the nearest ancestor for its return.
+ */
+export class DirectoryWatch {
+  #watcher: FSWatcher | undefined;
+  #identity: string | undefined;
+  #warned = false;
+  #closed = false;
+
+  constructor(
+    private readonly path: string,
+    private readonly listener: DirectoryListener,
+  ) {}
+
+  get isLive(): boolean {
+    return this.#identity !== undefined;
+  }
+
+  /** Call with the directory's present stats. True if the watch is new, and so has missed what came before. */
+  arm(stats: Stats | undefined): boolean {
+    if (this.#closed || this.#identity === identityOf(stats)) return false;
+    this.#disarm();
+    try {
+      const found = this.#watchNearest(this.path);
+      this.#identity = identityOf(stats);
+      this.#warned = false;
+      // It came or went since the caller looked.
+      if (found !== (stats !== undefined)) this.#lost();
+      return true;
+    } catch (error) {
+      if (!this.#warned) this.listener.warn(describeWatchFailure(this.path, error));
+      this.#warned = true;
+      return false;
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#disarm();
+  }
+
+  /** True if `directory` itself could be watched. */
+  #watchNearest(directory: string, awaited?: string): boolean {
+    try {
+      this.#watcher = watch(directory, (_event, name) => {
+        // Events about the watched directory itself carry its own name.
+        if (name === null || name === awaited || name === basename(directory)) this.#lost();
+        else if (awaited === undefined) this.listener.entry(name);
+      }).on('error', () => this.#lost());
+    } catch (error) {
+      if (!isMissing(error) || directory === dirname(directory)) throw error;
+      this.#watchNearest(dirname(directory), basename(directory));
+      return false;
+    }
+    // The awaited name may have appeared just before the watch began.
+    if (awaited !== undefined && existsSync(join(directory, awaited))) queueMicrotask(() => this.#lost());
+    return true;
+  }
+
+  #lost(): void {
+    this.#disarm();
+    this.listener.replaced();
+  }
+
+  #disarm(): void {
+    this.#watcher?.close();
+    this.#watcher = undefined;
+    this.#identity = undefined;
+  }
+}

@@ -1,0 +1,101 @@
+import { constants, type Stats } from 'node:fs';
+import { type FileHandle, open, stat } from 'node:fs/promises';
+import { formatBytes } from '../limits.js';
+import { errorCode, failure, isMissing } from './errors.js';
+
+export async function statIfExists(path: string): Promise<Stats | undefined> {
+  try {
+    return await stat(path);
+  } catch (error) {
+    if (isMissing(error)) return undefined;
+    throw error;
+  }
+}
+
+/** Differs when another file takes this one's name. */
+export function identityOf(stats: Stats | undefined): string {
+  return stats ? `${stats.dev}:${stats.ino}` : 'missing';
+}
+
+/** Differs after any change. It includes ctime because mutt puts mtime back after a rewrite. */
+export function stampOf(stats: Stats | undefined): string {
+  return stats ? `${identityOf(stats)}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : 'missing';
+}
+
+/** True while a further change could fall into the same clock tick, and so leave the stamp as it is. */
+export function isStampTooFresh(stats: Stats | undefined): boolean {
+  if (!stats) return false;
+  const tickMs = stats.ctimeMs % 1000 === 0 ? 2000 : 20;
+  return Math.abs(Date.now() - stats.ctimeMs) < tickMs;
+}
+
+export function kindOf(stats: Stats): string {
+  if (stats.isFile()) return 'a file';
+  if (stats.isDirectory()) return 'a directory';
+  if (stats.isFIFO()) return 'a FIFO';
+  return stats.isSocket() ? 'a socket' : 'a device';
+}
+
+/** Runs `use` on a regular file, opened so that its atime stays and a FIFO cannot block us. */
+export async function withFile<T>(
+  path: string,
+  use: (file: FileHandle, stats: Stats) => Promise<T>,
+): Promise<T> {
+  const flags = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY;
+  const file = await open(path, flags | constants.O_NOATIME).catch((error: unknown) => {
+    // Only a file's owner may ask for O_NOATIME.
+    if (errorCode(error) === 'EPERM') return open(path, flags);
+    throw error;
+  });
+  try {
+    const stats = await file.stat();
+    if (!stats.isFile()) throw new Error(`it is ${kindOf(stats)}, not a file`);
+    return await use(file, stats);
+  } finally {
+    await file.close();
+  }
+}
+
+/** Fewer bytes come back where the file ends early. */
+export async function readAt(file: FileHandle, position: number, length: number): Promise<Buffer> {
+  const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, position);
+  return buffer.subarray(0, bytesRead);
+}
+
+/** UTF-8 where the bytes are valid as that, otherwise Latin-1 with Windows' additions. */
+export function decodeBytes(bytes: Buffer): string {
+  const text = bytes.toString('utf8');
+  if (!text.includes('\ufffd') || Buffer.from(text).equals(bytes)) return text;
+  // Some releases of Node read windows-1252 as plain Latin-1 unless they are asked to stream.
+  return new TextDecoder('windows-1252').decode(bytes, { stream: true });
+}
+
+/** Text as editors save it, made uniform: no byte-order mark, and LF line ends. */
+export function decodeText(bytes: Buffer): string {
+  const startsWith = (first: number, second: number) => bytes[0] === first && bytes[1] === second;
+  const even = bytes.subarray(0, bytes.length & ~1);
+  let text: string;
+  // Without a mark, UTF-16 shows by the zero half of its first character.
+  if (startsWith(0xff, 0xfe) || (bytes[0] !== 0 && bytes[1] === 0)) text = even.toString('utf16le');
+  else if (startsWith(0xfe, 0xff) || bytes[0] === 0) text = Buffer.from(even).swap16().toString('utf16le');
+  else text = decodeBytes(bytes);
+  return text
+    .replace(/^\ufeff+/, '')
+    .replace(/\r+\n?/g, (ends) => (ends.endsWith('\n') ? '\n' : '\n'.repeat(ends.length)));
+}
+
+export function readTextFile(path: string, maxBytes: number): Promise<string> {
+  return withFile(path, async (file, { size }) => {
+    if (size > maxBytes) throw new Error(`it is larger than the limit of ${formatBytes(maxBytes)}`);
+    return decodeText(await readAt(file, 0, size));
+  });
+}
+
+export async function readTextFileIfExists(path: string, maxBytes: number): Promise<string | undefined> {
+  try {
+    return await readTextFile(path, maxBytes);
+  } catch (error) {
+    if (isMissing(error)) return undefined;
+    throw failure(`cannot read ${path}`, error);
+  }
+}

@@ -1,0 +1,44 @@
+import { plainText } from './plain-text.js';
+
+export type LogLevel = 'debug' | 'info' | 'warn' | 'error';
+export type Log = Record<LogLevel, (message: string) => void>;
+
+export interface LogOptions {
+  quiet: boolean;
+  verbose: boolean;
+  file?: Log;
+}
+
+/** Plain lines on stderr, and the same messages to `file`. */
+export function createLog({ quiet, verbose, file }: LogOptions): Log {
+  const at = (level: LogLevel) => (message: string) => {
+    if (level === 'debug' && !verbose) return;
+    const line = plainText(message);
+    file?.[level](line);
+    if (!quiet) process.stderr.write(`WMMail: ${line}\n`);
+  };
+  return { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
+}
+
+const MOST_CAUSES_PER_PROBLEM = 5;
+
+/** Says a lasting problem when it starts and when it clears, not at each retry. */
+export class ProblemReporter {
+  readonly #said = new Set<string>();
+
+  constructor(private readonly log: Log) {}
+
+  failed(subject: string, message: string): void {
+    if (this.#said.has(message) || this.#said.size >= MOST_CAUSES_PER_PROBLEM) {
+      this.log.debug(`${subject}: ${message}`);
+      return;
+    }
+    this.#said.add(message);
+    this.log.warn(`${subject}: ${message}`);
+  }
+
+  succeeded(subject: string): void {
+    if (this.#said.size > 0) this.log.info(`${subject}: working again`);
+    this.#said.clear();
+  }
+}

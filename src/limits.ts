@@ -1,0 +1,29 @@
+const KiB = 1024;
+const MiB = 1024 * KiB;
+
+/** Every bound on input. docs/limits.md has a row for each. */
+export const LIMITS = {
+  configBytes: MiB,
+  configDepth: 64,
+  xpmBytes: 4 * MiB,
+  imageSide: 2048,
+  sequencesBytes: 8 * MiB,
+  smallFileBytes: MiB,
+  fromLineBytes: KiB,
+  headerBytes: 64 * KiB,
+  mailTextCharacters: 300,
+  protocolLineBytes: 8 * MiB,
+  pop3ReplyBytes: 64 * MiB,
+  commandOutputBytes: 64 * KiB,
+  commandSeconds: 60,
+  checkSeconds: 300,
+  intervalSeconds: 14 * 24 * 3600,
+  runningHooks: 8,
+  savedIds: 200_000,
+  savedFiles: 256,
+  savedFileBytes: 4 * MiB,
+} as const;
+
+export function formatBytes(bytes: number): string {
+  return bytes % MiB === 0 ? `${bytes / MiB} MiB` : `${bytes / KiB} KiB`;
+}
