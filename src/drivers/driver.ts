@@ -1,0 +1,80 @@
+/** One mailbox type. A driver module's default export is one of these. */
+export interface Driver {
+  /** Reads its options and nothing else: no file, socket or timer may be opened before `read` or `watch`. */
+  open(options: Options): Mailbox;
+}
+
+/**
+ * A mailbox's `Options` dictionary. Keys match in any letter case. A wrong value
+ * is reported to the user with its place in the file, and reads as absent.
+ */
+export interface Options {
+  has(key: string): boolean;
+  text(key: string): string | undefined;
+  requiredText(key: string): string;
+  flag(key: string): boolean | undefined;
+  integer(key: string, least: number, most: number): number | undefined;
+  choice<const T extends string>(key: string, choices: readonly T[]): T | undefined;
+  /** A required path, expanded and made absolute. */
+  path(key: string): string;
+  /** Reports a value that the driver cannot use. */
+  reject(key: string, reason: string): void;
+}
+
+export interface Mailbox {
+  /** Names the mail's place, without secrets, so that what is remembered of it survives a new `Name`. */
+  readonly location?: string;
+  /** Never called while an earlier call is under way. To fail, throw an Error with a one-line message. */
+  read(request: ReadRequest): Promise<Snapshot>;
+  /** Called once, before the first `read`, unless watching is turned off. */
+  watch?(listener: WatchListener): void;
+  /** The machine has slept: drop any connection now, even during a `read`. */
+  disconnect?(): void;
+  close?(): void | Promise<void>;
+  /** For `--check-config`: what looks wrong, found without opening the mailbox. */
+  inspect?(): Promise<string | undefined>;
+}
+
+export interface WatchListener {
+  /** Asks for a `read` soon. Calls are merged, so too many do no harm. */
+  changed(): void;
+  warn(message: string): void;
+}
+
+export interface ReadRequest {
+  /** How many entries of `Snapshot.newest` are wanted; often none. */
+  previews: number;
+  /** The user asked for this check by hand: trust nothing cached, and retry a refused login. */
+  thorough: boolean;
+}
+
+export interface Preview {
+  from: string;
+  subject: string;
+}
+
+export type MessageId = string | number;
+
+/** Facts about a mailbox. Without `evidence`, mail has arrived when `unread` has risen. */
+export interface Snapshot {
+  unread: number | null;
+  total: number | null;
+  evidence?: Evidence;
+  /** The newest unread messages, newest first. */
+  newest?: Preview[];
+  /** Asks for another `read` after this long, if none comes sooner. */
+  recheckInMs?: number;
+}
+
+/** What tells an arrival from mail that was there before. */
+export type Evidence =
+  /** The unread messages by name. Those also in `returned` were here before, and read. */
+  | { kind: 'ids'; unread: readonly MessageId[]; returned?: readonly MessageId[] }
+  /** Numbers that rise with each delivery for as long as `series` stays the same; 0 for no message. */
+  | { kind: 'serial'; series: string; highest: number; highestUnread: number }
+  /** When the newest unread message was delivered. */
+  | { kind: 'time'; deliveredAt: number }
+  /** There are no flags, so unread means not acknowledged. `all` names every message, if it can. */
+  | { kind: 'flagless'; all?: readonly MessageId[] }
+  /** There are no counts, only a file's size and times. */
+  | { kind: 'stamp'; size: number; readSinceWritten: boolean };

@@ -1,0 +1,149 @@
+import type { Socket } from 'node:net';
+import Pop3Command from 'node-pop3';
+import { formatBytes, LIMITS } from '../../limits.js';
+import { Deadline } from '../remote/deadline.js';
+import { hasControlCharacters, type Server } from '../remote/server.js';
+import type { Securer } from '../remote/tls.js';
+
+export interface Reply {
+  status: 'ok' | 'error' | 'continue';
+  text: string;
+  /** The body of a multi-line reply, as Latin-1. */
+  lines: string[];
+}
+
+const MULTI_LINE = /^(CAPA|UIDL|TOP .*)$/;
+const NEWLINE = 0x0a;
+
+/**
+ * node-pop3, made safe to leave running. It takes each packet for a whole reply, waits for ever on a
+ * dead link and lacks STLS; this feeds it whole lines, bounds each wait and can swap its socket.
+ * That leans on its underscored fields, so package.json pins its version.
+ */
+export class Pop3Connection extends Pop3Command {
+  readonly #deadline: Deadline;
+  #handleLine: (line: Buffer) => void = () => undefined;
+  #partial: Buffer[] = [];
+  #partialBytes = 0;
+  #awaited: { reply?: Reply; bodyBytes: number; finish: () => void } | undefined;
+
+  constructor(
+    { host, port, user, timeoutSeconds }: Server,
+    private readonly securer: Securer,
+  ) {
+    super({ host, port, user, password: '' });
+    this.#deadline = new Deadline(timeoutSeconds, () => this._socket?.destroy());
+    // It emits each -ERR as an error, and throws if nothing listens.
+    this.on('error', () => undefined);
+  }
+
+  /** Connects, and gives the greeting. */
+  async open(startsWithTls: boolean): Promise<Reply> {
+    const greeting = this.#exchange(() => this.connect());
+    const socket = this._socket as Socket;
+    this.#handleLine = socket.listeners('data')[0] as (line: Buffer) => void;
+    this.#adopt(socket);
+    const [reply] = await Promise.all([greeting, startsWithTls && this.secure()]);
+    return reply;
+  }
+
+  async secure(): Promise<void> {
+    // Bytes sent ahead of the handshake could pass for a protected reply.
+    if (this.#partialBytes > 0) this.fail(new Error('the server sent something that is not POP3'));
+    const secured = new Promise<void>((resolve) => {
+      if (this._socket) this.#adopt(this.securer(this._socket.removeAllListeners('data'), resolve));
+    });
+    await this.#deadline.wait(secured);
+  }
+
+  async send(line: string): Promise<Reply> {
+    if (hasControlCharacters(line)) throw new Error('a POP3 command cannot hold a control character');
+    return this.#exchange(() => {
+      const sent = this.command(line);
+      // It trims the line, and so a password's trailing spaces, but writes it only a tick later.
+      this._command = line;
+      return sent;
+    });
+  }
+
+  fail(error: Error): void {
+    this.#deadline.fail(error);
+  }
+
+  /** Takes each line of a multi-line reply. */
+  override _pushStream(buffer: Buffer): void {
+    const awaited = this.#awaited;
+    if (!awaited) return;
+    const line = buffer.toString('latin1', 0, buffer.length - 2);
+    if (line === '.') {
+      this._endStream();
+      awaited.finish();
+    } else if ((awaited.bodyBytes += buffer.length + 32) > LIMITS.pop3ReplyBytes) {
+      this.fail(
+        new Error(`the server's reply is longer than the limit of ${formatBytes(LIMITS.pop3ReplyBytes)}`),
+      );
+    } else {
+      awaited.reply?.lines.push(line.replace(/^\./, ''));
+    }
+  }
+
+  #exchange(start: () => Promise<unknown>): Promise<Reply> {
+    const reply = new Promise<Reply>((resolve) => {
+      this.#awaited = {
+        bodyBytes: 0,
+        finish: () => {
+          if (this.#awaited?.reply) resolve(this.#awaited.reply);
+          this.#awaited = undefined;
+          this.removeAllListeners('response');
+        },
+      };
+    });
+    // Its own result lacks response codes; the reply and the socket tell all that can go wrong.
+    start().catch(() => undefined);
+    return this.#deadline.wait(reply);
+  }
+
+  #adopt(socket: Socket): void {
+    this._socket = socket;
+    socket.removeAllListeners('data').on('data', (chunk: Buffer) => this.#receive(chunk));
+    socket.prependListener('error', (error) => this.fail(error));
+    socket.prependListener('end', () => this.fail(new Error('the server closed the connection')));
+    socket.on('close', () => this.fail(new Error('the server closed the connection')));
+  }
+
+  #receive(chunk: Buffer): void {
+    let start = 0;
+    for (let end; !this.#deadline.error && (end = chunk.indexOf(NEWLINE, start)) >= 0; start = end + 1) {
+      const line = Buffer.concat([...this.#partial, chunk.subarray(start, end)]).toString('latin1');
+      this.#partial = [];
+      this.#partialBytes = 0;
+      this.#receiveLine(line.replace(/\r$/, ''));
+    }
+    if (start < chunk.length) this.#partial.push(chunk.subarray(start));
+    if ((this.#partialBytes += chunk.length - start) > LIMITS.protocolLineBytes) {
+      this.fail(
+        new Error(`the server sent a line longer than the limit of ${formatBytes(LIMITS.protocolLineBytes)}`),
+      );
+    }
+  }
+
+  #receiveLine(line: string): void {
+    const awaited = this.#awaited;
+    const bytes = Buffer.from(`${line}\r\n`, 'latin1');
+    if (awaited?.reply) {
+      this.#handleLine(bytes);
+      return;
+    }
+
+    const [, sign, text = ''] = /^(\+OK|-ERR|\+(?= |$)) ?([^]*)/.exec(line) ?? [];
+    if (!awaited || !sign) {
+      this.fail(new Error('the server sent something that is not POP3'));
+      return;
+    }
+    awaited.reply = { status: sign === '+OK' ? 'ok' : sign === '+' ? 'continue' : 'error', text, lines: [] };
+    this.#handleLine(bytes);
+    // It does not know that CAPA's reply has a body.
+    if (sign === '+OK' && MULTI_LINE.test(this._command)) this._updateStream();
+    else awaited.finish();
+  }
+}

@@ -1,0 +1,25 @@
+import { pathToFileURL } from 'node:url';
+import { statIfExists } from '../common/files.js';
+import type { Driver } from './driver.js';
+
+const BUILT_IN: Record<string, () => Promise<{ default: Driver }>> = {
+  mbox: () => import('./mbox/mbox.js'),
+  maildir: () => import('./maildir/maildir.js'),
+  mh: () => import('./mh/mh.js'),
+  imap: () => import('./imap/imap.js'),
+  pop3: () => import('./pop3/pop3.js'),
+  command: () => import('./command.js'),
+};
+
+export const BUILT_IN_TYPES = Object.keys(BUILT_IN);
+
+export async function loadBuiltInDriver(type: string): Promise<Driver | undefined> {
+  return (await BUILT_IN[type]?.())?.default;
+}
+
+export async function loadDriverModule(path: string): Promise<Driver> {
+  if (!(await statIfExists(path))?.isFile()) throw new Error('there is no such file');
+  const module = (await import(pathToFileURL(path).href)) as { default?: Partial<Driver> };
+  if (typeof module.default?.open !== 'function') throw new Error('its default export has no open() method');
+  return module.default as Driver;
+}

@@ -1,0 +1,46 @@
+/** Makes every wait on one connection end: by a reply, by the time limit, or by the connection's failure. */
+export class Deadline {
+  readonly #waits = new Map<NodeJS.Timeout, (error: Error) => void>();
+  #error: Error | undefined;
+
+  /** `onFailure` is called once, with the first cause. */
+  constructor(
+    private readonly seconds: number,
+    private readonly onFailure: (error: Error) => void,
+  ) {}
+
+  get error(): Error | undefined {
+    return this.#error;
+  }
+
+  wait<T>(reply: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(
+        () => this.fail(new Error(`no reply within ${this.seconds} s`)),
+        this.seconds * 1000,
+      );
+      this.#waits.set(timer, reject);
+      if (this.#error) this.fail(this.#error);
+      void reply.then(resolve, reject).then(() => {
+        clearTimeout(timer);
+        this.#waits.delete(timer);
+      });
+    });
+  }
+
+  /** For a wait that spans several replies: one of them has come. */
+  extend(): void {
+    for (const timer of this.#waits.keys()) timer.refresh();
+  }
+
+  fail(error: Error): void {
+    const isFirst = !this.#error;
+    this.#error ??= error;
+    for (const [timer, reject] of this.#waits) {
+      clearTimeout(timer);
+      reject(this.#error);
+    }
+    this.#waits.clear();
+    if (isFirst) this.onFailure(error);
+  }
+}
