@@ -1,0 +1,97 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { assetPath } from '../assets.js';
+import { COLOR_FORMS, parseColor } from '../common/color.js';
+import { causeOf } from '../common/errors.js';
+import { Document, type Problem } from './document.js';
+import { findResource } from './resources.js';
+import { Section, toInteger } from './section.js';
+import type { Animation, Appearance, MailState } from './settings.js';
+
+type Animations = Partial<Record<MailState, Animation>>;
+
+const THEME_FILE = 'Animations';
+const DEFAULT_DELAY = 10;
+const LONGEST_DELAY = 36_000;
+
+function readAnimation(parent: Section, key: string): Animation | undefined {
+  const section = parent.section(key);
+  const delayMs = section.period('Delay', LONGEST_DELAY, DEFAULT_DELAY) * 100;
+  const names = section.list('Frames') ?? [];
+  section.warnOfUnknownKeys();
+  const frames: string[] = [];
+  for (const name of names) {
+    if (name.kind !== 'string') {
+      section.document.report('error', name.offset, 'Frames: expected the name of an XPM file');
+      continue;
+    }
+    try {
+      frames.push(findResource('Anims', name.text, section.document.folder));
+    } catch (error) {
+      section.document.report('warning', name.offset, `cannot expand ${name.text}: ${causeOf(error)}`);
+      return undefined;
+    }
+  }
+  return frames.length > 0 ? { delayMs, frames } : undefined;
+}
+
+function readAnimations(section: Section): Animations {
+  const animations = {
+    empty: readAnimation(section, 'Empty'),
+    old: readAnimation(section, 'Old'),
+    new: readAnimation(section, 'New'),
+  };
+  section.warnOfUnknownKeys();
+  return animations;
+}
+
+async function readThemeFile(path: string, problems: Problem[]): Promise<Animations> {
+  const document = new Document(path, problems);
+  const root = await document.parse();
+  return root ? readAnimations(new Section(document, root, 'a theme')) : {};
+}
+
+function findTheme(section: Section): string | undefined {
+  const name = section.text('Theme') ?? '';
+  const shipped = readdirSync(assetPath('anims')).filter((theme) =>
+    existsSync(assetPath('anims', theme, THEME_FILE)),
+  );
+  const inShippedCase = shipped.find((theme) => theme.toLowerCase() === name.toLowerCase());
+  try {
+    const path = findResource('Anims', join(inShippedCase ?? name, THEME_FILE), section.document.folder);
+    if (existsSync(path)) return path;
+    section.warn('Theme', `there is no theme ${name}; the shipped ones are ${shipped.join(', ')}`);
+  } catch (error) {
+    section.warn('Theme', `cannot expand ${name}: ${causeOf(error)}`);
+  }
+  return undefined;
+}
+
+function readLocation(section: Section): Appearance['location'] {
+  const items = section.list('DisplayLocation');
+  const [x, y] = items?.map((item) => (item.kind === 'string' ? toInteger(item.text) : undefined)) ?? [];
+  if (items && (items.length !== 2 || x === undefined || y === undefined)) {
+    section.reject('DisplayLocation', 'expected two whole numbers, (x, y)');
+  }
+  return { x: x ?? 0, y: y ?? 0 };
+}
+
+export async function readAppearance(
+  section: Section,
+  shipped: Section,
+  problems: Problem[],
+): Promise<Appearance> {
+  const shippedTheme = assetPath('anims', shipped.requiredText('Theme'), THEME_FILE);
+  const themes = new Set([findTheme(section) ?? shippedTheme, shippedTheme]);
+  const sources = [readAnimations(section.section('Animations'))];
+  for (const theme of themes) sources.push(await readThemeFile(theme, problems));
+  const choices = (state: MailState) => sources.flatMap((source) => source[state] ?? []);
+  return {
+    animations: { empty: choices('empty'), old: choices('old'), new: choices('new') },
+    count: section.choice('DisplayMessageCount', ['None', 'NewOnly', 'TotalOnly', 'NewOverTotal']) ?? 'None',
+    eachMailbox: section.flag('DisplayEachMailbox') ?? false,
+    color: section.parsed('DisplayColor', COLOR_FORMS, parseColor) ?? 0,
+    font: section.text('DisplayFont') || undefined,
+    location: readLocation(section),
+  };
+}

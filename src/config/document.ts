@@ -1,0 +1,50 @@
+import { dirname } from 'node:path';
+import { causeOf, lineAndColumn, TextError } from '../common/errors.js';
+import { readTextFile } from '../common/files.js';
+import { LIMITS } from '../limits.js';
+import { parsePlist, type Plist } from './plist.js';
+
+export interface Problem {
+  severity: 'error' | 'warning';
+  message: string;
+}
+
+/** Enough to mend a file by; a generated one could otherwise yield a flood. */
+const MOST_PROBLEMS = 100;
+
+/** One property-list file, and the list that its problems go to. */
+export class Document {
+  #text = '';
+
+  constructor(
+    readonly path: string,
+    private readonly problems: Problem[],
+  ) {}
+
+  get folder(): string {
+    return dirname(this.path);
+  }
+
+  async parse(): Promise<Plist | undefined> {
+    try {
+      this.#text = await readTextFile(this.path, LIMITS.configBytes);
+      return parsePlist(this.#text);
+    } catch (error) {
+      if (error instanceof TextError) this.report('error', error.offset, error.message);
+      else this.problems.push({ severity: 'error', message: `cannot read ${this.path}: ${causeOf(error)}` });
+      return undefined;
+    }
+  }
+
+  /** `message` may be a function, so that a flood of problems costs no work. */
+  report(severity: Problem['severity'], offset: number, message: string | (() => string)): void {
+    if (this.problems.filter((problem) => problem.severity === severity).length >= MOST_PROBLEMS) return;
+    const text = typeof message === 'string' ? message : message();
+    const label = severity === 'warning' ? 'warning: ' : '';
+    this.problems.push({ severity, message: `${this.path}:${this.place(offset)}: ${label}${text}` });
+  }
+
+  place(offset: number): string {
+    return lineAndColumn(this.#text, offset);
+  }
+}

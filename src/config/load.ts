@@ -1,0 +1,111 @@
+import { existsSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { assetPath } from '../assets.js';
+import { readActions } from './actions.js';
+import { readAppearance } from './appearance.js';
+import { Document, type Problem } from './document.js';
+import { readMailbox } from './mailboxes.js';
+import { configSearchPath, userConfigPath } from './paths.js';
+import type { Plist } from './plist.js';
+import { Section } from './section.js';
+import type { Actions, MailboxSettings, Settings } from './settings.js';
+import { findUsualMailboxes, type LocalMailbox, spoolMailbox } from './usual-mailboxes.js';
+
+export interface LoadedConfig {
+  path: string;
+  /** Absent if the file could not be parsed; not to be run if `problems` holds an error. */
+  settings?: Settings;
+  problems: Problem[];
+}
+
+const SHIPPED_CONFIG = assetPath('defaults', 'WMMail');
+const READABLE_BY_OTHERS = 0o044;
+
+/** The files whose saving can change which settings apply. */
+export function configFilesToWatch(pathname: string | undefined, inUse: string): string[] {
+  if (pathname !== undefined) return [inUse];
+  return [...new Set([userConfigPath(), inUse])].filter((path) => path !== SHIPPED_CONFIG);
+}
+
+export function hasErrors(problems: Problem[]): boolean {
+  return problems.some((problem) => problem.severity === 'error');
+}
+
+function dictionary(entries: Record<string, Plist | string>): Plist {
+  return {
+    kind: 'dictionary',
+    offset: 0,
+    entries: Object.entries(entries).map(([key, value]) => ({
+      key,
+      offset: 0,
+      value: typeof value === 'string' ? { kind: 'string', offset: 0, text: value } : value,
+    })),
+  };
+}
+
+function asPlist({ name, type, path }: LocalMailbox): Plist {
+  return dictionary({ Name: name, Type: type, Options: dictionary({ Path: path }) });
+}
+
+function unconfiguredMailboxes(configPath: string, problems: Problem[]): LocalMailbox[] {
+  const found = findUsualMailboxes();
+  if (found.length > 0) return found;
+  const spool = spoolMailbox();
+  const file = configPath === SHIPPED_CONFIG ? userConfigPath() : configPath;
+  const example = '{ Mailboxes = ({ Name = Home; Type = maildir; Options = { Path = "~/mail"; }; }); }';
+  const message = `no mailbox found, so watching ${spool.path}; name yours in ${file}, like this: ${example}`;
+  problems.push({ severity: 'warning', message });
+  return [spool];
+}
+
+function warnOfExposedPassword(sections: Section[]): void {
+  const options = sections.map((section) => section.section('Options')).find((each) => each.has('Password'));
+  const path = options?.document.path;
+  if (path !== undefined && (statSync(path, { throwIfNoEntry: false })?.mode ?? 0) & READABLE_BY_OTHERS) {
+    options?.warn('Password', `other users can read this file; run: chmod 600 ${path}`);
+  }
+}
+
+async function readMailboxes(top: Section, nodes: Plist[], actions: Actions): Promise<MailboxSettings[]> {
+  const sections = nodes.map((node) => new Section(top.document, node, 'a mailbox'));
+  const mailboxes: MailboxSettings[] = [];
+  for (const section of sections) mailboxes.push(await readMailbox(section, actions));
+  warnOfExposedPassword(sections);
+  return mailboxes;
+}
+
+async function openSection(
+  path: string,
+  problems: Problem[],
+  defaults?: Section,
+): Promise<Section | undefined> {
+  const document = new Document(path, problems);
+  const root = await document.parse();
+  return root && new Section(document, root, 'the file', defaults);
+}
+
+/** Finds, reads and validates the configuration. `only` takes the place of the file's mailboxes. */
+export async function loadConfig(pathname?: string, only?: LocalMailbox): Promise<LoadedConfig> {
+  const path = resolve(pathname ?? configSearchPath().find((file) => existsSync(file)) ?? SHIPPED_CONFIG);
+  const problems: Problem[] = [];
+  const shipped = await openSection(SHIPPED_CONFIG, problems);
+  const top = await openSection(path, problems, shipped);
+  if (!shipped || !top) return { path, problems };
+
+  const actions = readActions(top);
+  const isListed = top.has('Mailboxes');
+  let nodes = only && [asPlist(only)];
+  nodes ??= isListed ? (top.list('Mailboxes') ?? []) : unconfiguredMailboxes(path, problems).map(asPlist);
+  if (nodes.length === 0 && !hasErrors(problems))
+    top.warn('Mailboxes', 'the list is empty, so nothing is watched');
+  const settings: Settings = {
+    appearance: await readAppearance(top, shipped, problems),
+    beep: !top.flag('DisableBeep'),
+    doubleClickMs: top.integer('DoubleClickTime', 0, 60_000) ?? 0,
+    executeOnNewOnce: top.flag('ExecuteOnNewOnce') ?? false,
+    actions,
+    mailboxes: await readMailboxes(top, nodes, only ? { ...actions, executeOnUpdate: undefined } : actions),
+  };
+  top.warnOfUnknownKeys();
+  return { path, settings, problems };
+}

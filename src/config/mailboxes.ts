@@ -1,0 +1,68 @@
+import { causeOf } from '../common/errors.js';
+import { plainText } from '../common/plain-text.js';
+import { didYouMean } from '../common/suggest.js';
+import type { Driver, Mailbox } from '../drivers/driver.js';
+import { BUILT_IN_TYPES, loadBuiltInDriver, loadDriverModule } from '../drivers/registry.js';
+import { LIMITS } from '../limits.js';
+import { readActions } from './actions.js';
+import { canonicalForm } from './plist.js';
+import type { Section } from './section.js';
+import type { Actions, MailboxSettings } from './settings.js';
+
+const DEFAULT_INTERVAL_SECONDS = 15;
+
+function failingMailbox(fault: string): Mailbox {
+  return { read: () => Promise.reject(new Error(fault)), inspect: () => Promise.resolve(fault) };
+}
+
+async function findDriver(section: Section, type: string): Promise<Driver | undefined> {
+  if (type === '') return undefined;
+  if (BUILT_IN_TYPES.includes(type)) return loadBuiltInDriver(type);
+  if (!/[/$]|\.[cm]?js$/.test(type)) {
+    const hint = didYouMean(type, BUILT_IN_TYPES);
+    section.reject('Type', `expected ${BUILT_IN_TYPES.join(', ')} or the path of a driver${hint}`);
+    return undefined;
+  }
+  const path = section.path('Type');
+  if (section.pathFault !== undefined) return undefined;
+  try {
+    return await loadDriverModule(path);
+  } catch (error) {
+    section.reject('Type', `cannot load ${path}: ${causeOf(error)}`);
+    return undefined;
+  }
+}
+
+function openMailbox(section: Section, options: Section, driver: Driver): Mailbox | undefined {
+  try {
+    const mailbox = driver.open(options) as Partial<Mailbox> | undefined;
+    if (typeof mailbox?.read !== 'function')
+      throw new Error('open() must return an object with a read() method');
+    options.warnOfUnknownKeys();
+    return mailbox as Mailbox;
+  } catch (error) {
+    section.reject('Type', `the driver failed: ${causeOf(error)}`);
+    return undefined;
+  }
+}
+
+export async function readMailbox(section: Section, inherited: Actions): Promise<MailboxSettings> {
+  const written = section.requiredText('Type').trim();
+  const type = BUILT_IN_TYPES.find((name) => name === written.toLowerCase()) ?? written;
+  const options = section.section('Options');
+  const driver = await findDriver(section, type);
+  const mailbox = driver && openMailbox(section, options, driver);
+  const fault = section.pathFault ?? options.pathFault;
+  const watch = section.flag('Watch') ?? true;
+  const settings = {
+    name: plainText(section.text('Name') ?? '') || type,
+    type,
+    intervalMs: section.period('UpdateInterval', LIMITS.intervalSeconds, DEFAULT_INTERVAL_SECONDS) * 1000,
+    watch,
+    actions: readActions(section, inherited),
+    signature: [type, watch, fault, section.document.folder, canonicalForm(options.node)].join('\n'),
+    mailbox: mailbox && fault === undefined ? mailbox : failingMailbox(fault ?? 'it has no driver'),
+  };
+  section.warnOfUnknownKeys();
+  return settings;
+}

@@ -1,0 +1,70 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { homedir, userInfo } from 'node:os';
+import { join } from 'node:path';
+
+export function userName(): string {
+  const named = process.env.USER || process.env.LOGNAME;
+  try {
+    return named || userInfo().username;
+  } catch {
+    // Containers run under user ids that have no name.
+    return String(process.getuid?.());
+  }
+}
+
+function passwordEntries(user: string): string {
+  try {
+    // Unlike /etc/passwd, getent knows the users of LDAP and NIS.
+    return execFileSync('getent', ['passwd', user], { encoding: 'utf8', stdio: 'pipe', timeout: 2000 });
+  } catch {
+    return '';
+  }
+}
+
+function homeOf(user: string): string {
+  if (user === '') return homedir();
+  const findIn = (entries: string) => entries.split('\n').find((entry) => entry.startsWith(`${user}:`));
+  const entry = findIn(readFileSync('/etc/passwd', 'utf8')) ?? findIn(passwordEntries(user));
+  const home = entry?.split(':')[5];
+  if (!home) throw new Error(`there is no user ${user}`);
+  return home;
+}
+
+/** Expands ~, ~user, $VAR, ${VAR} and $(VAR), or throws with the reason. */
+export function expandPath(path: string): string {
+  return path.replace(
+    /^~([^/]*)|\$\((\w+)\)|\$\{(\w+)\}|\$([A-Za-z_]\w*)/g,
+    (_, user?: string, ...names: unknown[]) => {
+      if (user !== undefined) return homeOf(user);
+      const name = String(names[0] ?? names[1] ?? names[2]);
+      const value = process.env[name];
+      if (!value) throw new Error(`$${name} is not set`);
+      return value;
+    },
+  );
+}
+
+export function userRoot(): string {
+  return process.env.GNUSTEP_USER_ROOT?.replace(/^~(?=\/|$)/, homedir) || join(homedir(), 'GNUstep');
+}
+
+export function userConfigPath(): string {
+  return join(userRoot(), 'Defaults', 'WMMail');
+}
+
+/** Where a configuration is looked for when none is named, in order. */
+export function configSearchPath(): string[] {
+  const roots = [process.env.GNUSTEP_LOCAL_ROOT, process.env.GNUSTEP_SYSTEM_ROOT || '/etc/GNUstep'];
+  return [userConfigPath(), ...roots.flatMap((root) => (root ? join(root, 'Defaults', 'WMMail') : []))];
+}
+
+/** Where WMMail.app keeps its Anims and Sounds. */
+export function libraryFolders(kind: 'Anims' | 'Sounds'): string[] {
+  const libraries = [
+    join(userRoot(), 'Library'),
+    join(homedir(), 'GNUstep', 'Library'),
+    '/usr/lib/GNUstep/Apps',
+  ];
+  return libraries.map((library) => join(library, 'WMMail.app', kind));
+}

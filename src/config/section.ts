@@ -1,0 +1,149 @@
+import { resolve } from 'node:path';
+import { causeOf } from '../common/errors.js';
+import { didYouMean } from '../common/suggest.js';
+import type { Options } from '../drivers/driver.js';
+import type { Document } from './document.js';
+import { expandPath } from './paths.js';
+import type { Plist, PlistEntry } from './plist.js';
+
+export function toInteger(text: string): number | undefined {
+  return /^\s*[+-]?\d{1,15}\s*$/.test(text) ? Number(text) : undefined;
+}
+
+function toFlag(text: string): boolean | undefined {
+  if (/^\s*(y|yes|t|true|on|1)\s*$/i.test(text)) return true;
+  return /^\s*(n|no|f|false|off|0)\s*$/i.test(text) ? false : undefined;
+}
+
+/**
+ * Reads typed values out of one dictionary. A wrong value is reported with its
+ * place and read as absent, so that one pass finds every problem.
+ */
+export class Section implements Options {
+  /** Why a path in this section could not be expanded. That fails one mailbox, not the file. */
+  pathFault: string | undefined;
+  readonly #entries = new Map<string, PlistEntry>();
+  readonly #children = new Map<string, Section>();
+  readonly #known = new Map<string, string>();
+
+  /** Keys that `node` lacks are read from `defaults`. */
+  constructor(
+    readonly document: Document,
+    readonly node: Plist,
+    title: string,
+    private readonly defaults?: Section,
+  ) {
+    if (node.kind !== 'dictionary') {
+      document.report('error', node.offset, `${title}: expected a dictionary, { Key = value; }`);
+      return;
+    }
+    for (const entry of node.entries) {
+      const earlier = this.#entries.get(entry.key.toLowerCase());
+      if (earlier) {
+        const message = () =>
+          `${entry.key} is repeated (also at ${document.place(earlier.offset)}); this one is used`;
+        document.report('warning', entry.offset, message);
+      }
+      this.#entries.set(entry.key.toLowerCase(), entry);
+    }
+  }
+
+  has(key: string): boolean {
+    return this.#value(key) !== undefined;
+  }
+
+  /** Reads a string through `convert`, which gives undefined for what is not `expected`. */
+  parsed<T>(key: string, expected: string, convert: (text: string) => T | undefined): T | undefined {
+    const value = this.#value(key);
+    if (!value) return this.defaults?.parsed(key, expected, convert);
+    const result = value.kind === 'string' ? convert(value.text) : undefined;
+    if (result === undefined) this.reject(key, `expected ${expected}`);
+    return result;
+  }
+
+  text(key: string): string | undefined {
+    return this.parsed(key, 'a string', (text) => text);
+  }
+
+  requiredText(key: string): string {
+    if (!this.has(key) && this.node.kind === 'dictionary') this.reject(key, 'this key is required');
+    return this.parsed(key, 'a string that is not empty', (text) => text || undefined) ?? '';
+  }
+
+  flag(key: string): boolean | undefined {
+    return this.parsed(key, 'Yes or No', toFlag);
+  }
+
+  integer(key: string, least: number, most: number): number | undefined {
+    return this.parsed(key, `a whole number from ${least} to ${most}`, (text) => {
+      const number = toInteger(text);
+      return number !== undefined && number >= least && number <= most ? number : undefined;
+    });
+  }
+
+  /** A length of time. Old files have zeros here, so those only warn. */
+  period(key: string, most: number, fallback: number): number {
+    const value = this.#value(key);
+    if (value?.kind !== 'string' || toInteger(value.text) !== 0)
+      return this.integer(key, 1, most) ?? fallback;
+    this.warn(key, `must be at least 1; using ${fallback}`);
+    return fallback;
+  }
+
+  choice<const T extends string>(key: string, choices: readonly T[]): T | undefined {
+    return this.parsed(key, `one of ${choices.join(', ')}`, (text) =>
+      choices.find((choice) => choice.toLowerCase() === text.trim().toLowerCase()),
+    );
+  }
+
+  path(key: string): string {
+    const written = this.requiredText(key);
+    try {
+      return resolve(this.document.folder, expandPath(written));
+    } catch (error) {
+      this.pathFault = `cannot expand ${written}: ${causeOf(error)}`;
+      return written;
+    }
+  }
+
+  list(key: string): Plist[] | undefined {
+    const value = this.#value(key);
+    if (!value) return this.defaults?.list(key);
+    if (value.kind === 'array') return value.items;
+    this.reject(key, 'expected a list, (first, second)');
+    return undefined;
+  }
+
+  /** An absent dictionary reads as an empty one. */
+  section(key: string): Section {
+    const value = this.#value(key) ?? { kind: 'dictionary', offset: this.node.offset, entries: [] };
+    const section = this.#children.get(key) ?? new Section(this.document, value, key);
+    this.#children.set(key, section);
+    return section;
+  }
+
+  reject(key: string, reason: string): void {
+    this.document.report('error', (this.#value(key) ?? this.node).offset, `${key}: ${reason}`);
+  }
+
+  warn(key: string, reason: string): void {
+    this.document.report('warning', (this.#value(key) ?? this.node).offset, `${key}: ${reason}`);
+  }
+
+  /** Call last: a key is unknown if nothing has asked for it. */
+  warnOfUnknownKeys(): void {
+    for (const [name, { key, offset }] of this.#entries) {
+      if (this.#known.has(name)) continue;
+      this.document.report(
+        'warning',
+        offset,
+        () => `unknown key ${key}${didYouMean(key, this.#known.values())}`,
+      );
+    }
+  }
+
+  #value(key: string): Plist | undefined {
+    this.#known.set(key.toLowerCase(), key);
+    return this.#entries.get(key.toLowerCase())?.value;
+  }
+}

@@ -1,0 +1,51 @@
+import type { Color } from '../common/color.js';
+import type { Mailbox } from '../drivers/driver.js';
+
+export type MailState = 'empty' | 'old' | 'new';
+
+export interface Animation {
+  delayMs: number;
+  /** Paths of XPM files. */
+  frames: string[];
+}
+
+/** The keys that a mailbox may override. */
+export interface Actions {
+  executeOnNew: string | undefined;
+  executeOnClick: string | undefined;
+  executeOnUpdate: string | undefined;
+  /** The path of a sound file. */
+  sound: string | undefined;
+  notify: 'No' | 'Count' | 'Details';
+}
+
+export interface MailboxSettings {
+  name: string;
+  type: string;
+  intervalMs: number;
+  watch: boolean;
+  actions: Actions;
+  /** Equal across a reload if the open mailbox can be kept. May hold a password. */
+  signature: string;
+  /** Not yet in touch with any file or server. */
+  mailbox: Mailbox;
+}
+
+export interface Appearance {
+  /** For each state, the first of these whose frames can be read is shown. */
+  animations: Record<MailState, Animation[]>;
+  count: 'None' | 'NewOnly' | 'TotalOnly' | 'NewOverTotal';
+  eachMailbox: boolean;
+  color: Color;
+  font: string | undefined;
+  location: { x: number; y: number };
+}
+
+export interface Settings {
+  appearance: Appearance;
+  beep: boolean;
+  doubleClickMs: number;
+  executeOnNewOnce: boolean;
+  actions: Actions;
+  mailboxes: MailboxSettings[];
+}
