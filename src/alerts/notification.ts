@@ -1,0 +1,30 @@
+import { escapeMarkup } from '../common/plain-text.js';
+import { runProgram } from '../common/shell.js';
+import { type Alert, describeMessage } from '../monitor/status.js';
+
+const MOST_LINES = 5;
+
+/** Mail text goes in the body alone: whether a summary is read as markup differs between daemons. */
+export function composeNotification(arrivals: Alert['arrivals']): { summary: string; body: string } {
+  const count = arrivals.reduce((sum, arrival) => sum + arrival.count, 0);
+  const isCounted = arrivals.every(({ mailbox }) => mailbox.unread !== null);
+  const what = isCounted ? `${count} new message${count === 1 ? '' : 's'}` : 'New mail';
+  const lines = arrivals
+    .filter(({ mailbox }) => mailbox.actions.notify === 'Details')
+    .flatMap((arrival) => arrival.mailbox.newest.slice(0, arrival.count))
+    .slice(0, MOST_LINES)
+    .map(describeMessage);
+  return {
+    summary: `${what} in ${arrivals.map(({ mailbox }) => mailbox.name).join(', ')}`,
+    body: escapeMarkup(lines.join('\n')),
+  };
+}
+
+export async function notify(arrivals: Alert['arrivals']): Promise<void> {
+  const { summary, body } = composeNotification(arrivals);
+  const options = ['--app-name=WMMail', '--icon=mail-unread', '--category=email.arrived'];
+  // notify-send reads backslash escapes in the body.
+  await runProgram('notify-send', [...options, '--', summary, body.replaceAll('\\', '\\\\')], {
+    label: 'notify-send',
+  });
+}
