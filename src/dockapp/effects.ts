@@ -1,0 +1,86 @@
+import { Image, opaque } from './image.js';
+
+/** Draws rows of characters; those that `palette` lacks are transparent. */
+export function imageFromArt(rows: string[], palette: Partial<Record<string, number>>): Image {
+  const image = new Image(Math.max(...rows.map((row) => row.length)), rows.length);
+  rows.forEach((row, y) => {
+    for (let x = 0; x < row.length; x++) {
+      const color = palette[row.charAt(x)];
+      if (color !== undefined) image.pixels[y * image.width + x] = opaque(color);
+    }
+  });
+  return image;
+}
+
+export function tinted(source: Image, color: number): Image {
+  const image = new Image(source.width, source.height);
+  image.pixels.set(source.pixels.map((pixel) => pixel && opaque(color)));
+  return image;
+}
+
+/** One pixel larger all round. */
+export function outlined(source: Image, color: number): Image {
+  const image = new Image(source.width + 2, source.height + 2);
+  const silhouette = tinted(source, color);
+  for (let y = 0; y < 3; y++) for (let x = 0; x < 3; x++) image.copy(silhouette, x, y);
+  image.copy(source, 1, 1);
+  return image;
+}
+
+/** Each new pixel is the mean of what it covers: crisp at whole factors, smooth at others. */
+export function scaled(source: Image, factor: number): Image {
+  if (factor === 1) return source;
+  const side = (length: number) => Math.max(1, Math.round(length * factor));
+  const image = new Image(side(source.width), side(source.height));
+  const [stepX, stepY] = [source.width / image.width, source.height / image.height];
+  const overlap = (index: number, start: number, step: number) =>
+    Math.min(index + 1, start + step) - Math.max(index, start);
+  for (let index = 0; index < image.pixels.length; index++) {
+    const [left, top] = [(index % image.width) * stepX, Math.floor(index / image.width) * stepY];
+    let [red, green, blue, cover] = [0, 0, 0, 0];
+    for (let y = Math.floor(top); y < Math.min(top + stepY, source.height); y++) {
+      for (let x = Math.floor(left); x < Math.min(left + stepX, source.width); x++) {
+        const pixel = source.pixels[y * source.width + x];
+        if (!pixel) continue;
+        const weight = overlap(x, left, stepX) * overlap(y, top, stepY);
+        red += ((pixel >> 16) & 0xff) * weight;
+        green += ((pixel >> 8) & 0xff) * weight;
+        blue += (pixel & 0xff) * weight;
+        cover += weight;
+      }
+    }
+    if (cover * 2 < stepX * stepY) continue;
+    image.pixels[index] = opaque(
+      (Math.round(red / cover) << 16) | (Math.round(green / cover) << 8) | Math.round(blue / cover),
+    );
+  }
+  return image;
+}
+
+export function centered(source: Image, width: number, height: number): Image {
+  if (source.width === width && source.height === height) return source;
+  const image = new Image(width, height);
+  image.copy(source, (width - source.width) >> 1, (height - source.height) >> 1);
+  return image;
+}
+
+/** Light along the top and left, dark along the bottom and right. */
+export function addBevel(image: Image, light: number, dark: number, inset = 0): void {
+  const [width, height] = [image.width - 2 * inset, image.height - 2 * inset];
+  image.fill(light, { x: inset, y: inset, width, height: 1 });
+  image.fill(light, { x: inset, y: inset, width: 1, height });
+  image.fill(dark, { x: inset, y: inset + height - 1, width, height: 1 });
+  image.fill(dark, { x: inset + width - 1, y: inset, width: 1, height });
+}
+
+/** A tile of our own, for where no window manager supplies one. */
+export function plainTile(width: number, height: number): Image {
+  const image = new Image(width, height);
+  for (let index = 0; index < image.pixels.length; index++) {
+    const along = ((index % width) + Math.floor(index / width)) / (width + height);
+    const grey = Math.round(0xa8 - along * 0x54);
+    image.pixels[index] = opaque(grey * 0x010101 + 0x10);
+  }
+  addBevel(image, 0xdcdcea, 0x000000);
+  return image;
+}

@@ -1,0 +1,78 @@
+import { LIMITS } from '../limits.js';
+
+export interface Area {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+const OPAQUE = 0xff000000;
+
+export const opaque = (rgb: number) => (OPAQUE | rgb) >>> 0;
+
+/** The part of `area` that lies within an image. */
+export function clip({ x, y, width, height }: Area, bounds: { width: number; height: number }): Area {
+  const [left, top] = [Math.max(0, Math.round(x)), Math.max(0, Math.round(y))];
+  const right = Math.min(bounds.width, Math.round(x + width));
+  const bottom = Math.min(bounds.height, Math.round(y + height));
+  return { x: left, y: top, width: Math.max(0, right - left), height: Math.max(0, bottom - top) };
+}
+
+export const wholeOf = ({ width, height }: { width: number; height: number }): Area => ({
+  x: 0,
+  y: 0,
+  width,
+  height,
+});
+
+export function contains({ x, y, width, height }: Area, pointX: number, pointY: number): boolean {
+  return pointX >= x && pointX < x + width && pointY >= y && pointY < y + height;
+}
+
+/** A picture in memory, transparent at first. Drawing outside it is cut off. */
+export class Image {
+  /** Row by row: 0 where transparent, otherwise 0xFFRRGGBB. */
+  readonly pixels: Uint32Array;
+
+  constructor(
+    readonly width: number,
+    readonly height: number,
+  ) {
+    if (![width, height].every((side) => Number.isInteger(side) && side >= 0 && side <= LIMITS.imageSide)) {
+      throw new RangeError(
+        `an image's sides must be whole numbers up to ${LIMITS.imageSide}, not ${width} x ${height}`,
+      );
+    }
+    this.pixels = new Uint32Array(width * height);
+  }
+
+  /** `color` is 0xRRGGBB. */
+  fill(color: number, area?: Area): void {
+    this.#set(opaque(color), area);
+  }
+
+  clear(area?: Area): void {
+    this.#set(0, area);
+  }
+
+  /** Draws `source`, or an area of it, with its corner at (x, y). Its transparent pixels change nothing. */
+  copy(source: Image, x: number, y: number, area: Area = wholeOf(source)): void {
+    const from = clip(area, source);
+    const [shiftX, shiftY] = [Math.round(x - area.x), Math.round(y - area.y)];
+    const to = clip({ ...from, x: from.x + shiftX, y: from.y + shiftY }, this);
+    const pixels = source === this ? source.pixels.slice() : source.pixels;
+    for (let row = to.y; row < to.y + to.height; row++) {
+      for (let column = to.x; column < to.x + to.width; column++) {
+        const pixel = pixels[(row - shiftY) * source.width + column - shiftX];
+        if (pixel) this.pixels[row * this.width + column] = pixel;
+      }
+    }
+  }
+
+  #set(pixel: number, area: Area = wholeOf(this)): void {
+    const { x, y, width, height } = clip(area, this);
+    for (let row = y; row < y + height; row++)
+      this.pixels.fill(pixel, row * this.width + x, row * this.width + x + width);
+  }
+}

@@ -1,0 +1,115 @@
+// The x11 package ships no types. This is the part of it that is used.
+declare module 'x11' {
+  import type { EventEmitter } from 'node:events';
+
+  /** Return true to say that an error has been handled. */
+  export type Callback<T> = (error: Error | null | undefined, result: T) => boolean;
+  type Values = Record<string, number>;
+
+  export interface XEvent {
+    name: string;
+    wid: number;
+    /** The key, or the button. */
+    keycode: number;
+    /** The modifier mask. */
+    buttons: number;
+    detail: number;
+    time: number;
+    x: number;
+    y: number;
+    data?: number[];
+  }
+
+  export interface Visual {
+    class: number;
+    red_mask: number;
+    green_mask: number;
+    blue_mask: number;
+  }
+
+  export interface Screen {
+    root: number;
+    root_depth: number;
+    root_visual: number;
+    default_colormap: number;
+    pixel_width: number;
+    pixel_height: number;
+    depths: Record<number, Record<number, Visual>>;
+  }
+
+  export interface Setup {
+    client: Client;
+    screen: Screen[];
+    format: Record<number, { bits_per_pixel: number; scanline_pad: number }>;
+    image_byte_order: number;
+    min_keycode: number;
+    max_keycode: number;
+  }
+
+  export interface TextExtents {
+    fontAscent: number;
+    fontDescent: number;
+    overallWidth: number;
+  }
+
+  export interface Shape {
+    Mask(operation: number, kind: number, window: number, x: number, y: number, bitmap: number): void;
+    Rectangles(
+      operation: number,
+      kind: number,
+      window: number,
+      x: number,
+      y: number,
+      rectangles: number[][],
+    ): void;
+  }
+
+  export interface Xinerama {
+    QueryScreens(callback: Callback<{ x: number; y: number; width: number; height: number }[]>): void;
+  }
+
+  // prettier-ignore
+  export interface Client extends EventEmitter {
+    screenNum: number | string;
+    stream?: EventEmitter;
+    require(name: 'shape', callback: Callback<Shape>): void;
+    require(name: 'xinerama', callback: Callback<Xinerama>): void;
+    terminate(): void;
+    AllocID(): number;
+    ReleaseID(id: number): void;
+    Bell(percent: number): void;
+    ChangeGC(gc: number, values: Values): void;
+    ChangeProperty(mode: number, window: number, name: number, type: number, bits: number, data: Buffer | number[]): void;
+    ChangeWindowAttributes(window: number, values: Values): void;
+    ClearArea(window: number, x: number, y: number, width: number, height: number, exposures: number): void;
+    CloseFont(font: number): void;
+    ConfigureWindow(window: number, values: Values): void;
+    CreateGC(gc: number, drawable: number, values: Values): void;
+    CreatePixmap(pixmap: number, drawable: number, depth: number, width: number, height: number): void;
+    CreateWindow(window: number, parent: number, x: number, y: number, width: number, height: number, border: number, depth: number, kind: number, visual: number, values: Values): void;
+    FreeGC(gc: number): void;
+    FreePixmap(pixmap: number): void;
+    GetGeometry(drawable: number, callback: Callback<{ width: number; height: number }>): void;
+    GetImage(format: number, drawable: number, x: number, y: number, width: number, height: number, planes: number, callback: Callback<{ data: Buffer }>): void;
+    GetKeyboardMapping(first: number, count: number, callback: Callback<number[][]>): void;
+    InternAtom(onlyIfExists: boolean, name: string, callback: Callback<number>): void;
+    LookupColor(colormap: number, name: string, callback: Callback<{ exactRed: number; exactGreen: number; exactBlue: number }>): void;
+    MapWindow(window: number): void;
+    OpenFont(font: number, name: string, callback: Callback<void>): void;
+    PolyFillRectangle(drawable: number, gc: number, rectangles: number[]): void;
+    PolyText16(drawable: number, gc: number, x: number, y: number, items: string[]): void;
+    PutImage(format: number, drawable: number, gc: number, width: number, height: number, x: number, y: number, leftPad: number, depth: number, data: Buffer): void;
+    QueryTextExtents(font: number, text: string, callback: Callback<TextExtents>): void;
+    TranslateCoordinates(from: number, to: number, x: number, y: number, callback: Callback<{ destX: number; destY: number }>): void;
+    UnmapWindow(window: number): void;
+  }
+
+  export interface X11 {
+    createClient(options: object, callback: (error: Error | undefined, setup: Setup) => void): Client;
+    eventMask: Record<
+      'KeyPress' | 'ButtonPress' | 'ButtonRelease' | 'EnterWindow' | 'LeaveWindow' | 'StructureNotify',
+      number
+    >;
+    keySyms: Record<string, { code: number } | undefined>;
+  }
+}
