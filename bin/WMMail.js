@@ -1,0 +1,9 @@
+#!/usr/bin/env node
+// Without a listener SIGUSR1 opens Node's debugger and SIGUSR2 kills, so take
+// both over for good before taking the name that `killall` looks for.
+process.on('SIGUSR1', () => {});
+process.on('SIGUSR2', () => {});
+process.title = 'WMMail';
+
+const { main } = await import('../dist/main.js');
+await main(process.argv.slice(2));

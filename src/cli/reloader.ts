@@ -1,0 +1,58 @@
+import { FileWatch } from '../common/file-watch.js';
+import { stampOf, statIfExists } from '../common/files.js';
+import type { Log } from '../common/log.js';
+
+/** Editors save in several steps, between which the file is missing or empty. */
+const SETTLE_MS = 200;
+
+/** Calls `reload` when a configuration file is saved, or on request; never twice at once. */
+export class Reloader {
+  readonly #watches: FileWatch[];
+  #stamp = '';
+  #timer: NodeJS.Timeout | undefined;
+  #queue = Promise.resolve();
+  #isQueued = false;
+  #isForced = false;
+
+  constructor(
+    private readonly paths: string[],
+    private readonly reload: () => Promise<void>,
+    log: Log,
+  ) {
+    const changed = () => {
+      clearTimeout(this.#timer);
+      this.#timer = setTimeout(() => this.#enqueue(), SETTLE_MS);
+    };
+    this.#watches = paths.map(
+      (path) => new FileWatch(path, { changed, warn: (message) => log.warn(message) }),
+    );
+  }
+
+  /** Runs `first` as if it were a reload, so that none can overtake it. */
+  start(first: () => Promise<void>): Promise<void> {
+    return (this.#queue = this.#hasChanged().then(first));
+  }
+
+  force(): void {
+    this.#isForced = true;
+    this.#enqueue();
+  }
+
+  #enqueue(): void {
+    if (this.#isQueued) return;
+    this.#isQueued = true;
+    this.#queue = this.#queue.then(async () => {
+      const isForced = this.#isForced;
+      this.#isQueued = this.#isForced = false;
+      if ((await this.#hasChanged()) || isForced) await this.reload();
+    });
+  }
+
+  async #hasChanged(): Promise<boolean> {
+    await Promise.all(this.#watches.map((watch) => watch.arm()));
+    const stats = await Promise.all(this.paths.map((path) => statIfExists(path).catch(() => undefined)));
+    const before = this.#stamp;
+    this.#stamp = stats.map(stampOf).join();
+    return this.#stamp !== before;
+  }
+}

@@ -1,0 +1,42 @@
+import type { Appearance } from '../../config/settings.js';
+import type { Status } from '../../monitor/status.js';
+
+export interface Caption {
+  name: string;
+  /** Ways to write the count, from exact to shortest; the first that fits is drawn. */
+  counts: string[];
+}
+
+function abbreviate(count: number): string {
+  if (count < 1000) return String(count);
+  return count < 1e6 ? `${Math.floor(count / 1000)}k` : `${Math.floor(count / 1e6)}M`;
+}
+
+function spellCounts(style: Appearance['count'], unread: number, total: number): string[] {
+  if (style === 'None' || (style === 'NewOnly' && unread === 0)) return [];
+  if (style === 'NewOverTotal') {
+    return [
+      `${unread}/${total}`,
+      `${unread}/${abbreviate(total)}`,
+      `${abbreviate(unread)}/${abbreviate(total)}`,
+    ];
+  }
+  const count = style === 'NewOnly' ? unread : total;
+  return [String(count), abbreviate(count)];
+}
+
+/** What the icon says; several captions take turns. */
+export function captionsFor(status: Status, { count, eachMailbox }: Appearance): Caption[] {
+  const withNews = status.mailboxes.filter(({ state, unread }) =>
+    unread === null ? state === 'new' : unread > 0,
+  );
+  if (eachMailbox && withNews.length > 0) {
+    const style = count === 'None' ? 'NewOverTotal' : count;
+    return withNews.map(({ name, unread, total }) => ({
+      name,
+      counts: unread === null || total === null ? [] : spellCounts(style, unread, total),
+    }));
+  }
+  const hasCounts = status.mailboxes.some(({ total }) => total !== null);
+  return [{ name: '', counts: hasCounts ? spellCounts(count, status.unread, status.total) : [] }];
+}

@@ -1,0 +1,108 @@
+import type { Log } from '../../common/log.js';
+import type { Settings } from '../../config/settings.js';
+import { Display } from '../../dockapp/display.js';
+import { DockWindow, type WindowEvent } from '../../dockapp/dock-window.js';
+import type { Geometry } from '../../dockapp/geometry.js';
+import { unicodeFonts } from '../../dockapp/server-font.js';
+import type { Status } from '../../monitor/status.js';
+import { Panel } from '../panel/panel.js';
+import { Animator } from './animator.js';
+import { Overlay } from './overlay.js';
+import { TILE } from './tile.js';
+
+export interface IconOptions {
+  display: string | undefined;
+  geometry: Geometry;
+  isSwallowed: boolean;
+  /** What the Dock should run at the next login. */
+  command: string[];
+}
+
+export interface IconListener {
+  acknowledge(): void;
+  refresh(): void;
+  /** `status` is what the icon showed before the first click acknowledged it. */
+  doubleClicked(status: Status): void;
+  closed(reason: string): void;
+}
+
+const LEFT = 1;
+const MIDDLE = 2;
+
+/** The status as a dock icon, and the mouse on it. */
+export class Icon {
+  readonly #animator: Animator;
+  readonly #overlay: Overlay;
+  readonly #panel: Panel;
+  #status: Status | undefined;
+  #doubleClickMs = 0;
+  #firstClick: { time: number; status: Status } | undefined;
+  #isMapped = false;
+
+  private constructor(
+    private readonly display: Display,
+    private readonly window: DockWindow,
+    private readonly listener: IconListener,
+    private readonly log: Log,
+  ) {
+    const fonts = unicodeFonts(display);
+    this.#animator = new Animator(display, window.addLayer(), window);
+    this.#overlay = new Overlay(display, window.addLayer(), window, fonts);
+    this.#panel = new Panel(display, window, fonts);
+    window.onEvent = (event) => this.#receive(event);
+    display.onLost = () => listener.closed('the X server closed the connection');
+    display.onRefusal = (message) => log.debug(message);
+  }
+
+  static async open(options: IconOptions, listener: IconListener, log: Log): Promise<Icon> {
+    const { command, isSwallowed, geometry } = options;
+    const { size = { width: TILE, height: TILE }, position } = geometry;
+    const display = await Display.open(options.display);
+    const window = new DockWindow(display, { name: 'WMMail', command, isSwallowed, position, ...size });
+    return new Icon(display, window, listener, log);
+  }
+
+  /** The window appears after the first call, so that it is never seen blank. */
+  async configure({ appearance, doubleClickMs }: Settings): Promise<void> {
+    const warn = (message: string) => this.log.warn(message);
+    this.#doubleClickMs = doubleClickMs;
+    await this.#animator.load(appearance.animations, warn);
+    await this.#overlay.configure(appearance, warn);
+    if (!this.#isMapped) await this.window.map();
+    this.#isMapped = true;
+  }
+
+  show(status: Status): void {
+    this.#status = status;
+    this.#animator.play(status.state);
+    this.#overlay.show(status);
+    this.#panel.update(status);
+  }
+
+  bell(): void {
+    this.display.bell();
+  }
+
+  #receive(event: WindowEvent): void {
+    if (event.type === 'destroy') this.listener.closed('the window was closed');
+    else if (event.type === 'enter') this.#panel.pointerCame();
+    else if (event.type === 'leave') this.#panel.dismiss();
+    else if (event.type === 'buttonpress') {
+      this.#panel.dismiss();
+      if (event.button === LEFT) this.#leftClick(event.time);
+      if (event.button === MIDDLE) this.listener.refresh();
+    }
+  }
+
+  #leftClick(time: number): void {
+    const first = this.#firstClick;
+    // The server's clock wraps around at 32 bits, every 49 days.
+    if (first && (time - first.time) >>> 0 < this.#doubleClickMs) {
+      this.#firstClick = undefined;
+      this.listener.doubleClicked(first.status);
+    } else {
+      this.#firstClick = this.#status && { time, status: this.#status };
+      this.listener.acknowledge();
+    }
+  }
+}
