@@ -25,6 +25,7 @@ const PARENT_RELATIVE = 1;
 const SHAPE_INPUT = 2;
 const FROM_CHILD_WINDOW = 2;
 const SHIFT = 1;
+const FLUXBOX_PARKING = -100;
 /** The share of each side that is left to the window manager, for dragging and for its menu. */
 const EDGE = 1 / 16;
 
@@ -99,9 +100,16 @@ export class DockWindow {
   }
 
   #receive(event: XEvent): void {
+    if (event.name === 'ConfigureNotify') this.#keepParkedLeaderHidden(event);
     const translated = this.#translate(event);
     if (translated?.type === 'enter') this.#underPointer = event.wid;
     if (translated) this.onEvent?.(translated);
+  }
+
+  /** Fluxbox hides the leader at (-100, -100), from where a large one would peep out. */
+  #keepParkedLeaderHidden({ wid, x, y }: XEvent): void {
+    if (wid !== this.#leader || x !== FLUXBOX_PARKING || y !== FLUXBOX_PARKING) return;
+    this.display.x.ConfigureWindow(wid, { x: x - this.width, y: y - this.height });
   }
 
   #translate({ name, keycode, buttons, detail, time, x, y, data }: XEvent): WindowEvent | undefined {

@@ -1,0 +1,114 @@
+import { appendFileSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { mboxEntry, message } from '../support/mail.js';
+import { PROGRAM, toPlist } from '../support/sandbox.js';
+import { until } from '../support/until.js';
+import { cpuMs, median, report, residentMb } from './measure.js';
+
+const DELIVERIES = 21;
+/** Long enough for each delivery's alert and saved state to count towards its cost. */
+const BETWEEN_DELIVERIES_MS = 1100;
+
+export const DELIVER = {
+  mbox: ({ path }) => appendFileSync(path, mboxEntry()),
+  maildir: ({ path, total }) => {
+    writeFileSync(join(path, 'tmp', 'next'), message());
+    renameSync(join(path, 'tmp', 'next'), join(path, 'new', `${1_800_000_000 + total}.bench`));
+  },
+  mh: ({ path, total }) => {
+    writeFileSync(join(path, String(total + 1)), message());
+    appendFileSync(join(path, '.mh_sequences'), ` ${total + 1}\n`);
+  },
+};
+
+export function deliver(mailbox) {
+  DELIVER[mailbox.type](mailbox);
+  mailbox.total++;
+  mailbox.unread++;
+}
+
+const settingsOf = ({ type, path }) => ({ Type: type, Options: { Path: path } });
+
+let runs = 0;
+
+/** Starts the icon with a fresh state, and waits until it has checked everything and given its alert. */
+export async function dock(box, Mailboxes, nodeOptions = []) {
+  const config = box.write(`run${++runs}/conf`, toPlist({ Mailboxes }));
+  const env = { XDG_STATE_HOME: box.path(`state${runs}`) };
+  const app = box.spawn(process.execPath, [...nodeOptions, PROGRAM, '--verbose', config], { env });
+  await until(() => app.checks >= Mailboxes.length, () => app.stderr, 120_000);
+  await sleep(2000);
+  return Object.assign(app, { config });
+}
+
+/** Starts watching the count on the icon. The function that it gives resolves when that has changed. */
+export async function watchCount(desktop, icon) {
+  const count = async () => (await desktop.pixels({ x: icon.x + 4, y: icon.y + 52, width: 56, height: 7 })).join();
+  const before = await count();
+  return async () => {
+    const deadline = performance.now() + 20_000;
+    while ((await count()) === before) {
+      if (performance.now() > deadline) throw new Error('The icon did not change');
+      await sleep(1);
+    }
+    return performance.now();
+  };
+}
+
+export async function benchDeliveries(box, desktop, big, mailcheckMs) {
+  const kinds = [...Object.values(big).map((mailbox) => [mailbox.type, mailbox]), ['mbox by SIGUSR1', big.mbox, 'No']];
+  for (const [name, mailbox, Watch] of kinds) {
+    const app = await dock(box, [{ ...settingsOf(mailbox), Watch }]);
+    const icon = await desktop.icon();
+    const delays = [];
+    const cpuBefore = cpuMs(app);
+    for (let turn = 0; turn < DELIVERIES; turn++) {
+      const changed = await watchCount(desktop, icon);
+      const startedAt = performance.now();
+      deliver(mailbox);
+      if (Watch) app.signal('SIGUSR1');
+      delays.push((await changed()) - startedAt);
+      await sleep(BETWEEN_DELIVERIES_MS);
+    }
+    const cpu = (cpuMs(app) - cpuBefore) / DELIVERIES;
+    await app.says(new RegExp(`${mailbox.unread} unread of ${mailbox.total}\n$`));
+    report(`delivery to changed icon, ${name}`, median(delays), 'ms', 50);
+    report(`CPU per delivery, ${name}`, cpu, 'ms', mailcheckMs / 50);
+    await app.stop();
+  }
+}
+
+export async function benchStalls(box, big) {
+  for (const mailbox of Object.values(big)) {
+    const app = await dock(box, [], ['--import', join(import.meta.dirname, 'stall-probe.js')]);
+    const longestStall = async () => {
+      app.stdout = '';
+      app.signal('SIGWINCH');
+      return Number(await until(() => app.stdout));
+    };
+    await longestStall();
+    writeFileSync(app.config, toPlist({ Mailboxes: [settingsOf(mailbox)] }));
+    await until(() => app.checks > 0);
+    report(`longest stall in a cold scan, ${mailbox.type}`, await longestStall(), 'ms', 50);
+    await app.stop();
+  }
+}
+
+export async function benchAtRest(box, { big, small }, bareMb) {
+  const light = await dock(box, Object.values(small).map(settingsOf));
+  const idle = await dock(box, Object.values(big).map(settingsOf));
+  const animating = await dock(box, Object.values(big).map(settingsOf));
+  idle.signal('SIGUSR2');
+  // V8 tidies its heap once, some seconds after start-up.
+  await sleep(20_000);
+  const before = [idle, animating].map(cpuMs);
+  await sleep(60_000);
+  const [idleShare, animatingShare] = [idle, animating].map((app, index) => (cpuMs(app) - before[index]) / 600);
+  report('CPU over a minute, idle', idleShare, '%', 0.05);
+  report('CPU over a minute, animating', animatingShare, '%', 0.5);
+  report('memory above bare Node, docked', residentMb(light) - bareMb, 'MB', 20);
+  report('memory above bare Node, all three big mailboxes', residentMb(animating) - bareMb, 'MB', 35);
+  report('the same at its peak', animating.figure('status', 'VmHWM') / 1024 - bareMb, 'MB');
+  await Promise.all([light, idle, animating].map((app) => app.stop()));
+}

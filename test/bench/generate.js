@@ -1,0 +1,54 @@
+import { closeSync, mkdirSync, openSync, writeFileSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import { FROM_LINE } from '../support/mail.js';
+
+const isUnread = (index) => index % 50 === 49;
+
+const PROSE = 'From time to time we meet, and the minutes of that meeting are sent to all who were there.\n';
+const BODY = `Dear all,\n\n${`>${PROSE}`}${'The quarterly figures are in, and they look much like those of the quarter before.\n'.repeat(22)}`;
+
+function attachment() {
+  let state = 1;
+  const bytes = Buffer.alloc(54_000).map(() => (state = (Math.imul(state, 1103515245) + 12345) | 0) >>> 24);
+  return `--part\nContent-Transfer-Encoding: base64\n\n${bytes.toString('base64').replace(/.{76}/g, '$&\n')}\n--part--\n`;
+}
+
+function header(index) {
+  const hop = (number) =>
+    `Received: from relay${number}.example.org (relay${number}.example.org [192.0.2.${number}])\n\tby mx.example.org with ESMTPS id ${index}; Mon, 5 Jan 2026 10:00:00 +0000\n`;
+  return `Return-Path: <ann@example.org>\n${[1, 2, 3, 4].map(hop).join('')}From: Ann <ann@example.org>\nTo: bob@example.org\nSubject: Report ${index}\nDate: Mon, 5 Jan 2026 10:00:00 +0000\nMessage-ID: <bench${index}@example.org>\nMIME-Version: 1.0\n`;
+}
+
+const counts = (total) => ({ total, unread: Math.floor(total / 50) });
+
+/** About 10 kB a message, with an attachment in every tenth. */
+export function generateMbox(path, total) {
+  const file = openSync(path, 'w');
+  const attached = attachment();
+  for (let index = 0; index < total; index++) {
+    const status = isUnread(index) ? '' : 'Status: RO\n';
+    writeSync(file, `${FROM_LINE}${header(index)}${status}\n${BODY}${index % 10 === 0 ? attached : ''}\n`);
+  }
+  closeSync(file);
+  return { type: 'mbox', path, ...counts(total) };
+}
+
+export function generateMaildir(path, total) {
+  for (const folder of ['tmp', 'new', 'cur']) mkdirSync(join(path, folder), { recursive: true });
+  for (let index = 0; index < total; index++) {
+    const name = `${1_700_000_000 + index}.M${index}P4242.mail.example.org`;
+    writeFileSync(join(path, isUnread(index) ? `new/${name}` : `cur/${name}:2,S`), `${header(index)}\nText.\n`);
+  }
+  return { type: 'maildir', path, ...counts(total) };
+}
+
+export function generateMh(path, total) {
+  mkdirSync(path, { recursive: true });
+  const unseen = [];
+  for (let index = 0; index < total; index++) {
+    writeFileSync(join(path, String(index + 1)), `${header(index)}\nText.\n`);
+    if (isUnread(index)) unseen.push(index + 1);
+  }
+  writeFileSync(join(path, '.mh_sequences'), `unseen: ${unseen.join(' ')}\n`);
+  return { type: 'mh', path, ...counts(total) };
+}

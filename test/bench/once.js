@@ -1,0 +1,44 @@
+import { PROGRAM, toPlist } from '../support/sandbox.js';
+import { report, timeCommands } from './measure.js';
+
+function once(box, { type, path, total, unread }) {
+  const config = box.write(`${path}.conf`, toPlist({ Mailboxes: [{ Type: type, Options: { Path: path } }] }));
+  const check = (output) => output.includes(`"unread":${unread},"total":${total},`);
+  return { argv: [process.execPath, PROGRAM, '--once', '--json', config], check };
+}
+
+const numbersIn = (text) => text.match(/\d+/g).map(Number);
+const hasAll = (output, ...numbers) => numbers.every((number) => numbersIn(output).includes(number));
+
+/** Cold counts, beside the peers. Gives mailcheck's time. */
+export function benchOnce(box, { big, tenth, empty }) {
+  const { mbox, maildir, mh } = big;
+  box.write('.mh_profile', 'Path: .\nUnseen-Sequence: unseen\n');
+  const ours = Object.keys(big).flatMap((type) =>
+    Object.entries({ big, tenth, empty }).map(([size, set]) => [`--once, ${size} ${type}`, once(box, set[type])]),
+  );
+  const ms = timeCommands(box, {
+    'node -e 0': { argv: [process.execPath, '-e', '0'], check: (output) => output === '' },
+    'mailcheck -c': {
+      argv: ['mailcheck', '-c', '-f', box.write('mailcheckrc', `${mbox.path}\n`)],
+      check: (output) => hasAll(output, mbox.unread),
+    },
+    'grep -c': { argv: ['grep', '-c', '^From ', mbox.path], check: (output) => hasAll(output, mbox.total) },
+    'mlist -i': { argv: ['mlist', '-i', maildir.path], check: (output) => hasAll(output, maildir.unread, maildir.total) },
+    flist: { argv: ['flist', `+${mh.path}`], check: (output) => hasAll(output, mh.unread, mh.total) },
+    ...Object.fromEntries(ours),
+  });
+  for (const [name, time] of Object.entries(ms)) report(name, time, 'ms');
+
+  const net = (size, type) => ms[`--once, ${size} ${type}`] - ms[`--once, empty ${type}`];
+  report('mbox, whole process / mailcheck', ms['--once, big mbox'] / ms['mailcheck -c'], 'x', 0.6);
+  report('grep -c / mailcheck', ms['grep -c'] / ms['mailcheck -c'], 'x');
+  report('Maildir less an empty one / mlist -i', net('big', 'maildir') / ms['mlist -i'], 'x', 2.5);
+  report('MH less an empty one / flist', net('big', 'mh') / ms.flist, 'x');
+  for (const type of Object.keys(big)) {
+    report(`empty ${type} / node -e 0`, ms[`--once, empty ${type}`] / ms['node -e 0'], 'x', 2);
+    report(`ten times the mail, ${type}`, ms[`--once, big ${type}`] / ms[`--once, tenth ${type}`], 'x', 10);
+    report(`the same, less an empty one's time`, net('big', type) / net('tenth', type), 'x');
+  }
+  return ms['mailcheck -c'];
+}

@@ -1,0 +1,44 @@
+// npm run bench [-- once deliveries stalls rest imap wmbiff]. docs/performance.md explains the figures.
+import { cpus } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Desktop } from '../support/desktop.js';
+import { Sandbox } from '../support/sandbox.js';
+import { benchAtRest, benchDeliveries, benchStalls } from './docked.js';
+import { generateMaildir, generateMbox, generateMh } from './generate.js';
+import { benchImap } from './imap.js';
+import { report, residentMb } from './measure.js';
+import { benchOnce } from './once.js';
+import { benchWmbiff } from './wmbiff.js';
+
+const parts = process.argv.slice(2);
+const wants = (part) => parts.length === 0 || parts.includes(part);
+
+const box = new Sandbox();
+process.on('SIGINT', () => box.dispose().then(() => process.exit(1)));
+try {
+  console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}`);
+  const generate = (size, share) => ({
+    mbox: generateMbox(box.path(`${size}-mbox`), 50_000 * share),
+    maildir: generateMaildir(box.path(`${size}-maildir`), 100_000 * share),
+    mh: generateMh(box.path(`${size}-mh`), 100_000 * share),
+  });
+  const [big, tenth, small, empty] = Object.entries({ big: 1, tenth: 0.1, small: 0.002, empty: 0 }).map((size) => generate(...size));
+  await box.output('sync', []);
+
+  const mailcheckMs = (wants('once') || wants('deliveries')) && benchOnce(box, { big, tenth, empty });
+
+  const bare = box.spawn(process.execPath, ['-e', 'setInterval(() => {}, 1e6)']);
+  await sleep(1000);
+  const bareMb = residentMb(bare);
+  report('bare Node, resident', bareMb, 'MB');
+
+  const desktop = await Desktop.start(box);
+  await desktop.startWindowManager('wmaker');
+  if (wants('deliveries')) await benchDeliveries(box, desktop, big, mailcheckMs);
+  if (wants('stalls')) await benchStalls(box, big);
+  if (wants('rest')) await benchAtRest(box, { big, small }, bareMb);
+  if (wants('imap')) await benchImap(box, desktop, bareMb);
+  if (wants('wmbiff')) await benchWmbiff(box, big.mbox);
+} finally {
+  await box.dispose();
+}
