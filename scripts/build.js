@@ -1,4 +1,4 @@
-// Bundles src/ into dist/. Every dynamic import becomes a chunk, so a run loads only what it uses.
+// Bundles src/ into dist/. What is imported dynamically is evaluated, or loaded, only when a run uses it.
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -7,21 +7,42 @@ import { build } from 'esbuild';
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck'], { stdio: 'inherit' });
 
+const COMMON = { outdir: 'dist', bundle: true, platform: 'node', target: 'node20.19', metafile: true };
+// Node starts a CommonJS program sooner, as it needs no module loader for it.
+const COMMON_JS = { ...COMMON, format: 'cjs', outExtension: { '.js': '.cjs' }, minifyWhitespace: true };
+
+// x11 is left out: it loads its many extensions on demand, which a bundle would undo.
+const LIBRARIES = ['chokidar', 'imapflow', 'node-pop3', 'pino', 'postal-mime'];
+
+/** Makes each library a file of its own, required when the code that imports it first runs. */
+const librariesOnDemand = {
+  name: 'libraries-on-demand',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: new RegExp(`^(${LIBRARIES.join('|')})$`) }, ({ path }) => ({
+      path,
+      namespace: 'library',
+    }));
+    onResolve({ filter: /.*/, namespace: 'library' }, ({ path }) => ({ path, external: true }));
+    onLoad({ filter: /.*/, namespace: 'library' }, ({ path }) => ({
+      contents: `const library = require('./${path}.cjs'); module.exports = Object.assign(library.default ?? {}, library);`,
+    }));
+  },
+};
+
 const { metafile } = await build({
-  entryPoints: { main: 'src/cli/main.ts', index: 'src/index.ts', dockapp: 'src/dockapp/index.ts' },
-  outdir: 'dist',
-  bundle: true,
-  splitting: true,
+  ...COMMON_JS,
+  entryPoints: Object.fromEntries(LIBRARIES.map((name) => [name, name])),
+});
+await build({
+  ...COMMON,
   format: 'esm',
-  platform: 'node',
-  target: 'node20.19',
-  minifyWhitespace: true,
-  minifySyntax: true,
-  metafile: true,
-  // x11 loads its many extensions on demand, which a bundle would undo.
-  external: ['x11'],
-  // The CommonJS packages in the bundle expect `require`.
-  banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
+  entryPoints: { index: 'src/index.ts', dockapp: 'src/dockapp/index.ts' },
+});
+await build({
+  ...COMMON_JS,
+  entryPoints: ['src/cli/main.ts'],
+  define: { 'import.meta.dirname': '__dirname', 'import.meta.url': '__filename' },
+  plugins: [librariesOnDemand],
 });
 
 const packageFolder = (input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [];

@@ -33,7 +33,7 @@ if (!existsSync('node_modules/esbuild') || installedAt + LOCK_FILE_SLACK_MS < mo
 
 const sources = readdirSync('src', { recursive: true }).map((name) => join('src', name));
 const inputs = [...sources, 'package.json', 'package-lock.json', 'tsconfig.json', 'scripts/build.js'];
-if (modified('dist/main.js') < Math.max(...inputs.map(modified))) {
+if (modified('dist/main.cjs') < Math.max(...inputs.map(modified))) {
   console.error('Building...');
   run(process.execPath, 'scripts/build.js');
 }

@@ -10,6 +10,7 @@ export const LIMITS = {
   sequencesBytes: 8 * MiB,
   smallFileBytes: MiB,
   fromLineBytes: KiB,
+  mboxHeaderBytes: 16 * MiB,
   headerBytes: 64 * KiB,
   mailTextCharacters: 300,
   protocolLineBytes: 8 * MiB,

@@ -8,7 +8,7 @@ import { EXIT } from './exit.js';
 const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 export async function checkConfig({ args, log }: Context): Promise<number> {
-  const { path, settings, problems } = await loadConfig(args.pathname);
+  const { path, settings, problems } = await loadConfig({ pathname: args.pathname });
   const warn = (message: string) => problems.push({ severity: 'warning', message: `warning: ${message}` });
   if (settings) {
     await loadAnimations(settings.appearance.animations, readXpm, warn);

@@ -25,7 +25,11 @@ export async function readConfiguration({
   log,
   demoMailbox,
 }: Context): Promise<{ path: string; settings?: Settings }> {
-  const { path, settings, problems } = await loadConfig(args.pathname, demoMailbox);
+  const { path, settings, problems } = await loadConfig({
+    pathname: args.pathname,
+    only: demoMailbox,
+    skipThemes: args.mode !== 'dock',
+  });
   log.debug(`read ${path}`);
   reportProblems(problems, log);
   return { path, settings: hasErrors(problems) ? undefined : settings };

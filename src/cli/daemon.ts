@@ -47,7 +47,7 @@ class Daemon {
       display: args.options.display,
       geometry: args.geometry,
       isSwallowed: 'swallowed' in args.options,
-      command: [process.execPath, assetPath('bin', 'WMMail.js'), ...argumentsForRelaunch(args)],
+      command: [process.execPath, assetPath('bin', 'WMMail.cjs'), ...argumentsForRelaunch(args)],
     };
     const listener = {
       acknowledge: () => this.#monitor.acknowledge(),

@@ -11,7 +11,11 @@ export async function runOnce(context: Context): Promise<number> {
   if (!settings) return EXIT.badInput;
 
   const store = new Store('read-only', log);
-  const request = { previews: args.format.showsHeaders ? PREVIEWS_PER_MAILBOX : 0, thorough: false };
+  const request = {
+    previews: args.format.showsHeaders ? PREVIEWS_PER_MAILBOX : 0,
+    thorough: false,
+    isLast: true,
+  };
   const mailboxes = await Promise.all(
     settings.mailboxes.map(async (mailbox) => {
       const tracker = new Tracker(mailbox, demoMailbox ? NO_MEMORY : await store.load(mailbox));

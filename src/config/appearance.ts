@@ -51,8 +51,7 @@ async function readThemeFile(path: string, problems: Problem[]): Promise<Animati
   return root ? readAnimations(new Section(document, root, 'a theme')) : {};
 }
 
-function findTheme(section: Section): string | undefined {
-  const name = section.text('Theme') ?? '';
+function findTheme(section: Section, name: string): string | undefined {
   const shipped = readdirSync(assetPath('anims')).filter((theme) =>
     existsSync(assetPath('anims', theme, THEME_FILE)),
   );
@@ -76,15 +75,19 @@ function readLocation(section: Section): Appearance['location'] {
   return { x: x ?? 0, y: y ?? 0 };
 }
 
+/** `shipped` names the theme of last resort. Without it no theme is read, for a run that draws nothing. */
 export async function readAppearance(
   section: Section,
-  shipped: Section,
+  shipped: Section | undefined,
   problems: Problem[],
 ): Promise<Appearance> {
-  const shippedTheme = assetPath('anims', shipped.requiredText('Theme'), THEME_FILE);
-  const themes = new Set([findTheme(section) ?? shippedTheme, shippedTheme]);
+  const theme = section.text('Theme') ?? '';
   const sources = [readAnimations(section.section('Animations'))];
-  for (const theme of themes) sources.push(await readThemeFile(theme, problems));
+  if (shipped) {
+    const lastResort = assetPath('anims', shipped.requiredText('Theme'), THEME_FILE);
+    for (const path of new Set([findTheme(section, theme) ?? lastResort, lastResort]))
+      sources.push(await readThemeFile(path, problems));
+  }
   const choices = (state: MailState) => sources.flatMap((source) => source[state] ?? []);
   return {
     animations: { empty: choices('empty'), old: choices('old'), new: choices('new') },

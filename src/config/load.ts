@@ -84,8 +84,15 @@ async function openSection(
   return root && new Section(document, root, 'the file', defaults);
 }
 
-/** Finds, reads and validates the configuration. `only` takes the place of the file's mailboxes. */
-export async function loadConfig(pathname?: string, only?: LocalMailbox): Promise<LoadedConfig> {
+export interface LoadOptions {
+  pathname?: string;
+  /** Takes the place of the file's mailboxes. */
+  only?: LocalMailbox;
+  skipThemes?: boolean;
+}
+
+/** Finds, reads and validates the configuration. */
+export async function loadConfig({ pathname, only, skipThemes = false }: LoadOptions): Promise<LoadedConfig> {
   const path = resolve(pathname ?? configSearchPath().find((file) => existsSync(file)) ?? SHIPPED_CONFIG);
   const problems: Problem[] = [];
   const shipped = await openSection(SHIPPED_CONFIG, problems);
@@ -99,7 +106,7 @@ export async function loadConfig(pathname?: string, only?: LocalMailbox): Promis
   if (nodes.length === 0 && !hasErrors(problems))
     top.warn('Mailboxes', 'the list is empty, so nothing is watched');
   const settings: Settings = {
-    appearance: await readAppearance(top, shipped, problems),
+    appearance: await readAppearance(top, skipThemes ? undefined : shipped, problems),
     beep: !top.flag('DisableBeep'),
     doubleClickMs: top.integer('DoubleClickTime', 0, 60_000) ?? 0,
     executeOnNewOnce: top.flag('ExecuteOnNewOnce') ?? false,

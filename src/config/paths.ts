@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { homedir, userInfo } from 'node:os';
 import { join } from 'node:path';
@@ -14,6 +13,8 @@ export function userName(): string {
 }
 
 function passwordEntries(user: string): string {
+  // Not imported, since that would add to every start.
+  const { execFileSync } = process.getBuiltinModule('node:child_process');
   try {
     // Unlike /etc/passwd, getent knows the users of LDAP and NIS.
     return execFileSync('getent', ['passwd', user], { encoding: 'utf8', stdio: 'pipe', timeout: 2000 });

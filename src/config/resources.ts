@@ -10,7 +10,5 @@ import { expandPath, libraryFolders } from './paths.js';
 export function findResource(kind: 'Anims' | 'Sounds', name: string, beside: string): string {
   const path = expandPath(name);
   const folders = [beside, ...libraryFolders(kind), assetPath(kind.toLowerCase())];
-  return (
-    folders.map((folder) => resolve(folder, path)).find((place) => existsSync(place)) ?? resolve(beside, path)
-  );
+  return resolve(folders.find((folder) => existsSync(resolve(folder, path))) ?? beside, path);
 }

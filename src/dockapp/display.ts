@@ -141,6 +141,11 @@ export class Display {
     this.x.ClearArea(window, 0, 0, 0, 0, 0);
   }
 
+  /** Sends what is queued now, which spares the event loop a second turn. */
+  flush(): void {
+    this.x.pack_stream.flush();
+  }
+
   bell(): void {
     this.x.Bell(0);
   }

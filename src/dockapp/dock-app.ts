@@ -90,7 +90,8 @@ export class DockApp {
     const visible = clip(area, this.canvas);
     if (!this.#display.isOpen || visible.width === 0) return;
     this.#sprite.update(this.canvas, visible);
-    this.#layer.show(this.#sprite);
+    this.#layer.paint(this.#sprite);
+    this.#layer.show();
   }
 
   addRegion(name: string, area: Area): void {

@@ -70,7 +70,7 @@ export class DockWindow {
     shape.Rectangles(SHAPE_SET, SHAPE_INPUT, this.#icon, 0, 0, [inside]);
   }
 
-  /** Each new layer lies above the earlier ones. */
+  /** Each new layer lies below the earlier ones. */
   addLayer(): Layer {
     return new Layer(this.display, [this.#leader, this.#icon], this.width, this.height);
   }

@@ -21,8 +21,13 @@ export function tinted(source: Image, color: number): Image {
 /** One pixel larger all round. */
 export function outlined(source: Image, color: number): Image {
   const image = new Image(source.width + 2, source.height + 2);
-  const silhouette = tinted(source, color);
-  for (let y = 0; y < 3; y++) for (let x = 0; x < 3; x++) image.copy(silhouette, x, y);
+  const rim = opaque(color);
+  for (let index = 0; index < source.pixels.length; index++) {
+    if (!source.pixels[index]) continue;
+    const corner = index + 2 * Math.floor(index / source.width);
+    for (let row = corner; row < corner + 3 * image.width; row += image.width)
+      image.pixels.fill(rim, row, row + 3);
+  }
   image.copy(source, 1, 1);
   return image;
 }

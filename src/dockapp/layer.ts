@@ -3,6 +3,7 @@ import type { Sprite } from './sprite.js';
 
 export const SHAPE_SET = 0;
 const SHAPE_BOUNDING = 0;
+const BELOW_ALL = 1;
 
 /**
  * One sheet of a dockapp's picture: a window cut to the shape of a sprite, in each
@@ -11,6 +12,7 @@ const SHAPE_BOUNDING = 0;
 export class Layer {
   readonly #windows: number[];
 
+  /** Hidden at first, and below all earlier layers. */
   constructor(
     private readonly display: Display,
     faces: number[],
@@ -18,11 +20,11 @@ export class Layer {
     height: number,
   ) {
     this.#windows = faces.map((face) => display.createWindow(face, width, height));
-    this.hide();
-    for (const window of this.#windows) display.x.MapWindow(window);
+    for (const window of this.#windows) display.x.ConfigureWindow(window, { stackMode: BELOW_ALL });
   }
 
-  show(sprite: Sprite): void {
+  /** The sprite may be freed afterwards. */
+  paint(sprite: Sprite): void {
     const { x, shape } = this.display;
     for (const window of this.#windows) {
       // In this order, what the new shape uncovers is painted from the new sprite.
@@ -32,8 +34,18 @@ export class Layer {
     }
   }
 
+  show(): void {
+    for (const window of this.#windows) this.display.x.MapWindow(window);
+  }
+
   hide(): void {
-    for (const window of this.#windows)
-      this.display.shape.Rectangles(SHAPE_SET, SHAPE_BOUNDING, window, 0, 0, []);
+    for (const window of this.#windows) this.display.x.UnmapWindow(window);
+  }
+
+  destroy(): void {
+    for (const window of this.#windows) {
+      this.display.x.DestroyWindow(window);
+      this.display.x.ReleaseID(window);
+    }
   }
 }

@@ -71,7 +71,7 @@ declare module 'x11' {
   // prettier-ignore
   export interface Client extends EventEmitter {
     screenNum: number | string;
-    stream?: EventEmitter;
+    pack_stream: { flush(): void };
     require(name: 'shape', callback: Callback<Shape>): void;
     require(name: 'xinerama', callback: Callback<Xinerama>): void;
     terminate(): void;
@@ -87,6 +87,7 @@ declare module 'x11' {
     CreateGC(gc: number, drawable: number, values: Values): void;
     CreatePixmap(pixmap: number, drawable: number, depth: number, width: number, height: number): void;
     CreateWindow(window: number, parent: number, x: number, y: number, width: number, height: number, border: number, depth: number, kind: number, visual: number, values: Values): void;
+    DestroyWindow(window: number): void;
     FreeGC(gc: number): void;
     FreePixmap(pixmap: number): void;
     GetGeometry(drawable: number, callback: Callback<{ width: number; height: number }>): void;

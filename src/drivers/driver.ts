@@ -46,6 +46,8 @@ export interface ReadRequest {
   previews: number;
   /** The user asked for this check by hand: trust nothing cached, and retry a refused login. */
   thorough: boolean;
+  /** `--once`: no `read` will follow and no icon is waiting, so keep nothing, and block if that is faster. */
+  isLast: boolean;
 }
 
 export interface Preview {

@@ -46,10 +46,10 @@ export class Store {
         ? [own]
         : [this.#pathOf(settings, 'alerting'), this.#pathOf(settings, 'silent')];
     const found = await Promise.all(
-      paths.map(async (path) => ({
-        memory: await this.#read(path, path === own),
-        time: await modifiedAt(path),
-      })),
+      paths.map(async (path) => {
+        const time = await modifiedAt(path);
+        return { time, memory: time === 0 ? undefined : await this.#read(path, path === own) };
+      }),
     );
     return found.sort((a, b) => b.time - a.time).find(({ memory }) => memory)?.memory ?? NO_MEMORY;
   }
@@ -94,7 +94,7 @@ export class Store {
     try {
       return decodeMemory(await readTextFile(path, LIMITS.savedFileBytes));
     } catch (error) {
-      if (isMissing(error) || errorCode(error) === 'ENOTDIR') return undefined;
+      if (isMissing(error)) return undefined;
       if (error instanceof NewerFormatError || errorCode(error) !== undefined) {
         const cause = error instanceof NewerFormatError ? 'a newer WMMail wrote it' : causeOf(error);
         this.log.warn(`cannot use ${path}: ${cause}; leaving it as it is`);

@@ -108,7 +108,11 @@ export class WatchedMailbox {
     const { log } = this.surroundings;
     const before = this.memory;
     const disconnections = this.#disconnections;
-    const outcome = await this.#tracker.check({ previews: this.surroundings.previews(), thorough });
+    const outcome = await this.#tracker.check({
+      previews: this.surroundings.previews(),
+      thorough,
+      isLast: false,
+    });
     const wasCutShort = outcome.error !== undefined && disconnections !== this.#disconnections;
     if (this.#isClosed || wasCutShort) return outcome;
 

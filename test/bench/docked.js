@@ -10,7 +10,7 @@ const DELIVERIES = 21;
 /** Long enough for each delivery's alert and saved state to count towards its cost. */
 const BETWEEN_DELIVERIES_MS = 1100;
 
-export const DELIVER = {
+const DELIVER = {
   mbox: ({ path }) => appendFileSync(path, mboxEntry()),
   maildir: ({ path, total }) => {
     writeFileSync(join(path, 'tmp', 'next'), message());
@@ -33,18 +33,23 @@ const settingsOf = ({ type, path }) => ({ Type: type, Options: { Path: path } })
 let runs = 0;
 
 /** Starts the icon with a fresh state, and waits until it has checked everything and given its alert. */
-export async function dock(box, Mailboxes, nodeOptions = []) {
-  const config = box.write(`run${++runs}/conf`, toPlist({ Mailboxes }));
+export async function dock(box, Mailboxes, { nodeOptions = [], ...settings } = {}) {
+  const config = box.write(`run${++runs}/conf`, toPlist({ Mailboxes, ...settings }));
   const env = { XDG_STATE_HOME: box.path(`state${runs}`) };
   const app = box.spawn(process.execPath, [...nodeOptions, PROGRAM, '--verbose', config], { env });
-  await until(() => app.checks >= Mailboxes.length, () => app.stderr, 120_000);
+  await until(
+    () => app.checks >= Mailboxes.length,
+    () => app.stderr,
+    120_000,
+  );
   await sleep(2000);
   return Object.assign(app, { config });
 }
 
 /** Starts watching the count on the icon. The function that it gives resolves when that has changed. */
 export async function watchCount(desktop, icon) {
-  const count = async () => (await desktop.pixels({ x: icon.x + 4, y: icon.y + 52, width: 56, height: 7 })).join();
+  const count = async () =>
+    (await desktop.pixels({ x: icon.x + 4, y: icon.y + 52, width: 56, height: 7 })).join();
   const before = await count();
   return async () => {
     const deadline = performance.now() + 20_000;
@@ -57,9 +62,14 @@ export async function watchCount(desktop, icon) {
 }
 
 export async function benchDeliveries(box, desktop, big, mailcheckMs) {
-  const kinds = [...Object.values(big).map((mailbox) => [mailbox.type, mailbox]), ['mbox by SIGUSR1', big.mbox, 'No']];
+  const kinds = [
+    ...Object.values(big).map((mailbox) => [mailbox.type, mailbox]),
+    ['mbox by SIGUSR1', big.mbox, 'No'],
+  ];
   for (const [name, mailbox, Watch] of kinds) {
-    const app = await dock(box, [{ ...settingsOf(mailbox), Watch }]);
+    // A still picture, so that the animation's own cost is not counted twice.
+    const Animations = { New: { Frames: ['Tray/new-1.xpm'] } };
+    const app = await dock(box, [{ ...settingsOf(mailbox), Watch }], { Animations });
     const icon = await desktop.icon();
     const delays = [];
     const cpuBefore = cpuMs(app);
@@ -81,7 +91,9 @@ export async function benchDeliveries(box, desktop, big, mailcheckMs) {
 
 export async function benchStalls(box, big) {
   for (const mailbox of Object.values(big)) {
-    const app = await dock(box, [], ['--import', join(import.meta.dirname, 'stall-probe.js')]);
+    const app = await dock(box, [], {
+      nodeOptions: ['--import', join(import.meta.dirname, 'stall-probe.js')],
+    });
     const longestStall = async () => {
       app.stdout = '';
       app.signal('SIGWINCH');
@@ -104,7 +116,9 @@ export async function benchAtRest(box, { big, small }, bareMb) {
   await sleep(20_000);
   const before = [idle, animating].map(cpuMs);
   await sleep(60_000);
-  const [idleShare, animatingShare] = [idle, animating].map((app, index) => (cpuMs(app) - before[index]) / 600);
+  const [idleShare, animatingShare] = [idle, animating].map(
+    (app, index) => (cpuMs(app) - before[index]) / 600,
+  );
   report('CPU over a minute, idle', idleShare, '%', 0.05);
   report('CPU over a minute, animating', animatingShare, '%', 0.5);
   report('memory above bare Node, docked', residentMb(light) - bareMb, 'MB', 20);

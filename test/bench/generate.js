@@ -37,7 +37,10 @@ export function generateMaildir(path, total) {
   for (const folder of ['tmp', 'new', 'cur']) mkdirSync(join(path, folder), { recursive: true });
   for (let index = 0; index < total; index++) {
     const name = `${1_700_000_000 + index}.M${index}P4242.mail.example.org`;
-    writeFileSync(join(path, isUnread(index) ? `new/${name}` : `cur/${name}:2,S`), `${header(index)}\nText.\n`);
+    writeFileSync(
+      join(path, isUnread(index) ? `new/${name}` : `cur/${name}:2,S`),
+      `${header(index)}\nText.\n`,
+    );
   }
   return { type: 'maildir', path, ...counts(total) };
 }

@@ -12,7 +12,9 @@ async function benchPush(box, desktop, dovecot, user, total) {
   const inbox = dovecot.maildir('', user);
   generateMaildir(inbox.path, total);
   const proxy = await startProxy(box, dovecot.ports.imap);
-  const app = await dock(box, [dovecot.settings('imap', { Username: user, Port: proxy.port, Security: 'None' })]);
+  const app = await dock(box, [
+    dovecot.settings('imap', { Username: user, Port: proxy.port, Security: 'None' }),
+  ]);
   const icon = await desktop.icon();
 
   const bytesBefore = proxy.fromServer.length;

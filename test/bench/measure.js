@@ -23,7 +23,10 @@ export function timeCommands(box, commands) {
 /** Of all threads, to the nanosecond. */
 export function cpuMs({ pid }) {
   const threads = readdirSync(`/proc/${pid}/task`);
-  return threads.reduce((sum, id) => sum + parseInt(readFileSync(`/proc/${pid}/task/${id}/schedstat`, 'utf8')) / 1e6, 0);
+  return threads.reduce(
+    (sum, id) => sum + parseInt(readFileSync(`/proc/${pid}/task/${id}/schedstat`, 'utf8')) / 1e6,
+    0,
+  );
 }
 
 export const residentMb = (child) => child.figure('status', 'VmRSS') / 1024;

@@ -15,7 +15,10 @@ export function benchOnce(box, { big, tenth, empty }) {
   const { mbox, maildir, mh } = big;
   box.write('.mh_profile', 'Path: .\nUnseen-Sequence: unseen\n');
   const ours = Object.keys(big).flatMap((type) =>
-    Object.entries({ big, tenth, empty }).map(([size, set]) => [`--once, ${size} ${type}`, once(box, set[type])]),
+    Object.entries({ big, tenth, empty }).map(([size, set]) => [
+      `--once, ${size} ${type}`,
+      once(box, set[type]),
+    ]),
   );
   const ms = timeCommands(box, {
     'node -e 0': { argv: [process.execPath, '-e', '0'], check: (output) => output === '' },
@@ -24,7 +27,10 @@ export function benchOnce(box, { big, tenth, empty }) {
       check: (output) => hasAll(output, mbox.unread),
     },
     'grep -c': { argv: ['grep', '-c', '^From ', mbox.path], check: (output) => hasAll(output, mbox.total) },
-    'mlist -i': { argv: ['mlist', '-i', maildir.path], check: (output) => hasAll(output, maildir.unread, maildir.total) },
+    'mlist -i': {
+      argv: ['mlist', '-i', maildir.path],
+      check: (output) => hasAll(output, maildir.unread, maildir.total),
+    },
     flist: { argv: ['flist', `+${mh.path}`], check: (output) => hasAll(output, mh.unread, mh.total) },
     ...Object.fromEntries(ours),
   });

@@ -22,7 +22,9 @@ try {
     maildir: generateMaildir(box.path(`${size}-maildir`), 100_000 * share),
     mh: generateMh(box.path(`${size}-mh`), 100_000 * share),
   });
-  const [big, tenth, small, empty] = Object.entries({ big: 1, tenth: 0.1, small: 0.002, empty: 0 }).map((size) => generate(...size));
+  const [big, tenth, small, empty] = Object.entries({ big: 1, tenth: 0.1, small: 0.002, empty: 0 }).map(
+    (size) => generate(...size),
+  );
   await box.output('sync', []);
 
   const mailcheckMs = (wants('once') || wants('deliveries')) && benchOnce(box, { big, tenth, empty });

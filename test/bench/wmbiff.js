@@ -9,8 +9,11 @@ const DELIVERIES = 5;
 export async function benchWmbiff(box, mbox) {
   const config = box.write('wmbiffrc', `label.0=Big\npath.0=mbox:${mbox.path}\n`);
   const peer = box.spawn('stdbuf', ['-oL', 'wmbiff', '-debug', '-c', config]);
-  const counts = () => new RegExp(`\\b${mbox.unread}\\b.*\\b${mbox.total}\\b|\\b${mbox.total}\\b.*\\b${mbox.unread}\\b`);
-  const agrees = () => until(() => counts().test(peer.stdout), () => `wmbiff's counts in: ${peer.stdout.slice(-1000)}`);
+  const agrees = () =>
+    until(
+      () => peer.stdout.includes(`from: ${mbox.total} status: ${mbox.total - mbox.unread}`),
+      () => `wmbiff's counts in: ${peer.stdout.slice(-1000)}`,
+    );
   await agrees();
   const cpuBefore = cpuMs(peer);
   const delays = [];

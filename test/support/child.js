@@ -36,7 +36,9 @@ export class Child {
 
   get status() {
     const end = this.stdout.lastIndexOf('\n');
-    return end < 0 ? undefined : JSON.parse(this.stdout.slice(this.stdout.lastIndexOf('\n', end - 1) + 1, end));
+    return end < 0
+      ? undefined
+      : JSON.parse(this.stdout.slice(this.stdout.lastIndexOf('\n', end - 1) + 1, end));
   }
 
   /** How many checks `--verbose` has reported. */
@@ -46,12 +48,16 @@ export class Child {
 
   /** Waits until the latest status has these fields. */
   shows(expected, timeoutMs) {
-    const describe = () => `${JSON.stringify(expected)}\nstdout: ${this.stdout.slice(-1500)}\nstderr: ${this.stderr.slice(-1500)}`;
+    const describe = () =>
+      `${JSON.stringify(expected)}\nstdout: ${this.stdout.slice(-1500)}\nstderr: ${this.stderr.slice(-1500)}`;
     return until(() => matches(this.status, expected) && this.status, describe, timeoutMs);
   }
 
   says(pattern) {
-    return until(() => pattern.test(this.stderr), () => `${pattern} in: ${this.stderr.slice(-1500)}`);
+    return until(
+      () => pattern.test(this.stderr),
+      () => `${pattern} in: ${this.stderr.slice(-1500)}`,
+    );
   }
 
   /** Forces a check and waits for it; needs `--verbose`. */
@@ -63,7 +69,9 @@ export class Child {
 
   /** A number from one of its files in /proc, such as ('io', 'rchar'). */
   figure(file, name) {
-    return Number(new RegExp(`^${name}:\\s*(\\d+)`, 'm').exec(readFileSync(`/proc/${this.pid}/${file}`, 'utf8'))[1]);
+    return Number(
+      new RegExp(`^${name}:\\s*(\\d+)`, 'm').exec(readFileSync(`/proc/${this.pid}/${file}`, 'utf8'))[1],
+    );
   }
 
   signal(name) {

@@ -13,14 +13,33 @@ const WINDOW_MANAGERS = {
 /** A private X server, with a window manager on request, and eyes on its screen. */
 export class Desktop {
   static async start(box, { width = 800, height = 600, depth = 24 } = {}) {
-    const options = ['-displayfd', '1', '-nolisten', 'tcp', '-noreset', '-screen', '0', `${width}x${height}x${depth}`];
+    const options = [
+      '-displayfd',
+      '1',
+      '-nolisten',
+      'tcp',
+      '-noreset',
+      '-screen',
+      '0',
+      `${width}x${height}x${depth}`,
+    ];
     const server = box.spawn('Xvfb', options);
-    const [number] = await until(() => /\d+(?=\n)/.exec(server.stdout), () => `Xvfb: ${server.stderr}`);
+    const [number] = await until(
+      () => /\d+(?=\n)/.exec(server.stdout),
+      () => `Xvfb: ${server.stderr}`,
+    );
     box.env.DISPLAY = `:${number}`;
     const setup = await promisify(x11.createClient)({ display: box.env.DISPLAY, shm: false });
     setup.client.on('error', () => {});
     box.onDispose(() => setup.client.terminate());
-    return Object.assign(new Desktop(), { box, server, width, height, x: setup.client, root: setup.screen[0].root });
+    return Object.assign(new Desktop(), {
+      box,
+      server,
+      width,
+      height,
+      x: setup.client,
+      root: setup.screen[0].root,
+    });
   }
 
   ask(request, ...args) {
@@ -34,8 +53,14 @@ export class Desktop {
     this.box.write('.fluxbox/overlay', 'background: unset\n');
     if (!this.box.read('GNUstep/Defaults/WMState')) {
       const logo = '{ Command = "-"; Name = Logo.WMDock; Position = "0,0"; AutoLaunch = No; Forced = No; }';
-      this.box.write('GNUstep/Defaults/WMState', `{ Dock = { Applications = (${logo}); Position = "-64,0"; }; }`);
-      this.box.write('GNUstep/Defaults/WindowMaker', '{ DisableClip = Yes; DisableAnimations = Yes; SaveSessionOnExit = No; }');
+      this.box.write(
+        'GNUstep/Defaults/WMState',
+        `{ Dock = { Applications = (${logo}); Position = "-64,0"; }; }`,
+      );
+      this.box.write(
+        'GNUstep/Defaults/WindowMaker',
+        '{ DisableClip = Yes; DisableAnimations = Yes; SaveSessionOnExit = No; }',
+      );
     }
     const [program, ...args] = WINDOW_MANAGERS[name];
     const manager = this.box.spawn(program, args, { env: { PATH: '/usr/bin:/bin' } });
@@ -48,7 +73,15 @@ export class Desktop {
   }
 
   async property(window, name) {
-    const { type, data } = await this.ask('GetProperty', 0, window, await this.ask('InternAtom', false, name), 0, 0, 10_000);
+    const { type, data } = await this.ask(
+      'GetProperty',
+      0,
+      window,
+      await this.ask('InternAtom', false, name),
+      0,
+      0,
+      10_000,
+    );
     return type === 0 ? undefined : data;
   }
 
@@ -119,6 +152,8 @@ export class Desktop {
       await this.xdotool('mousemove', along('x'), along('y'));
     }
     await this.xdotool('mouseup', 1, 'mousemove', 300, 300);
-    return until(async () => (await this.windowsOf(icon.wmClass)).find(({ x, y }) => x === slot.x && y === slot.y));
+    return until(async () =>
+      (await this.windowsOf(icon.wmClass)).find(({ x, y }) => x === slot.x && y === slot.y),
+    );
   }
 }

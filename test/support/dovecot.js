@@ -51,7 +51,9 @@ function configuration(folder, certificate, ports) {
 class ServedMaildir extends Maildir {
   /** Dovecot moves files as it pleases. */
   find(name) {
-    return until(() => ['new', 'cur'].flatMap((folder) => this.list(folder)).find((path) => path.includes(`/${name}`)));
+    return until(() =>
+      ['new', 'cur'].flatMap((folder) => this.list(folder)).find((path) => path.includes(`/${name}`)),
+    );
   }
 
   list(folder) {
@@ -59,7 +61,9 @@ class ServedMaildir extends Maildir {
   }
 
   async setFlags(name, flags) {
-    await until(async () => (renameSync(await this.find(name), join(this.path, 'cur', `${name}:2,${flags}`)), true));
+    await until(
+      async () => (renameSync(await this.find(name), join(this.path, 'cur', `${name}:2,${flags}`)), true),
+    );
   }
 
   markRead(name) {
@@ -89,7 +93,9 @@ export class Dovecot {
   }
 
   async run() {
-    const server = (this.server = this.box.spawn('dovecot', ['-F', '-c', join(this.folder, 'conf')], { detached: true }));
+    const server = (this.server = this.box.spawn('dovecot', ['-F', '-c', join(this.folder, 'conf')], {
+      detached: true,
+    }));
     this.box.onDispose(() => this.kill(server));
     const greets = () =>
       new Promise((resolve) => {
@@ -126,7 +132,13 @@ export class Dovecot {
 
   settings(type, options = {}, rest = {}) {
     const Port = this.ports[options.Security === 'TLS' ? `${type}s` : type];
-    const login = { Hostname: '127.0.0.1', Port, Username: 'ann', Password: PASSWORD, CAFile: this.certificate.path };
+    const login = {
+      Hostname: '127.0.0.1',
+      Port,
+      Username: 'ann',
+      Password: PASSWORD,
+      CAFile: this.certificate.path,
+    };
     return { Name: type, Type: type, UpdateInterval: 3600, Options: { ...login, ...options }, ...rest };
   }
 }

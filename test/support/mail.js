@@ -5,7 +5,12 @@ let serial = 0;
 
 export const FROM_LINE = 'From ann@example.org Mon Jan  5 10:00:00 2026\n';
 
-export function message({ from = 'Ann <ann@example.org>', subject = 'Hello', headers = '', body = 'Text.\n' } = {}) {
+export function message({
+  from = 'Ann <ann@example.org>',
+  subject = 'Hello',
+  headers = '',
+  body = 'Text.\n',
+} = {}) {
   return `From: ${from}\nSubject: ${subject}\nMessage-ID: <${++serial}@example.org>\n${headers}\n${body}`;
 }
 
@@ -19,7 +24,13 @@ class LocalFixture {
   }
 
   settings({ Options, ...rest } = {}) {
-    return { Name: this.type, Type: this.type, UpdateInterval: 3600, Options: { Path: this.path, ...Options }, ...rest };
+    return {
+      Name: this.type,
+      Type: this.type,
+      UpdateInterval: 3600,
+      Options: { Path: this.path, ...Options },
+      ...rest,
+    };
   }
 }
 

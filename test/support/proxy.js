@@ -5,11 +5,14 @@ import { listen } from './ports.js';
 /** What the proxy does with a chunk from the server, instead of passing it on. */
 export const FAULTS = {
   'black hole': () => {},
-  'reset mid-reply': (chunk, client) => client.write(chunk.subarray(0, chunk.length >> 1), () => client.resetAndDestroy()),
-  garbage: (chunk, client) => client.write(Buffer.concat([chunk.map((byte) => byte ^ 0x95), Buffer.from('\r\n')])),
+  'reset mid-reply': (chunk, client) =>
+    client.write(chunk.subarray(0, chunk.length >> 1), () => client.resetAndDestroy()),
+  garbage: (chunk, client) =>
+    client.write(Buffer.concat([chunk.map((byte) => byte ^ 0x95), Buffer.from('\r\n')])),
   'an endless line': async (_chunk, client) => {
     const filler = Buffer.alloc(64 * 1024, 'x');
-    for (let sent = 0; sent < 2000 && !client.destroyed; sent++) await new Promise((resolve) => client.write(filler, resolve));
+    for (let sent = 0; sent < 2000 && !client.destroyed; sent++)
+      await new Promise((resolve) => client.write(filler, resolve));
   },
 };
 
@@ -39,7 +42,9 @@ export async function startProxy(box, serverPort) {
     });
     client.on('close', () => upstream.destroy());
     upstream.on('error', () => {});
-    upstream.on('close', () => queue.then(() => (client.fault ?? proxy.fault) === FAULTS['black hole'] || client.end()));
+    upstream.on('close', () =>
+      queue.then(() => (client.fault ?? proxy.fault) === FAULTS['black hole'] || client.end()),
+    );
   });
   return Object.assign(proxy, server);
 }

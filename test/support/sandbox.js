@@ -4,7 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { Child } from './child.js';
 
 export const ROOT = join(import.meta.dirname, '..', '..');
-export const PROGRAM = join(ROOT, 'bin', 'WMMail.js');
+export const PROGRAM = join(ROOT, 'bin', 'WMMail.cjs');
 
 export function toPlist(value) {
   if (Array.isArray(value)) return `(${value.map(toPlist).join(', ')})`;

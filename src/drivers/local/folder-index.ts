@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { ReadRequest } from '../driver.js';
 import { Audit } from './audit.js';
 import type { Folder } from './folder.js';
 
@@ -26,10 +27,10 @@ export class FolderIndex {
   ) {}
 
   /** True if anything may have changed. */
-  async update(thorough: boolean): Promise<boolean> {
+  async update({ thorough, isLast }: ReadRequest): Promise<boolean> {
     if (thorough || this.audit.isDue) this.#distrust();
     try {
-      return await this.#catchUp();
+      return await this.#catchUp(isLast);
     } catch (error) {
       this.#distrust();
       throw error;
@@ -37,7 +38,7 @@ export class FolderIndex {
   }
 
   /** A file that is renamed as we look is briefly under neither name, so go on until all is quiet. */
-  async #catchUp(): Promise<boolean> {
+  async #catchUp(mayBlock: boolean): Promise<boolean> {
     let listings = 0;
     for (let round = 0; round < MOST_ROUNDS && listings < MOST_LISTINGS; round++) {
       const changes = await Promise.all(this.folders.map((folder) => folder.changes()));
@@ -45,7 +46,7 @@ export class FolderIndex {
       let isSound = true;
       if (changes.includes(undefined)) {
         listings++;
-        isSound = await this.#list();
+        isSound = await this.#list(mayBlock);
       } else {
         await this.#apply(changes);
       }
@@ -55,12 +56,12 @@ export class FolderIndex {
     return true;
   }
 
-  async #list(): Promise<boolean> {
+  async #list(mayBlock: boolean): Promise<boolean> {
     this.audit.done();
     this.tally.clear();
     let isSound = true;
     for (const folder of this.folders) {
-      if (!(await folder.list((name) => this.tally.add(folder, name)))) isSound = false;
+      if (!(await folder.list((name) => this.tally.add(folder, name), mayBlock))) isSound = false;
     }
     return isSound;
   }

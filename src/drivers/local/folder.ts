@@ -66,14 +66,15 @@ export class Folder {
   }
 
   /** Visits each name but those of subdirectories. False if unwatched changes may have spoilt the listing. */
-  async list(visit: (name: string) => void): Promise<boolean> {
+  async list(visit: (name: string) => void, mayBlock: boolean): Promise<boolean> {
     if (!this.stats) return true;
     try {
       const directory = await opendir(this.path, { bufferSize: LISTING_BATCH });
       try {
         // Only the first read of a batch goes to the disk; taking the rest synchronously saves a promise each.
         for (let count = 0; ; count++) {
-          const entry = count % LISTING_BATCH === 0 ? await directory.read() : directory.readSync();
+          const entry =
+            count % LISTING_BATCH === 0 && !mayBlock ? await directory.read() : directory.readSync();
           if (!entry) break;
           if (!entry.isDirectory()) visit(entry.name);
         }

@@ -40,8 +40,9 @@ class Maildir implements Mailbox {
     for (const folder of this.#folders) folder.watch(listener);
   }
 
-  async read({ previews, thorough }: ReadRequest): Promise<Snapshot> {
-    const changed = await this.#update(thorough).catch((error: unknown) => {
+  async read(request: ReadRequest): Promise<Snapshot> {
+    this.#tally.onlyCountsRead = request.isLast;
+    const changed = await this.#update(request).catch((error: unknown) => {
       this.#counts = undefined;
       throw failure(`cannot read ${this.location}`, error);
     });
@@ -53,7 +54,7 @@ class Maildir implements Mailbox {
         evidence: { kind: 'ids', ...ids },
       };
     }
-    const newest = await this.#previews.get(this.#tally.newestUnread(previews), ({ folder, name }) =>
+    const newest = await this.#previews.get(this.#tally.newestUnread(request.previews), ({ folder, name }) =>
       readMessageStart(join(folder.path, name)),
     );
     return { ...this.#counts, newest, recheckInMs: this.#index.audit.dueInMs };
@@ -67,8 +68,8 @@ class Maildir implements Mailbox {
     for (const folder of this.#folders) folder.close();
   }
 
-  async #update(thorough: boolean): Promise<boolean> {
-    const changed = await this.#index.update(thorough).catch(async (error: unknown) => {
+  async #update(request: ReadRequest): Promise<boolean> {
+    const changed = await this.#index.update(request).catch(async (error: unknown) => {
       if (errorCode(error) === 'ENOTDIR') await assertNoOtherMail(this.location);
       throw error;
     });

@@ -25,6 +25,9 @@ function isNewer(a: UnreadFile, b: UnreadFile): boolean {
 
 /** The files of new/ and cur/. Read messages, the great majority, are kept only as digests. */
 export class MaildirTally implements Tally {
+  /** For a single listing, after which nothing will be removed: read files need no digest then. */
+  onlyCountsRead = false;
+  #unnamed = 0;
   #readFiles = new NumberSet();
   readonly #unreadFiles = new Map<number, UnreadFile>();
   /** The ids of messages seen as read since the last listing began, and before it. */
@@ -38,12 +41,13 @@ export class MaildirTally implements Tally {
   constructor(private readonly cur: Folder) {}
 
   get size(): number {
-    return this.#readFiles.size + this.#unreadFiles.size;
+    return this.#unnamed + this.#readFiles.size + this.#unreadFiles.size;
   }
 
   clear(): void {
     for (const { id, generation } of this.#unreadFiles.values()) this.#departed.set(id, generation);
     this.#unreadFiles.clear();
+    this.#unnamed = 0;
     this.#readFiles = new NumberSet();
     this.#wasReadEarlier ??= this.#wasRead;
     this.#wasRead = new NumberSet();
@@ -52,10 +56,15 @@ export class MaildirTally implements Tally {
   add(folder: Folder, name: string): void {
     if (name.startsWith('.')) return;
     const info = infoStart(name);
+    const isDeleted = name.includes('T', info);
+    const isUnread = !isDeleted && !name.includes('S', info);
+    if (!isUnread && this.onlyCountsRead) {
+      if (!isDeleted) this.#unnamed++;
+      return;
+    }
     const id = hashText(name, 0, info);
     const key = this.#keyOf(folder, name, info, id);
-    const isDeleted = name.includes('T', info);
-    if (isDeleted || name.includes('S', info)) {
+    if (!isUnread) {
       this.#wasRead.add(id);
       if (!isDeleted) this.#readFiles.add(key);
     } else if (!this.#unreadFiles.has(key)) {

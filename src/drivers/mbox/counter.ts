@@ -6,9 +6,10 @@ import { Audit } from '../local/audit.js';
 import { assertType } from '../local/local-path.js';
 import { settle } from '../local/settle.js';
 import { Scanner } from './scanner.js';
-import { CHUNK_BYTES, complete, FileShrankError, Window } from './window.js';
+import { FileShrankError, Window } from './window.js';
 
 const AUDIT_MS_PER_BYTE = 2000 / 1e6;
+const SMALL_BYTES = 256 * 1024;
 const SAMPLE_BYTES = 2048;
 const SAMPLED_UNREAD_HEADERS = 4;
 const MOST_ATTEMPTS = 5;
@@ -89,8 +90,8 @@ export class Counter {
   }
 
   async #scan(file: FileHandle, stats: Stats, mayResume: boolean): Promise<void> {
-    // A file of one chunk is as quick to count in full, which leaves no room for doubt.
-    const isSmall = stats.size <= CHUNK_BYTES;
+    // A small file is as quick to count in full, which leaves no room for doubt.
+    const isSmall = stats.size <= SMALL_BYTES;
     const mayMissEdit = isStampTooFresh(stats);
     const resumes =
       mayResume &&
@@ -103,7 +104,7 @@ export class Counter {
       this.audit.done();
     }
     if (!isSmall && (resumes || mayMissEdit)) this.audit.owe(stats.size * AUDIT_MS_PER_BYTE);
-    await complete(this.scanner.advance(new Window(file, stats.size)));
+    await this.scanner.advance(new Window(file, stats.size));
 
     const offsets = [
       0,

@@ -1,6 +1,6 @@
 import { hashText } from '../../common/hash.js';
 import { isSeparator } from './separator.js';
-import type { Reading, Window } from './window.js';
+import type { Window } from './window.js';
 
 export interface Header {
   /** Where the body starts or, if there is none, the next message or the end of the file. */
@@ -12,9 +12,9 @@ export interface Header {
   contentLength: number | undefined;
 }
 
-const SLICE_BYTES = 2048;
-/** A field that starts this near to the end of a slice is left for the next one. */
-const FIELD_BYTES = 256;
+const SLICE_BYTES = 1024;
+/** Slices overlap by enough for a newline and the longest name. */
+const OVERLAP = 24;
 
 const fieldPattern = (names: string) =>
   new RegExp(`\\n(?:(${names})[ \\t]?:([^\\r\\n]{0,200})|\\r?\\n|From )`, 'gi');
@@ -24,34 +24,38 @@ const NAMING_FIELDS = fieldPattern('message-id|date|from|subject|x-imap');
 const MOZILLA_READ = 0x1;
 const MOZILLA_DELETED = 0x8;
 
-/** Visits some fields of the header at `offset`, in slices, so no length is too great. Gives its end, or -1. */
-function* walk(
+/** Visits some fields of the header at `offset`. Gives the header's end, or -1 if the file ends first. */
+function walk(
   window: Window,
   offset: number,
   fields: RegExp,
   visit: (name: string, value: string) => void,
-): Reading<number> {
-  for (let start = offset; ; start += SLICE_BYTES - FIELD_BYTES) {
-    const text = yield* window.text(start, SLICE_BYTES);
+): number {
+  for (let start = offset; ;) {
+    const text = window.text(start, SLICE_BYTES);
     const isLast = start + text.length >= window.size;
-    for (let from = 0; ;) {
-      // Another mailbox may use the pattern while this one waits for bytes.
-      fields.lastIndex = from;
-      const match = fields.exec(text);
-      if (!match || (!isLast && match.index >= SLICE_BYTES - FIELD_BYTES)) break;
-      from = fields.lastIndex;
-      const line = start + match.index + 1;
-      if (match[1] !== undefined) visit(match[1].toLowerCase(), match[2] ?? '');
-      else if (match[0].endsWith('\n')) return start + from;
-      else if (yield* isSeparator(window, line)) return line;
+    let resumeAt = SLICE_BYTES - OVERLAP;
+    fields.lastIndex = 0;
+    for (let match; (match = fields.exec(text));) {
+      if (match[1] === undefined) {
+        if (match[0].endsWith('\n')) return start + fields.lastIndex;
+        if (isSeparator(window, start + match.index + 1)) return start + match.index + 1;
+      } else if (fields.lastIndex < text.length || isLast) {
+        visit(match[1].toLowerCase(), match[2] ?? '');
+        resumeAt = Math.max(resumeAt, fields.lastIndex);
+      } else {
+        // The slice may have cut this value short.
+        resumeAt = match.index;
+      }
     }
     if (isLast) return -1;
+    start += resumeAt;
   }
 }
 
-export function* readHeader(window: Window, offset: number): Reading<Header> {
+export function readHeader(window: Window, offset: number): Header {
   const header: Header = { end: 0, isOpen: false, isRead: false, isDeleted: false, contentLength: undefined };
-  const end = yield* walk(window, offset, FLAG_FIELDS, (name, value) => {
+  const end = walk(window, offset, FLAG_FIELDS, (name, value) => {
     if (name === 'status') header.isRead ||= value.includes('R');
     else if (name === 'x-status') header.isDeleted ||= value.includes('D');
     else if (name === 'content-length')
@@ -68,10 +72,10 @@ export function* readHeader(window: Window, offset: number): Reading<Header> {
 }
 
 /** `id` comes from the fields that clients leave alone when they rewrite a mailbox. */
-export function* identify(window: Window, offset: number): Reading<{ id: number; isBookkeeping: boolean }> {
+export function identify(window: Window, offset: number): { id: number; isBookkeeping: boolean } {
   const fields: string[] = [];
   let isBookkeeping = false;
-  yield* walk(window, offset, NAMING_FIELDS, (name, value) => {
+  walk(window, offset, NAMING_FIELDS, (name, value) => {
     if (name === 'x-imap' || (name === 'subject' && /FOLDER INTERNAL DATA/i.test(value)))
       isBookkeeping = true;
     if (fields.length < 8) fields.push(value.trim());

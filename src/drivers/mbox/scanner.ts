@@ -1,28 +1,32 @@
 import { type Header, identify, readHeader } from './header.js';
-import { findFirstSeparator, findSeparator, isSeparator, SEPARATOR_BYTES } from './separator.js';
-import type { Reading, Window } from './window.js';
+import { findFirstSeparator, isSeparator, SEPARATOR_BYTES } from './separator.js';
+import type { Window } from './window.js';
 
-/** The last message, which an append can still change, and so the place to go on from. */
-interface Tail {
+/** The latest message. An append can still change it, so it is the place to go on from. */
+interface Message {
   offset: number;
   isFirst: boolean;
   isCounted: boolean;
   isUnread: boolean;
   isOpen: boolean;
-  /** Its body holds no separator before this offset. */
-  searchedTo: number;
+  /** No separator in its body has its newline before this offset. */
+  searchFrom: number;
+  /** The size at which its Content-Length, so far disbelieved, could come true. */
+  doubtAt: number;
 }
 
-/** Where a message's Content-Length says that the next one starts. */
-type Landing = { next: number } | 'wrong' | 'too early to tell';
+const UNKNOWN = -2;
+const END = -1;
 
-function* follow(window: Window, bodyEnd: number): Reading<Landing> {
+/** Where the next message starts if a body ends at `bodyEnd`; END; or why that cannot be believed. */
+function follow(window: Window, bodyEnd: number): number | 'wrong' | 'too early to tell' {
   if (bodyEnd > window.size) return 'too early to tell';
-  const text = yield* window.text(bodyEnd - 1, 16);
-  const next = bodyEnd + (/^[^](?:\r?\n){0,2}/.exec(text)?.[0].length ?? 1) - 1;
-  if (next === window.size) return { next: -1 };
-  if (text[next - bodyEnd] === '\n' && (yield* isSeparator(window, next))) return { next };
-  const rest = text.slice(next - bodyEnd + 1);
+  const text = window.text(bodyEnd - 1, 16);
+  const gap = /^(?:\r?\n){0,2}/.exec(text.slice(1))?.[0].length ?? 0;
+  const next = bodyEnd + gap;
+  if (next === window.size) return END;
+  if (text[gap] === '\n' && isSeparator(window, next)) return next;
+  const rest = text.slice(gap + 1);
   const mayBecomeSeparator = rest === '\r' || 'From '.startsWith(rest.slice(0, 5));
   return mayBecomeSeparator && next + SEPARATOR_BYTES > window.size ? 'too early to tell' : 'wrong';
 }
@@ -33,8 +37,10 @@ export class Scanner {
   /** Of the unread messages, in the file's order. */
   readonly unreadOffsets: number[] = [];
   readonly unreadIds: number[] = [];
-  #tail: Tail | undefined;
-  /** The least size at which an earlier message's Content-Length, so far disbelieved, could come true. */
+  #last: Message | undefined;
+  /** Where the message after `#last` starts. */
+  #next = UNKNOWN;
+  /** The least `doubtAt` of the messages before `#last`. */
   #doubtAt = Infinity;
 
   /** `hasInternalData` is the MailboxHasInternalData option. */
@@ -42,59 +48,68 @@ export class Scanner {
 
   /** The newest unread message's header is cut short, so its id and flags may yet change. */
   get endsInOpenHeader(): boolean {
-    return this.#tail !== undefined && this.#tail.isOpen && this.#tail.isUnread;
+    return this.#last !== undefined && this.#last.isOpen && this.#last.isUnread;
   }
 
   canAdvanceTo(size: number): boolean {
     return size < this.#doubtAt;
   }
 
-  *advance(window: Window): Reading<void> {
-    const resumed = this.#takeBackTail();
-    let offset = resumed?.offset ?? (yield* findFirstSeparator(window));
-    let isFirst = resumed?.isFirst ?? true;
-    let searchedTo = resumed?.searchedTo ?? 0;
-    for (; offset >= 0; isFirst = false, searchedTo = 0) {
-      const header = yield* readHeader(window, offset);
-      const isCounted =
-        !header.isDeleted && !(isFirst && (yield* this.#isBookkeeping(window, offset, header)));
-      const isUnread = isCounted && !header.isRead;
-      if (isCounted) this.total++;
-      if (isUnread) {
-        this.unreadIds.push((yield* identify(window, offset)).id);
-        this.unreadOffsets.push(offset);
-      }
-
-      const bodyEnd = header.end + (header.contentLength ?? 0);
-      const landing = header.contentLength === undefined ? 'wrong' : yield* follow(window, bodyEnd);
-      let next: number;
-      if (typeof landing === 'object') {
-        next = landing.next;
-      } else {
-        next = yield* findSeparator(window, Math.max(header.end - 1, searchedTo));
-        searchedTo = window.size - SEPARATOR_BYTES - 1;
-        if (next >= 0 && landing === 'too early to tell') this.#doubtAt = Math.min(this.#doubtAt, bodyEnd);
-      }
-      if (next < 0) this.#tail = { offset, isFirst, isCounted, isUnread, isOpen: header.isOpen, searchedTo };
-      offset = next;
-    }
+  async advance(window: Window): Promise<void> {
+    this.#takeBackLast();
+    await window.run(() => {
+      if (this.#next === UNKNOWN) this.#findNext(window);
+      else this.#takeNext(window);
+      return this.#next !== END;
+    });
   }
 
-  *#isBookkeeping(window: Window, offset: number, header: Header): Reading<boolean> {
-    if (this.hasInternalData === false) return false;
-    return (
-      (this.hasInternalData === true && header.isRead) || (yield* identify(window, offset)).isBookkeeping
-    );
-  }
-
-  #takeBackTail(): Tail | undefined {
-    const tail = this.#tail;
-    this.#tail = undefined;
-    if (tail?.isCounted) this.total--;
-    if (tail?.isUnread) {
+  #takeBackLast(): void {
+    this.#next = this.#last?.offset ?? UNKNOWN;
+    if (this.#last?.isCounted) this.total--;
+    if (this.#last?.isUnread) {
       this.unreadIds.pop();
       this.unreadOffsets.pop();
     }
-    return tail;
+  }
+
+  #findNext(window: Window): void {
+    const last = this.#last;
+    this.#next = last ? window.findFromLine(last.searchFrom, isSeparator) : findFirstSeparator(window);
+    if (!last) return;
+    if (this.#next === END) last.searchFrom = Math.max(last.searchFrom, window.size - SEPARATOR_BYTES - 1);
+    else this.#doubtAt = Math.min(this.#doubtAt, last.doubtAt);
+  }
+
+  #takeNext(window: Window): void {
+    const offset = this.#next;
+    const resumed = this.#last?.offset === offset ? this.#last : undefined;
+    const isFirst = resumed?.isFirst ?? !this.#last;
+    const header = readHeader(window, offset);
+    const isCounted = !header.isDeleted && !(isFirst && this.#isBookkeeping(window, offset, header));
+    const id = isCounted && !header.isRead ? identify(window, offset).id : undefined;
+    const bodyEnd = header.end + (header.contentLength ?? 0);
+    const landing = header.contentLength === undefined ? 'wrong' : follow(window, bodyEnd);
+
+    if (isCounted) this.total++;
+    if (id !== undefined) {
+      this.unreadIds.push(id);
+      this.unreadOffsets.push(offset);
+    }
+    this.#next = typeof landing === 'number' ? landing : UNKNOWN;
+    this.#last = {
+      offset,
+      isFirst,
+      isCounted,
+      isUnread: id !== undefined,
+      isOpen: header.isOpen,
+      searchFrom: Math.max(header.end - 1, resumed && !resumed.isOpen ? resumed.searchFrom : 0),
+      doubtAt: landing === 'too early to tell' ? bodyEnd : Infinity,
+    };
+  }
+
+  #isBookkeeping(window: Window, offset: number, header: Header): boolean {
+    if (this.hasInternalData === false) return false;
+    return (this.hasInternalData === true && header.isRead) || identify(window, offset).isBookkeeping;
   }
 }

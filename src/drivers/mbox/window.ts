@@ -1,36 +1,50 @@
 import type { FileHandle } from 'node:fs/promises';
+import { formatBytes, LIMITS } from '../../limits.js';
 
-export const CHUNK_BYTES = 256 * 1024;
+/** Large, because handing a read to another thread costs as much as scanning 100 KiB. */
+const CHUNK_BYTES = 1024 * 1024;
+const SIDE_BYTES = 8 * 1024;
+const SPAN_BYTES = 8 * 1024;
+
+/** Ends in a space, which `search` relies on. */
+const NEEDLE = Buffer.from('\nFrom ');
+const SPACE = 0x20;
 
 /** A piece of the file in memory. */
-export interface Piece {
+interface Piece {
   start: number;
+  end: number;
   bytes: Buffer;
 }
 
-/** A parser step that may need bytes first. It yields a promise for them, and so runs unbroken when it has them. */
-export type Reading<T> = Generator<Promise<void>, T, undefined>;
-
-export async function complete<T>(reading: Reading<T>): Promise<T> {
-  for (let step = reading.next(); ; step = reading.next()) {
-    if (step.done) return step.value;
-    await step.value;
-  }
-}
+const NOTHING: Piece = { start: 0, end: 0, bytes: Buffer.alloc(0) };
+const NOT_IN_MEMORY = new Error('thrown to `Window.run`, which fetches the bytes');
 
 export class FileShrankError extends Error {}
 
-const NOTHING: Piece = { start: 0, bytes: Buffer.alloc(0) };
-const SIDE_BYTES = 8 * 1024;
+function search(bytes: Buffer, from: number): number {
+  for (let at = from; ;) {
+    const found = bytes.subarray(at, at + SPAN_BYTES).indexOf(NEEDLE);
+    if (found >= 0) return at + found;
+    // Attachments are most of a mailbox, and have no spaces: looking for one crosses them much faster.
+    const space = bytes.indexOf(SPACE, at + SPAN_BYTES);
+    if (space < 0) return -1;
+    at = space - NEEDLE.length + 1;
+  }
+}
 
-const holds = ({ start, bytes }: Piece, from: number, to: number) =>
-  from >= start && to <= start + bytes.length;
-
-/** Shows the first `size` bytes of a file through a buffer that slides along, so memory stays flat. */
+/**
+ * Shows the first `size` bytes of a file through a buffer that slides along, while a second is being
+ * filled. Parsers stay plain, fast functions: one that needs absent bytes is stopped, and run again.
+ */
 export class Window {
   #chunk = NOTHING;
-  #side = NOTHING;
-  #buffer: Buffer | undefined;
+  #ahead: Promise<Piece> | undefined;
+  /** What was fetched from outside the chunk for the step under way. */
+  #sides: Piece[] = [];
+  #fetch: (() => Promise<void>) | undefined;
+  /** How far an interrupted `findFromLine` had come. */
+  #searchedTo = 0;
 
   constructor(
     private readonly file: FileHandle,
@@ -38,44 +52,84 @@ export class Window {
     private readonly chunkBytes = CHUNK_BYTES,
   ) {}
 
-  /** Up to `length` bytes as Latin-1. A look outside the buffer does not move it. */
-  *text(from: number, length: number): Reading<string> {
-    const to = Math.min(from + length, this.size);
-    if (from >= to) return '';
-    if (!holds(this.#chunk, from, to) && !holds(this.#side, from, to)) yield this.#loadSide(from, length);
-    const { start, bytes } = holds(this.#chunk, from, to) ? this.#chunk : this.#side;
-    return bytes.toString('latin1', from - start, to - start);
+  /** Calls `step` until it gives false. A step must change nothing before its last use of the window. */
+  async run(step: () => boolean): Promise<void> {
+    while (!this.#runInMemory(step)) await this.#fetch?.();
   }
 
-  /** Where `needle` is next, or -1. */
-  *find(needle: Buffer, from: number): Reading<number> {
-    for (let at = from; at + needle.length <= this.size;) {
-      if (!holds(this.#chunk, at, at + needle.length)) yield this.#loadChunk(at);
-      const { start, bytes } = this.#chunk;
-      const found = bytes.indexOf(needle, at - start);
-      if (found >= 0) return start + found;
-      at = start + bytes.length - needle.length + 1;
+  /** Up to `length` bytes as Latin-1. */
+  text(from: number, length: number): string {
+    const to = Math.min(from + length, this.size);
+    if (from >= to) return '';
+    const piece = from >= this.#chunk.start && to <= this.#chunk.end ? this.#chunk : this.#sideWith(from, to);
+    return piece.bytes.toString('latin1', from - piece.start, to - piece.start);
+  }
+
+  /** The first accepted line that starts with "From " and whose newline is at `from` or later; or -1. */
+  findFromLine(from: number, accept: (window: Window, offset: number) => boolean): number {
+    for (let at = Math.max(from, this.#searchedTo); at + NEEDLE.length <= this.size; this.#searchedTo = at) {
+      const { start, end, bytes } = this.#chunk;
+      if (at < start || at + NEEDLE.length > end) this.#interruptToSlide(at);
+      const found = search(bytes, at - start);
+      if (found >= 0 && accept(this, start + found + 1)) return start + found + 1;
+      at = found >= 0 ? start + found + 1 : end - NEEDLE.length + 1;
+      this.#dropSides();
     }
     return -1;
   }
 
-  async #loadChunk(start: number): Promise<void> {
-    const length = Math.min(this.chunkBytes, this.size - start);
-    if (!this.#buffer || this.#buffer.length < length) this.#buffer = Buffer.allocUnsafe(length);
-    this.#chunk = await this.#load(this.#buffer.subarray(0, length), start);
+  #runInMemory(step: () => boolean): boolean {
+    try {
+      while (step()) this.#dropSides();
+      return true;
+    } catch (error) {
+      if (error !== NOT_IN_MEMORY) throw error;
+      return false;
+    }
   }
 
-  async #loadSide(start: number, least: number): Promise<void> {
-    const length = Math.min(Math.max(least, SIDE_BYTES), this.size - start);
-    this.#side = await this.#load(Buffer.allocUnsafe(length), start);
+  /** The latest stays, since the next step often wants the bytes that follow. */
+  #dropSides(): void {
+    if (this.#sides.length > 1) this.#sides = this.#sides.slice(-1);
   }
 
-  async #load(bytes: Buffer, start: number): Promise<Piece> {
-    for (let filled = 0; filled < bytes.length;) {
-      const { bytesRead } = await this.file.read(bytes, filled, bytes.length - filled, start + filled);
+  #sideWith(from: number, to: number): Piece {
+    const piece = this.#sides.find(({ start, end }) => from >= start && to <= end);
+    if (piece) return piece;
+    const held = this.#sides.slice(1).reduce((sum, { bytes }) => sum + bytes.length, 0);
+    if (held > LIMITS.mboxHeaderBytes) {
+      throw new Error(`a header is longer than the limit of ${formatBytes(LIMITS.mboxHeaderBytes)}`);
+    }
+    // Growing pieces keep the reruns over a huge header few.
+    const length = Math.max(to - from, Math.min(this.chunkBytes, SIDE_BYTES + held));
+    this.#fetch = async () => void this.#sides.push(await this.#load(from, length));
+    throw NOT_IN_MEMORY;
+  }
+
+  #interruptToSlide(at: number): never {
+    this.#fetch = () => this.#slideTo(at);
+    throw NOT_IN_MEMORY;
+  }
+
+  async #slideTo(at: number): Promise<void> {
+    const spare = this.#chunk.bytes;
+    const ahead = await this.#ahead;
+    const isUseful = ahead !== undefined && at >= ahead.start && at + NEEDLE.length <= ahead.end;
+    this.#chunk = isUseful ? ahead : await this.#load(at, this.chunkBytes, ahead?.bytes);
+    const { end } = this.#chunk;
+    this.#ahead = end < this.size ? this.#load(end - NEEDLE.length + 1, this.chunkBytes, spare) : undefined;
+    // A failure counts only if the piece is wanted.
+    this.#ahead?.catch(() => undefined);
+  }
+
+  async #load(start: number, most: number, reusable = NOTHING.bytes): Promise<Piece> {
+    const length = Math.min(most, this.size - start);
+    const bytes = reusable.length >= length ? reusable.subarray(0, length) : Buffer.allocUnsafe(length);
+    for (let filled = 0; filled < length;) {
+      const { bytesRead } = await this.file.read(bytes, filled, length - filled, start + filled);
       if (bytesRead === 0) throw new FileShrankError('it kept changing while it was read');
       filled += bytesRead;
     }
-    return { start, bytes };
+    return { start, end: start + length, bytes };
   }
 }

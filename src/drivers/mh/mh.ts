@@ -44,13 +44,14 @@ class MhFolder implements Mailbox {
     this.#folder.watch(listener);
   }
 
-  async read({ previews, thorough }: ReadRequest): Promise<Snapshot> {
+  async read(request: ReadRequest): Promise<Snapshot> {
+    const { previews } = request;
     const before = this.#unread.length;
-    const changed = await this.#update(thorough);
+    const changed = await this.#update(request);
     // nmh empties the sequences as it rewrites them, and renumbers files first: a fall may not last.
     if (this.#unread.length < before) {
       await settle(() => this.#stamps());
-      await this.#update(false);
+      await this.#update({ ...request, thorough: false });
     }
     if (changed || this.#snapshot?.newest?.length !== Math.min(previews, this.#unread.length)) {
       this.#snapshot = await this.#describe(previews);
@@ -66,10 +67,10 @@ class MhFolder implements Mailbox {
     this.#folder.close();
   }
 
-  async #update(thorough: boolean): Promise<boolean> {
+  async #update(request: ReadRequest): Promise<boolean> {
     const known = this.#sequencesStamp;
     this.#sequencesStamp = undefined;
-    const { changed, sequences } = await this.#look(thorough).catch((error: unknown) => {
+    const { changed, sequences } = await this.#look(request).catch((error: unknown) => {
       throw failure(`cannot read ${this.location}`, error);
     });
     const isStale = changed || stampOf(sequences) !== known;
@@ -79,8 +80,8 @@ class MhFolder implements Mailbox {
     return isStale;
   }
 
-  async #look(thorough: boolean) {
-    const changed = await this.#index.update(thorough).finally(() => {
+  async #look(request: ReadRequest) {
+    const changed = await this.#index.update(request).finally(() => {
       // A wrong type explains a failure better than the system's error does.
       if (this.#folder.stats?.isDirectory() === false) assertType(this.location, this.#folder.stats, 'mh');
     });

@@ -1,41 +1,40 @@
 import { failure } from '../../common/errors.js';
 import type { Appearance, MailState } from '../../config/settings.js';
 import type { Display } from '../../dockapp/display.js';
+import type { DockWindow } from '../../dockapp/dock-window.js';
 import type { Layer } from '../../dockapp/layer.js';
 import { Sprite } from '../../dockapp/sprite.js';
 import { readXpm, renderXpm } from '../../dockapp/xpm.js';
 import { type Animations, loadAnimations } from './animations.js';
-import { fitToWindow, type Size } from './tile.js';
+import { fitToWindow } from './tile.js';
 
-/** Plays the animation of a state. Frames go to the server once, and a still picture runs no timer. */
+/**
+ * Plays the animation of a state. Each frame goes to the server once, as a layer of
+ * its own, so a step only shows one and hides another. A still picture runs no timer.
+ */
 export class Animator {
-  #animations: Animations<Sprite> | undefined;
-  #sprites: Sprite[] = [];
+  #animations: Animations<Layer> | undefined;
+  #layers: Layer[] = [];
+  #shown: Layer | undefined;
   #state: MailState = 'empty';
   #timer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly display: Display,
-    private readonly layer: Layer,
-    private readonly size: Size,
+    private readonly window: DockWindow,
   ) {}
 
   async load(choices: Appearance['animations'], warn: (message: string) => void): Promise<void> {
-    const sprites: Sprite[] = [];
+    const layers: Layer[] = [];
     const upload = async (path: string) => {
-      const image = await renderXpm(await readXpm(path), (name) => this.display.lookUpColor(name)).catch(
-        (error: unknown) => {
-          throw failure(path, error);
-        },
-      );
-      const sprite = new Sprite(this.display, fitToWindow(image, this.size));
-      sprites.push(sprite);
-      return sprite;
+      const layer = await this.#upload(path);
+      layers.push(layer);
+      return layer;
     };
     this.#animations = await loadAnimations(choices, upload, warn);
     this.#restart();
-    for (const sprite of this.#sprites) sprite.free();
-    this.#sprites = sprites;
+    for (const layer of this.#layers) layer.destroy();
+    this.#layers = layers;
   }
 
   play(state: MailState): void {
@@ -44,15 +43,29 @@ export class Animator {
     this.#restart();
   }
 
+  async #upload(path: string): Promise<Layer> {
+    const xpm = await readXpm(path);
+    const image = await renderXpm(xpm, (name) => this.display.lookUpColor(name)).catch((error: unknown) => {
+      throw failure(path, error);
+    });
+    const sprite = new Sprite(this.display, fitToWindow(image, this.window));
+    const layer = this.window.addLayer();
+    layer.paint(sprite);
+    sprite.free();
+    return layer;
+  }
+
   #restart(): void {
     clearInterval(this.#timer);
     const { delayMs, frames } = this.#animations?.[this.#state] ?? { frames: [] };
     let position = 0;
-    let shown: Sprite | undefined;
     const step = () => {
       const frame = frames[position++ % frames.length];
-      if (frame && frame !== shown) this.layer.show(frame);
-      shown = frame;
+      if (frame === this.#shown) return;
+      frame?.show();
+      this.#shown?.hide();
+      this.#shown = frame;
+      this.display.flush();
     };
     step();
     if (new Set(frames).size > 1) this.#timer = setInterval(step, delayMs);

@@ -46,7 +46,7 @@ export class Icon {
     private readonly log: Log,
   ) {
     const fonts = unicodeFonts(display);
-    this.#animator = new Animator(display, window.addLayer(), window);
+    this.#animator = new Animator(display, window);
     this.#overlay = new Overlay(display, window.addLayer(), window, fonts);
     this.#panel = new Panel(display, window, fonts);
     window.onEvent = (event) => this.#receive(event);

@@ -77,7 +77,8 @@ export class Overlay {
     // Fetching glyphs takes a moment, in which a later drawing may have overtaken this one.
     if (drawing !== this.#drawings) return;
     const sprite = new Sprite(this.display, fitToWindow(image, this.size));
-    this.layer.show(sprite);
+    this.layer.paint(sprite);
+    this.layer.show();
     sprite.free();
   }
 }

@@ -5,5 +5,4 @@ process.on('SIGUSR1', () => {});
 process.on('SIGUSR2', () => {});
 process.title = 'WMMail';
 
-const { main } = await import('../dist/main.js');
-await main(process.argv.slice(2));
+require('../dist/main.cjs').main(process.argv.slice(2));
