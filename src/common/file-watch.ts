@@ -3,6 +3,9 @@ import type { FSWatcher } from 'chokidar';
 import { describeWatchFailure, DirectoryWatch } from './directory-watch.js';
 import { statIfExists } from './files.js';
 
+/** A directory further up can be replaced, or mounted over, without any event. */
+const VERIFY_EVERY_MS = 60_000;
+
 /**
  * Watches one file through edits, removal and replacement by rename. chokidar does that, but
  * goes deaf when the file's directory is missing or replaced, so the directory is watched too.
@@ -10,6 +13,7 @@ import { statIfExists } from './files.js';
 export class FileWatch {
   readonly #directory: DirectoryWatch;
   #file: FSWatcher | undefined;
+  #verifyAt = 0;
   #closed = false;
 
   constructor(
@@ -28,6 +32,8 @@ export class FileWatch {
 
   /** Call before each reading of the file: whatever happens afterwards is reported. */
   async arm(): Promise<void> {
+    if (this.#directory.isLive && performance.now() < this.#verifyAt) return;
+    this.#verifyAt = performance.now() + VERIFY_EVERY_MS;
     const directory = await statIfExists(dirname(this.path)).catch(() => undefined);
     if (!this.#directory.arm(directory) && this.#file) return;
     await this.#file?.close();

@@ -112,8 +112,8 @@ export class Store {
   async #write(path: string, memory: Memory): Promise<void> {
     const temporary = `${path}.${process.pid}.tmp`;
     try {
-      await mkdir(this.#folder, { recursive: true, mode: 0o700 });
-      await writeFile(temporary, encodeMemory(memory), { mode: 0o600, flush: true });
+      const write = () => writeFile(temporary, encodeMemory(memory), { mode: 0o600, flush: true });
+      await write().catch(() => mkdir(this.#folder, { recursive: true, mode: 0o700 }).then(write));
       await rename(temporary, path);
       this.#problems.succeeded('saved state');
     } catch (error) {

@@ -6,7 +6,7 @@ import { PROGRAM, toPlist } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 import { cpuMs, median, report, residentMb } from './measure.js';
 
-const DELIVERIES = 21;
+const DELIVERIES = 41;
 /** Long enough for each delivery's alert and saved state to count towards its cost. */
 const BETWEEN_DELIVERIES_MS = 1100;
 
@@ -72,19 +72,22 @@ export async function benchDeliveries(box, desktop, big, mailcheckMs) {
     const app = await dock(box, [{ ...settingsOf(mailbox), Watch }], { Animations });
     const icon = await desktop.icon();
     const delays = [];
-    const cpuBefore = cpuMs(app);
+    const costs = [];
     for (let turn = 0; turn < DELIVERIES; turn++) {
       const changed = await watchCount(desktop, icon);
+      const cpuBefore = cpuMs(app);
       const startedAt = performance.now();
       deliver(mailbox);
       if (Watch) app.signal('SIGUSR1');
       delays.push((await changed()) - startedAt);
       await sleep(BETWEEN_DELIVERIES_MS);
+      costs.push(cpuMs(app) - cpuBefore);
     }
-    const cpu = (cpuMs(app) - cpuBefore) / DELIVERIES;
+
     await app.says(new RegExp(`${mailbox.unread} unread of ${mailbox.total}\n$`));
     report(`delivery to changed icon, ${name}`, median(delays), 'ms', 50);
-    report(`CPU per delivery, ${name}`, cpu, 'ms', mailcheckMs / 50);
+    report(`CPU per delivery, ${name}`, median(costs), 'ms', mailcheckMs / 50);
+    report('the same as a mean, with warm-up', costs.reduce((sum, cost) => sum + cost) / DELIVERIES, 'ms');
     await app.stop();
   }
 }
@@ -112,8 +115,8 @@ export async function benchAtRest(box, { big, small }, bareMb) {
   const idle = await dock(box, Object.values(big).map(settingsOf));
   const animating = await dock(box, Object.values(big).map(settingsOf));
   idle.signal('SIGUSR2');
-  // V8 tidies its heap once, some seconds after start-up.
-  await sleep(20_000);
+  // V8 tidies its heap and compiles the timer's path once, within two minutes of start-up.
+  await sleep(120_000);
   const before = [idle, animating].map(cpuMs);
   await sleep(60_000);
   const [idleShare, animatingShare] = [idle, animating].map(
@@ -122,6 +125,7 @@ export async function benchAtRest(box, { big, small }, bareMb) {
   report('CPU over a minute, idle', idleShare, '%', 0.05);
   report('CPU over a minute, animating', animatingShare, '%', 0.5);
   report('memory above bare Node, docked', residentMb(light) - bareMb, 'MB', 20);
+  report('the same at its peak', light.figure('status', 'VmHWM') / 1024 - bareMb, 'MB');
   report('memory above bare Node, all three big mailboxes', residentMb(animating) - bareMb, 'MB', 35);
   report('the same at its peak', animating.figure('status', 'VmHWM') / 1024 - bareMb, 'MB');
   await Promise.all([light, idle, animating].map((app) => app.stop()));

@@ -13,6 +13,7 @@ export async function benchWmbiff(box, mbox) {
     until(
       () => peer.stdout.includes(`from: ${mbox.total} status: ${mbox.total - mbox.unread}`),
       () => `wmbiff's counts in: ${peer.stdout.slice(-1000)}`,
+      60_000,
     );
   await agrees();
   const cpuBefore = cpuMs(peer);
