@@ -1,18 +1,33 @@
-import { basename, dirname } from 'node:path';
+import { readlink, realpath } from 'node:fs/promises';
+import { basename, dirname, resolve } from 'node:path';
 import type { FSWatcher } from 'chokidar';
 import { describeWatchFailure, DirectoryWatch } from './directory-watch.js';
 import { statIfExists } from './files.js';
 
 /** A directory further up can be replaced, or mounted over, without any event. */
 const VERIFY_EVERY_MS = 60_000;
+const MOST_LINKS = 8;
+
+/** Unlike `realpath`, this works while the file at the end is missing. */
+async function followLinks(path: string, linksLeft = MOST_LINKS): Promise<string> {
+  try {
+    const link = await readlink(path);
+    return linksLeft === 0
+      ? path
+      : await followLinks(resolve(await realpath(dirname(path)), link), linksLeft - 1);
+  } catch {
+    return path;
+  }
+}
 
 /**
- * Watches one file through edits, removal and replacement by rename. chokidar does that, but
- * goes deaf when the file's directory is missing or replaced, so the directory is watched too.
+ * Watches one file through edits, removal and replacement by rename. chokidar does that, but goes deaf
+ * when the file's directory is missing or replaced, or a link to it dangles; so those are followed here.
  */
 export class FileWatch {
   readonly #directory: DirectoryWatch;
   #file: FSWatcher | undefined;
+  #target: string | undefined;
   #verifyAt = 0;
   #closed = false;
 
@@ -21,9 +36,11 @@ export class FileWatch {
     private readonly listener: { changed(): void; warn(message: string): void },
   ) {
     this.#directory = new DirectoryWatch(dirname(path), {
-      // chokidar holds back a second change for 50 ms; this does not.
       entry: (name) => {
-        if (name === basename(path)) listener.changed();
+        if (name !== basename(path)) return;
+        // If it is a link, it may point elsewhere now.
+        if (this.#target !== path) this.#verifyAt = 0;
+        listener.changed();
       },
       replaced: () => listener.changed(),
       warn: (message) => listener.warn(message),
@@ -35,28 +52,32 @@ export class FileWatch {
     if (this.#directory.isLive && performance.now() < this.#verifyAt) return;
     this.#verifyAt = performance.now() + VERIFY_EVERY_MS;
     const directory = await statIfExists(dirname(this.path)).catch(() => undefined);
-    if (!this.#directory.arm(directory) && this.#file) return;
+    const isRenewed = this.#directory.arm(directory);
+    const target = directory && (await followLinks(this.path));
+    if (!isRenewed && target === this.#target) return;
     await this.#file?.close();
-    this.#file = undefined;
-    if (!directory) return;
-    const { watch } = await import('chokidar');
-    if (this.#closed) return;
-    const file = watch(this.path, {
-      ignoreInitial: true,
-      atomic: false,
-      depth: 0,
-      ignorePermissionErrors: true,
-    });
-    this.#file = file;
-    file.on('all', () => this.listener.changed());
-    file.on('error', (error) => this.listener.warn(describeWatchFailure(this.path, error)));
-    // Covers the moment that chokidar takes to start.
-    file.once('ready', () => this.listener.changed());
+    this.#target = target;
+    if (target !== undefined) await this.#watchTarget(target);
   }
 
   async close(): Promise<void> {
     this.#closed = true;
     this.#directory.close();
     await this.#file?.close();
+  }
+
+  async #watchTarget(target: string): Promise<void> {
+    const { watch } = await import('chokidar');
+    if (this.#closed) return;
+    this.#file = watch(target, { ignoreInitial: true, atomic: false, depth: 0, ignorePermissionErrors: true })
+      // Its own events drop a second change that comes within 50 ms.
+      .on('raw', (_event, name) => {
+        if (name === basename(target)) this.listener.changed();
+      })
+      .on('error', (error) => {
+        if (this.#directory.isLive) this.listener.warn(describeWatchFailure(target, error));
+      })
+      // Covers the moment that it takes to start.
+      .once('ready', () => this.listener.changed());
   }
 }

@@ -112,7 +112,7 @@ export class Store {
   async #write(path: string, memory: Memory): Promise<void> {
     const temporary = `${path}.${process.pid}.tmp`;
     try {
-      const write = () => writeFile(temporary, encodeMemory(memory), { mode: 0o600, flush: true });
+      const write = () => writeFile(temporary, encodeMemory(memory), { mode: 0o600 });
       await write().catch(() => mkdir(this.#folder, { recursive: true, mode: 0o700 }).then(write));
       await rename(temporary, path);
       this.#problems.succeeded('saved state');

@@ -48,7 +48,7 @@ export class Desktop {
     });
   }
 
-  async startWindowManager(name) {
+  async startWindowManager(name, options) {
     // Fluxbox would put up a dialog about setting the wallpaper.
     this.box.write('.fluxbox/overlay', 'background: unset\n');
     if (!this.box.read('GNUstep/Defaults/WMState')) {
@@ -63,7 +63,7 @@ export class Desktop {
       );
     }
     const [program, ...args] = WINDOW_MANAGERS[name];
-    const manager = this.box.spawn(program, args, { env: { PATH: '/usr/bin:/bin' } });
+    const manager = this.box.spawn(program, args, { env: { PATH: '/usr/bin:/bin' }, ...options });
     await until(async () => this.property(await this.#managerWindow(), '_NET_SUPPORTING_WM_CHECK'));
     return manager;
   }

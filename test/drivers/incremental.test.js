@@ -1,0 +1,111 @@
+// However a mailbox got to where it is, following it must give the counts of a fresh look.
+import { appendFileSync, mkdtempSync, renameSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { expect } from 'vitest';
+import { NumberSet } from '../../src/drivers/local/number-set.js';
+import { Scanner } from '../../src/drivers/mbox/scanner.js';
+import { LOCAL_FIXTURES, mboxEntry, readEntry } from '../support/mail.js';
+import { mboxText, scan } from '../support/mbox-soup.js';
+import { FUZZ_TIMEOUT, runs } from '../support/random.js';
+import { open, test } from '../support/test.js';
+
+const timeout = { timeout: FUZZ_TIMEOUT };
+
+test('mbox: any cuts and chunk size give the result of one pass', timeout, async () => {
+  const property = fc.asyncProperty(
+    mboxText,
+    fc.array(fc.nat(), { maxLength: 8 }),
+    fc.integer({ min: 8, max: 600 }),
+    async (text, cuts, chunkBytes) => {
+      let scanner = new Scanner();
+      for (const size of [...cuts.map((cut) => cut % text.length), text.length].sort((a, b) => a - b)) {
+        if (!scanner.canAdvanceTo(size)) scanner = new Scanner();
+        const sofar = text.slice(0, size);
+        expect(await scan(sofar, scanner, chunkBytes)).toEqual(await scan(sofar));
+      }
+    },
+  );
+  await fc.assert(property, runs(1500));
+});
+
+const steps = (...kinds) =>
+  fc.array(fc.tuple(fc.constantFrom(...kinds), fc.nat(), fc.boolean()), { minLength: 4, maxLength: 14 });
+
+test(
+  'mbox: appends, half messages, truncations and replacements of a large file',
+  timeout,
+  async ({ box }) => {
+    const filler = Array.from({ length: 30 }, (_, index) =>
+      (index % 3 ? readEntry : mboxEntry)({ body: `${'x'.repeat(12_000)}\n` }),
+    );
+    const property = fc.asyncProperty(
+      steps('append', 'append', 'half', 'truncate', 'rewrite', 'replace'),
+      async (actions) => {
+        const Path = box.write('mbox', filler.join(''));
+        const followed = await open(box, { Type: 'mbox', Options: { Path } });
+        await followed.read();
+        for (const [action, number, isChecked] of actions) {
+          const rewritten = filler.toSpliced(number % 30, 1, mboxEntry(), readEntry(), filler[0]).join('');
+          if (action === 'append') appendFileSync(Path, number % 2 ? mboxEntry() : readEntry());
+          if (action === 'half') appendFileSync(Path, readEntry().slice(0, number % 150));
+          if (action === 'truncate') truncateSync(Path, statSync(Path).size - (number % 5000));
+          if (action === 'rewrite') writeFileSync(Path, rewritten);
+          if (action === 'replace') renameSync(box.write('next', rewritten), Path);
+          if (isChecked)
+            expect(await followed.counts()).toEqual(
+              await (await open(box, { Type: 'mbox', Options: { Path } })).counts(),
+            );
+        }
+      },
+    );
+    await fc.assert(property, runs(30));
+  },
+);
+
+test.for(
+  Object.keys(LOCAL_FIXTURES).flatMap((type) => [
+    [type, true],
+    [type, false],
+  ]),
+)('%s, watched: %s: random deliveries, reads and deletions', timeout, async ([type, watch], { box }) => {
+  const property = fc.asyncProperty(steps('deliver', 'deliver', 'markRead', 'remove'), async (actions) => {
+    const mail = new LOCAL_FIXTURES[type](`${mkdtempSync(box.path('run'))}/mail`);
+    const followed = await open(box, mail.settings(), { watch });
+    const isUnread = new Map();
+    for (const [action, number, isChecked] of actions) {
+      const id = [...isUnread.keys()][number % isUnread.size];
+      if (action === 'deliver' || id === undefined) {
+        isUnread.set(mail.deliver(), true);
+      } else {
+        mail[action](id);
+        if (action === 'remove') isUnread.delete(id);
+        else isUnread.set(id, false);
+      }
+      if (!isChecked) continue;
+      const expected = [[...isUnread.values()].filter(Boolean).length, isUnread.size];
+      expect(await followed.counts()).toEqual(expected);
+      expect(await (await open(box, mail.settings())).counts()).toEqual(expected);
+    }
+    await followed.close();
+  });
+  await fc.assert(property, runs(25));
+});
+
+test('NumberSet behaves as a Set does', timeout, () => {
+  const value = fc
+    .tuple(fc.integer({ min: 1, max: 90 }), fc.nat(2))
+    .map(([low, high]) => low + high * 2 ** 40);
+  const property = fc.property(
+    fc.array(fc.tuple(fc.boolean(), value), { maxLength: 600, size: 'max' }),
+    (changes) => {
+      const [ours, model] = [new NumberSet(), new Set()];
+      for (const [isAdded, number] of changes)
+        for (const set of [ours, model]) set[isAdded ? 'add' : 'delete'](number);
+      expect(ours.size).toBe(model.size);
+      expect(changes.map(([, number]) => ours.has(number))).toEqual(
+        changes.map(([, number]) => model.has(number)),
+      );
+    },
+  );
+  fc.assert(property, runs(100));
+});

@@ -1,0 +1,163 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect } from 'vitest';
+import { LIMITS } from '../../src/limits.js';
+import { decodeMemory, encodeMemory } from '../../src/monitor/saved-format.js';
+import { NO_MEMORY } from '../../src/monitor/state-machine.js';
+import { Dovecot } from '../support/dovecot.js';
+import { LOCAL_FIXTURES, Maildir } from '../support/mail.js';
+import { test } from '../support/test.js';
+import { until } from '../support/until.js';
+
+const FOLDER = '.local/state/wmmail';
+const ExecuteOnNew = 'echo "$WMMAIL_SUBJECT" >> ~/alerts';
+
+const savedFiles = (box) =>
+  readdirSync(box.path(FOLDER))
+    .filter((name) => name.endsWith('.json'))
+    .map((name) => box.path(`${FOLDER}/${name}`));
+const saved = (box) => decodeMemory(readFileSync(savedFiles(box)[0], 'utf8'));
+
+async function announced(box, mail = new Maildir(box.path('m')), settings = mail.settings()) {
+  const first = mail.deliver({ subject: 'first' });
+  box.configure({ ExecuteOnNew, Mailboxes: [settings] });
+  const app = box.watch();
+  await expect.poll(() => box.lines('alerts')).toEqual(['first']);
+  await until(() => saved(box).unannounced === 0);
+  return { mail, app, first };
+}
+
+test('format version 1 opens whole', () => {
+  const text =
+    '{"version":1,"state":"new","unread":1,"total":2,"unannounced":1,"kind":"flagless","ids":"AAAAAAAB////////","unacknowledged":"////////"}\n';
+  const memory = {
+    state: 'new',
+    unread: 1,
+    total: 2,
+    unannounced: 1,
+    kind: 'flagless',
+    ids: [1, 2 ** 48 - 1],
+    unacknowledged: [2 ** 48 - 1],
+  };
+  expect(decodeMemory(text)).toEqual(memory);
+  expect(encodeMemory(memory)).toBe(text);
+});
+
+test('a file stays within its limit however much mail there is', () => {
+  for (const length of [LIMITS.savedIds, LIMITS.savedIds * 3]) {
+    const ids = Array.from({ length }, (_, index) => index);
+    expect(encodeMemory({ ...NO_MEMORY, ids, unacknowledged: ids }).length).toBeLessThan(
+      LIMITS.savedFileBytes,
+    );
+  }
+});
+
+test.for(['mbox', 'maildir', 'mh', 'imap', 'pop3'])(
+  '%s: a restart keeps what was acknowledged, and announces what came meanwhile',
+  async (type, { box }) => {
+    const dovecot = type in LOCAL_FIXTURES ? undefined : await Dovecot.start(box);
+    const { mail, app, first } = await announced(
+      box,
+      dovecot?.maildir() ?? new LOCAL_FIXTURES[type](box.path('m')),
+      dovecot?.settings(type),
+    );
+    app.signal('SIGUSR2');
+    await until(() => saved(box).state === 'old');
+    await app.stop('SIGKILL');
+    expect(statSync(savedFiles(box)[0]).mode & 0o777).toBe(0o600);
+    expect(readFileSync(savedFiles(box)[0], 'utf8')).not.toMatch(/first|example/);
+    expect(await box.once()).toMatchObject({ state: 'old', unread: type === 'pop3' ? 0 : 1 });
+
+    await mail.remove(first);
+    mail.deliver({ subject: 'second' });
+    await box.watch().shows({ state: 'new', unread: 1, total: 1 });
+    await expect.poll(() => box.lines('alerts')).toEqual(['first', 'second']);
+  },
+);
+
+test('kill -9 at any moment damages nothing, repeats no saved alert and loses none', async ({ box }) => {
+  const { mail, app } = await announced(box);
+  await app.stop();
+  let seed = 7;
+  for (let round = 1; round <= 14; round++) {
+    const victim = box.watch();
+    await victim.shows({ total: round });
+    mail.deliver({ subject: `n${round}` });
+    // Acknowledging saves at once, so that some kills fall near a write.
+    if (round % 2) await victim.shows({ total: round + 1 }).then(() => victim.signal('SIGUSR2'));
+    seed = (seed * 48_271) % 2_147_483_647;
+    await sleep(round % 2 ? seed % 4 : seed % 1100);
+    await victim.stop('SIGKILL');
+    const wasSaved = saved(box).total === round + 1 && saved(box).unannounced === 0;
+
+    const next = box.watch();
+    await next.shows({ total: round + 1 });
+    await until(() => saved(box).total === round + 1 && saved(box).unannounced === 0);
+    await until(() => box.lines('alerts').includes(`n${round}`));
+    if (wasSaved) await next.checkAgain();
+    await next.stop();
+    expect(saved(box).unannounced).toBe(0);
+    expect(next.stderr).not.toContain('damaged');
+    expect(box.lines('alerts').filter((line) => line === `n${round}`).length).toBeLessThanOrEqual(
+      wasSaved ? 1 : 2,
+    );
+  }
+});
+
+test('a damaged file is set aside; --once leaves it', async ({ box }) => {
+  const { app } = await announced(box);
+  await app.stop();
+  const [file] = savedFiles(box);
+  box.write(file, '{"version":1,"sta');
+  expect((await box.run('--once')).stderr).toContain('is damaged; ignoring it');
+  const next = box.watch();
+  await next.says(/is damaged; setting it aside/);
+  await until(() => saved(box).total === 1);
+  expect(box.read(`${file}.damaged`)).toBe('{"version":1,"sta');
+});
+
+test("a newer version's file is left untouched", async ({ box }) => {
+  const { app } = await announced(box);
+  await app.stop();
+  const [file] = savedFiles(box);
+  box.write(file, '{"version":2}');
+  const next = box.watch();
+  await next.shows({ state: 'new' });
+  await next.stop();
+  expect(next.stderr).toContain('a newer WMMail wrote it');
+  expect(box.read(file)).toBe('{"version":2}');
+});
+
+test('a home that cannot be written to costs one warning', async ({ box }) => {
+  // Unlike a permission, a file in the way stops root too.
+  box.write('.local', '');
+  const mail = new Maildir(box.path('m'));
+  box.configure({ ExecuteOnNew, Mailboxes: [mail.settings()] });
+  const app = box.start('--watch');
+  for (const count of [1, 2]) {
+    mail.deliver();
+    await expect.poll(() => box.lines('alerts')).toHaveLength(count);
+  }
+  expect(await app.stop()).toBe(0);
+  expect(app.stderr).toMatch(/^WMMail: saved state: cannot write to .*: not a directory; .*\n$/);
+});
+
+test('a second copy without alerts does not swallow one', async ({ box }) => {
+  const { mail, app } = await announced(box);
+  const bar = box.watch('--no-alerts');
+  await bar.shows({ unread: 1 });
+  await app.stop();
+  mail.deliver({ subject: 'second' });
+  await until(() => savedFiles(box).some((file) => /"unread":2.*"unannounced":0/.test(box.read(file))));
+  expect(box.lines('alerts')).toEqual(['first']);
+  box.watch();
+  await expect.poll(() => box.lines('alerts')).toEqual(['first', 'second']);
+});
+
+test('old files are pruned to the limit', async ({ box }) => {
+  for (let index = 0; index < 300; index++)
+    box.write(`${FOLDER}/${String(index).padStart(12, '0')}.json`, encodeMemory(NO_MEMORY));
+  box.configure({ Mailboxes: [] });
+  box.watch();
+  await expect.poll(() => savedFiles(box).length).toBe(LIMITS.savedFiles);
+});

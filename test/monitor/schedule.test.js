@@ -1,0 +1,108 @@
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { Burst } from '../../src/monitor/burst.js';
+import { retryDelayMs, Schedule } from '../../src/monitor/schedule.js';
+import { NO_MEMORY } from '../../src/monitor/state-machine.js';
+import { Tracker } from '../../src/monitor/tracker.js';
+import { watchForWake } from '../../src/monitor/wake.js';
+
+beforeEach(() => vi.useFakeTimers());
+afterEach(() => vi.useRealTimers());
+
+const pass = (milliseconds) => vi.advanceTimersByTimeAsync(milliseconds);
+const after = (milliseconds, value) => new Promise((resolve) => setTimeout(resolve, milliseconds, value));
+const FINE = { arrivals: 0 };
+
+function scheduleOf(work) {
+  const spies = { check: vi.fn(work.check ?? (async () => FINE)), prepare: vi.fn(work.prepare) };
+  const schedule = new Schedule({ intervalMs: () => work.intervalMs ?? 3_600_000, ...spies });
+  schedule.restartInterval();
+  return { schedule, ...spies };
+}
+
+test('checks at each interval until it is stopped', async () => {
+  const { schedule, check } = scheduleOf({ intervalMs: 15_000 });
+  await pass(46_000);
+  schedule.stop();
+  await pass(46_000);
+  expect(check).toHaveBeenCalledTimes(3);
+});
+
+test('any number of requests during a check cause exactly one more, after it', async () => {
+  const { schedule, check } = scheduleOf({ check: () => after(1000, FINE) });
+  schedule.changed();
+  await pass(500);
+  schedule.changed();
+  schedule.force(true);
+  schedule.force();
+  await pass(400);
+  expect(check).toHaveBeenCalledTimes(1);
+  await pass(10_000);
+  expect(check.mock.calls).toEqual([[false], [true]]);
+});
+
+test('a forced check waits for its preparation; an event neither needs nor waits for one', async () => {
+  const { schedule, check, prepare } = scheduleOf({ prepare: () => after(5000) });
+  schedule.force();
+  schedule.force();
+  await pass(1000);
+  expect(check).toHaveBeenCalledTimes(0);
+  schedule.changed();
+  await pass(1000);
+  expect(check).toHaveBeenCalledTimes(1);
+  await pass(5000);
+  expect([check.mock.calls.length, prepare.mock.calls.length]).toEqual([2, 1]);
+});
+
+test('retries for ever, from about a second up to a minute apart', async () => {
+  expect([1, 2, 3, 7, 5000].map((failures) => retryDelayMs(failures, 0))).toEqual([
+    1000, 2000, 4000, 60_000, 60_000,
+  ]);
+  expect(retryDelayMs(1, 1)).toBe(750);
+  const { schedule, check } = scheduleOf({ check: async () => ({ error: 'down' }) });
+  schedule.changed();
+  await pass(1_800_000);
+  expect(check.mock.calls.length).toBeGreaterThan(30);
+  expect(check.mock.calls.length).toBeLessThan(50);
+});
+
+test('rechecks when the driver asks, without spinning', async () => {
+  const { schedule, check } = scheduleOf({ check: async () => ({ ...FINE, recheckInMs: -5 }) });
+  schedule.changed();
+  await pass(1000);
+  expect(check.mock.calls.length).toBeGreaterThan(10);
+  expect(check.mock.calls.length).toBeLessThan(25);
+});
+
+test('a read that hangs becomes an error, and is not started twice', async () => {
+  const read = vi.fn(() => after(400_000, { unread: 1, total: 1 }));
+  const tracker = new Tracker({ mailbox: { read } }, NO_MEMORY);
+  const first = tracker.check({ previews: 0 });
+  await pass(300_000);
+  expect(await first).toEqual({ error: 'the check has not finished after 300 s' });
+  const second = tracker.check({ previews: 0 });
+  await pass(100_000);
+  expect(await second).toMatchObject({ arrivals: 1 });
+  expect(read).toHaveBeenCalledTimes(1);
+});
+
+test('a burst ends at a pause, or after half a minute', async () => {
+  const ended = vi.fn();
+  const burst = new Burst(ended);
+  for (let count = 0; count < 70; count++) {
+    burst.extend();
+    await pass(500);
+    expect(ended).toHaveBeenCalledTimes(count < 59 ? 0 : 1);
+  }
+  await pass(250);
+  expect(ended).toHaveBeenCalledTimes(2);
+});
+
+test('a jump of the wall clock is a wake', async () => {
+  const woke = vi.fn();
+  watchForWake(woke);
+  await pass(60_000);
+  expect(woke).toHaveBeenCalledTimes(0);
+  vi.setSystemTime(Date.now() + 3_600_000);
+  await pass(10_000);
+  expect(woke).toHaveBeenCalledTimes(1);
+});

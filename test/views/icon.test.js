@@ -1,0 +1,70 @@
+import { expect, test } from 'vitest';
+import { figureSheet, letterSheet } from '../../src/dockapp/built-in-fonts.js';
+import { cutFont } from '../../src/dockapp/glyphs.js';
+import { summarize } from '../../src/monitor/status.js';
+import { captionsFor } from '../../src/views/icon/captions.js';
+import { drawOverlay } from '../../src/views/icon/overlay-art.js';
+import { panelRows } from '../../src/views/panel/rows.js';
+
+const mailbox = (name, unread, total, rest) => ({
+  name,
+  state: 'old',
+  unread,
+  total,
+  error: null,
+  newest: [],
+  ...rest,
+});
+const STATUS = summarize([mailbox('A', 2, 5), mailbox('B', 0, 1), mailbox('C', 1200, 54_000)]);
+
+test.for([
+  ['None', false, [{ name: '', counts: [] }]],
+  ['NewOnly', false, [{ name: '', counts: ['1202', '1k'] }]],
+  ['TotalOnly', false, [{ name: '', counts: ['54006', '54k'] }]],
+  ['NewOverTotal', false, [{ name: '', counts: ['1202/54006', '1202/54k', '1k/54k'] }]],
+  [
+    'NewOnly',
+    true,
+    [
+      { name: 'A', counts: ['2', '2'] },
+      { name: 'C', counts: ['1200', '1k'] },
+    ],
+  ],
+])('captions for %s, each mailbox: %s', ([count, eachMailbox, expected]) => {
+  expect(captionsFor(STATUS, { count, eachMailbox })).toEqual(expected);
+});
+
+async function inkBounds(counts, location) {
+  const fonts = { countFonts: [cutFont(...figureSheet())], nameFonts: [cutFont(...letterSheet())] };
+  const { pixels } = await drawOverlay({ name: '', counts }, false, { ...fonts, color: 0xffffff, location });
+  const inked = [...pixels.keys()].filter((index) => pixels[index] === 0xffffffff);
+  const [xs, ys] = [inked.map((index) => index % 64), inked.map((index) => index >> 6)];
+  return { left: Math.min(...xs), right: Math.max(...xs), top: Math.min(...ys), bottom: Math.max(...ys) };
+}
+
+test('the count starts at DisplayLocation, from the lower left, and stays inside the tile', async () => {
+  expect(await inkBounds(['0'], { x: 10, y: 20 })).toEqual({ left: 10, right: 15, top: 35, bottom: 43 });
+  expect(await inkBounds(['0'], { x: 500, y: 500 })).toMatchObject({ right: 59, top: 3 });
+  expect(await inkBounds(['0'], { x: -5, y: -5 })).toMatchObject({ left: 3, bottom: 60 });
+  expect(await inkBounds(['0000000000', '00'], { x: 3, y: 6 })).toMatchObject({ right: 15 });
+});
+
+test('a crowded panel drops details, then quiet mailboxes', () => {
+  const newest = [{ from: 'Ann', subject: '' }];
+  const status = summarize([
+    mailbox('Quiet', 0, 1),
+    mailbox('Busy', 1, 1, { newest }),
+    mailbox('Bad', null, null, { error: 'one two three' }),
+  ]);
+  const texts = (rows) => panelRows(status, rows, 8).map(({ left, right }) => `${left}|${right}`);
+  expect(texts(9)).toEqual([
+    'Quiet|0 unread of 1',
+    'Busy|1 unread of 1',
+    'Ann|(no subject)',
+    'Bad|not checked',
+    'one two|',
+    'three|',
+  ]);
+  expect(texts(3)).toHaveLength(3);
+  expect(texts(2)).toEqual(['Busy|1 unread of 1', 'and 2 more|']);
+});
