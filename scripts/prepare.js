@@ -1,6 +1,6 @@
 // Installs the dependencies and builds dist/, each only if it is missing or out of date.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
 process.chdir(join(import.meta.dirname, '..'));
@@ -13,10 +13,12 @@ function run(command, ...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-// npm writes its own copy of the lock file a moment before the real one.
-const LOCK_FILE_SLACK_MS = 5000;
-const installedAt = modified('node_modules/.package-lock.json');
-if (!existsSync('node_modules/esbuild') || installedAt + LOCK_FILE_SLACK_MS < modified('package-lock.json')) {
+const readJson = (path) => (existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : undefined);
+
+const isInstalled = ([folder, { version, optional }]) =>
+  folder === '' || optional || readJson(join(folder, 'package.json'))?.version === version;
+
+if (!Object.entries(readJson('package-lock.json').packages).every(isInstalled)) {
   console.error('Installing dependencies...');
   // A global install from git hands its settings down to this script; they must not apply here.
   run(

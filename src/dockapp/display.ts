@@ -54,6 +54,8 @@ export class Display {
     readonly shape: Shape,
   ) {
     const x = (this.x = setup.client);
+    // x11 shares one table of atoms among all its clients, though each server has its own.
+    x.atoms = {};
     this.format = new PixelFormat(setup, screen);
     x.CreateGC((this.gc = x.AllocID()), screen.root, { graphicsExposures: 0 });
     const mask = this.createPixmap(1, 1, 1);

@@ -71,6 +71,7 @@ declare module 'x11' {
   // prettier-ignore
   export interface Client extends EventEmitter {
     screenNum: number | string;
+    atoms: Record<string, number>;
     pack_stream: { flush(): void };
     require(name: 'shape', callback: Callback<Shape>): void;
     require(name: 'xinerama', callback: Callback<Xinerama>): void;

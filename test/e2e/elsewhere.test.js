@@ -102,7 +102,7 @@ test("uses the user's frames, colour and font; a bad frame or font costs one war
     /^WMMail: cannot read .*gone\.xpm: no such file.*\nWMMail: DisplayFont: .*-no-such-font-\*; using the built-in one\n$/,
   );
 
-  configure({ DisplayColor: 'rgb:0/f/f', DisplayFont: '10x20' });
+  configure({ DisplayColor: 'rgb:0/f/f', DisplayFont: '10x20', DisplayLocation: [6, 3] });
   await showsState(desktop, window, 'new');
   await expect.poll(() => countColor(desktop, window, 0x00ffff)).toBeGreaterThan(25);
 });

@@ -110,7 +110,8 @@ test('XPM', timeout, () => {
       try {
         xpm = parseXpm(text, 'F');
       } catch (error) {
-        return expect(error.message).toMatch(/^F:\d+:\d+: /);
+        expect(error.message).toMatch(/^F:\d+:\d+: /);
+        return;
       }
       expect(xpm.indexes).toHaveLength(xpm.width * xpm.height);
       expect(xpm.indexes.every((index) => index < xpm.palette.length)).toBe(true);
@@ -122,7 +123,10 @@ test('XPM', timeout, () => {
 test('mbox', timeout, async () => {
   const property = fc.asyncProperty(damaged(mboxText, noise), async (text) => {
     const result = await scan(text).catch((error) => error);
-    if (result instanceof Error) return expect(result.message).toMatch(/^it is not an mbox: /);
+    if (result instanceof Error) {
+      expect(result.message).toMatch(/^it is not an mbox: /);
+      return;
+    }
     expect(result.offsets.length).toBeLessThanOrEqual(result.total);
     const bytes = Buffer.from(text, 'latin1').toString('latin1');
     for (const offset of result.offsets) expect(bytes.startsWith('From ', offset)).toBe(true);

@@ -30,6 +30,8 @@ export class Desktop {
     );
     box.env.DISPLAY = `:${number}`;
     const setup = await promisify(x11.createClient)({ display: box.env.DISPLAY, shm: false });
+    // x11 shares one table of atoms among all its clients, though each server has its own.
+    setup.client.atoms = {};
     setup.client.on('error', () => {});
     box.onDispose(() => setup.client.terminate());
     return Object.assign(new Desktop(), {

@@ -1,0 +1,116 @@
+// The product as others get it: packed, or from git, and installed outside the checkout.
+import { appendFileSync, cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect } from 'vitest';
+import { Desktop } from '../support/desktop.js';
+import { codeBlocks } from '../support/docs.js';
+import { countColor, showsState } from '../support/looks.js';
+import { ROOT, Sandbox } from '../support/sandbox.js';
+import { test } from '../support/test.js';
+
+const SLOW = 600_000;
+const site = new Sandbox();
+// npm needs the user's own settings and cache; what it installs is run with a temporary HOME.
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('npm_')));
+const npm = (cwd, ...args) =>
+  site.output('npm', [...args, '--prefer-offline', '--no-audit', '--no-fund'], { cwd, env });
+const [DRIVER, CLOCK] = codeBlocks('docs/extending.md', 'js');
+
+beforeAll(async () => {
+  const source = site.path('source');
+  const isWanted = (path) => !/^\/(node_modules|dist|\.git)$/.test(path.slice(ROOT.length));
+  cpSync(ROOT, source, { recursive: true, filter: isWanted });
+  const git = (...args) =>
+    site.output('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.org', ...args], {
+      cwd: source,
+    });
+  await git('init');
+  await git('add', '.');
+  await git('commit', '-m', 'test');
+
+  const tarball = join(source, (await npm(source, 'pack', '--silent')).trim());
+  await npm(site.home, 'install', '--global', '--prefix', site.path('packed'), tarball);
+  site.write('project/package.json', '{ "type": "module" }');
+  await npm(site.path('project'), 'install', tarball);
+}, SLOW);
+
+afterAll(() => site.dispose());
+
+async function expectToRun(box, program) {
+  const desktop = await Desktop.start(box);
+  box.configure({ Theme: 'Postbox', Sound: 'doorbell.au' });
+  const app = box.spawn(program, ['-s', '--demo', '--no-alerts']);
+  await showsState(desktop, await desktop.icon(), 'new', 'Postbox');
+  expect(app.stderr).toBe('');
+}
+
+test('installed globally from a tarball, it runs under both names and has a man page', async ({ box }) => {
+  await expectToRun(box, site.path('packed/bin/WMMail'));
+  const installed = { env: { PATH: `${site.path('packed/bin')}:${box.env.PATH}` } };
+  expect(await box.output('wmmail', ['-version'], installed)).toMatch(/^WMMail \d/);
+  expect(await box.output('man', ['WMMail'], installed)).toContain('ExecuteOnClick');
+});
+
+test('installed from a git URL, it runs', { timeout: SLOW }, async ({ box }) => {
+  site.write('from-git/package.json', '{}');
+  await npm(site.path('from-git'), 'install', `git+file://${site.path('source')}`);
+  await expectToRun(box, site.path('from-git/node_modules/.bin/wmmail'));
+});
+
+test("the manual's driver works", async ({ box }) => {
+  box.write('todo.mjs', DRIVER);
+  box.write('todo.txt', 'x done\nwater the plants\n');
+  box.configure(codeBlocks('docs/extending.md', 'plist')[0]);
+  const app = box.spawn(site.path('packed/bin/wmmail'), ['--format', '{state} {unread}/{total} {subject}']);
+  await expect.poll(() => app.stdout).toBe('new 1/2 water the plants\n');
+  app.signal('SIGUSR2');
+  await expect.poll(() => app.stdout).toMatch(/old 1\/2 water the plants\n$/);
+  appendFileSync(box.path('todo.txt'), 'post a letter\n');
+  await expect.poll(() => app.stdout).toMatch(/new 2\/3 post a letter\n$/);
+});
+
+test("the manual's clock docks, ticks, and takes clicks, keys and the end of X", async ({ box }) => {
+  const desktop = await Desktop.start(box);
+  const clock = site.write('project/clock.mjs', CLOCK);
+  const { DISPLAY } = box.env;
+
+  const plain = box.spawn(process.execPath, [clock, '-s', '-display', DISPLAY, '-geometry', '90x70+10+20'], {
+    env: { DISPLAY: '' },
+  });
+  const window = await desktop.icon('Clock');
+  expect(window).toMatchObject({ x: 10, y: 20, width: 90, height: 70 });
+  await desktop.pointAt(window);
+  await desktop.xdotool('key', 'Escape');
+  expect(await plain.exited).toBe(0);
+
+  await desktop.startWindowManager('wmaker');
+  const docked = box.spawn(process.execPath, [clock]);
+  const icon = await desktop.dragToDock(await desktop.icon('Clock'));
+  await expect.poll(() => countColor(desktop, icon, 0x40ff80)).toBeGreaterThan(50);
+  const before = await desktop.pixels(icon);
+  await expect.poll(() => desktop.pixels(icon)).not.toEqual(before);
+  await desktop.click(icon);
+  await expect.poll(() => countColor(desktop, icon, 0xffa500)).toBe(5);
+  await desktop.server.stop();
+  expect([await docked.exited, docked.stderr]).toEqual([0, '']);
+});
+
+test('both examples pass a strict check against the exported types, and nothing else is exported', async ({
+  box,
+}) => {
+  const files = [site.write('project/todo.mjs', DRIVER), site.write('project/clock.mjs', CLOCK)];
+  const options =
+    '--ignoreConfig --noEmit --strict --checkJs --module nodenext --target es2023 --types node --typeRoots'.split(
+      ' ',
+    );
+  await box.output(join(ROOT, 'node_modules/.bin/tsc'), [
+    ...options,
+    join(ROOT, 'node_modules/@types'),
+    ...files,
+  ]);
+  const list =
+    "for (const name of ['wmmail', 'wmmail/dockapp']) console.log(Object.keys(await import(name)).join())";
+  expect(await box.output(process.execPath, [site.write('project/list.mjs', list)])).toBe(
+    '\nBitmapFont,DockApp,Image\n',
+  );
+});

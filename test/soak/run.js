@@ -1,0 +1,128 @@
+// npm run soak. docs/limits.md describes it.
+import assert from 'node:assert/strict';
+import { renameSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Desktop } from '../support/desktop.js';
+import { PROGRAM, ROOT, Sandbox } from '../support/sandbox.js';
+import { until } from '../support/until.js';
+import { makeMailboxes } from './mailboxes.js';
+import { listensOnPort, measureResources } from './resources.js';
+
+const ROUNDS = 100;
+const ROUNDS_PER_REPORT = 25;
+const DELIVERIES_PER_ROUND = 100;
+const DROPS_PER_ROUND = 2;
+const SIGNALS_PER_ROUND = 50;
+/** Older mail is removed, so that any growth is a leak. */
+const KEPT_PER_MAILBOX = 20;
+const MOST_HEAP_GROWTH_MB = 2;
+
+let seed = 1;
+const pick = (list) => list[(seed = (seed * 48_271) % 2_147_483_647) % list.length];
+
+async function deliverTo({ mail, hasFlags, unread }) {
+  unread.set(mail.deliver(), true);
+  if (hasFlags && pick([true, false, false])) {
+    const id = pick([...unread.keys()]);
+    await mail.markRead(id);
+    unread.set(id, false);
+  }
+  if (unread.size <= KEPT_PER_MAILBOX) return;
+  const [oldest] = unread.keys();
+  await mail.remove(oldest);
+  unread.delete(oldest);
+}
+
+function wronglyCounted(app, mailboxes) {
+  return mailboxes.flatMap(({ settings: { Name }, unread }) => {
+    const expected = `${[...unread.values()].filter(Boolean).length} unread of ${unread.size}`;
+    const [latest] = app.stderr.slice(app.stderr.lastIndexOf(`WMMail: ${Name}: checked`)).split('\n', 1);
+    return latest.endsWith(`, ${expected}`) ? [] : `${latest}, but should be ${expected}`;
+  });
+}
+
+async function soak(box) {
+  const desktop = await Desktop.start(box);
+  await desktop.startWindowManager('wmaker');
+  const { mailboxes: made, proxies } = await makeMailboxes(box);
+  const mailboxes = made.map((mailbox) => ({ ...mailbox, unread: new Map() }));
+  const configure = (round) =>
+    box.configure({
+      Theme: round % 2 ? 'Postbox' : 'Tray',
+      DisplayFont: round % 2 ? 'fixed' : '9x15',
+      ExecuteOnNew: 'exit 1',
+      // Each reload closes one mailbox and opens the one that was closed before.
+      Mailboxes: mailboxes
+        .map(({ settings }, index) =>
+          index % 7 ? settings : { ...settings, ExecuteOnNew: 'while [ -d ~ ]; do sleep 1; done' },
+        )
+        .filter((_, index) => round % ROUNDS_PER_REPORT === 0 || index !== round % mailboxes.length),
+    });
+  configure(0);
+  const preloads = ['soak/probe.cjs', 'support/no-inotify.cjs'].flatMap((file) => [
+    '-r',
+    join(ROOT, 'test', file),
+  ]);
+  const app = box.spawn(process.execPath, ['--expose-gc', ...preloads, PROGRAM, '--verbose']);
+  const icon = await desktop.icon();
+  const openSockets = () =>
+    proxies.flatMap(({ sockets }) => [...sockets]).filter((socket) => !socket.destroyed);
+
+  const reports = {};
+  for (let round = 1; round <= ROUNDS; round++) {
+    const vanishing = pick(mailboxes.slice(0, 30)).mail.path;
+    renameSync(vanishing, `${vanishing}.away`);
+    configure(round);
+    await until(() => app.stderr.split('WMMail: reloaded').length > round);
+    renameSync(`${vanishing}.away`, vanishing);
+
+    for (let count = 0; count < DELIVERIES_PER_ROUND; count++) {
+      await deliverTo(pick(mailboxes));
+      if (count < SIGNALS_PER_ROUND) app.signal('SIGUSR1');
+      await sleep(5);
+    }
+    for (let count = 0; count < DROPS_PER_ROUND; count++)
+      (await until(() => pick(openSockets()))).resetAndDestroy();
+    await (round % 2 ? desktop.pointAt(icon) : desktop.xdotool('mousemove', 400, 300));
+    assert(!listensOnPort(app), 'a port was opened');
+    // Lets the burst end, so that each round gives an alert.
+    await sleep(1000);
+
+    if (round % ROUNDS_PER_REPORT !== 0) continue;
+    await desktop.xdotool('mousemove', 400, 300);
+    await until(
+      () => wronglyCounted(app, mailboxes).length === 0,
+      () => wronglyCounted(app, mailboxes).join('\n'),
+      120_000,
+    );
+    await until(
+      () => proxies[0].sockets.size === 11,
+      () => `11 IMAP connections, not ${proxies[0].sockets.size}`,
+      120_000,
+    );
+    reports[`${round * DELIVERIES_PER_ROUND} deliveries`] = await measureResources(app, desktop, icon, () =>
+      sleep(400),
+    );
+    console.log(`${round * DELIVERIES_PER_ROUND} deliveries: all ${mailboxes.length} counts are exact`);
+  }
+
+  console.table(reports);
+  const [first, last] = [Object.values(reports)[0], Object.values(reports).at(-1)];
+  assert(last.heapMb - first.heapMb < MOST_HEAP_GROWTH_MB, 'the heap grew');
+  for (const name of ['descriptors', 'watches', 'children', 'xResources'])
+    assert(last[name] <= first[name], `${name} grew`);
+  // Each mailbox has its interval, and may have a recheck pending.
+  assert(last.timers <= 2 * mailboxes.length + 5, 'timers piled up');
+  assert.doesNotMatch(app.stderr, /Debugger|unexpected fault|X request/);
+  assert.equal(await app.stop(), 0);
+}
+
+const box = new Sandbox();
+process.on('SIGINT', () => box.dispose().then(() => process.exit(1)));
+try {
+  await soak(box);
+  console.log(`Passed in ${Math.round(process.uptime())} s`);
+} finally {
+  await box.dispose();
+}
