@@ -2,8 +2,10 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { mendGlobalGitInstall } from './mend-git-install.js';
 
 process.chdir(join(import.meta.dirname, '..'));
+mendGlobalGitInstall();
 
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
