@@ -42,7 +42,7 @@ const CONFIGURATIONS = [
   ['the man page', /\.EX\n([^]*?)\.EE/.exec(manPage)[1].replaceAll('\\(ti', '~')],
   [
     'the shipped file, uncommented',
-    readProjectFile('defaults/WMMail').replace(/^ {2}\/\/ (?!Without)/gm, ''),
+    readProjectFile('defaults/WMMail').replace(/^ {2}\/\/ (?!Without|The)/gm, ''),
   ],
 ];
 

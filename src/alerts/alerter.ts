@@ -1,6 +1,7 @@
 import { causeOf } from '../common/errors.js';
 import { type Log, ProblemReporter } from '../common/log.js';
 import type { Settings } from '../config/settings.js';
+import { LIMITS } from '../limits.js';
 import type { Alert } from '../monitor/status.js';
 import { Hook } from './hooks.js';
 import { notify } from './notification.js';
@@ -15,7 +16,7 @@ export class Alerter {
     private readonly bell: () => void,
     log: Log,
   ) {
-    this.#hook = new Hook('ExecuteOnNew', log);
+    this.#hook = new Hook('ExecuteOnNew', log, LIMITS.runningHooks);
     this.#problems = { Sound: new ProblemReporter(log), Notify: new ProblemReporter(log) };
   }
 

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { causeOf } from '../common/errors.js';
 import { type Log, ProblemReporter } from '../common/log.js';
 import { describeExit } from '../common/shell.js';
-import { LIMITS } from '../limits.js';
+
 import type { MailboxStatus } from '../monitor/status.js';
 
 /** Mail text reaches a command only this way, never as part of its text. */
@@ -24,14 +24,15 @@ export class Hook {
   constructor(
     private readonly key: string,
     log: Log,
+    private readonly mostRunning = Infinity,
   ) {
     this.#problems = new ProblemReporter(log);
   }
 
   run(command: string, mailbox: MailboxStatus | undefined): void {
     const failed = (message: string) => this.#problems.failed(this.key, message);
-    if ((this.#running.get(command) ?? 0) >= LIMITS.runningHooks) {
-      failed(`${LIMITS.runningHooks} earlier runs have not ended, so it was not started again`);
+    if ((this.#running.get(command) ?? 0) >= this.mostRunning) {
+      failed(`${this.mostRunning} earlier runs have not ended, so it was not started again`);
       return;
     }
     try {

@@ -1,3 +1,4 @@
+import { causeOf } from '../common/errors.js';
 import { FileWatch } from '../common/file-watch.js';
 import { stampOf, statIfExists } from '../common/files.js';
 import type { Log } from '../common/log.js';
@@ -17,7 +18,7 @@ export class Reloader {
   constructor(
     private readonly paths: string[],
     private readonly reload: () => Promise<void>,
-    log: Log,
+    private readonly log: Log,
   ) {
     const changed = () => {
       clearTimeout(this.#timer);
@@ -44,7 +45,11 @@ export class Reloader {
     this.#queue = this.#queue.then(async () => {
       const isForced = this.#isForced;
       this.#isQueued = this.#isForced = false;
-      if ((await this.#hasChanged()) || isForced) await this.reload();
+      try {
+        if ((await this.#hasChanged()) || isForced) await this.reload();
+      } catch (error) {
+        this.log.error(`cannot reload: ${causeOf(error)}`);
+      }
     });
   }
 

@@ -18,6 +18,7 @@ export interface MonitorListener {
 export class Monitor {
   #mailboxes: WatchedMailbox[] = [];
   #previews = 0;
+  #hasStarted = false;
   #wasNew = false;
   #turnedNew = false;
   #stopWatchingForWake: (() => void) | undefined;
@@ -61,9 +62,11 @@ export class Monitor {
       const mailbox =
         kept[index] ?? new WatchedMailbox(settings, memories[index] ?? NO_MEMORY, this.#surroundings);
       if (kept[index]) mailbox.reconfigure(settings);
-      else mailbox.start();
+      else mailbox.start(this.#hasStarted);
       return mailbox;
     });
+
+    this.#hasStarted = true;
 
     this.#stopWatchingForWake?.();
     const hasConnections = all.some(({ mailbox }) => 'disconnect' in mailbox);

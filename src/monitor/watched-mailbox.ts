@@ -62,7 +62,8 @@ export class WatchedMailbox {
     this.#saveIfChanged(before);
   }
 
-  start(): void {
+  /** A reload, unlike the program's start, may find its login paused, and must lift that. */
+  start(isReload: boolean): void {
     const warn = (message: string) => this.surroundings.log.warn(`${this.settings.name}: ${message}`);
     try {
       if (this.settings.watch)
@@ -71,7 +72,7 @@ export class WatchedMailbox {
       warn(`cannot watch it: ${causeOf(error)}`);
     }
     this.#schedule.restartInterval();
-    this.#schedule.force(true);
+    this.#schedule.force(isReload);
   }
 
   /** Takes new settings for the same mailbox, keeping its state and connection. */

@@ -77,6 +77,9 @@ test('finds flags wherever they fall in a long header', async ({ box }) => {
 });
 
 test('says what a file is that is no mbox', async ({ box }) => {
+  await expect((await openMbox(box, mboxEntry().replaceAll('\n', '\r'))).read()).rejects.toThrow(
+    'its lines end in CR alone',
+  );
   await expect((await openMbox(box, gzipSync(mboxEntry()))).read()).rejects.toThrow(
     'not an mbox: it is compressed with gzip',
   );

@@ -51,10 +51,16 @@ test('installed globally from a tarball, it runs under both names and has a man 
   expect(await box.output('man', ['WMMail'], installed)).toContain('ExecuteOnClick');
 });
 
-test('installed from a git URL, it runs', { timeout: SLOW }, async ({ box }) => {
-  site.write('from-git/package.json', '{}');
-  await npm(site.path('from-git'), 'install', `git+file://${site.path('source')}`);
-  await expectToRun(box, site.path('from-git/node_modules/.bin/wmmail'));
+test('installed globally from a git URL, it runs', { timeout: SLOW }, async ({ box }) => {
+  await npm(
+    site.home,
+    'install',
+    '--global',
+    '--prefix',
+    site.path('from-git'),
+    `git+file://${site.path('source')}`,
+  );
+  await expectToRun(box, site.path('from-git/bin/wmmail'));
 });
 
 test("the manual's driver works", async ({ box }) => {

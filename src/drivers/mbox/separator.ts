@@ -30,6 +30,8 @@ const OTHER_FORMATS: [sign: string, name: string][] = [
   ['\xfe\xff', 'in UTF-16'],
 ];
 
+const notAnMbox = (reason: string) => new Error(`it is not an mbox: ${reason}`);
+
 /** Where the first message begins, or -1 if there is none yet. Throws if the file is no mbox. */
 export function findFirstSeparator(window: Window): number {
   let offset = window.text(0, 3) === '\xef\xbb\xbf' ? 3 : 0;
@@ -40,12 +42,11 @@ export function findFirstSeparator(window: Window): number {
   if (SEPARATOR.test(text)) return offset;
   const isHalfWritten =
     'From '.startsWith(text) || /^From [^\n]*(\n(>From [^\n]*\n?)?[!-9;-~]*)?$/.test(text);
+  if (/^From [^\r\n]*\r[^\r\n]/.test(text)) throw notAnMbox('its lines end in CR alone');
   if (isHalfWritten && text.length < SEPARATOR_BYTES) return -1;
 
   const later = text.startsWith('From ') ? window.findFromLine(offset, isSeparator) : -1;
   if (later >= 0) return later;
   const format = OTHER_FORMATS.find(([sign]) => text.startsWith(sign))?.[1];
-  throw new Error(
-    `it is not an mbox: ${format ? `it is ${format}` : 'it does not start with a From line and a header'}`,
-  );
+  throw notAnMbox(format ? `it is ${format}` : 'it does not start with a From line and a header');
 }

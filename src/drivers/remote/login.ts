@@ -52,7 +52,8 @@ export class Login {
 
   /** Fails each attempt with `error` for a while. */
   hold(error: Error, milliseconds: number): Error {
-    this.#hold = { error, until: Date.now() + milliseconds };
+    const until = Date.now() + milliseconds;
+    if (until > (this.#hold?.until ?? 0)) this.#hold = { error, until };
     return error;
   }
 
