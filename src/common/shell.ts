@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { formatBytes, LIMITS } from '../limits.js';
 import { failure } from './errors.js';
 
@@ -11,15 +11,26 @@ export interface RunOptions {
   alsoFine?: number;
 }
 
-const running = new Set<() => void>();
-process.on('exit', () => running.forEach((kill) => kill()));
+/** For fetchmail, say, to finish a delivery and drop its lock. */
+const GRACE_MS = 2000;
+
+function signalGroup({ pid }: ChildProcess, signal: NodeJS.Signals): void {
+  try {
+    if (pid !== undefined) process.kill(-pid, signal);
+  } catch {
+    // It has ended by itself.
+  }
+}
+
+const running = new Set<ChildProcess>();
+process.on('exit', () => running.forEach((child) => signalGroup(child, 'SIGTERM')));
 
 export function describeExit(status: number | null, signal: string | null): string {
   if (status === null) return `was killed by ${signal ?? 'a signal'}`;
   return `exited with status ${status}${status === 127 ? ' (command not found)' : ''}`;
 }
 
-/** Runs a program to its end and gives what it printed. At the time limit its whole process group is killed. */
+/** Runs a program to its end and gives what it printed. At the time limit its whole process group is ended. */
 export function runProgram(program: string, args: string[], options: RunOptions): Promise<string> {
   const { label, seconds = LIMITS.commandSeconds, capture = false, alsoFine = 0 } = options;
   return new Promise((resolve, reject) => {
@@ -29,27 +40,23 @@ export function runProgram(program: string, args: string[], options: RunOptions)
     });
     const output: Buffer[] = [];
     let outputBytes = 0;
+    let abortReason: string | undefined;
 
-    const kill = () => {
-      try {
-        if (child.pid !== undefined) process.kill(-child.pid, 'SIGKILL');
-      } catch {
-        // It has ended by itself.
-      }
-    };
     const finish = (error?: Error) => {
       clearTimeout(timer);
-      running.delete(kill);
+      running.delete(child);
       child.stdout?.destroy();
       if (error) reject(error);
       else resolve(Buffer.concat(output).toString());
     };
     const abort = (reason: string) => {
-      kill();
-      finish(new Error(`${label} ${reason}`));
+      abortReason = reason;
+      child.stdout?.destroy();
+      signalGroup(child, 'SIGTERM');
+      setTimeout(signalGroup, GRACE_MS, child, 'SIGKILL');
     };
     const timer = setTimeout(abort, seconds * 1000, `did not finish within ${seconds} s`);
-    running.add(kill);
+    running.add(child);
 
     child.stdout?.on('data', (chunk: Buffer) => {
       output.push(chunk);
@@ -60,12 +67,14 @@ export function runProgram(program: string, args: string[], options: RunOptions)
     });
     child.on('error', (error) => finish(failure(`cannot run ${label}`, error)));
     child.on('exit', (status, signal) => {
-      const error =
-        status === 0 || status === alsoFine
-          ? undefined
-          : new Error(`${label} ${describeExit(status, signal)}`);
+      const reason = status === 0 || status === alsoFine ? undefined : describeExit(status, signal);
       // An agent that it started may hold the pipe open for good, so take what is there and go.
-      setImmediate(() => setImmediate(finish, error));
+      setImmediate(() =>
+        setImmediate(() => {
+          const fault = abortReason ?? reason;
+          finish(fault === undefined ? undefined : new Error(`${label} ${fault}`));
+        }),
+      );
     });
   });
 }

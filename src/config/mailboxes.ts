@@ -38,7 +38,7 @@ function openMailbox(section: Section, options: Section, driver: Driver): Mailbo
     const mailbox = driver.open(options) as Partial<Mailbox> | undefined;
     if (typeof mailbox?.read !== 'function')
       throw new Error('open() must return an object with a read() method');
-    options.warnOfUnknownKeys();
+
     return mailbox as Mailbox;
   } catch (error) {
     section.reject('Type', `the driver failed: ${causeOf(error)}`);
@@ -63,6 +63,7 @@ export async function readMailbox(section: Section, inherited: Actions): Promise
     signature: [type, watch, fault, section.document.folder, canonicalForm(options.node)].join('\n'),
     mailbox: mailbox && fault === undefined ? mailbox : failingMailbox(fault ?? 'it has no driver'),
   };
-  section.warnOfUnknownKeys();
+  if (mailbox) options.warnOfUnknownKeys({ section, place: 'outside Options, beside Type' });
+  section.warnOfUnknownKeys({ section: options, place: 'inside Options = { ... };' });
   return settings;
 }

@@ -86,7 +86,9 @@ class Parser {
     const start = this.#at;
     if (!/['‘’]/.test(this.#peek() ?? '')) while (this.#match(WORD_PART) !== undefined);
     if (this.#at === start) this.#expected(expectation);
-    return this.text.slice(start, this.#at);
+    const word = this.text.slice(start, this.#at);
+    if (/^#+$/.test(word)) throw new TextError('a comment starts with //, not with #', start);
+    return word;
   }
 
   #quoted(): string {

@@ -130,14 +130,14 @@ export class Section implements Options {
     this.document.report('warning', (this.#value(key) ?? this.node).offset, `${key}: ${reason}`);
   }
 
-  /** Call last: a key is unknown if nothing has asked for it. */
-  warnOfUnknownKeys(): void {
+  /** Call last: a key is unknown if nothing has asked for it. One that `neighbour` knows is only misplaced. */
+  warnOfUnknownKeys(neighbour?: { section: Section; place: string }): void {
     for (const [name, { key, offset }] of this.#entries) {
       if (this.#known.has(name)) continue;
-      this.document.report(
-        'warning',
-        offset,
-        () => `unknown key ${key}${didYouMean(key, this.#known.values())}`,
+      this.document.report('warning', offset, () =>
+        neighbour && neighbour.section.#known.has(name)
+          ? `${key} belongs ${neighbour.place}`
+          : `unknown key ${key}${didYouMean(key, this.#known.values())}`,
       );
     }
   }

@@ -1,4 +1,4 @@
-import type { Display } from './display.js';
+import { ask, type Display } from './display.js';
 import type { Area } from './image.js';
 
 export interface Identity {
@@ -73,4 +73,16 @@ export async function setHints(display: Display, hints: Hints): Promise<void> {
       set(window, '_NET_WM_PID', 'CARDINAL', [process.pid]),
     ]),
   ]);
+}
+
+const LARGEST_WIDTH_AT = 8;
+const TILE_BORDER = 4;
+
+/** The side of Window Maker's tiles, from the largest icon that it asks for. */
+export async function tileSide(display: Display): Promise<number | undefined> {
+  const name = await display.atom('WM_ICON_SIZE');
+  const { data } = await ask<{ data: Buffer }>((reply) =>
+    display.x.GetProperty(0, display.screen.root, name, 0, 0, 6, reply),
+  );
+  return data.length > LARGEST_WIDTH_AT + 4 ? data.readUInt32LE(LARGEST_WIDTH_AT) + TILE_BORDER : undefined;
 }

@@ -29,10 +29,6 @@ export class ServerFont implements Font {
     private readonly name: string,
   ) {}
 
-  async exists(): Promise<boolean> {
-    return (await this.#open()) !== undefined;
-  }
-
   glyph(character: string): Promise<Glyph | undefined> {
     if (this.#glyphs.size >= MOST_CACHED_GLYPHS) this.#glyphs.clear();
     const glyph = this.#glyphs.get(character) ?? this.#fetch(character).catch(() => undefined);

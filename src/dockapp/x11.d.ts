@@ -94,6 +94,7 @@ declare module 'x11' {
     GetGeometry(drawable: number, callback: Callback<{ width: number; height: number }>): void;
     GetImage(format: number, drawable: number, x: number, y: number, width: number, height: number, planes: number, callback: Callback<{ data: Buffer }>): void;
     GetKeyboardMapping(first: number, count: number, callback: Callback<number[][]>): void;
+    GetProperty(remove: number, window: number, name: number, type: number, offset: number, length: number, callback: Callback<{ data: Buffer }>): void;
     InternAtom(onlyIfExists: boolean, name: string, callback: Callback<number>): void;
     LookupColor(colormap: number, name: string, callback: Callback<{ exactRed: number; exactGreen: number; exactBlue: number }>): void;
     MapWindow(window: number): void;

@@ -102,13 +102,13 @@ export function advance(memory: Memory, snapshot: Snapshot): { memory: Memory; a
   const { arrivals, ...finding } = weigh(before, snapshot);
   const { unread, total } = { ...snapshot, ...finding };
 
-  let next: MailState = state === 'new' || arrivals > 0 ? 'new' : 'old';
+  let next: MailState = finding.state ?? (state === 'new' || arrivals > 0 ? 'new' : 'old');
   if (unread === 0) next = 'old';
   if (total === 0) next = 'empty';
-  return {
-    memory: { state: next, unread, total, unannounced: unannounced + arrivals, kind, ...finding },
-    arrivals,
-  };
+  // Mail that was read or filtered away before its alert needs none.
+  const stillUnread = unread ?? (next === 'new' ? Infinity : 0);
+  const owed = Math.min(unannounced + arrivals, stillUnread);
+  return { memory: { ...finding, state: next, unread, total, unannounced: owed, kind }, arrivals };
 }
 
 export function acknowledge(memory: Memory): Memory {

@@ -65,6 +65,7 @@ const FIELDS = new Map<string, (status: Status) => string | number>([
   ['unread', (status) => status.unread],
   ['total', (status) => status.total],
   ['errors', countErrors],
+  ['warning', (status) => (countErrors(status) > 0 ? '!' : '')],
   ['mailbox', (status) => mostPressing(status)?.name ?? ''],
   ['from', (status) => inertInBars(mostPressing(status)?.newest[0]?.from)],
   ['subject', (status) => inertInBars(mostPressing(status)?.newest[0]?.subject)],

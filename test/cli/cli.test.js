@@ -62,9 +62,9 @@ test('--once prints text, JSON, waybar or a template; it runs and saves nothing'
     class: 'new',
     alt: 'new',
   });
-  expect(await printed('--format=%{u}{state} {unread}/{total} {errors} {mailbox} {from}: {subject}')).toBe(
-    '%{u}new 1/2 0 Home Ann: ‹b›＆‹/b› ％{A:x:} ＃(id) #12  [2J !\n',
-  );
+  expect(
+    await printed('--format=%{u}{state} {unread}/{total}{warning} {errors} {mailbox} {from}: {subject}'),
+  ).toBe('%{u}new 1/2 0 Home Ann: ‹b›＆‹/b› ％{A:x:} ＃(id) #12  [2J !\n');
   expect(['ran', '.local'].filter((name) => existsSync(box.path(name)))).toEqual([]);
 });
 
@@ -79,7 +79,11 @@ test('--once exits with 1 for a failing mailbox, and still counts the rest', asy
     stdout: 'Bad      error  not checked\nmaildir  new    1 unread of 1\n',
     stderr: 'WMMail: Bad: cannot expand $(NOWHERE): $NOWHERE is not set\n',
   });
-  expect(await box.run('--once', '-q')).toMatchObject({ status: 1, stderr: '' });
+  expect(await box.run('--once', '-q', '--format', '{unread}{warning} {errors}')).toEqual({
+    status: 1,
+    stdout: '1! 1\n',
+    stderr: '',
+  });
 });
 
 test.for([['--once'], ['--watch'], ['--check-config'], []])(

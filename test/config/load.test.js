@@ -105,6 +105,17 @@ test('reports every problem in one pass', async ({ box }) => {
   ]);
 });
 
+test('says where a misplaced key belongs', async ({ box }) => {
+  const { messages } = await load(
+    box,
+    '{ Mailboxes = ({ Type = mh;\nPath = x; Options = {\nWatch = No; }; }); }',
+  );
+  expect(messages.slice(1)).toEqual([
+    'F:3:1: warning: Watch belongs outside Options, beside Type',
+    'F:2:1: warning: Path belongs inside Options = { ... };',
+  ]);
+});
+
 test('warns when others can read a password', async ({ box }) => {
   const pathname = box.write('open', imap('Password = hunter2;'), 0o644);
   const { problems } = await loadConfig({ pathname });

@@ -48,6 +48,7 @@ test.for([
   ['{ a = "b; }', '1:7: this string has no closing quote'],
   ['{ a = "\\000"; }', '1:7: this string holds a NUL'],
   ['{ /* a', '1:3: this comment has no closing "*/"'],
+  ['# note\n{}', '1:1: a comment starts with //, not with #'],
   ['{} {}', '1:4: expected the end of the file, found "{"'],
   ['{ a = “b”; }', '1:7: found a curly quote (“); strings take straight double quotes (")'],
   ["{ a = 'b'; }", `1:7: found a single quote ('); strings take straight double quotes (")`],

@@ -60,6 +60,7 @@ test("MH agrees with nmh's flist through deliveries, marks, removals and packing
   expect(await agrees()).toBe(5);
   await box.output('rmm', ['+inbox', '2026', '2030']);
   expect(await agrees()).toBe(4);
+  await box.output('anno', ['+inbox', 'last', '-component', 'Replied', '-text', 'x', '-inplace']);
   await box.output('folder', ['+inbox', '-pack']);
   await app.checkAgain();
   expect(await agrees()).toBe(4);

@@ -8,6 +8,7 @@ import {
   writeFileSync,
   writeSync,
 } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { expect, vi } from 'vitest';
 import { FROM_LINE, Mbox, mboxEntry, readEntry } from '../support/mail.js';
@@ -164,4 +165,18 @@ test('CheckTimeStampOnly follows size and times, and never opens the file', asyn
   await app.shows({ state: 'new', mailboxes: [{ error: null }] });
   utimesSync(mail.path, 2000, 1000);
   await app.shows({ state: 'old' });
+});
+
+test('does not count a rewrite halfway while it is locked, unless the lock is stale', async ({ box }) => {
+  const entry = mboxEntry();
+  const mbox = await openMbox(box, entry);
+  await mbox.read();
+  const lock = box.write('mbox.lock', '');
+  box.write('mbox', '');
+  const counting = mbox.counts();
+  // A slow client is the input here: slower than the wait for a file that merely keeps changing.
+  await sleep(2500);
+  box.write('mbox', entry + readEntry());
+  utimesSync(lock, 0, 0);
+  expect(await counting).toEqual([1, 2]);
 });

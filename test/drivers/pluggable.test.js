@@ -16,6 +16,7 @@ test.for([
   ['echo 1; exit 3', 'Command exited with status 3'],
   ['no-such-program', 'status 127 (command not found)'],
   ['sleep 600', 'Command did not finish within 1 s'],
+  ['trap "" TERM; sleep 600', 'Command did not finish within 1 s'],
 ])('command %j fails clearly', async ([text, expected], { box }) => {
   await expect((await open(box, command(text, { Timeout: 1 }))).read()).rejects.toThrow(expected);
 });

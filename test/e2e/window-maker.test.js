@@ -127,3 +127,10 @@ test('a refused login shows the badge, until a middle click tries again', async 
   await showsState(desktop, icon, 'new');
   expect(server.count(/^PASS/)).toBe(2);
 });
+
+test('shrinks to fit small tiles', async ({ box }) => {
+  const desktop = await Desktop.start(box);
+  await desktop.startWindowManager('wmaker', { iconSize: 48 });
+  box.start('--demo');
+  expect(await desktop.icon()).toMatchObject({ width: 48, height: 48 });
+});

@@ -102,3 +102,11 @@ test('time stamps follow the five rules', () => {
     ]),
   ).toBe('empty new! new old old new! old old empty');
 });
+
+test('no alert is owed for mail that has gone or been read meanwhile', () => {
+  const owedAfter = (...steps) =>
+    steps.reduce((memory, step) => advance(memory, step).memory, NO_MEMORY).unannounced;
+  const stamp = (readSinceWritten) => counts(null, null, { kind: 'stamp', size: 9, readSinceWritten });
+  expect([3, 1, 0].map((unread) => owedAfter(counts(3, 3), counts(unread, 3)))).toEqual([3, 1, 0]);
+  expect([false, true].map((isRead) => owedAfter(stamp(false), stamp(isRead)))).toEqual([1, 0]);
+});

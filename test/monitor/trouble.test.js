@@ -46,3 +46,13 @@ test('hooks that hang pile up only to the limit, and hold nothing up', async ({ 
   expect(app.status.unread).toBe(9);
   expect(await app.stop()).toBe(0);
 });
+
+test('an ExecuteOnUpdate that is running at exit may clean up', async ({ box }) => {
+  const ExecuteOnUpdate =
+    'trap "echo cleaned >> ~/runs; exit" TERM; echo started >> ~/runs; sleep 600 & wait';
+  box.configure({ ExecuteOnUpdate, Mailboxes: [new Maildir(box.path('m')).settings()] });
+  const app = box.watch();
+  await expect.poll(() => box.lines('runs')).toEqual(['started']);
+  expect(await app.stop()).toBe(0);
+  await expect.poll(() => box.lines('runs')).toEqual(['started', 'cleaned']);
+});

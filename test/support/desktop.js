@@ -50,7 +50,7 @@ export class Desktop {
     });
   }
 
-  async startWindowManager(name, options) {
+  async startWindowManager(name, { iconSize = 64, ...options } = {}) {
     // Fluxbox would put up a dialog about setting the wallpaper.
     this.box.write('.fluxbox/overlay', 'background: unset\n');
     if (!this.box.read('GNUstep/Defaults/WMState')) {
@@ -61,7 +61,7 @@ export class Desktop {
       );
       this.box.write(
         'GNUstep/Defaults/WindowMaker',
-        '{ DisableClip = Yes; DisableAnimations = Yes; SaveSessionOnExit = No; }',
+        `{ DisableClip = Yes; DisableAnimations = Yes; SaveSessionOnExit = No; IconSize = ${iconSize}; }`,
       );
     }
     const [program, ...args] = WINDOW_MANAGERS[name];

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { figureSheet, letterSheet } from '../../src/dockapp/built-in-fonts.js';
+import { imageFromArt } from '../../src/dockapp/effects.js';
 import { cutFont } from '../../src/dockapp/glyphs.js';
 import { summarize } from '../../src/monitor/status.js';
 import { captionsFor } from '../../src/views/icon/captions.js';
@@ -21,7 +22,7 @@ test.for([
   ['None', false, [{ name: '', counts: [] }]],
   ['NewOnly', false, [{ name: '', counts: ['1202', '1k'] }]],
   ['TotalOnly', false, [{ name: '', counts: ['54006', '54k'] }]],
-  ['NewOverTotal', false, [{ name: '', counts: ['1202/54006', '1202/54k', '1k/54k'] }]],
+  ['NewOverTotal', false, [{ name: '', counts: ['1202/54006', '1202/54k', '1k/54k', '1k'] }]],
   [
     'NewOnly',
     true,
@@ -34,8 +35,11 @@ test.for([
   expect(captionsFor(STATUS, { count, eachMailbox })).toEqual(expected);
 });
 
-async function inkBounds(counts, location) {
-  const fonts = { countFonts: [cutFont(...figureSheet())], nameFonts: [cutFont(...letterSheet())] };
+async function inkBounds(counts, location, chosen = []) {
+  const fonts = {
+    countFonts: [...chosen, cutFont(...figureSheet())],
+    nameFonts: [cutFont(...letterSheet())],
+  };
   const { pixels } = await drawOverlay({ name: '', counts }, false, { ...fonts, color: 0xffffff, location });
   const inked = [...pixels.keys()].filter((index) => pixels[index] === 0xffffffff);
   const [xs, ys] = [inked.map((index) => index % 64), inked.map((index) => index >> 6)];
@@ -47,6 +51,16 @@ test('the count starts at DisplayLocation, from the lower left, and stays inside
   expect(await inkBounds(['0'], { x: 500, y: 500 })).toMatchObject({ right: 59, top: 3 });
   expect(await inkBounds(['0'], { x: -5, y: -5 })).toMatchObject({ left: 3, bottom: 60 });
   expect(await inkBounds(['0000000000', '00'], { x: 3, y: 6 })).toMatchObject({ right: 15 });
+});
+
+test("a count too wide in the user's font is drawn whole in the built-in one", async () => {
+  const wide = cutFont(imageFromArt(['#'.repeat(20)], { '#': 0xffffff }), {
+    width: 20,
+    height: 1,
+    characters: '0',
+  });
+  expect(await inkBounds(['00'], { x: 3, y: 6 }, [wide])).toMatchObject({ right: 42, top: 57 });
+  expect(await inkBounds(['000'], { x: 3, y: 6 }, [wide])).toMatchObject({ right: 22, top: 49 });
 });
 
 test('a crowded panel drops details, then quiet mailboxes', () => {

@@ -25,7 +25,7 @@ class ImapMailbox implements Mailbox, Member {
 
   constructor(options: Options) {
     this.#server = readServer(options, { plain: 143, tls: 993 });
-    this.#folder = options.text('Folder') || 'INBOX';
+    this.#folder = options.text('Folder')?.replace(/^inbox$/i, '') || 'INBOX';
     if (hasControlCharacters(this.#folder)) options.reject('Folder', 'holds a control character');
     this.#useSelect = options.flag('UseSelect') ?? false;
     const search = options.text('Search')?.trim() ?? '';

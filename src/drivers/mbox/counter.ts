@@ -1,4 +1,4 @@
-import { existsSync, type Stats } from 'node:fs';
+import type { Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { isMissing } from '../../common/errors.js';
 import { identityOf, isStampTooFresh, stampOf, statIfExists, withFile } from '../../common/files.js';
@@ -37,9 +37,7 @@ export class Counter {
 
     for (let attempt = 1; !(await this.#count(mayResume, attempt === MOST_ATTEMPTS)); attempt++) {
       this.#forget();
-      await settle(async () =>
-        existsSync(`${this.path}.lock`) ? undefined : stampOf(await statIfExists(this.path)),
-      );
+      await settle(async () => stampOf(await statIfExists(this.path)), `${this.path}.lock`);
     }
     return true;
   }

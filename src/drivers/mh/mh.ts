@@ -101,7 +101,9 @@ class MhFolder implements Mailbox {
       numbers.map(async (number) => {
         const path = join(this.location, String(number));
         const stats = await statIfExists(path).catch(() => undefined);
-        return { path, id: hashText(stampOf(stats)), deliveredAt: stats?.mtimeMs ?? 0 };
+        // anno and touch move mtime, but not the time of birth, where the file system keeps one.
+        const deliveredAt = stats ? stats.birthtimeMs || stats.mtimeMs : 0;
+        return { path, id: hashText(stampOf(stats)), deliveredAt };
       }),
     );
     return {

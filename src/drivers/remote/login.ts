@@ -37,7 +37,7 @@ export class Login {
   #password: Secret | undefined;
 
   static for({ host, port, user, secret }: Server): Login {
-    const key = JSON.stringify([host.toLowerCase(), port, user, secret]);
+    const key = JSON.stringify([host, port, user, secret]);
     const login = Login.#all.get(key) ?? new Login();
     Login.#all.set(key, login);
     return login;

@@ -63,6 +63,7 @@ export function readServer(options: Options, ports: { plain: number; tls: number
   const host = options
     .requiredText('Hostname')
     .trim()
+    .toLowerCase()
     .replace(/^\[(.*)\]$/, '$1');
   if (/[\s/]|^[^:]*:\d*$/.test(host))
     options.reject('Hostname', 'expected a host name alone; a port goes in Port');

@@ -19,6 +19,7 @@ function spellCounts(style: Appearance['count'], unread: number, total: number):
       `${unread}/${total}`,
       `${unread}/${abbreviate(total)}`,
       `${abbreviate(unread)}/${abbreviate(total)}`,
+      abbreviate(unread),
     ];
   }
   const count = style === 'NewOnly' ? unread : total;

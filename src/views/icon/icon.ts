@@ -1,8 +1,10 @@
+import { clamp } from '../../common/clamp.js';
 import type { Log } from '../../common/log.js';
 import type { Settings } from '../../config/settings.js';
 import { Display } from '../../dockapp/display.js';
 import { DockWindow, type WindowEvent } from '../../dockapp/dock-window.js';
 import type { Geometry } from '../../dockapp/geometry.js';
+import { tileSide } from '../../dockapp/hints.js';
 import { unicodeFonts } from '../../dockapp/server-font.js';
 import type { Status } from '../../monitor/status.js';
 import { Panel } from '../panel/panel.js';
@@ -26,6 +28,7 @@ export interface IconListener {
   closed(reason: string): void;
 }
 
+const SMALLEST_TILE = 24;
 const LEFT = 1;
 const MIDDLE = 2;
 
@@ -56,8 +59,10 @@ export class Icon {
 
   static async open(options: IconOptions, listener: IconListener, log: Log): Promise<Icon> {
     const { command, isSwallowed, geometry } = options;
-    const { size = { width: TILE, height: TILE }, position } = geometry;
     const display = await Display.open(options.display);
+    // Smaller tiles would crop the picture. On larger ones it is crisper as it is.
+    const side = isSwallowed ? TILE : clamp((await tileSide(display)) ?? TILE, SMALLEST_TILE, TILE);
+    const { size = { width: side, height: side }, position } = geometry;
     const window = new DockWindow(display, { name: 'WMMail', command, isSwallowed, position, ...size });
     return new Icon(display, window, listener, log);
   }

@@ -8,6 +8,7 @@ import type { Caption } from './captions.js';
 import { TILE } from './tile.js';
 
 export interface Lettering {
+  /** The user's choice, if any, then the built-in one for counts too wide in that. */
   countFonts: Font[];
   nameFonts: Font[];
   color: number;
@@ -29,7 +30,9 @@ function contrastTo(color: number): number {
 /** What lies over the animation: the caption, outlined so that it reads on any frame, and the badge. */
 export async function drawOverlay(caption: Caption, hasBadge: boolean, lettering: Lettering): Promise<Image> {
   const { countFonts, nameFonts, color, location } = lettering;
-  const spellings = await Promise.all(caption.counts.map((count) => typeset(countFonts, count)));
+  const spellings = await Promise.all(
+    countFonts.flatMap((_, first) => caption.counts.map((count) => typeset(countFonts.slice(first), count))),
+  );
   const count = spellings.find((glyphs) => widthOf(glyphs) <= ROOM) ?? spellings.at(-1) ?? [];
   const name = fitted(await typeset(nameFonts, caption.name), ROOM);
   const upwards = [count, name].filter((line) => line.length > 0);

@@ -30,8 +30,10 @@ export class Overlay {
 
   async configure(appearance: Appearance, warn: (message: string) => void): Promise<void> {
     const font = appearance.font === undefined ? undefined : new ServerFont(this.display, appearance.font);
-    if (font && !(await font.exists())) {
-      warn(`DisplayFont: the X server has no font ${appearance.font ?? ''}; using the built-in one`);
+    if (font && !(await font.glyph('1'))) {
+      warn(
+        `DisplayFont: the X server has no font with digits that matches ${appearance.font ?? ''}; using the built-in one`,
+      );
     }
     let color = WHITE;
     try {
