@@ -4,6 +4,7 @@ import { join } from 'node:path';
 /**
  * To prepare `npm install --global git+...`, npm runs a second npm in a temporary clone. That one inherits
  * --global, and links the clone into the very place where the first is about to unpack. Undo the link.
+ * The dependencies unpacked there are lost, so the package carries what it needs: see `bundleDependencies`.
  */
 export function mendGlobalGitInstall() {
   const {

@@ -37,6 +37,7 @@ beforeAll(async () => {
 afterAll(() => site.dispose());
 
 async function expectToRun(box, program) {
+  expect(await box.output(program, ['-version'])).toMatch(/^WMMail \d/);
   const desktop = await Desktop.start(box);
   box.configure({ Theme: 'Postbox', Sound: 'doorbell.au' });
   const app = box.spawn(program, ['-s', '--demo', '--no-alerts']);
