@@ -61,6 +61,7 @@ export type MessageId = string | number;
 export interface Snapshot {
   unread: number | null;
   total: number | null;
+  /** Giving the very same `ids` object as last time says that nothing has changed, counts included. */
   evidence?: Evidence;
   /** The newest unread messages, newest first. */
   newest?: Preview[];

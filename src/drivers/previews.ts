@@ -1,6 +1,6 @@
 import { decodeBytes } from '../common/files.js';
 import { LIMITS } from '../limits.js';
-import type { Preview } from './driver.js';
+import type { Preview, ReadRequest, Snapshot } from './driver.js';
 
 /** Encoded words take up to nine bytes a character. */
 const LONGEST_RAW_FIELD = LIMITS.mailTextCharacters * 12;
@@ -46,4 +46,9 @@ export class PreviewCache {
     this.#known = known;
     return previews;
   }
+}
+
+/** Whether the snapshot of an unchanged mailbox has the previews that are now asked for. */
+export function isReusable(snapshot: Snapshot | undefined, { previews }: ReadRequest): snapshot is Snapshot {
+  return snapshot?.newest?.length === Math.min(previews, snapshot?.unread ?? 0);
 }

@@ -81,13 +81,14 @@ export class Monitor {
   acknowledge(): void {
     for (const mailbox of this.#mailboxes) mailbox.memory = acknowledge(mailbox.memory);
     this.#publish();
-    void this.store?.flush();
+    this.store?.flush();
   }
 
   async close(): Promise<void> {
     this.#burst.cancel();
     this.#stopWatchingForWake?.();
-    await Promise.all([...this.#mailboxes.map((mailbox) => mailbox.close()), this.store?.flush()]);
+    this.store?.flush();
+    await Promise.all(this.#mailboxes.map((mailbox) => mailbox.close()));
   }
 
   #woke(): void {
@@ -117,6 +118,6 @@ export class Monitor {
     this.#turnedNew = false;
     // Only now: if we are killed in between, an alert is repeated rather than lost.
     for (const mailbox of owing) mailbox.memory = { ...mailbox.memory, unannounced: 0 };
-    void this.store?.flush();
+    this.store?.flush();
   }
 }

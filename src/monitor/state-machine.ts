@@ -121,6 +121,7 @@ const sameList = (a?: number[], b?: number[]) =>
   a?.length === b?.length && (a ?? []).every((id, index) => id === b?.[index]);
 
 export function isSameMemory(a: Memory, b: Memory): boolean {
+  if (a === b) return true;
   const keys = ['state', 'unread', 'total', 'unannounced', 'kind', 'series', 'mark'] as const;
   return (
     keys.every((key) => a[key] === b[key]) &&

@@ -1,4 +1,5 @@
-import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { readdir, rename, rm } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { causeOf, errorCode, isMissing } from '../common/errors.js';
@@ -29,7 +30,6 @@ export class Store {
   readonly #untouchable = new Set<string>();
   readonly #problems: ProblemReporter;
   #timer: NodeJS.Timeout | undefined;
-  #writing = Promise.resolve();
 
   constructor(
     private readonly role: StoreRole,
@@ -40,7 +40,7 @@ export class Store {
 
   async load(settings: MailboxSettings): Promise<Memory> {
     const own = this.#pathOf(settings, this.role);
-    if (this.role !== 'read-only') await this.flush();
+    this.flush();
     const paths =
       this.role === 'alerting'
         ? [own]
@@ -58,17 +58,15 @@ export class Store {
     const path = this.#pathOf(settings, this.role);
     if (this.#untouchable.has(path)) return;
     this.#unsaved.set(path, memory);
-    this.#timer ??= setTimeout(() => void this.flush(), SAVE_DELAY_MS);
+    this.#timer ??= setTimeout(() => this.flush(), SAVE_DELAY_MS);
   }
 
-  flush(): Promise<void> {
+  /** Synchronous: the files are small, and a trip to another thread for each call would cost three times the work. */
+  flush(): void {
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    return (this.#writing = this.#writing.then(async () => {
-      const batch = [...this.#unsaved];
-      this.#unsaved.clear();
-      await Promise.all(batch.map(([path, memory]) => this.#write(path, memory)));
-    }));
+    for (const [path, memory] of this.#unsaved) this.#write(path, memory);
+    this.#unsaved.clear();
   }
 
   /** Removes what a killed run left half-written, and the oldest files past the limit. */
@@ -109,15 +107,15 @@ export class Store {
     }
   }
 
-  async #write(path: string, memory: Memory): Promise<void> {
+  #write(path: string, memory: Memory): void {
     const temporary = `${path}.${process.pid}.tmp`;
     try {
-      const write = () => writeFile(temporary, encodeMemory(memory), { mode: 0o600 });
-      await write().catch(() => mkdir(this.#folder, { recursive: true, mode: 0o700 }).then(write));
-      await rename(temporary, path);
+      if (!existsSync(this.#folder)) mkdirSync(this.#folder, { recursive: true, mode: 0o700 });
+      writeFileSync(temporary, encodeMemory(memory), { mode: 0o600 });
+      renameSync(temporary, path);
       this.#problems.succeeded('saved state');
     } catch (error) {
-      await rm(temporary).catch(() => undefined);
+      rm(temporary).catch(() => undefined);
       const consequence = 'a restart may announce old mail again';
       this.#problems.failed(
         'saved state',

@@ -1,7 +1,7 @@
 import { causeOf } from '../common/errors.js';
 import { plainText } from '../common/plain-text.js';
 import type { MailboxSettings } from '../config/settings.js';
-import type { Preview, ReadRequest, Snapshot } from '../drivers/driver.js';
+import type { Evidence, Preview, ReadRequest, Snapshot } from '../drivers/driver.js';
 import { LIMITS } from '../limits.js';
 import { advance, type Memory } from './state-machine.js';
 import type { MailboxStatus } from './status.js';
@@ -29,6 +29,7 @@ export class Tracker {
   #error: string | null = null;
   #newest: Preview[] = [];
   #arrivedAt = 0;
+  #evidence: Evidence | undefined;
   #reading: Promise<Snapshot> | undefined;
 
   constructor(
@@ -62,7 +63,11 @@ export class Tracker {
         from: mailText(from),
         subject: mailText(subject),
       }));
-      const { memory, arrivals } = advance(this.memory, snapshot);
+      const isAsBefore = snapshot.evidence?.kind === 'ids' && snapshot.evidence === this.#evidence;
+      const { memory, arrivals } = isAsBefore
+        ? { memory: this.memory, arrivals: 0 }
+        : advance(this.memory, snapshot);
+      this.#evidence = snapshot.evidence;
       this.memory = memory;
       this.#error = null;
       if (arrivals > 0) this.#arrivedAt = performance.now();

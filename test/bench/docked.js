@@ -115,8 +115,8 @@ export async function benchAtRest(box, { big, small }, bareMb) {
   const idle = await dock(box, Object.values(big).map(settingsOf));
   const animating = await dock(box, Object.values(big).map(settingsOf));
   idle.signal('SIGUSR2');
-  // V8 tidies its heap and compiles the timer's path once, within two minutes of start-up.
-  await sleep(120_000);
+  // V8 tidies its heap and compiles the timer's path once, within three minutes of start-up.
+  await sleep(180_000);
   const before = [idle, animating].map(cpuMs);
   await sleep(60_000);
   const [idleShare, animatingShare] = [idle, animating].map(

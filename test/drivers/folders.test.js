@@ -6,7 +6,7 @@ import { open, test } from '../support/test.js';
 
 test('Maildir counts by the flags in file names', async ({ box }) => {
   const mail = new Maildir(box.path('m'));
-  const unread = ['new/1.HOST', 'cur/2:2,', 'cur/3,S=12,T=1:2,RF', 'cur/4.no-info'];
+  const unread = ['new/1.HOST', 'cur/2:2,', 'cur/3,S=12,T=1:2,RF,S=9', 'cur/4.no-info'];
   const read = ['cur/5:2,S', 'cur/6;2,FS', 'cur/7!2,Sa', 'new/8:2,S'];
   const neither = ['cur/9:2,T', 'cur/10:2,ST', 'cur/.hidden', 'tmp/11', '.Sub/new/12', 'cur/directory/13'];
   for (const name of [...unread, ...read, ...neither]) box.write(`m/${name}`, '');

@@ -1,4 +1,4 @@
-import type { Stats } from 'node:fs';
+import type { Dir, Dirent, Stats } from 'node:fs';
 import { lstat, opendir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -7,9 +7,25 @@ import { isMissing } from '../../common/errors.js';
 import { isStampTooFresh, stampOf, statIfExists } from '../../common/files.js';
 import type { WatchListener } from '../driver.js';
 
-const LISTING_BATCH = 1024;
+const BATCH = 1024;
+/** With no trip to another thread to pay for, a small batch is better: it dies young. */
+const BLOCKING_BATCH = 128;
 /** Past this, listing is as cheap as looking at each name, and the kernel may have dropped events. */
 const MOST_PENDING_NAMES = 1000;
+
+/** Only the first read of a batch goes to the disk, so the rest need no promise. False at the end. */
+function visitBatch(
+  directory: Dir,
+  first: Dirent | null,
+  size: number,
+  visit: (name: string) => void,
+): boolean {
+  for (let entry = first, count = 1; entry; entry = directory.readSync(), count++) {
+    if (!entry.isDirectory()) visit(entry.name);
+    if (count === size) return true;
+  }
+  return false;
+}
 
 /** One directory of messages: lists it, and between listings knows which names were touched. */
 export class Folder {
@@ -69,15 +85,9 @@ export class Folder {
   async list(visit: (name: string) => void, mayBlock: boolean): Promise<boolean> {
     if (!this.stats) return true;
     try {
-      const directory = await opendir(this.path, { bufferSize: LISTING_BATCH });
+      const directory = await opendir(this.path, { bufferSize: mayBlock ? BLOCKING_BATCH : BATCH });
       try {
-        // Only the first read of a batch goes to the disk; taking the rest synchronously saves a promise each.
-        for (let count = 0; ; count++) {
-          const entry =
-            count % LISTING_BATCH === 0 && !mayBlock ? await directory.read() : directory.readSync();
-          if (!entry) break;
-          if (!entry.isDirectory()) visit(entry.name);
-        }
+        while (visitBatch(directory, await directory.read(), mayBlock ? Infinity : BATCH, visit));
       } finally {
         await directory.close();
       }

@@ -6,7 +6,7 @@ import type { Driver, Mailbox, ReadRequest, Snapshot, WatchListener } from '../d
 import { FolderIndex } from '../local/folder-index.js';
 import { Folder } from '../local/folder.js';
 import { assertType, inspectPath, readMessageStart } from '../local/local-path.js';
-import { PreviewCache } from '../previews.js';
+import { isReusable, PreviewCache } from '../previews.js';
 import { MaildirTally } from './tally.js';
 
 /** For a path without new/ and cur/: fine if it is missing, or a Maildir in the making. */
@@ -26,7 +26,7 @@ class Maildir implements Mailbox {
   readonly #tally: MaildirTally;
   readonly #index: FolderIndex;
   readonly #previews = new PreviewCache();
-  #counts: Snapshot | undefined;
+  #snapshot: Snapshot | undefined;
 
   constructor(readonly location: string) {
     const cur = new Folder(join(location, 'cur'));
@@ -43,21 +43,13 @@ class Maildir implements Mailbox {
   async read(request: ReadRequest): Promise<Snapshot> {
     this.#tally.onlyCountsRead = request.isLast;
     const changed = await this.#update(request).catch((error: unknown) => {
-      this.#counts = undefined;
+      this.#snapshot = undefined;
       throw failure(`cannot read ${this.location}`, error);
     });
-    if (changed || !this.#counts) {
-      const ids = this.#tally.commit();
-      this.#counts = {
-        unread: ids.unread.length,
-        total: this.#tally.size,
-        evidence: { kind: 'ids', ...ids },
-      };
+    if (changed || !isReusable(this.#snapshot, request)) {
+      this.#snapshot = await this.#describe(request.previews);
     }
-    const newest = await this.#previews.get(this.#tally.newestUnread(request.previews), ({ folder, name }) =>
-      readMessageStart(join(folder.path, name)),
-    );
-    return { ...this.#counts, newest, recheckInMs: this.#index.audit.dueInMs };
+    return { ...this.#snapshot, recheckInMs: this.#index.audit.dueInMs };
   }
 
   inspect(): Promise<string | undefined> {
@@ -66,6 +58,14 @@ class Maildir implements Mailbox {
 
   close(): void {
     for (const folder of this.#folders) folder.close();
+  }
+
+  async #describe(previews: number): Promise<Snapshot> {
+    const ids = this.#tally.commit();
+    const newest = await this.#previews.get(this.#tally.newestUnread(previews), ({ folder, name }) =>
+      readMessageStart(join(folder.path, name)),
+    );
+    return { unread: ids.unread.length, total: this.#tally.size, evidence: { kind: 'ids', ...ids }, newest };
   }
 
   async #update(request: ReadRequest): Promise<boolean> {

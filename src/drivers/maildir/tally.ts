@@ -12,11 +12,10 @@ export interface UnreadFile {
   generation: number;
 }
 
-/** Where the ":2," before the flags starts. Some file systems need ";" or "!" for the colon. */
-function infoStart(name: string): number {
-  const at = name.lastIndexOf('2,') - 1;
-  return at >= 0 && ':;!'.includes(name.charAt(at)) ? at : name.length;
-}
+// Flags follow ":2,", where some file systems need ";" or "!" for the colon.
+const INFO = /[:;!]2,|$/;
+const DELETED = /[:;!]2,[^,T]*T/;
+const READ = /[:;!]2,[^,ST]*S[^,T]*(?:,|$)/;
 
 /** Names start with the time of delivery. */
 function isNewer(a: UnreadFile, b: UnreadFile): boolean {
@@ -55,18 +54,17 @@ export class MaildirTally implements Tally {
 
   add(folder: Folder, name: string): void {
     if (name.startsWith('.')) return;
-    const info = infoStart(name);
-    const isDeleted = name.includes('T', info);
-    const isUnread = !isDeleted && !name.includes('S', info);
-    if (!isUnread && this.onlyCountsRead) {
-      if (!isDeleted) this.#unnamed++;
+    const isRead = READ.test(name);
+    if (isRead && this.onlyCountsRead) {
+      this.#unnamed++;
       return;
     }
+    const info = name.search(INFO);
     const id = hashText(name, 0, info);
     const key = this.#keyOf(folder, name, info, id);
-    if (!isUnread) {
+    if (isRead || DELETED.test(name)) {
       this.#wasRead.add(id);
-      if (!isDeleted) this.#readFiles.add(key);
+      if (isRead) this.#readFiles.add(key);
     } else if (!this.#unreadFiles.has(key)) {
       const file = { id, folder, name, generation: this.#generation };
       this.#unreadFiles.set(key, file);
@@ -75,7 +73,7 @@ export class MaildirTally implements Tally {
   }
 
   remove(folder: Folder, name: string): void {
-    const info = infoStart(name);
+    const info = name.search(INFO);
     const key = this.#keyOf(folder, name, info, hashText(name, 0, info));
     const file = this.#unreadFiles.get(key);
     if (file) this.#departed.set(file.id, file.generation);
@@ -88,7 +86,9 @@ export class MaildirTally implements Tally {
     const returned: number[] = [];
     for (const file of this.#added) {
       file.generation = this.#departed.get(file.id) ?? file.generation;
-      if (this.#wasRead.has(file.id) || this.#wasReadEarlier?.has(file.id)) returned.push(file.id);
+      const wasRead =
+        this.#generation > 0 && (this.#wasRead.has(file.id) || this.#wasReadEarlier?.has(file.id));
+      if (wasRead) returned.push(file.id);
     }
     this.#added = [];
     this.#departed.clear();

@@ -3,7 +3,7 @@ import { FileWatch } from '../../common/file-watch.js';
 import { statIfExists } from '../../common/files.js';
 import type { Driver, Mailbox, ReadRequest, Snapshot, WatchListener } from '../driver.js';
 import { assertType, inspectPath, readMessageStart } from '../local/local-path.js';
-import { PreviewCache } from '../previews.js';
+import { isReusable, PreviewCache } from '../previews.js';
 import { Counter } from './counter.js';
 
 /** How long a header that is cut short may take to be finished, before it is taken as it stands. */
@@ -27,26 +27,28 @@ function timeStampReader(path: string): Reader {
 function countingReader(path: string, hasInternalData: boolean | undefined): Reader {
   const counter = new Counter(path, hasInternalData);
   const cache = new PreviewCache();
-  let isFirstRead = true;
+  let last: Snapshot | undefined;
   let graceEndsAt = 0;
 
-  return async ({ previews, thorough }) => {
-    const changed = await counter.update(thorough);
+  return async (request) => {
+    const changed = await counter.update(request.thorough);
     const { total, unreadIds, unreadOffsets, endsInOpenHeader } = counter.scanner;
-    if (changed && !isFirstRead) graceEndsAt = performance.now() + OPEN_HEADER_GRACE_MS;
-    isFirstRead = false;
+    const recheckInMs = counter.audit.dueInMs;
+    if (!changed && !endsInOpenHeader && isReusable(last, request)) return { ...last, recheckInMs };
+
     // Announcing half a header would announce the message again once it is whole.
+    if (changed && last) graceEndsAt = performance.now() + OPEN_HEADER_GRACE_MS;
     const graceMs = endsInOpenHeader ? graceEndsAt - performance.now() : 0;
     const unread = unreadIds.slice(0, graceMs > 0 ? -1 : undefined);
-    const first = Math.max(0, unread.length - previews);
+    const first = Math.max(0, unread.length - request.previews);
     const newest = unread.slice(first).map((id, index) => ({ id, offset: unreadOffsets[first + index] }));
-    return {
+    return (last = {
       unread: unreadIds.length,
       total,
       evidence: { kind: 'ids', unread },
       newest: await cache.get(newest.reverse(), ({ offset }) => readMessageStart(path, offset)),
-      recheckInMs: graceMs > 0 ? graceMs : counter.audit.dueInMs,
-    };
+      recheckInMs: graceMs > 0 ? graceMs : recheckInMs,
+    });
   };
 }
 

@@ -9,7 +9,7 @@ import { FolderIndex } from '../local/folder-index.js';
 import { Folder } from '../local/folder.js';
 import { assertType, inspectPath, readMessageStart } from '../local/local-path.js';
 import { settle } from '../local/settle.js';
-import { PreviewCache } from '../previews.js';
+import { isReusable, PreviewCache } from '../previews.js';
 import { parseSequences, type Range, unseenNames } from './sequences.js';
 import { MhTally } from './tally.js';
 
@@ -45,7 +45,6 @@ class MhFolder implements Mailbox {
   }
 
   async read(request: ReadRequest): Promise<Snapshot> {
-    const { previews } = request;
     const before = this.#unread.length;
     const changed = await this.#update(request);
     // nmh empties the sequences as it rewrites them, and renumbers files first: a fall may not last.
@@ -53,8 +52,8 @@ class MhFolder implements Mailbox {
       await settle(() => this.#stamps());
       await this.#update({ ...request, thorough: false });
     }
-    if (changed || this.#snapshot?.newest?.length !== Math.min(previews, this.#unread.length)) {
-      this.#snapshot = await this.#describe(previews);
+    if (changed || !isReusable(this.#snapshot, request)) {
+      this.#snapshot = await this.#describe(request.previews);
     }
     return { ...this.#snapshot, recheckInMs: this.#index.audit.dueInMs };
   }

@@ -8,6 +8,9 @@ import { readXpm, renderXpm } from '../../dockapp/xpm.js';
 import { type Animations, loadAnimations } from './animations.js';
 import { fitToWindow } from './tile.js';
 
+/** The longest that a timer can wait. */
+const LONGEST_HOLD_MS = 2 ** 31 - 1;
+
 /**
  * Plays the animation of a state. Each frame goes to the server once, as a layer of
  * its own, so a step only shows one and hides another. A still picture runs no timer.
@@ -56,18 +59,22 @@ export class Animator {
   }
 
   #restart(): void {
-    clearInterval(this.#timer);
-    const { delayMs, frames } = this.#animations?.[this.#state] ?? { frames: [] };
-    let position = 0;
-    const step = () => {
-      const frame = frames[position++ % frames.length];
-      if (frame === this.#shown) return;
-      frame?.show();
-      this.#shown?.hide();
-      this.#shown = frame;
-      this.display.flush();
+    clearTimeout(this.#timer);
+    const { delayMs, frames } = this.#animations?.[this.#state] ?? { delayMs: 0, frames: [] };
+    const step = (position: number) => {
+      const frame = frames[position % frames.length];
+      if (frame !== this.#shown) {
+        frame?.show();
+        this.#shown?.hide();
+        this.#shown = frame;
+        this.display.flush();
+      }
+      // Waking up is most of the cost, so sleep through a frame that repeats.
+      let steps = 1;
+      while (steps < frames.length && frames[(position + steps) % frames.length] === frame) steps++;
+      if (steps >= frames.length) return;
+      this.#timer = setTimeout(step, Math.min(steps * delayMs, LONGEST_HOLD_MS), position + steps);
     };
-    step();
-    if (new Set(frames).size > 1) this.#timer = setInterval(step, delayMs);
+    step(0);
   }
 }
