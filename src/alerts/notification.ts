@@ -5,7 +5,7 @@ import { type Alert, describeMessage } from '../monitor/status.js';
 const MOST_LINES = 5;
 
 /** Mail text goes in the body alone: whether a summary is read as markup differs between daemons. */
-export function composeNotification(arrivals: Alert['arrivals']): { summary: string; body: string } {
+function composeNotification(arrivals: Alert['arrivals']): { summary: string; body: string } {
   const count = arrivals.reduce((sum, arrival) => sum + arrival.count, 0);
   const isCounted = arrivals.every(({ mailbox }) => mailbox.unread !== null);
   const what = isCounted ? `${count} new message${count === 1 ? '' : 's'}` : 'New mail';

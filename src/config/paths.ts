@@ -46,7 +46,7 @@ export function expandPath(path: string): string {
   );
 }
 
-export function userRoot(): string {
+function userRoot(): string {
   return process.env.GNUSTEP_USER_ROOT?.replace(/^~(?=\/|$)/, homedir) || join(homedir(), 'GNUstep');
 }
 

@@ -12,7 +12,7 @@ function field(header: string, name: string): string {
 }
 
 /** The sender and subject in the first bytes of a message. */
-export async function parsePreview(message: Buffer): Promise<Preview> {
+async function parsePreview(message: Buffer): Promise<Preview> {
   const { addressParser, decodeWords } = await import('postal-mime');
   const [header = ''] = message.toString('latin1', 0, LIMITS.headerBytes).split(/\n\r?\n/, 1);
   const from = field(header, 'From');

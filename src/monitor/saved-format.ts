@@ -2,14 +2,19 @@ import { HASH_BYTES } from '../common/hash.js';
 import { LIMITS } from '../limits.js';
 import type { Memory } from './state-machine.js';
 
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 
 export class NewerFormatError extends Error {}
 
 function packIds(ids: number[] | undefined): string | undefined {
   if (!ids) return undefined;
   const bytes = Buffer.allocUnsafe(ids.length * HASH_BYTES);
-  ids.forEach((id, index) => bytes.writeUIntBE(id, index * HASH_BYTES, HASH_BYTES));
+  // Several times as fast as writeUIntBE, and this runs at each delivery.
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
+  ids.forEach((id, index) => {
+    view.setUint16(index * HASH_BYTES, id / 2 ** 32);
+    view.setUint32(index * HASH_BYTES + 2, id);
+  });
   return bytes.toString('base64');
 }
 

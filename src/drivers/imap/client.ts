@@ -17,6 +17,8 @@ export interface Untagged {
 export type Client = ImapFlow & {
   /** Set once the server has refused IDLE. */
   skipIdle: boolean;
+  /** During IDLE, sends DONE. */
+  preCheck: (() => Promise<void>) | false;
   exec(
     command: string,
     terms: Term[],

@@ -43,6 +43,7 @@ export class Connection {
   readonly #deadline: Deadline;
   #openFolder: string | undefined;
   #isIdle = false;
+  #wasPushed = false;
 
   private constructor(
     private readonly client: Client,
@@ -55,7 +56,9 @@ export class Connection {
     });
     const changed = () => {
       this.changes++;
-      if (this.#isIdle) this.listener?.changed();
+      if (!this.#isIdle) return;
+      this.#wasPushed = true;
+      this.listener?.changed();
     };
     client.on('exists', changed).on('expunge', changed).on('flags', changed);
     client.on('response', () => this.#deadline.extend());
@@ -100,10 +103,15 @@ export class Connection {
 
   /** Ends IDLE, and makes `name` the open folder with the server's latest view of it. */
   async enter(name: string, useSelect: boolean): Promise<void> {
-    this.#isIdle = false;
+    const wasPushed = this.#wasPushed;
+    this.#isIdle = this.#wasPushed = false;
     const key = `${String(useSelect)} ${name}`;
-    // Without a NOOP, a server may answer searches from its old view.
-    if (this.#openFolder === key) return this.#ask(this.client.noop());
+    if (this.#openFolder === key) {
+      // Without a NOOP, a server may answer from its old view. After a push that
+      // view is fresh, and a NOOP would only make it read a large folder again.
+      const { preCheck: endIdle } = this.client;
+      return this.#ask(wasPushed && endIdle ? endIdle() : this.client.noop());
+    }
     this.#openFolder = undefined;
     await this.#ask(this.#open(name, useSelect));
     this.#openFolder = key;

@@ -25,6 +25,18 @@ test('examines, peeks and idles, and sends nothing that could change mail', asyn
   expect(proxy.fromClient).not.toMatch(/SELECT|CLOSE|EXPUNGE|STORE|BODY\[/);
 });
 
+test('after a push it counts at once, and before any other count it sends NOOP', async ({ box }) => {
+  const { dovecot, proxy, settings } = await behindProxy(box);
+  box.configure({ Mailboxes: [settings()] });
+  const app = box.watch();
+  await expect.poll(() => proxy.fromServer).toMatch(/\+ idling\r\n$/);
+  dovecot.maildir().deliver();
+  await app.shows({ unread: 1 });
+  expect(proxy.fromClient).toMatch(/DONE\r\n\w+ UID SEARCH/);
+  await app.checkAgain();
+  await expect.poll(() => proxy.fromClient).toMatch(/DONE\r\n\w+ NOOP/);
+});
+
 test('a count costs the same few bytes on many messages as on ten', async ({ box }) => {
   const { dovecot, proxy, settings } = await behindProxy(box, { users: { ann: PASSWORD, big: PASSWORD } });
   const bytesFor = async (Username, total) => {
