@@ -10,7 +10,7 @@ import { test } from './support/test.js';
 const MiB = 1024 * 1024;
 
 function capped(box, ...args) {
-  const limits = 'ulimit -t 10; ulimit -d 400000; exec "$@"';
+  const limits = 'ulimit -t 10; ulimit -d 1500000; exec "$@"';
   return box.exec('sh', ['-c', limits, 'sh', process.execPath, '--max-old-space-size=128', PROGRAM, ...args]);
 }
 

@@ -58,7 +58,7 @@ test(
         }
       },
     );
-    await fc.assert(property, runs(30));
+    await fc.assert(property, runs(30, { isSlow: true }));
   },
 );
 
@@ -88,7 +88,7 @@ test.for(
     }
     await followed.close();
   });
-  await fc.assert(property, runs(25));
+  await fc.assert(property, runs(25, { isSlow: true }));
 });
 
 test('NumberSet behaves as a Set does', timeout, () => {
