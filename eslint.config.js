@@ -3,8 +3,20 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const MAIL_LIBRARIES = ['imapflow', 'node-pop3', 'postal-mime'];
-const PARTS = ['alerts', 'cli', 'common', 'config', 'dockapp', 'drivers', 'monitor', 'views'];
+const MAIL_LIBRARIES = ['iconv-lite', 'imapflow', 'node-pop3', 'postal-mime'];
+const PARTS = [
+  'alerts',
+  'cli',
+  'common',
+  'config',
+  'dockapp',
+  'drivers',
+  'monitor',
+  'setup',
+  'sharing',
+  'views',
+  'words',
+];
 
 /** Data flows one way: each part of src/ may import common/ and only the parts named here. */
 function layer(part, allowedParts, allowedLibraries = []) {
@@ -42,7 +54,10 @@ export default defineConfig(
   layer('drivers', [], MAIL_LIBRARIES),
   layer('config', ['drivers']),
   layer('monitor', ['config', 'drivers']),
-  layer('alerts', ['config', 'monitor']),
-  layer('views', ['config', 'monitor', 'dockapp']),
+  layer('alerts', ['config', 'monitor', 'words']),
+  layer('sharing', ['monitor']),
+  layer('setup', ['config', 'drivers', 'monitor']),
+  layer('words', []),
+  layer('views', ['config', 'monitor', 'dockapp', 'words']),
   layer('cli', PARTS),
 );

@@ -2,7 +2,9 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.js'],
+    include: [`test/${process.env.SUITE ?? ''}/**/*.test.js`.replace('//', '/')],
+    // These need more programs and more time, so each has a command of its own.
+    exclude: process.env.SUITE ? [] : ['test/servers/**', 'test/desktops/**'],
     // Most tests wait on other processes, and these limits only catch hangs.
     maxWorkers: 3,
     testTimeout: 120_000,

@@ -12,7 +12,9 @@ const COMMON = { outdir: 'dist', bundle: true, platform: 'node', target: 'node20
 const COMMON_JS = { ...COMMON, format: 'cjs', outExtension: { '.js': '.cjs' }, minifyWhitespace: true };
 
 // x11 is left out: it loads its many extensions on demand, which a bundle would undo.
-const LIBRARIES = ['chokidar', 'imapflow', 'node-pop3', 'pino', 'postal-mime'];
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const LIBRARIES = Object.keys(dependencies).filter((name) => name !== 'x11');
+const fileOf = (library) => library.replace('@', '').replace('/', '-');
 
 /** Makes each library a file of its own, required when the code that imports it first runs. */
 const librariesOnDemand = {
@@ -24,14 +26,15 @@ const librariesOnDemand = {
     }));
     onResolve({ filter: /.*/, namespace: 'library' }, ({ path }) => ({ path, external: true }));
     onLoad({ filter: /.*/, namespace: 'library' }, ({ path }) => ({
-      contents: `const library = require('./${path}.cjs'); module.exports = Object.assign(library.default ?? {}, library);`,
+      contents: `const library = require('./${fileOf(path)}.cjs'); module.exports = Object.assign(library.default ?? {}, library);`,
     }));
   },
 };
 
 const { metafile } = await build({
   ...COMMON_JS,
-  entryPoints: Object.fromEntries(LIBRARIES.map((name) => [name, name])),
+  entryPoints: Object.fromEntries(LIBRARIES.map((name) => [fileOf(name), name])),
+  external: ['x11'],
 });
 await build({
   ...COMMON,

@@ -27,6 +27,24 @@ const PACKAGES = {
     'man-db': 'man',
     'desktop-file-utils': 'desktop-file-validate',
     git: 'git',
+    mutt: 'mutt',
+    isync: 'mbsync',
+    tmux: 'tmux',
+    gettext: 'msgfmt',
+    fontconfig: 'fc-match',
+    'fonts-dejavu-core': ['/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf'],
+    xauth: 'xauth',
+  },
+  desktops: {
+    icewm: 'icewm',
+    pekwm: 'pekwm',
+    'i3-wm': 'i3',
+    i3blocks: 'i3blocks',
+    trayer: 'trayer',
+    polybar: 'polybar',
+    sway: 'sway',
+    waybar: 'waybar',
+    grim: 'grim',
   },
   bench: { ...FOR_BOTH, mailcheck: 'mailcheck', wmbiff: 'wmbiff', mblaze: 'mlist' },
 };
@@ -62,7 +80,9 @@ function install(packages) {
   }
 }
 
-const missing = Object.entries(PACKAGES[process.argv[2]])
+const missing = process.argv
+  .slice(2)
+  .flatMap((group) => Object.entries(PACKAGES[group]))
   .filter(([, sign]) => !isPresent(sign))
   .map(([name]) => name);
 

@@ -1,6 +1,13 @@
 import type { Actions, MailState } from '../config/settings.js';
 import type { Preview } from '../drivers/driver.js';
 
+export interface Message extends Preview {
+  /** When it came, in milliseconds since 1970. */
+  time: number | null;
+  /** It has arrived, and has not been acknowledged. */
+  isNew: boolean;
+}
+
 /** Text from mail and servers is already plain here: one line, with no control characters. */
 export interface MailboxStatus {
   name: string;
@@ -9,8 +16,12 @@ export interface MailboxStatus {
   unread: number | null;
   total: number | null;
   error: string | null;
-  /** The newest unread messages, newest first. */
-  newest: Preview[];
+  /** Its path does not exist. */
+  isMissing: boolean;
+  /** Arrivals, the latest first, then other unread mail likewise. */
+  newest: Message[];
+  /** The place of its entry in `Settings.mailboxes`. */
+  entry: number;
   /** Orders mailboxes by their latest arrival; 0 if there was none in this run. */
   arrivedAt: number;
   actions: Actions;
@@ -21,7 +32,20 @@ export interface Status {
   unread: number;
   total: number;
   mailboxes: MailboxStatus[];
+  /** What is wrong, other than a mailbox's `error`: each a line with its cause and remedy. */
+  problems: string[];
+  /** In ISO 8601. Until then there is no alert and no animation. */
+  snoozedUntil: string | null;
 }
+
+/** All that a view can ask for. */
+export type Command =
+  | { name: 'acknowledge' }
+  | { name: 'refresh'; isByHand: boolean }
+  /** `until` is in milliseconds since 1970; null ends a snooze. */
+  | { name: 'snooze'; until: number | null }
+  /** Runs the ExecuteOnClick of this mailbox, or else the general one. */
+  | { name: 'open'; mailbox?: MailboxStatus };
 
 /** One burst of mail. */
 export interface Alert {
@@ -37,7 +61,14 @@ export function summarize(mailboxes: MailboxStatus[]): Status {
   );
   const sum = (count: 'unread' | 'total') =>
     mailboxes.reduce((all, mailbox) => all + (mailbox[count] ?? 0), 0);
-  return { state: highest ?? 'empty', unread: sum('unread'), total: sum('total'), mailboxes };
+  return {
+    state: highest ?? 'empty',
+    unread: sum('unread'),
+    total: sum('total'),
+    mailboxes,
+    problems: [],
+    snoozedUntil: null,
+  };
 }
 
 /** The mailbox that the user most likely wants: the latest to turn New, else the first with unread mail. */
@@ -49,3 +80,21 @@ export function mostPressing({ mailboxes }: Status): MailboxStatus | undefined {
 export const senderOf = ({ from }: Preview) => from || '(unknown sender)';
 export const subjectOf = ({ subject }: Preview) => subject || '(no subject)';
 export const describeMessage = (message: Preview) => `${senderOf(message)}: ${subjectOf(message)}`;
+
+/** The mailbox that a double click means. With a single one there is no doubt. */
+export function mailboxToOpen(status: Status): MailboxStatus | undefined {
+  return mostPressing(status) ?? (status.mailboxes.length === 1 ? status.mailboxes[0] : undefined);
+}
+
+export const hasTrouble = ({ mailboxes, problems }: Status) =>
+  problems.length > 0 || mailboxes.some(({ error }) => error !== null);
+
+/** Each error once, with the mailboxes that it fails. */
+export function groupByError(mailboxes: MailboxStatus[]): Map<string, MailboxStatus[]> {
+  const groups = new Map<string, MailboxStatus[]>();
+  for (const mailbox of mailboxes) {
+    if (mailbox.error === null) continue;
+    if (!groups.get(mailbox.error)?.push(mailbox)) groups.set(mailbox.error, [mailbox]);
+  }
+  return groups;
+}

@@ -48,7 +48,9 @@ export class Tracker {
       unread,
       total,
       error: this.#error,
-      newest,
+      newest: newest.map((message) => ({ ...message, time: null, isNew: state === 'new' })),
+      isMissing: false,
+      entry: 0,
       arrivedAt: this.#arrivedAt,
       actions,
     };
