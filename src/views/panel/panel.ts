@@ -1,12 +1,13 @@
+import type { Settings } from '../../config/settings.js';
 import type { Display } from '../../dockapp/display.js';
 import type { DockWindow } from '../../dockapp/dock-window.js';
 import { scaled } from '../../dockapp/effects.js';
 import type { Font } from '../../dockapp/glyphs.js';
 import type { Area, Image } from '../../dockapp/image.js';
 import { Popup } from '../../dockapp/popup.js';
-import { ServerFont } from '../../dockapp/server-font.js';
+import { ServerFont, unicodeFonts } from '../../dockapp/server-font.js';
 import { LIMITS } from '../../limits.js';
-import type { Status } from '../../monitor/status.js';
+import type { Command, Status } from '../../monitor/status.js';
 import { TILE } from '../icon/tile.js';
 import { drawPanel, type PanelFonts } from './panel-art.js';
 
@@ -18,6 +19,7 @@ const LARGEST_ZOOM = 3;
 export class Panel {
   readonly #popup: Popup;
   readonly #fonts: PanelFonts;
+  settings: Settings | undefined;
   #status: Status | undefined;
   #timer: NodeJS.Timeout | undefined;
   #isWanted = false;
@@ -27,10 +29,15 @@ export class Panel {
   constructor(
     display: Display,
     private readonly window: DockWindow,
-    fonts: Font[],
+    readonly send: ((command: Command) => void) | Font[],
   ) {
+    const fonts = unicodeFonts(display);
     this.#popup = new Popup(display);
     this.#fonts = { regular: fonts, bold: [new ServerFont(display, BOLD_FONT), ...fonts] };
+  }
+
+  configure(settings: Settings): void {
+    this.settings = settings;
   }
 
   update(status: Status): void {
@@ -44,6 +51,10 @@ export class Panel {
       this.#isWanted = true;
       void this.#draw();
     }, REST_MS);
+  }
+
+  pointerLeft(): void {
+    this.dismiss();
   }
 
   dismiss(): void {
