@@ -12,7 +12,7 @@ const WINDOW_MANAGERS = {
 
 /** A private X server, with a window manager on request, and eyes on its screen. */
 export class Desktop {
-  static async start(box, { width = 800, height = 600, depth = 24 } = {}) {
+  static async start(box, { width = 800, height = 600, depth = 24, serverOptions = [] } = {}) {
     const options = [
       '-displayfd',
       '1',
@@ -22,6 +22,7 @@ export class Desktop {
       '-screen',
       '0',
       `${width}x${height}x${depth}`,
+      ...serverOptions,
     ];
     const server = box.spawn('Xvfb', options);
     const [number] = await until(
