@@ -85,6 +85,7 @@ declare module 'x11' {
     ClearArea(window: number, x: number, y: number, width: number, height: number, exposures: number): void;
     CloseFont(font: number): void;
     ConfigureWindow(window: number, values: Values): void;
+    CopyArea(from: number, to: number, gc: number, fromX: number, fromY: number, toX: number, toY: number, width: number, height: number): void;
     CreateGC(gc: number, drawable: number, values: Values): void;
     CreatePixmap(pixmap: number, drawable: number, depth: number, width: number, height: number): void;
     CreateWindow(window: number, parent: number, x: number, y: number, width: number, height: number, border: number, depth: number, kind: number, visual: number, values: Values): void;
@@ -110,7 +111,15 @@ declare module 'x11' {
   export interface X11 {
     createClient(options: object, callback: (error: Error | undefined, setup: Setup) => void): Client;
     eventMask: Record<
-      'KeyPress' | 'ButtonPress' | 'ButtonRelease' | 'EnterWindow' | 'LeaveWindow' | 'StructureNotify',
+      | 'KeyPress'
+      | 'ButtonPress'
+      | 'ButtonRelease'
+      | 'EnterWindow'
+      | 'LeaveWindow'
+      | 'PointerMotion'
+      | 'StructureNotify'
+      | 'PropertyChange'
+      | 'Exposure',
       number
     >;
     keySyms: Record<string, { code: number } | undefined>;

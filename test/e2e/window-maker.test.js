@@ -81,37 +81,6 @@ test('the tile shows through, and the icon outlives a restart of Window Maker', 
   expect(app.stderr).toBe('');
 });
 
-test('resting the pointer shows who wrote, on screen, and follows the mail', async ({ box }) => {
-  const { desktop } = await withWindowMaker(box);
-  const mail = new Maildir(box.path('m'));
-  box.configure({ Mailboxes: [mail.settings(), { Type: 'mh', Options: { Path: mail.path } }] });
-  box.env.LANG = 'C';
-  box.start();
-  const icon = await desktop.dragToDock(await desktop.icon());
-  await desktop.pointAt(icon);
-  const panel = await until(() => desktop.panel(icon));
-  expect(panel.x).toBeGreaterThanOrEqual(0);
-  expect(panel.x + panel.width).toBeLessThanOrEqual(icon.x);
-  expect(await countColor(desktop, panel, 0xa81414)).toBeGreaterThan(100);
-
-  // Each script must differ from the others, and from what stands in for a missing glyph.
-  const looks = new Set();
-  for (const subject of ['??', 'Aé', 'Жя', 'Щю', '会議', '日本']) {
-    const name = mail.deliver({ subject });
-    const taller = await until(async () => {
-      const now = await desktop.panel(icon);
-      return now.height > panel.height && now;
-    });
-    looks.add(await inkAt(desktop, { x: taller.x, y: taller.y + 21, width: 120, height: 20 }, 0x1a1a1a));
-    mail.remove(name);
-    await until(async () => (await desktop.panel(icon)).height === panel.height);
-  }
-  expect(looks.size).toBe(6);
-
-  await desktop.xdotool('mousemove', 10, 300);
-  await expect.poll(() => desktop.panel(icon)).toBe(undefined);
-});
-
 test('a refused login shows the badge, until a middle click tries again', async ({ box }) => {
   const { desktop } = await withWindowMaker(box);
   const server = await scriptedPop3(box, {

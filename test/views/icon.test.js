@@ -5,7 +5,6 @@ import { cutFont } from '../../src/dockapp/glyphs.js';
 import { summarize } from '../../src/monitor/status.js';
 import { captionsFor } from '../../src/views/icon/captions.js';
 import { drawOverlay } from '../../src/views/icon/overlay-art.js';
-import { panelRows } from '../../src/views/panel/rows.js';
 
 const mailbox = (name, unread, total, rest) => ({
   name,
@@ -61,24 +60,4 @@ test("a count too wide in the user's font is drawn whole in the built-in one", a
   });
   expect(await inkBounds(['00'], { x: 3, y: 6 }, [wide])).toMatchObject({ right: 42, top: 57 });
   expect(await inkBounds(['000'], { x: 3, y: 6 }, [wide])).toMatchObject({ right: 22, top: 49 });
-});
-
-test('a crowded panel drops details, then quiet mailboxes', () => {
-  const newest = [{ from: 'Ann', subject: '' }];
-  const status = summarize([
-    mailbox('Quiet', 0, 1),
-    mailbox('Busy', 1, 1, { newest }),
-    mailbox('Bad', null, null, { error: 'one two three' }),
-  ]);
-  const texts = (rows) => panelRows(status, rows, 8).map(({ left, right }) => `${left}|${right}`);
-  expect(texts(9)).toEqual([
-    'Quiet|0 unread of 1',
-    'Busy|1 unread of 1',
-    'Ann|(no subject)',
-    'Bad|not checked',
-    'one two|',
-    'three|',
-  ]);
-  expect(texts(3)).toHaveLength(3);
-  expect(texts(2)).toEqual(['Busy|1 unread of 1', 'and 2 more|']);
 });

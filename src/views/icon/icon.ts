@@ -6,11 +6,13 @@ import { DockWindow, type WindowEvent } from '../../dockapp/dock-window.js';
 import type { Geometry } from '../../dockapp/geometry.js';
 import { tileSide } from '../../dockapp/hints.js';
 import { unicodeFonts } from '../../dockapp/server-font.js';
-import type { Status } from '../../monitor/status.js';
+import { type Command, type Status, summarize } from '../../monitor/status.js';
 import { Panel } from '../panel/panel.js';
 import { Animator } from './animator.js';
+import { Clicks } from './clicks.js';
 import { Overlay } from './overlay.js';
 import { TILE } from './tile.js';
+import type { View, ViewListener } from './view.js';
 
 export interface IconOptions {
   display: string | undefined;
@@ -29,48 +31,59 @@ export interface IconListener {
 }
 
 const SMALLEST_TILE = 24;
-const LEFT = 1;
-const MIDDLE = 2;
+
+function adapt(listener: ViewListener | IconListener): ViewListener {
+  if ('send' in listener) return listener;
+  const send = (command: Command) => {
+    if (command.name === 'acknowledge') listener.acknowledge();
+    if (command.name === 'refresh') listener.refresh();
+    if (command.name === 'open') listener.doubleClicked(summarize(command.mailbox ? [command.mailbox] : []));
+  };
+  return { send, closed: (reason) => listener.closed(reason) };
+}
 
 /** The status as a dock icon, and the mouse on it. */
-export class Icon {
+export class Icon implements View {
   readonly #animator: Animator;
   readonly #overlay: Overlay;
   readonly #panel: Panel;
   #status: Status | undefined;
-  #doubleClickMs = 0;
-  #firstClick: { time: number; status: Status } | undefined;
+  readonly #clicks: Clicks;
   #isMapped = false;
 
   private constructor(
     private readonly display: Display,
     private readonly window: DockWindow,
-    private readonly listener: IconListener,
+    private readonly listener: ViewListener,
     private readonly log: Log,
   ) {
     const fonts = unicodeFonts(display);
     this.#animator = new Animator(display, window);
     this.#overlay = new Overlay(display, window.addLayer(), window, fonts);
-    this.#panel = new Panel(display, window, fonts);
+    const send = (command: Command) => listener.send(command);
+    this.#clicks = new Clicks(send);
+    this.#panel = new Panel(display, window, send);
     window.onEvent = (event) => this.#receive(event);
     display.onLost = () => listener.closed('the X server closed the connection');
     display.onRefusal = (message) => log.debug(message);
   }
 
-  static async open(options: IconOptions, listener: IconListener, log: Log): Promise<Icon> {
+  static async open(options: IconOptions, listener: ViewListener | IconListener, log: Log): Promise<Icon> {
     const { command, isSwallowed, geometry } = options;
     const display = await Display.open(options.display);
     // Smaller tiles would crop the picture. On larger ones it is crisper as it is.
     const side = isSwallowed ? TILE : clamp((await tileSide(display)) ?? TILE, SMALLEST_TILE, TILE);
     const { size = { width: side, height: side }, position } = geometry;
     const window = new DockWindow(display, { name: 'WMMail', command, isSwallowed, position, ...size });
-    return new Icon(display, window, listener, log);
+    return new Icon(display, window, adapt(listener), log);
   }
 
   /** The window appears after the first call, so that it is never seen blank. */
-  async configure({ appearance, doubleClickMs }: Settings): Promise<void> {
+  async configure(settings: Settings): Promise<void> {
+    const { appearance, doubleClickMs } = settings;
+    this.#panel.configure(settings);
     const warn = (message: string) => this.log.warn(message);
-    this.#doubleClickMs = doubleClickMs;
+    this.#clicks.doubleClickMs = doubleClickMs;
     await this.#animator.load(appearance.animations, warn);
     await this.#overlay.configure(appearance, warn);
     if (!this.#isMapped) await this.window.map();
@@ -91,23 +104,10 @@ export class Icon {
   #receive(event: WindowEvent): void {
     if (event.type === 'destroy') this.listener.closed('the window was closed');
     else if (event.type === 'enter') this.#panel.pointerCame();
-    else if (event.type === 'leave') this.#panel.dismiss();
+    else if (event.type === 'leave') this.#panel.pointerLeft();
     else if (event.type === 'buttonpress') {
       this.#panel.dismiss();
-      if (event.button === LEFT) this.#leftClick(event.time);
-      if (event.button === MIDDLE) this.listener.refresh();
-    }
-  }
-
-  #leftClick(time: number): void {
-    const first = this.#firstClick;
-    // The server's clock wraps around at 32 bits, every 49 days.
-    if (first && (time - first.time) >>> 0 < this.#doubleClickMs) {
-      this.#firstClick = undefined;
-      this.listener.doubleClicked(first.status);
-    } else {
-      this.#firstClick = this.#status && { time, status: this.#status };
-      this.listener.acknowledge();
+      this.#clicks.press(event.button, event.time, this.#status);
     }
   }
 }
