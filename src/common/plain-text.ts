@@ -1,10 +1,11 @@
-// Controls, line separators and the marks that reverse the direction of what follows.
 // eslint-disable-next-line no-control-regex
-const NOT_TEXT = /[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]+/g;
+const CONTROLS_AND_LINE_ENDS = /[\x00-\x1f\x7f-\x9f\u2028\u2029]+/g;
+// These take no room, so nothing stands in for them. Joiners stay: emoji and some scripts need them.
+const DIRECTION_AND_BYTE_ORDER_MARKS = /[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]/g;
 
 /** One line that a terminal or an environment variable takes as nothing but text. */
 export function plainText(text: string, maxCharacters = 1000): string {
-  const line = text.replace(NOT_TEXT, ' ').trim();
+  const line = text.replace(DIRECTION_AND_BYTE_ORDER_MARKS, '').replace(CONTROLS_AND_LINE_ENDS, ' ').trim();
   if (line.length <= maxCharacters) return line;
   return `${line.slice(0, maxCharacters - 1).replace(/[\ud800-\udbff]$/, '')}…`;
 }

@@ -1,0 +1,107 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { plainText } from '../common/plain-text.js';
+import { LIMITS } from '../limits.js';
+import { decodeCharset } from './charsets.js';
+import { decodeWords, ENCODED_WORD } from './encoded-words.js';
+
+/** What is shown of a message, and what rules look at. Each text is one plain line. */
+export interface Header {
+  /** The name, else the address. */
+  sender: string;
+  subject: string;
+  /** In milliseconds. */
+  date: number | undefined;
+  from: string;
+  /** To and Cc. */
+  to: string;
+  /** List-Id. */
+  list: string;
+}
+
+/** An encoded word, a quoted string, a comment that may hold another, an address in brackets, or the rest. */
+const ADDRESS_TOKEN = new RegExp(
+  `${ENCODED_WORD.source}|${/"(?:[^"\\]|\\.)*"|\((?:[^()\\]|\\.|\([^()]*\))*\)|<[^<>]*>|[^="(<,]+|./.source}`,
+  'gis',
+);
+
+/** Encoded words take up to twelve bytes a character. */
+const LONGEST_ADDRESS = LIMITS.mailTextCharacters * 12;
+
+const unquoted = (token: string) => token.slice(1, -1).replace(/\\(.)/g, '$1');
+
+/** What the first address may be called, best first: its name, its comment, itself. */
+function namesIn(field: string): string[] {
+  let [phrase, comment, address] = ['', '', ''];
+  let hasBareAddress = false;
+  for (const [token] of field.slice(0, LONGEST_ADDRESS).matchAll(ADDRESS_TOKEN)) {
+    // Before any address, a comma is part of a name that lacks its quotes.
+    if (token === ',' && (address || hasBareAddress)) break;
+    if (/^\(.*\)$/s.test(token)) comment ||= unquoted(token);
+    else if (/^<.*>$/s.test(token)) address = token.slice(1, -1);
+    else if (/^".*"$/s.test(token)) phrase += unquoted(token);
+    else {
+      phrase += token;
+      hasBareAddress ||= token.includes('@') && !token.startsWith('=?');
+    }
+  }
+  // List archives write "ann at example.org (Ann)".
+  const isPhraseTheAddress = !address && /^\S+( at \S+)?$/.test(phrase.trim());
+  const name = phrase.replace(/ +/g, ' ');
+  return isPhraseTheAddress ? [comment, name] : [name, comment, address];
+}
+
+function parseDate(field: string): number | undefined {
+  const [, time, zone = 'GMT'] =
+    /^(.*?\d:\d\d(?::\d\d)?(?: [AP]M)?(?: \d{4})?) *((?:GMT)?[+-]\d\d:?\d\d|[ECMP][SD]T)?/i.exec(
+      field.slice(0, 100),
+    ) ?? [];
+  // Date.parse takes a missing zone for the local one, and refuses a name that it does not know.
+  return (
+    (time && Date.parse(time + (/\dT\d/.test(time) ? zone.replace('GMT', 'Z') : ` ${zone}`))) || undefined
+  );
+}
+
+/** The charset of the text, or of the first part that names one. Header bytes that are not UTF-8 are in it too. */
+function bodyCharset(message: string): string[] {
+  const label = /^content-type:(?:.|\r?\n[ \t]){0,500}?charset *= *["']?([\w.:-]+)/im.exec(message)?.[1];
+  return label && !/utf-?(7|16|32)/i.test(label) ? [label] : [];
+}
+
+/** Reads the start of a message, which may begin with an mbox From line. Bad mail gives empty fields. */
+export async function parseHeader(bytes: Buffer): Promise<Header> {
+  const message = bytes.toString('latin1', 0, LIMITS.headerBytes).replace(/^\xef\xbb\xbf/, '');
+  const [header = ''] = message.split(/(?:^|\n)\r?\n/, 1);
+  const lines = header.split(/\n(?![ \t])/);
+  const charset = bodyCharset(message);
+
+  const rawFields = (name: string) => {
+    const start = new RegExp(`^(?:${name})[ \\t]*:`, 'i');
+    return lines
+      .filter((line) => start.test(line))
+      .map((line) => line.replace(start, '').replace(/\r?\n[ \t]+/g, ' '));
+  };
+  // Bytes become characters first: those of Shift_JIS and ISO-2022-JP may look like quotes and brackets.
+  const characters = async (field = '') => {
+    const raw = Buffer.from(field, 'latin1');
+    return !isAscii(raw) && isUtf8(raw) ? raw.toString() : decodeCharset(raw, charset);
+  };
+  // A copy of its own, since a slice would keep the whole header in memory.
+  const plain = async (text: string, maxCharacters = Infinity) =>
+    Buffer.from(plainText(await decodeWords(text, charset), maxCharacters)).toString();
+
+  const from = await characters(rawFields('From')[0]);
+  let sender = '';
+  for (const name of [...namesIn(from), from])
+    sender ||= (await plain(name, LIMITS.mailTextCharacters)).replace(/^"([^"]+)"$/, '$1');
+  const recipients = await Promise.all(
+    rawFields('To|Cc').map(async (field) => plain(await characters(field))),
+  );
+  return {
+    sender,
+    subject: await plain(await characters(rawFields('Subject')[0]), LIMITS.mailTextCharacters),
+    date: parseDate(rawFields('Date')[0]?.trim() ?? ''),
+    from: await plain(from),
+    to: recipients.filter(Boolean).join(', '),
+    list: await plain(await characters(rawFields('List-Id')[0])),
+  };
+}
