@@ -86,7 +86,7 @@ const hzToIso2022 = (text: string) =>
 /** UTF-8 with a character cut in two stays UTF-8. */
 function isMostlyUtf8(text: string): boolean {
   const broken = text.split('\ufffd').length - 1;
-  return text.replace(/[\0-\x7f\ufffd]/g, '').length >= broken; // eslint-disable-line no-control-regex
+  return text.replace(/[\0-\x7f\ufffd]/g, '').length >= broken;
 }
 
 /** Runs that text in another charset hardly ever forms by chance, as a single character may. */
