@@ -30,6 +30,7 @@ export class Panel {
     display: Display,
     private readonly window: DockWindow,
     readonly send: ((command: Command) => void) | Font[],
+    readonly warn?: (message: string) => void,
   ) {
     const fonts = unicodeFonts(display);
     this.#popup = new Popup(display);
