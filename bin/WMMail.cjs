@@ -5,4 +5,5 @@ process.on('SIGUSR1', () => {});
 process.on('SIGUSR2', () => {});
 process.title = 'WMMail';
 
+require('./check-node.cjs');
 require('../dist/main.cjs').main(process.argv.slice(2));
