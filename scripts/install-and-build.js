@@ -35,7 +35,9 @@ if (!Object.entries(readJson('package-lock.json').packages).every(isInstalled)) 
   );
 }
 
-const sources = readdirSync('src', { recursive: true }).map((name) => join('src', name));
+const sources = ['src', 'po']
+  .filter(existsSync)
+  .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)));
 const inputs = [...sources, 'package.json', 'package-lock.json', 'tsconfig.json', 'scripts/build.js'];
 if (modified('dist/main.cjs') < Math.max(...inputs.map(modified))) {
   console.error('Building...');
