@@ -20,6 +20,7 @@ export const LIMITS = {
   checkSeconds: 300,
   intervalSeconds: 14 * 24 * 3600,
   runningHooks: 8,
+  fingerprints: 10_000,
   savedIds: 200_000,
   savedFiles: 256,
   savedFileBytes: 4 * MiB,

@@ -23,7 +23,15 @@ export class Alerter {
   alert({ arrivals, turnedNew }: Alert, settings: Settings): void {
     if (settings.beep) this.bell();
 
-    const mailboxes = arrivals.map(({ mailbox }) => mailbox);
+    const owed = arrivals.map((arrival) => ({
+      ...arrival,
+      actions: (settings.mailboxes[arrival.mailbox.entry] ?? settings).actions,
+    }));
+    const mailboxes = owed.map(({ mailbox, messages, actions }) => ({
+      ...mailbox,
+      newest: messages,
+      actions,
+    }));
     if (turnedNew || !settings.executeOnNewOnce) {
       for (const command of new Set(mailboxes.flatMap(({ actions }) => actions.executeOnNew ?? []))) {
         const latest = mailboxes.find(({ actions }) => actions.executeOnNew === command);
@@ -34,7 +42,7 @@ export class Alerter {
     const [sound] = mailboxes.flatMap(({ actions }) => actions.sound ?? []);
     if (sound !== undefined) this.#report('Sound', playSound(sound));
 
-    const toNotify = arrivals.filter(({ mailbox }) => mailbox.actions.notify !== 'No');
+    const toNotify = owed.filter(({ actions }) => actions.notify !== 'No');
     if (toNotify.length > 0) this.#report('Notify', notify(toNotify));
   }
 

@@ -12,8 +12,8 @@ export async function checkConfig({ args, log }: Context): Promise<number> {
   const warn = (message: string) => problems.push({ severity: 'warning', message: `warning: ${message}` });
   if (settings) {
     await loadAnimations(settings.appearance.animations, readXpm, warn);
-    for (const { name, mailbox } of settings.mailboxes) {
-      const finding = await mailbox.inspect?.().catch(causeOf);
+    for (const { name, source } of settings.mailboxes) {
+      const finding = await source.inspect?.().catch(causeOf);
       if (finding !== undefined) warn(`${name}: ${finding}`);
     }
   }

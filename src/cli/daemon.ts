@@ -2,6 +2,7 @@ import { Alerter } from '../alerts/alerter.js';
 import { Hook } from '../alerts/hooks.js';
 import { assetPath } from '../assets.js';
 import { causeOf } from '../common/errors.js';
+import { Problems } from '../common/problems.js';
 import { configFilesToWatch } from '../config/load.js';
 import type { Settings } from '../config/settings.js';
 import { Monitor } from '../monitor/monitor.js';
@@ -16,7 +17,6 @@ import { Reloader } from './reloader.js';
 /** Wires the parts together for the modes that keep running: the icon, and --watch. */
 class Daemon {
   readonly #monitor: Monitor;
-  readonly #store: Store | undefined;
   readonly #givesAlerts: boolean;
   #icon: Icon | undefined;
   #printed: string | undefined;
@@ -24,18 +24,23 @@ class Daemon {
   constructor(
     private readonly context: Context,
     private settings: Settings,
+    configPath: string,
   ) {
     const { args, log, demoMailbox } = context;
     this.#givesAlerts = !('no-alerts' in args.options);
-    this.#store = demoMailbox ? undefined : new Store(this.#givesAlerts ? 'alerting' : 'silent', log);
+    const problems = new Problems(log);
+    const role = this.#givesAlerts ? 'alerting' : 'silent';
+    const store = demoMailbox ? undefined : new Store({ role, configPath, log, problems });
     const alerter = this.#givesAlerts ? new Alerter(() => this.#icon?.bell(), log) : undefined;
     this.#monitor = new Monitor(
       {
-        status: (status, isComplete) => this.#show(status, isComplete),
-        alert: (alert) => alerter?.alert(alert, this.settings),
+        status: (status, { isComplete }) => this.#show(status, isComplete),
+        alert: (alert) => {
+          alerter?.alert(alert, this.settings);
+          return true;
+        },
       },
-      this.#store,
-      log,
+      { log, problems, store },
     );
   }
 
@@ -50,13 +55,14 @@ class Daemon {
       command: [process.execPath, assetPath('bin', 'WMMail.cjs'), ...argumentsForRelaunch(args)],
     };
     const listener = {
-      acknowledge: () => this.#monitor.acknowledge(),
-      refresh: () => this.#monitor.refresh(true),
+      acknowledge: () => this.#monitor.send({ name: 'acknowledge' }),
+      refresh: () => this.#monitor.send({ name: 'refresh', isByHand: true }),
       doubleClicked: (status: Status) => {
         // With a single mailbox there is no doubt which one is meant.
         const mailbox =
           mostPressing(status) ?? (status.mailboxes.length === 1 ? status.mailboxes[0] : undefined);
-        const command = (mailbox ?? this.settings).actions.executeOnClick;
+        const command = (this.settings.mailboxes[mailbox?.entry ?? -1] ?? this.settings).actions
+          .executeOnClick;
         if (command !== undefined) clickHook.run(command, mailbox);
       },
       closed: (reason: string) => {
@@ -71,11 +77,10 @@ class Daemon {
     const { args, log } = this.context;
     const reloader = new Reloader(configFilesToWatch(args.pathname, configPath), () => this.#reload(), log);
     beforeQuitting(() => this.#monitor.close());
-    process.on('SIGUSR1', () => this.#monitor.refresh(false));
-    process.on('SIGUSR2', () => this.#monitor.acknowledge());
+    process.on('SIGUSR1', () => this.#monitor.send({ name: 'refresh', isByHand: false }));
+    process.on('SIGUSR2', () => this.#monitor.send({ name: 'acknowledge' }));
     process.on('SIGHUP', () => reloader.force());
     await reloader.start(() => this.#apply());
-    await this.#store?.tidy();
   }
 
   async #reload(): Promise<void> {
@@ -121,7 +126,7 @@ export async function runDaemon(context: Context): Promise<number | undefined> {
   const { path, settings } = await readConfiguration(context);
   if (!settings) return EXIT.badInput;
 
-  const daemon = new Daemon(context, settings);
+  const daemon = new Daemon(context, settings, path);
   if (args.mode === 'dock' && !args.options.display && !process.env.DISPLAY) {
     log.warn('DISPLAY is not set, so printing the status here, as --watch does');
   } else if (args.mode === 'dock') {

@@ -1,8 +1,8 @@
 import { causeOf } from '../common/errors.js';
 import { plainText } from '../common/plain-text.js';
 import { didYouMean } from '../common/suggest.js';
-import type { Driver, Mailbox } from '../drivers/driver.js';
 import { BUILT_IN_TYPES, loadBuiltInDriver, loadDriverModule } from '../drivers/registry.js';
+import type { Source, SourceDriver } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
 import { readActions } from './actions.js';
 import { canonicalForm } from './plist.js';
@@ -11,11 +11,11 @@ import type { Actions, MailboxSettings } from './settings.js';
 
 const DEFAULT_INTERVAL_SECONDS = 15;
 
-function failingMailbox(fault: string): Mailbox {
-  return { read: () => Promise.reject(new Error(fault)), inspect: () => Promise.resolve(fault) };
+function failingMailbox(fault: string): Source {
+  return { check: () => Promise.reject(new Error(fault)), inspect: () => Promise.resolve(fault) };
 }
 
-async function findDriver(section: Section, type: string): Promise<Driver | undefined> {
+async function findDriver(section: Section, type: string): Promise<SourceDriver | undefined> {
   if (type === '') return undefined;
   if (BUILT_IN_TYPES.includes(type)) return loadBuiltInDriver(type);
   if (!/[/$]|\.[cm]?js$/.test(type)) {
@@ -33,13 +33,9 @@ async function findDriver(section: Section, type: string): Promise<Driver | unde
   }
 }
 
-function openMailbox(section: Section, options: Section, driver: Driver): Mailbox | undefined {
+function openMailbox(section: Section, options: Section, driver: SourceDriver): Source | undefined {
   try {
-    const mailbox = driver.open(options) as Partial<Mailbox> | undefined;
-    if (typeof mailbox?.read !== 'function')
-      throw new Error('open() must return an object with a read() method');
-
-    return mailbox as Mailbox;
+    return driver.open(options);
   } catch (error) {
     section.reject('Type', `the driver failed: ${causeOf(error)}`);
     return undefined;
@@ -58,10 +54,12 @@ export async function readMailbox(section: Section, inherited: Actions): Promise
     name: plainText(section.text('Name') ?? '') || type,
     type,
     intervalMs: section.period('UpdateInterval', LIMITS.intervalSeconds, DEFAULT_INTERVAL_SECONDS) * 1000,
+    isIntervalWritten: section.has('UpdateInterval'),
     watch,
+    rules: { announces: true, ignore: [], only: undefined },
     actions: readActions(section, inherited),
     signature: [type, watch, fault, section.document.folder, canonicalForm(options.node)].join('\n'),
-    mailbox: mailbox && fault === undefined ? mailbox : failingMailbox(fault ?? 'it has no driver'),
+    source: mailbox && fault === undefined ? mailbox : failingMailbox(fault ?? 'it has no driver'),
   };
   if (mailbox) options.warnOfUnknownKeys({ section, place: 'outside Options, beside Type' });
   section.warnOfUnknownKeys({ section: options, place: 'inside Options = { ... };' });

@@ -1,5 +1,5 @@
 import type { Color } from '../common/color.js';
-import type { Mailbox } from '../drivers/driver.js';
+import type { Source } from '../drivers/source.js';
 
 export type MailState = 'empty' | 'old' | 'new';
 
@@ -19,16 +19,28 @@ export interface Actions {
   notify: 'No' | 'Count' | 'Details';
 }
 
+/** Texts that the decoded fields must all contain, in any letter case. */
+export type Rule = Partial<Record<'from' | 'to' | 'subject' | 'list', string>>;
+
+/** Which mail rings. */
+export interface Rules {
+  announces: boolean;
+  ignore: Rule[];
+  only: Rule[] | undefined;
+}
+
 export interface MailboxSettings {
   name: string;
   type: string;
   intervalMs: number;
+  isIntervalWritten: boolean;
   watch: boolean;
+  rules: Rules;
   actions: Actions;
   /** Equal across a reload if the open mailbox can be kept. May hold a password. */
   signature: string;
   /** Not yet in touch with any file or server. */
-  mailbox: Mailbox;
+  source: Source;
 }
 
 export interface Appearance {

@@ -1,8 +1,10 @@
 import { pathToFileURL } from 'node:url';
 import { statIfExists } from '../common/files.js';
 import type { Driver } from './driver.js';
+import { fromReleased } from './released.js';
+import type { SourceDriver } from './source.js';
 
-const BUILT_IN: Record<string, () => Promise<{ default: Driver }>> = {
+const BUILT_IN: Record<string, () => Promise<{ default: Driver | SourceDriver }>> = {
   mbox: () => import('./mbox/mbox.js'),
   maildir: () => import('./maildir/maildir.js'),
   mh: () => import('./mh/mh.js'),
@@ -13,13 +15,14 @@ const BUILT_IN: Record<string, () => Promise<{ default: Driver }>> = {
 
 export const BUILT_IN_TYPES = Object.keys(BUILT_IN);
 
-export async function loadBuiltInDriver(type: string): Promise<Driver | undefined> {
-  return (await BUILT_IN[type]?.())?.default;
+export async function loadBuiltInDriver(type: string): Promise<SourceDriver | undefined> {
+  const driver = (await BUILT_IN[type]?.())?.default;
+  return driver && fromReleased(driver as Driver);
 }
 
-export async function loadDriverModule(path: string): Promise<Driver> {
+export async function loadDriverModule(path: string): Promise<SourceDriver> {
   if (!(await statIfExists(path))?.isFile()) throw new Error('there is no such file');
   const module = (await import(pathToFileURL(path).href)) as { default?: Partial<Driver> };
   if (typeof module.default?.open !== 'function') throw new Error('its default export has no open() method');
-  return module.default as Driver;
+  return fromReleased(module.default as Driver);
 }

@@ -1,4 +1,4 @@
-import type { Mailbox, Options, Snapshot } from './driver.js';
+import type { Mailbox, Options, Preview, Snapshot } from './driver.js';
 
 /** A built-in mailbox type. Drivers from outside are made to look like one by `released.ts`. */
 export interface SourceDriver {
@@ -31,10 +31,19 @@ export interface CheckRequest {
   isLast: boolean;
   /** How many senders and subjects will be shown. */
   previews: number;
-  /** What is remembered, from this run or the last. `arrivals` still count as new, or are owed an alert. */
-  remembered: { series: string | undefined; mark: number | undefined; arrivals: IdSet };
+  remembered: Remembered;
   /** Call while headers can still be fetched, as on an open connection. Rejects if `headers` does. */
   report(findings: Findings): Promise<void>;
+}
+
+/** What the monitor knows from the last report, in this run or an earlier one. */
+export interface Remembered {
+  series: string | undefined;
+  mark: number | undefined;
+  isFlagless: boolean;
+  ids: IdSet;
+  /** Those of `ids` that still count as new, or are owed an alert. */
+  arrivals: IdSet;
 }
 
 /** Messages by number (a UID, or a digest of a name), the oldest first. A `Set` is one. */
@@ -68,6 +77,12 @@ export interface Messages {
   latest(count: number): number[] | Promise<number[]>;
   /** In the order of `ids`; undefined for one that cannot be read. Throws if the connection is lost. */
   headers(ids: number[]): Promise<(RawHeader | undefined)[]>;
+  /** Puts ids in the order of delivery, where `ids` and `touched` are not. */
+  sort?(ids: number[]): Promise<number[]>;
+  /** Where a rename changes the id: digests that it leaves alone, or 0 for a message that cannot be read. */
+  fingerprints?(ids: number[]): Promise<number[]>;
+  /** In place of `latest` and `headers`, from a driver that does not say which message each belongs to. */
+  newest?: Preview[];
   /** Whether saved state of version 1 knew this message, where that is more than having its id. */
   wasKnownTo?(saved: { ids: IdSet; mark: number }, id: number): boolean;
 }

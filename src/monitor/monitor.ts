@@ -1,123 +1,204 @@
 import type { Log } from '../common/log.js';
+import type { Problems } from '../common/problems.js';
 import type { MailboxSettings } from '../config/settings.js';
-import { Burst } from './burst.js';
-import { acknowledge, NO_MEMORY } from './state-machine.js';
-import { type Alert, type Status, summarize } from './status.js';
+import type { CheckReason } from '../drivers/source.js';
+import { Announcer } from './announcer.js';
+import { MailboxLog } from './mailbox-log.js';
+import { emptyMemory } from './memory.js';
+import { type ListedMailbox, Roster } from './roster.js';
+import { afterAcknowledging } from './state-machine.js';
+import { type Alert, type MailCommand, type Status, summarize, warningsOf } from './status.js';
 import type { Store } from './store.js';
 import { UpdateCommands } from './update-commands.js';
 import { watchForWake } from './wake.js';
-import { type Surroundings, WatchedMailbox } from './watched-mailbox.js';
+import { type Services, WatchedMailbox } from './watched-mailbox.js';
 
 export interface MonitorListener {
   /** `isComplete` once every mailbox has been tried. May repeat an unchanged status. */
-  status(status: Status, isComplete: boolean): void;
-  alert(alert: Alert): void;
+  status(status: Status, progress: { isComplete: boolean }): void;
+  /** False if nobody is there to give it: it stays owed until `offerAlerts`, or the next arrival. */
+  alert(alert: Alert): boolean | Promise<boolean>;
 }
+
+export interface MonitorOptions {
+  log: Log;
+  /** The monitor's own, which the status lists. */
+  problems: Problems;
+  /** Without it, nothing is remembered between runs. */
+  store?: Store;
+}
+
+/** How long a reload keeps the old status up, while the mailboxes that it brought are first checked. */
+const RELOAD_GRACE_MS = 2000;
 
 /** Watches all mailboxes, and turns their checks into one status and one alert per burst. */
 export class Monitor {
   #mailboxes: WatchedMailbox[] = [];
   #previews = 0;
-  #hasStarted = false;
-  #wasNew = false;
-  #turnedNew = false;
+  #listing = Promise.resolve();
+  #phase: 'unstarted' | 'starting' | 'running' | 'closed' = 'unstarted';
+  #isPublishing = false;
+  #reloadGrace: NodeJS.Timeout | undefined;
+  #warned: string[] = [];
   #stopWatchingForWake: (() => void) | undefined;
-  readonly #burst = new Burst(() => this.#announce());
-  readonly #surroundings: Surroundings;
+  readonly #roster: Roster;
+  readonly #announcer: Announcer;
+  readonly #mailboxLog: MailboxLog;
+  readonly #services: Services;
 
   constructor(
     private readonly listener: MonitorListener,
-    private readonly store: Store | undefined,
-    private readonly log: Log,
+    private readonly options: MonitorOptions,
   ) {
-    this.#surroundings = {
+    const { log, problems, store } = options;
+    problems.onChange = () => this.#publishSoon();
+    this.#roster = new Roster(problems, () => void this.#relist('found'));
+    this.#mailboxLog = new MailboxLog(log);
+    this.#announcer = new Announcer({
+      mailboxes: () => this.#mailboxes,
+      alert: (alert) => listener.alert(alert),
+      announced: () => store?.flush(),
+      snoozeEnded: () => this.#publishSoon(),
+    });
+    this.#announcer.snooze(store?.loadSnooze() ?? null);
+    this.#services = {
       log,
-      store,
-      updateCommands: new UpdateCommands(log),
+      updateCommands: new UpdateCommands(problems),
       previews: () => this.#previews,
-      checked: (hasNews) => {
-        if (hasNews) {
-          this.#turnedNew ||= !this.#wasNew;
-          this.#burst.extend();
-        }
-        this.#publish();
+      warn: (mailbox, message) => this.#mailboxLog.warn(mailbox, message),
+      checked: (mailbox, { hasNews }) => {
+        this.#mailboxLog.checked(mailbox);
+        if (hasNews) this.#announcer.soon();
+        this.#publishSoon();
       },
     };
   }
 
   /** Starts, or takes new settings. `previews` is how many senders and subjects each mailbox should give. */
-  async configure(all: MailboxSettings[], previews: number): Promise<void> {
+  configure(entries: MailboxSettings[], previews: number): Promise<void> {
     this.#previews = previews;
-    const leaving = [...this.#mailboxes];
-    const kept = all.map((settings) => {
-      const index = leaving.findIndex((mailbox) => mailbox.settings.signature === settings.signature);
-      return index < 0 ? undefined : leaving.splice(index, 1)[0];
-    });
-    for (const mailbox of leaving) void mailbox.close();
-
-    const memories = await Promise.all(
-      all.map(async (settings, index) => (kept[index] ? undefined : this.store?.load(settings))),
-    );
-    this.#mailboxes = all.map((settings, index) => {
-      const mailbox =
-        kept[index] ?? new WatchedMailbox(settings, memories[index] ?? NO_MEMORY, this.#surroundings);
-      if (kept[index]) mailbox.reconfigure(settings);
-      else mailbox.start(this.#hasStarted);
-      return mailbox;
-    });
-
-    this.#hasStarted = true;
-
-    this.#stopWatchingForWake?.();
-    const hasConnections = all.some(({ mailbox }) => 'disconnect' in mailbox);
-    this.#stopWatchingForWake = hasConnections ? watchForWake(() => this.#woke()) : undefined;
-    this.#publish();
+    this.#roster.configure(entries);
+    return this.#relist('configured');
   }
 
-  refresh(thorough: boolean): void {
-    for (const mailbox of this.#mailboxes) mailbox.refresh(thorough);
+  /** For when more senders and subjects are wanted than so far. */
+  setPreviews(previews: number): void {
+    if (previews > this.#previews) for (const { schedule } of this.#mailboxes) schedule.check('change');
+    this.#previews = previews;
   }
 
-  acknowledge(): void {
-    for (const mailbox of this.#mailboxes) mailbox.memory = acknowledge(mailbox.memory);
-    this.#publish();
-    this.store?.flush();
+  send(command: MailCommand): void {
+    const { store } = this.options;
+    if (command.name === 'refresh') {
+      this.#roster.refresh();
+      for (const { schedule } of this.#mailboxes) schedule.request(command.isByHand ? 'by hand' : 'signal');
+      return;
+    }
+    if (command.name === 'acknowledge') {
+      for (const mailbox of this.#mailboxes) mailbox.change(afterAcknowledging(mailbox.memory));
+    } else {
+      this.#announcer.snooze(command.until);
+      store?.saveSnooze(this.#announcer.snoozedUntil);
+    }
+    this.#announcer.dropAcknowledged();
+    store?.flush();
+    this.#publishSoon();
+  }
+
+  /** Somebody who can give alerts has come. */
+  offerAlerts(): void {
+    this.#announcer.soon();
   }
 
   async close(): Promise<void> {
-    this.#burst.cancel();
+    this.#phase = 'closed';
+    this.#announcer.stop();
     this.#stopWatchingForWake?.();
-    this.store?.flush();
-    await Promise.all(this.#mailboxes.map((mailbox) => mailbox.close()));
+    clearTimeout(this.#reloadGrace);
+    this.options.store?.flush();
+    await Promise.all([...this.#mailboxes.map((mailbox) => mailbox.close()), this.#roster.close()]);
+  }
+
+  #relist(cause: 'configured' | 'found'): Promise<void> {
+    const relist = async () => this.#adopt(await this.#roster.list(), cause);
+    return (this.#listing = this.#listing.then(relist, relist));
+  }
+
+  #adopt(listed: ListedMailbox[], cause: 'configured' | 'found'): void {
+    if (this.#phase === 'closed') return;
+    const isReload = this.#phase !== 'unstarted' && cause === 'configured';
+    const leaving = new Set(this.#mailboxes);
+    const kept = listed.map(({ signature }) =>
+      this.#mailboxes.find((mailbox) => mailbox.settings.signature === signature && leaving.delete(mailbox)),
+    );
+    for (const mailbox of leaving) {
+      this.#mailboxLog.forget(mailbox);
+      void mailbox.close();
+    }
+    this.#mailboxes = listed.map((settings, index) => {
+      const mailbox = kept[index];
+      // A reload, unlike the program's start, may find a login paused, and must lift that.
+      if (!mailbox) return this.#start(settings, isReload ? 'by hand' : 'start');
+      mailbox.settings = { ...settings, source: mailbox.settings.source };
+      if (isReload) mailbox.schedule.check(mailbox.error === null ? 'signal' : 'by hand');
+      return mailbox;
+    });
+
+    if (isReload) {
+      this.#services.updateCommands.keepOnly(listed.map(({ actions }) => actions.executeOnUpdate));
+      clearTimeout(this.#reloadGrace);
+      this.#reloadGrace = setTimeout(() => {
+        this.#reloadGrace = undefined;
+        this.#publishSoon();
+      }, RELOAD_GRACE_MS);
+    }
+    if (this.#phase === 'unstarted') {
+      this.#phase = 'starting';
+      this.options.store?.tidy();
+    }
+    this.#stopWatchingForWake?.();
+    const hasConnections = listed.some(({ source }) => source.disconnect !== undefined);
+    this.#stopWatchingForWake = hasConnections ? watchForWake(() => this.#woke()) : undefined;
+    this.#publishSoon();
+  }
+
+  #start(settings: ListedMailbox, reason: CheckReason): WatchedMailbox {
+    const { store } = this.options;
+    const blank = settings.hasJustAppeared ? ({ kind: 'messages', mark: 0, total: 0 } as const) : {};
+    const mailbox = new WatchedMailbox(settings, store?.load(settings) ?? emptyMemory(blank), this.#services);
+    mailbox.onChange = (change) => store?.save(mailbox.settings, mailbox.memory, change);
+    mailbox.start(reason);
+    return mailbox;
   }
 
   #woke(): void {
-    this.log.debug('woke from a suspend; reconnecting');
+    this.options.log.debug('woke from a suspend; reconnecting');
     for (const mailbox of this.#mailboxes) mailbox.reconnect();
   }
 
-  #publish(): void {
-    // A New that is remembered but was never announced has yet to "turn".
-    this.#wasNew = this.#mailboxes.some(
-      ({ memory, hasBeenTried }) => memory.state === 'new' && (hasBeenTried || memory.unannounced === 0),
-    );
-    const status = summarize(this.#mailboxes.map((mailbox) => mailbox.status));
-    this.listener.status(
-      status,
-      this.#mailboxes.every((mailbox) => mailbox.hasBeenTried),
-    );
+  /** Hundreds of mailboxes may end their checks at once. */
+  #publishSoon(): void {
+    if (this.#isPublishing) return;
+    this.#isPublishing = true;
+    setImmediate(() => {
+      if (this.#phase === 'starting' || this.#phase === 'running') this.#publish();
+      this.#isPublishing = false;
+    });
   }
 
-  #announce(): void {
-    const owing = this.#mailboxes.filter(
-      ({ memory, hasBeenTried }) => hasBeenTried && memory.unannounced > 0,
-    );
-    const arrivals = owing.map(({ status, memory }) => ({ mailbox: status, count: memory.unannounced }));
-    arrivals.sort((a, b) => b.mailbox.arrivedAt - a.mailbox.arrivedAt);
-    if (arrivals.length > 0) this.listener.alert({ arrivals, turnedNew: this.#turnedNew });
-    this.#turnedNew = false;
-    // Only now: if we are killed in between, an alert is repeated rather than lost.
-    for (const mailbox of owing) mailbox.memory = { ...mailbox.memory, unannounced: 0 };
-    this.store?.flush();
+  #publish(): void {
+    const { problems } = this.options;
+    const warnings = warningsOf(this.#mailboxes);
+    for (const subject of this.#warned) if (!warnings.has(subject)) problems.clear(subject);
+    for (const [subject, warning] of warnings) problems.report(subject, warning);
+    this.#warned = [...warnings.keys()];
+
+    const mailboxes = this.#mailboxes.map(({ status }) => status);
+    const status = summarize(mailboxes, problems.list, this.#announcer.snoozedUntil);
+    const isComplete = this.#mailboxes.every(({ hasBeenTried }) => hasBeenTried);
+    // A mailbox that has not been looked at yet must not pass for an empty one.
+    if (this.#phase === 'running' && !isComplete && (this.#reloadGrace ?? status.state === 'empty')) return;
+    if (isComplete) this.#phase = 'running';
+    this.listener.status(status, { isComplete: this.#phase === 'running' });
   }
 }

@@ -1,63 +1,122 @@
+// A file of saved state: one line with the whole memory, then one for each change since. See docs/architecture.md.
 import { HASH_BYTES } from '../common/hash.js';
 import { LIMITS } from '../limits.js';
-import type { Memory } from './state-machine.js';
+import { apply, type Change, emptyMemory, LISTS, type Memory, type Summary } from './memory.js';
 
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
+/** In a record's first byte, after a bit for each list. */
+const HAS_FINGERPRINT = 1 << LISTS.length;
 
 export class NewerFormatError extends Error {}
 
-function packIds(ids: number[] | undefined): string | undefined {
-  if (!ids) return undefined;
-  const bytes = Buffer.allocUnsafe(ids.length * HASH_BYTES);
-  // Several times as fast as writeUIntBE, and this runs at each delivery.
-  const view = new DataView(bytes.buffer, bytes.byteOffset);
-  ids.forEach((id, index) => {
-    view.setUint16(index * HASH_BYTES, id / 2 ** 32);
-    view.setUint32(index * HASH_BYTES + 2, id);
-  });
-  return bytes.toString('base64');
+function packRecords(memory: Memory): string {
+  const bytes = Buffer.allocUnsafe(memory.known.size * (1 + 2 * HASH_BYTES));
+  const lists = LISTS.map((name) => memory[name]);
+  let at = 0;
+  for (const id of memory.known) {
+    const fingerprint = memory.known.get(id) ?? 0;
+    let bits = fingerprint ? HAS_FINGERPRINT | 1 : 1;
+    for (let index = 1; index < lists.length; index++) if (lists[index]?.has(id)) bits |= 1 << index;
+    bytes[at] = bits;
+    at = bytes.writeUIntBE(id % 256 ** HASH_BYTES, at + 1, HASH_BYTES);
+    if (fingerprint) at = bytes.writeUIntBE(fingerprint, at, HASH_BYTES);
+  }
+  return bytes.toString('base64', 0, at);
 }
 
-function unpackIds(packed: string | undefined): number[] | undefined {
-  if (packed === undefined) return undefined;
+function unpackRecords(memory: Memory, packed: string): void {
   const bytes = Buffer.from(packed, 'base64');
-  return Array.from({ length: bytes.length / HASH_BYTES }, (_, index) =>
-    bytes.readUIntBE(index * HASH_BYTES, HASH_BYTES),
-  );
+  const lists = LISTS.map((name) => memory[name]);
+  for (let at = 0; at < bytes.length;) {
+    const bits = bytes[at++] ?? 0;
+    const id = bytes.readUIntBE(at, HASH_BYTES);
+    if (bits & HAS_FINGERPRINT) at += HASH_BYTES;
+    memory.known.set(id, bits & HAS_FINGERPRINT ? bytes.readUIntBE(at, HASH_BYTES) : 0);
+    for (let index = 1; index < lists.length; index++) if (bits & (1 << index)) lists[index]?.set(id);
+    at += HASH_BYTES;
+  }
 }
 
-export function encodeMemory({ ids, unacknowledged, ...rest }: Memory): string {
+/** Version 1 has bare ids, the latest last, and says only how many of them are owed an alert. */
+function unpackVersion1(memory: Memory, ids: string, unacknowledged: string): void {
+  for (const [name, packed] of [
+    ['known', ids],
+    ['unacknowledged', unacknowledged],
+  ] as const) {
+    const bytes = Buffer.from(packed, 'base64');
+    for (let at = 0; at < bytes.length; at += HASH_BYTES)
+      memory[name].set(memory[name].firstFree(bytes.readUIntBE(at, HASH_BYTES)));
+  }
+  const { summary } = memory;
+  for (const id of memory.known.latest(summary.unannounced).reverse()) memory.owed.set(id);
+  summary.hasRung = summary.state === 'new' && summary.unannounced === 0;
+  summary.isFlagless = summary.kind === 'flagless';
+}
+
+export function encodeMemory(memory: Memory): string {
   // Without ids, the first check after a restart goes by counts.
-  const fits = (ids?.length ?? 0) <= LIMITS.savedIds;
-  const lists = fits ? { ids: packIds(ids), unacknowledged: packIds(unacknowledged) } : {};
-  return `${JSON.stringify({ version: FORMAT_VERSION, ...rest, ...lists })}\n`;
+  const lists = memory.known.size <= LIMITS.savedIds ? { records: packRecords(memory) } : { kind: undefined };
+  return `${JSON.stringify({ version: FORMAT_VERSION, ...memory.summary, ...lists })}\n`;
 }
 
-const isCount = (value: unknown) => Number.isSafeInteger(value) && (value as number) >= 0;
-const isPacked = (value: unknown) =>
-  typeof value === 'string' && value.length % 8 === 0 && !/[^\w+/]/.test(value);
-const FIELDS: Record<keyof Memory, (value: unknown) => boolean> = {
+/** `summary` is the one that the change led to. */
+export function encodeChange(change: Change, summary: Summary): string {
+  const withoutEmpty = (_key: string, value: unknown) =>
+    Array.isArray(value) && !value.length ? undefined : value;
+  return `${JSON.stringify({ ...change, summary }, withoutEmpty)}\n`;
+}
+
+type Test = (value: unknown) => boolean;
+const isCount: Test = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
+const optional = (type: string) => (value: unknown) => value === undefined || typeof value === type;
+const SUMMARY_FIELDS: Record<keyof Summary, Test> = {
   state: (value) => value === 'empty' || value === 'old' || value === 'new',
   unread: (value) => value === null || isCount(value),
   total: (value) => value === null || isCount(value),
   unannounced: isCount,
-  kind: (value) => value === undefined || typeof value === 'string',
-  series: (value) => value === undefined || typeof value === 'string',
-  mark: (value) => value === undefined || typeof value === 'number',
-  ids: (value) => value === undefined || isPacked(value),
-  unacknowledged: (value) => value === undefined || isPacked(value),
+  hasRung: optional('boolean'),
+  kind: optional('string'),
+  isFlagless: optional('boolean'),
+  series: optional('string'),
+  mark: optional('number'),
 };
+
+function readSummary(fields: Record<string, unknown>): Summary {
+  const entries = Object.entries(SUMMARY_FIELDS).map(([name, isValid]) => {
+    if (!isValid(fields[name])) throw new Error('unexpected content');
+    return [name, fields[name]];
+  });
+  return Object.fromEntries(entries) as Summary;
+}
+
+function readPacked(value: unknown = ''): string {
+  if (typeof value !== 'string' || /[^\w+/=]/.test(value)) throw new Error('unexpected content');
+  return value;
+}
+
+function readChange(line: string): Change {
+  const change = JSON.parse(line) as Change;
+  const { renamed, went, added, fingerprints, announced, cleared = [] } = change;
+  const lists = [renamed, went, Object.values(added ?? {}), fingerprints, announced];
+  if (
+    !lists.flatMap((list) => list?.flat() ?? []).every(isCount) ||
+    !cleared.every((name) => LISTS.includes(name))
+  )
+    throw new Error('unexpected content');
+  return { ...change, summary: readSummary(change.summary ?? {}) };
+}
 
 /** Throws if the text is damaged, and a NewerFormatError if a later release wrote it. */
 export function decodeMemory(text: string): Memory {
-  const { version, ...fields } = JSON.parse(text) as Record<string, unknown>;
+  const [first = '', ...changes] = text.split('\n');
+  const fields = JSON.parse(first) as Record<string, unknown>;
+  const { version } = fields;
   if (typeof version === 'number' && version > FORMAT_VERSION) throw new NewerFormatError();
-  if (
-    version !== FORMAT_VERSION ||
-    !Object.entries(FIELDS).every(([name, isValid]) => isValid(fields[name]))
-  ) {
-    throw new Error('unexpected content');
-  }
-  const saved = fields as Omit<Memory, 'ids' | 'unacknowledged'> & { ids?: string; unacknowledged?: string };
-  return { ...saved, ids: unpackIds(saved.ids), unacknowledged: unpackIds(saved.unacknowledged) };
+  const memory = emptyMemory(readSummary(fields));
+  if (version === 1) unpackVersion1(memory, readPacked(fields.ids), readPacked(fields.unacknowledged));
+  else if (version === FORMAT_VERSION) unpackRecords(memory, readPacked(fields.records));
+  else throw new Error('unexpected content');
+  // What follows the last newline is nothing, or a line that a kill has cut short.
+  for (const line of changes.slice(0, -1)) apply(memory, readChange(line));
+  return memory;
 }

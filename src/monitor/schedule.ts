@@ -1,16 +1,26 @@
+import type { CheckReason } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
-import type { Outcome } from './tracker.js';
+
+export interface Outcome {
+  hasFailed: boolean;
+  recheckInMs?: number;
+}
 
 export interface ScheduledWork {
   intervalMs(): number;
-  /** Comes before a timed or forced check, if there is anything to do. Never rejects. */
-  prepare(isTimed: boolean): Promise<void> | undefined;
-  check(thorough: boolean): Promise<Outcome>;
+  /** Comes before a check that is asked for with `request`, if there is anything to do. Never rejects. */
+  prepare(reason: CheckReason): Promise<void> | undefined;
+  check(reason: CheckReason): Promise<Outcome>;
 }
 
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 60_000;
 const SHORTEST_RECHECK_MS = 50;
+/** A check for a later reason does all that one for an earlier reason would. */
+const REASONS: (CheckReason | undefined)[] = [undefined, 'change', 'timer', 'start', 'signal', 'by hand'];
+
+const stronger = (a: CheckReason | undefined, b: CheckReason) =>
+  a && REASONS.indexOf(a) > REASONS.indexOf(b) ? a : b;
 
 /** Jitter keeps the mailboxes of a server that is back from all knocking at once. */
 export function retryDelayMs(failures: number, random = Math.random()): number {
@@ -19,34 +29,39 @@ export function retryDelayMs(failures: number, random = Math.random()): number {
 
 /** Decides when one mailbox is checked. Checks never overlap, and a request made during one causes another. */
 export class Schedule {
-  #intervalTimer: NodeJS.Timeout | undefined;
+  #interval: { timer: NodeJS.Timeout; milliseconds: number } | undefined;
   #extraTimer: NodeJS.Timeout | undefined;
-  #isPreparing = false;
+  #preparingFor: CheckReason | undefined;
+  #wanted: CheckReason | undefined;
   #isChecking = false;
-  #wanted: { thorough: boolean } | undefined;
-  #thoroughAfterPreparing = false;
   #failures = 0;
   #isStopped = false;
 
-  constructor(private readonly work: ScheduledWork) {}
-
-  /** Starts, or starts afresh after the interval has changed. */
-  restartInterval(): void {
-    clearInterval(this.#intervalTimer);
-    this.#intervalTimer = setInterval(() => this.#prepareAndCheck(true, false), this.work.intervalMs());
+  constructor(private readonly work: ScheduledWork) {
+    this.#followInterval();
   }
 
-  force(thorough = false): void {
-    this.#prepareAndCheck(false, thorough);
+  /** Prepares, then checks. */
+  request(reason: CheckReason): void {
+    const wasPreparing = this.#preparingFor !== undefined;
+    this.#preparingFor = stronger(this.#preparingFor, reason);
+    if (wasPreparing || this.#isStopped) return;
+    const check = () => {
+      this.check(this.#preparingFor ?? reason);
+      this.#preparingFor = undefined;
+    };
+    const preparing = this.work.prepare(reason);
+    if (preparing) void preparing.then(check);
+    else check();
   }
 
-  /** Checks without preparing: the mailbox itself says that it has changed. */
-  changed(thorough = false): void {
-    this.#wanted = { thorough: thorough || (this.#wanted?.thorough ?? false) };
+  /** Checks without preparing. */
+  check(reason: CheckReason): void {
+    this.#wanted = stronger(this.#wanted, reason);
     if (this.#isChecking) return;
     this.#isChecking = true;
     // Events come in groups; let the whole group in first.
-    setImmediate(() => void this.#checkWhileWanted());
+    setImmediate(() => void this.#checkAsWanted());
   }
 
   /** Forgets earlier failures, so that retries start at one second again. */
@@ -56,39 +71,33 @@ export class Schedule {
 
   stop(): void {
     this.#isStopped = true;
-    clearInterval(this.#intervalTimer);
+    clearInterval(this.#interval?.timer);
     clearTimeout(this.#extraTimer);
   }
 
-  #prepareAndCheck(isTimed: boolean, thorough: boolean): void {
-    this.#thoroughAfterPreparing ||= thorough;
-    if (this.#isPreparing || this.#isStopped) return;
-    const check = () => {
-      this.changed(this.#thoroughAfterPreparing);
-      this.#isPreparing = this.#thoroughAfterPreparing = false;
-    };
-    const preparing = this.work.prepare(isTimed);
-    this.#isPreparing = preparing !== undefined;
-    if (preparing) void preparing.then(check);
-    else check();
+  #followInterval(): void {
+    const milliseconds = this.work.intervalMs();
+    if (milliseconds === this.#interval?.milliseconds) return;
+    clearInterval(this.#interval?.timer);
+    this.#interval = { timer: setInterval(() => this.request('timer'), milliseconds), milliseconds };
   }
 
-  async #checkWhileWanted(): Promise<void> {
-    const wanted = this.#wanted;
+  async #checkAsWanted(): Promise<void> {
+    const reason = this.#wanted;
     this.#wanted = undefined;
-    if (!wanted || this.#isStopped) {
-      this.#isChecking = false;
-      return;
-    }
+    if (!reason || this.#isStopped) return;
     clearTimeout(this.#extraTimer);
-    this.#planAfter(await this.work.check(wanted.thorough));
-    setImmediate(() => void this.#checkWhileWanted());
+    this.#planAfter(await this.work.check(reason));
   }
 
-  #planAfter(outcome: Outcome): void {
-    this.#failures = outcome.error === undefined ? 0 : this.#failures + 1;
-    const delayMs = outcome.error === undefined ? outcome.recheckInMs : retryDelayMs(this.#failures);
-    if (delayMs === undefined || !(delayMs < LIMITS.intervalSeconds * 1000) || this.#isStopped) return;
-    this.#extraTimer = setTimeout(() => this.changed(), Math.max(delayMs, SHORTEST_RECHECK_MS));
+  #planAfter({ hasFailed, recheckInMs }: Outcome): void {
+    this.#isChecking = false;
+    if (this.#isStopped) return;
+    this.#followInterval();
+    this.#failures = hasFailed ? this.#failures + 1 : 0;
+    const delayMs = hasFailed ? retryDelayMs(this.#failures) : recheckInMs;
+    if (this.#wanted) this.check(this.#wanted);
+    else if (delayMs !== undefined && delayMs < LIMITS.intervalSeconds * 1000)
+      this.#extraTimer = setTimeout(() => this.check('timer'), Math.max(delayMs, SHORTEST_RECHECK_MS));
   }
 }

@@ -1,131 +1,143 @@
-import { HASH_BYTES, hashText } from '../common/hash.js';
-import type { MailState } from '../config/settings.js';
-import type { Evidence, MessageId, Snapshot } from '../drivers/driver.js';
+// Every decision about New and alerts: pure functions from a memory and an event to a change.
+import { NumberMap } from '../common/number-map.js';
+import type { Messages } from '../drivers/source.js';
+import { type Change, LISTS, type Memory } from './memory.js';
 
-/** All that is remembered of a mailbox between checks, and between runs. It holds no mail text. */
-export interface Memory {
-  state: MailState;
-  unread: number | null;
-  total: number | null;
-  /** Arrivals for which no alert has been given yet. */
-  unannounced: number;
-  /** The kind of evidence that the fields below come from. */
-  kind?: Evidence['kind'];
-  ids?: number[];
-  unacknowledged?: number[];
-  series?: string;
-  /** The highest serial, latest time or last size. */
-  mark?: number;
+export interface Difference {
+  /** The lists start from nothing, since the remembered ids no longer mean the same. */
+  startsAfresh: boolean;
+  came: number[];
+  went: number[];
 }
 
-type Finding = Partial<Memory> & { arrivals: number };
-
-export const NO_MEMORY: Memory = { state: 'empty', unread: null, total: null, unannounced: 0 };
-
-const DIGEST_RANGE = 256 ** HASH_BYTES;
-const digest = (id: MessageId) =>
-  typeof id === 'number' && Number.isInteger(id) && id >= 0 && id < DIGEST_RANGE ? id : hashText(String(id));
-
-/** Those of `ids` that are not in `known`. An id that occurs twice must be known twice. */
-function without(ids: number[], known: number[]): number[] {
-  // Mail is mostly added at the end, which then needs no map.
-  let same = 0;
-  while (same < ids.length && ids[same] === known[same]) same++;
-  const counts = new Map<number, number>();
-  for (const id of known.slice(same)) counts.set(id, (counts.get(id) ?? 0) + 1);
-  return ids.slice(same).filter((id) => {
-    const count = counts.get(id) ?? 0;
-    if (count > 0) counts.set(id, count - 1);
-    return count === 0;
-  });
-}
-
-function weighFlagless(before: Memory, total: number, all: readonly MessageId[] | undefined): Finding {
-  const ids = all?.map(digest);
-  if (ids && before.ids && before.unacknowledged) {
-    const unacknowledged = without(ids, without(before.ids, before.unacknowledged));
-    return { arrivals: without(ids, before.ids).length, ids, unacknowledged, unread: unacknowledged.length };
+/** The ids that came and went since the last check. */
+export function compareIds(
+  memory: Memory,
+  { ids, touched, series, isFlagless = false }: Messages,
+): Difference {
+  const { summary, known } = memory;
+  const wasFlagless = summary.isFlagless ?? false;
+  if (summary.kind !== 'messages' || summary.series !== series || (isFlagless && !wasFlagless)) {
+    return { startsAfresh: true, came: [...ids], went: [] };
   }
-  const arrivals = Math.max(0, total - (before.total ?? 0));
-  const unread = Math.min(total, (before.unread ?? 0) + arrivals);
-  return { arrivals, unread, ids, unacknowledged: ids?.slice(ids.length - unread) };
+  // An MH folder has gained an unseen sequence: what was taken as read is news if it is unread after all.
+  const gainedFlags = wasFlagless && !isFlagless;
+  const wasUnread = gainedFlags ? memory.unacknowledged : known;
+  const suspects = touched && !gainedFlags ? [...new Set(touched)] : undefined;
+  const came: number[] = [];
+  const went: number[] = [];
+  for (const id of suspects ?? ids) if (!wasUnread.has(id) && ids.has(id)) came.push(id);
+  for (const id of suspects ?? known) if (known.has(id) && !(ids.has(id) && wasUnread.has(id))) went.push(id);
+  return { startsAfresh: false, came, went };
 }
 
-/** The five rules of CheckTimeStampOnly, in the order of the original's manual. */
-function weighStamp(before: Memory, size: number, readSinceWritten: boolean): Finding {
-  const lastSize = before.mark ?? 0;
-  if (size === 0) return { arrivals: 0, mark: size, state: 'empty' };
-  if (size < lastSize || readSinceWritten) return { arrivals: 0, mark: size, state: 'old' };
-  if (size === lastSize) return { arrivals: 0, mark: size, state: before.state };
-  return { arrivals: 1, mark: size, state: 'new' };
-}
-
-function weigh(before: Memory, { unread, total, evidence }: Snapshot): Finding {
-  const rise = Math.max(0, (unread ?? 0) - (before.unread ?? 0));
-  switch (evidence?.kind) {
-    case undefined:
-      return { arrivals: rise };
-    case 'ids': {
-      const ids = evidence.unread.map(digest);
-      if (!before.ids) return { arrivals: rise, ids };
-      return {
-        arrivals: without(without(ids, before.ids), evidence.returned?.map(digest) ?? []).length,
-        ids,
-      };
-    }
-    case 'serial': {
-      const { series, highest, highestUnread } = evidence;
-      const known = before.series === series ? (before.mark ?? 0) : 0;
-      const arrivals = highestUnread > known ? Math.max(1, rise) : 0;
-      return { arrivals, series, mark: Math.max(known, highest, highestUnread) };
-    }
-    case 'time': {
-      const known = before.mark ?? 0;
-      return {
-        arrivals: Math.max(rise, evidence.deliveredAt > known ? 1 : 0),
-        mark: Math.max(known, evidence.deliveredAt),
-      };
-    }
-    case 'flagless':
-      return weighFlagless(before, total ?? 0, evidence.all);
-    case 'stamp':
-      return weighStamp(before, evidence.size, evidence.readSinceWritten);
+/** Pairs each message that came with one that went and had the same fingerprint. */
+export function findRenames(
+  { known }: Memory,
+  { came, went }: Difference,
+  fingerprints: Map<number, number>,
+): [id: number, newId: number][] {
+  if (fingerprints.size === 0) return [];
+  const departed = new Map<number | undefined, number[]>();
+  for (const id of went) if (!departed.get(known.get(id))?.push(id)) departed.set(known.get(id), [id]);
+  const renames: [number, number][] = [];
+  for (const newId of came) {
+    const id = fingerprints.get(newId) ? departed.get(fingerprints.get(newId))?.pop() : undefined;
+    if (id !== undefined) renames.push([id, newId]);
   }
+  return renames;
 }
 
-/** What a check means: the memory after it, and how many messages arrived. */
-export function advance(memory: Memory, snapshot: Snapshot): { memory: Memory; arrivals: number } {
-  const kind = snapshot.evidence?.kind;
-  const { state, unannounced } = memory;
-  const before =
-    memory.kind === kind ? memory : { state, unread: memory.unread, total: memory.total, unannounced };
-  const { arrivals, ...finding } = weigh(before, snapshot);
-  const { unread, total } = { ...snapshot, ...finding };
+/** Of the first ids after a time of counts, as in saved state of version 1: the lists that were meant. */
+export function carryOver({ summary, ...saved }: Memory, messages: Messages, came: number[]) {
+  const { kind, state, series, mark, unannounced } = summary;
+  const countBefore = (messages.isFlagless ? summary.total : summary.unread) ?? 0;
+  let known: number[];
+  if (kind === 'messages' || (kind === 'serial' && series !== messages.series)) known = [];
+  else if (saved.known.size > 0) known = came.filter((id) => saved.known.has(id));
+  else if (mark === undefined || !messages.wasKnownTo) known = came.slice(0, countBefore);
+  else known = came.filter((id) => messages.wasKnownTo?.({ ids: saved.known, mark }, id));
 
-  let next: MailState = finding.state ?? (state === 'new' || arrivals > 0 ? 'new' : 'old');
-  if (unread === 0) next = 'old';
-  if (total === 0) next = 'empty';
-  // Mail that was read or filtered away before its alert needs none.
-  const stillUnread = unread ?? (next === 'new' ? Infinity : 0);
-  const owed = Math.min(unannounced + arrivals, stillUnread);
-  return { memory: { ...finding, state: next, unread, total, unannounced: owed, kind }, arrivals };
+  const pick = (list: NumberMap, count: number) =>
+    saved.known.size > 0
+      ? known.filter((id) => list.has(id))
+      : known.slice(Math.max(0, known.length - count));
+  const unacknowledged = messages.isFlagless ? pick(saved.unacknowledged, summary.unread ?? 0) : [];
+  const unread = messages.isFlagless ? unacknowledged : known;
+  // Which of them made it New is not known, so it stays New until all are read.
+  return {
+    known,
+    unacknowledged,
+    arrivals: state === 'new' ? unread : [],
+    owed: pick(saved.owed, unannounced),
+  };
 }
 
-export function acknowledge(memory: Memory): Memory {
-  if (memory.state !== 'new') return memory;
-  if (memory.kind !== 'flagless') return { ...memory, state: 'old' };
-  return { ...memory, state: 'old', unread: 0, unacknowledged: memory.ids && [] };
+export interface Check extends Difference {
+  messages: Messages;
+  renamed: [id: number, newId: number][];
+  fingerprints: Map<number, number>;
+  carried: ReturnType<typeof carryOver> | undefined;
 }
 
-const sameList = (a?: number[], b?: number[]) =>
-  a?.length === b?.length && (a ?? []).every((id, index) => id === b?.[index]);
+/** The messages that came and are news, before any rule is asked. */
+export function newsOf({ came, renamed, carried, messages }: Check): number[] {
+  const old = new NumberMap(carried?.known ?? renamed.map(([, newId]) => newId));
+  return came.filter((id) => !old.has(id) && !messages.isOld?.(id));
+}
 
-export function isSameMemory(a: Memory, b: Memory): boolean {
-  if (a === b) return true;
-  const keys = ['state', 'unread', 'total', 'unannounced', 'kind', 'series', 'mark'] as const;
-  return (
-    keys.every((key) => a[key] === b[key]) &&
-    sameList(a.ids, b.ids) &&
-    sameList(a.unacknowledged, b.unacknowledged)
+/** `ringing` is the part of `news` that the rules let through. */
+export function afterMessages(
+  memory: Memory,
+  { messages, startsAfresh, came, went, renamed, fingerprints, carried }: Check,
+  { news, ringing, announces }: { news: number[]; ringing: number[]; announces: boolean },
+): Change {
+  const { total, unread, isFlagless, series, mark } = messages;
+  const stale = LISTS.filter(
+    (name) =>
+      startsAfresh ||
+      (name === 'unacknowledged' && !isFlagless) ||
+      ((name === 'arrivals' || name === 'owed') && !announces),
   );
+  const renamedTo = new Set(renamed.map(([, newId]) => newId));
+  const after = (before: number[] | undefined, ids: number[]) => (before?.length ? before.concat(ids) : ids);
+  return {
+    summary: { kind: 'messages', total, unread, isFlagless, series, mark },
+    cleared: stale.filter((name) => memory[name].size > 0),
+    renamed,
+    went,
+    added: {
+      known: renamed.length > 0 ? came.filter((id) => !renamedTo.has(id)) : came,
+      unacknowledged: isFlagless ? after(carried?.unacknowledged, news) : [],
+      arrivals: announces ? after(carried?.arrivals, ringing) : [],
+      owed: announces ? after(carried?.owed, ringing) : [],
+    },
+    fingerprints: [...fingerprints].filter(([, fingerprint]) => fingerprint !== 0),
+  };
+}
+
+/** An alert that is owed is still given, unless this makes its mail read. */
+export function afterAcknowledging(memory: Memory): Change {
+  const { state, isFlagless, total } = memory.summary;
+  const summary = { state: state === 'new' ? 'old' : state } as const;
+  const lists = isFlagless ? (['arrivals', 'unacknowledged', 'owed'] as const) : (['arrivals'] as const);
+  return {
+    summary: isFlagless && total !== null ? { ...summary, unread: 0, unannounced: 0 } : summary,
+    cleared: lists.filter((name) => memory[name].size > 0),
+  };
+}
+
+export interface Owed {
+  count: number;
+  ids: number[];
+}
+
+export const owedBy = ({ summary, owed }: Memory): Owed => ({ count: summary.unannounced, ids: [...owed] });
+
+/** More may have arrived while the alert for `owed` was being given. */
+export function afterAnnouncing({ summary }: Memory, { count, ids }: Owed): Change {
+  return {
+    summary: { unannounced: Math.max(0, summary.unannounced - count), hasRung: true },
+    announced: ids,
+  };
 }

@@ -1,5 +1,6 @@
-import type { Actions, MailState } from '../config/settings.js';
+import type { MailState } from '../config/settings.js';
 import type { Preview } from '../drivers/driver.js';
+import type { CheckNotes } from '../drivers/source.js';
 
 export interface Message extends Preview {
   /** When it came, in milliseconds since 1970. */
@@ -24,7 +25,6 @@ export interface MailboxStatus {
   entry: number;
   /** Orders mailboxes by their latest arrival; 0 if there was none in this run. */
   arrivedAt: number;
-  actions: Actions;
 }
 
 export interface Status {
@@ -38,24 +38,37 @@ export interface Status {
   snoozedUntil: string | null;
 }
 
-/** All that a view can ask for. */
-export type Command =
+/** What the monitor can be asked for. */
+export type MailCommand =
   | { name: 'acknowledge' }
   | { name: 'refresh'; isByHand: boolean }
   /** `until` is in milliseconds since 1970; null ends a snooze. */
-  | { name: 'snooze'; until: number | null }
+  | { name: 'snooze'; until: number | null };
+
+/** All that a view can ask for. */
+export type Command =
+  | MailCommand
   /** Runs the ExecuteOnClick of this mailbox, or else the general one. */
   | { name: 'open'; mailbox?: MailboxStatus };
 
 /** One burst of mail. */
 export interface Alert {
   /** The latest arrival first. */
-  arrivals: { mailbox: MailboxStatus; count: number }[];
+  arrivals: {
+    mailbox: MailboxStatus;
+    count: number;
+    /** The latest few of them, the very latest first. */
+    messages: Message[];
+  }[];
   /** The icon was not New before. */
   turnedNew: boolean;
 }
 
-export function summarize(mailboxes: MailboxStatus[]): Status {
+export function summarize(
+  mailboxes: MailboxStatus[],
+  problems: string[] = [],
+  snoozeEnd: number | null = null,
+): Status {
   const highest = (['new', 'old'] as const).find((state) =>
     mailboxes.some((mailbox) => mailbox.state === state),
   );
@@ -66,8 +79,8 @@ export function summarize(mailboxes: MailboxStatus[]): Status {
     unread: sum('unread'),
     total: sum('total'),
     mailboxes,
-    problems: [],
-    snoozedUntil: null,
+    problems,
+    snoozedUntil: snoozeEnd === null ? null : new Date(snoozeEnd).toISOString(),
   };
 }
 
@@ -97,4 +110,19 @@ export function groupByError(mailboxes: MailboxStatus[]): Map<string, MailboxSta
     if (!groups.get(mailbox.error)?.push(mailbox)) groups.set(mailbox.error, [mailbox]);
   }
   return groups;
+}
+
+/** What the mailboxes warn of, by subject: each warning once, under the first mailbox that gives it. */
+export function warningsOf(
+  mailboxes: { settings: { name: string }; notes?: CheckNotes }[],
+): Map<string, string> {
+  const subjects = new Map<string, string>();
+  const warnings = new Map<string, string>();
+  for (const { settings, notes } of mailboxes) {
+    if (notes?.warning === undefined || subjects.has(notes.warning)) continue;
+    const earlier = warnings.get(settings.name);
+    subjects.set(notes.warning, settings.name);
+    warnings.set(settings.name, earlier === undefined ? notes.warning : `${earlier}; ${notes.warning}`);
+  }
+  return warnings;
 }

@@ -1,139 +1,219 @@
-import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
-import { readdir, rename, rm } from 'node:fs/promises';
-import { homedir } from 'node:os';
-import { isAbsolute, join } from 'node:path';
-import { causeOf, errorCode, isMissing } from '../common/errors.js';
-import { readTextFile, statIfExists } from '../common/files.js';
-import { hashText } from '../common/hash.js';
-import { type Log, ProblemReporter } from '../common/log.js';
+import {
+  appendFileSync,
+  constants,
+  readFileSync,
+  renameSync,
+  type Stats,
+  statSync,
+  utimesSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { causeOf, errorCode } from '../common/errors.js';
+import type { Log } from '../common/log.js';
+import { nameFor, ownFolder, replaceFile, tidyFolder } from '../common/own-files.js';
+import type { Problems } from '../common/problems.js';
 import type { MailboxSettings } from '../config/settings.js';
 import { LIMITS } from '../limits.js';
-import { decodeMemory, encodeMemory, NewerFormatError } from './saved-format.js';
-import { type Memory, NO_MEMORY } from './state-machine.js';
+import type { Change, Memory } from './memory.js';
+import { decodeMemory, encodeChange, encodeMemory, NewerFormatError } from './saved-format.js';
 
-/** A copy that gives no alerts keeps files of its own, or the one that does would think the mail announced. */
-export type StoreRole = 'alerting' | 'silent' | 'read-only';
+export interface StoreOptions {
+  /**
+   * A copy that works alone and gives no alerts keeps `silent` files, or one that does would think the mail
+   * announced. A shared watcher leaves alerts owing instead, and so is `alerting`.
+   */
+  role: 'alerting' | 'silent' | 'read-only';
+  /** The configuration's file: each has its own snooze. */
+  configPath: string;
+  log: Log;
+  problems: Problems;
+}
 
 const SAVE_DELAY_MS = 800;
-const STALE_TEMPORARY_MS = 60_000;
-const OUR_FILE = /^[0-9a-f]{12}\./;
+/** With fewer ids than this, a file is as cheap to replace as to add to. */
+const FEW_IDS = 300;
+const LONGEST_JOURNAL_BYTES = 256 * 1024;
+/** A file may belong to another configuration, so it is kept this long after any copy last used it. */
+const UNUSED_MS = 180 * 24 * 3600_000;
 
-function stateFolder(): string {
-  const configured = process.env.XDG_STATE_HOME ?? '';
-  return join(isAbsolute(configured) ? configured : join(homedir(), '.local', 'state'), 'wmmail');
+function statQuietly(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+function readSaved(path: string, stats = statSync(path)): string {
+  if (!stats.isFile() || stats.size > LIMITS.savedFileBytes) throw new Error('unexpected content');
+  return readFileSync(path, 'utf8');
 }
 
 /** Keeps each mailbox's memory in a file of its own, so that copies with other mailboxes never meet. */
 export class Store {
-  readonly #folder = stateFolder();
-  readonly #unsaved = new Map<string, Memory>();
+  readonly #folder = ownFolder('XDG_STATE_HOME');
+  /** `lines` are the changes since the last write, where adding them to the file will do. */
+  readonly #unsaved = new Map<string, { memory: Memory; lines: string | undefined }>();
+  /** For each file that changes may be added to, how many bytes of them it holds. */
+  readonly #journalBytes = new Map<string, number>();
+  readonly #inUse = new Set<string>();
   readonly #untouchable = new Set<string>();
-  readonly #problems: ProblemReporter;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(
-    private readonly role: StoreRole,
-    private readonly log: Log,
-  ) {
-    this.#problems = new ProblemReporter(log);
-  }
+  constructor(private readonly options: StoreOptions) {}
 
-  async load(settings: MailboxSettings): Promise<Memory> {
-    const own = this.#pathOf(settings, this.role);
+  /** Undefined if nothing is remembered of it. */
+  load(settings: MailboxSettings): Memory | undefined {
     this.flush();
-    const paths =
-      this.role === 'alerting'
-        ? [own]
-        : [this.#pathOf(settings, 'alerting'), this.#pathOf(settings, 'silent')];
-    const found = await Promise.all(
-      paths.map(async (path) => {
-        const time = await modifiedAt(path);
-        return { time, memory: time === 0 ? undefined : await this.#read(path, path === own) };
-      }),
-    );
-    return found.sort((a, b) => b.time - a.time).find(({ memory }) => memory)?.memory ?? NO_MEMORY;
+    const own = this.#pathOf(settings);
+    const found = (['alerting', 'silent'] as const)
+      .map((role) => this.#pathOf(settings, role))
+      .flatMap((path) => {
+        const stats = statQuietly(path);
+        const memory = stats && this.#read(path, stats, own);
+        this.#inUse.add(path);
+        return memory ? { path, memory, time: stats.mtimeMs } : [];
+      })
+      .sort((a, b) => b.time - a.time);
+    // What only a silent copy has seen as New has not rung yet.
+    const isSwallowed = ({ path, memory }: (typeof found)[number]) =>
+      this.options.role === 'alerting' && path !== own && memory.summary.state === 'new';
+    const chosen = found.find((each) => !isSwallowed(each));
+    if (chosen?.path !== own) this.#journalBytes.delete(own);
+    return chosen?.memory;
   }
 
-  save(settings: MailboxSettings, memory: Memory): void {
-    const path = this.#pathOf(settings, this.role);
+  /** `change` is what has just been applied to `memory`. */
+  save(settings: MailboxSettings, memory: Memory, change: Change): void {
+    const path = this.#pathOf(settings);
     if (this.#untouchable.has(path)) return;
-    this.#unsaved.set(path, memory);
+    let lines = this.#unsaved.has(path) ? this.#unsaved.get(path)?.lines : '';
+    const { size } = memory.known;
+    const room = LONGEST_JOURNAL_BYTES - (this.#journalBytes.get(path) ?? Infinity);
+    if (lines !== undefined && room > 0 && size >= FEW_IDS) lines += encodeChange(change, memory.summary);
+    else lines = undefined;
+    this.#unsaved.set(path, {
+      memory,
+      lines: lines !== undefined && lines.length < room ? lines : undefined,
+    });
     this.#timer ??= setTimeout(() => this.flush(), SAVE_DELAY_MS);
   }
 
-  /** Synchronous: the files are small, and a trip to another thread for each call would cost three times the work. */
   flush(): void {
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    for (const [path, memory] of this.#unsaved) this.#write(path, memory);
+    for (const [path, { memory, lines }] of this.#unsaved) {
+      if (lines !== undefined && this.#append(path, lines)) continue;
+      this.#journalBytes.delete(path);
+      if (this.#write(path, encodeMemory(memory)) && memory.known.size <= LIMITS.savedIds)
+        this.#journalBytes.set(path, 0);
+    }
     this.#unsaved.clear();
   }
 
-  /** Removes what a killed run left half-written, and the oldest files past the limit. */
-  async tidy(): Promise<void> {
-    const names = await readdir(this.#folder).catch(() => []);
-    const paths = names.filter((name) => OUR_FILE.test(name)).map((name) => join(this.#folder, name));
-    const files = await Promise.all(paths.map(async (path) => ({ path, time: await modifiedAt(path) })));
-    for (const [age, { path, time }] of files.sort((a, b) => b.time - a.time).entries()) {
-      const isAbandoned = path.endsWith('.tmp') && Date.now() - time > STALE_TEMPORARY_MS;
-      if (!isAbandoned && (age < LIMITS.savedFiles || (await isFromNewerRelease(path)))) continue;
-      await rm(path).catch(() => undefined);
+  /** When the snooze ends, in milliseconds since 1970; null if there is none. */
+  loadSnooze(): number | null {
+    try {
+      const { until } = JSON.parse(readSaved(this.#snoozePath)) as { until: unknown };
+      return typeof until === 'number' && new Date(until).getTime() > Date.now() ? until : null;
+    } catch {
+      return null;
     }
   }
 
-  #pathOf({ type, name, mailbox }: MailboxSettings, role: StoreRole): string {
-    const key = hashText(`${type}\n${mailbox.location ?? name}`)
-      .toString(16)
-      .padStart(12, '0');
-    return join(this.#folder, `${key}${role === 'silent' ? '.silent' : ''}.json`);
+  saveSnooze(until: number | null): void {
+    this.#write(this.#snoozePath, `${JSON.stringify({ until })}\n`);
   }
 
-  async #read(path: string, isOwn: boolean): Promise<Memory | undefined> {
+  /** Call when every mailbox has been loaded. */
+  tidy(): void {
+    tidyFolder(
+      this.#folder,
+      LIMITS.savedFiles,
+      (path, unusedMs) => unusedMs > UNUSED_MS && !this.#inUse.has(path) && !isFromNewerRelease(path),
+    );
+  }
+
+  get #snoozePath(): string {
+    return join(this.#folder, `${nameFor(this.options.configPath)}.snooze`);
+  }
+
+  #pathOf({ type, name, source }: MailboxSettings, role = this.options.role): string {
+    const ending = role === 'silent' ? '.silent.json' : '.json';
+    return join(this.#folder, nameFor(`${type}\n${source.location ?? name}`) + ending);
+  }
+
+  #read(path: string, stats: Stats, own: string): Memory | undefined {
+    const { log, role, problems } = this.options;
     try {
-      return decodeMemory(await readTextFile(path, LIMITS.savedFileBytes));
+      const text = readSaved(path, stats);
+      const memory = decodeMemory(text);
+      const mayAppend = text.endsWith('\n') && memory.summary.kind === 'messages';
+      if (mayAppend) this.#journalBytes.set(path, text.length - text.indexOf('\n'));
+      if (role !== 'read-only') markAsUsed(path, stats);
+      return memory;
     } catch (error) {
-      if (isMissing(error)) return undefined;
-      if (error instanceof NewerFormatError || errorCode(error) !== undefined) {
-        const cause = error instanceof NewerFormatError ? 'a newer WMMail wrote it' : causeOf(error);
-        this.log.warn(`cannot use ${path}: ${cause}; leaving it as it is`);
+      if (error instanceof NewerFormatError || (error as NodeJS.ErrnoException).syscall) {
+        const cause = errorCode(error) ? causeOf(error) : 'a newer WMMail wrote it';
+        problems.report('saved state', `cannot use ${path}: ${cause}; leaving it as it is`);
         this.#untouchable.add(path);
-      } else if (isOwn && this.role !== 'read-only') {
-        this.log.warn(`${path} is damaged; setting it aside as ${path}.damaged`);
-        await rename(path, `${path}.damaged`).catch(() => this.#untouchable.add(path));
+      } else if (path === own && role !== 'read-only') {
+        log.warn(`${path} is damaged; setting it aside as ${path}.damaged`);
+        this.#setAside(path);
       } else {
-        this.log.warn(`${path} is damaged; ignoring it`);
+        log.warn(`${path} is damaged; ignoring it`);
       }
       return undefined;
     }
   }
 
-  #write(path: string, memory: Memory): void {
-    const temporary = `${path}.${process.pid}.tmp`;
+  #setAside(path: string): void {
     try {
-      if (!existsSync(this.#folder)) mkdirSync(this.#folder, { recursive: true, mode: 0o700 });
-      writeFileSync(temporary, encodeMemory(memory), { mode: 0o600 });
-      renameSync(temporary, path);
-      this.#problems.succeeded('saved state');
+      renameSync(path, `${path}.damaged`);
+    } catch {
+      this.#untouchable.add(path);
+    }
+  }
+
+  #append(path: string, lines: string): boolean {
+    try {
+      // A file that has been removed must not come back without its first line.
+      appendFileSync(path, lines, { flag: (constants.O_WRONLY | constants.O_APPEND) as unknown as string });
+      this.#journalBytes.set(path, (this.#journalBytes.get(path) ?? 0) + lines.length);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  #write(path: string, text: string): boolean {
+    const { problems } = this.options;
+    try {
+      replaceFile(path, text);
+      if (this.#untouchable.size === 0) problems.clear('saved state');
+      return true;
     } catch (error) {
-      rm(temporary).catch(() => undefined);
       const consequence = 'a restart may announce old mail again';
-      this.#problems.failed(
-        'saved state',
-        `cannot write to ${this.#folder}: ${causeOf(error)}; ${consequence}`,
-      );
+      problems.report('saved state', `cannot write to ${this.#folder}: ${causeOf(error)}; ${consequence}`);
+      return false;
     }
   }
 }
 
-async function modifiedAt(path: string): Promise<number> {
-  return (await statIfExists(path).catch(() => undefined))?.mtimeMs ?? 0;
+/** A quiet mailbox's file is never written, and reading it need not move its access time. */
+function markAsUsed(path: string, { mtimeMs }: Stats): void {
+  try {
+    utimesSync(path, Date.now() / 1000, mtimeMs / 1000);
+  } catch {
+    // Then it cannot be removed either.
+  }
 }
 
-function isFromNewerRelease(path: string): Promise<boolean> {
-  return readTextFile(path, LIMITS.savedFileBytes)
-    .then(decodeMemory)
-    .then(
-      () => false,
-      (error: unknown) => error instanceof NewerFormatError,
-    );
+function isFromNewerRelease(path: string): boolean {
+  try {
+    decodeMemory(readSaved(path));
+    return false;
+  } catch (error) {
+    return error instanceof NewerFormatError;
+  }
 }

@@ -1,97 +1,149 @@
 import { causeOf } from '../common/errors.js';
+import { NumberMap } from '../common/number-map.js';
 import { plainText } from '../common/plain-text.js';
-import type { MailboxSettings } from '../config/settings.js';
-import type { Evidence, Preview, ReadRequest, Snapshot } from '../drivers/driver.js';
+import type { CheckNotes, CheckRequest, Findings, Messages } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
-import { advance, type Memory } from './state-machine.js';
-import type { MailboxStatus } from './status.js';
+import { afterCounts } from './by-counts.js';
+import { readHeaders } from './headers.js';
+import { apply, type Change, isSameSummary, type Memory, touchesLists } from './memory.js';
+import { Previews } from './previews.js';
+import type { ListedMailbox } from './roster.js';
+import { needsHeaders, rings } from './rules.js';
+import {
+  afterMessages,
+  carryOver,
+  compareIds,
+  type Difference,
+  findRenames,
+  newsOf,
+} from './state-machine.js';
+import type { MailboxStatus, Message } from './status.js';
 
-export type Outcome =
-  { error: string } | { error?: undefined; arrivals: number; recheckInMs: number | undefined };
-
-const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
-const mailText = (text: unknown) =>
-  plainText(typeof text === 'string' ? text : '', LIMITS.mailTextCharacters);
-
-/** A driver from outside may return anything. */
-function validated(snapshot: Partial<Snapshot> | undefined): Snapshot {
-  if (snapshot?.evidence?.kind === 'stamp') return { ...snapshot, unread: null, total: null };
-  const unread = snapshot?.unread;
-  const total = snapshot?.total ?? unread;
-  if (isCount(unread) && isCount(total) && unread <= total) return { ...snapshot, unread, total };
-  throw new Error(
-    'the driver must return { unread, total } as whole numbers, with unread no more than total',
-  );
-}
+export type Request = Pick<CheckRequest, 'reason' | 'isLast' | 'previews'>;
 
 /** Checks one mailbox when told to, and keeps what is known of it. */
 export class Tracker {
-  #error: string | null = null;
-  #newest: Preview[] = [];
-  #arrivedAt = 0;
-  #evidence: Evidence | undefined;
-  #reading: Promise<Snapshot> | undefined;
+  /** Of the last check. */
+  error: string | null = null;
+  /** Of the last check that succeeded. */
+  notes: CheckNotes | undefined;
+  /** Orders mailboxes by their latest arrival; 0 if there was none in this run. */
+  arrivedAt = 0;
+  onChange: ((change: Change) => void) | undefined;
+  readonly #previews = new Previews();
+  #checking: Promise<CheckNotes> | undefined;
+  /** A report has failed, so the source's list of touched ids has a gap. */
+  #mayHaveMissed = false;
 
   constructor(
-    public settings: MailboxSettings,
-    public memory: Memory,
+    public settings: ListedMailbox,
+    readonly memory: Memory,
   ) {}
 
   get status(): MailboxStatus {
-    const { name, type, actions } = this.settings;
-    const { state, unread, total } = this.memory;
-    const newest = this.#newest.slice(0, unread ?? 0);
-    return {
-      name,
-      type,
-      state,
-      unread,
-      total,
-      error: this.#error,
-      newest: newest.map((message) => ({ ...message, time: null, isNew: state === 'new' })),
-      isMissing: false,
-      entry: 0,
-      arrivedAt: this.#arrivedAt,
-      actions,
-    };
+    const { name, type, entry } = this.settings;
+    const { state, unread, total } = this.memory.summary;
+    const { error, arrivedAt } = this;
+    const isMissing = this.notes?.isMissing ?? false;
+    const newest = this.#previews.newest(this.memory);
+    return { name, type, state, unread, total, error, isMissing, newest, arrivedAt, entry };
+  }
+
+  /** The latest of the arrivals that are owed an alert. */
+  get owedMessages(): Message[] {
+    return this.#previews.owed(this.memory);
+  }
+
+  change(change: Change): void {
+    const before = this.memory.summary;
+    apply(this.memory, change);
+    if (touchesLists(change) || !isSameSummary(before, this.memory.summary)) this.onChange?.(change);
   }
 
   /** Never throws: a failure leaves the last counts in place. */
-  async check(request: ReadRequest): Promise<Outcome> {
+  async check(request: Request): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
     try {
-      const snapshot = validated(await this.#read(request));
-      const newest = (snapshot.newest ?? []).slice(0, request.previews);
-      this.#newest = newest.map(({ from, subject }) => ({
-        from: mailText(from),
-        subject: mailText(subject),
-      }));
-      const isAsBefore = snapshot.evidence?.kind === 'ids' && snapshot.evidence === this.#evidence;
-      const { memory, arrivals } = isAsBefore
-        ? { memory: this.memory, arrivals: 0 }
-        : advance(this.memory, snapshot);
-      this.#evidence = snapshot.evidence;
-      this.memory = memory;
-      this.#error = null;
-      if (arrivals > 0) this.#arrivedAt = performance.now();
-      return { arrivals, recheckInMs: snapshot.recheckInMs };
+      // A check that hangs, say on NFS, becomes an error; later ones wait for it rather than start another.
+      const checking = (this.#checking ??= this.#ask(request).finally(() => (this.#checking = undefined)));
+      this.notes = await new Promise<CheckNotes>((resolve, reject) => {
+        const giveUp = () => reject(new Error(`the check has not finished after ${LIMITS.checkSeconds} s`));
+        timer = setTimeout(giveUp, LIMITS.checkSeconds * 1000);
+        checking.then(resolve, reject);
+      });
+      this.error = null;
     } catch (error) {
-      this.#error = plainText(causeOf(error));
-      return { error: this.#error };
+      this.error = plainText(causeOf(error));
     }
+    clearTimeout(timer);
   }
 
-  /** A read that hangs, say on NFS, becomes an error; later checks wait for it rather than start another. */
-  #read(request: ReadRequest): Promise<Snapshot> {
-    const reading = (this.#reading ??= Promise.resolve(this.settings.mailbox.read(request)));
-    return new Promise((resolve, reject) => {
-      const giveUp = () => reject(new Error(`the check has not finished after ${LIMITS.checkSeconds} s`));
-      const timer = setTimeout(giveUp, LIMITS.checkSeconds * 1000);
-      const finished = () => {
-        clearTimeout(timer);
-        this.#reading = undefined;
-      };
-      reading.then(finished, finished);
-      reading.then(resolve, reject);
+  async #ask(request: Request): Promise<CheckNotes> {
+    const { summary, known, arrivals, owed } = this.memory;
+    const isComparable = summary.kind === 'messages';
+    return this.settings.source.check({
+      ...request,
+      remembered: {
+        series: isComparable ? summary.series : undefined,
+        mark: isComparable ? summary.mark : undefined,
+        isFlagless: isComparable && summary.isFlagless === true,
+        ids: isComparable ? known : new NumberMap(),
+        // Both are the latest so many, so the longer holds the other.
+        arrivals: owed.size > arrivals.size ? owed : arrivals,
+      },
+      report: (findings) => this.#take(findings, request),
     });
+  }
+
+  async #take(findings: Findings, request: Request): Promise<void> {
+    if (findings.kind === 'counts') {
+      const { change, arrivals } = afterCounts(this.memory, findings.snapshot, this.settings.rules);
+      this.#previews.take(findings.snapshot.newest ?? [], request.previews);
+      this.#arrive(change, arrivals);
+      return;
+    }
+    const messages = this.#mayHaveMissed ? { ...findings, touched: undefined } : findings;
+    this.#mayHaveMissed = true;
+    await this.#follow(messages, request);
+    this.#mayHaveMissed = false;
+    await this.#previews.update(this.memory, messages, request.previews);
+  }
+
+  async #follow(messages: Messages, request: Request): Promise<void> {
+    const { memory } = this;
+    const { rules } = this.settings;
+    const difference = compareIds(memory, messages);
+    if (messages.sort && difference.came.length > 1) difference.came = await messages.sort(difference.came);
+    const fingerprints = await this.#fingerprints(messages, difference, request);
+    const check = {
+      ...difference,
+      messages,
+      fingerprints,
+      renamed: findRenames(memory, difference, fingerprints),
+      carried: difference.startsAfresh ? carryOver(memory, messages, difference.came) : undefined,
+    };
+
+    const news = newsOf(check);
+    let ringing = rules.announces ? news : [];
+    if (rules.announces && needsHeaders(rules)) {
+      ringing = [];
+      await readHeaders(messages, news, (id, header) => rings(rules, header) && ringing.push(id));
+    }
+    if (difference.startsAfresh) this.#previews.forget();
+    this.#arrive(afterMessages(memory, check, { news, ringing, announces: rules.announces }), ringing.length);
+  }
+
+  async #fingerprints(messages: Messages, { came, went }: Difference, { isLast }: Request) {
+    // They serve to match what went, now or at a later check.
+    if (!messages.fingerprints || (isLast && went.length === 0)) return new Map<number, number>();
+    const wereUnreadable = [...(messages.touched ?? [])].filter((id) => this.memory.known.get(id) === 0);
+    const ids = [...wereUnreadable.filter((id) => messages.ids.has(id)), ...came].slice(-LIMITS.fingerprints);
+    const fingerprints = ids.length > 0 ? await messages.fingerprints(ids) : [];
+    return new Map(ids.map((id, index) => [id, fingerprints[index] ?? 0]));
+  }
+
+  #arrive(change: Change, arrivals: number): void {
+    if (arrivals > 0) this.arrivedAt = performance.now();
+    this.change(change);
   }
 }

@@ -1,34 +1,43 @@
 import { causeOf } from '../common/errors.js';
-import { type Log, ProblemReporter } from '../common/log.js';
+import type { Problems } from '../common/problems.js';
 import { runShell } from '../common/shell.js';
 
 interface CommandState {
   running?: Promise<void>;
   startedAt: number;
-  problems: ProblemReporter;
+  failure?: string;
 }
 
 /** Runs ExecuteOnUpdate commands. Mailboxes that share one share its runs, so it never overlaps itself. */
 export class UpdateCommands {
   readonly #states = new Map<string, CommandState>();
 
-  constructor(private readonly log: Log) {}
+  constructor(private readonly problems: Problems) {}
 
   /** Resolves when the command has run, unless it was started within the last `freshMs`. */
   run(command: string, freshMs: number): Promise<void> | undefined {
-    const state = this.#states.get(command) ?? {
-      startedAt: -Infinity,
-      problems: new ProblemReporter(this.log),
-    };
+    const state = this.#states.get(command) ?? { startedAt: -Infinity };
     this.#states.set(command, state);
     if (state.running || performance.now() - state.startedAt < freshMs) return state.running;
     state.startedAt = performance.now();
     // fetchmail exits with 1 when there is no mail.
     return (state.running = runShell(command, { label: 'the command', alsoFine: 1 })
-      .then(
-        () => state.problems.succeeded('ExecuteOnUpdate'),
-        (error: unknown) => state.problems.failed('ExecuteOnUpdate', causeOf(error)),
-      )
-      .finally(() => (state.running = undefined)));
+      .then(() => undefined, causeOf)
+      .then((failure) => {
+        Object.assign(state, { running: undefined, failure });
+        this.#report();
+      }));
+  }
+
+  /** Drops what is known of commands that the configuration no longer has. */
+  keepOnly(commands: (string | undefined)[]): void {
+    for (const command of this.#states.keys()) if (!commands.includes(command)) this.#states.delete(command);
+    this.#report();
+  }
+
+  #report(): void {
+    const failure = [...this.#states.values()].find((state) => state.failure)?.failure;
+    if (failure === undefined) this.problems.clear('ExecuteOnUpdate');
+    else this.problems.report('ExecuteOnUpdate', failure);
   }
 }

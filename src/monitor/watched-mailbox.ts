@@ -1,138 +1,103 @@
 import { causeOf } from '../common/errors.js';
-import { type Log, ProblemReporter } from '../common/log.js';
-import type { MailboxSettings } from '../config/settings.js';
-import { Schedule } from './schedule.js';
-import { isSameMemory, type Memory } from './state-machine.js';
-import type { MailboxStatus } from './status.js';
-import type { Store } from './store.js';
-import { type Outcome, Tracker } from './tracker.js';
+import type { Log } from '../common/log.js';
+import type { CheckReason } from '../drivers/source.js';
+import type { Memory } from './memory.js';
+import type { ListedMailbox } from './roster.js';
+import { type Outcome, Schedule } from './schedule.js';
+import { Tracker } from './tracker.js';
 import type { UpdateCommands } from './update-commands.js';
 
-export interface Surroundings {
+/** What all watched mailboxes get from their monitor. */
+export interface Services {
   log: Log;
-  store: Store | undefined;
   updateCommands: UpdateCommands;
   previews(): number;
-  /** A check has ended. `hasNews` means that there is something to announce. */
-  checked(hasNews: boolean): void;
+  warn(mailbox: WatchedMailbox, message: string): void;
+  /** `hasNews` means that there is something more to announce. */
+  checked(mailbox: WatchedMailbox, outcome: { hasNews: boolean }): void;
 }
 
-/** One mailbox under way: its tracker, driven by its schedule, with changes saved and problems said. */
-export class WatchedMailbox {
-  readonly #tracker: Tracker;
-  readonly #schedule: Schedule;
-  readonly #problems: ProblemReporter;
+/** A tracker that checks by itself: on its schedule, and when its mailbox says that it has changed. */
+export class WatchedMailbox extends Tracker {
+  hasBeenTried = false;
+  readonly schedule: Schedule;
   #isClosed = false;
   #disconnections = 0;
-  hasBeenTried = false;
 
   constructor(
-    settings: MailboxSettings,
+    settings: ListedMailbox,
     memory: Memory,
-    private readonly surroundings: Surroundings,
+    private readonly services: Services,
   ) {
-    this.#tracker = new Tracker(settings, memory);
-    this.#problems = new ProblemReporter(surroundings.log);
-    this.#schedule = new Schedule({
-      intervalMs: () => this.settings.intervalMs,
-      prepare: (isTimed) => {
+    super(settings, memory);
+    this.schedule = new Schedule({
+      intervalMs: () => this.#intervalMs(),
+      prepare: (reason) => {
         const { actions, intervalMs } = this.settings;
         if (actions.executeOnUpdate === undefined) return undefined;
-        return surroundings.updateCommands.run(actions.executeOnUpdate, isTimed ? intervalMs / 2 : 0);
+        return services.updateCommands.run(actions.executeOnUpdate, reason === 'timer' ? intervalMs / 2 : 0);
       },
-      check: (thorough) => this.#check(thorough),
+      check: (reason) => this.#checkFor(reason),
     });
   }
 
-  get settings(): MailboxSettings {
-    return this.#tracker.settings;
-  }
-
-  get status(): MailboxStatus {
-    return this.#tracker.status;
-  }
-
-  get memory(): Memory {
-    return this.#tracker.memory;
-  }
-
-  set memory(memory: Memory) {
-    const before = this.#tracker.memory;
-    this.#tracker.memory = memory;
-    this.#saveIfChanged(before);
-  }
-
-  /** A reload, unlike the program's start, may find its login paused, and must lift that. */
-  start(isReload: boolean): void {
-    const warn = (message: string) => this.surroundings.log.warn(`${this.settings.name}: ${message}`);
+  start(reason: CheckReason): void {
+    const warn = (message: string) => this.services.warn(this, message);
     try {
       if (this.settings.watch)
-        this.settings.mailbox.watch?.({ changed: () => this.#schedule.changed(), warn });
+        this.settings.source.watch?.({ changed: () => this.schedule.check('change'), warn });
     } catch (error) {
       warn(`cannot watch it: ${causeOf(error)}`);
     }
-    this.#schedule.restartInterval();
-    this.#schedule.force(isReload);
-  }
-
-  /** Takes new settings for the same mailbox, keeping its state and connection. */
-  reconfigure(settings: MailboxSettings): void {
-    const before = this.settings;
-    this.#tracker.settings = { ...settings, mailbox: before.mailbox };
-    if (settings.intervalMs !== before.intervalMs) this.#schedule.restartInterval();
-    this.#schedule.changed(this.status.error !== null);
-  }
-
-  refresh(thorough: boolean): void {
-    this.#schedule.force(thorough);
+    this.schedule.request(reason);
   }
 
   /** After a suspend a connection may be dead without showing it, and mail may be waiting. */
   reconnect(): void {
     this.#disconnections++;
-    this.settings.mailbox.disconnect?.();
-    this.#schedule.resetBackoff();
-    this.#schedule.changed();
+    this.settings.source.disconnect?.();
+    this.schedule.resetBackoff();
+    this.schedule.check('timer');
   }
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    this.#schedule.stop();
+    this.onChange = undefined;
+    this.schedule.stop();
     try {
-      await this.settings.mailbox.close?.();
+      await this.settings.source.close?.();
     } catch (error) {
-      this.surroundings.log.debug(`${this.settings.name}: cannot close it: ${causeOf(error)}`);
+      this.services.log.debug(`${this.settings.name}: cannot close it: ${causeOf(error)}`);
     }
   }
 
-  async #check(thorough: boolean): Promise<Outcome> {
-    const { log } = this.surroundings;
-    const before = this.memory;
+  #intervalMs(): number {
+    const { intervalMs, isIntervalWritten, actions } = this.settings;
+    // A command such as fetchmail is what brings the mail, so it keeps its pace.
+    const mustPoll = isIntervalWritten || actions.executeOnUpdate !== undefined || this.error !== null;
+    return mustPoll ? intervalMs : Math.max(intervalMs, this.notes?.slowIntervalMs ?? 0);
+  }
+
+  async #checkFor(reason: CheckReason): Promise<Outcome> {
+    const { error, notes, arrivedAt } = this;
     const disconnections = this.#disconnections;
-    const outcome = await this.#tracker.check({
-      previews: this.surroundings.previews(),
-      thorough,
-      isLast: false,
-    });
-    const wasCutShort = outcome.error !== undefined && disconnections !== this.#disconnections;
+    await this.check({ reason, isLast: false, previews: this.services.previews() });
+    const outcome = { hasFailed: this.error !== null, recheckInMs: this.notes?.recheckInMs };
+    const wasCutShort = outcome.hasFailed && disconnections !== this.#disconnections;
+    if (wasCutShort) this.error = error;
     if (this.#isClosed || wasCutShort) return outcome;
 
-    const { name, state, unread, total } = this.status;
-    if (outcome.error === undefined) {
-      this.#problems.succeeded(name);
-      log.debug(`${name}: checked: ${state}, ${unread ?? '?'} unread of ${total ?? '?'}`);
-    } else {
-      this.#problems.failed(name, outcome.error);
-    }
-    // A run that was killed may have left an alert owing.
-    const isOwed = !this.hasBeenTried && this.memory.unannounced > 0;
+    const { log } = this.services;
+    const { name } = this.settings;
+    const { state, unread, total, unannounced } = this.memory.summary;
+    const manner = this.notes?.manner;
+    if (manner !== undefined && manner !== notes?.manner) log.debug(`${name}: ${manner}`);
     this.hasBeenTried = true;
-    this.#saveIfChanged(before);
-    this.surroundings.checked(isOwed || (outcome.error === undefined && outcome.arrivals > 0));
+    // A run that was killed, or a failure, may have left an alert owing.
+    const isOwed = (!notes || error !== null) && unannounced > 0;
+    this.services.checked(this, { hasNews: !outcome.hasFailed && (isOwed || this.arrivedAt !== arrivedAt) });
+    if (!outcome.hasFailed)
+      log.debug(`${name}: checked: ${state}, ${unread ?? '?'} unread of ${total ?? '?'}`);
     return outcome;
-  }
-
-  #saveIfChanged(before: Memory): void {
-    if (!isSameMemory(before, this.memory)) this.surroundings.store?.save(this.settings, this.memory);
   }
 }

@@ -1,5 +1,7 @@
 import { test as plainTest, vi } from 'vitest';
 import { loadConfig } from '../../src/config/load.js';
+import { emptyMemory } from '../../src/monitor/memory.js';
+import { Tracker } from '../../src/monitor/tracker.js';
 import { Sandbox } from './sandbox.js';
 
 /** A test that is given a sandbox of its own, as `box`. That is also the HOME of source run in this process. */
@@ -7,7 +9,7 @@ export const test = plainTest.extend({
   // eslint-disable-next-line no-empty-pattern
   box: async ({}, use) => {
     const box = new Sandbox();
-    for (const name of ['GNUSTEP_USER_ROOT', 'GNUSTEP_LOCAL_ROOT', 'XDG_STATE_HOME', 'MH'])
+    for (const name of ['GNUSTEP_USER_ROOT', 'GNUSTEP_LOCAL_ROOT', 'XDG_STATE_HOME', 'XDG_CACHE_HOME', 'MH'])
       vi.stubEnv(name, undefined);
     for (const [name, value] of Object.entries(box.env)) vi.stubEnv(name, value);
     await use(box);
@@ -24,10 +26,17 @@ export async function load(box, settings) {
 
 /** Opens one mailbox in this process. */
 export async function open(box, settings, { watch = false } = {}) {
-  const { mailbox } = (await load(box, { Mailboxes: [settings] })).settings.mailboxes[0];
-  box.onDispose(() => mailbox.close?.());
-  if (watch) mailbox.watch({ changed() {}, warn() {} });
-  const read = (request) => mailbox.read({ previews: 0, thorough: false, isLast: false, ...request });
+  const entry = (await load(box, { Mailboxes: [settings] })).settings.mailboxes[0];
+  const { source } = entry;
+  const tracker = new Tracker(entry, emptyMemory());
+  box.onDispose(() => source.close?.());
+  if (watch) source.watch({ changed() {}, warn() {} });
+  const read = async ({ thorough, reason = thorough ? 'by hand' : 'timer', ...request } = {}) => {
+    await tracker.check({ previews: 0, isLast: false, reason, ...request });
+    if (tracker.error !== null) throw new Error(tracker.error);
+    const { newest, ...status } = tracker.status;
+    return { ...status, ...tracker.notes, newest: newest.map(({ from, subject }) => ({ from, subject })) };
+  };
   const counts = () => read().then(({ unread, total }) => [unread, total]);
-  return { read, counts, close: () => mailbox.close?.() };
+  return { read, counts, tracker, close: () => source.close?.() };
 }

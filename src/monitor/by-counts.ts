@@ -1,0 +1,68 @@
+// What a check means for a driver that does not name its messages.
+import type { MailState } from '../config/settings.js';
+import type { Snapshot } from '../drivers/driver.js';
+import { type Change, LISTS, type Memory, type Summary } from './memory.js';
+
+type Finding = Partial<Summary> & { arrivals: number };
+
+/** The five rules of CheckTimeStampOnly, in the order of the original's manual. */
+function compareStamps(before: Summary, size: number, readSinceWritten: boolean): Finding {
+  const lastSize = before.mark ?? 0;
+  if (size === 0) return { arrivals: 0, mark: size, state: 'empty' };
+  if (size < lastSize || readSinceWritten) return { arrivals: 0, mark: size, state: 'old' };
+  if (size === lastSize) return { arrivals: 0, mark: size, state: before.state };
+  return { arrivals: 1, mark: size, state: 'new' };
+}
+
+function compare(before: Summary, { unread, total, evidence }: Snapshot): Finding {
+  const rise = Math.max(0, (unread ?? 0) - (before.unread ?? 0));
+  switch (evidence?.kind) {
+    case 'serial': {
+      const { series, highest, highestUnread } = evidence;
+      const known = before.series === series ? (before.mark ?? 0) : 0;
+      const arrivals = highestUnread > known ? Math.max(1, rise) : 0;
+      return { arrivals, series, mark: Math.max(known, highest, highestUnread) };
+    }
+    case 'time': {
+      const known = before.mark ?? 0;
+      return {
+        arrivals: Math.max(rise, evidence.deliveredAt > known ? 1 : 0),
+        mark: Math.max(known, evidence.deliveredAt),
+      };
+    }
+    case 'flagless': {
+      const arrivals = Math.max(0, (total ?? 0) - (before.total ?? 0));
+      return { arrivals, unread: Math.min(total ?? 0, (before.unread ?? 0) + arrivals), isFlagless: true };
+    }
+    case 'stamp':
+      return compareStamps(before, evidence.size, evidence.readSinceWritten);
+    default:
+      return { arrivals: rise };
+  }
+}
+
+export function afterCounts(
+  { summary, known }: Memory,
+  snapshot: Snapshot,
+  { announces }: { announces: boolean },
+): { change: Change; arrivals: number } {
+  const kind = snapshot.evidence?.kind;
+  const noEvidence = { series: undefined, mark: undefined, isFlagless: undefined };
+  const before = summary.kind === kind ? summary : { ...summary, ...noEvidence };
+  const { arrivals, ...finding } = compare(before, snapshot);
+  const { unread, total } = { ...snapshot, ...finding };
+
+  let state: MailState = finding.state ?? (summary.state === 'new' || arrivals > 0 ? 'new' : 'old');
+  if (unread === 0 || (state === 'new' && !announces)) state = 'old';
+  if (total === 0) state = 'empty';
+  // Mail that was read or filtered away before its alert needs none.
+  const stillUnread = unread ?? (state === 'new' ? Infinity : 0);
+  const unannounced = announces ? Math.min(summary.unannounced + arrivals, stillUnread) : 0;
+  return {
+    change: {
+      summary: { ...noEvidence, ...finding, state, unread, total, unannounced, kind },
+      cleared: known.size > 0 ? [...LISTS] : undefined,
+    },
+    arrivals: announces ? arrivals : 0,
+  };
+}

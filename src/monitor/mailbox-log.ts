@@ -1,0 +1,36 @@
+import type { Log } from '../common/log.js';
+import type { Tracker } from './tracker.js';
+
+const MOST_CAUSES_PER_SPELL = 5;
+const MOST_WARNINGS = 100;
+
+/** Logs a mailbox's failure when it starts and when it clears, and a cause that fails many of them once. */
+export class MailboxLog {
+  /** What has been said of each failing mailbox. */
+  readonly #said = new Map<Tracker, Set<string>>();
+  readonly #warnings = new Set<string>();
+
+  constructor(private readonly log: Log) {}
+
+  checked(mailbox: Tracker): void {
+    const { error, settings } = mailbox;
+    if (error === null) {
+      if (this.#said.delete(mailbox)) this.log.info(`${settings.name}: working again`);
+      return;
+    }
+    const own = this.#said.get(mailbox) ?? new Set();
+    const isSaid =
+      own.size >= MOST_CAUSES_PER_SPELL || [...this.#said.values()].some((said) => said.has(error));
+    this.log[isSaid ? 'debug' : 'warn'](`${settings.name}: ${error}`);
+    if (!isSaid) this.#said.set(mailbox, own.add(error));
+  }
+
+  warn({ settings }: Tracker, message: string): void {
+    this.log[this.#warnings.has(message) ? 'debug' : 'warn'](`${settings.name}: ${message}`);
+    if (this.#warnings.size < MOST_WARNINGS) this.#warnings.add(message);
+  }
+
+  forget(mailbox: Tracker): void {
+    this.#said.delete(mailbox);
+  }
+}
