@@ -4,6 +4,12 @@ import type { Image } from './image.js';
 
 /** Joiners and variation selectors, which draw nothing by themselves. */
 const INVISIBLE = /[\u200b-\u200f\ufeff]|[\ufe00-\ufe0f]/g;
+/** For characters that Unicode does not take apart into plainer ones. */
+// prettier-ignore
+const STAND_INS = {
+  "'": '‘’‚‛′ʼ', '"': '“”„‟″«»', '-': '‐‑‒–—―−', '*': '•‣●★', '<': '‹', '>': '›', '->': '→', '<-': '←', '/': '⁄',
+  ',': '、', '.': '。', EUR: '€', L: 'Ł', l: 'ł', D: 'Đ', d: 'đ', i: 'ı', OE: 'Œ', oe: 'œ',
+};
 
 async function findGlyph(fonts: Font[], character: string): Promise<Glyph | undefined> {
   for (const font of fonts) {
@@ -13,13 +19,28 @@ async function findGlyph(fonts: Font[], character: string): Promise<Glyph | unde
   return undefined;
 }
 
-/** Each character from the first font that has it; a question mark where none does. */
+function standInFor(character: string): string {
+  const [plain] = Object.entries(STAND_INS).find(([, fancy]) => fancy.includes(character)) ?? [];
+  return plain ?? character.normalize('NFKD').replace(/\p{M}/gu, '');
+}
+
+async function spell(fonts: Font[], text: string): Promise<Glyph[] | undefined> {
+  const glyphs = await Promise.all(Array.from(text, (character) => findGlyph(fonts, character)));
+  return glyphs.every((glyph) => glyph !== undefined) ? glyphs : undefined;
+}
+
+export const canSpell = async (fonts: Font[], text: string) => (await spell(fonts, text)) !== undefined;
+
+/** Each character from the first font that has it; where none does, a plainer spelling or a question mark. */
 export async function typeset(fonts: Font[], text: string): Promise<Glyph[]> {
-  const characters = Array.from(text.normalize().replace(INVISIBLE, ''));
-  const glyphs = await Promise.all(
-    characters.map(async (character) => (await findGlyph(fonts, character)) ?? findGlyph(fonts, '?')),
-  );
-  return glyphs.filter((glyph) => glyph !== undefined);
+  const spellings = Array.from(text.normalize().replace(INVISIBLE, ''), async (character) => {
+    for (const spelling of [character, standInFor(character), '?']) {
+      const glyphs = await spell(fonts, spelling);
+      if (glyphs) return glyphs;
+    }
+    return [];
+  });
+  return (await Promise.all(spellings)).flat();
 }
 
 export function widthOf(glyphs: Glyph[]): number {

@@ -1,16 +1,71 @@
 // The words on the desktop: the panel, notifications and the tray. Pass literals, so that they can be collected.
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { assetPath } from '../assets.js';
 
 type Values = Record<string, string | number>;
+
+/** What the build makes of a file in po/. */
+interface Catalogue {
+  /** Which of a text's forms goes with this number. */
+  formOf(count: number): number;
+  texts: Map<string, string[]>;
+}
+
+const ENGLISH: Catalogue = { formOf: (count) => (count === 1 ? 0 : 1), texts: new Map() };
+const UNTRANSLATED = /^(C|POSIX)$/;
+
+let catalogue: Catalogue | undefined;
+
+/** As gettext has it, except that the locale need not be installed: "pt_BR.UTF-8" gives pt_BR, then pt. */
+function wantedLanguages(): string[] {
+  const { LANGUAGE = '', LC_ALL, LC_MESSAGES, LANG } = process.env;
+  const locale = LC_ALL || LC_MESSAGES || LANG || '';
+  if (UNTRANSLATED.test(locale)) return [];
+  return (LANGUAGE || locale).split(':').flatMap((name) => /^([a-z]+)(?:_[A-Z]+)?/.exec(name) ?? []);
+}
+
+function loadCatalogue(): Catalogue {
+  for (const language of wantedLanguages()) {
+    if (language === 'en') break;
+    const path = assetPath('dist', 'words', `${language}.cjs`);
+    if (existsSync(path)) return createRequire(import.meta.url)(path) as Catalogue;
+  }
+  return ENGLISH;
+}
 
 const filledIn = (text: string, values: Values) =>
   text.replace(/\{(\w+)\}/g, (whole, name: string) => String(values[name] ?? whole));
 
 /** `text` in the user's language, with each `{name}` filled in. */
 export function say(text: string, values: Values = {}): string {
-  return filledIn(text, values);
+  catalogue ??= loadCatalogue();
+  return filledIn(catalogue.texts.get(text)?.[0] ?? text, values);
 }
 
 /** The same for a text that depends on a number, which fills in `{count}`. */
 export function sayCounted(one: string, many: string, count: number, values: Values = {}): string {
-  return filledIn(count === 1 ? one : many, { ...values, count });
+  catalogue ??= loadCatalogue();
+  const translated = catalogue.texts.get(one)?.[catalogue.formOf(count)];
+  return filledIn(translated ?? (count === 1 ? one : many), { ...values, count });
+}
+
+/** A time as the user's locale writes it, with its date unless that is today. */
+export function sayTime(time: number): string {
+  const { LC_ALL, LC_TIME, LANG } = process.env;
+  const name = /^[a-z]{2,3}(_[A-Z]{2})?(?![a-z])/.exec(LC_ALL || LC_TIME || LANG || '')?.[0];
+  const date = new Date(time);
+  const day =
+    date.toDateString() === new Date().toDateString() ? {} : ({ month: 'short', day: 'numeric' } as const);
+  // The C locale has a 24-hour clock.
+  return date.toLocaleString(name?.replace('_', '-') ?? 'en-GB', {
+    ...day,
+    hour: 'numeric',
+    minute: '2-digit',
+  });
+}
+
+/** For where the user's language cannot be drawn. */
+export function speakEnglish(): void {
+  catalogue = ENGLISH;
 }
