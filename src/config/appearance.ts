@@ -95,6 +95,7 @@ export async function readAppearance(
     eachMailbox: section.flag('DisplayEachMailbox') ?? false,
     color: section.parsed('DisplayColor', COLOR_FORMS, parseColor) ?? 0,
     font: section.text('DisplayFont') || undefined,
+    panelFont: section.text('PanelFont')?.trim() || undefined,
     location: readLocation(section),
   };
 }

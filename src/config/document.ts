@@ -25,9 +25,10 @@ export class Document {
     return dirname(this.path);
   }
 
-  async parse(): Promise<Plist | undefined> {
+  /** `text` stands in for the file's content. */
+  async parse(text?: string): Promise<Plist | undefined> {
     try {
-      this.#text = await readTextFile(this.path, LIMITS.configBytes);
+      this.#text = text ?? (await readTextFile(this.path, LIMITS.configBytes));
       return parsePlist(this.#text);
     } catch (error) {
       if (error instanceof TextError) this.report('error', error.offset, error.message);

@@ -4,11 +4,12 @@ import { assetPath } from '../assets.js';
 import { readActions } from './actions.js';
 import { readAppearance } from './appearance.js';
 import { Document, type Problem } from './document.js';
-import { readMailbox } from './mailboxes.js';
-import { configSearchPath, userConfigPath } from './paths.js';
+import { type Inherited, readMailbox } from './mailboxes.js';
+import { configSearchPath, escapePath, userConfigPath } from './paths.js';
 import type { Plist } from './plist.js';
+import { readRules } from './rules.js';
 import { Section } from './section.js';
-import type { Actions, MailboxSettings, Settings } from './settings.js';
+import type { MailboxSettings, Settings } from './settings.js';
 import { findUsualMailboxes, type LocalMailbox, spoolMailbox } from './usual-mailboxes.js';
 
 export interface LoadedConfig {
@@ -44,7 +45,7 @@ function dictionary(entries: Record<string, Plist | string>): Plist {
 }
 
 function asPlist({ name, type, path }: LocalMailbox): Plist {
-  return dictionary({ Name: name, Type: type, Options: dictionary({ Path: path }) });
+  return dictionary({ Name: name, Type: type, Options: dictionary({ Path: escapePath(path) }) });
 }
 
 function unconfiguredMailboxes(configPath: string, problems: Problem[]): LocalMailbox[] {
@@ -53,7 +54,7 @@ function unconfiguredMailboxes(configPath: string, problems: Problem[]): LocalMa
   const spool = spoolMailbox();
   const file = configPath === SHIPPED_CONFIG ? userConfigPath() : configPath;
   const example = '{ Mailboxes = ({ Name = Home; Type = maildir; Options = { Path = "~/mail"; }; }); }';
-  const message = `no mailbox found, so watching ${spool.path}; name yours in ${file}, like this: ${example}`;
+  const message = `no mailbox found, so watching ${spool.path}; run WMMail --setup, or name yours in ${file}, like this: ${example}`;
   problems.push({ severity: 'warning', message });
   return [spool];
 }
@@ -66,11 +67,9 @@ function warnOfExposedPassword(sections: Section[]): void {
   }
 }
 
-async function readMailboxes(top: Section, nodes: Plist[], actions: Actions): Promise<MailboxSettings[]> {
-  const sections = nodes.map((node) => new Section(top.document, node, 'a mailbox'));
+async function readMailboxes(sections: Section[], inherited: Inherited): Promise<MailboxSettings[]> {
   const mailboxes: MailboxSettings[] = [];
-  for (const section of sections) mailboxes.push(await readMailbox(section, actions));
-  warnOfExposedPassword(sections);
+  for (const section of sections) mailboxes.push(await readMailbox(section, inherited));
   return mailboxes;
 }
 
@@ -78,25 +77,33 @@ async function openSection(
   path: string,
   problems: Problem[],
   defaults?: Section,
+  text?: string,
 ): Promise<Section | undefined> {
   const document = new Document(path, problems);
-  const root = await document.parse();
+  const root = await document.parse(text);
   return root && new Section(document, root, 'the file', defaults);
 }
 
 export interface LoadOptions {
   pathname?: string;
+  /** Is read as if it stood in the file, which need not exist. */
+  text?: string;
   /** Takes the place of the file's mailboxes. */
   only?: LocalMailbox;
   skipThemes?: boolean;
 }
 
 /** Finds, reads and validates the configuration. */
-export async function loadConfig({ pathname, only, skipThemes = false }: LoadOptions): Promise<LoadedConfig> {
+export async function loadConfig({
+  pathname,
+  text,
+  only,
+  skipThemes = false,
+}: LoadOptions): Promise<LoadedConfig> {
   const path = resolve(pathname ?? configSearchPath().find((file) => existsSync(file)) ?? SHIPPED_CONFIG);
   const problems: Problem[] = [];
   const shipped = await openSection(SHIPPED_CONFIG, problems);
-  const top = await openSection(path, problems, shipped);
+  const top = await openSection(path, problems, shipped, text);
   if (!shipped || !top) return { path, problems };
 
   const actions = readActions(top);
@@ -105,14 +112,19 @@ export async function loadConfig({ pathname, only, skipThemes = false }: LoadOpt
   nodes ??= isListed ? (top.list('Mailboxes') ?? []) : unconfiguredMailboxes(path, problems).map(asPlist);
   if (nodes.length === 0 && !hasErrors(problems))
     top.warn('Mailboxes', 'the list is empty, so nothing is watched');
+  const sections = nodes.map((node) => new Section(top.document, node, 'a mailbox'));
   const settings: Settings = {
     appearance: await readAppearance(top, skipThemes ? undefined : shipped, problems),
     beep: !top.flag('DisableBeep'),
     doubleClickMs: top.integer('DoubleClickTime', 0, 60_000) ?? 0,
     executeOnNewOnce: top.flag('ExecuteOnNewOnce') ?? false,
     actions,
-    mailboxes: await readMailboxes(top, nodes, only ? { ...actions, executeOnUpdate: undefined } : actions),
+    mailboxes: await readMailboxes(sections, {
+      actions: only ? { ...actions, executeOnUpdate: undefined } : actions,
+      rules: readRules(top),
+    }),
   };
+  if (text === undefined) warnOfExposedPassword(sections);
   top.warnOfUnknownKeys();
   return { path, settings, problems };
 }

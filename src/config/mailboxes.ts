@@ -6,8 +6,12 @@ import type { Source, SourceDriver } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
 import { readActions } from './actions.js';
 import { canonicalForm } from './plist.js';
+import { readRules } from './rules.js';
 import type { Section } from './section.js';
-import type { Actions, MailboxSettings } from './settings.js';
+import type { MailboxSettings } from './settings.js';
+
+/** What a mailbox takes from the top level, unless it has the key itself. */
+export type Inherited = Pick<MailboxSettings, 'actions' | 'rules'>;
 
 const DEFAULT_INTERVAL_SECONDS = 15;
 
@@ -42,7 +46,7 @@ function openMailbox(section: Section, options: Section, driver: SourceDriver): 
   }
 }
 
-export async function readMailbox(section: Section, inherited: Actions): Promise<MailboxSettings> {
+export async function readMailbox(section: Section, inherited: Inherited): Promise<MailboxSettings> {
   const written = section.requiredText('Type').trim();
   const type = BUILT_IN_TYPES.find((name) => name === written.toLowerCase()) ?? written;
   const options = section.section('Options');
@@ -56,8 +60,8 @@ export async function readMailbox(section: Section, inherited: Actions): Promise
     intervalMs: section.period('UpdateInterval', LIMITS.intervalSeconds, DEFAULT_INTERVAL_SECONDS) * 1000,
     isIntervalWritten: section.has('UpdateInterval'),
     watch,
-    rules: { announces: true, ignore: [], only: undefined },
-    actions: readActions(section, inherited),
+    rules: readRules(section, inherited.rules),
+    actions: readActions(section, inherited.actions),
     signature: [type, watch, fault, section.document.folder, canonicalForm(options.node)].join('\n'),
     source: mailbox && fault === undefined ? mailbox : failingMailbox(fault ?? 'it has no driver'),
   };

@@ -32,11 +32,15 @@ function homeOf(user: string): string {
   return home;
 }
 
-/** Expands ~, ~user, $VAR, ${VAR} and $(VAR), or throws with the reason. */
+/** What to write for an absolute path, so that `expandPath` leaves it alone. */
+export const escapePath = (path: string) => path.replace(/\$(?=[A-Za-z_({])/g, () => '$$');
+
+/** Expands ~, ~user, $VAR, ${VAR} and $(VAR), or throws with the reason. $$VAR stands for the text $VAR. */
 export function expandPath(path: string): string {
   return path.replace(
-    /^~([^/]*)|\$\((\w+)\)|\$\{(\w+)\}|\$([A-Za-z_]\w*)/g,
-    (_, user?: string, ...names: unknown[]) => {
+    /^~([^/]*)|\$\$(?=[A-Za-z_({])|\$\((\w+)\)|\$\{(\w+)\}|\$([A-Za-z_]\w*)/g,
+    (written, user?: string, ...names: unknown[]) => {
+      if (written === '$$') return '$';
       if (user !== undefined) return homeOf(user);
       const name = String(names[0] ?? names[1] ?? names[2]);
       const value = process.env[name];

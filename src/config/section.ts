@@ -114,6 +114,12 @@ export class Section implements Options {
     return undefined;
   }
 
+  /** A list, whose brackets may be left out around a single item. */
+  oneOrMore(key: string): Plist[] | undefined {
+    const value = this.#value(key);
+    return value && (value.kind === 'array' ? value.items : [value]);
+  }
+
   /** An absent dictionary reads as an empty one. */
   section(key: string): Section {
     const value = this.#value(key) ?? { kind: 'dictionary', offset: this.node.offset, entries: [] };
@@ -130,12 +136,16 @@ export class Section implements Options {
     this.document.report('warning', (this.#value(key) ?? this.node).offset, `${key}: ${reason}`);
   }
 
-  /** Call last: a key is unknown if nothing has asked for it. One that `neighbour` knows is only misplaced. */
+  /** Ask last: a key is unknown if nothing has asked for it. */
+  get unknownEntries(): PlistEntry[] {
+    return [...this.#entries].flatMap(([name, entry]) => (this.#known.has(name) ? [] : entry));
+  }
+
+  /** A key that `neighbour` knows is only misplaced. */
   warnOfUnknownKeys(neighbour?: { section: Section; place: string }): void {
-    for (const [name, { key, offset }] of this.#entries) {
-      if (this.#known.has(name)) continue;
+    for (const { key, offset } of this.unknownEntries) {
       this.document.report('warning', offset, () =>
-        neighbour && neighbour.section.#known.has(name)
+        neighbour && neighbour.section.#known.has(key.toLowerCase())
           ? `${key} belongs ${neighbour.place}`
           : `unknown key ${key}${didYouMean(key, this.#known.values())}`,
       );

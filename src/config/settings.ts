@@ -50,6 +50,8 @@ export interface Appearance {
   eachMailbox: boolean;
   color: Color;
   font: string | undefined;
+  /** A fontconfig pattern. */
+  panelFont: string | undefined;
   location: { x: number; y: number };
 }
 

@@ -9,7 +9,8 @@ export interface LocalMailbox {
   path: string;
 }
 
-function typeAt(path: string): string {
+/** For a path that exists. */
+export function typeAt(path: string): string {
   if (!statSync(path).isDirectory()) return 'mbox';
   return existsSync(join(path, 'cur')) || existsSync(join(path, 'new')) ? 'maildir' : 'mh';
 }

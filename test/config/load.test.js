@@ -39,7 +39,7 @@ test('gives missing keys the shipped values', async ({ box }) => {
 
 test('without Mailboxes, watches the usual places that exist, each once', async ({ box }) => {
   const none = await load(box, '{}');
-  expect(none.settings.mailboxes).toMatchObject([{ type: 'mbox', mailbox: { location: box.path('spool') } }]);
+  expect(none.settings.mailboxes).toMatchObject([{ type: 'mbox', source: { location: box.path('spool') } }]);
   expect(none.messages).toEqual([expect.stringMatching(/^no mailbox found.*Mailboxes = /)]);
 
   new Maildir(box.path('Maildir'));
@@ -166,7 +166,7 @@ test.for(Object.entries({ ...AS_SAVED, 'other letter case': otherCase }))(
     expect(messages).toEqual([]);
     expect(settings).toMatchObject({
       beep: false,
-      mailboxes: [{ name: 'Zoë', mailbox: { location: box.path('boîte') } }],
+      mailboxes: [{ name: 'Zoë', source: { location: box.path('boîte') } }],
     });
   },
 );
