@@ -1,14 +1,26 @@
+/** Two letters the wrong way round are one edit. */
 function editDistance(a: string, b: string): number {
+  let earlier: number[] = [];
   let row = Array.from({ length: b.length + 1 }, (_, column) => column);
   for (let i = 0; i < a.length; i++) {
     const next = [i + 1];
     for (let j = 0; j < b.length; j++) {
       const replace = (row[j] ?? 0) + (a[i] === b[j] ? 0 : 1);
-      next.push(Math.min(replace, (row[j + 1] ?? 0) + 1, (next[j] ?? 0) + 1));
+      const swap = a[i] === b[j - 1] && a[i - 1] === b[j] ? (earlier[j - 1] ?? Infinity) + 1 : Infinity;
+      next.push(Math.min(replace, swap, (row[j + 1] ?? 0) + 1, (next[j] ?? 0) + 1));
     }
-    row = next;
+    [earlier, row] = [row, next];
   }
   return row[b.length] ?? 0;
+}
+
+/** Stricter than `didYouMean`, for where the typed name may well be right: "list-2" is no slip of "list-1". */
+export function isSlipOf(typed: string, name: string): boolean {
+  const [a = '', b = ''] = [typed, name].map((each) => each.normalize().trim().toLowerCase());
+  if (a === b) return true;
+  const stem = (each: string) => each.replace(/\d+|(?<=[-_. ]).$/g, '');
+  const isComparable = Math.max(a.length, b.length) > 3 && Math.abs(a.length - b.length) <= 1;
+  return isComparable && stem(a) !== stem(b) && editDistance(a, b) === 1;
 }
 
 /** "; did you mean X?" for the candidates nearest to a mistyped word, or nothing if none is near. */

@@ -1,0 +1,56 @@
+// Tells mailboxes from other files and directories.
+import { opendir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { readAt, withFile } from '../../common/files.js';
+
+/** What a directory holds, but for the numbered files of an MH folder. */
+export interface Contents {
+  directories: string[];
+  files: string[];
+  /** Those of the names above that are symbolic links. */
+  links: Set<string>;
+  isMaildir: boolean;
+  /** It has numbered messages, or a file that only MH programs make. */
+  isMh: boolean;
+}
+
+export const MAILDIR_PARTS = ['cur', 'new', 'tmp'];
+const MH_MARKS = ['.mh_sequences', '.claws_mark', '.sylpheed_mark', '.mh_index', '.xmhcache'];
+
+export const isInbox = (name: string) => name.toLowerCase() === 'inbox';
+
+/** Stops after `most` names. */
+export async function readContents(path: string, most = Infinity): Promise<Contents> {
+  const directories: string[] = [];
+  const files: string[] = [];
+  const links = new Set<string>();
+  let isMh = false;
+  let count = 0;
+  for await (const entry of await opendir(path, { bufferSize: 256 })) {
+    if (++count > most) break;
+    const { name } = entry;
+    if (entry.isSymbolicLink()) links.add(name);
+    const target = links.has(name) ? await stat(join(path, name)).catch(() => undefined) : entry;
+    if (target?.isDirectory()) directories.push(name);
+    // An mbox may well be named after a year.
+    else if (/^(?!(19|20)\d\d$)\d+$/.test(name) || MH_MARKS.includes(name)) isMh = true;
+    else if (target?.isFile()) files.push(name);
+  }
+  // Thunderbird makes no new/, and a copy may have lost an empty cur/.
+  const hasOnlyNew = directories.includes('new') && directories.every((name) => /^(\.|new$|tmp$)/.test(name));
+  return {
+    directories: directories.sort(),
+    files: files.filter((name) => !isMh || !/^\d+$/.test(name)).sort(),
+    links,
+    isMaildir: directories.includes('cur') || (hasOnlyNew && !isMh),
+    isMh,
+  };
+}
+
+/** Locks, indexes, backups and the remains of MH messages lie beside mailboxes. */
+export const mayBeMbox = (name: string) => !/^[,#]|(~|\.(lock|msf|bak|swp|tmp))$/i.test(name);
+
+/** An empty file is one too. */
+export function startsLikeMbox(path: string): Promise<boolean> {
+  return withFile(path, async (file) => /^(\ufeff?[\r\n]*From |$)/.test(String(await readAt(file, 0, 16))));
+}
