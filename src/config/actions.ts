@@ -9,10 +9,10 @@ function findSound(section: Section, name: string): string | undefined {
   try {
     const paths = [name, `${name}.au`].map((file) => findResource('Sounds', file, section.document.folder));
     const path = paths.find((candidate) => existsSync(candidate));
-    if (path === undefined) section.warn('Sound', `there is no sound ${name}`);
+    if (path === undefined) section.warn('Sound', `there is no sound ${name}`, 'costly');
     return path;
   } catch (error) {
-    section.warn('Sound', `cannot expand ${name}: ${causeOf(error)}`);
+    section.warn('Sound', `cannot expand ${name}: ${causeOf(error)}`, 'costly');
     return undefined;
   }
 }

@@ -16,7 +16,7 @@ const LONGEST_DELAY = 36_000;
 
 function readAnimation(parent: Section, key: string): Animation | undefined {
   const section = parent.section(key);
-  const delayMs = section.period('Delay', LONGEST_DELAY, DEFAULT_DELAY) * 100;
+  const delayMs = section.period('Delay', 'tenths of a second', LONGEST_DELAY, DEFAULT_DELAY) * 100;
   const names = section.list('Frames') ?? [];
   section.warnOfUnknownKeys();
   const frames: string[] = [];

@@ -7,7 +7,12 @@ import { parsePlist, type Plist } from './plist.js';
 export interface Problem {
   severity: 'error' | 'warning';
   message: string;
+  /** Set on a warning that may keep mail or an alert from the user, who must then get to see it. */
+  costsMail?: true;
 }
+
+/** `costly` is a warning that `costsMail`. */
+export type Level = Problem['severity'] | 'costly';
 
 /** Enough to mend a file by; a generated one could otherwise yield a flood. */
 const MOST_PROBLEMS = 100;
@@ -38,11 +43,13 @@ export class Document {
   }
 
   /** `message` may be a function, so that a flood of problems costs no work. */
-  report(severity: Problem['severity'], offset: number, message: string | (() => string)): void {
+  report(level: Level, offset: number, message: string | (() => string)): void {
+    const severity = level === 'error' ? 'error' : 'warning';
     if (this.problems.filter((problem) => problem.severity === severity).length >= MOST_PROBLEMS) return;
     const text = typeof message === 'string' ? message : message();
     const label = severity === 'warning' ? 'warning: ' : '';
-    this.problems.push({ severity, message: `${this.path}:${this.place(offset)}: ${label}${text}` });
+    const line = `${this.path}:${this.place(offset)}: ${label}${text}`;
+    this.problems.push({ severity, message: line, ...(level === 'costly' && { costsMail: true }) });
   }
 
   place(offset: number): string {

@@ -55,7 +55,7 @@ function unconfiguredMailboxes(configPath: string, problems: Problem[]): LocalMa
   const file = configPath === SHIPPED_CONFIG ? userConfigPath() : configPath;
   const example = '{ Mailboxes = ({ Name = Home; Type = maildir; Options = { Path = "~/mail"; }; }); }';
   const message = `no mailbox found, so watching ${spool.path}; run WMMail --setup, or name yours in ${file}, like this: ${example}`;
-  problems.push({ severity: 'warning', message });
+  problems.push({ severity: 'warning', message, costsMail: true });
   return [spool];
 }
 
@@ -111,12 +111,12 @@ export async function loadConfig({
   let nodes = only && [asPlist(only)];
   nodes ??= isListed ? (top.list('Mailboxes') ?? []) : unconfiguredMailboxes(path, problems).map(asPlist);
   if (nodes.length === 0 && !hasErrors(problems))
-    top.warn('Mailboxes', 'the list is empty, so nothing is watched');
+    top.warn('Mailboxes', 'the list is empty, so nothing is watched', 'costly');
   const sections = nodes.map((node) => new Section(top.document, node, 'a mailbox'));
   const settings: Settings = {
     appearance: await readAppearance(top, skipThemes ? undefined : shipped, problems),
     beep: !top.flag('DisableBeep'),
-    doubleClickMs: top.integer('DoubleClickTime', 0, 60_000) ?? 0,
+    doubleClickMs: top.time('DoubleClickTime', 'milliseconds', 0, 60_000) ?? 0,
     executeOnNewOnce: top.flag('ExecuteOnNewOnce') ?? false,
     actions,
     mailboxes: await readMailboxes(sections, {

@@ -57,7 +57,8 @@ export async function readMailbox(section: Section, inherited: Inherited): Promi
   const settings = {
     name: plainText(section.text('Name') ?? '') || type,
     type,
-    intervalMs: section.period('UpdateInterval', LIMITS.intervalSeconds, DEFAULT_INTERVAL_SECONDS) * 1000,
+    intervalMs:
+      section.period('UpdateInterval', 'seconds', LIMITS.intervalSeconds, DEFAULT_INTERVAL_SECONDS) * 1000,
     isIntervalWritten: section.has('UpdateInterval'),
     watch,
     rules: readRules(section, inherited.rules),

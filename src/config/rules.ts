@@ -20,7 +20,11 @@ function readRule(parent: Section, key: string, node: Plist): Rule {
     if (text === undefined) continue;
     rule[field] = text;
     if (/^\*[^*]|[^*]\*$|\.\*/.test(text))
-      section.warn(name, 'a * here is no wildcard; write only the text that the header must contain');
+      section.warn(
+        name,
+        'a * here is no wildcard; write only the text that the header must contain',
+        'costly',
+      );
   }
   for (const { key: unknown, offset } of section.unknownEntries) {
     const message = `${key}: a rule's keys are From, To (which covers Cc), Subject and List, not ${unknown}`;

@@ -1,10 +1,18 @@
 import { resolve } from 'node:path';
+import { parseDuration } from '../common/duration.js';
 import { causeOf } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';
 import type { Options } from '../drivers/driver.js';
-import type { Document } from './document.js';
+import type { Document, Level } from './document.js';
 import { expandPath } from './paths.js';
 import type { Plist, PlistEntry } from './plist.js';
+
+const TIME_UNITS = {
+  milliseconds: { milliseconds: 1, example: '0.3s' },
+  'tenths of a second': { milliseconds: 100, example: '0.5s' },
+  seconds: { milliseconds: 1000, example: '5m' },
+};
+type TimeUnit = keyof typeof TIME_UNITS;
 
 export function toInteger(text: string): number | undefined {
   return /^\s*[+-]?\d{1,15}\s*$/.test(text) ? Number(text) : undefined;
@@ -81,11 +89,25 @@ export class Section implements Options {
     });
   }
 
-  /** A length of time. Old files have zeros here, so those only warn. */
-  period(key: string, most: number, fallback: number): number {
+  /** A length of time, as a whole number of `unit`. It may be written with a unit of its own, as 5m. */
+  time(key: string, unit: TimeUnit, least: number, most: number): number | undefined {
+    const { milliseconds, example } = TIME_UNITS[unit];
+    const expected = `a whole number of ${unit} from ${least} to ${most}, or a time such as ${example}`;
+    return this.parsed(key, expected, (text) => {
+      const number = toInteger(text) ?? (parseDuration(text) ?? NaN) / milliseconds;
+      return Number.isInteger(number) && number >= least && number <= most ? number : undefined;
+    });
+  }
+
+  seconds(key: string, least: number, most: number): number | undefined {
+    return this.time(key, 'seconds', least, most);
+  }
+
+  /** A time between repeats. Old files have zeros here, so those only warn. */
+  period(key: string, unit: TimeUnit, most: number, fallback: number): number {
     const value = this.#value(key);
     if (value?.kind !== 'string' || toInteger(value.text) !== 0)
-      return this.integer(key, 1, most) ?? fallback;
+      return this.time(key, unit, 1, most) ?? fallback;
     this.warn(key, `must be at least 1; using ${fallback}`);
     return fallback;
   }
@@ -132,8 +154,8 @@ export class Section implements Options {
     this.document.report('error', (this.#value(key) ?? this.node).offset, `${key}: ${reason}`);
   }
 
-  warn(key: string, reason: string): void {
-    this.document.report('warning', (this.#value(key) ?? this.node).offset, `${key}: ${reason}`);
+  warn(key: string, reason: string, level: Level = 'warning'): void {
+    this.document.report(level, (this.#value(key) ?? this.node).offset, `${key}: ${reason}`);
   }
 
   /** Ask last: a key is unknown if nothing has asked for it. */
