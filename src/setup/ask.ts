@@ -1,0 +1,77 @@
+// The questions of the dialogue. All that is shown passes plainText, as it may come from a server or a file.
+import * as prompts from '@clack/prompts';
+import { plainText } from '../common/plain-text.js';
+
+/** Ctrl-C or Escape. */
+export class Cancelled extends Error {}
+
+export interface Choice<T> {
+  value: T;
+  label: string;
+}
+
+async function answer<T>(question: Promise<T | typeof prompts.CANCEL_SYMBOL>): Promise<T> {
+  const value = await question;
+  if (prompts.isCancel(value)) throw new Cancelled();
+  return value;
+}
+
+const numbered = (choices: Choice<unknown>[]) =>
+  choices.map(({ label }, value) => ({ value, label: plainText(label) }));
+
+export function confirm(message: string, suggestion: 'yes' | 'no' = 'yes'): Promise<boolean> {
+  return answer(prompts.confirm({ message: plainText(message), initialValue: suggestion === 'yes' }));
+}
+
+/** The first choice is the suggested one. */
+export async function choose<const T>(message: string, choices: Choice<T>[]): Promise<T> {
+  const index = await answer(prompts.select({ message: plainText(message), options: numbered(choices) }));
+  return (choices[index] as Choice<T>).value;
+}
+
+/** All are ticked at first. */
+export async function chooseSome<T>(message: string, choices: Choice<T>[]): Promise<T[]> {
+  const options = numbered(choices);
+  const initialValues = options.map(({ value }) => value);
+  const ticked = await answer(prompts.multiselect({ message, options, initialValues, required: false }));
+  return choices.filter((_, index) => ticked.includes(index)).map(({ value }) => value);
+}
+
+/** `findFault` gives what is wrong with an answer, which is then asked for again. */
+export async function askText(
+  message: string,
+  initialValue = '',
+  findFault?: (text: string) => string | undefined,
+): Promise<string> {
+  const validate = (text = '') => findFault?.(text.trim());
+  const question = prompts.text({
+    message: plainText(message),
+    initialValue: plainText(initialValue),
+    validate,
+  });
+  return (await answer(question)).trim();
+}
+
+export function askPassword(message: string): Promise<string> {
+  return answer(prompts.password({ message: plainText(message) }));
+}
+
+export async function whileShowing<T>(message: string, work: Promise<T>): Promise<T> {
+  const spinner = prompts.spinner({ withGuide: false });
+  spinner.start(plainText(message));
+  try {
+    return await work;
+  } finally {
+    spinner.clear();
+  }
+}
+
+export const say = {
+  first: (title: string) => prompts.intro(title),
+  note: (message: string) => prompts.log.info(plainText(message)),
+  success: (message: string) => prompts.log.success(plainText(message)),
+  fault: (message: string) => prompts.log.error(plainText(message)),
+  listing: (title: string, text: string) =>
+    prompts.log.step([plainText(title), ...text.trimEnd().split('\n')].join('\n')),
+  last: (message: string) => prompts.outro(plainText(message)),
+};

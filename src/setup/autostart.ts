@@ -1,0 +1,142 @@
+// Starting at login, in the way of the desktop that is running.
+import { spawn } from 'node:child_process';
+import { existsSync, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { assetPath } from '../assets.js';
+import { userConfigPath } from '../config/paths.js';
+import { programsOnDisplay } from './desktop.js';
+import { shellWord } from './entry.js';
+import { inConfigHome, inHome } from './other-files.js';
+import { readIfExists, writeAtomically } from './save.js';
+
+interface Desktop {
+  /** Its own and its program's, in lower case. */
+  names: string[];
+  hasDock?: boolean;
+  /** The first that exists is added to. */
+  files: string[];
+  /** For a settings file. Without it the file is a shell script. */
+  line?: (command: string) => string;
+  /** A new file would replace the desktop's default settings, or what the system starts. */
+  mustExist?: boolean;
+}
+
+const windowManagers = (): Desktop[] => [
+  {
+    names: ['wmaker', 'windowmaker', 'wmaker-common'],
+    hasDock: true,
+    files: [join(userConfigPath(), '../../Library/WindowMaker/autostart')],
+  },
+  {
+    names: ['fluxbox'],
+    hasDock: true,
+    files: [inHome('.fluxbox/apps')],
+    line: (command) => `[startup] {${command}}`,
+  },
+  { names: ['openbox'], hasDock: true, files: [inConfigHome('openbox/autostart')] },
+  {
+    names: ['icewm'],
+    hasDock: true,
+    files: [join(existsSync(inConfigHome('icewm')) ? inConfigHome('icewm') : inHome('.icewm'), 'startup')],
+  },
+  { names: ['pekwm', 'pekwm_wm'], hasDock: true, files: [inHome('.pekwm/start')] },
+  {
+    names: ['i3'],
+    files: [inConfigHome('i3/config'), inHome('.i3/config')],
+    line: (command) => `exec --no-startup-id ${command}`,
+    mustExist: true,
+  },
+  {
+    names: ['sway'],
+    files: [inHome('.sway/config'), inConfigHome('sway/config')],
+    line: (command) => `exec ${command}`,
+    mustExist: true,
+  },
+  {
+    names: ['hyprland'],
+    files: [inConfigHome('hypr/hyprland.conf')],
+    line: (command) => `exec-once = ${command}`,
+    mustExist: true,
+  },
+];
+
+/** Those that run what is in ~/.config/autostart, whatever their window manager. */
+const FULL_DESKTOPS = /gnome|kde|xfce|lxde|lxqt|mate|cinnamon|budgie|pantheon|unity|deepin|cosmic/;
+
+export interface Autostart {
+  /** For the shell. */
+  command: string;
+  hasDock: boolean;
+  /** Absent if the user must put the command in place. */
+  change?: { file: string; text: string; isScript: boolean };
+  isSetUp: boolean;
+}
+
+function startCommand(args: string[]): string {
+  const folder = dirname(process.execPath);
+  // A login's PATH may lack this Node; and if this one goes, any other will do.
+  const path = folder === '/usr/bin' ? '' : `PATH=${shellWord(folder)}:$PATH `;
+  return path + [assetPath('bin', 'WMMail.cjs'), ...args].map(shellWord).join(' ');
+}
+
+function desktopEntry(command: string): string {
+  const quoted = command
+    .replace(/["`$\\]/g, '\\$&')
+    .replaceAll('\\', '\\\\')
+    .replaceAll('\n', '\\n')
+    .replaceAll('%', '%%');
+  return `[Desktop Entry]\nType=Application\nName=WMMail\nIcon=mail-unread\nExec=sh -c "${quoted}"\n`;
+}
+
+function changeFor({ files, line, mustExist }: Desktop, command: string): Autostart['change'] {
+  const file = files.find((each) => existsSync(each)) ?? (mustExist ? undefined : files[0]);
+  // Each kind of settings file gives these characters a meaning of its own.
+  if (!file || (line && /[\p{Cc},;"\\{}#]|\$(?!PATH )/u.test(command))) return undefined;
+  return { file, text: `${line?.(command) ?? `${command} &`}\n`, isScript: !line };
+}
+
+export async function planAutostart(configPath: string): Promise<Autostart> {
+  const { XDG_CURRENT_DESKTOP = '', DESKTOP_SESSION = '', SWAYSOCK } = process.env;
+  const isFull = FULL_DESKTOPS.test(XDG_CURRENT_DESKTOP.toLowerCase());
+  const signs = [
+    ...XDG_CURRENT_DESKTOP.toLowerCase().split(':'),
+    DESKTOP_SESSION,
+    SWAYSOCK && 'sway',
+    ...programsOnDisplay(),
+  ];
+  const desktop = isFull
+    ? undefined
+    : windowManagers().find(({ names }) => names.some((name) => signs.includes(name)));
+  const hasDock = desktop?.hasDock ?? false;
+  const command = startCommand([
+    '--stay',
+    ...(hasDock ? [] : ['--tray']),
+    ...(configPath === userConfigPath() ? [] : [configPath]),
+  ]);
+  const change = isFull
+    ? { file: inConfigHome('autostart/WMMail.desktop'), text: desktopEntry(command), isScript: false }
+    : desktop && changeFor(desktop, command);
+  const old = change && (await readIfExists(change.file).catch(() => undefined));
+  const isSetUp = isFull ? old !== undefined : /^[^#\n]*\bwmmail\b/im.test(old?.toString() ?? '');
+  return { command, hasDock, change, isSetUp };
+}
+
+export async function applyAutostart({
+  file,
+  text,
+  isScript,
+}: NonNullable<Autostart['change']>): Promise<void> {
+  const old = (await readIfExists(file)) ?? Buffer.from(isScript ? '#!/bin/sh\n' : '');
+  const mode = (statSync(file, { throwIfNoEntry: false })?.mode ?? 0o644) | (isScript ? 0o100 : 0);
+  // A script may end with exec or exit, and never reach a line after that.
+  const ending = isScript ? old.toString('latin1').search(/^(exec +[^\s\d<>]|exit\b)/m) : -1;
+  const [before, after] =
+    ending < 0 ? [old, Buffer.alloc(0)] : [old.subarray(0, ending), old.subarray(ending)];
+  const gap = before.length === 0 || before.at(-1) === 0x0a ? '' : '\n';
+  await writeAtomically(file, Buffer.concat([before, Buffer.from(gap + text), after]), mode);
+}
+
+export function startNow({ command }: Autostart): void {
+  spawn('/bin/sh', ['-c', command], { cwd: homedir(), detached: true, stdio: 'ignore' }).unref();
+}

@@ -1,0 +1,67 @@
+import { homedir } from 'node:os';
+
+/** One item of `Mailboxes`. */
+export interface Entry {
+  Name: string;
+  Type: string;
+  UpdateInterval?: string;
+  Options: Record<string, string | undefined>;
+}
+
+/** What is to go into the configuration. */
+export interface Additions {
+  keys: Record<string, string>;
+  entries: Entry[];
+}
+
+export const octalEscapes = (text: string) =>
+  Array.from(Buffer.from(text), (byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('');
+
+/** In syntax that Window Maker's own tools read too. */
+export function quote(text: string): string {
+  if (/^[a-z\d][\w.]*$/i.test(text)) return text;
+  return `"${text.replace(/["\\]/g, '\\$&').replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, octalEscapes)}"`;
+}
+
+export function formatKeys(keys: Record<string, string | undefined>): string[] {
+  return Object.entries(keys).flatMap(([key, value]) =>
+    value === undefined ? [] : `${key} = ${quote(value)};`,
+  );
+}
+
+const indented = (lines: string[]) => lines.map((line) => `  ${line}`);
+
+/** As it stands in the list, with a line end before it. A local mailbox takes one line. */
+export function formatEntry({ Options, ...keys }: Entry): string {
+  const options = formatKeys(Options);
+  const lines =
+    options.length === 1
+      ? [`{ ${formatKeys(keys).join(' ')} Options = { ${options.join()} }; }`]
+      : ['{', ...indented([...formatKeys(keys), 'Options = {', ...indented(options), '};']), '}'];
+  return lines.map((line) => `\n    ${line}`).join('');
+}
+
+/** The top-level keys, each with a line end before it. */
+export function formatAdditions({ keys, entries }: Additions): string {
+  const list = entries.length > 0 ? [`Mailboxes = (${entries.map(formatEntry).join(',')}\n  );`] : [];
+  return [...formatKeys(keys), ...list].map((line) => `\n  ${line}`).join('');
+}
+
+export const formatConfiguration = (additions: Additions) => `{${formatAdditions(additions)}\n}\n`;
+
+export function withTilde(path: string): string {
+  const home = homedir().replace(/\/$/, '');
+  return path.startsWith(`${home}/`) ? `~${path.slice(home.length)}` : path;
+}
+
+/** One word for the shell. */
+export function shellWord(text: string): string {
+  return /^[\w@%+:./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** `name`, with a number after it if it is taken. */
+export function freeName(name: string, taken: string[]): string {
+  let free = name;
+  for (let number = 2; taken.includes(free); number++) free = `${name} ${number}`;
+  return free;
+}
