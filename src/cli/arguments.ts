@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { didYouMean } from '../common/suggest.js';
 import { type Geometry, parseGeometry } from '../dockapp/geometry.js';
@@ -16,25 +17,43 @@ export const OPTIONS = {
   swallowed: { short: 's', help: 'show an ordinary window too, for other window managers' },
   display: { value: 'DISPLAY', help: 'the X display to use' },
   geometry: { value: 'WxH+X+Y', help: 'the size and place of the tile' },
+  tray: { help: 'show the icon in the system tray' },
+  stay: { help: 'with a broken configuration, show the problem and wait for a good one' },
   once: { help: 'check every mailbox, print the status and exit' },
   watch: { help: 'keep printing the status as it changes, with no window' },
   json: { help: 'print one JSON object a line' },
   format: { value: 'FORMAT', help: "print for a status bar: waybar, or like '{unread}/{total}'" },
   'no-alerts': { help: 'no bell, sound, notification or ExecuteOnNew' },
+  status: { help: "print the running copy's status; with none, as --once" },
+  refresh: { help: 'make the running copy check every mailbox now' },
+  acknowledge: { help: 'acknowledge the new mail of the running copy' },
+  open: { help: 'acknowledge, and open the mail client' },
+  snooze: { value: 'TIME', help: 'hold back alerts for a time such as 90m; off ends that' },
+  setup: { help: 'ask a few questions and write a configuration; an ADDRESS may follow' },
+  print: { help: 'with --setup: only print a configuration for the local mail' },
   'check-config': { help: 'report every problem in the configuration and exit' },
   demo: { help: 'watch a throw-away mailbox that keeps receiving mail' },
   verbose: { help: 'print debugging detail on stderr' },
+  trace: { help: 'print the dialogue with servers on stderr, without secrets' },
   'log-file': { value: 'FILE', help: 'append JSON log lines to a file' },
 } satisfies Record<string, OptionSpec>;
 
 type OptionName = keyof typeof OPTIONS;
 const SPECS = Object.entries(OPTIONS) as [OptionName, OptionSpec][];
 
+const PRINTING_MODES = ['once', 'watch', 'status'] as const;
+const WORDLESS_MODES = ['tray', 'setup', 'refresh', 'acknowledge', 'open', 'snooze'] as const;
+const MODES = [...PRINTING_MODES, 'check-config', ...WORDLESS_MODES] as const;
+
 export interface Arguments {
-  mode: 'help' | 'version' | 'check-config' | 'once' | 'watch' | 'dock';
+  mode: 'help' | 'version' | 'dock' | (typeof MODES)[number];
   /** The value of each option that was given; '' for a switch. */
   options: Partial<Record<OptionName, string>>;
   pathname: string | undefined;
+  /** For --setup. */
+  address: string | undefined;
+  /** For --snooze; 0 ends one. */
+  snoozeMs: number;
   format: Format;
   geometry: Geometry;
 }
@@ -78,23 +97,48 @@ function split(argv: string[]): { options: Arguments['options']; pathnames: stri
   return { options, pathnames };
 }
 
+const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3600_000, d: 24 * 3600_000 };
+const LONGEST_SNOOZE_DAYS = 365;
+const TIME_PART = /(\d+(?:\.\d+)?)\s*(s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:ours?)?|d(?:ays?)?)\s*/g;
+
+function parseSnooze(written: string): number {
+  const text = written.toLowerCase();
+  if (text === 'off' || text === '0') return 0;
+  if (text.replace(TIME_PART, '') !== '')
+    throw new Error(`--snooze takes off, or a time with its unit such as 90m or 1h30m, not "${written}"`);
+  let ms = 0;
+  for (const [, count, unit = ''] of text.matchAll(TIME_PART))
+    ms += Number(count) * (UNIT_MS[unit.charAt(0)] ?? 0);
+  if (ms > LONGEST_SNOOZE_DAYS * 24 * 3600_000)
+    throw new Error(`--snooze takes at most ${LONGEST_SNOOZE_DAYS}d`);
+  return Math.round(ms);
+}
+
+/** A mistyped address is one too, so that the set-up can ask again. */
+const isAddress = (word: string) => !word.includes('/') && (word.includes('@') || !existsSync(word));
+
 /** Throws, with a line for the user, on bad usage. */
 export function parseArguments(argv: string[]): Arguments {
   const { options, pathnames } = split(argv);
   const given = <Name extends OptionName>(...names: Name[]) => names.filter((name) => name in options);
-  for (const rivals of [given('once', 'watch', 'check-config'), given('json', 'format')]) {
+  for (const rivals of [given(...MODES), given(...WORDLESS_MODES, 'json', 'format')]) {
     if (rivals.length > 1)
       throw new Error(`${rivals.map((name) => `--${name}`).join(' and ')} cannot be combined`);
   }
+  if ('print' in options && !('setup' in options)) throw new Error('--print goes with --setup');
+  const addressAt = 'setup' in options ? pathnames.findIndex(isAddress) : -1;
+  const [address] = addressAt < 0 ? [] : pathnames.splice(addressAt, 1);
   if (pathnames.length > 1) throw new Error(`expected one configuration file, not ${pathnames.length}`);
 
-  const [mode] = given('help', 'version', 'check-config', 'once', 'watch');
+  const [mode] = given('help', 'version', ...MODES);
   const plainFormat = 'json' in options ? JSON_FORMAT : TEXT_FORMAT;
   return {
     // Asking for a format is asking for lines.
     mode: mode ?? (given('json', 'format').length > 0 ? 'watch' : 'dock'),
     options,
     pathname: pathnames[0],
+    address,
+    snoozeMs: parseSnooze(options.snooze ?? 'off'),
     format: options.format === undefined ? plainFormat : parseFormat(options.format),
     geometry: options.geometry === undefined ? {} : parseGeometry(options.geometry),
   };

@@ -6,7 +6,7 @@ import { Problems } from '../common/problems.js';
 import { configFilesToWatch } from '../config/load.js';
 import type { Settings } from '../config/settings.js';
 import { Monitor } from '../monitor/monitor.js';
-import { mostPressing, type Status } from '../monitor/status.js';
+import type { Command, Status } from '../monitor/status.js';
 import { Store } from '../monitor/store.js';
 import type { Icon } from '../views/icon/icon.js';
 import { argumentsForRelaunch } from './arguments.js';
@@ -55,15 +55,11 @@ class Daemon {
       command: [process.execPath, assetPath('bin', 'WMMail.cjs'), ...argumentsForRelaunch(args)],
     };
     const listener = {
-      acknowledge: () => this.#monitor.send({ name: 'acknowledge' }),
-      refresh: () => this.#monitor.send({ name: 'refresh', isByHand: true }),
-      doubleClicked: (status: Status) => {
-        // With a single mailbox there is no doubt which one is meant.
-        const mailbox =
-          mostPressing(status) ?? (status.mailboxes.length === 1 ? status.mailboxes[0] : undefined);
-        const command = (this.settings.mailboxes[mailbox?.entry ?? -1] ?? this.settings).actions
-          .executeOnClick;
-        if (command !== undefined) clickHook.run(command, mailbox);
+      send: (command: Command) => {
+        if (command.name !== 'open') return this.#monitor.send(command);
+        const { mailbox } = command;
+        const { executeOnClick } = (this.settings.mailboxes[mailbox?.entry ?? -1] ?? this.settings).actions;
+        if (executeOnClick !== undefined) clickHook.run(executeOnClick, mailbox);
       },
       closed: (reason: string) => {
         log.info(`${reason}; exiting`);

@@ -2,6 +2,7 @@ import { format } from 'node:util';
 import { packageVersion } from '../assets.js';
 import { causeOf, errorCode, failure } from '../common/errors.js';
 import { createLog, type Log } from '../common/log.js';
+import { trace } from '../common/trace.js';
 import { type Arguments, parseArguments, usage } from './arguments.js';
 import { EXIT, quit } from './exit.js';
 
@@ -20,6 +21,7 @@ async function run(args: Arguments, log: Log): Promise<number | undefined> {
     process.stdout.write(`${args.mode === 'help' ? usage() : `WMMail ${packageVersion()}`}\n`);
     return EXIT.fine;
   }
+  if ('trace' in args.options) trace.print = log.info;
   const demoMailbox = 'demo' in args.options ? (await import('./demo.js')).startDemo() : undefined;
   const context = { args, log, demoMailbox };
   if (args.mode === 'once') return (await import('./once.js')).runOnce(context);

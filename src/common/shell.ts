@@ -1,14 +1,17 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { formatBytes, LIMITS } from '../limits.js';
+import { ErrorOutput, lastWords } from './error-output.js';
 import { failure } from './errors.js';
 
 export interface RunOptions {
-  /** What errors call the command. Its own text and its stderr are never shown: they may hold a secret. */
+  /** What errors call the command. Its own text is never shown: it may hold a secret. */
   label: string;
   seconds?: number;
   capture?: boolean;
   /** An exit status, beside 0, that is no failure. */
   alsoFine?: number;
+  /** Give it, even empty, for a command that prints a secret: its stderr is then shown with more care. */
+  secrets?: string[];
 }
 
 /** For fetchmail, say, to finish a delivery and drop its lock. */
@@ -32,12 +35,10 @@ export function describeExit(status: number | null, signal: string | null): stri
 
 /** Runs a program to its end and gives what it printed. At the time limit its whole process group is ended. */
 export function runProgram(program: string, args: string[], options: RunOptions): Promise<string> {
-  const { label, seconds = LIMITS.commandSeconds, capture = false, alsoFine = 0 } = options;
+  const { label, seconds = LIMITS.commandSeconds, capture = false, alsoFine = 0, secrets } = options;
   return new Promise((resolve, reject) => {
-    const child = spawn(program, args, {
-      detached: true,
-      stdio: ['ignore', capture ? 'pipe' : 'ignore', 'ignore'],
-    });
+    const errors = new ErrorOutput();
+    const child = errors.spawn(program, args, { output: capture ? 'pipe' : 'ignore' });
     const output: Buffer[] = [];
     let outputBytes = 0;
     let abortReason: string | undefined;
@@ -72,7 +73,10 @@ export function runProgram(program: string, args: string[], options: RunOptions)
       setImmediate(() =>
         setImmediate(() => {
           const fault = abortReason ?? reason;
-          finish(fault === undefined ? undefined : new Error(`${label} ${fault}`));
+          const lines = errors.close();
+          if (fault === undefined) return finish();
+          const run = { command: args.join(' '), output: Buffer.concat(output).toString(), secrets };
+          finish(new Error(`${label} ${fault}${lastWords(lines, run)}`));
         }),
       );
     });
