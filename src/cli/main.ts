@@ -22,6 +22,11 @@ async function run(args: Arguments, log: Log): Promise<number | undefined> {
     return EXIT.fine;
   }
   if ('trace' in args.options) trace.print = log.info;
+  if (args.mode === 'setup') {
+    const { pathname, address, options } = args;
+    const { runSetup } = await import('../setup/setup.js');
+    return runSetup({ pathname, address, isPrintOnly: 'print' in options, log });
+  }
   const demoMailbox = 'demo' in args.options ? (await import('./demo.js')).startDemo() : undefined;
   const context = { args, log, demoMailbox };
   if (args.mode === 'once') return (await import('./once.js')).runOnce(context);
