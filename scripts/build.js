@@ -44,7 +44,7 @@ await build({
 });
 await build({
   ...COMMON_JS,
-  entryPoints: { main: 'src/cli/main.ts' },
+  entryPoints: { main: 'src/cli/main.ts', panel: 'src/views/panel/main.ts' },
   define: { 'import.meta.dirname': '__dirname', 'import.meta.url': '__filename' },
   plugins: [librariesOnDemand],
 });

@@ -1,64 +1,88 @@
-import type { Xinerama } from 'x11';
-import { clamp } from '../common/clamp.js';
+import type { XEvent } from 'x11';
 import { ask, type Display } from './display.js';
-import { type Area, contains, type Image, wholeOf } from './image.js';
+import { clip, contains, type Image, wholeOf } from './image.js';
+import { x11 } from './library.js';
+import type { Placement } from './placement.js';
 import { Sprite } from './sprite.js';
 
-const GAP = 4;
-const ABOVE_ALL = 0;
+/** Only the left button presses and releases. */
+export type PopupEvent = { type: 'move' | 'press' | 'release'; x: number; y: number } | { type: 'leave' };
 
-/** Beside `anchor` where there is room, else above or below it, and always within `monitor`. */
-export function placeBeside(
-  anchor: Area,
-  { width, height }: { width: number; height: number },
-  monitor: Area,
-) {
-  const [right, bottom] = [monitor.x + monitor.width - width, monitor.y + monitor.height - height];
-  const x = [anchor.x + anchor.width + GAP, anchor.x - GAP - width].find(
-    (left) => left >= monitor.x && left <= right,
-  );
-  if (x !== undefined) return { x, y: clamp(anchor.y, monitor.y, bottom) };
-  const below = anchor.y + anchor.height + GAP;
-  const y = below <= bottom ? below : anchor.y - GAP - height;
-  return { x: clamp(anchor.x, monitor.x, right), y: clamp(y, monitor.y, bottom) };
-}
+const LEFT_BUTTON = 1;
 
-/** A borderless window, like a tooltip, that the window manager leaves alone. */
+/** A borderless window beside an anchor, like a tooltip, that the window manager leaves alone. */
 export class Popup {
+  onEvent: ((event: PopupEvent) => void) | undefined;
   readonly #window: number;
+  #picture: { image: Image; sprite: Sprite } | undefined;
 
-  constructor(private readonly display: Display) {
-    this.#window = display.createWindow(display.screen.root, 1, 1, { overrideRedirect: 1, saveUnder: 1 });
-  }
-
-  /** The monitor that holds the middle of `anchor`. Asked each time, since monitors come and go. */
-  async monitorOf(anchor: Area): Promise<Area> {
-    const { x, screen } = this.display;
-    const monitors = await ask<Xinerama>((reply) => x.require('xinerama', reply))
-      .then((xinerama) => ask<Area[]>((reply) => xinerama.QueryScreens(reply)))
-      .catch(() => []);
-    const holding = monitors.find((area) =>
-      contains(area, anchor.x + anchor.width / 2, anchor.y + anchor.height / 2),
-    );
-    return holding ?? wholeOf(await ask((reply) => x.GetGeometry(screen.root, reply)));
-  }
-
-  show(image: Image, anchor: Area, monitor: Area): void {
-    const { display } = this;
-    const sprite = new Sprite(display, image);
-    display.setBackground(this.#window, sprite.pixmap);
-    sprite.free();
-    const place = placeBeside(anchor, image, monitor);
-    display.x.ConfigureWindow(this.#window, {
-      ...place,
-      width: image.width,
-      height: image.height,
-      stackMode: ABOVE_ALL,
+  private constructor(
+    private readonly display: Display,
+    private readonly placement: Placement,
+  ) {
+    const { ButtonPress, ButtonRelease, EnterWindow, LeaveWindow, PointerMotion } = x11.eventMask;
+    const eventMask = ButtonPress | ButtonRelease | EnterWindow | LeaveWindow | PointerMotion;
+    this.#window = display.createWindow(display.screen.root, 1, 1, {
+      overrideRedirect: 1,
+      saveUnder: 1,
+      eventMask,
     });
-    display.x.MapWindow(this.#window);
+    display.listen(this.#window, (event) => this.#receive(event));
   }
 
-  hide(): void {
-    this.display.x.UnmapWindow(this.#window);
+  /** Compositors pick their effects by `wmClass` and the window's type. */
+  static async create(display: Display, wmClass: string, placement: Placement): Promise<Popup> {
+    const popup = new Popup(display, placement);
+    const set = async (name: string, type: string, data: Buffer | number[]) => {
+      const atoms = await Promise.all([display.atom(name), display.atom(type)]);
+      display.x.ChangeProperty(0, popup.#window, ...atoms, Array.isArray(data) ? 32 : 8, data);
+    };
+    await Promise.all([
+      set('WM_CLASS', 'STRING', Buffer.from(`${wmClass.toLowerCase()}\0${wmClass}\0`)),
+      set('_NET_WM_PID', 'CARDINAL', [process.pid]),
+      set('_NET_WM_WINDOW_TYPE', 'ATOM', [await display.atom('_NET_WM_WINDOW_TYPE_POPUP_MENU')]),
+    ]);
+    return popup;
+  }
+
+  /** The window takes the image's size. It is never raised again, lest it rise above a screen locker. */
+  paint(image: Image): void {
+    const { display } = this;
+    this.#picture?.sprite.free();
+    this.#picture = { image, sprite: new Sprite(display, image) };
+    display.setBackground(this.#window, this.#picture.sprite.pixmap);
+    const { width, height } = image;
+    display.x.ConfigureWindow(this.#window, {
+      ...this.placement.cornerFor(image),
+      width,
+      height,
+    });
+  }
+
+  /** Replaces a strip of the picture. */
+  repaint(strip: Image, top: number): void {
+    if (!this.#picture) return;
+    const { image, sprite } = this.#picture;
+    image.copy(strip, 0, top);
+    sprite.update(image, clip({ ...wholeOf(strip), y: top }, image));
+    this.display.setBackground(this.#window, sprite.pixmap);
+  }
+
+  show(): void {
+    this.display.x.MapWindow(this.#window);
+  }
+
+  /** Resolves once all that has happened so far has been reported. */
+  async catchUp(): Promise<void> {
+    await ask((reply) => this.display.x.GetGeometry(this.#window, reply));
+  }
+
+  #receive({ name, keycode: button, x, y }: XEvent): void {
+    // While a button is held, the pointer is reported wherever it goes.
+    const isInside = this.#picture && contains(wholeOf(this.#picture.image), x, y);
+    if (name === 'LeaveNotify' || !isInside) this.onEvent?.({ type: 'leave' });
+    else if (name === 'EnterNotify' || name === 'MotionNotify') this.onEvent?.({ type: 'move', x, y });
+    else if (button === LEFT_BUTTON)
+      this.onEvent?.({ type: name === 'ButtonPress' ? 'press' : 'release', x, y });
   }
 }

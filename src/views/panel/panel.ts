@@ -1,96 +1,82 @@
 import type { Settings } from '../../config/settings.js';
 import type { Display } from '../../dockapp/display.js';
-import type { DockWindow } from '../../dockapp/dock-window.js';
-import { scaled } from '../../dockapp/effects.js';
-import type { Font } from '../../dockapp/glyphs.js';
-import type { Area, Image } from '../../dockapp/image.js';
-import { Popup } from '../../dockapp/popup.js';
-import { ServerFont, unicodeFonts } from '../../dockapp/server-font.js';
-import { LIMITS } from '../../limits.js';
+import type { Anchor } from '../../dockapp/placement.js';
 import type { Command, Status } from '../../monitor/status.js';
-import { TILE } from '../icon/tile.js';
-import { drawPanel, type PanelFonts } from './panel-art.js';
+import { PanelProcess } from './panel-process.js';
+import type { Showing } from './protocol.js';
 
+/** How long the pointer must rest. The process starts at once, and gets ready meanwhile. */
 const REST_MS = 400;
-const BOLD_FONT = '-misc-fixed-bold-r-normal--13-*-*-*-c-70-iso10646-1';
-const LARGEST_ZOOM = 3;
 
-/** Shows who wrote while the pointer rests on the icon. */
+/** Shows who wrote while the pointer rests on the icon. All of the work is done by a process that then ends. */
 export class Panel {
-  readonly #popup: Popup;
-  readonly #fonts: PanelFonts;
-  settings: Settings | undefined;
+  #font: string | undefined;
+  #canOpen: boolean[] = [];
   #status: Status | undefined;
-  #timer: NodeJS.Timeout | undefined;
+  #process: PanelProcess | undefined;
   #isWanted = false;
-  #isDrawing = false;
-  #shown: string | undefined;
+  readonly #warned = new Set<string>();
 
   constructor(
-    display: Display,
-    private readonly window: DockWindow,
-    readonly send: ((command: Command) => void) | Font[],
-    readonly warn?: (message: string) => void,
+    private readonly display: Display,
+    private readonly window: { locate(): Promise<Anchor> },
+    private readonly send: (command: Command) => void,
+    private readonly warn?: (message: string) => void,
   ) {
-    const fonts = unicodeFonts(display);
-    this.#popup = new Popup(display);
-    this.#fonts = { regular: fonts, bold: [new ServerFont(display, BOLD_FONT), ...fonts] };
+    process.on('exit', () => this.dismiss());
   }
 
-  configure(settings: Settings): void {
-    this.settings = settings;
+  configure({ appearance, mailboxes }: Settings): void {
+    this.#font = appearance.panelFont;
+    this.#canOpen = mailboxes.map(({ actions }) => Boolean(actions.executeOnClick));
   }
 
   update(status: Status): void {
     this.#status = status;
-    void this.#draw();
+    this.#process?.draw(status, this.#canOpen);
   }
 
   pointerCame(): void {
-    clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => {
-      this.#isWanted = true;
-      void this.#draw();
-    }, REST_MS);
+    this.#isWanted = true;
+    if (this.#process) this.#process.tell({ type: 'pointer', isOnTile: true });
+    else void this.#start('smooth', Date.now() + REST_MS);
   }
 
+  /** A panel that is up stays for a moment, since the pointer may be on its way there. */
   pointerLeft(): void {
-    this.dismiss();
+    this.#isWanted = false;
+    if (this.#process?.isUp) this.#process.tell({ type: 'pointer', isOnTile: false });
+    else this.dismiss();
   }
 
   dismiss(): void {
-    clearTimeout(this.#timer);
     this.#isWanted = false;
-    this.#shown = undefined;
-    this.#popup.hide();
+    this.#process?.stop();
+    this.#process = undefined;
   }
 
-  /** One drawing at a time, and again if the status has moved on meanwhile. */
-  async #draw(): Promise<void> {
-    const status = this.#status;
-    if (!this.#isWanted || this.#isDrawing || !status) return;
-    const content = JSON.stringify(status);
-    if (content === this.#shown) return;
-    this.#isDrawing = true;
-    try {
-      const anchor = await this.window.locate();
-      const monitor = await this.#popup.monitorOf(anchor);
-      const zoom = Math.min(LARGEST_ZOOM, Math.floor(Math.min(anchor.width, anchor.height) / TILE) || 1);
-      const room = {
-        width: Math.floor(monitor.width / zoom),
-        height: Math.min(monitor.height, LIMITS.imageSide) / zoom,
-      };
-      const image = await drawPanel(status, this.#fonts, room);
-      this.#showIfWanted(scaled(image, zoom), anchor, monitor, content);
-    } finally {
-      this.#isDrawing = false;
+  async #start(lettering: Showing['lettering'], notBefore = 0): Promise<void> {
+    // This fails only for a window that has just been closed.
+    const tile = await this.window.locate().catch(() => undefined);
+    if (!tile || !this.#isWanted || this.#process) return;
+    const showing = { display: (this.display as { name?: string }).name ?? process.env.DISPLAY ?? '', tile, font: this.#font, lettering, notBefore };
+    this.#process = new PanelProcess(showing, this.send, (failure) => this.#ended(lettering, failure));
+    if (this.#status) this.update(this.#status);
+  }
+
+  #ended(lettering: Showing['lettering'], failure: string | undefined): void {
+    this.#process = undefined;
+    // The pointer may have come back just as the panel closed.
+    if (failure === undefined) void this.#start(lettering);
+    else if (lettering === 'plain') this.#warnOnce(`cannot show the panel: ${failure}`);
+    else {
+      this.#warnOnce(`the panel falls back to the X server's fonts: ${failure}`);
+      void this.#start('plain');
     }
-    await this.#draw();
   }
 
-  #showIfWanted(image: Image, anchor: Area, monitor: Area, content: string): void {
-    if (!this.#isWanted) return;
-    this.#popup.show(image, anchor, monitor);
-    this.#shown = content;
+  #warnOnce(message: string): void {
+    if (!this.#warned.has(message)) this.warn?.(message);
+    this.#warned.add(message);
   }
 }

@@ -1,0 +1,22 @@
+// What passes between the icon and the panel's process.
+import type { Anchor } from '../../dockapp/placement.js';
+import type { Command, Status } from '../../monitor/status.js';
+
+/** What holds for one showing of the panel. It is the process's argument, as JSON. */
+export interface Showing {
+  display: string;
+  tile: Anchor;
+  font: string | undefined;
+  /** Plain lettering is the X server's, and needs no engine. */
+  lettering: 'smooth' | 'plain';
+  /** In milliseconds since 1970. */
+  notBefore: number;
+}
+
+export type ToPanel =
+  /** `canOpen` says of each entry of the configuration whether it has an ExecuteOnClick. */
+  { type: 'status'; status: Status; canOpen: boolean[] } | { type: 'pointer'; isOnTile: boolean };
+
+/** Each status is answered by one `drawn`. */
+export type FromPanel =
+  { type: 'drawn' } | { type: 'command'; command: Command } | { type: 'failure'; cause: string };

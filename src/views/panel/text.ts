@@ -1,0 +1,47 @@
+// Makes any text fit.
+import { plainText } from '../../common/plain-text.js';
+
+type Fits = (text: string) => boolean;
+
+/** No script stacks more on one letter. */
+const SURPLUS_MARKS = /(\p{M}{4})\p{M}+/gu;
+
+const clusters = new Intl.Segmenter();
+
+export const tidy = (text: string) =>
+  plainText(text).normalize().replace(/\s+/g, ' ').replace(SURPLUS_MARKS, '$1');
+
+/** The longest start of `text` that fits, never cut within a letter and its marks, or within an emoji. */
+function longestStart(text: string, fits: Fits): string {
+  const segments = clusters.segment(text);
+  const upTo = (index: number) => text.slice(0, segments.containing(index)?.index);
+  let [good, bad] = [0, text.length];
+  while (bad - good > 1) {
+    const middle = (good + bad) >> 1;
+    if (fits(upTo(middle))) good = middle;
+    else bad = middle;
+  }
+  return upTo(good);
+}
+
+export function shortened(text: string, fits: Fits): string {
+  if (fits(text)) return text;
+  const ended = (start: string) => `${start.trimEnd()}…`;
+  return fits('…') ? ended(longestStart(text, (start) => fits(ended(start)))) : '';
+}
+
+/** Folders differ in their last levels, so the first ones go first. */
+export function shortenedName(name: string, fits: Fits): string {
+  const levels = name.split('/');
+  const forms = levels.map((_, first) => (first === 0 ? name : ['…', ...levels.slice(first)].join('/')));
+  return forms.find(fits) ?? shortened(levels.at(-1) || name, fits);
+}
+
+/** Breaks at spaces where it can. The last of `mostLines` is shortened if need be. */
+export function wrapped(text: string, fits: Fits, mostLines: number): string[] {
+  if (mostLines <= 1 || fits(text)) return [shortened(text, fits)];
+  const start = longestStart(text, fits);
+  const space = text.lastIndexOf(' ', start.length);
+  const line = space > start.length / 2 ? text.slice(0, space) : start;
+  return [line, ...wrapped(text.slice(line.length).trimStart(), fits, mostLines - 1)];
+}
