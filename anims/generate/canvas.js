@@ -1,23 +1,28 @@
 import { clamp, mix, rgb, solid } from './paints.js';
 import { grow, move } from './shapes.js';
 
-export const SIZE = 64;
+const TILE = 64;
 const SAMPLES = 4;
-const SPAN = SIZE * SAMPLES;
 const INK = '#140c10';
 
-const openSides = (pixels, i) => [-1, 1, -SIZE, SIZE].filter((step) => !pixels[i + step]).length;
-
-/** A supersampled drawing surface, addressed in frame pixels. */
+/** A supersampled drawing surface, addressed in pixels of a 64-pixel tile, however large `zoom` makes the frame. */
 export class Canvas {
-  #samples = new Array(SPAN * SPAN).fill(null);
+  #span;
+  #samples;
+
+  constructor(zoom) {
+    this.side = TILE * zoom;
+    this.#span = this.side * SAMPLES;
+    this.#samples = new Array(this.#span ** 2).fill(null);
+  }
 
   #update(change) {
-    for (let i = 0; i < SPAN * SPAN; i++) {
+    const span = this.#span;
+    for (let i = 0; i < span * span; i++) {
       this.#samples[i] = change(
         this.#samples[i],
-        ((i % SPAN) + 0.5) / SAMPLES,
-        (Math.floor(i / SPAN) + 0.5) / SAMPLES,
+        (((i % span) + 0.5) * TILE) / span,
+        ((Math.floor(i / span) + 0.5) * TILE) / span,
       );
     }
   }
@@ -46,7 +51,7 @@ export class Canvas {
   #average(x, y) {
     const covered = [];
     for (let row = 0; row < SAMPLES; row++) {
-      const start = (y * SAMPLES + row) * SPAN + x * SAMPLES;
+      const start = (y * SAMPLES + row) * this.#span + x * SAMPLES;
       covered.push(...this.#samples.slice(start, start + SAMPLES).filter(Boolean));
     }
     if (covered.length * 2 < SAMPLES * SAMPLES) return null;
@@ -57,8 +62,10 @@ export class Canvas {
 
   /** The frame row by row, null where transparent. Its rim is pure ink, so it has no fringe on any tile. */
   toPixels() {
-    const pixels = Array.from({ length: SIZE * SIZE }, (_, i) =>
-      this.#average(i % SIZE, Math.floor(i / SIZE)),
+    const { side } = this;
+    const openSides = (pixels, i) => [-1, 1, -side, side].filter((step) => !pixels[i + step]).length;
+    const pixels = Array.from({ length: side * side }, (_, i) =>
+      this.#average(i % side, Math.floor(i / side)),
     );
     // Sharp corners leave single pixels that stick out like burrs.
     const smooth = pixels.map((colour, i) => (openSides(pixels, i) > 2 ? null : colour));
