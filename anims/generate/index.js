@@ -38,7 +38,9 @@ function formatAnimations(loop) {
 const nameOfPose = (_, i) => `new-${i + 1}`;
 
 function writeFrames(theme, folder, zoom) {
-  const loop = theme.poses.map((pose, i) => render(nameOfPose(pose, i), zoom, (canvas) => theme.drawNew(canvas, pose)));
+  const loop = theme.poses.map((pose, i) =>
+    render(nameOfPose(pose, i), zoom, (canvas) => theme.drawNew(canvas, pose)),
+  );
   const frames = [render('empty', zoom, theme.drawEmpty), render('old', zoom, theme.drawOld), ...loop];
   // One palette for the whole theme keeps the parts that stand still from flickering.
   const palette = choosePalette(

@@ -1,9 +1,12 @@
 import type { Callback, Client, Screen, Setup, Shape, XEvent } from 'x11';
 import { failure } from '../common/errors.js';
-import { x11 } from './library.js';
+import { connect } from './connect.js';
+import type { Area } from './image.js';
 import { PixelFormat } from './pixel-format.js';
 
-const CONNECT_SECONDS = 20;
+/** As a window's background: that of its parent. */
+export const PARENT_RELATIVE = 1;
+const MOST_NUMBERS = 1024;
 
 /** Makes a promise of one X request. */
 export function ask<T>(request: (callback: Callback<T>) => void): Promise<T> {
@@ -13,22 +16,6 @@ export function ask<T>(request: (callback: Callback<T>) => void): Promise<T> {
       else resolve(result);
       return true;
     });
-  });
-}
-
-function connect(name: string): Promise<Setup> {
-  return new Promise((resolve, reject) => {
-    const options = {
-      display: name.replace(/^unix:/, ':'),
-      shm: false,
-      disableBigRequests: true,
-      bufferRequests: true,
-    };
-    setTimeout(
-      () => reject(new Error(`no reply within ${CONNECT_SECONDS} s`)),
-      CONNECT_SECONDS * 1000,
-    ).unref();
-    x11.createClient(options, (error, setup) => (error ? reject(error) : resolve(setup))).on('error', reject);
   });
 }
 
@@ -49,6 +36,7 @@ export class Display {
   #isOpen = true;
 
   private constructor(
+    readonly name: string,
     readonly setup: Setup,
     readonly screen: Screen,
     readonly shape: Shape,
@@ -80,7 +68,7 @@ export class Display {
       const shape = await ask<Shape>((reply) => client.require('shape', reply)).catch(() => {
         throw new Error('it lacks the SHAPE extension');
       });
-      return new Display(setup, screen, shape);
+      return new Display(name, setup, screen, shape);
     } catch (error) {
       setup?.client.terminate();
       throw failure(`cannot open display ${name}`, error);
@@ -95,8 +83,35 @@ export class Display {
     this.#listeners.set(window, listener);
   }
 
+  forget(window: number): void {
+    this.#listeners.delete(window);
+  }
+
   atom(name: string): Promise<number> {
     return ask((reply) => this.x.InternAtom(false, name, reply));
+  }
+
+  /** Numbers are stored in 32 bits each. */
+  async setProperty(window: number, name: string, type: string, data: Buffer | number[]): Promise<void> {
+    const atoms = await Promise.all([this.atom(name), this.atom(type)]);
+    this.x.ChangeProperty(0, window, ...atoms, Array.isArray(data) ? 32 : 8, data);
+  }
+
+  /** A property that holds 32-bit numbers; none if it is not set. */
+  async numbers(window: number, name: string): Promise<number[]> {
+    const atom = await this.atom(name);
+    const { data } = await ask<{ data: Buffer }>((reply) =>
+      this.x.GetProperty(0, window, atom, 0, 0, MOST_NUMBERS, reply),
+    );
+    return Array.from({ length: data.length >> 2 }, (_, index) => data.readUInt32LE(index * 4));
+  }
+
+  /** Where on the screen a window of this size is. */
+  async locate(window: number, { width, height }: { width: number; height: number }): Promise<Area> {
+    const { destX, destY } = await ask<{ destX: number; destY: number }>((reply) =>
+      this.x.TranslateCoordinates(window, this.screen.root, 0, 0, reply),
+    );
+    return { x: destX, y: destY, width, height };
   }
 
   /** A colour name as 0xRRGGBB. */

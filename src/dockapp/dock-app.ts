@@ -71,7 +71,14 @@ export class DockApp {
     const command = [process.execPath, ...process.argv.slice(1, 2), ...args];
 
     const display = await Display.open(valueOf('-display'));
-    const window = new DockWindow(display, { name, command, ...size, position, isSwallowed });
+    const window = new DockWindow(display, {
+      name,
+      command,
+      ...size,
+      position,
+      isSwallowed,
+      isUnobtrusive: false,
+    });
     const app = new DockApp(display, window, canvas);
     await window.map();
     return app;

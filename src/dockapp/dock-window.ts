@@ -1,31 +1,31 @@
 import type { XEvent } from 'x11';
-import { ask, type Display } from './display.js';
+import { type Display, PARENT_RELATIVE } from './display.js';
 import { plainTile } from './effects.js';
+import { isParking, settleInSlit } from './fluxbox.js';
 import type { Geometry } from './geometry.js';
-import { type Identity, setHints } from './hints.js';
-import type { Area } from './image.js';
-import { Layer, SHAPE_SET } from './layer.js';
+import { type Identity, setHints, setIconImage } from './hints.js';
+import type { Area, Image } from './image.js';
+import { Layer, SHAPE_BOUNDING, SHAPE_SET } from './layer.js';
 import { x11 } from './library.js';
+import { type PointerEvent, toPointerEvent } from './pointer-events.js';
 import { Sprite } from './sprite.js';
 
 export interface DockWindowOptions extends Identity {
   width: number;
   height: number;
   position?: Geometry['position'];
-  /** Show an ordinary window too. */
-  isSwallowed: boolean;
 }
 
 export type WindowEvent =
-  | { type: 'buttonpress' | 'buttonrelease'; button: number; x: number; y: number; time: number }
+  | PointerEvent
   | { type: 'keypress'; keycode: number; isShifted: boolean }
-  | { type: 'enter' | 'leave' | 'destroy' };
+  | { type: 'destroy' }
+  /** The window manager has no dock, and shows an ordinary window though none was asked for. */
+  | { type: 'undocked' };
 
-const PARENT_RELATIVE = 1;
 const SHAPE_INPUT = 2;
-const FROM_CHILD_WINDOW = 2;
 const SHIFT = 1;
-const FLUXBOX_PARKING = -100;
+const DOCKING_MS = 2000;
 /** The share of each side that is left to the window manager, for dragging and for its menu. */
 const EDGE = 1 / 16;
 
@@ -39,6 +39,8 @@ export class DockWindow {
   readonly #origin: { x: number; y: number };
   #underPointer: number;
   #deleteAtom = 0;
+  #hasBeenTaken = false;
+  #undockedTimer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly display: Display,
@@ -75,8 +77,8 @@ export class DockWindow {
     return new Layer(this.display, [this.#leader, this.#icon], this.width, this.height);
   }
 
-  /** Hands the windows to the window manager. */
-  async map(): Promise<void> {
+  /** Hands the windows to the window manager, with an image that stands for the program. */
+  async map(iconImage?: Image): Promise<void> {
     const { display, options, width, height } = this;
     const area = { ...this.#origin, width, height };
     await setHints(display, {
@@ -86,52 +88,48 @@ export class DockWindow {
       area,
       isPlaced: !!options.position,
     });
+    if (iconImage) await setIconImage(display, this.#leader, iconImage);
     this.#deleteAtom = await display.atom('WM_DELETE_WINDOW');
     display.x.MapWindow(this.#leader);
   }
 
   /** Where on the screen the window is that the pointer last entered. */
-  async locate(): Promise<Area> {
-    const { display, width, height } = this;
-    const { destX, destY } = await ask<{ destX: number; destY: number }>((reply) =>
-      display.x.TranslateCoordinates(this.#underPointer, display.screen.root, 0, 0, reply),
-    );
-    return { x: destX, y: destY, width, height };
+  locate(): Promise<Area> {
+    return this.display.locate(this.#underPointer, this);
   }
 
   #receive(event: XEvent): void {
-    if (event.name === 'ConfigureNotify') this.#keepParkedLeaderHidden(event);
+    if (event.wid === this.#leader && isParking(event)) {
+      // It fails only if the window has gone meanwhile.
+      settleInSlit(this.display, { leader: this.#leader, icon: this.#icon }, this).catch(() => undefined);
+    }
+    if (event.wid === this.#leader && event.name === 'ConfigureNotify') this.#trimLeader(event);
+    if (event.name === 'ReparentNotify') this.#noticeWhoTakes(event.wid);
     const translated = this.#translate(event);
     if (translated?.type === 'enter') this.#underPointer = event.wid;
     if (translated) this.onEvent?.(translated);
   }
 
-  /** Fluxbox hides the leader at (-100, -100), from where a large one would peep out. */
-  #keepParkedLeaderHidden({ wid, x, y }: XEvent): void {
-    if (wid !== this.#leader || x !== FLUXBOX_PARKING || y !== FLUXBOX_PARKING) return;
-    this.display.x.ConfigureWindow(wid, { x: x - this.width, y: y - this.height });
+  /** i3 has a least width for floating windows, which it would fill with a second tile. */
+  #trimLeader({ width, height }: XEvent): void {
+    if (width <= this.width && height <= this.height) return;
+    this.display.shape.Rectangles(SHAPE_SET, SHAPE_BOUNDING, this.#leader, 0, 0, [
+      [0, 0, this.width, this.height],
+    ]);
   }
 
-  #translate({ name, keycode, buttons, detail, time, x, y, data }: XEvent): WindowEvent | undefined {
-    switch (name) {
-      case 'ButtonPress':
-        return { type: 'buttonpress', button: keycode, x, y, time };
-      case 'ButtonRelease':
-        return { type: 'buttonrelease', button: keycode, x, y, time };
-      case 'KeyPress':
-        return { type: 'keypress', keycode, isShifted: (buttons & SHIFT) !== 0 };
-      case 'EnterNotify':
-      case 'LeaveNotify':
-        // An animation moves its layer in and out from under a resting pointer.
-        return detail === FROM_CHILD_WINDOW
-          ? undefined
-          : { type: name === 'EnterNotify' ? 'enter' : 'leave' };
-      case 'ClientMessage':
-        return data?.[0] === this.#deleteAtom ? { type: 'destroy' } : undefined;
-      case 'DestroyNotify':
-        return { type: 'destroy' };
-      default:
-        return undefined;
-    }
+  /** A dock takes the icon window, perhaps after the leader; other window managers take the leader alone. */
+  #noticeWhoTakes(window: number): void {
+    if (window === this.#icon) clearTimeout(this.#undockedTimer);
+    else if (!this.#hasBeenTaken && !this.options.isSwallowed)
+      this.#undockedTimer = setTimeout(() => this.onEvent?.({ type: 'undocked' }), DOCKING_MS).unref();
+    this.#hasBeenTaken = true;
+  }
+
+  #translate(event: XEvent): WindowEvent | undefined {
+    const { name, keycode, buttons, data } = event;
+    if (name === 'KeyPress') return { type: 'keypress', keycode, isShifted: (buttons & SHIFT) !== 0 };
+    const isClosed = name === 'DestroyNotify' || (name === 'ClientMessage' && data?.[0] === this.#deleteAtom);
+    return isClosed ? { type: 'destroy' } : toPointerEvent(event);
   }
 }

@@ -32,8 +32,11 @@ export function outlined(source: Image, color: number): Image {
   return image;
 }
 
-/** Each new pixel is the mean of what it covers: crisp at whole factors, smooth at others. */
-export function scaled(source: Image, factor: number): Image {
+/**
+ * Each new pixel is the mean of what it covers: crisp at whole factors, smooth at others.
+ * Its top byte says how much of it is covered, for those who can blend.
+ */
+export function softlyScaled(source: Image, factor: number): Image {
   if (factor === 1) return source;
   const side = (length: number) => Math.max(1, Math.round(length * factor));
   const image = new Image(side(source.width), side(source.height));
@@ -54,10 +57,46 @@ export function scaled(source: Image, factor: number): Image {
         cover += weight;
       }
     }
-    if (cover * 2 < stepX * stepY) continue;
-    image.pixels[index] = opaque(
-      (Math.round(red / cover) << 16) | (Math.round(green / cover) << 8) | Math.round(blue / cover),
-    );
+    const alpha = Math.round((255 * cover) / (stepX * stepY));
+    if (alpha === 0) continue;
+    image.pixels[index] =
+      (alpha << 24) |
+      (Math.round(red / cover) << 16) |
+      (Math.round(green / cover) << 8) |
+      Math.round(blue / cover);
+  }
+  return image;
+}
+
+/** Makes each pixel opaque or transparent, whichever is nearer. */
+export function hardEdged(source: Image): Image {
+  const image = new Image(source.width, source.height);
+  image.pixels.set(source.pixels.map((pixel) => (pixel >>> 31 ? opaque(pixel) : 0)));
+  return image;
+}
+
+export function scaled(source: Image, factor: number): Image {
+  return factor === 1 ? source : hardEdged(softlyScaled(source, factor));
+}
+
+/** Twice the size, with stairs turned into slopes (the Scale2x rule). For art of few colours, such as lettering. */
+export function doubled({ width, height, pixels }: Image): Image {
+  const image = new Image(2 * width, 2 * height);
+  for (let y = 0, index = 0; y < height; y++) {
+    for (let x = 0; x < width; x++, index++) {
+      const pixel = pixels[index] ?? 0;
+      const [up, down] = [pixels[index - width] ?? 0, pixels[index + width] ?? 0];
+      const [left, right] = [
+        x > 0 ? (pixels[index - 1] ?? 0) : 0,
+        x < width - 1 ? (pixels[index + 1] ?? 0) : 0,
+      ];
+      const isOnEdge = up !== down && left !== right;
+      const corner = 2 * (y * image.width + x);
+      image.pixels[corner] = isOnEdge && up === left ? up : pixel;
+      image.pixels[corner + 1] = isOnEdge && up === right ? up : pixel;
+      image.pixels[corner + image.width] = isOnEdge && down === left ? down : pixel;
+      image.pixels[corner + image.width + 1] = isOnEdge && down === right ? down : pixel;
+    }
   }
   return image;
 }

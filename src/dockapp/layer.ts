@@ -2,7 +2,7 @@ import type { Display } from './display.js';
 import type { Sprite } from './sprite.js';
 
 export const SHAPE_SET = 0;
-const SHAPE_BOUNDING = 0;
+export const SHAPE_BOUNDING = 0;
 const BELOW_ALL = 1;
 
 /**

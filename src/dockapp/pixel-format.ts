@@ -2,6 +2,7 @@ import type { Screen, Setup } from 'x11';
 import type { Area, Image } from './image.js';
 
 const TRUE_COLOR = 4;
+const IS_BIG_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 0;
 
 /** Turns an 8-bit value into its bits of a pixel. */
 function channelTable(mask: number): Uint32Array {
@@ -14,6 +15,8 @@ export class PixelFormat {
   readonly #bytesPerPixel: number;
   readonly #padBytes: number;
   readonly #isBigEndian: boolean;
+  /** The usual case: the server takes an image's pixels as they lie in memory. */
+  readonly #isAsInMemory: boolean;
   readonly #channels: [Uint32Array, Uint32Array, Uint32Array];
 
   constructor(setup: Setup, screen: Screen) {
@@ -23,6 +26,12 @@ export class PixelFormat {
     this.#bytesPerPixel = format.bits_per_pixel / 8;
     this.#padBytes = format.scanline_pad / 8;
     this.#isBigEndian = setup.image_byte_order === 1;
+    this.#isAsInMemory =
+      this.#bytesPerPixel === 4 &&
+      this.#padBytes <= 4 &&
+      visual.red_mask === 0xff0000 &&
+      visual.blue_mask === 0xff &&
+      this.#isBigEndian === IS_BIG_ENDIAN;
     this.#channels = [
       channelTable(visual.red_mask),
       channelTable(visual.green_mask),
@@ -35,6 +44,9 @@ export class PixelFormat {
   }
 
   encode(image: Image, area: Area): Buffer {
+    if (this.#isAsInMemory && area.width === image.width) {
+      return Buffer.from(image.pixels.slice(area.y * area.width, (area.y + area.height) * area.width).buffer);
+    }
     const size = this.#bytesPerPixel;
     const [reds, greens, blues] = this.#channels;
     const rowBytes = this.rowBytes(area.width);

@@ -17,6 +17,9 @@ declare module 'x11' {
     time: number;
     x: number;
     y: number;
+    width: number;
+    height: number;
+    parent?: number;
     data?: number[];
   }
 
@@ -85,7 +88,6 @@ declare module 'x11' {
     ClearArea(window: number, x: number, y: number, width: number, height: number, exposures: number): void;
     CloseFont(font: number): void;
     ConfigureWindow(window: number, values: Values): void;
-    CopyArea(from: number, to: number, gc: number, fromX: number, fromY: number, toX: number, toY: number, width: number, height: number): void;
     CreateGC(gc: number, drawable: number, values: Values): void;
     CreatePixmap(pixmap: number, drawable: number, depth: number, width: number, height: number): void;
     CreateWindow(window: number, parent: number, x: number, y: number, width: number, height: number, border: number, depth: number, kind: number, visual: number, values: Values): void;
@@ -96,6 +98,7 @@ declare module 'x11' {
     GetImage(format: number, drawable: number, x: number, y: number, width: number, height: number, planes: number, callback: Callback<{ data: Buffer }>): void;
     GetKeyboardMapping(first: number, count: number, callback: Callback<number[][]>): void;
     GetProperty(remove: number, window: number, name: number, type: number, offset: number, length: number, callback: Callback<{ data: Buffer }>): void;
+    GetSelectionOwner(selection: number, callback: Callback<number>): void;
     InternAtom(onlyIfExists: boolean, name: string, callback: Callback<number>): void;
     LookupColor(colormap: number, name: string, callback: Callback<{ exactRed: number; exactGreen: number; exactBlue: number }>): void;
     MapWindow(window: number): void;
@@ -104,12 +107,14 @@ declare module 'x11' {
     PolyText16(drawable: number, gc: number, x: number, y: number, items: string[]): void;
     PutImage(format: number, drawable: number, gc: number, width: number, height: number, x: number, y: number, leftPad: number, depth: number, data: Buffer): void;
     QueryTextExtents(font: number, text: string, callback: Callback<TextExtents>): void;
+    SendEvent(window: number, propagate: number, eventMask: number, event: object): void;
     TranslateCoordinates(from: number, to: number, x: number, y: number, callback: Callback<{ destX: number; destY: number }>): void;
     UnmapWindow(window: number): void;
   }
 
   export interface X11 {
     createClient(options: object, callback: (error: Error | undefined, setup: Setup) => void): Client;
+    parseDisplay(name: string): { protocol: string; host: string; displayNum: string };
     eventMask: Record<
       | 'KeyPress'
       | 'ButtonPress'
@@ -118,8 +123,7 @@ declare module 'x11' {
       | 'LeaveWindow'
       | 'PointerMotion'
       | 'StructureNotify'
-      | 'PropertyChange'
-      | 'Exposure',
+      | 'PropertyChange',
       number
     >;
     keySyms: Record<string, { code: number } | undefined>;

@@ -8,6 +8,10 @@ const WINDOW_MANAGERS = {
   wmaker: ['wmaker', '--for-real'],
   fluxbox: ['fluxbox'],
   openbox: ['openbox', '--sm-disable'],
+  icewm: ['icewm'],
+  pekwm: ['pekwm'],
+  i3: ['i3', '-c', 'i3.conf'],
+  xfwm4: ['xfwm4'],
 };
 
 /** A private X server, with a window manager on request, and eyes on its screen. */
@@ -54,6 +58,7 @@ export class Desktop {
   async startWindowManager(name, { iconSize = 64, ...options } = {}) {
     // Fluxbox would put up a dialog about setting the wallpaper.
     this.box.write('.fluxbox/overlay', 'background: unset\n');
+    if (!this.box.read('i3.conf')) this.box.write('i3.conf', '# i3 config file (v4)\nfont fixed\n');
     if (!this.box.read('GNUstep/Defaults/WMState')) {
       const logo = '{ Command = "-"; Name = Logo.WMDock; Position = "0,0"; AutoLaunch = No; Forced = No; }';
       this.box.write(

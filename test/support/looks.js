@@ -10,14 +10,14 @@ const ART_ROWS = 46;
 /** The name of the theme's frame that the screen shows in `window`, pixel for pixel. */
 export async function frameShown(desktop, window, theme = 'Tray') {
   const pixels = await desktop.pixels(window);
-  const zoom = window.width / 64;
+  const side = window.width;
+  const suffix = side === 128 ? '@2x.xpm' : '.xpm';
   const folder = join(ROOT, 'anims', theme);
-  for (const name of readdirSync(folder).filter((file) => file.endsWith('.xpm'))) {
-    const { palette, indexes } = await readXpm(join(folder, name));
-    const isShown = (entry, index) =>
-      palette[entry] === null ||
-      palette[entry] === pixels[(index >> 6) * zoom * window.width + (index % 64) * zoom];
-    if (indexes.subarray(0, ART_ROWS * 64).every(isShown)) return name.replace('.xpm', '');
+  for (const name of readdirSync(folder).filter((file) => file.endsWith(suffix))) {
+    const { palette, indexes, width } = await readXpm(join(folder, name));
+    const isShown = (entry, index) => palette[entry] === null || palette[entry] === pixels[index];
+    if (width === side && indexes.subarray(0, ((ART_ROWS * side) / 64) * side).every(isShown))
+      return name.replace(suffix, '');
   }
   return undefined;
 }

@@ -3,8 +3,8 @@ import { figureSheet, letterSheet } from '../../src/dockapp/built-in-fonts.js';
 import { imageFromArt } from '../../src/dockapp/effects.js';
 import { cutFont } from '../../src/dockapp/glyphs.js';
 import { summarize } from '../../src/monitor/status.js';
-import { captionsFor } from '../../src/views/icon/captions.js';
 import { drawOverlay } from '../../src/views/icon/overlay-art.js';
+import { pictureOf } from '../../src/views/icon/picture.js';
 
 const mailbox = (name, unread, total, rest) => ({
   name,
@@ -31,7 +31,7 @@ test.for([
     ],
   ],
 ])('captions for %s, each mailbox: %s', ([count, eachMailbox, expected]) => {
-  expect(captionsFor(STATUS, { count, eachMailbox })).toEqual(expected);
+  expect(pictureOf(STATUS, { count, eachMailbox }).captions).toEqual(expected);
 });
 
 async function inkBounds(counts, location, chosen = []) {
@@ -39,7 +39,12 @@ async function inkBounds(counts, location, chosen = []) {
     countFonts: [...chosen, cutFont(...figureSheet())],
     nameFonts: [cutFont(...letterSheet())],
   };
-  const { pixels } = await drawOverlay({ name: '', counts }, false, { ...fonts, color: 0xffffff, location });
+  const { pixels } = await drawOverlay(
+    { name: '', counts },
+    false,
+    { ...fonts, color: 0xffffff, location },
+    64,
+  );
   const inked = [...pixels.keys()].filter((index) => pixels[index] === 0xffffffff);
   const [xs, ys] = [inked.map((index) => index % 64), inked.map((index) => index >> 6)];
   return { left: Math.min(...xs), right: Math.max(...xs), top: Math.min(...ys), bottom: Math.max(...ys) };

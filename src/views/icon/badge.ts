@@ -1,7 +1,6 @@
 import { imageFromArt } from '../../dockapp/effects.js';
-import type { Image } from '../../dockapp/image.js';
 
-const ROWS = [
+const LARGE = [
   '       ###       ',
   '      #+oo#      ',
   '      #+oo#      ',
@@ -20,6 +19,20 @@ const ROWS = [
   ' ############### ',
 ];
 
-export function warningBadge(): Image {
-  return imageFromArt(ROWS, { '#': 0x1a1000, '+': 0xfff3a0, o: 0xffd400, '-': 0xd88a00 });
-}
+const SMALL = [
+  '    ###    ',
+  '   #+oo#   ',
+  '   #+#o#   ',
+  '  #+o#oo#  ',
+  '  #+o#oo#  ',
+  ' #+oo#ooo# ',
+  ' #+oooooo# ',
+  '#+ooo#oooo#',
+  '#---------#',
+  ' ######### ',
+];
+
+const PALETTE = { '#': 0x1a1000, '+': 0xfff3a0, o: 0xffd400, '-': 0xd88a00 };
+
+export const largeBadge = () => imageFromArt(LARGE, PALETTE);
+export const smallBadge = () => imageFromArt(SMALL, PALETTE);

@@ -1,17 +1,19 @@
 import { clamp } from '../../common/clamp.js';
 import type { Log } from '../../common/log.js';
-import type { Settings } from '../../config/settings.js';
+import type { Appearance, Settings } from '../../config/settings.js';
 import { Display } from '../../dockapp/display.js';
 import { DockWindow, type WindowEvent } from '../../dockapp/dock-window.js';
 import type { Geometry } from '../../dockapp/geometry.js';
 import { tileSide } from '../../dockapp/hints.js';
-import { unicodeFonts } from '../../dockapp/server-font.js';
+import type { Image } from '../../dockapp/image.js';
 import { type Command, type Status, summarize } from '../../monitor/status.js';
-import { Panel } from '../panel/panel.js';
+import { readFrame } from './animations.js';
 import { Animator } from './animator.js';
 import { Clicks } from './clicks.js';
+import { Hover } from './hover.js';
 import { Overlay } from './overlay.js';
-import { TILE } from './tile.js';
+import { pictureOf } from './picture.js';
+import { fitToWindow, sideOf, TILE } from './tile.js';
 import type { View, ViewListener } from './view.js';
 
 export interface IconOptions {
@@ -25,12 +27,9 @@ export interface IconOptions {
 export interface IconListener {
   acknowledge(): void;
   refresh(): void;
-  /** `status` is what the icon showed before the first click acknowledged it. */
   doubleClicked(status: Status): void;
   closed(reason: string): void;
 }
-
-const SMALLEST_TILE = 24;
 
 function adapt(listener: ViewListener | IconListener): ViewListener {
   if ('send' in listener) return listener;
@@ -42,14 +41,17 @@ function adapt(listener: ViewListener | IconListener): ViewListener {
   return { send, closed: (reason) => listener.closed(reason) };
 }
 
+const SMALLEST_TILE = 24;
+const LARGEST_TILE = 256;
+
 /** The status as a dock icon, and the mouse on it. */
 export class Icon implements View {
   readonly #animator: Animator;
   readonly #overlay: Overlay;
-  readonly #panel: Panel;
-  #status: Status | undefined;
   readonly #clicks: Clicks;
-  #isMapped = false;
+  readonly #hover: Hover;
+  #appearance: Appearance | undefined;
+  #status: Status | undefined;
 
   private constructor(
     private readonly display: Display,
@@ -57,12 +59,11 @@ export class Icon implements View {
     private readonly listener: ViewListener,
     private readonly log: Log,
   ) {
-    const fonts = unicodeFonts(display);
-    this.#animator = new Animator(display, window);
-    this.#overlay = new Overlay(display, window.addLayer(), window, fonts);
     const send = (command: Command) => listener.send(command);
+    this.#animator = new Animator(display, window);
+    this.#overlay = new Overlay(display, window.addLayer(), window);
     this.#clicks = new Clicks(send);
-    this.#panel = new Panel(display, window, send);
+    this.#hover = new Hover(display, window, send, (message) => log.warn(message));
     window.onEvent = (event) => this.#receive(event);
     display.onLost = () => listener.closed('the X server closed the connection');
     display.onRefusal = (message) => log.debug(message);
@@ -71,43 +72,67 @@ export class Icon implements View {
   static async open(options: IconOptions, listener: ViewListener | IconListener, log: Log): Promise<Icon> {
     const { command, isSwallowed, geometry } = options;
     const display = await Display.open(options.display);
-    // Smaller tiles would crop the picture. On larger ones it is crisper as it is.
-    const side = isSwallowed ? TILE : clamp((await tileSide(display)) ?? TILE, SMALLEST_TILE, TILE);
+    const side = clamp((await tileSide(display)) ?? TILE, SMALLEST_TILE, LARGEST_TILE);
     const { size = { width: side, height: side }, position } = geometry;
-    const window = new DockWindow(display, { name: 'WMMail', command, isSwallowed, position, ...size });
-    return new Icon(display, window, adapt(listener), log);
+    const identity = { name: 'WMMail', command, isSwallowed, isUnobtrusive: true };
+    return new Icon(
+      display,
+      new DockWindow(display, { ...identity, position, ...size }),
+      adapt(listener),
+      log,
+    );
   }
 
-  /** The window appears after the first call, so that it is never seen blank. */
+  /** The window appears after the first call. */
   async configure(settings: Settings): Promise<void> {
     const { appearance, doubleClickMs } = settings;
-    this.#panel.configure(settings);
     const warn = (message: string) => this.log.warn(message);
+    const isFirst = !this.#appearance;
     this.#clicks.doubleClickMs = doubleClickMs;
+    this.#hover.configure(settings);
     await this.#animator.load(appearance.animations, warn);
     await this.#overlay.configure(appearance, warn);
-    if (!this.#isMapped) await this.window.map();
-    this.#isMapped = true;
+    this.#appearance = appearance;
+    this.#draw();
+    if (isFirst) await this.window.map(await this.#iconImage(appearance));
   }
 
   show(status: Status): void {
     this.#status = status;
-    this.#animator.play(status.state);
-    this.#overlay.show(status);
-    this.#panel.update(status);
+    this.#draw();
+    this.#hover.update(status);
   }
 
   bell(): void {
     this.display.bell();
   }
 
+  #draw(): void {
+    if (!this.#status || !this.#appearance) return;
+    const picture = pictureOf(this.#status, this.#appearance);
+    this.#animator.show(picture);
+    this.#overlay.show(picture);
+  }
+
+  /** The theme's own picture of old mail. A fault in it has been warned of, if it matters. */
+  async #iconImage({ animations }: Appearance): Promise<Image | undefined> {
+    const side = clamp(sideOf(this.window), TILE, 2 * TILE);
+    for (const {
+      frames: [path = ''],
+    } of animations.old) {
+      const frame = await readFrame(path, side, (name) => this.display.lookUpColor(name)).catch(
+        () => undefined,
+      );
+      if (frame) return fitToWindow(frame, { width: side, height: side });
+    }
+    return undefined;
+  }
+
   #receive(event: WindowEvent): void {
     if (event.type === 'destroy') this.listener.closed('the window was closed');
-    else if (event.type === 'enter') this.#panel.pointerCame();
-    else if (event.type === 'leave') this.#panel.pointerLeft();
-    else if (event.type === 'buttonpress') {
-      this.#panel.dismiss();
-      this.#clicks.press(event.button, event.time, this.#status);
-    }
+    else if (event.type === 'undocked')
+      this.log.info('no dock has taken the icon, so it is a window; for the system tray, try --tray');
+    else if (event.type !== 'keypress') this.#hover.receive(event);
+    if (event.type === 'buttonpress') this.#clicks.press(event.button, event.time, this.#status);
   }
 }

@@ -1,23 +1,16 @@
 import { clamp } from '../../common/clamp.js';
-import { outlined } from '../../dockapp/effects.js';
-import type { Font, Glyph } from '../../dockapp/glyphs.js';
+import { outlined, scaled } from '../../dockapp/effects.js';
+import type { Glyph } from '../../dockapp/glyphs.js';
 import { Image } from '../../dockapp/image.js';
 import { drawGlyphs, fitted, typeset, widthOf } from '../../dockapp/typeset.js';
-import { warningBadge } from './badge.js';
-import type { Caption } from './captions.js';
-import { TILE } from './tile.js';
+import { largeBadge, smallBadge } from './badge.js';
+import type { Lettering } from './lettering.js';
+import type { Caption } from './picture.js';
 
-export interface Lettering {
-  /** The user's choice, if any, then the built-in one for counts too wide in that. */
-  countFonts: Font[];
-  nameFonts: Font[];
-  color: number;
-  location: { x: number; y: number };
-}
-
-/** Keeps text and its outline off the tile's bevel. */
-const MARGIN = 3;
-const ROOM = TILE - 2 * MARGIN;
+/** Keeps text and its outline off the tile's bevel. A tray has none. */
+const MARGIN = { tile: 3, tray: 1 };
+/** Anything smaller is laid out as a tray's icon. */
+const LEAST_ROOMY_SIDE = 44;
 const LINE_GAP = 3;
 
 const ascentOf = (glyphs: Glyph[]) => Math.max(0, ...glyphs.map(({ ascent }) => ascent));
@@ -27,29 +20,57 @@ function contrastTo(color: number): number {
   return brightness > 70 ? 0x000000 : 0xffffff;
 }
 
-/** What lies over the animation: the caption, outlined so that it reads on any frame, and the badge. */
-export async function drawOverlay(caption: Caption, hasBadge: boolean, lettering: Lettering): Promise<Image> {
+/** The first way to write the count that fits, else the shortest. */
+async function typesetCount(
+  counts: string[],
+  fonts: Lettering['countFonts'],
+  room: number,
+): Promise<Glyph[]> {
+  let glyphs: Glyph[] = [];
+  for (let first = 0; first < fonts.length; first++) {
+    for (const count of counts) {
+      glyphs = await typeset(fonts.slice(first), count);
+      if (widthOf(glyphs) <= room) return glyphs;
+    }
+  }
+  return glyphs;
+}
+
+/** A square to lie over the animation: the caption, outlined so that it reads on any frame, and the badge. */
+export async function drawOverlay(
+  caption: Caption,
+  hasBadge: boolean,
+  lettering: Lettering,
+  side: number,
+): Promise<Image> {
   const { countFonts, nameFonts, color, location } = lettering;
-  const spellings = await Promise.all(
-    countFonts.flatMap((_, first) => caption.counts.map((count) => typeset(countFonts.slice(first), count))),
-  );
-  const count = spellings.find((glyphs) => widthOf(glyphs) <= ROOM) ?? spellings.at(-1) ?? [];
-  const name = fitted(await typeset(nameFonts, caption.name), ROOM);
+  const isSmall = side < LEAST_ROOMY_SIDE;
+  const margin = isSmall ? MARGIN.tray : MARGIN.tile;
+  // The gap after the last glyph may lie in a tray's margin.
+  const right = isSmall ? side : side - margin;
+  const count = await typesetCount(caption.counts, countFonts, right - margin);
+  if (widthOf(count) > right - margin && isSmall) {
+    const roomier = await drawOverlay(caption, hasBadge, lettering, widthOf(count) + margin);
+    return scaled(roomier, side / roomier.width);
+  }
+  const name = fitted(await typeset(nameFonts, caption.name), right - margin);
   const upwards = [count, name].filter((line) => line.length > 0);
 
-  const text = new Image(TILE, TILE);
   const height = upwards.reduce((sum, line) => sum + ascentOf(line) + LINE_GAP, -LINE_GAP);
-  let baseline = clamp(TILE - location.y, MARGIN + height, TILE - MARGIN);
+  let baseline = clamp(side - location.y, margin + height, side - margin);
+  // Only the rows from the caption down are worked on, since this is done at each delivery.
+  const top = clamp(baseline - height, 0, side);
+  const text = new Image(side, side - top);
   for (const line of upwards) {
-    drawGlyphs(text, line, clamp(location.x, MARGIN, TILE - MARGIN - widthOf(line)), baseline, color);
+    drawGlyphs(text, line, clamp(location.x, margin, right - widthOf(line)), baseline - top, color);
     baseline -= ascentOf(line) + LINE_GAP;
   }
 
-  const overlay = new Image(TILE, TILE);
-  overlay.copy(outlined(text, contrastTo(color)), -1, -1);
+  const overlay = new Image(side, side);
+  overlay.copy(outlined(text, contrastTo(color)), -1, top - 1);
   if (hasBadge) {
-    const badge = warningBadge();
-    overlay.copy(badge, TILE - MARGIN - badge.width, MARGIN);
+    const [badge, inset] = isSmall ? [smallBadge(), 0] : [largeBadge(), margin];
+    overlay.copy(badge, side - inset - badge.width, inset);
   }
   return overlay;
 }

@@ -1,22 +1,22 @@
-import { causeOf } from '../../common/errors.js';
 import type { Appearance } from '../../config/settings.js';
-import { figureSheet, letterSheet } from '../../dockapp/built-in-fonts.js';
 import type { Display } from '../../dockapp/display.js';
-import { cutFont, type Font } from '../../dockapp/glyphs.js';
+import type { Font } from '../../dockapp/glyphs.js';
 import type { Layer } from '../../dockapp/layer.js';
-import { ServerFont } from '../../dockapp/server-font.js';
+import { ServerFont, unicodeFonts } from '../../dockapp/server-font.js';
 import { Sprite } from '../../dockapp/sprite.js';
-import type { Status } from '../../monitor/status.js';
-import { type Caption, captionsFor } from './captions.js';
-import { drawOverlay, type Lettering } from './overlay-art.js';
-import { fitToWindow, type Size } from './tile.js';
+import { displayColor, figureFont, type Lettering, letterFont } from './lettering.js';
+import { drawOverlay } from './overlay-art.js';
+import type { Caption, Picture } from './picture.js';
+import { fitLettering, sideOf, type Size, TILE } from './tile.js';
 
 const CAPTION_TURN_MS = 2000;
-const WHITE = 0xffffff;
 
-/** Keeps the count and the warning badge on the icon up to date. */
+/** Keeps the count and the warning badge on the dock icon up to date. */
 export class Overlay {
-  #style: { appearance: Appearance; lettering: Lettering; font: ServerFont | undefined } | undefined;
+  readonly #fallbackFonts: Font[];
+  /** Lettering is enlarged for a large tile, but not shrunk for a small one, which would blur it. */
+  readonly #side: number;
+  #style: { lettering: Lettering; font: ServerFont | undefined } | undefined;
   #content = '';
   #timer: NodeJS.Timeout | undefined;
   #drawings = 0;
@@ -25,9 +25,12 @@ export class Overlay {
     private readonly display: Display,
     private readonly layer: Layer,
     private readonly size: Size,
-    private readonly fallbackFonts: Font[],
-  ) {}
+  ) {
+    this.#fallbackFonts = unicodeFonts(display);
+    this.#side = Math.min(TILE, sideOf(size));
+  }
 
+  /** Takes effect at the next `show`. */
   async configure(appearance: Appearance, warn: (message: string) => void): Promise<void> {
     const font = appearance.font === undefined ? undefined : new ServerFont(this.display, appearance.font);
     if (font && !(await font.glyph('1'))) {
@@ -35,36 +38,25 @@ export class Overlay {
         `DisplayFont: the X server has no font with digits that matches ${appearance.font ?? ''}; using the built-in one`,
       );
     }
-    let color = WHITE;
-    try {
-      color =
-        typeof appearance.color === 'number'
-          ? appearance.color
-          : await this.display.lookUpColor(appearance.color);
-    } catch (error) {
-      warn(`DisplayColor: ${causeOf(error)}; using white`);
-    }
+    const shrunk = (length: number) => Math.round((length * this.#side) / TILE);
     const chosen = font ? [font] : [];
     const lettering = {
-      countFonts: [...chosen, cutFont(...figureSheet())],
-      nameFonts: [...chosen, cutFont(...letterSheet()), ...this.fallbackFonts],
-      color,
-      location: appearance.location,
+      countFonts: [...chosen, figureFont()],
+      nameFonts: [...chosen, letterFont(), ...this.#fallbackFonts],
+      color: await displayColor(appearance.color, (name) => this.display.lookUpColor(name), warn),
+      location: { x: shrunk(appearance.location.x), y: shrunk(appearance.location.y) },
     };
     void this.#style?.font?.close();
-    this.#style = { appearance, lettering, font };
+    this.#style = { lettering, font };
     this.#content = '';
   }
 
-  show(status: Status): void {
-    if (!this.#style) return;
-    const { appearance, lettering } = this.#style;
-    const captions = captionsFor(status, appearance);
-    const hasBadge = status.mailboxes.some(({ error }) => error !== null);
+  show({ captions, hasBadge }: Picture): void {
     const content = JSON.stringify([captions, hasBadge]);
-    if (content === this.#content) return;
+    if (!this.#style || content === this.#content) return;
     this.#content = content;
 
+    const { lettering } = this.#style;
     let turn = 0;
     const drawNext = () =>
       void this.#draw(captions[turn++ % captions.length] as Caption, hasBadge, lettering);
@@ -75,12 +67,13 @@ export class Overlay {
 
   async #draw(caption: Caption, hasBadge: boolean, lettering: Lettering): Promise<void> {
     const drawing = ++this.#drawings;
-    const image = await drawOverlay(caption, hasBadge, lettering);
+    const image = await drawOverlay(caption, hasBadge, lettering, this.#side);
     // Fetching glyphs takes a moment, in which a later drawing may have overtaken this one.
     if (drawing !== this.#drawings) return;
-    const sprite = new Sprite(this.display, fitToWindow(image, this.size));
+    const sprite = new Sprite(this.display, fitLettering(image, this.size));
     this.layer.paint(sprite);
     this.layer.show();
     sprite.free();
+    this.display.flush();
   }
 }

@@ -1,11 +1,23 @@
-import type { Appearance } from '../../config/settings.js';
-import type { Status } from '../../monitor/status.js';
+import type { Appearance, MailState } from '../../config/settings.js';
+import { hasTrouble, type Status } from '../../monitor/status.js';
 
 export interface Caption {
   name: string;
   /** Ways to write the count, from exact to shortest; the first that fits is drawn. */
   counts: string[];
 }
+
+/** What an icon shows, in the Dock and in a tray alike. */
+export interface Picture {
+  /** Whose animation. */
+  state: MailState;
+  isMoving: boolean;
+  /** Several take turns. */
+  captions: Caption[];
+  hasBadge: boolean;
+}
+
+type Style = Pick<Appearance, 'count' | 'eachMailbox'>;
 
 function abbreviate(count: number): string {
   if (count < 1000) return String(count);
@@ -26,8 +38,7 @@ function spellCounts(style: Appearance['count'], unread: number, total: number):
   return [String(count), abbreviate(count)];
 }
 
-/** What the icon says; several captions take turns. */
-export function captionsFor(status: Status, { count, eachMailbox }: Appearance): Caption[] {
+function captionsFor(status: Status, { count, eachMailbox }: Style): Caption[] {
   const withNews = status.mailboxes.filter(({ state, unread }) =>
     unread === null ? state === 'new' : unread > 0,
   );
@@ -40,4 +51,13 @@ export function captionsFor(status: Status, { count, eachMailbox }: Appearance):
   }
   const hasCounts = status.mailboxes.some(({ total }) => total !== null);
   return [{ name: '', counts: hasCounts ? spellCounts(count, status.unread, status.total) : [] }];
+}
+
+export function pictureOf(status: Status, style: Style): Picture {
+  return {
+    state: status.state,
+    isMoving: status.snoozedUntil === null,
+    captions: captionsFor(status, style),
+    hasBadge: hasTrouble(status),
+  };
 }
