@@ -1,0 +1,50 @@
+import type { Log } from '../../common/log.js';
+import { Display } from '../../dockapp/display.js';
+import { centered, hardEdged } from '../../dockapp/effects.js';
+import type { Image } from '../../dockapp/image.js';
+import { TrayWindow } from '../../dockapp/tray-window.js';
+import { Hover } from '../icon/hover.js';
+import { sideOf } from '../icon/tile.js';
+import type { ViewListener } from '../icon/view.js';
+
+export interface XTrayListener extends ViewListener {
+  press(button: number, time: number): void;
+  resized(): void;
+}
+
+/** The icon in an XEmbed tray. Those offer neither tooltips nor menus, so the panel stands in for both. */
+export class XTray {
+  readonly window: TrayWindow;
+  readonly hover: Hover;
+
+  private constructor(
+    readonly display: Display,
+    listener: XTrayListener,
+    log: Log,
+  ) {
+    this.window = new TrayWindow(display, 'WMMail', {
+      resized: () => listener.resized(),
+      pointer: (event) => {
+        this.hover.receive(event);
+        if (event.type === 'buttonpress') listener.press(event.button, event.time);
+      },
+    });
+    this.hover = new Hover(
+      display,
+      this.window,
+      (command) => listener.send(command),
+      (message) => log.warn(message),
+    );
+    display.onLost = () => listener.closed('the X server closed the connection');
+    display.onRefusal = (message) => log.debug(message);
+  }
+
+  static async open(name: string, listener: XTrayListener, log: Log): Promise<XTray> {
+    return new XTray(await Display.open(name), listener, log);
+  }
+
+  async paint(draw: (side: number) => Promise<Image>): Promise<void> {
+    const { size, isDocked } = this.window;
+    if (isDocked) this.window.paint(centered(hardEdged(await draw(sideOf(size))), size.width, size.height));
+  }
+}
