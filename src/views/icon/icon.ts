@@ -6,7 +6,7 @@ import { DockWindow, type WindowEvent } from '../../dockapp/dock-window.js';
 import type { Geometry } from '../../dockapp/geometry.js';
 import { tileSide } from '../../dockapp/hints.js';
 import type { Image } from '../../dockapp/image.js';
-import { type Command, type Status, summarize } from '../../monitor/status.js';
+import type { Command, Status } from '../../monitor/status.js';
 import { readFrame } from './animations.js';
 import { Animator } from './animator.js';
 import { Clicks } from './clicks.js';
@@ -22,23 +22,6 @@ export interface IconOptions {
   isSwallowed: boolean;
   /** What the Dock should run at the next login. */
   command: string[];
-}
-
-export interface IconListener {
-  acknowledge(): void;
-  refresh(): void;
-  doubleClicked(status: Status): void;
-  closed(reason: string): void;
-}
-
-function adapt(listener: ViewListener | IconListener): ViewListener {
-  if ('send' in listener) return listener;
-  const send = (command: Command) => {
-    if (command.name === 'acknowledge') listener.acknowledge();
-    if (command.name === 'refresh') listener.refresh();
-    if (command.name === 'open') listener.doubleClicked(summarize(command.mailbox ? [command.mailbox] : []));
-  };
-  return { send, closed: (reason) => listener.closed(reason) };
 }
 
 const SMALLEST_TILE = 24;
@@ -69,18 +52,13 @@ export class Icon implements View {
     display.onRefusal = (message) => log.debug(message);
   }
 
-  static async open(options: IconOptions, listener: ViewListener | IconListener, log: Log): Promise<Icon> {
+  static async open(options: IconOptions, listener: ViewListener, log: Log): Promise<Icon> {
     const { command, isSwallowed, geometry } = options;
     const display = await Display.open(options.display);
     const side = clamp((await tileSide(display)) ?? TILE, SMALLEST_TILE, LARGEST_TILE);
     const { size = { width: side, height: side }, position } = geometry;
     const identity = { name: 'WMMail', command, isSwallowed, isUnobtrusive: true };
-    return new Icon(
-      display,
-      new DockWindow(display, { ...identity, position, ...size }),
-      adapt(listener),
-      log,
-    );
+    return new Icon(display, new DockWindow(display, { ...identity, position, ...size }), listener, log);
   }
 
   /** The window appears after the first call. */
