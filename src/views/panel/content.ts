@@ -1,5 +1,11 @@
 // What the panel says, and in which order.
-import { groupByError, type MailboxStatus, type Message, type Status } from '../../monitor/status.js';
+import {
+  groupByError,
+  hasTrouble,
+  type MailboxStatus,
+  type Message,
+  type Status,
+} from '../../monitor/status.js';
 import { say, sayCounted } from '../../words/words.js';
 
 export interface Notice {
@@ -57,11 +63,12 @@ export function contentOf({ mailboxes, problems }: Status): Content {
   };
 }
 
-export function titleOf({ state, unread, mailboxes, problems }: Status): string {
+export function titleOf(status: Status): string {
+  const { state, unread, mailboxes } = status;
   if (state === 'new') return say('New mail');
   if (unread > 0) return say('Unread mail');
   // With a mailbox out of reach, nobody can say that there is no mail.
-  if (problems.length > 0 || mailboxes.some(({ error }) => error !== null)) return say('Something is wrong');
+  if (hasTrouble(status)) return say('Something is wrong');
   return mailboxes.length === 0 ? say('No mailboxes') : say('No unread mail');
 }
 

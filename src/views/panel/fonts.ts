@@ -40,6 +40,9 @@ function sortedFaces(pattern: string): Promise<Face[]> {
   });
 }
 
+/** Many set-ups put an emoji font first, and its digits and spaces are not meant for text. */
+const colorLast = (faces: Face[]) => faces.toSorted((a, b) => Number(a.hasColor) - Number(b.hasColor));
+
 /** The system's fonts, in the order in which fontconfig would try them for a pattern. */
 export class Fonts {
   private constructor(private readonly faces: Record<Weight, Face[]>) {}
@@ -47,7 +50,7 @@ export class Fonts {
   static async find(pattern: string): Promise<Fonts> {
     const upright = pattern.replace(/:(style|weight)=[^:]*/g, '');
     const [regular, bold] = await Promise.all([sortedFaces(pattern), sortedFaces(`${upright}:bold`)]);
-    return new Fonts({ regular, bold });
+    return new Fonts({ regular: colorLast(regular), bold: colorLast(bold) });
   }
 
   /** The faces that `text` needs, in that order. `isSound` is asked only of those that would be used. */

@@ -32,8 +32,8 @@ export function titleRow(sheet: Sheet, status: Status): Row {
     height: TITLE.height + STRIPE.height,
     marks: [
       sheet.band(0, TITLE.height, TITLE.top, TITLE.bottom),
-      sheet.band(0, 1, COLORS.border),
-      sheet.band(1, 1, TITLE.shine),
+      sheet.rule(0, COLORS.border),
+      sheet.rule(sheet.hair, TITLE.shine),
       sheet.label(
         titleOf(status),
         { style: 'title', color: COLORS.white },
@@ -84,13 +84,27 @@ export function noticeRow(sheet: Sheet, { title, text, mailbox }: Notice, mostLi
 export function noteRow(sheet: Sheet, text: string): Row {
   const slot = { left: MARGIN, right: sheet.right, y: 3, align: 'center' as const };
   const label = sheet.label(text, { style: 'regular', color: 0x5c4708 }, slot);
-  return { height: LINE + 6, marks: [sheet.band(0, LINE + 6, FOOT.note), sheet.band(0, 1, 0xe8d89c), label] };
+  return { height: LINE + 6, marks: [sheet.band(0, LINE + 6, FOOT.note), sheet.rule(0, 0xe8d89c), label] };
 }
 
-function buttonFace({ x, y, width, height }: Area, rim: number, color: number, fadesTo: number): Box[] {
+function buttonFace(
+  { hair }: Sheet,
+  { x, y, width, height }: Area,
+  rim: number,
+  color: number,
+  fadesTo: number,
+): Box[] {
   return [
     { x, y, width, height, radius: 5, color: rim },
-    { x: x + 1, y: y + 1, width: width - 2, height: height - 2, radius: 4, color, fadesTo },
+    {
+      x: x + hair,
+      y: y + hair,
+      width: width - 2 * hair,
+      height: height - 2 * hair,
+      radius: 4,
+      color,
+      fadesTo,
+    },
   ];
 }
 
@@ -124,8 +138,8 @@ function buttonRow(sheet: Sheet, status: Status): Row {
     height,
     ground: [
       sheet.band(0, height, FOOT.top, FOOT.bottom),
-      sheet.band(0, 1, FOOT.rule),
-      sheet.band(height - 1, 1, COLORS.border),
+      sheet.rule(0, FOOT.rule),
+      sheet.rule(height - sheet.hair, COLORS.border),
     ],
     targets: [],
     marks: [],
@@ -138,12 +152,12 @@ function buttonRow(sheet: Sheet, status: Status): Row {
       height: height - 2 * inset,
     };
     const faces = {
-      resting: buttonFace(area, 0x8f92a3, COLORS.white, 0xe6e6ec),
-      lit: buttonFace(area, COLORS.blue, 0xf3f7fe, 0xd5e1f7),
-      pressed: buttonFace(area, COLORS.blue, 0xb3c7ec, COLORS.pressed),
+      resting: buttonFace(sheet, area, 0x8f92a3, COLORS.white, 0xe6e6ec),
+      lit: buttonFace(sheet, area, COLORS.blue, 0xf3f7fe, 0xd5e1f7),
+      pressed: buttonFace(sheet, area, COLORS.blue, 0xb3c7ec, COLORS.pressed),
     };
     if (command) row.targets.push({ ...area, key, faces, command });
-    else row.ground.push(...buttonFace(area, 0xb4b6c2, 0xe4e4ea, 0xd9dae1));
+    else row.ground.push(...buttonFace(sheet, area, 0xb4b6c2, 0xe4e4ea, 0xd9dae1));
     const slot = {
       left: area.x + 3,
       right: area.x + area.width - 3,

@@ -21,7 +21,7 @@ export class Panel {
     private readonly display: Display,
     private readonly window: { locate(): Promise<Anchor> },
     private readonly send: (command: Command) => void,
-    private readonly warn?: (message: string) => void,
+    private readonly warn: (message: string) => void,
   ) {
     process.on('exit', () => this.dismiss());
   }
@@ -59,7 +59,7 @@ export class Panel {
     // This fails only for a window that has just been closed.
     const tile = await this.window.locate().catch(() => undefined);
     if (!tile || !this.#isWanted || this.#process) return;
-    const showing = { display: (this.display as { name?: string }).name ?? process.env.DISPLAY ?? '', tile, font: this.#font, lettering, notBefore };
+    const showing = { display: this.display.name, tile, font: this.#font, lettering, notBefore };
     this.#process = new PanelProcess(showing, this.send, (failure) => this.#ended(lettering, failure));
     if (this.#status) this.update(this.#status);
   }
@@ -76,7 +76,7 @@ export class Panel {
   }
 
   #warnOnce(message: string): void {
-    if (!this.#warned.has(message)) this.warn?.(message);
+    if (!this.#warned.has(message)) this.warn(message);
     this.#warned.add(message);
   }
 }

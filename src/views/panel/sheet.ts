@@ -68,12 +68,15 @@ export const disc = (x: number, y: number, side: number, color: number): Box => 
 export class Sheet {
   /** Where text ends. */
   readonly right: number;
+  /** The width of a thin line: whole pixels at any scale. */
+  readonly hair: number;
 
   constructor(
     readonly pen: Pen,
     readonly width: number,
   ) {
     this.right = width - MARGIN;
+    this.hair = Math.max(1, Math.floor(pen.scale)) / pen.scale;
   }
 
   fitting(room: number, style: Style): (text: string) => boolean {
@@ -92,12 +95,22 @@ export class Sheet {
     return { x: 0, y, width: this.width, height, color, fadesTo };
   }
 
+  rule(y: number, color: number): Box {
+    return this.band(y, this.hair, color);
+  }
+
   /** `lookOf` says how each of the row's targets is to look. */
   draw({ height, hasRule, ground = [], targets = [], marks }: Row, lookOf: (target: Target) => Look): Image {
-    const edges = [0, this.width - 1].map((x) => ({ x, y: 0, width: 1, height, color: COLORS.border }));
+    const edges = [0, this.width - this.hair].map((x) => ({
+      x,
+      y: 0,
+      width: this.hair,
+      height,
+      color: COLORS.border,
+    }));
     return this.pen.draw(this.width, height, [
       this.band(0, height, COLORS.paper),
-      ...(hasRule ? [this.band(0, 1, COLORS.rule)] : []),
+      ...(hasRule ? [this.rule(0, COLORS.rule)] : []),
       ...ground,
       ...targets.flatMap((target) => target.faces[lookOf(target)]),
       ...marks,

@@ -111,11 +111,8 @@ export class View {
     this.pointerMoved();
     const target = this.#underPointer();
     this.#lit = target?.key;
-    if (event.type === 'press') this.#pressed = target?.key;
-    if (event.type === 'release') {
-      this.#pressed = undefined;
-      if (target && target.key === wasPressed) void this.#act(target.command());
-    }
+    if (event.type !== 'move') this.#pressed = event.type === 'press' ? target?.key : undefined;
+    if (event.type === 'release' && target && target.key === wasPressed) void this.#act(target.command());
     if (this.#lit === wasLit && this.#pressed === wasPressed) return;
     for (const { row, top } of this.#rows) {
       if (row.targets?.some(({ key }) => key === wasLit || key === this.#lit))
