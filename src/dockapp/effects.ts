@@ -1,4 +1,4 @@
-import { Image, opaque } from './image.js';
+import { Image, isRowBlank, opaque } from './image.js';
 
 /** Draws rows of characters; those that `palette` lacks are transparent. */
 export function imageFromArt(rows: string[], palette: Partial<Record<string, number>>): Image {
@@ -32,6 +32,33 @@ export function outlined(source: Image, color: number): Image {
   return image;
 }
 
+function meanOf({ pixels, width }: Image, left: number, top: number, right: number, bottom: number): number {
+  let red = 0,
+    green = 0,
+    blue = 0,
+    cover = 0;
+  for (let y = Math.floor(top); y < bottom; y++) {
+    for (let x = Math.floor(left); x < right; x++) {
+      const pixel = pixels[y * width + x];
+      if (!pixel) continue;
+      const weight =
+        (Math.min(x + 1, right) - Math.max(x, left)) * (Math.min(y + 1, bottom) - Math.max(y, top));
+      red += ((pixel >> 16) & 0xff) * weight;
+      green += ((pixel >> 8) & 0xff) * weight;
+      blue += (pixel & 0xff) * weight;
+      cover += weight;
+    }
+  }
+  const alpha = Math.round((255 * cover) / ((right - left) * (bottom - top)));
+  if (alpha === 0) return 0;
+  return (
+    (alpha << 24) |
+    (Math.round(red / cover) << 16) |
+    (Math.round(green / cover) << 8) |
+    Math.round(blue / cover)
+  );
+}
+
 /**
  * Each new pixel is the mean of what it covers: crisp at whole factors, smooth at others.
  * Its top byte says how much of it is covered, for those who can blend.
@@ -41,29 +68,15 @@ export function softlyScaled(source: Image, factor: number): Image {
   const side = (length: number) => Math.max(1, Math.round(length * factor));
   const image = new Image(side(source.width), side(source.height));
   const [stepX, stepY] = [source.width / image.width, source.height / image.height];
-  const overlap = (index: number, start: number, step: number) =>
-    Math.min(index + 1, start + step) - Math.max(index, start);
-  for (let index = 0; index < image.pixels.length; index++) {
-    const [left, top] = [(index % image.width) * stepX, Math.floor(index / image.width) * stepY];
-    let [red, green, blue, cover] = [0, 0, 0, 0];
-    for (let y = Math.floor(top); y < Math.min(top + stepY, source.height); y++) {
-      for (let x = Math.floor(left); x < Math.min(left + stepX, source.width); x++) {
-        const pixel = source.pixels[y * source.width + x];
-        if (!pixel) continue;
-        const weight = overlap(x, left, stepX) * overlap(y, top, stepY);
-        red += ((pixel >> 16) & 0xff) * weight;
-        green += ((pixel >> 8) & 0xff) * weight;
-        blue += (pixel & 0xff) * weight;
-        cover += weight;
-      }
+  for (let y = 0; y < image.height; y++) {
+    const [top, bottom] = [y * stepY, Math.min((y + 1) * stepY, source.height)];
+    let row = Math.floor(top);
+    while (row < bottom && isRowBlank(source, row)) row++;
+    if (row >= bottom) continue;
+    for (let x = 0; x < image.width; x++) {
+      const right = Math.min((x + 1) * stepX, source.width);
+      image.pixels[y * image.width + x] = meanOf(source, x * stepX, top, right, bottom);
     }
-    const alpha = Math.round((255 * cover) / (stepX * stepY));
-    if (alpha === 0) continue;
-    image.pixels[index] =
-      (alpha << 24) |
-      (Math.round(red / cover) << 16) |
-      (Math.round(green / cover) << 8) |
-      Math.round(blue / cover);
   }
   return image;
 }
@@ -80,16 +93,18 @@ export function scaled(source: Image, factor: number): Image {
 }
 
 /** Twice the size, with stairs turned into slopes (the Scale2x rule). For art of few colours, such as lettering. */
-export function doubled({ width, height, pixels }: Image): Image {
+export function doubled(source: Image): Image {
+  const { width, height, pixels } = source;
   const image = new Image(2 * width, 2 * height);
-  for (let y = 0, index = 0; y < height; y++) {
-    for (let x = 0; x < width; x++, index++) {
+  for (let y = 0; y < height; y++) {
+    // With nothing to either side, a pixel is on no edge.
+    if (isRowBlank(source, y)) continue;
+    for (let x = 0, index = y * width; x < width; x++, index++) {
       const pixel = pixels[index] ?? 0;
-      const [up, down] = [pixels[index - width] ?? 0, pixels[index + width] ?? 0];
-      const [left, right] = [
-        x > 0 ? (pixels[index - 1] ?? 0) : 0,
-        x < width - 1 ? (pixels[index + 1] ?? 0) : 0,
-      ];
+      const up = pixels[index - width] ?? 0;
+      const down = pixels[index + width] ?? 0;
+      const left = x > 0 ? (pixels[index - 1] ?? 0) : 0;
+      const right = x < width - 1 ? (pixels[index + 1] ?? 0) : 0;
       const isOnEdge = up !== down && left !== right;
       const corner = 2 * (y * image.width + x);
       image.pixels[corner] = isOnEdge && up === left ? up : pixel;

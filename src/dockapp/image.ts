@@ -30,6 +30,14 @@ export function contains({ x, y, width, height }: Area, pointX: number, pointY: 
   return pointX >= x && pointX < x + width && pointY >= y && pointY < y + height;
 }
 
+const BLANK_ROW = Buffer.alloc(4 * LIMITS.imageSide);
+
+/** Most rows above a count are blank, and passing them over makes redrawing it several times cheaper. */
+export function isRowBlank({ pixels, width }: Image, y: number): boolean {
+  const row = new Uint8Array(pixels.buffer, 4 * y * width, 4 * width);
+  return BLANK_ROW.compare(row, 0, row.length, 0, row.length) === 0;
+}
+
 /** A picture in memory, transparent at first. Drawing outside it is cut off. */
 export class Image {
   /** Row by row: 0 where transparent, otherwise 0xFFRRGGBB. */

@@ -1,15 +1,17 @@
 import type { Display } from './display.js';
-import { type Area, type Image, wholeOf } from './image.js';
+import { type Area, type Image, isRowBlank, wholeOf } from './image.js';
 
 const Z_PIXMAP = 2;
 /** A request may hold 256 KiB. */
 const BAND_BYTES = 60_000;
 
 /** x, y, width and height of each run of opaque pixels. */
-function opaqueRuns({ pixels, width }: Image, area: Area): number[] {
+function opaqueRuns(image: Image, area: Area): number[] {
+  const { pixels, width } = image;
   const runs: number[] = [];
   const right = area.x + area.width;
   for (let y = area.y; y < area.y + area.height; y++) {
+    if (isRowBlank(image, y)) continue;
     for (let x = area.x; x < right; x++) {
       const start = x;
       while (x < right && pixels[y * width + x]) x++;
