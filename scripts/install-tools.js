@@ -33,6 +33,7 @@ const PACKAGES = {
     gettext: 'msgfmt',
     fontconfig: 'fc-match',
     'fonts-dejavu-core': ['/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf'],
+    'fonts-noto-color-emoji': ['/usr/share/fonts/truetype/noto/NotoColorEmoji.ttf'],
     xauth: 'xauth',
   },
   desktops: {

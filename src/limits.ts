@@ -20,9 +20,12 @@ export const LIMITS = {
   checkSeconds: 300,
   intervalSeconds: 14 * 24 * 3600,
   runningHooks: 8,
+  matches: 2000,
+  searchedNames: 20_000,
   fingerprints: 10_000,
   savedIds: 200_000,
   savedFiles: 256,
+  shortcutBytes: 64 * MiB,
   savedFileBytes: 4 * MiB,
 } as const;
 

@@ -12,11 +12,12 @@ export interface DirectoryListener {
 }
 
 export function describeWatchFailure(path: string, error: unknown): string {
-  const cause =
+  // Running out hits every later path alike, so that message names none, and is said once.
+  const fault =
     errorCode(error) === 'ENOSPC'
-      ? 'no inotify watches left (raise fs.inotify.max_user_watches)'
-      : causeOf(error);
-  return `cannot watch ${path}: ${cause}; changes will show late`;
+      ? 'any more: no inotify watches left (raise fs.inotify.max_user_watches)'
+      : `${path}: ${causeOf(error)}`;
+  return `cannot watch ${fault}; changes will show late`;
 }
 
 /**

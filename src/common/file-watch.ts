@@ -47,6 +47,10 @@ export class FileWatch {
     });
   }
 
+  get isLive(): boolean {
+    return this.#directory.isLive;
+  }
+
   /** Call before each reading of the file: whatever happens afterwards is reported. */
   async arm(): Promise<void> {
     if (this.#directory.isLive && performance.now() < this.#verifyAt) return;

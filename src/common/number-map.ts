@@ -20,6 +20,28 @@ export class NumberMap {
     for (const key of keys) this.set(key);
   }
 
+  static unpack(packed: string): NumberMap {
+    const bytes = Buffer.from(packed, 'base64');
+    const numbers = new Float64Array(new Uint8Array(bytes).buffer);
+    const map = new NumberMap();
+    map.#end = map.#size = numbers.length / 2;
+    map.#keys = numbers.subarray(0, map.#end);
+    map.#values = numbers.subarray(map.#end);
+    map.#rebuild();
+    return map;
+  }
+
+  /** All keys and then all values, in base64 and this machine's byte order. */
+  pack(): string {
+    const numbers = new Float64Array(2 * this.#size);
+    let index = 0;
+    for (const key of this) {
+      numbers[this.#size + index] = this.get(key) ?? 0;
+      numbers[index++] = key;
+    }
+    return Buffer.from(numbers.buffer).toString('base64');
+  }
+
   get size(): number {
     return this.#size;
   }

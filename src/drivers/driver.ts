@@ -14,6 +14,8 @@ export interface Options {
   requiredText(key: string): string;
   flag(key: string): boolean | undefined;
   integer(key: string, least: number, most: number): number | undefined;
+  /** A length of time in whole seconds, written as 90 or with a unit, as 5m. */
+  seconds(key: string, least: number, most: number): number | undefined;
   choice<const T extends string>(key: string, choices: readonly T[]): T | undefined;
   /** A required path, expanded and made absolute. */
   path(key: string): string;

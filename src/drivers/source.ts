@@ -118,6 +118,8 @@ export interface Match {
   path: string;
   /** The `location` of the source that `open` gives. */
   location: string;
+  /** The locations that an entry has if it names this mailbox in another spelling, as without a server's prefix. */
+  otherLocations?: string[];
   /** Whether the server marks it as Trash, Junk, Sent, Drafts or All Mail; undefined if only its name can tell. */
   isSpecial?: boolean;
   open(): Source;

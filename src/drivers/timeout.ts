@@ -5,5 +5,5 @@ const MOST_SECONDS = 3600;
 
 /** The `Timeout` option, in seconds. */
 export function readTimeout(options: Options): number {
-  return options.integer('Timeout', 1, MOST_SECONDS) ?? DEFAULT_SECONDS;
+  return options.seconds('Timeout', 1, MOST_SECONDS) ?? DEFAULT_SECONDS;
 }

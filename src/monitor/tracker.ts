@@ -113,7 +113,9 @@ export class Tracker {
     const { memory } = this;
     const { rules } = this.settings;
     const difference = compareIds(memory, messages);
-    if (messages.sort && difference.came.length > 1) difference.came = await messages.sort(difference.came);
+    const isOrderUsed = !request.isLast || request.previews > 0;
+    if (messages.sort && isOrderUsed && difference.came.length > 1)
+      difference.came = await messages.sort(difference.came);
     const fingerprints = await this.#fingerprints(messages, difference, request);
     const check = {
       ...difference,

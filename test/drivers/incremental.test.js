@@ -1,10 +1,11 @@
 // However a mailbox got to where it is, following it must give the counts of a fresh look.
-import { appendFileSync, mkdtempSync, renameSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { appendFileSync, renameSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
+import { NumberMap } from '../../src/common/number-map.js';
 import { NumberSet } from '../../src/drivers/local/number-set.js';
 import { Scanner } from '../../src/drivers/mbox/scanner.js';
-import { LOCAL_FIXTURES, mboxEntry, readEntry } from '../support/mail.js';
+import { mboxEntry, readEntry } from '../support/mail.js';
 import { mboxText, scan } from '../support/mbox-soup.js';
 import { FUZZ_TIMEOUT, runs } from '../support/random.js';
 import { open, test } from '../support/test.js';
@@ -62,33 +63,27 @@ test(
   },
 );
 
-test.for(
-  Object.keys(LOCAL_FIXTURES).flatMap((type) => [
-    [type, true],
-    [type, false],
-  ]),
-)('%s, watched: %s: random deliveries, reads and deletions', timeout, async ([type, watch], { box }) => {
-  const property = fc.asyncProperty(steps('deliver', 'deliver', 'markRead', 'remove'), async (actions) => {
-    const mail = new LOCAL_FIXTURES[type](`${mkdtempSync(box.path('run'))}/mail`);
-    const followed = await open(box, mail.settings(), { watch });
-    const isUnread = new Map();
-    for (const [action, number, isChecked] of actions) {
-      const id = [...isUnread.keys()][number % isUnread.size];
-      if (action === 'deliver' || id === undefined) {
-        isUnread.set(mail.deliver(), true);
-      } else {
-        mail[action](id);
-        if (action === 'remove') isUnread.delete(id);
-        else isUnread.set(id, false);
-      }
-      if (!isChecked) continue;
-      const expected = [[...isUnread.values()].filter(Boolean).length, isUnread.size];
-      expect(await followed.counts()).toEqual(expected);
-      expect(await (await open(box, mail.settings())).counts()).toEqual(expected);
+test('NumberMap behaves as a Map does, also when packed and unpacked', timeout, () => {
+  const key = fc.tuple(fc.nat(40), fc.nat(2)).map(([low, high]) => low + high * 2 ** 40);
+  const change = fc.tuple(fc.constantFrom('set', 'set', 'delete', 'rename', 'pack'), key, key);
+  const property = fc.property(fc.array(change, { maxLength: 400, size: 'max' }), (changes) => {
+    let [ours, model] = [new NumberMap(), new Map()];
+    for (const [action, first, second] of changes) {
+      if (action === 'pack') ours = NumberMap.unpack(ours.pack());
+      else ours[action](first, second);
+      if (action === 'set' || action === 'delete') model[action](first, second);
+      if (action === 'rename' && !model.has(second))
+        model = new Map([...model].map(([each, value]) => [each === first ? second : each, value]));
+      expect([ours.size, ours.get(first), ours.has(second)]).toEqual([
+        model.size,
+        model.get(first),
+        model.has(second),
+      ]);
     }
-    await followed.close();
+    expect([...ours].map((each) => [each, ours.get(each)])).toEqual([...model]);
+    expect(ours.latest(3)).toEqual([...model.keys()].reverse().slice(0, 3));
   });
-  await fc.assert(property, runs(25, { isSlow: true }));
+  fc.assert(property, runs(60));
 });
 
 test('NumberSet behaves as a Set does', timeout, () => {

@@ -18,6 +18,7 @@ const openMbox = (box, content, options) =>
   open(box, { Type: 'mbox', Options: { Path: box.write('mbox', content), ...options } });
 const withHeaders = (headers, body) => mboxEntry({ headers: `${headers}\n`, body });
 const INNER = `\n${FROM_LINE}Subject: quoted in full\n\nText.\n`;
+const BOOKKEEPING = "DON'T DELETE THIS MESSAGE -- FOLDER INTERNAL DATA";
 const INTERNAL = withHeaders('X-IMAP: 1 2\nStatus: RO');
 
 test.for(
@@ -57,8 +58,38 @@ test.for(
     ['bookkeeping', INTERNAL + mboxEntry(), [1, 1]],
     [
       'bookkeeping by subject',
-      mboxEntry({ subject: "DON'T DELETE THIS MESSAGE -- FOLDER INTERNAL DATA" }),
+      mboxEntry({ from: 'Mail System Internal Data <MAILER-DAEMON@host>', subject: BOOKKEEPING }),
       [0, 0],
+    ],
+    ["a person's mail with that subject", mboxEntry({ subject: BOOKKEEPING }), [1, 1]],
+    ['a subject that speaks of it', mboxEntry({ subject: 'Re: what is folder internal data?' }), [1, 1]],
+    ["a sender's X-IMAP", withHeaders('X-IMAP: gateway'), [1, 1]],
+    [
+      "senders' own words in fields that clients use for flags",
+      [
+        'X-Status: Delivered',
+        'X-Status: DRAFT',
+        'X-Status: DONE',
+        'Status: Received',
+        'Status: READY',
+        'X-Mozilla-Status: dead letter',
+        'X-Evolution: fast',
+      ]
+        .map((field) => withHeaders(field))
+        .join(''),
+      [7, 7],
+    ],
+    [
+      "UW's and mutt's forms of X-Status",
+      ['$D$$', 'DF', 'AF', ' D  '].map((flags) => withHeaders(`X-Status: ${flags}`)).join(''),
+      [1, 1],
+    ],
+    [
+      'Evolution flags',
+      ['0010', '0000', '0012', '0011; flags=junk', '0080']
+        .map((bits) => withHeaders(`X-Evolution: 0000002a-${bits}`))
+        .join(''),
+      [2, 4],
     ],
     ['X-IMAPbase', withHeaders('X-IMAPbase: 1 2'), [1, 1]],
     ['bookkeeping that is not first', mboxEntry() + INTERNAL, [1, 2]],
@@ -143,7 +174,7 @@ test('sees an edit hidden behind an append: at once for the newest, else by the 
 test('a message written in pieces, and a rewrite, each leave one id', async ({ box }) => {
   const mbox = await openMbox(box, '');
   const idsSeen = new Set();
-  const look = async () => (await mbox.read()).evidence.unread.forEach((id) => idsSeen.add(id));
+  const look = () => mbox.read().then(() => [...mbox.tracker.memory.known].forEach((id) => idsSeen.add(id)));
   await look();
   const entry = mboxEntry();
   for (const piece of entry.match(/[^]{1,9}/g)) {

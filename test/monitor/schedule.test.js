@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { Burst } from '../../src/monitor/burst.js';
 import { retryDelayMs, Schedule } from '../../src/monitor/schedule.js';
-import { NO_MEMORY } from '../../src/monitor/state-machine.js';
+import { emptyMemory } from '../../src/monitor/memory.js';
 import { Tracker } from '../../src/monitor/tracker.js';
 import { watchForWake } from '../../src/monitor/wake.js';
 
@@ -10,12 +10,11 @@ afterEach(() => vi.useRealTimers());
 
 const pass = (milliseconds) => vi.advanceTimersByTimeAsync(milliseconds);
 const after = (milliseconds, value) => new Promise((resolve) => setTimeout(resolve, milliseconds, value));
-const FINE = { arrivals: 0 };
+const FINE = { hasFailed: false };
 
 function scheduleOf(work) {
   const spies = { check: vi.fn(work.check ?? (async () => FINE)), prepare: vi.fn(work.prepare) };
   const schedule = new Schedule({ intervalMs: () => work.intervalMs ?? 3_600_000, ...spies });
-  schedule.restartInterval();
   return { schedule, ...spies };
 }
 
@@ -29,24 +28,24 @@ test('checks at each interval until it is stopped', async () => {
 
 test('any number of requests during a check cause exactly one more, after it', async () => {
   const { schedule, check } = scheduleOf({ check: () => after(1000, FINE) });
-  schedule.changed();
+  schedule.check('change');
   await pass(500);
-  schedule.changed();
-  schedule.force(true);
-  schedule.force();
+  schedule.check('change');
+  schedule.request('by hand');
+  schedule.request('signal');
   await pass(400);
   expect(check).toHaveBeenCalledTimes(1);
   await pass(10_000);
-  expect(check.mock.calls).toEqual([[false], [true]]);
+  expect(check.mock.calls).toEqual([['change'], ['by hand']]);
 });
 
 test('a forced check waits for its preparation; an event neither needs nor waits for one', async () => {
   const { schedule, check, prepare } = scheduleOf({ prepare: () => after(5000) });
-  schedule.force();
-  schedule.force();
+  schedule.request('signal');
+  schedule.request('signal');
   await pass(1000);
   expect(check).toHaveBeenCalledTimes(0);
-  schedule.changed();
+  schedule.check('change');
   await pass(1000);
   expect(check).toHaveBeenCalledTimes(1);
   await pass(5000);
@@ -58,8 +57,8 @@ test('retries for ever, from about a second up to a minute apart', async () => {
     1000, 2000, 4000, 60_000, 60_000,
   ]);
   expect(retryDelayMs(1, 1)).toBe(750);
-  const { schedule, check } = scheduleOf({ check: async () => ({ error: 'down' }) });
-  schedule.changed();
+  const { schedule, check } = scheduleOf({ check: async () => ({ hasFailed: true }) });
+  schedule.check('change');
   await pass(1_800_000);
   expect(check.mock.calls.length).toBeGreaterThan(30);
   expect(check.mock.calls.length).toBeLessThan(50);
@@ -67,21 +66,23 @@ test('retries for ever, from about a second up to a minute apart', async () => {
 
 test('rechecks when the driver asks, without spinning', async () => {
   const { schedule, check } = scheduleOf({ check: async () => ({ ...FINE, recheckInMs: -5 }) });
-  schedule.changed();
+  schedule.check('change');
   await pass(1000);
   expect(check.mock.calls.length).toBeGreaterThan(10);
   expect(check.mock.calls.length).toBeLessThan(25);
 });
 
 test('a read that hangs becomes an error, and is not started twice', async () => {
-  const read = vi.fn(() => after(400_000, { unread: 1, total: 1 }));
-  const tracker = new Tracker({ mailbox: { read } }, NO_MEMORY);
+  const read = vi.fn(() => after(400_000, { manner: 'slow' }));
+  const tracker = new Tracker({ source: { check: read } }, emptyMemory());
   const first = tracker.check({ previews: 0 });
   await pass(300_000);
-  expect(await first).toEqual({ error: 'the check has not finished after 300 s' });
+  await first;
+  expect(tracker.error).toBe('the check has not finished after 300 s');
   const second = tracker.check({ previews: 0 });
   await pass(100_000);
-  expect(await second).toMatchObject({ arrivals: 1 });
+  await second;
+  expect(tracker).toMatchObject({ error: null, notes: { manner: 'slow' } });
   expect(read).toHaveBeenCalledTimes(1);
 });
 

@@ -1,25 +1,37 @@
 import { expect, test } from 'vitest';
-import { acknowledge, advance, NO_MEMORY } from '../../src/monitor/state-machine.js';
+import { fromReleased } from '../../src/drivers/released.js';
+import { emptyMemory } from '../../src/monitor/memory.js';
+import { afterAcknowledging } from '../../src/monitor/state-machine.js';
+import { Tracker } from '../../src/monitor/tracker.js';
 
 const ACK = Symbol('acknowledge');
 
+/** Plays snapshots through a driver with the released interface, and gives the summary after each step. */
+async function play(steps, announces = true) {
+  let snapshot;
+  const source = fromReleased({ open: () => ({ read: () => snapshot }) }).open();
+  const tracker = new Tracker({ source, rules: { announces, ignore: [] } }, emptyMemory());
+  const summaries = [];
+  for (snapshot of steps) {
+    tracker.arrivedAt = 0;
+    if (snapshot === ACK) tracker.change(afterAcknowledging(tracker.memory));
+    else await tracker.check({ previews: 0 });
+    summaries.push({ ...tracker.memory.summary, hasNews: tracker.arrivedAt > 0 });
+  }
+  return summaries;
+}
+
 /** "state" after each step, with "!" where mail arrived, and the unread count where asked. */
-function story(steps, withCounts = false) {
-  let memory = NO_MEMORY;
-  const told = steps.map((step) => {
-    const result =
-      step === ACK ? { memory: acknowledge(Object.freeze(memory)) } : advance(Object.freeze(memory), step);
-    memory = result.memory;
-    return `${memory.state}${result.arrivals ? '!' : ''}${withCounts ? memory.unread : ''}`;
-  });
-  return told.join(' ');
+async function story(steps, withCounts = false) {
+  const tell = ({ state, hasNews, unread }) => `${state}${hasNews ? '!' : ''}${withCounts ? unread : ''}`;
+  return (await play(steps)).map(tell).join(' ');
 }
 
 const counts = (unread, total, evidence) => ({ unread, total, evidence });
 
-test('by counts, only more unread mail is an arrival', () => {
+test('by counts, only more unread mail is an arrival', async () => {
   expect(
-    story([
+    await story([
       counts(0, 0),
       counts(0, 1),
       counts(2, 3),
@@ -33,14 +45,14 @@ test('by counts, only more unread mail is an arrival', () => {
   ).toBe('empty old new! new old old new! old empty');
 });
 
-test('unread mail at the first check has arrived', () => {
-  expect(story([counts(1, 1)])).toBe('new!');
+test('unread mail at the first check has arrived', async () => {
+  expect(await story([counts(1, 1)])).toBe('new!');
 });
 
-test('by ids, a swap and a twin arrive; a reordering and a return do not', () => {
+test('by ids, a swap and a twin arrive; a reordering and a return do not', async () => {
   const ids = (unread, returned) => counts(unread.length, 9, { kind: 'ids', unread, returned });
   expect(
-    story([
+    await story([
       ids(['a', 'b']),
       ACK,
       ids(['b', 'a']),
@@ -52,11 +64,11 @@ test('by ids, a swap and a twin arrive; a reordering and a return do not', () =>
   ).toBe('new! old old new! old old new!');
 });
 
-test('by serials, only an unread one above all that were known arrives', () => {
+test('by serials, only an unread one above all that were known arrives', async () => {
   const serial = (unread, highestUnread, highest, series = 'A') =>
     counts(unread, 9, { kind: 'serial', series, highest, highestUnread });
   expect(
-    story([
+    await story([
       serial(0, 0, 5),
       serial(1, 4, 5),
       serial(1, 6, 6),
@@ -68,28 +80,28 @@ test('by serials, only an unread one above all that were known arrives', () => {
   ).toBe('old old new! old new! old old');
 });
 
-test('by time, a later delivery or more unread mail arrives', () => {
+test('by time, a later delivery or more unread mail arrives', async () => {
   const time = (unread, deliveredAt) => counts(unread, 9, { kind: 'time', deliveredAt });
-  expect(story([time(2, 50), ACK, time(1, 40), time(1, 60), ACK, time(2, 60)])).toBe(
+  expect(await story([time(2, 50), ACK, time(1, 40), time(1, 60), ACK, time(2, 60)])).toBe(
     'new! old old new! old new!',
   );
 });
 
-test('without flags, unread means not acknowledged', () => {
+test('without flags, unread means not acknowledged', async () => {
   const all = (...ids) => counts(ids.length, ids.length, { kind: 'flagless', all: ids });
   expect(
-    story(
+    await story(
       [all('a', 'b'), ACK, all('a', 'b'), all('b', 'c'), all('b', 'c', 'd'), all('b', 'd'), all('b'), all()],
       true,
     ),
   ).toBe('new!2 old0 old0 new!1 new!2 new1 old0 empty0');
 });
 
-test('time stamps follow the five rules', () => {
+test('time stamps follow the five rules', async () => {
   const stamp = (size, readSinceWritten = false) =>
     counts(null, null, { kind: 'stamp', size, readSinceWritten });
   expect(
-    story([
+    await story([
       stamp(0),
       stamp(10),
       stamp(10),
@@ -103,10 +115,23 @@ test('time stamps follow the five rules', () => {
   ).toBe('empty new! new old old new! old old empty');
 });
 
-test('no alert is owed for mail that has gone or been read meanwhile', () => {
-  const owedAfter = (...steps) =>
-    steps.reduce((memory, step) => advance(memory, step).memory, NO_MEMORY).unannounced;
+test('no alert is owed for mail that has gone or been read meanwhile', async () => {
+  const owedAfter = async (...steps) => (await play(steps)).at(-1).unannounced;
   const stamp = (readSinceWritten) => counts(null, null, { kind: 'stamp', size: 9, readSinceWritten });
-  expect([3, 1, 0].map((unread) => owedAfter(counts(3, 3), counts(unread, 3)))).toEqual([3, 1, 0]);
-  expect([false, true].map((isRead) => owedAfter(stamp(false), stamp(isRead)))).toEqual([1, 0]);
+  expect(await Promise.all([3, 1, 0].map((unread) => owedAfter(counts(3, 3), counts(unread, 3))))).toEqual([
+    3, 1, 0,
+  ]);
+  expect(await Promise.all([false, true].map((isRead) => owedAfter(stamp(false), stamp(isRead))))).toEqual([
+    1, 0,
+  ]);
+});
+
+test('by ids, reading the arrival ends New, though other unread mail stays', async () => {
+  const ids = (...unread) => counts(unread.length, 9, { kind: 'ids', unread });
+  expect(await story([ids('a'), ACK, ids('a', 'b'), ids('a')])).toBe('new! old new! old');
+});
+
+test('with Announce = No, counts rise without New or an alert', async () => {
+  const summaries = await play([counts(1, 1), counts(2, 2)], false);
+  expect(summaries.at(-1)).toMatchObject({ state: 'old', unread: 2, unannounced: 0, hasNews: false });
 });

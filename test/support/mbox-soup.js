@@ -37,11 +37,9 @@ export const mboxText = fc
 /** Scans a text as if it were a file. */
 export async function scan(text, scanner = new Scanner(), chunkBytes = undefined) {
   const bytes = Buffer.from(text, 'latin1');
-  const file = {
-    read: async (target, offset, length, position) => ({
-      bytesRead: bytes.copy(target, offset, position, position + length),
-    }),
-  };
-  await scanner.advance(new Window(file, bytes.length, chunkBytes));
-  return { total: scanner.total, offsets: [...scanner.unreadOffsets], ids: [...scanner.unreadIds] };
+  await scanner.advance(
+    new Window((target, position) => bytes.copy(target, 0, position), bytes.length, chunkBytes),
+  );
+  const ids = [...scanner.unread];
+  return { total: scanner.total, offsets: ids.map((id) => scanner.unread.get(id)), ids };
 }

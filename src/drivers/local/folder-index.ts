@@ -1,6 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { ReadRequest } from '../driver.js';
+import { stampOf } from '../../common/files.js';
+import type { CheckRequest } from '../source.js';
 import { Audit } from './audit.js';
+import { statFor } from './disk.js';
 import type { Folder } from './folder.js';
 
 /** What a driver keeps of the files in its folders. */
@@ -20,63 +22,91 @@ const MOST_ROUNDS = 20;
 /** Keeps a tally true to some folders: by their events where it can, by listing them where it must. */
 export class FolderIndex {
   readonly audit = new Audit();
+  #isUpdating = false;
 
   constructor(
     private readonly folders: Folder[],
     private readonly tally: Tally,
   ) {}
 
-  /** True if anything may have changed. */
-  async update({ thorough, isLast }: ReadRequest): Promise<boolean> {
-    if (thorough || this.audit.isDue) this.#distrust();
+  get isWatched(): boolean {
+    return this.folders.every((folder) => folder.isWatched);
+  }
+
+  /** The folders' stamp, if the tally is known to be true to it. */
+  get settledStamp(): string | undefined {
+    const stamps = this.folders.map((folder) => folder.settledStamp);
+    return this.#isUpdating || stamps.includes(undefined) ? undefined : stamps.join();
+  }
+
+  /** Starts watching and gives the folders' present stamp, but leaves the listing to the next `update`. */
+  async peek(request: CheckRequest): Promise<string> {
     try {
-      return await this.#catchUp(isLast);
-    } catch (error) {
-      this.#distrust();
-      throw error;
+      for (const folder of this.folders) await folder.changes(request);
+      const stats = await Promise.all(this.folders.map(async ({ path }) => statFor(request, path)));
+      return stats.map(stampOf).join();
+    } finally {
+      this.distrust();
     }
   }
 
+  async update(request: CheckRequest): Promise<void> {
+    if (request.reason === 'by hand' || this.audit.isDue) this.distrust();
+    this.#isUpdating = true;
+    try {
+      await this.#catchUp(request);
+    } catch (error) {
+      this.distrust();
+      throw error;
+    } finally {
+      this.#isUpdating = false;
+    }
+  }
+
+  /** Makes the next `update` list the folders. */
+  distrust(): void {
+    for (const folder of this.folders) folder.distrust();
+  }
+
+  oweAudit(): void {
+    this.audit.owe(this.tally.size * AUDIT_MS_PER_MESSAGE);
+  }
+
   /** A file that is renamed as we look is briefly under neither name, so go on until all is quiet. */
-  async #catchUp(mayBlock: boolean): Promise<boolean> {
+  async #catchUp(request: CheckRequest): Promise<void> {
     let listings = 0;
     for (let round = 0; round < MOST_ROUNDS && listings < MOST_LISTINGS; round++) {
-      const changes = await Promise.all(this.folders.map((folder) => folder.changes()));
-      if (changes.every((names) => names?.length === 0)) return round > 0;
+      const changes = await Promise.all(this.folders.map((folder) => folder.changes(request)));
+      if (changes.every((names) => names?.length === 0)) return;
       let isSound = true;
       if (changes.includes(undefined)) {
         listings++;
-        isSound = await this.#list(mayBlock);
+        isSound = await this.#list(request);
       } else {
-        await this.#apply(changes);
+        this.#apply(changes);
       }
       await nextTurn();
       if (isSound && !this.folders.some((folder) => folder.hasEvents)) break;
     }
-    return true;
   }
 
-  async #list(mayBlock: boolean): Promise<boolean> {
+  async #list({ isLast }: CheckRequest): Promise<boolean> {
     this.audit.done();
     this.tally.clear();
     let isSound = true;
     for (const folder of this.folders) {
-      if (!(await folder.list((name) => this.tally.add(folder, name), mayBlock))) isSound = false;
+      if (!(await folder.list((name) => this.tally.add(folder, name), { mayBlock: isLast }))) isSound = false;
     }
     return isSound;
   }
 
-  async #apply(changes: (string[] | undefined)[]): Promise<void> {
-    this.audit.owe(this.tally.size * AUDIT_MS_PER_MESSAGE);
+  #apply(changes: (string[] | undefined)[]): void {
+    this.oweAudit();
     for (const [index, folder] of this.folders.entries()) {
       for (const name of changes[index] ?? []) {
-        if (await folder.holds(name)) this.tally.add(folder, name);
+        if (folder.holds(name)) this.tally.add(folder, name);
         else this.tally.remove(folder, name);
       }
     }
-  }
-
-  #distrust(): void {
-    for (const folder of this.folders) folder.distrust();
   }
 }

@@ -1,11 +1,12 @@
-import type { Dir, Dirent, Stats } from 'node:fs';
-import { lstat, opendir } from 'node:fs/promises';
-import { join } from 'node:path';
+import { type Dir, type Dirent, lstatSync, type Stats } from 'node:fs';
+import { opendir } from 'node:fs/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DirectoryWatch } from '../../common/directory-watch.js';
 import { isMissing } from '../../common/errors.js';
 import { isStampTooFresh, stampOf, statIfExists } from '../../common/files.js';
 import type { WatchListener } from '../driver.js';
+import type { CheckRequest } from '../source.js';
+import { statFor } from './disk.js';
 
 const BATCH = 1024;
 /** With no trip to another thread to pay for, a small batch is better: it dies young. */
@@ -42,6 +43,15 @@ export class Folder {
     return this.#pending.size > 0;
   }
 
+  get isWatched(): boolean {
+    return this.#watch?.isLive ?? false;
+  }
+
+  /** The directory's stamp, if all that happened up to it has been told. */
+  get settledStamp(): string | undefined {
+    return this.#mustList || this.hasEvents || isStampTooFresh(this.stats) ? undefined : this.#stamp;
+  }
+
   watch(listener: WatchListener): void {
     this.#watch = new DirectoryWatch(this.path, {
       entry: (name) => {
@@ -58,16 +68,16 @@ export class Folder {
   }
 
   /** The names touched since the last call, or undefined if only a listing can tell. */
-  async changes(): Promise<string[] | undefined> {
+  async changes(request: CheckRequest): Promise<string[] | undefined> {
     const names = [...this.#pending];
     this.#pending.clear();
-    this.stats = await statIfExists(this.path);
+    this.stats = await statFor(request, this.path);
     const stamp = stampOf(this.stats);
     let isUnexplained = names.length === 0 && stamp !== this.#stamp;
     if (isUnexplained && this.#watch?.isLive) {
       // The event may be a moment behind the change.
       await nextTurn();
-      if (this.hasEvents) return this.changes();
+      if (this.hasEvents) return this.changes(request);
     }
     if (this.#watch?.arm(this.stats)) isUnexplained = true;
     const mustList = this.#mustList || isUnexplained;
@@ -82,7 +92,7 @@ export class Folder {
   }
 
   /** Visits each name but those of subdirectories. False if unwatched changes may have spoilt the listing. */
-  async list(visit: (name: string) => void, mayBlock: boolean): Promise<boolean> {
+  async list(visit: (name: string) => void, { mayBlock }: { mayBlock: boolean }): Promise<boolean> {
     if (!this.stats) return true;
     try {
       const directory = await opendir(this.path, { bufferSize: mayBlock ? BLOCKING_BATCH : BATCH });
@@ -97,13 +107,8 @@ export class Folder {
     return this.#watch?.isLive ? !this.#mustList : stampOf(await statIfExists(this.path)) === this.#stamp;
   }
 
-  async holds(name: string): Promise<boolean> {
-    try {
-      return !(await lstat(join(this.path, name))).isDirectory();
-    } catch (error) {
-      if (isMissing(error)) return false;
-      throw error;
-    }
+  holds(name: string): boolean {
+    return lstatSync(`${this.path}/${name}`, { throwIfNoEntry: false })?.isDirectory() === false;
   }
 
   close(): void {

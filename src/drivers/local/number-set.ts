@@ -5,6 +5,21 @@ export class NumberSet {
   #slots = new Float64Array(64);
   #size = 0;
 
+  static unpack(packed: string): NumberSet {
+    const set = new NumberSet();
+    for (const value of new Float64Array(new Uint8Array(Buffer.from(packed, 'base64')).buffer))
+      set.add(value);
+    return set;
+  }
+
+  /** In base64 and this machine's byte order. */
+  pack(): string {
+    const values = new Float64Array(this.#size);
+    let index = 0;
+    this.forEach((value) => (values[index++] = value));
+    return Buffer.from(values.buffer).toString('base64');
+  }
+
   get size(): number {
     return this.#size;
   }

@@ -1,112 +1,99 @@
 import { hashText } from '../../common/hash.js';
+import { modifiedAt, readHeaderText } from '../local/disk.js';
 import type { Tally } from '../local/folder-index.js';
 import type { Folder } from '../local/folder.js';
+import { type Flags, mozillaFlags } from '../local/flags.js';
 import { NumberSet } from '../local/number-set.js';
+import { DELETED, idOf, INFO, READ, secondsIn } from './names.js';
+import { UnreadFiles } from './unread-files.js';
 
-export interface UnreadFile {
-  /** Stands for the base name, which stays as flags change. */
-  id: number;
-  folder: Folder;
-  name: string;
-  /** Which update first showed it: mail moved in from elsewhere is news despite its old name. */
-  generation: number;
-}
-
-// Flags follow ":2,", where some file systems need ";" or "!" for the colon.
-const INFO = /[:;!]2,|$/;
-const DELETED = /[:;!]2,[^,T]*T/;
-const READ = /[:;!]2,[^,ST]*S[^,T]*(?:,|$)/;
-
-/** Names start with the time of delivery. */
-function isNewer(a: UnreadFile, b: UnreadFile): boolean {
-  return a.generation === b.generation ? a.name > b.name : a.generation > b.generation;
-}
+const idOfPath = (path: string) => idOf(path.slice(path.indexOf('/') + 1));
 
 /** The files of new/ and cur/. Read messages, the great majority, are kept only as digests. */
 export class MaildirTally implements Tally {
   /** For a single listing, after which nothing will be removed: read files need no digest then. */
   onlyCountsRead = false;
+  unread = new UnreadFiles();
+  /** The ids that came or went since `commit`; undefined after a listing. */
+  touched: number[] | undefined;
+  /** Some files hold their own flags, as Thunderbird's do, so a change may leave the folder's stamp as it is. */
+  hasFlagsInFiles = false;
   #unnamed = 0;
   #readFiles = new NumberSet();
-  readonly #unreadFiles = new Map<number, UnreadFile>();
   /** The ids of messages seen as read since the last listing began, and before it. */
-  #wasRead = new NumberSet();
-  #wasReadEarlier: NumberSet | undefined;
-  /** By id, the generations of files that went in this update: they may be back under new names. */
-  readonly #departed = new Map<number, number>();
-  #added: UnreadFile[] = [];
-  #generation = 0;
+  readIds = new NumberSet();
+  #earlierReadIds: NumberSet | undefined;
 
-  constructor(private readonly cur: Folder) {}
+  constructor(
+    private readonly fresh: Folder,
+    private readonly cur: Folder,
+  ) {}
 
   get size(): number {
-    return this.#unnamed + this.#readFiles.size + this.#unreadFiles.size;
+    return this.#unnamed + this.#readFiles.size + this.unread.size;
   }
 
   clear(): void {
-    for (const { id, generation } of this.#unreadFiles.values()) this.#departed.set(id, generation);
-    this.#unreadFiles.clear();
+    this.unread = new UnreadFiles();
+    this.touched = undefined;
+    this.hasFlagsInFiles = false;
     this.#unnamed = 0;
     this.#readFiles = new NumberSet();
-    this.#wasReadEarlier ??= this.#wasRead;
-    this.#wasRead = new NumberSet();
+    this.#earlierReadIds ??= this.readIds;
+    this.readIds = new NumberSet();
   }
 
   add(folder: Folder, name: string): void {
     if (name.startsWith('.')) return;
-    const isRead = READ.test(name);
-    if (isRead && this.onlyCountsRead) {
+    const isReadByName = READ.test(name);
+    if (isReadByName && this.onlyCountsRead) {
       this.#unnamed++;
       return;
     }
     const info = name.search(INFO);
-    const id = hashText(name, 0, info);
+    const id = idOf(name, info);
     const key = this.#keyOf(folder, name, info, id);
-    if (isRead || DELETED.test(name)) {
-      this.#wasRead.add(id);
-      if (isRead) this.#readFiles.add(key);
-    } else if (!this.#unreadFiles.has(key)) {
-      const file = { id, folder, name, generation: this.#generation };
-      this.#unreadFiles.set(key, file);
-      this.#added.push(file);
+    const inFile = info === name.length ? this.#flagsInFile(folder, name) : undefined;
+    if (inFile) this.remove(folder, name);
+
+    if (inFile ? inFile.isDeleted : !isReadByName && DELETED.test(name)) {
+      this.readIds.add(id);
+    } else if (inFile?.isRead ?? isReadByName) {
+      this.readIds.add(id);
+      this.#readFiles.add(key);
+    } else {
+      const seconds = secondsIn(name) ?? modifiedAt(`${folder.path}/${name}`) / 1000;
+      this.unread.add(key, id, `${folder === this.cur ? 'cur' : 'new'}/${name}`, seconds);
+      this.touched?.push(id);
     }
   }
 
   remove(folder: Folder, name: string): void {
     const info = name.search(INFO);
-    const key = this.#keyOf(folder, name, info, hashText(name, 0, info));
-    const file = this.#unreadFiles.get(key);
-    if (file) this.#departed.set(file.id, file.generation);
-    this.#unreadFiles.delete(key);
+    const id = idOf(name, info);
+    const key = this.#keyOf(folder, name, info, id);
+    this.unread.remove(key, id, idOfPath);
     this.#readFiles.delete(key);
+    this.touched?.push(id);
   }
 
-  /** Ends an update. `returned` are the ids of messages that were read and are now unread again. */
-  commit(): { unread: number[]; returned: number[] } {
-    const returned: number[] = [];
-    for (const file of this.#added) {
-      file.generation = this.#departed.get(file.id) ?? file.generation;
-      const wasRead =
-        this.#generation > 0 && (this.#wasRead.has(file.id) || this.#wasReadEarlier?.has(file.id));
-      if (wasRead) returned.push(file.id);
-    }
-    this.#added = [];
-    this.#departed.clear();
-    this.#wasReadEarlier = undefined;
-    this.#generation++;
-    return { unread: Array.from(this.#unreadFiles.values(), (file) => file.id), returned };
+  /** Whether this unread message has only been marked so. */
+  wasRead(id: number): boolean {
+    return this.readIds.has(id) || (this.#earlierReadIds?.has(id) ?? false);
   }
 
-  newestUnread(count: number): UnreadFile[] {
-    const newest: UnreadFile[] = [];
-    if (count === 0) return newest;
-    for (const file of this.#unreadFiles.values()) {
-      const last = newest[count - 1];
-      if (last && !isNewer(file, last)) continue;
-      newest.splice(newest.findLastIndex((other) => isNewer(other, file)) + 1, 0, file);
-      newest.length = Math.min(newest.length, count);
-    }
-    return newest;
+  /** Call when the changes have been reported. */
+  commit(): void {
+    this.touched = [];
+    this.#earlierReadIds = undefined;
+  }
+
+  #flagsInFile(folder: Folder, name: string): Flags | undefined {
+    if (folder !== this.cur || (this.fresh.stats && !name.endsWith('.eml'))) return undefined;
+    const [header = ''] = readHeaderText(`${folder.path}/${name}`)?.text.split(/\n\r?\n/, 1) ?? [];
+    const flags = mozillaFlags(/^X-Mozilla-Status:(.*)/im.exec(header)?.[1] ?? '');
+    this.hasFlagsInFiles ||= flags !== undefined;
+    return flags;
   }
 
   /** Stands for the whole path, without hashing the base name again. */

@@ -1,4 +1,5 @@
 import { hashText } from '../../common/hash.js';
+import { evolutionFlags, isDeletedStatus, isReadStatus, mozillaFlags } from '../local/flags.js';
 import { isSeparator } from './separator.js';
 import type { Window } from './window.js';
 
@@ -9,6 +10,8 @@ export interface Header {
   isOpen: boolean;
   isRead: boolean;
   isDeleted: boolean;
+  /** It has a field of a program that changes flags without moving any byte. */
+  isEditedInPlace: boolean;
   contentLength: number | undefined;
 }
 
@@ -18,11 +21,10 @@ const OVERLAP = 24;
 
 const fieldPattern = (names: string) =>
   new RegExp(`\\n(?:(${names})[ \\t]?:([^\\r\\n]{0,200})|\\r?\\n|From )`, 'gi');
-const FLAG_FIELDS = fieldPattern('status|x-status|x-mozilla-status|content-length');
+const FLAG_FIELDS = fieldPattern('status|x-status|x-mozilla-status|x-evolution|x-uid|content-length');
 const NAMING_FIELDS = fieldPattern('message-id|date|from|subject|x-imap');
 
-const MOZILLA_READ = 0x1;
-const MOZILLA_DELETED = 0x8;
+const BOOKKEEPING_SUBJECT = /^\s*DON'T DELETE THIS MESSAGE -- FOLDER INTERNAL DATA\s*$/i;
 
 /** Visits some fields of the header at `offset`. Gives the header's end, or -1 if the file ends first. */
 function walk(
@@ -54,16 +56,25 @@ function walk(
 }
 
 export function readHeader(window: Window, offset: number): Header {
-  const header: Header = { end: 0, isOpen: false, isRead: false, isDeleted: false, contentLength: undefined };
+  const header: Header = {
+    end: 0,
+    isOpen: false,
+    isRead: false,
+    isDeleted: false,
+    isEditedInPlace: false,
+    contentLength: undefined,
+  };
   const end = walk(window, offset, FLAG_FIELDS, (name, value) => {
-    if (name === 'status') header.isRead ||= value.includes('R');
-    else if (name === 'x-status') header.isDeleted ||= value.includes('D');
+    if (name === 'status') header.isRead ||= isReadStatus(value);
+    else if (name === 'x-status') header.isDeleted ||= isDeletedStatus(value);
     else if (name === 'content-length')
       header.contentLength = /^\s*\d{1,15}\s*$/.test(value) ? Number(value) : undefined;
     else {
-      const bits = parseInt(value, 16);
-      header.isRead ||= (bits & MOZILLA_READ) !== 0;
-      header.isDeleted ||= (bits & MOZILLA_DELETED) !== 0;
+      const flags =
+        name === 'x-evolution' ? evolutionFlags(value) : name === 'x-uid' ? undefined : mozillaFlags(value);
+      header.isRead ||= flags?.isRead ?? false;
+      header.isDeleted ||= flags?.isDeleted ?? false;
+      header.isEditedInPlace = true;
     }
   });
   header.isOpen = end < 0;
@@ -74,11 +85,15 @@ export function readHeader(window: Window, offset: number): Header {
 /** `id` comes from the fields that clients leave alone when they rewrite a mailbox. */
 export function identify(window: Window, offset: number): { id: number; isBookkeeping: boolean } {
   const fields: string[] = [];
-  let isBookkeeping = false;
+  let [isBookkeeping, hasItsSubject, hasOtherSender] = [false, false, false];
   walk(window, offset, NAMING_FIELDS, (name, value) => {
-    if (name === 'x-imap' || (name === 'subject' && /FOLDER INTERNAL DATA/i.test(value)))
-      isBookkeeping = true;
+    if (name === 'x-imap' && /^\s*\d+ \d+/.test(value)) isBookkeeping = true;
+    if (name === 'subject') hasItsSubject = BOOKKEEPING_SUBJECT.test(value);
+    if (name === 'from') hasOtherSender = !/MAILER.DAEMON|Internal Data/i.test(value);
     if (fields.length < 8) fields.push(value.trim());
   });
-  return { id: hashText(fields.sort().join('\n')), isBookkeeping };
+  return {
+    id: hashText(fields.sort().join('\n')),
+    isBookkeeping: isBookkeeping || (hasItsSubject && !hasOtherSender),
+  };
 }

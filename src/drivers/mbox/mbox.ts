@@ -1,76 +1,72 @@
+import type { Stats } from 'node:fs';
 import { failure } from '../../common/errors.js';
 import { FileWatch } from '../../common/file-watch.js';
-import { statIfExists } from '../../common/files.js';
-import type { Driver, Mailbox, ReadRequest, Snapshot, WatchListener } from '../driver.js';
-import { assertType, inspectPath, readMessageStart } from '../local/local-path.js';
-import { isReusable, PreviewCache } from '../previews.js';
+import { identityOf } from '../../common/files.js';
+import type { WatchListener } from '../driver.js';
+import { mapInTurns, readHeaderText, statFor } from '../local/disk.js';
+import { assertType, inspectPath } from '../local/local-path.js';
+import { LocalNotes } from '../local/notes.js';
+import type { CheckNotes, CheckRequest, IdSet, RawHeader, Source, SourceDriver } from '../source.js';
 import { Counter } from './counter.js';
 
 /** How long a header that is cut short may take to be finished, before it is taken as it stands. */
 const OPEN_HEADER_GRACE_MS = 3000;
 
-type Reader = (request: ReadRequest) => Promise<Snapshot>;
-
-function timeStampReader(path: string): Reader {
-  return async () => {
-    const stats = await statIfExists(path);
-    if (stats) assertType(path, stats, 'mbox');
-    const readSinceWritten = stats !== undefined && stats.atimeMs > stats.mtimeMs;
-    return {
-      unread: null,
-      total: null,
-      evidence: { kind: 'stamp', size: stats?.size ?? 0, readSinceWritten },
-    };
+function without(ids: IdSet, left: number): IdSet {
+  return {
+    size: ids.size - 1,
+    has: (id) => id !== left && ids.has(id),
+    [Symbol.iterator]: () => [...ids].filter((id) => id !== left).values(),
   };
 }
 
-function countingReader(path: string, hasInternalData: boolean | undefined): Reader {
-  const counter = new Counter(path, hasInternalData);
-  const cache = new PreviewCache();
-  let last: Snapshot | undefined;
-  let graceEndsAt = 0;
-
-  return async (request) => {
-    const changed = await counter.update(request.thorough);
-    const { total, unreadIds, unreadOffsets, endsInOpenHeader } = counter.scanner;
-    const recheckInMs = counter.audit.dueInMs;
-    if (!changed && !endsInOpenHeader && isReusable(last, request)) return { ...last, recheckInMs };
-
-    // Announcing half a header would announce the message again once it is whole.
-    if (changed && last) graceEndsAt = performance.now() + OPEN_HEADER_GRACE_MS;
-    const graceMs = endsInOpenHeader ? graceEndsAt - performance.now() : 0;
-    const unread = unreadIds.slice(0, graceMs > 0 ? -1 : undefined);
-    const first = Math.max(0, unread.length - request.previews);
-    const newest = unread.slice(first).map((id, index) => ({ id, offset: unreadOffsets[first + index] }));
-    return (last = {
-      unread: unreadIds.length,
-      total,
-      evidence: { kind: 'ids', unread },
-      newest: await cache.get(newest.reverse(), ({ offset }) => readMessageStart(path, offset)),
-      recheckInMs: graceMs > 0 ? graceMs : recheckInMs,
-    });
-  };
+function readHeaderAt(path: string, offset: number | undefined): RawHeader | undefined {
+  const found = offset === undefined ? undefined : readHeaderText(path, offset);
+  if (!found) return undefined;
+  const date = /^From .*? ((?:Mon|Tue|Wed|Thu|Fri|Sat|Sun) \w{3} .*)/.exec(found.text.slice(0, 300))?.[1];
+  // The From line is mostly in local time, but does not say so.
+  const time = Math.min(Date.parse(date ?? ''), found.stats.mtimeMs) || undefined;
+  return { bytes: Buffer.from(found.text, 'latin1'), time };
 }
 
-class Mbox implements Mailbox {
+class Mbox implements Source {
+  readonly #notes: LocalNotes;
   #watch: FileWatch | undefined;
+  #graceEndsAt: number | undefined;
 
+  /** Without a counter, it goes by size and times alone. */
   constructor(
     readonly location: string,
-    private readonly reader: Reader,
-  ) {}
+    private readonly counter: Counter | undefined,
+  ) {
+    this.#notes = new LocalNotes(location, 'mbox');
+  }
 
   watch(listener: WatchListener): void {
     this.#watch = new FileWatch(this.location, listener);
   }
 
-  async read(request: ReadRequest): Promise<Snapshot> {
+  async check(request: CheckRequest): Promise<CheckNotes> {
+    const { counter } = this;
     await this.#watch?.arm();
-    try {
-      return await this.reader(request);
-    } catch (error) {
+    const stats = await this.#update(request).catch((error: unknown) => {
       throw failure(`cannot read ${this.location}`, error);
+    });
+    let recheckInMs: number | undefined;
+    if (counter) {
+      recheckInMs = await this.#report(request, counter);
+    } else {
+      const readSinceWritten = stats !== undefined && stats.atimeMs > stats.mtimeMs;
+      const evidence = { kind: 'stamp', size: stats?.size ?? 0, readSinceWritten } as const;
+      await request.report({ kind: 'counts', snapshot: { unread: null, total: null, evidence } });
     }
+    const notes = await this.#notes.after(request, {
+      identity: stats && identityOf(stats),
+      isEmpty: !stats,
+      isWatched: this.#watch?.isLive ?? false,
+      blindSpot: counter ? undefined : 'reading it gives no event',
+    });
+    return { ...notes, recheckInMs };
   }
 
   inspect(): Promise<string | undefined> {
@@ -78,7 +74,41 @@ class Mbox implements Mailbox {
   }
 
   async close(): Promise<void> {
+    this.counter?.saveShortcut();
     await this.#watch?.close();
+  }
+
+  async #update(request: CheckRequest): Promise<Stats | undefined> {
+    const stats = await statFor(request, this.location);
+    if (stats) assertType(this.location, stats, 'mbox');
+    const hasCounted = await this.counter?.update(stats, { isThorough: request.reason === 'by hand' });
+    if (this.#graceEndsAt === undefined) this.#graceEndsAt = 0;
+    else if (hasCounted) this.#graceEndsAt = performance.now() + OPEN_HEADER_GRACE_MS;
+    return stats;
+  }
+
+  /** Gives the time until the next check is due. */
+  async #report(request: CheckRequest, { scanner, audit }: Counter): Promise<number | undefined> {
+    const { total, unread, touched, unfinishedId } = scanner;
+    // Announcing half a header would announce the message again once it is whole.
+    const graceMs = (this.#graceEndsAt ?? 0) - performance.now();
+    const withheld =
+      graceMs > 0 && !request.remembered.ids.has(unfinishedId ?? -1) ? unfinishedId : undefined;
+    await request.report({
+      kind: 'messages',
+      total,
+      unread: unread.size,
+      ids: withheld === undefined ? unread : without(unread, withheld),
+      touched,
+      latest: (count) =>
+        unread
+          .latest(count + 1)
+          .filter((id) => id !== withheld)
+          .slice(0, count),
+      headers: (ids) => mapInTurns(ids, (id) => readHeaderAt(this.location, unread.get(id))),
+    });
+    scanner.touched = withheld === undefined ? [] : [withheld];
+    return withheld === undefined ? audit.dueInMs : graceMs;
   }
 }
 
@@ -86,9 +116,9 @@ export default {
   open(options) {
     const path = options.path('Path');
     const hasInternalData = options.flag('MailboxHasInternalData');
-    const reader = options.flag('CheckTimeStampOnly')
-      ? timeStampReader(path)
-      : countingReader(path, hasInternalData);
-    return new Mbox(path, reader);
+    return new Mbox(
+      path,
+      options.flag('CheckTimeStampOnly') ? undefined : new Counter(path, hasInternalData),
+    );
   },
-} satisfies Driver;
+} satisfies SourceDriver;

@@ -1,31 +1,31 @@
-import type { FileHandle } from 'node:fs/promises';
-import { readAt } from '../../common/files.js';
+import { readSync } from 'node:fs';
+import { checksum } from '../local/shortcut.js';
 
 const SAMPLE_BYTES = 2048;
-const SAMPLED_UNREAD_HEADERS = 2;
 
-/** By offset, bytes that an append leaves alone, and a rewrite or a change of flags most likely does not. */
-export type Samples = Map<number, Buffer>;
-
-/** `known` are samples that have just been found unchanged. */
-export async function takeSamples(
-  file: FileHandle,
-  size: number,
-  unreadOffsets: number[],
-  known?: Samples,
-): Promise<Samples> {
-  const offsets = [0, Math.max(0, size - SAMPLE_BYTES), ...unreadOffsets.slice(-SAMPLED_UNREAD_HEADERS)];
-  const take = async (offset: number) =>
-    [
-      offset,
-      known?.get(offset) ?? (await readAt(file, offset, Math.min(SAMPLE_BYTES, size - offset))),
-    ] as const;
-  return new Map(await Promise.all(offsets.map(take)));
+/** A checksum of bytes that an append leaves alone, and a rewrite or a change of flags most likely does not. */
+export interface Samples {
+  /** The file's size when they were taken. */
+  size: number;
+  offsets: number[];
+  sum: number;
 }
 
-export async function samplesHold(file: FileHandle, samples: Samples): Promise<boolean> {
-  const checks = Array.from(samples, async ([offset, bytes]) =>
-    bytes.equals(await readAt(file, offset, bytes.length)),
-  );
-  return (await Promise.all(checks)).every(Boolean);
+function sumAt(fd: number, size: number, offsets: number[]): number {
+  const bytes = Buffer.allocUnsafe(SAMPLE_BYTES);
+  let sum = 0;
+  for (const offset of offsets)
+    sum = checksum(
+      bytes.subarray(0, readSync(fd, bytes, 0, Math.min(SAMPLE_BYTES, size - offset), offset)),
+      sum,
+    );
+  return sum;
 }
+
+/** Samples the start, the end and `offsets`. */
+export function takeSamples(fd: number, size: number, offsets: number[]): Samples {
+  const all = [0, Math.max(0, size - SAMPLE_BYTES), ...offsets];
+  return { size, offsets: all, sum: sumAt(fd, size, all) };
+}
+
+export const samplesHold = (fd: number, { size, offsets, sum }: Samples) => sumAt(fd, size, offsets) === sum;

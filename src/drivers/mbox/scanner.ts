@@ -1,3 +1,4 @@
+import { NumberMap } from '../../common/number-map.js';
 import { type Header, identify, readHeader } from './header.js';
 import { findFirstSeparator, isSeparator, SEPARATOR_BYTES } from './separator.js';
 import type { Window } from './window.js';
@@ -7,7 +8,8 @@ interface Message {
   offset: number;
   isFirst: boolean;
   isCounted: boolean;
-  isUnread: boolean;
+  /** If it is unread. */
+  id: number | undefined;
   isOpen: boolean;
   /** No separator in its body has its newline before this offset. */
   searchFrom: number;
@@ -15,6 +17,15 @@ interface Message {
   doubtAt: number;
 }
 
+export interface SavedScan {
+  total: number;
+  unread: string;
+  hasFlagsInPlace: boolean;
+  last: Message | undefined;
+  doubtAt: number;
+}
+
+const NEVER = Number.MAX_SAFE_INTEGER;
 const UNKNOWN = -2;
 const END = -1;
 
@@ -34,21 +45,35 @@ function follow(window: Window, bodyEnd: number): number | 'wrong' | 'too early 
 /** Counts the messages of one mbox. `advance` again after an append, and it reads only what is new. */
 export class Scanner {
   total = 0;
-  /** Of the unread messages, in the file's order. */
-  readonly unreadOffsets: number[] = [];
-  readonly unreadIds: number[] = [];
+  /** The offset of each unread message by its id, in the file's order. */
+  unread = new NumberMap();
+  /** The ids that came or went since it was last set to a list. */
+  touched: number[] | undefined;
+  /** Some program keeps flags here that it changes without moving any byte. */
+  hasFlagsInPlace = false;
   #last: Message | undefined;
   /** Where the message after `#last` starts. */
   #next = UNKNOWN;
   /** The least `doubtAt` of the messages before `#last`. */
-  #doubtAt = Infinity;
+  #doubtAt = NEVER;
 
   /** `hasInternalData` is the MailboxHasInternalData option. */
   constructor(private readonly hasInternalData: boolean | undefined) {}
 
-  /** The newest unread message's header is cut short, so its id and flags may yet change. */
-  get endsInOpenHeader(): boolean {
-    return this.#last !== undefined && this.#last.isOpen && this.#last.isUnread;
+  /** The id of an unread last message whose header is cut short, so that its id and flags may yet change. */
+  get unfinishedId(): number | undefined {
+    return this.#last?.isOpen ? this.#last.id : undefined;
+  }
+
+  save(): SavedScan {
+    const { total, unread, hasFlagsInPlace } = this;
+    return { total, unread: unread.pack(), hasFlagsInPlace, last: this.#last, doubtAt: this.#doubtAt };
+  }
+
+  restore({ total, unread, hasFlagsInPlace, last, doubtAt }: SavedScan): void {
+    Object.assign(this, { total, unread: NumberMap.unpack(unread), hasFlagsInPlace });
+    this.#last = last;
+    this.#doubtAt = doubtAt;
   }
 
   canAdvanceTo(size: number): boolean {
@@ -67,10 +92,9 @@ export class Scanner {
   #takeBackLast(): void {
     this.#next = this.#last?.offset ?? UNKNOWN;
     if (this.#last?.isCounted) this.total--;
-    if (this.#last?.isUnread) {
-      this.unreadIds.pop();
-      this.unreadOffsets.pop();
-    }
+    if (this.#last?.id === undefined) return;
+    this.unread.delete(this.#last.id);
+    this.touched?.push(this.#last.id);
   }
 
   #findNext(window: Window): void {
@@ -87,24 +111,25 @@ export class Scanner {
     const isFirst = resumed?.isFirst ?? !this.#last;
     const header = readHeader(window, offset);
     const isCounted = !header.isDeleted && !(isFirst && this.#isBookkeeping(window, offset, header));
-    const id = isCounted && !header.isRead ? identify(window, offset).id : undefined;
+    const id = isCounted && !header.isRead ? this.unread.firstFree(identify(window, offset).id) : undefined;
     const bodyEnd = header.end + (header.contentLength ?? 0);
     const landing = header.contentLength === undefined ? 'wrong' : follow(window, bodyEnd);
 
     if (isCounted) this.total++;
     if (id !== undefined) {
-      this.unreadIds.push(id);
-      this.unreadOffsets.push(offset);
+      this.unread.set(id, offset);
+      this.touched?.push(id);
     }
+    this.hasFlagsInPlace ||= header.isEditedInPlace;
     this.#next = typeof landing === 'number' ? landing : UNKNOWN;
     this.#last = {
       offset,
       isFirst,
       isCounted,
-      isUnread: id !== undefined,
+      id,
       isOpen: header.isOpen,
       searchFrom: Math.max(header.end - 1, resumed && !resumed.isOpen ? resumed.searchFrom : 0),
-      doubtAt: landing === 'too early to tell' ? bodyEnd : Infinity,
+      doubtAt: landing === 'too early to tell' ? bodyEnd : NEVER,
     };
   }
 

@@ -1,4 +1,3 @@
-import type { FileHandle } from 'node:fs/promises';
 import { formatBytes, LIMITS } from '../../limits.js';
 
 /** Large, because handing a read to another thread costs as much as scanning 100 KiB. */
@@ -19,6 +18,9 @@ interface Piece {
 
 const NOTHING: Piece = { start: 0, end: 0, bytes: Buffer.alloc(0) };
 const NOT_IN_MEMORY = new Error('thrown to `Window.run`, which fetches the bytes');
+
+/** Fills `bytes`, or their start, from a position in the file, and gives their number. */
+export type Read = (bytes: Buffer, position: number) => number | Promise<number>;
 
 export class FileShrankError extends Error {}
 
@@ -47,7 +49,7 @@ export class Window {
   #searchedTo = 0;
 
   constructor(
-    private readonly file: FileHandle,
+    private readonly read: Read,
     readonly size: number,
     private readonly chunkBytes = CHUNK_BYTES,
   ) {}
@@ -126,7 +128,7 @@ export class Window {
     const length = Math.min(most, this.size - start);
     const bytes = reusable.length >= length ? reusable.subarray(0, length) : Buffer.allocUnsafe(length);
     for (let filled = 0; filled < length;) {
-      const { bytesRead } = await this.file.read(bytes, filled, length - filled, start + filled);
+      const bytesRead = await this.read(bytes.subarray(filled), start + filled);
       if (bytesRead === 0) throw new FileShrankError('it kept changing while it was read');
       filled += bytesRead;
     }

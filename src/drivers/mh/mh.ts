@@ -1,117 +1,155 @@
-import { homedir } from 'node:os';
-import { join } from 'node:path';
-import { failure, lineAndColumn, TextError } from '../../common/errors.js';
-import { isStampTooFresh, readTextFileIfExists, stampOf, statIfExists } from '../../common/files.js';
-import { hashText } from '../../common/hash.js';
-import { LIMITS } from '../../limits.js';
-import type { Driver, Mailbox, ReadRequest, Snapshot, WatchListener } from '../driver.js';
+import { statSync } from 'node:fs';
+import { failure } from '../../common/errors.js';
+import { FileWatch } from '../../common/file-watch.js';
+import { identityOf, stampOf, statIfExists } from '../../common/files.js';
+import type { WatchListener } from '../driver.js';
+import { mapInTurns, readFileHeader } from '../local/disk.js';
 import { FolderIndex } from '../local/folder-index.js';
 import { Folder } from '../local/folder.js';
-import { assertType, inspectPath, readMessageStart } from '../local/local-path.js';
+import { assertType, inspectPath } from '../local/local-path.js';
+import { LocalNotes } from '../local/notes.js';
 import { settle } from '../local/settle.js';
-import { isReusable, PreviewCache } from '../previews.js';
-import { parseSequences, type Range, unseenNames } from './sequences.js';
+import type { CheckNotes, CheckRequest, Messages, Remembered, Source, SourceDriver } from '../source.js';
+import { Identities } from './identities.js';
+import type { Range } from './sequences.js';
 import { MhTally } from './tally.js';
+import { Unseen } from './unseen.js';
 
-async function readUnseenRanges(path: string): Promise<Range[]> {
-  const profilePath = process.env.MH || join(homedir(), '.mh_profile');
-  const profile = (await readTextFileIfExists(profilePath, LIMITS.smallFileBytes)) ?? '';
-  const text = (await readTextFileIfExists(path, LIMITS.sequencesBytes)) ?? '';
-  try {
-    return parseSequences(text, unseenNames(profile));
-  } catch (error) {
-    throw error instanceof TextError ? failure(`${path}:${lineAndColumn(text, error.offset)}`, error) : error;
-  }
-}
+/** Without an unseen sequence, at least so many of the highest messages are known, to tell what lies above them. */
+const LANDMARKS = 100;
+const ABOVE_ALL = 1e15;
 
-class MhFolder implements Mailbox {
+class MhFolder implements Source {
   readonly #folder: Folder;
   readonly #tally = new MhTally();
   readonly #index: FolderIndex;
-  readonly #sequencesPath: string;
-  readonly #previews = new PreviewCache();
-  #sequencesStamp: string | undefined;
-  #unread: number[] = [];
-  #snapshot: Snapshot | undefined;
+  readonly #unseen: Unseen;
+  readonly #identities: Identities;
+  readonly #notes: LocalNotes;
+  #listener: WatchListener | undefined;
+  #contextWatch: FileWatch | undefined;
 
   constructor(readonly location: string) {
     this.#folder = new Folder(location);
     this.#index = new FolderIndex([this.#folder], this.#tally);
-    this.#sequencesPath = join(location, '.mh_sequences');
+    this.#unseen = new Unseen(location);
+    this.#identities = new Identities(location, this.#tally);
+    this.#notes = new LocalNotes(location, 'mh');
   }
 
   watch(listener: WatchListener): void {
-    this.#folder.watch(listener);
+    this.#folder.watch((this.#listener = listener));
   }
 
-  async read(request: ReadRequest): Promise<Snapshot> {
-    const before = this.#unread.length;
-    const changed = await this.#update(request);
-    // nmh empties the sequences as it rewrites them, and renumbers files first: a fall may not last.
-    if (this.#unread.length < before) {
+  async check(request: CheckRequest): Promise<CheckNotes> {
+    await this.#update(request);
+    // nmh empties the sequences as it rewrites them, and renumbers files first: a loss may not last.
+    if (!request.isLast && this.#hasLost(request.remembered)) {
       await settle(() => this.#stamps());
-      await this.#update({ ...request, thorough: false });
+      await this.#update({ ...request, reason: 'change' });
     }
-    if (changed || !isReusable(this.#snapshot, request)) {
-      this.#snapshot = await this.#describe(request.previews);
-    }
-    return { ...this.#snapshot, recheckInMs: this.#index.audit.dueInMs };
+    await request.report(this.#describe(request.remembered));
+    this.#identities.touched = [];
+
+    const { stats } = this.#folder;
+    const notes = await this.#notes.after(request, {
+      identity: stats && identityOf(stats),
+      isEmpty: this.#tally.size === 0,
+      isWatched: this.#index.isWatched,
+      blindSpot: 'the profile may change',
+    });
+    return { ...notes, recheckInMs: this.#index.audit.dueInMs };
   }
 
   inspect(): Promise<string | undefined> {
     return inspectPath(this.location, 'mh');
   }
 
-  close(): void {
+  async close(): Promise<void> {
+    this.#listener = undefined;
     this.#folder.close();
+    await this.#contextWatch?.close();
   }
 
-  async #update(request: ReadRequest): Promise<boolean> {
-    const known = this.#sequencesStamp;
-    this.#sequencesStamp = undefined;
-    const { changed, sequences } = await this.#look(request).catch((error: unknown) => {
+  async #update(request: CheckRequest): Promise<void> {
+    await this.#contextWatch?.arm();
+    await this.#list(request).catch((error: unknown) => {
       throw failure(`cannot read ${this.location}`, error);
     });
-    const isStale = changed || stampOf(sequences) !== known;
-    const stamp = isStampTooFresh(sequences) ? undefined : stampOf(sequences);
-    if (isStale) this.#unread = this.#tally.existing(await readUnseenRanges(this.#sequencesPath));
-    this.#sequencesStamp = stamp;
-    return isStale;
+    await this.#unseen.update(request);
+    const { ranges, privateFile } = this.#unseen;
+    if (privateFile !== undefined && this.#listener && !this.#contextWatch) {
+      this.#contextWatch = new FileWatch(privateFile, this.#listener);
+      await this.#contextWatch.arm();
+    }
+    await this.#identities.update(ranges ?? this.#topRange(request.remembered));
+    // Many of the highest may just have gone.
+    if (!ranges) await this.#identities.update(this.#topRange(request.remembered));
   }
 
-  async #look(request: ReadRequest) {
-    const changed = await this.#index.update(request).finally(() => {
+  async #list(request: CheckRequest): Promise<void> {
+    await this.#index.update(request).finally(() => {
       // A wrong type explains a failure better than the system's error does.
       if (this.#folder.stats?.isDirectory() === false) assertType(this.location, this.#folder.stats, 'mh');
     });
     if (this.#tally.size === 0 && this.#folder.stats) assertType(this.location, this.#folder.stats, 'mh');
-    return { changed, sequences: await statIfExists(this.#sequencesPath) };
+  }
+
+  /** The arrivals, all that may be one, and some landmarks below them. */
+  #topRange({ mark = ABOVE_ALL, arrivals }: Remembered): Range[] {
+    const { ranges, numbers } = this.#identities;
+    const [lowest, end] = ranges[0] ?? [];
+    const suffices = lowest === 1 || numbers.size >= LANDMARKS + arrivals.size;
+    if (this.#tally.touched && end === ABOVE_ALL && suffices) return ranges;
+    const earlier = this.#tally.existing([[1, mark]]);
+    return [[earlier.at(-2 * LANDMARKS - arrivals.size) ?? 1, ABOVE_ALL]];
+  }
+
+  #hasLost({ ids, isFlagless, mark }: Remembered): boolean {
+    const { touched, numbers } = this.#identities;
+    if (!this.#unseen.ranges && !isFlagless && mark) return true;
+    for (const id of touched ?? ids) if (ids.has(id) && !numbers.has(id)) return true;
+    return false;
   }
 
   async #stamps(): Promise<string> {
-    const stats = await Promise.all([this.location, this.#sequencesPath].map(statIfExists));
+    const stats = await Promise.all([this.location, ...this.#unseen.paths].map(statIfExists));
     return stats.map(stampOf).join();
   }
 
-  async #describe(previews: number): Promise<Snapshot> {
-    // Numbers are reused and repacked, so a message is known by its file.
-    const numbers = this.#unread.slice(-Math.max(previews, 1)).reverse();
-    const messages = await Promise.all(
-      numbers.map(async (number) => {
-        const path = join(this.location, String(number));
-        const stats = await statIfExists(path).catch(() => undefined);
-        // anno and touch move mtime, but not the time of birth, where the file system keeps one.
-        const deliveredAt = stats ? stats.birthtimeMs || stats.mtimeMs : 0;
-        return { path, id: hashText(stampOf(stats)), deliveredAt };
-      }),
-    );
+  #describe(remembered: Remembered): Messages {
+    const identities = this.#identities;
+    const isFlagless = !this.#unseen.ranges;
+    let highestOld: number | undefined;
     return {
-      unread: this.#unread.length,
+      kind: 'messages',
       total: this.#tally.size,
-      evidence: { kind: 'time', deliveredAt: messages[0]?.deliveredAt ?? 0 },
-      newest: await this.#previews.get(messages.slice(0, previews), ({ path }) => readMessageStart(path)),
+      unread: identities.numbers.size,
+      ids: identities.numbers,
+      touched: identities.touched,
+      isFlagless,
+      mark: this.#tally.highest,
+      isOld: (id) => isFlagless && identities.numberOf(id) <= (highestOld ??= this.#highestOld(remembered)),
+      sort: (ids) => Promise.resolve(identities.sort(ids)),
+      latest: (count) => identities.latest(count),
+      headers: (ids) => mapInTurns(ids, (id) => readFileHeader(identities.pathOf(id))),
+      wasKnownTo: ({ mark }, id) => {
+        // Version 1 kept the time of birth of the newest unread file, where the file system has one.
+        const stats = statSync(identities.pathOf(id) ?? '', { throwIfNoEntry: false });
+        return !isFlagless && stats !== undefined && (stats.birthtimeMs || stats.mtimeMs) <= mark;
+      },
     };
+  }
+
+  /** Without an unseen sequence, what has a higher number than this has arrived. */
+  #highestOld({ mark, isFlagless, ids }: Remembered): number {
+    if (mark === undefined) return ABOVE_ALL;
+    if (!isFlagless) return mark;
+    // The highest numbers may have been freed, and used again.
+    let highest = 0;
+    for (const id of ids) highest = Math.max(highest, this.#identities.numberOf(id));
+    return highest > 0 || ids.size < LANDMARKS ? highest : mark;
   }
 }
 
-export default { open: (options) => new MhFolder(options.path('Path')) } satisfies Driver;
+export default { open: (options) => new MhFolder(options.path('Path')) } satisfies SourceDriver;

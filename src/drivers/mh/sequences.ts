@@ -20,13 +20,11 @@ function forEachValue(text: string, names: string[], visit: (value: string, offs
   }
 }
 
-/** The names that a profile's Unseen-Sequence gives. */
-export function unseenNames(profile: string): string[] {
-  const names: string[] = [];
-  forEachValue(profile, ['Unseen-Sequence'], (value) =>
-    names.push(...(value.match(/\S+/g) ?? []).slice(0, 100)),
-  );
-  return names.length > 0 ? names : ['unseen'];
+/** The value of an entry in a profile, context or sequence file; undefined if it has none. */
+export function entryIn(text: string, names: string[]): string | undefined {
+  let found: string | undefined;
+  forEachValue(text, names, (value) => (found = (found ?? '') + value));
+  return found?.trim();
 }
 
 /** The members of the named sequences, as sorted ranges that do not overlap. Throws a TextError. */
@@ -40,13 +38,34 @@ export function parseSequences(text: string, names: string[]): Range[] {
       if (Number(first) <= Number(last)) ranges.push([Number(first), Number(last)]);
     }
   });
+  return merge(ranges);
+}
+
+/** Sorts ranges, and joins those that overlap. */
+export function merge(ranges: Range[]): Range[] {
   const merged: [number, number][] = [];
-  for (const range of ranges.sort((a, b) => a[0] - b[0])) {
+  for (const [first, last] of ranges.sort((a, b) => a[0] - b[0])) {
     const previous = merged.at(-1);
-    if (previous && range[0] <= previous[1]) previous[1] = Math.max(previous[1], range[1]);
-    else merged.push(range);
+    if (previous && first <= previous[1] + 1) previous[1] = Math.max(previous[1], last);
+    else merged.push([first, last]);
   }
   return merged;
+}
+
+/** The numbers that are in just one of two lists of merged ranges. */
+export function difference(a: Range[], b: Range[]): Range[] {
+  let same = 0;
+  while (same < a.length && a[same]?.[0] === b[same]?.[0] && a[same]?.[1] === b[same]?.[1]) same++;
+  // At each of these, a number's being in just one list begins or ends.
+  const edges = Float64Array.from(
+    [...a.slice(same), ...b.slice(same)].flatMap(([first, last]) => [first, last + 1]),
+  ).sort();
+  const ranges: Range[] = [];
+  for (let index = 0; index < edges.length; index += 2) {
+    const [first = 0, end = 0] = [edges[index], edges[index + 1]];
+    if (first < end) ranges.push([first, end - 1]);
+  }
+  return ranges;
 }
 
 export function rangesInclude(ranges: Range[], number: number): boolean {

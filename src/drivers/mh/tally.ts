@@ -7,22 +7,55 @@ const MESSAGE_NAME = /^0*[1-9]\d{0,14}$/;
 
 /** The message numbers that exist in an MH folder. */
 export class MhTally implements Tally {
+  /** The numbers whose files came, went or changed since it was last set to a list; undefined after a listing. */
+  touched: number[] | undefined;
   #numbers = new NumberSet();
+  #highest: number | undefined = 0;
+  /** The few names that have leading zeros. */
+  readonly #oddNames = new Map<number, string>();
 
   get size(): number {
     return this.#numbers.size;
   }
 
+  get highest(): number {
+    if (this.#highest !== undefined) return this.#highest;
+    let highest = 0;
+    this.#numbers.forEach((number) => (highest = Math.max(highest, number)));
+    return (this.#highest = highest);
+  }
+
+  has(number: number): boolean {
+    return this.#numbers.has(number);
+  }
+
+  nameOf(number: number): string {
+    return this.#oddNames.get(number) ?? String(number);
+  }
+
   clear(): void {
     this.#numbers = new NumberSet();
+    this.#oddNames.clear();
+    this.#highest = 0;
+    this.touched = undefined;
   }
 
   add(_folder: Folder, name: string): void {
-    if (MESSAGE_NAME.test(name)) this.#numbers.add(Number(name));
+    if (!MESSAGE_NAME.test(name)) return;
+    const number = Number(name);
+    this.#numbers.add(number);
+    if (name.startsWith('0')) this.#oddNames.set(number, name);
+    if (this.#highest !== undefined && number > this.#highest) this.#highest = number;
+    this.touched?.push(number);
   }
 
   remove(_folder: Folder, name: string): void {
-    if (MESSAGE_NAME.test(name)) this.#numbers.delete(Number(name));
+    if (!MESSAGE_NAME.test(name)) return;
+    const number = Number(name);
+    this.#numbers.delete(number);
+    this.#oddNames.delete(number);
+    if (number === this.#highest) this.#highest = this.has(number - 1) ? number - 1 : undefined;
+    this.touched?.push(number);
   }
 
   /** The members of `ranges` that exist, in rising order. */

@@ -1,0 +1,124 @@
+// Small reads of local mail are synchronous: a trip to another thread costs more than the call itself. They
+// only follow a file event or a changed stamp, so the disk has just answered, and will not freeze the icon.
+import {
+  closeSync,
+  constants,
+  fstatSync,
+  openSync,
+  readFileSync,
+  readSync,
+  type Stats,
+  statSync,
+} from 'node:fs';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { errorCode } from '../../common/errors.js';
+import { kindOf, statIfExists } from '../../common/files.js';
+import { hashText } from '../../common/hash.js';
+import { formatBytes, LIMITS } from '../../limits.js';
+import type { CheckRequest, RawHeader } from '../source.js';
+
+const USUAL_HEADER_BYTES = 8 * 1024;
+const LONGEST_TURN_MS = 8;
+
+/** Waits on another thread unless the disk is known to be awake, or nothing else is waiting. */
+export function statFor({ reason, isLast }: CheckRequest, path: string) {
+  return reason === 'change' || isLast ? statSync(path, { throwIfNoEntry: false }) : statIfExists(path);
+}
+
+/** 0 for a file that is gone. */
+export function modifiedAt(path: string): number {
+  try {
+    return statSync(path).mtimeMs;
+  } catch {
+    return 0;
+  }
+}
+
+/** Opens a regular file so that its atime stays, and a FIFO cannot block us. The caller closes it. */
+export function openFile(path: string): { fd: number; stats: Stats } {
+  const flags = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY;
+  let fd: number;
+  try {
+    fd = openSync(path, flags | constants.O_NOATIME);
+  } catch (error) {
+    // Only a file's owner may ask for O_NOATIME.
+    if (errorCode(error) !== 'EPERM') throw error;
+    fd = openSync(path, flags);
+  }
+  const stats = fstatSync(fd);
+  if (stats.isFile()) return { fd, stats };
+  closeSync(fd);
+  throw new Error(`it is ${kindOf(stats)}, not a file`);
+}
+
+export function readWholeFile(path: string, maxBytes: number): Buffer {
+  const { fd, stats } = openFile(path);
+  try {
+    if (stats.size > maxBytes) throw new Error(`it is larger than the limit of ${formatBytes(maxBytes)}`);
+    return readFileSync(fd);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+let scratch: Buffer | undefined;
+
+/** The header at `offset` as Latin-1, with the file's stats; undefined if the file cannot be read. */
+export function readHeaderText(path: string, offset = 0): { text: string; stats: Stats } | undefined {
+  let file;
+  try {
+    const { fd, stats } = (file = openFile(path));
+    scratch ??= Buffer.allocUnsafeSlow(LIMITS.headerBytes);
+    let length = readSync(fd, scratch, 0, USUAL_HEADER_BYTES, offset);
+    if (length === USUAL_HEADER_BYTES && !scratch.subarray(0, length).includes('\n\n'))
+      length += readSync(fd, scratch, length, scratch.length - length, offset + length);
+    const text = scratch.toString('latin1', 0, length);
+    const end = text.search(/\n\r?\n/);
+    // A part's Content-Type may follow, and tell the charset of raw bytes in the header.
+    return { text: end < 0 || /[\x80-\xff]/.test(text) ? text : text.slice(0, end + 1), stats };
+  } catch {
+    return undefined;
+  } finally {
+    if (file) closeSync(file.fd);
+  }
+}
+
+/** The header of a message that has a file to itself. */
+export function readFileHeader(path: string | undefined): RawHeader | undefined {
+  const found = path === undefined ? undefined : readHeaderText(path);
+  return found && { bytes: Buffer.from(found.text, 'latin1'), time: found.stats.mtimeMs };
+}
+
+/** The fields that tell one message from another, and that clients leave alone when they rewrite it. */
+export function namingFields(text: string): string[] {
+  const [header = ''] = text.split(/\n\r?\n/, 1);
+  return Array.from(
+    header.matchAll(/^(message-id|date|from|subject):(.{0,200})/gim),
+    ([, name = '', value = '']) => `${name.toLowerCase()}:${value.trim()}`,
+  ).sort();
+}
+
+/** A digest that stays with a message whatever its file is called; 0 if it cannot be read yet. */
+export function fingerprintOf(path: string | undefined): number {
+  const found = path === undefined ? undefined : readHeaderText(path);
+  if (!found?.text) return 0;
+  const fields = namingFields(found.text);
+  const isTelling = fields.some((field) => /^(message-id|date):/.test(field));
+  return hashText(fields.join('\n') + (isTelling ? '' : `${found.stats.ino} ${found.stats.mtimeMs}`));
+}
+
+/** `items.map(work)`, with pauses that keep the icon moving. */
+export async function mapInTurns<Item, Result>(
+  items: Item[],
+  work: (item: Item) => Result,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  let pauseAt = performance.now() + LONGEST_TURN_MS;
+  for (const item of items) {
+    results.push(work(item));
+    if (performance.now() < pauseAt) continue;
+    await nextTurn();
+    pauseAt = performance.now() + LONGEST_TURN_MS;
+  }
+  return results;
+}

@@ -1,0 +1,112 @@
+import { realpathSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { resolve } from 'node:path';
+import { failure, lineAndColumn, TextError } from '../../common/errors.js';
+import { decodeText, isStampTooFresh, stampOf } from '../../common/files.js';
+import { LIMITS } from '../../limits.js';
+import { readWholeFile, statFor } from '../local/disk.js';
+import type { CheckRequest } from '../source.js';
+import { entryIn, merge, parseSequences, type Range } from './sequences.js';
+
+/** A text file that is read again only when it has changed. One that is missing is empty. */
+class TextFile {
+  text = '';
+  #stamp: string | undefined;
+
+  constructor(
+    readonly path: string,
+    private readonly maxBytes: number,
+  ) {}
+
+  /** True if the text has changed. */
+  async refresh(request: CheckRequest): Promise<boolean> {
+    try {
+      const stats = await statFor(request, this.path);
+      if (stampOf(stats) === this.#stamp) return false;
+      const before = this.text;
+      this.text = stats ? decodeText(readWholeFile(this.path, this.maxBytes)) : '';
+      this.#stamp = isStampTooFresh(stats) ? undefined : stampOf(stats);
+      return this.text !== before;
+    } catch (error) {
+      throw failure(`cannot read ${this.path}`, error);
+    }
+  }
+
+  /** Undefined if it has no such sequence. */
+  ranges(names: string[]): Range[] | undefined {
+    try {
+      const ranges = parseSequences(this.text, names);
+      return ranges.length > 0 || entryIn(this.text, names) !== undefined ? ranges : undefined;
+    } catch (error) {
+      throw error instanceof TextError
+        ? failure(`${this.path}:${lineAndColumn(this.text, error.offset)}`, error)
+        : error;
+    }
+  }
+}
+
+function realPathOf(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    return path;
+  }
+}
+
+/** A folder's unseen sequence, wherever the profile says that it is kept. */
+export class Unseen {
+  /** Undefined if the profile names no unseen sequence and the folder has none. */
+  ranges: Range[] | undefined;
+  /** The context file, while it keeps this folder's sequences. */
+  privateFile: string | undefined;
+  readonly #profile = new TextFile(
+    resolve(process.env.MH || `${homedir()}/.mh_profile`),
+    LIMITS.smallFileBytes,
+  );
+  #public: TextFile | undefined;
+  #context: TextFile | undefined;
+  #isStale = true;
+
+  constructor(private readonly folder: string) {}
+
+  get paths(): string[] {
+    return [this.#public, this.#context].flatMap((file) => file?.path ?? []);
+  }
+
+  async update(request: CheckRequest): Promise<void> {
+    if ((await this.#profile.refresh(request)) || !this.#context) this.#locate();
+    for (const file of [this.#public, this.#context]) if (await file?.refresh(request)) this.#isStale = true;
+    if (this.#isStale) this.#parse();
+    this.#isStale = false;
+  }
+
+  #locate(): void {
+    const entry = (name: string) => entryIn(this.#profile.text, [name]);
+    const fileName = entry('mh-sequences') ?? '.mh_sequences';
+    const context = process.env.MHCONTEXT || entry('context') || 'context';
+    // Without a name for the file, every sequence is private.
+    this.#public = fileName ? new TextFile(resolve(this.folder, fileName), LIMITS.sequencesBytes) : undefined;
+    this.#context = new TextFile(resolve(homedir(), entry('Path') || 'Mail', context), LIMITS.sequencesBytes);
+    this.#isStale = true;
+  }
+
+  #parse(): void {
+    const named = entryIn(this.#profile.text, ['Unseen-Sequence'])?.match(/\S+/g)?.slice(0, 100);
+    const names = named ?? ['unseen'];
+    const privately = this.#context?.ranges(this.#privateNames(names));
+    const publicly = this.#public?.ranges(names);
+    this.privateFile = privately || !this.#public ? this.#context?.path : undefined;
+    this.ranges =
+      privately && publicly ? merge([...privately, ...publicly]) : (privately ?? publicly ?? (named && []));
+  }
+
+  /** They end in the folder's path as MH spells it, which may lead through other links than ours. */
+  #privateNames(names: string[]): string[] {
+    const entries = [...(this.#context?.text ?? '').matchAll(/^atr-(\w+)-(\/[^:\n]*)(?=:)/gim)];
+    const wanted = names.map((name) => name.toLowerCase());
+    return entries
+      .filter(([, name = '']) => wanted.includes(name.toLowerCase()))
+      .filter(([, , path = '']) => path === this.folder || realPathOf(path) === realPathOf(this.folder))
+      .map(([entry]) => entry);
+  }
+}
