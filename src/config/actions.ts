@@ -1,11 +1,17 @@
 import { existsSync } from 'node:fs';
+import { assetPath } from '../assets.js';
 import { causeOf } from '../common/errors.js';
 import { findResource } from './resources.js';
 import type { Section } from './section.js';
 import type { Actions } from './settings.js';
+import { toSwitch } from './values.js';
 
-function findSound(section: Section, name: string): string | undefined {
-  if (/^(no|none|)$/i.test(name)) return undefined;
+const USUAL_SOUND = 'doorbell.au';
+const OPEN_MAIL_CLIENT = `exec sh '${assetPath('defaults', 'open-mail-client').replaceAll("'", "'\\''")}'`;
+
+function findSound(section: Section, written: string): string | undefined {
+  if (written === '' || toSwitch(written) === false) return undefined;
+  const name = toSwitch(written) ? USUAL_SOUND : written;
   try {
     const paths = [name, `${name}.au`].map((file) => findResource('Sounds', file, section.document.folder));
     const path = paths.find((candidate) => existsSync(candidate));
@@ -23,9 +29,9 @@ export function readActions(section: Section, inherited?: Actions): Actions {
   const sound = section.text('Sound');
   return {
     executeOnNew: command('ExecuteOnNew', inherited?.executeOnNew),
-    executeOnClick: command('ExecuteOnClick', inherited?.executeOnClick),
+    executeOnClick: command('ExecuteOnClick', inherited ? inherited.executeOnClick : OPEN_MAIL_CLIENT),
     executeOnUpdate: command('ExecuteOnUpdate', inherited?.executeOnUpdate),
     sound: sound === undefined ? inherited?.sound : findSound(section, sound),
-    notify: section.choice('Notify', ['No', 'Count', 'Details']) ?? inherited?.notify ?? 'No',
+    notify: section.choice('Notify', ['No', 'Count', 'Details'], 'Details') ?? inherited?.notify ?? 'No',
   };
 }

@@ -5,8 +5,9 @@ import { COLOR_FORMS, parseColor } from '../common/color.js';
 import { causeOf } from '../common/errors.js';
 import { Document, type Problem } from './document.js';
 import { findResource } from './resources.js';
-import { Section, toInteger } from './section.js';
+import { Section } from './section.js';
 import type { Animation, Appearance, MailState } from './settings.js';
+import { toInteger } from './values.js';
 
 type Animations = Partial<Record<MailState, Animation>>;
 
@@ -91,7 +92,9 @@ export async function readAppearance(
   const choices = (state: MailState) => sources.flatMap((source) => source[state] ?? []);
   return {
     animations: { empty: choices('empty'), old: choices('old'), new: choices('new') },
-    count: section.choice('DisplayMessageCount', ['None', 'NewOnly', 'TotalOnly', 'NewOverTotal']) ?? 'None',
+    count:
+      section.choice('DisplayMessageCount', ['None', 'NewOnly', 'TotalOnly', 'NewOverTotal'], 'NewOnly') ??
+      'None',
     eachMailbox: section.flag('DisplayEachMailbox') ?? false,
     color: section.parsed('DisplayColor', COLOR_FORMS, parseColor) ?? 0,
     font: section.text('DisplayFont') || undefined,

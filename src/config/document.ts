@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
-import { causeOf, lineAndColumn, TextError } from '../common/errors.js';
+import { findDanglingLink } from '../common/dangling-link.js';
+import { causeOf, isMissing, lineAndColumn, TextError } from '../common/errors.js';
 import { readTextFile } from '../common/files.js';
 import { LIMITS } from '../limits.js';
 import { parsePlist, type Plist } from './plist.js';
@@ -36,16 +37,22 @@ export class Document {
       this.#text = text ?? (await readTextFile(this.path, LIMITS.configBytes));
       return parsePlist(this.#text);
     } catch (error) {
+      const cause =
+        (isMissing(error) ? findDanglingLink(this.path)?.description : undefined) ?? causeOf(error);
       if (error instanceof TextError) this.report('error', error.offset, error.message);
-      else this.problems.push({ severity: 'error', message: `cannot read ${this.path}: ${causeOf(error)}` });
+      else this.problems.push({ severity: 'error', message: `cannot read ${this.path}: ${cause}` });
       return undefined;
     }
+  }
+
+  isFullOf(severity: Problem['severity']): boolean {
+    return this.problems.filter((problem) => problem.severity === severity).length >= MOST_PROBLEMS;
   }
 
   /** `message` may be a function, so that a flood of problems costs no work. */
   report(level: Level, offset: number, message: string | (() => string)): void {
     const severity = level === 'error' ? 'error' : 'warning';
-    if (this.problems.filter((problem) => problem.severity === severity).length >= MOST_PROBLEMS) return;
+    if (this.isFullOf(severity)) return;
     const text = typeof message === 'string' ? message : message();
     const label = severity === 'warning' ? 'warning: ' : '';
     const line = `${this.path}:${this.place(offset)}: ${label}${text}`;

@@ -1,16 +1,18 @@
-import { existsSync, statSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { assetPath } from '../assets.js';
+import { statSync } from 'node:fs';
 import { readActions } from './actions.js';
 import { readAppearance } from './appearance.js';
 import { Document, type Problem } from './document.js';
+import { adviceOnLocation, configPath, SHIPPED_CONFIG } from './location.js';
 import { type Inherited, readMailbox } from './mailboxes.js';
-import { configSearchPath, escapePath, userConfigPath } from './paths.js';
+import { escapePath, userConfigPath } from './paths.js';
 import type { Plist } from './plist.js';
+import { dictionary } from './plist-nodes.js';
 import { readRules } from './rules.js';
 import { Section } from './section.js';
 import type { MailboxSettings, Settings } from './settings.js';
 import { findUsualMailboxes, type LocalMailbox, spoolMailbox } from './usual-mailboxes.js';
+
+export { configFilesToWatch, configPath, SHIPPED_CONFIG } from './location.js';
 
 export interface LoadedConfig {
   path: string;
@@ -19,40 +21,21 @@ export interface LoadedConfig {
   problems: Problem[];
 }
 
-const SHIPPED_CONFIG = assetPath('defaults', 'WMMail');
 const READABLE_BY_OTHERS = 0o044;
-
-/** The files whose saving can change which settings apply. */
-export function configFilesToWatch(pathname: string | undefined, inUse: string): string[] {
-  if (pathname !== undefined) return [inUse];
-  return [...new Set([userConfigPath(), inUse])].filter((path) => path !== SHIPPED_CONFIG);
-}
 
 export function hasErrors(problems: Problem[]): boolean {
   return problems.some((problem) => problem.severity === 'error');
-}
-
-function dictionary(entries: Record<string, Plist | string>): Plist {
-  return {
-    kind: 'dictionary',
-    offset: 0,
-    entries: Object.entries(entries).map(([key, value]) => ({
-      key,
-      offset: 0,
-      value: typeof value === 'string' ? { kind: 'string', offset: 0, text: value } : value,
-    })),
-  };
 }
 
 function asPlist({ name, type, path }: LocalMailbox): Plist {
   return dictionary({ Name: name, Type: type, Options: dictionary({ Path: escapePath(path) }) });
 }
 
-function unconfiguredMailboxes(configPath: string, problems: Problem[]): LocalMailbox[] {
+function unconfiguredMailboxes(path: string, problems: Problem[]): LocalMailbox[] {
   const found = findUsualMailboxes();
   if (found.length > 0) return found;
   const spool = spoolMailbox();
-  const file = configPath === SHIPPED_CONFIG ? userConfigPath() : configPath;
+  const file = path === SHIPPED_CONFIG ? userConfigPath() : path;
   const example = '{ Mailboxes = ({ Name = Home; Type = maildir; Options = { Path = "~/mail"; }; }); }';
   const message = `no mailbox found, so watching ${spool.path}; run WMMail --setup, or name yours in ${file}, like this: ${example}`;
   problems.push({ severity: 'warning', message, costsMail: true });
@@ -67,9 +50,13 @@ function warnOfExposedPassword(sections: Section[]): void {
   }
 }
 
-async function readMailboxes(sections: Section[], inherited: Inherited): Promise<MailboxSettings[]> {
+async function readMailboxes(
+  top: Section,
+  sections: Section[],
+  inherited: Inherited,
+): Promise<MailboxSettings[]> {
   const mailboxes: MailboxSettings[] = [];
-  for (const section of sections) mailboxes.push(await readMailbox(section, inherited));
+  for (const section of sections) mailboxes.push(await readMailbox(section, top, inherited));
   return mailboxes;
 }
 
@@ -100,8 +87,10 @@ export async function loadConfig({
   only,
   skipThemes = false,
 }: LoadOptions): Promise<LoadedConfig> {
-  const path = resolve(pathname ?? configSearchPath().find((file) => existsSync(file)) ?? SHIPPED_CONFIG);
+  const path = configPath(pathname);
   const problems: Problem[] = [];
+  const advice = pathname === undefined && text === undefined && !only ? adviceOnLocation() : undefined;
+  if (advice !== undefined) problems.push({ severity: 'warning', message: advice, costsMail: true });
   const shipped = await openSection(SHIPPED_CONFIG, problems);
   const top = await openSection(path, problems, shipped, text);
   if (!shipped || !top) return { path, problems };
@@ -119,12 +108,17 @@ export async function loadConfig({
     doubleClickMs: top.time('DoubleClickTime', 'milliseconds', 0, 60_000) ?? 0,
     executeOnNewOnce: top.flag('ExecuteOnNewOnce') ?? false,
     actions,
-    mailboxes: await readMailboxes(sections, {
+    mailboxes: await readMailboxes(top, sections, {
       actions: only ? { ...actions, executeOnUpdate: undefined } : actions,
       rules: readRules(top),
     }),
   };
   if (text === undefined) warnOfExposedPassword(sections);
-  top.warnOfUnknownKeys();
+  top.warnOfUnknownKeys(
+    ...sections.slice(0, 1).flatMap((section) => [
+      { section, place: 'in a mailbox, beside its Type' },
+      { section: section.section('Options'), place: "in a mailbox's Options" },
+    ]),
+  );
   return { path, settings, problems };
 }

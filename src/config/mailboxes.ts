@@ -5,15 +5,23 @@ import { BUILT_IN_TYPES, loadBuiltInDriver, loadDriverModule } from '../drivers/
 import type { Source, SourceDriver } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
 import { readActions } from './actions.js';
-import { canonicalForm } from './plist.js';
+import { canonicalForm, dictionary } from './plist-nodes.js';
 import { readRules } from './rules.js';
-import type { Section } from './section.js';
+import { Section } from './section.js';
 import type { MailboxSettings } from './settings.js';
 
 /** What a mailbox takes from the top level, unless it has the key itself. */
 export type Inherited = Pick<MailboxSettings, 'actions' | 'rules'>;
 
 const DEFAULT_INTERVAL_SECONDS = 15;
+
+const TYPE_SPELLINGS = new Map([
+  ['imaps', 'imap'],
+  ['imap4', 'imap'],
+  ['pop', 'pop3'],
+  ['pops', 'pop3'],
+  ['pop3s', 'pop3'],
+]);
 
 function failingMailbox(fault: string): Source {
   return { check: () => Promise.reject(new Error(fault)), inspect: () => Promise.resolve(fault) };
@@ -46,10 +54,17 @@ function openMailbox(section: Section, options: Section, driver: SourceDriver): 
   }
 }
 
-export async function readMailbox(section: Section, inherited: Inherited): Promise<MailboxSettings> {
+export async function readMailbox(
+  section: Section,
+  top: Section,
+  inherited: Inherited,
+): Promise<MailboxSettings> {
   const written = section.requiredText('Type').trim();
-  const type = BUILT_IN_TYPES.find((name) => name === written.toLowerCase()) ?? written;
-  const options = section.section('Options');
+  const spelling = written.toLowerCase();
+  const type = TYPE_SPELLINGS.get(spelling) ?? (BUILT_IN_TYPES.includes(spelling) ? spelling : written);
+  const impliesTls = TYPE_SPELLINGS.has(spelling) && spelling.endsWith('s');
+  const implied = new Section(section.document, dictionary(impliesTls ? { Security: 'TLS' } : {}), 'Type');
+  const options = section.section('Options', implied);
   const driver = await findDriver(section, type);
   const mailbox = driver && openMailbox(section, options, driver);
   const fault = section.pathFault ?? options.pathFault;
@@ -63,10 +78,13 @@ export async function readMailbox(section: Section, inherited: Inherited): Promi
     watch,
     rules: readRules(section, inherited.rules),
     actions: readActions(section, inherited.actions),
-    signature: [type, watch, fault, section.document.folder, canonicalForm(options.node)].join('\n'),
+    signature: [type, impliesTls, watch, fault, section.document.folder, canonicalForm(options.node)].join(
+      '\n',
+    ),
     source: mailbox && fault === undefined ? mailbox : failingMailbox(fault ?? 'it has no driver'),
   };
-  if (mailbox) options.warnOfUnknownKeys({ section, place: 'outside Options, beside Type' });
-  section.warnOfUnknownKeys({ section: options, place: 'inside Options = { ... };' });
+  const atTop = { section: top, place: 'at the top level, beside Mailboxes' };
+  if (mailbox) options.warnOfUnknownKeys({ section, place: 'outside Options, beside Type' }, atTop);
+  section.warnOfUnknownKeys({ section: options, place: 'inside Options = { ... };' }, atTop);
   return settings;
 }

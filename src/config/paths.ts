@@ -32,6 +32,18 @@ function homeOf(user: string): string {
   return home;
 }
 
+export const spoolPath = () => process.env.MAIL || join('/var/mail', userName());
+
+/** A desktop session often lacks variables that a login shell has, and the XDG ones are rarely set at all. */
+const USUAL_VALUES = new Map([
+  ['MAIL', spoolPath],
+  ['HOME', homedir],
+  ['USER', userName],
+  ['LOGNAME', userName],
+  ['XDG_DATA_HOME', () => join(homedir(), '.local', 'share')],
+  ['XDG_CONFIG_HOME', () => join(homedir(), '.config')],
+]);
+
 /** What to write for an absolute path, so that `expandPath` leaves it alone. */
 export const escapePath = (path: string) => path.replace(/\$(?=[A-Za-z_({])/g, () => '$$');
 
@@ -43,7 +55,7 @@ export function expandPath(path: string): string {
       if (written === '$$') return '$';
       if (user !== undefined) return homeOf(user);
       const name = String(names[0] ?? names[1] ?? names[2]);
-      const value = process.env[name];
+      const value = process.env[name] || USUAL_VALUES.get(name)?.();
       if (!value) throw new Error(`$${name} is not set`);
       return value;
     },

@@ -1,6 +1,7 @@
 import { TextError } from '../common/errors.js';
 import { decodeBytes } from '../common/files.js';
 import { LIMITS } from '../limits.js';
+import { continuesAfterHash, faultOfQuoted, faultOfWord, noClosingQuote } from './plist-mistakes.js';
 
 export interface PlistEntry {
   key: string;
@@ -8,13 +9,22 @@ export interface PlistEntry {
   value: Plist;
 }
 
+interface PlistString {
+  kind: 'string';
+  offset: number;
+  text: string;
+  /** It was written with a backslash that escapes nothing, and so is left out of `text`. */
+  dropsBackslash?: boolean;
+}
+
 export type Plist =
-  | { kind: 'string'; offset: number; text: string }
+  | PlistString
   | { kind: 'data'; offset: number }
   | { kind: 'array'; offset: number; items: Plist[] }
   | { kind: 'dictionary'; offset: number; entries: PlistEntry[] };
 
 const BLANK = /\s+|\/\/[^\n]*/y;
+const HASH_COMMENT = /#[^\n]*/y;
 const WORD_PART = /\$\(\w+\)|\$\{\w+\}|[^\s{}()=;,"/$\0“”„]+|\$|\/(?!\*)/y;
 const DATA = /<[\s\da-f]*>/iy;
 const STRING_PART = /[^"\\\0]+|(?:\\(?:[0-3][0-7]{2}|[0-7]{1,2})){1,4096}|\\[^\0]/y;
@@ -38,13 +48,18 @@ class Parser {
     // A file with nothing but comments sets nothing.
     if (this.#peek() === undefined) return { kind: 'dictionary', offset: 0, entries: [] };
     const value = this.#value(1);
+    if (value.kind === 'string' && this.#peek() === '=')
+      throw new TextError(
+        'the outer braces are missing: put { before the first key and } after the last',
+        value.offset,
+      );
     this.#take(';');
     if (this.#peek() !== undefined) this.#expected('the end of the file');
     return value;
   }
 
   #value(depth: number): Plist {
-    const next = this.#peek();
+    const next = this.#skipBlanks();
     const offset = this.#at;
     if (next === '{' || next === '(') {
       if (depth > LIMITS.configDepth) {
@@ -56,18 +71,19 @@ class Parser {
         : { kind: 'array', offset, items: this.#items(depth) };
     }
     if (this.#match(DATA) !== undefined) return { kind: 'data', offset };
-    return { kind: 'string', offset, text: this.#string('a value') };
+    return this.#string('a value');
   }
 
   #entries(depth: number): PlistEntry[] {
     const entries: PlistEntry[] = [];
     while (!this.#take('}')) {
       const offset = this.#at;
-      const key = this.#string('a key or "}"');
+      const key = this.#string('a key or "}"').text;
       if (!this.#take('=')) this.#expected('"=" after the key');
       entries.push({ key, offset, value: this.#value(depth + 1) });
       const valueEnd = this.#at;
-      if (!this.#take(';') && this.#peek() !== '}') this.#expected('";" after the value', valueEnd);
+      if (continuesAfterHash(this.text, valueEnd) || (!this.#take(';') && this.#peek() !== '}'))
+        this.#expected('";" after the value', valueEnd);
     }
     return entries;
   }
@@ -81,32 +97,44 @@ class Parser {
     return items;
   }
 
-  #string(expectation: string): string {
-    if (this.#take('"')) return this.#quoted();
+  #string(expectation: string): PlistString {
     const start = this.#at;
-    if (!/['‘’]/.test(this.#peek() ?? '')) while (this.#match(WORD_PART) !== undefined);
+    if (this.text[start] === '"') return this.#quoted();
+    if (!/['‘’]/.test(this.text[start] ?? '')) while (this.#match(WORD_PART) !== undefined);
     if (this.#at === start) this.#expected(expectation);
     const word = this.text.slice(start, this.#at);
-    if (/^#+$/.test(word)) throw new TextError('a comment starts with //, not with #', start);
-    return word;
+    if (/^#+$/.test(word)) throw new TextError('expected a value, found a comment', start);
+    const fault = faultOfWord(this.text, this.#at);
+    if (fault !== undefined) throw new TextError(fault, start);
+    return { kind: 'string', offset: start, text: word };
   }
 
-  #quoted(): string {
-    const opening = this.#at - 1;
+  #quoted(): PlistString {
+    const opening = this.#at++;
+    let dropsBackslash = false;
     let text = '';
     for (let part; (part = this.#match(STRING_PART)) !== undefined;) {
       if (!part.startsWith('\\')) text += part;
       else if (/^\\[0-7]/.test(part)) text += decodeOctal(part);
       else text += ESCAPES[part.slice(1)] ?? part.slice(1);
+      dropsBackslash ||= /^\\[^0-7abfnrtv"\\\n]/.test(part);
     }
     if (this.text[this.#at] === '\0' || text.includes('\0'))
       throw new TextError('this string holds a NUL', opening);
-    if (this.text[this.#at++] !== '"') throw new TextError('this string has no closing quote', opening);
-    return text;
+    if (this.text[this.#at++] !== '"') throw new TextError(noClosingQuote(text), opening);
+    const fault = faultOfQuoted(text, this.text, this.#at);
+    if (fault !== undefined) throw new TextError(fault, opening);
+    return { kind: 'string', offset: opening, text, dropsBackslash };
   }
 
   /** Skips blanks and comments, and gives the next character. */
   #peek(): string | undefined {
+    while (this.#skipBlanks() === '#') this.#match(HASH_COMMENT);
+    return this.text[this.#at];
+  }
+
+  /** Like `#peek`, but for after "=", where "#" starts a value such as a colour. */
+  #skipBlanks(): string | undefined {
     for (;;) {
       if (this.#match(BLANK) !== undefined) continue;
       if (!this.text.startsWith('/*', this.#at)) return this.text[this.#at];
@@ -130,7 +158,7 @@ class Parser {
   }
 
   #expected(what: string, offset?: number): never {
-    const next = this.#peek();
+    const next = this.#skipBlanks();
     if (next !== undefined && /['‘’“”„]/.test(next)) {
       const kind = next === "'" ? 'a single' : 'a curly';
       throw new TextError(`found ${kind} quote (${next}); strings take straight double quotes (")`, this.#at);
@@ -153,22 +181,4 @@ function decodeOctal(escapes: string): string {
 /** Parses Window Maker's property-list syntax. Throws a TextError. */
 export function parsePlist(text: string): Plist {
   return new Parser(text).document();
-}
-
-/** The content without its layout, for telling whether an edit changed it. */
-export function canonicalForm(value: Plist): string {
-  switch (value.kind) {
-    case 'string':
-      return JSON.stringify(value.text);
-    case 'data':
-      return '<>';
-    case 'array':
-      return `(${value.items.map(canonicalForm).join()})`;
-    case 'dictionary': {
-      const entries = value.entries.map(
-        (entry) => `${entry.key.toLowerCase()}=${canonicalForm(entry.value)}`,
-      );
-      return `{${entries.sort().join()}}`;
-    }
-  }
 }

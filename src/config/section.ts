@@ -1,27 +1,14 @@
 import { resolve } from 'node:path';
-import { parseDuration } from '../common/duration.js';
 import { causeOf } from '../common/errors.js';
-import { didYouMean } from '../common/suggest.js';
 import type { Options } from '../drivers/driver.js';
 import type { Document, Level } from './document.js';
+import { describeUnknownKey } from './key-hints.js';
 import { expandPath } from './paths.js';
 import type { Plist, PlistEntry } from './plist.js';
+import { TIME_UNITS, type TimeUnit, toFlag, toInteger, toSwitch, toTime } from './values.js';
 
-const TIME_UNITS = {
-  milliseconds: { milliseconds: 1, example: '0.3s' },
-  'tenths of a second': { milliseconds: 100, example: '0.5s' },
-  seconds: { milliseconds: 1000, example: '5m' },
-};
-type TimeUnit = keyof typeof TIME_UNITS;
-
-export function toInteger(text: string): number | undefined {
-  return /^\s*[+-]?\d{1,15}\s*$/.test(text) ? Number(text) : undefined;
-}
-
-function toFlag(text: string): boolean | undefined {
-  if (/^\s*(y|yes|t|true|on|1)\s*$/i.test(text)) return true;
-  return /^\s*(n|no|f|false|off|0)\s*$/i.test(text) ? false : undefined;
-}
+/** Where one of these is repeated, the mail that the first names goes unwatched. */
+const NAMES_MAIL = /^(mailboxes|options|path|folder|only)$/i;
 
 /**
  * Reads typed values out of one dictionary. A wrong value is reported with its
@@ -50,10 +37,11 @@ export class Section implements Options {
       if (earlier) {
         const message = () =>
           `${entry.key} is repeated (also at ${document.place(earlier.offset)}); this one is used`;
-        document.report('warning', entry.offset, message);
+        document.report(NAMES_MAIL.test(entry.key) ? 'costly' : 'warning', entry.offset, message);
       }
       this.#entries.set(entry.key.toLowerCase(), entry);
     }
+    this.#warnOfBackslashes();
   }
 
   has(key: string): boolean {
@@ -91,11 +79,11 @@ export class Section implements Options {
 
   /** A length of time, as a whole number of `unit`. It may be written with a unit of its own, as 5m. */
   time(key: string, unit: TimeUnit, least: number, most: number): number | undefined {
-    const { milliseconds, example } = TIME_UNITS[unit];
+    const { example } = TIME_UNITS[unit];
     const expected = `a whole number of ${unit} from ${least} to ${most}, or a time such as ${example}`;
     return this.parsed(key, expected, (text) => {
-      const number = toInteger(text) ?? (parseDuration(text) ?? NaN) / milliseconds;
-      return Number.isInteger(number) && number >= least && number <= most ? number : undefined;
+      const number = toTime(text, unit);
+      return number !== undefined && number >= least && number <= most ? number : undefined;
     });
   }
 
@@ -112,10 +100,13 @@ export class Section implements Options {
     return fallback;
   }
 
-  choice<const T extends string>(key: string, choices: readonly T[]): T | undefined {
-    return this.parsed(key, `one of ${choices.join(', ')}`, (text) =>
-      choices.find((choice) => choice.toLowerCase() === text.trim().toLowerCase()),
-    );
+  /** If `yes` is given, Yes stands for it, and No or None for the first choice. */
+  choice<const T extends string>(key: string, choices: readonly T[], yes?: T): T | undefined {
+    return this.parsed(key, `one of ${choices.join(', ')}`, (text) => {
+      const flag = yes === undefined ? undefined : toSwitch(text);
+      if (flag !== undefined) return flag ? yes : choices[0];
+      return choices.find((choice) => choice.toLowerCase() === text.trim().toLowerCase());
+    });
   }
 
   path(key: string): string {
@@ -143,9 +134,9 @@ export class Section implements Options {
   }
 
   /** An absent dictionary reads as an empty one. */
-  section(key: string): Section {
+  section(key: string, defaults?: Section): Section {
     const value = this.#value(key) ?? { kind: 'dictionary', offset: this.node.offset, entries: [] };
-    const section = this.#children.get(key) ?? new Section(this.document, value, key);
+    const section = this.#children.get(key) ?? new Section(this.document, value, key, defaults);
     this.#children.set(key, section);
     return section;
   }
@@ -163,14 +154,28 @@ export class Section implements Options {
     return [...this.#entries].flatMap(([name, entry]) => (this.#known.has(name) ? [] : entry));
   }
 
-  /** A key that `neighbour` knows is only misplaced. */
-  warnOfUnknownKeys(neighbour?: { section: Section; place: string }): void {
+  /** A key that one of the `neighbours` knows is only misplaced. */
+  warnOfUnknownKeys(...neighbours: { section: Section; place: string }[]): void {
     for (const { key, offset } of this.unknownEntries) {
-      this.document.report('warning', offset, () =>
-        neighbour && neighbour.section.#known.has(key.toLowerCase())
-          ? `${key} belongs ${neighbour.place}`
-          : `unknown key ${key}${didYouMean(key, this.#known.values())}`,
+      if (this.document.isFullOf('warning')) return;
+      const { message, isCostly } = describeUnknownKey(key, [...this.#known.values()]);
+      const place = neighbours.find(({ section }) => section.#known.has(key.toLowerCase()))?.place;
+      this.document.report(
+        isCostly ? 'costly' : 'warning',
+        offset,
+        place ? `${key} belongs ${place}` : message,
       );
+    }
+  }
+
+  #warnOfBackslashes(): void {
+    for (const { key, value } of this.#entries.values()) {
+      if (value.kind !== 'string') continue;
+      // The \t of "CORP\tom" does escape something, but hardly on purpose.
+      const hasTab = /^(username|password|folder)$/i.test(key) && value.text.includes('\t');
+      if (!value.dropsBackslash && !hasTab) continue;
+      const effect = hasTab ? 'a backslash before t makes a tab' : 'a backslash in this string is dropped';
+      this.document.report('costly', value.offset, `${key}: ${effect}; to keep it, write \\\\`);
     }
   }
 

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { userName } from './paths.js';
+import { spoolPath } from './paths.js';
 
 export interface LocalMailbox {
   name: string;
@@ -16,7 +16,7 @@ export function typeAt(path: string): string {
 }
 
 export function spoolMailbox(): LocalMailbox {
-  return { name: 'Mail', type: 'mbox', path: resolve(process.env.MAIL || join('/var/mail', userName())) };
+  return { name: 'Mail', type: 'mbox', path: resolve(spoolPath()) };
 }
 
 /** Those of the customary places that exist, each once. */

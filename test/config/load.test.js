@@ -89,7 +89,6 @@ test.for([
 
 test.for([
   ['Port = 70000;', /^F:2:8: Port: expected a whole number from 1 to 65535$/],
-  ['Security = SSL;', /^F:2:12: Security: expected one of Auto, TLS, StartTLS, None$/],
   ['Fingerprint = AB;', /^F:2:15: Fingerprint: expected the 64/],
   ['Password = "a\\r\\nDELE 1";', /^F:2:12: Password: holds a control character/],
   ['Password = a; TokenCommand = b;', /^F:2:12: Password: cannot be used together with TokenCommand$/],
@@ -101,7 +100,7 @@ test.for([
 test('reports every problem in one pass', async ({ box }) => {
   const { messages } = await load(
     box,
-    '{ Notify = 1; Mailboxes = (\n{ Type = mailder; },\n{ Type = mh; UpdateInterval = -5; }); }',
+    '{ Notify = 2; Mailboxes = (\n{ Type = mailder; },\n{ Type = mh; UpdateInterval = -5; }); }',
   );
   expect(messages).toEqual([
     'F:1:12: Notify: expected one of No, Count, Details',

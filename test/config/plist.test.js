@@ -31,6 +31,8 @@ test.for([
   ['{ a = "\\303\\251 \\351"; }', { a: 'é é' }],
   ["{ a = Bob's; }", { a: "Bob's" }],
   ['// nothing', {}],
+  ['#!one\n{ #a = "b;\n c = #fff; #two\n d = ( #three\n e#f, #g,\n) } # end', { c: '#fff', d: ['e#f'] }],
+  ['{ a = b/*one*/; c = "d; e ="; f = "two\nlines" // g\n}', { a: 'b', c: 'd; e =', f: 'two\nlines' }],
 ])('reads %j', ([text, expected]) => {
   expect(plain(parsePlist(text))).toEqual(expected);
 });
@@ -48,7 +50,30 @@ test.for([
   ['{ a = "b; }', '1:7: this string has no closing quote'],
   ['{ a = "\\000"; }', '1:7: this string holds a NUL'],
   ['{ /* a', '1:3: this comment has no closing "*/"'],
-  ['# note\n{}', '1:1: a comment starts with //, not with #'],
+  ['{ a = # note\n; }', '1:7: expected a value, found a comment'],
+  [
+    '{ a = b #2;\n}',
+    '1:8: expected ";" after the value, found more text; put double quotes around a value with spaces',
+  ],
+  ['{\n a = "b;\n c = "d";\n}', '2:6: this string has no closing quote'],
+  ['{\n a = "b;\n c = "#fff";\n}', '2:6: this string has no closing quote'],
+  ['{ a = "b; c = "/x y"; }', '1:7: this string has no closing quote'],
+  ['{ a = ("b, "c"); }', '1:8: this string has no closing quote'],
+  ['{ a = "b;\n // say "so"\n}', '1:7: this string has no closing quote'],
+  [
+    '{ a = "b\\";\n c = "d"; }',
+    '1:7: this string has no closing quote; a backslash at its end is written \\\\',
+  ],
+  ['{ a = ~/b"; c = "d"; }', '1:7: this string has no opening quote'],
+  ['{ a = "say "so""; }', '1:7: this string ends at a quote inside it; write that one as \\"'],
+  [
+    '// mine\nTheme = Tray;',
+    '2:1: the outer braces are missing: put { before the first key and } after the last',
+  ],
+  ...['~/*/INBOX; b = ~/*/x;', '~/M/**;', '~/M/* }', '~/M/*/*/;', 'L/*-dev; /* c */'].map((value) => [
+    `{ a = ${value} }`,
+    '1:7: outside quotes, /* starts a comment; put double quotes around this value',
+  ]),
   ['{} {}', '1:4: expected the end of the file, found "{"'],
   ['{ a = “b”; }', '1:7: found a curly quote (“); strings take straight double quotes (")'],
   ["{ a = 'b'; }", `1:7: found a single quote ('); strings take straight double quotes (")`],

@@ -1,6 +1,7 @@
 // Why a path without mail may not be what the user meant. A false alarm would stay on the icon, so in doubt: nothing.
-import { readlink, stat } from 'node:fs/promises';
-import { basename, dirname, join, resolve } from 'node:path';
+import { stat } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { findDanglingLink, firstMissingLevel } from '../../common/dangling-link.js';
 import { isSlipOf } from '../../common/suggest.js';
 import {
   type Contents,
@@ -61,13 +62,9 @@ async function respellings(directory: string, levels: string[]): Promise<string[
 }
 
 async function adviceOnMissing(path: string, type: LocalType): Promise<string | undefined> {
-  let first = path;
-  while (first !== dirname(first) && !(await statQuietly(dirname(first)))) first = dirname(first);
-  const link = await readlink(first).catch(() => undefined);
-  if (link !== undefined) {
-    const target = resolve(dirname(first), link);
-    return isInSpool(target) ? undefined : `${first} is a link to ${target}, which does not exist`;
-  }
+  const link = findDanglingLink(path);
+  if (link) return isInSpool(link.target) ? undefined : link.description;
+  const first = firstMissingLevel(path);
   if (first === path && isOwnSpool(path)) return undefined;
   const levels = path.slice(dirname(first).length).split('/').filter(Boolean);
   const others = (await respellings(dirname(first), levels)).filter(

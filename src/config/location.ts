@@ -1,0 +1,50 @@
+// Which file is the configuration.
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+import { assetPath } from '../assets.js';
+import { findDanglingLink } from '../common/dangling-link.js';
+import { configSearchPath, userConfigPath } from './paths.js';
+
+export const SHIPPED_CONFIG = assetPath('defaults', 'WMMail');
+
+const OUR_NAME = /^\.?wmmail(rc)?(\.(conf|cfg|config|plist|txt))?$/i;
+
+export function configPath(pathname: string | undefined): string {
+  return resolve(pathname ?? configSearchPath().find((file) => existsSync(file)) ?? SHIPPED_CONFIG);
+}
+
+/** The files whose saving can change which settings apply. */
+export function configFilesToWatch(pathname: string | undefined, inUse: string): string[] {
+  if (pathname !== undefined) return [inUse];
+  return [...new Set([userConfigPath(), inUse])].filter((path) => path !== SHIPPED_CONFIG);
+}
+
+/** Files that are named after the program, or are the settings in a directory that is. */
+function lookalikesIn(folder: string, isOurs = (name: string) => OUR_NAME.test(name)): string[] {
+  try {
+    return readdirSync(folder)
+      .filter(isOurs)
+      .map((name) => join(folder, name))
+      .flatMap((path) => {
+        if (statSync(path).isFile()) return path;
+        // A directory in the home itself is more likely a copy of the source.
+        if (folder === homedir() && !basename(path).startsWith('.')) return [];
+        return lookalikesIn(path, (name) => OUR_NAME.test(name) || /^config(\.\w+)?$/.test(name));
+      });
+  } catch {
+    return [];
+  }
+}
+
+/** Where the user's own file does not exist: why they may think that it does. */
+export function adviceOnLocation(): string | undefined {
+  const own = userConfigPath();
+  if (existsSync(own)) return undefined;
+  const link = findDanglingLink(own);
+  if (link) return `${link.description}, so your settings are not read`;
+  const xdg = process.env.XDG_CONFIG_HOME || join(homedir(), '.config');
+  const folders = [dirname(own), dirname(dirname(own)), xdg, homedir()];
+  const [stray] = folders.flatMap((folder) => lookalikesIn(folder));
+  return stray && `${stray} is not read; move it to ${own}, or name it on the command line`;
+}

@@ -1,0 +1,86 @@
+import { join } from 'node:path';
+import { expect, vi } from 'vitest';
+import { loadConfig } from '../../src/config/load.js';
+import { ROOT } from '../support/sandbox.js';
+import { load, test } from '../support/test.js';
+import { layOut } from './layout.js';
+
+const MH = 'Type = mh; Options = { Path = x; };';
+const file = (top, mailbox = MH) => `{ ${top} Mailboxes = ({ ${mailbox} }); }`;
+const server = (type, options = '') =>
+  file('', `Type = ${type}; Options = { Hostname = h; Username = u; ${options} };`);
+const at = (place) => ({ mailboxes: [{ source: { location: expect.stringContaining(place) } }] });
+
+test.for([
+  [file('Notify = Yes;'), { actions: { notify: 'Details' } }],
+  [file('Notify = Count;', `${MH} Notify = off;`), { mailboxes: [{ actions: { notify: 'No' } }] }],
+  [file('Notify = None; Sound = off;'), { actions: { notify: 'No', sound: undefined } }],
+  [file('Sound = Yes;'), { actions: { sound: join(ROOT, 'sounds/doorbell.au') } }],
+  [file('DisplayMessageCount = No;'), { appearance: { count: 'None' } }],
+  [file('PanelFont = "Serif-12";'), { appearance: { panelFont: 'Serif-12' } }],
+  [file('DoubleClickTime = 0.4s;'), { doubleClickMs: 400 }],
+  [file('', `${MH} UpdateInterval = 5m;`), { mailboxes: [{ intervalMs: 300_000 }] }],
+  [file('', `${MH} UpdateInterval = "1 Hour 30 min";`), { mailboxes: [{ intervalMs: 5_400_000 }] }],
+  [server('IMAPS'), at('h:993')],
+  [server('imaps', 'Security = StartTLS;'), at('h:143')],
+  [server('pop3s'), at('h:995')],
+  [server('pop'), at('h:110')],
+])('understands %s', async ([text, expected], { box }) => {
+  const { settings, messages } = await load(box, text);
+  expect(messages).toEqual([]);
+  expect(settings).toMatchObject(expected);
+});
+
+test.for(['5x', '500ms', '1.5', '1m30', '3weeks', '15d', 'm'])(
+  'refuses the interval %s',
+  async (time, { box }) => {
+    const { messages } = await load(box, file('', `${MH} UpdateInterval = ${time};`));
+    expect(messages).toEqual([expect.stringContaining('UpdateInterval: expected a whole number of seconds')]);
+  },
+);
+
+test.for([
+  [
+    server('imap', 'Password = "CORP\\jsmith";'),
+    /Password: a backslash in this string is dropped; to keep it, write \\\\$/,
+    true,
+  ],
+  [server('imap', 'Password = "CORP\\tom";'), /Password: a backslash before t makes a tab/, true],
+  [server('imap', 'SSL = Yes;'), /unknown key SSL; did you mean Security\?$/, true],
+  [file('AlwaysNewMailExecute = Yes;'), /for No write ExecuteOnNewOnce = Yes$/, undefined],
+  [file('UpdateInterval = 5;'), /UpdateInterval belongs in a mailbox, beside its Type$/, true],
+  [file('', `${MH} Theme = Tray;`), /Theme belongs at the top level/, undefined],
+  [file('Mailboxes = ();'), /Mailboxes is repeated/, true],
+  [file('ExecuteOnNwe = x;'), /did you mean ExecuteOnNew\?$/, true],
+  [file('Thme = x;'), /did you mean Theme\?$/, undefined],
+  [file('Sound = gong;'), /no sound gong$/, true],
+])('warns of %s, and says whether that costs mail', async ([text, message, costsMail], { box }) => {
+  const { problems } = await load(box, text);
+  expect(problems).toEqual([{ severity: 'warning', message: expect.stringMatching(message), costsMail }]);
+  expect(problems[0].message).not.toContain('CORP');
+});
+
+test('an unset $(MAIL) is the spool that is watched without a configuration', async ({ box }) => {
+  vi.stubEnv('MAIL', undefined);
+  vi.stubEnv('USER', 'ann');
+  const { settings } = await load(box, file('', 'Type = mbox; Options = { Path = $(MAIL); };'));
+  expect(settings).toMatchObject(at('/var/mail/ann'));
+});
+
+test.for([
+  ['file:.config/WMMail', '~/.config/WMMail is not read; move it to ~/GNUstep/Defaults/WMMail'],
+  ['file:.config/wmmail/config', '~/.config/wmmail/config is not read'],
+  ['file:GNUstep/Defaults/wmmail.txt', '~/GNUstep/Defaults/wmmail.txt is not read'],
+  ['file:.wmmailrc', '~/.wmmailrc is not read'],
+  [
+    'link:GNUstep/Defaults/WMMail>../../gone',
+    '~/GNUstep/Defaults/WMMail is a link to ~/gone, which does not',
+  ],
+  ['link:GNUstep>gone', '~/GNUstep is a link to ~/gone'],
+  ['file:wmmail/config.js, file:.config/autostart/WMMail.desktop', undefined],
+])('says why %s is not the configuration', async ([layout, expected], { box }) => {
+  vi.stubEnv('XDG_CONFIG_HOME', undefined);
+  layOut(box, `${layout}, mbox:spool`);
+  const messages = (await loadConfig({})).problems.map(({ message }) => message.replaceAll(box.home, '~'));
+  expect(messages).toEqual(expected ? [expect.stringContaining(expected)] : []);
+});
