@@ -1,9 +1,20 @@
-import { spawn } from 'node:child_process';
+import { ErrorOutput, lastWords } from '../common/error-output.js';
 import { causeOf } from '../common/errors.js';
-import { type Log, ProblemReporter } from '../common/log.js';
+import type { Problems } from '../common/problems.js';
 import { describeExit } from '../common/shell.js';
-
+import type { Settings } from '../config/settings.js';
 import type { MailboxStatus } from '../monitor/status.js';
+
+export interface HookOptions {
+  /** How many runs of one command there may be at a time. */
+  mostRunning?: number;
+  /** One that has run for this long has worked, however it ends. */
+  provenAfterMs?: number;
+}
+
+/** Those of this mailbox, or else the general ones. */
+export const actionsFor = (settings: Settings, mailbox: MailboxStatus | undefined) =>
+  (settings.mailboxes[mailbox?.entry ?? -1] ?? settings).actions;
 
 /** Mail text reaches a command only this way, never as part of its text. */
 function environmentFor(mailbox: MailboxStatus | undefined): Record<string, string> {
@@ -16,42 +27,74 @@ function environmentFor(mailbox: MailboxStatus | undefined): Record<string, stri
   };
 }
 
-/** Starts the commands of one key. They may be mail clients, so they are never waited for or killed. */
+/** Gives why it failed, or nothing. */
+function runToEnd(command: string, mailbox: MailboxStatus | undefined): Promise<string | undefined> {
+  return new Promise<string | undefined>((resolve, reject) => {
+    const errors = new ErrorOutput();
+    const env = { ...process.env, ...environmentFor(mailbox) };
+    const child = errors.spawn('/bin/sh', ['-c', command], { output: 'ignore', env });
+    child.on('error', reject).on('exit', (status, signal) => {
+      const words = lastWords(errors.close(), { command });
+      resolve(status === 0 ? undefined : `the command ${describeExit(status, signal)}${words}`);
+    });
+  }).catch((error: unknown) => `cannot run the command: ${causeOf(error)}`);
+}
+
+/** Starts the commands of one key. They may be mail clients, so they are never killed, and outlive us. */
 export class Hook {
   readonly #running = new Map<string, number>();
-  readonly #problems: ProblemReporter;
+  /** By command, so that one which works does not hide another's failure. */
+  readonly #failures = new Map<string, string>();
 
   constructor(
     private readonly key: string,
-    log: Log,
-    private readonly mostRunning = Infinity,
-  ) {
-    this.#problems = new ProblemReporter(log);
-  }
+    private readonly problems: Problems,
+    private readonly options: HookOptions,
+  ) {}
 
-  run(command: string, mailbox: MailboxStatus | undefined): void {
-    const failed = (message: string) => this.#problems.failed(this.key, message);
-    if ((this.#running.get(command) ?? 0) >= this.mostRunning) {
-      failed(`${this.mostRunning} earlier runs have not ended, so it was not started again`);
+  /** Resolves when it is known whether the command works. */
+  async run(command: string, mailbox: MailboxStatus | undefined): Promise<void> {
+    const { mostRunning = Infinity, provenAfterMs } = this.options;
+    if ((this.#running.get(command) ?? 0) >= mostRunning) {
+      this.#note(command, `${mostRunning} earlier runs have not ended, so it was not started again`);
       return;
     }
-    try {
-      const env = { ...process.env, ...environmentFor(mailbox) };
-      const child = spawn('/bin/sh', ['-c', command], { detached: true, stdio: 'ignore', env });
-      child.on('error', (error) => failed(`cannot run the command: ${causeOf(error)}`));
-      if (child.pid === undefined) return;
-      this.#count(command, 1);
-      child.on('exit', (status, signal) => {
-        this.#count(command, -1);
-        if (status === 0) this.#problems.succeeded(this.key);
-        else failed(`the command ${describeExit(status, signal)}`);
-      });
-    } catch (error) {
-      failed(`cannot run the command: ${causeOf(error)}`);
-    }
+    this.#count(command, 1);
+    const failure = await new Promise<string | undefined>((resolve) => {
+      if (provenAfterMs !== undefined) setTimeout(resolve, provenAfterMs, undefined);
+      void runToEnd(command, mailbox)
+        .then(resolve)
+        .finally(() => this.#count(command, -1));
+    });
+    this.#note(command, failure);
+  }
+
+  forgetFailures(): void {
+    this.#failures.clear();
+    this.problems.clear(this.key);
+  }
+
+  #note(command: string, failure: string | undefined): void {
+    this.#failures.delete(command);
+    if (failure !== undefined) this.#failures.set(command, failure);
+    const latest = [...this.#failures.values()].at(-1);
+    if (latest === undefined) this.problems.clear(this.key);
+    else this.problems.report(this.key, latest);
   }
 
   #count(command: string, change: number): void {
     this.#running.set(command, (this.#running.get(command) ?? 0) + change);
+  }
+}
+
+/** Runs ExecuteOnClick. A mail client that is closed or killed later on is no problem of ours. */
+export class Opener extends Hook {
+  constructor(problems: Problems) {
+    super('ExecuteOnClick', problems, { provenAfterMs: 3000 });
+  }
+
+  async open(settings: Settings, mailbox: MailboxStatus | undefined): Promise<void> {
+    const { executeOnClick } = actionsFor(settings, mailbox);
+    if (executeOnClick !== undefined) await this.run(executeOnClick, mailbox);
   }
 }

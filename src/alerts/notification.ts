@@ -1,33 +1,40 @@
 import { escapeMarkup } from '../common/plain-text.js';
-import { runProgram } from '../common/shell.js';
 import type { Actions } from '../config/settings.js';
-import { type Alert, describeMessage } from '../monitor/status.js';
+import type { Alert, Message, Status } from '../monitor/status.js';
+import { say, sayCounted } from '../words/words.js';
 
-type Arrivals = (Alert['arrivals'][number] & { actions: Actions })[];
+export type Arrival = Alert['arrivals'][number] & { actions: Actions };
 
 const MOST_LINES = 5;
+const MOST_NAMES = 5;
+
+const describe = ({ from, subject }: Message) =>
+  `${from || say('(unknown sender)')}: ${subject || say('(no subject)')}`;
 
 /** Mail text goes in the body alone: whether a summary is read as markup differs between daemons. */
-function composeNotification(arrivals: Arrivals): { summary: string; body: string } {
+export function composeNotification(arrivals: Arrival[]): { summary: string; body: string } {
   const count = arrivals.reduce((sum, arrival) => sum + arrival.count, 0);
-  const isCounted = arrivals.every(({ mailbox }) => mailbox.unread !== null);
-  const what = isCounted ? `${count} new message${count === 1 ? '' : 's'}` : 'New mail';
+  const names = arrivals.map(({ mailbox }) => mailbox.name);
+  const mailboxes = (names.length > MOST_NAMES ? [...names.slice(0, MOST_NAMES), '…'] : names).join(', ');
   const lines = arrivals
     .filter(({ actions }) => actions.notify === 'Details')
     .flatMap((arrival) => arrival.messages)
     .slice(0, MOST_LINES)
-    .map(describeMessage);
-  return {
-    summary: `${what} in ${arrivals.map(({ mailbox }) => mailbox.name).join(', ')}`,
-    body: escapeMarkup(lines.join('\n')),
-  };
+    .map(describe);
+  const summary = arrivals.every(({ mailbox }) => mailbox.unread !== null)
+    ? sayCounted('{count} new message in {mailboxes}', '{count} new messages in {mailboxes}', count, { mailboxes })
+    : say('New mail in {mailboxes}', { mailboxes });
+  return { summary, body: escapeMarkup(lines.join('\n')) };
 }
 
-export async function notify(arrivals: Arrivals): Promise<void> {
-  const { summary, body } = composeNotification(arrivals);
-  const options = ['--app-name=WMMail', '--icon=mail-unread', '--category=email.arrived'];
-  // notify-send reads backslash escapes in the body.
-  await runProgram('notify-send', [...options, '--', summary, body.replaceAll('\\', '\\\\')], {
-    label: 'notify-send',
+const isSame = (a: Message, b: Message) => a.from === b.from && a.subject === b.subject;
+
+/** Whether any of this mail may still be neither read nor acknowledged. */
+export function isStillNew({ mailbox, count, messages }: Arrival, { mailboxes }: Status): boolean {
+  return mailboxes.some(({ name, state, newest, arrivedAt }) => {
+    if (name !== mailbox.name || state !== 'new') return false;
+    // Only the latest few messages are known by name, and later mail pushes them out.
+    const isKnown = count <= messages.length && arrivedAt <= mailbox.arrivedAt;
+    return !isKnown || newest.some((each) => each.isNew && messages.some((told) => isSame(each, told)));
   });
 }

@@ -1,12 +1,22 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { causeOf } from '../common/errors.js';
 import { runProgram } from '../common/shell.js';
+import { isInstalled } from './installed.js';
 
 const PLAYERS = ['pw-play', 'paplay', 'aplay', 'play'];
 
+export const NO_PLAYER = `no player is installed; any of ${PLAYERS.join(', ')} will do`;
+export const hasPlayer = () => PLAYERS.some(isInstalled);
+
+/** Tries each player in turn: one is often installed while its sound server is not running. */
 export async function playSound(path: string): Promise<void> {
-  const folders = (process.env.PATH ?? '').split(':');
-  const player = PLAYERS.find((name) => folders.some((folder) => existsSync(join(folder, name))));
-  if (player === undefined) throw new Error(`no player is installed; any of ${PLAYERS.join(', ')} will do`);
-  await runProgram(player, [path], { label: player });
+  const failures: string[] = [];
+  for (const player of PLAYERS.filter(isInstalled)) {
+    try {
+      await runProgram(player, [path], { label: player });
+      return;
+    } catch (error) {
+      failures.push(causeOf(error));
+    }
+  }
+  throw new Error(failures.length === 0 ? NO_PLAYER : `no player could play it: ${failures.join('; ')}`);
 }

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { parseDuration } from '../common/duration.js';
 import { didYouMean } from '../common/suggest.js';
 import { type Geometry, parseGeometry } from '../dockapp/geometry.js';
 import { type Format, JSON_FORMAT, parseFormat, TEXT_FORMAT } from '../views/formats.js';
@@ -42,7 +43,8 @@ type OptionName = keyof typeof OPTIONS;
 const SPECS = Object.entries(OPTIONS) as [OptionName, OptionSpec][];
 
 const PRINTING_MODES = ['once', 'watch', 'status'] as const;
-const WORDLESS_MODES = ['tray', 'setup', 'refresh', 'acknowledge', 'open', 'snooze'] as const;
+export const CONTROL_MODES = ['refresh', 'acknowledge', 'open', 'snooze'] as const;
+const WORDLESS_MODES = ['tray', 'setup', ...CONTROL_MODES] as const;
 const MODES = [...PRINTING_MODES, 'check-config', ...WORDLESS_MODES] as const;
 
 export interface Arguments {
@@ -97,21 +99,15 @@ function split(argv: string[]): { options: Arguments['options']; pathnames: stri
   return { options, pathnames };
 }
 
-const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3600_000, d: 24 * 3600_000 };
 const LONGEST_SNOOZE_DAYS = 365;
-const TIME_PART = /(\d+(?:\.\d+)?)\s*(s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:ours?)?|d(?:ays?)?)\s*/g;
 
-function parseSnooze(written: string): number {
-  const text = written.toLowerCase();
-  if (text === 'off' || text === '0') return 0;
-  if (text.replace(TIME_PART, '') !== '')
-    throw new Error(`--snooze takes off, or a time with its unit such as 90m or 1h30m, not "${written}"`);
-  let ms = 0;
-  for (const [, count, unit = ''] of text.matchAll(TIME_PART))
-    ms += Number(count) * (UNIT_MS[unit.charAt(0)] ?? 0);
+function parseSnooze(text: string): number {
+  const ms = /^(off|0)$/i.test(text) ? 0 : parseDuration(text);
+  if (ms === undefined)
+    throw new Error(`--snooze takes off, or a time with its unit such as 90m or 1h30m, not "${text}"`);
   if (ms > LONGEST_SNOOZE_DAYS * 24 * 3600_000)
     throw new Error(`--snooze takes at most ${LONGEST_SNOOZE_DAYS}d`);
-  return Math.round(ms);
+  return ms;
 }
 
 /** A mistyped address is one too, so that the set-up can ask again. */
@@ -144,10 +140,10 @@ export function parseArguments(argv: string[]): Arguments {
   };
 }
 
-/** The same arguments, fit to be run from another directory and on another display. */
+/** The same arguments, fit to be run from another directory and on another display, where nobody sees stderr. */
 export function argumentsForRelaunch({ options, pathname }: Arguments): string[] {
   const words = SPECS.flatMap(([name, spec]) => {
-    const value = options[name];
+    const value = name === 'stay' ? '' : options[name];
     if (value === undefined || name === 'display') return [];
     return spec.value ? [`-${name}`, name === 'log-file' ? resolve(value) : value] : [`-${name}`];
   });

@@ -1,6 +1,11 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { assetPath } from '../assets.js';
 import type { Log } from '../common/log.js';
+import { plainText } from '../common/plain-text.js';
 import type { Problem } from '../config/document.js';
 import { hasErrors, loadConfig } from '../config/load.js';
+import { configSearchPath, userConfigPath } from '../config/paths.js';
 import type { Settings } from '../config/settings.js';
 import type { LocalMailbox } from '../config/usual-mailboxes.js';
 import type { Arguments } from './arguments.js';
@@ -19,18 +24,49 @@ export function reportProblems(problems: Problem[], log: Log): void {
   for (const { severity, message } of problems) log[severity === 'error' ? 'error' : 'warn'](message);
 }
 
-/** Loads the configuration and says what is wrong with it. `settings` is absent if it cannot be used. */
-export async function readConfiguration({
-  args,
-  log,
-  demoMailbox,
-}: Context): Promise<{ path: string; settings?: Settings }> {
+export interface Configuration {
+  path: string;
+  /** Absent if it cannot be used. */
+  settings?: Settings;
+  /** For the status: its errors, or else the warnings that may cost the user mail or an alert. */
+  problems: string[];
+}
+
+const MOST_PROBLEMS_SHOWN = 3;
+
+function forStatus(problems: Problem[]): string[] {
+  const errors = problems.filter(({ severity }) => severity === 'error');
+  const serious = errors.length > 0 ? errors : problems.filter(({ costsMail }) => costsMail);
+  const lines = serious.slice(0, MOST_PROBLEMS_SHOWN).map(({ message }) => plainText(message));
+  const more = serious.length - lines.length;
+  return more > 0 ? [...lines, `And ${more} more, which WMMail --check-config lists`] : lines;
+}
+
+/** Loads the configuration and says what is wrong with it. */
+export async function readConfiguration({ args, log, demoMailbox }: Context): Promise<Configuration> {
   const { path, settings, problems } = await loadConfig({
     pathname: args.pathname,
     only: demoMailbox,
-    skipThemes: args.mode !== 'dock',
+    skipThemes: args.mode !== 'dock' && args.mode !== 'tray',
   });
   log.debug(`read ${path}`);
   reportProblems(problems, log);
-  return { path, settings: hasErrors(problems) ? undefined : settings };
+  return { path, settings: hasErrors(problems) ? undefined : settings, problems: forStatus(problems) };
+}
+
+/** To draw the icon with, while the user's own cannot be read. They name no mailbox. */
+export async function shippedSettings(): Promise<Settings> {
+  const { path, settings } = await loadConfig({ pathname: assetPath('defaults', 'WMMail') });
+  if (!settings) throw new Error(`cannot read ${path}`);
+  return { ...settings, mailboxes: [] };
+}
+
+/** The same for all copies that use one file, however they name it. With no file, it is the one to be written. */
+export function configIdentity({ pathname }: Arguments): string {
+  const path = resolve(pathname ?? configSearchPath().find((file) => existsSync(file)) ?? userConfigPath());
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return path;
+  }
 }

@@ -1,139 +1,177 @@
 import { Alerter } from '../alerts/alerter.js';
-import { Hook } from '../alerts/hooks.js';
-import { assetPath } from '../assets.js';
-import { causeOf } from '../common/errors.js';
+import { Opener } from '../alerts/hooks.js';
+import { nameFor } from '../common/own-files.js';
 import { Problems } from '../common/problems.js';
 import { configFilesToWatch } from '../config/load.js';
 import type { Settings } from '../config/settings.js';
-import { Monitor } from '../monitor/monitor.js';
-import type { Command, Status } from '../monitor/status.js';
-import { Store } from '../monitor/store.js';
-import type { Icon } from '../views/icon/icon.js';
-import { argumentsForRelaunch } from './arguments.js';
-import { type Context, PREVIEWS_PER_MAILBOX, readConfiguration } from './configuration.js';
+import { type Alert, type Command, summarize } from '../monitor/status.js';
+import { Membership } from '../sharing/membership.js';
+import type { Profile, Report } from '../sharing/messages.js';
+import type { Copy } from '../sharing/watcher.js';
+import { describeFailures } from '../views/counts.js';
+import {
+  type Configuration,
+  configIdentity,
+  type Context,
+  PREVIEWS_PER_MAILBOX,
+  readConfiguration,
+  shippedSettings,
+} from './configuration.js';
 import { beforeQuitting, EXIT, quit } from './exit.js';
+import { Face } from './face.js';
 import { Reloader } from './reloader.js';
 
-/** Wires the parts together for the modes that keep running: the icon, and --watch. */
-class Daemon {
-  readonly #monitor: Monitor;
-  readonly #givesAlerts: boolean;
-  #icon: Icon | undefined;
-  #printed: string | undefined;
+/** Only an icon has a bell, and a copy outside the desktop, as under tmux, may not reach it at all. */
+const ALERT_RANK = { none: 0, elsewhere: 1, onDesktop: 2, icon: 3 };
+
+/** Wires the parts together for the modes that keep running: the icon, the tray and --watch. */
+class Daemon implements Copy {
+  readonly #problems: Problems;
+  readonly #opener: Opener;
+  readonly #alerter: Alerter | undefined;
+  readonly #reloader: Reloader;
+  #face: Face | undefined;
+  /** Absent while there are no settings to watch mail with. */
+  #membership: Membership | undefined;
+  #configProblems: string[] = [];
+  #logged: string[] = [];
 
   constructor(
     private readonly context: Context,
     private settings: Settings,
     configPath: string,
   ) {
-    const { args, log, demoMailbox } = context;
-    this.#givesAlerts = !('no-alerts' in args.options);
-    const problems = new Problems(log);
-    const role = this.#givesAlerts ? 'alerting' : 'silent';
-    const store = demoMailbox ? undefined : new Store({ role, configPath, log, problems });
-    const alerter = this.#givesAlerts ? new Alerter(() => this.#icon?.bell(), log) : undefined;
-    this.#monitor = new Monitor(
-      {
-        status: (status, { isComplete }) => this.#show(status, isComplete),
-        alert: (alert) => {
-          alerter?.alert(alert, this.settings);
-          return true;
-        },
-      },
-      { log, problems, store },
-    );
+    const { args, log } = context;
+    const problems = (this.#problems = new Problems(log));
+    problems.onChange = () => this.#profileChanged();
+    this.#opener = new Opener(problems);
+    this.#reloader = new Reloader(configFilesToWatch(args.pathname, configPath), () => this.#reload(), log);
+    if ('no-alerts' in args.options) return;
+    this.#alerter = new Alerter({
+      problems,
+      tag: `wmmail-${nameFor(configIdentity(args))}`,
+      bell: () => this.#face?.bell(),
+      open: (mailbox) => this.#send({ name: 'open', mailbox }),
+    });
   }
 
-  async openIcon(): Promise<void> {
-    const { args, log } = this.context;
-    const { Icon } = await import('../views/icon/icon.js');
-    const clickHook = new Hook('ExecuteOnClick', log);
-    const options = {
-      display: args.options.display,
-      geometry: args.geometry,
-      isSwallowed: 'swallowed' in args.options,
-      command: [process.execPath, assetPath('bin', 'WMMail.cjs'), ...argumentsForRelaunch(args)],
-    };
-    const listener = {
-      send: (command: Command) => {
-        if (command.name !== 'open') return this.#monitor.send(command);
-        const { mailbox } = command;
-        const { executeOnClick } = (this.settings.mailboxes[mailbox?.entry ?? -1] ?? this.settings).actions;
-        if (executeOnClick !== undefined) clickHook.run(executeOnClick, mailbox);
-      },
-      closed: (reason: string) => {
-        log.info(`${reason}; exiting`);
+  async start(configuration: Configuration): Promise<void> {
+    this.#face = await Face.open(this.context, {
+      send: (command) => this.#send(command),
+      closed: (reason) => {
+        this.context.log.info(`${reason}; exiting`);
         void quit(EXIT.fine);
       },
-    };
-    this.#icon = await Icon.open(options, listener, log);
+    });
+    beforeQuitting(async () => this.#membership?.close());
+    process.on('SIGUSR1', () => this.#send({ name: 'refresh', isByHand: false }));
+    process.on('SIGUSR2', () => this.#send({ name: 'acknowledge' }));
+    process.on('SIGHUP', () => {
+      this.reload();
+      this.#membership?.askForReload();
+    });
+    await this.#reloader.start(async () => {
+      if (!configuration.settings) await this.#face?.configure(this.settings);
+      await this.#apply(configuration);
+    });
   }
 
-  async start(configPath: string): Promise<void> {
-    const { args, log } = this.context;
-    const reloader = new Reloader(configFilesToWatch(args.pathname, configPath), () => this.#reload(), log);
-    beforeQuitting(() => this.#monitor.close());
-    process.on('SIGUSR1', () => this.#monitor.send({ name: 'refresh', isByHand: false }));
-    process.on('SIGUSR2', () => this.#monitor.send({ name: 'acknowledge' }));
-    process.on('SIGHUP', () => reloader.force());
-    await reloader.start(() => this.#apply());
+  get profile(): Profile {
+    const isIcon = this.#face?.isIcon ?? false;
+    const alertsSayWho = this.settings.mailboxes.some(
+      ({ actions }) => actions.executeOnNew !== undefined || actions.notify === 'Details',
+    );
+    const needsHeaders = isIcon || this.context.args.format.showsHeaders || (this.#alerter && alertsSayWho);
+    const place = isIcon ? 'icon' : process.env.DISPLAY || process.env.WAYLAND_DISPLAY ? 'onDesktop' : 'elsewhere';
+    return {
+      previews: needsHeaders ? PREVIEWS_PER_MAILBOX : 0,
+      alertRank: ALERT_RANK[this.#alerter ? place : 'none'],
+      problems: [...this.#configProblems, ...this.#problems.list],
+    };
+  }
+
+  show(report: Report): void {
+    this.#face?.show(report);
+    if (report.isComplete) this.#alerter?.follow(report.status);
+    if (this.#membership?.isFollowing) this.#logForWatcher(report);
+  }
+
+  alert(alert: Alert): boolean {
+    this.#alerter?.alert(alert, this.settings);
+    return this.#alerter !== undefined;
+  }
+
+  reload(): void {
+    this.#reloader.force();
+  }
+
+  /** Mailboxes that have been closed cannot be opened again, so it starts afresh from the file. */
+  replaced(): void {
+    this.context.log.info('another copy has taken over the watch');
+    void this.#membership?.close();
+    this.#membership = undefined;
+    this.reload();
+  }
+
+  #send(command: Command): void {
+    if (command.name === 'open') void this.#opener.open(this.settings, command.mailbox);
+    else this.#membership?.send(command);
   }
 
   async #reload(): Promise<void> {
     const { log } = this.context;
-    const { path, settings } = await readConfiguration(this.context);
+    const configuration = await readConfiguration(this.context);
+    if (!configuration.settings && this.#membership) log.warn('keeping the running settings');
+    await this.#apply(configuration);
+    if (configuration.settings) log.info(`reloaded ${configuration.path}`);
+  }
+
+  async #apply({ settings, problems }: Configuration): Promise<void> {
     if (!settings) {
-      log.warn('keeping the running settings');
-      return;
+      const meanwhile = this.#membership ? 'the earlier settings stay in use' : 'no mail is checked';
+      this.#configProblems = [...problems, `Until that is mended and saved, ${meanwhile}`];
+      return this.#profileChanged();
     }
+    await this.#face?.configure(settings);
+    const membership = await this.#membershipFor(configIdentity(this.context.args));
     this.settings = settings;
-    await this.#apply();
-    log.info(`reloaded ${path}`);
+    this.#configProblems = problems;
+    membership.configure(settings.mailboxes);
+    this.#opener.forgetFailures();
+    this.#alerter?.configure(settings);
+    this.#profileChanged();
   }
 
-  async #apply(): Promise<void> {
-    const { mailboxes } = this.settings;
-    const alertsSayWho = mailboxes.some(
-      ({ actions }) => actions.executeOnNew !== undefined || actions.notify === 'Details',
-    );
-    const needsHeaders =
-      this.#icon !== undefined ||
-      this.context.args.format.showsHeaders ||
-      (this.#givesAlerts && alertsSayWho);
-    await this.#icon?.configure(this.settings);
-    await this.#monitor.configure(mailboxes, needsHeaders ? PREVIEWS_PER_MAILBOX : 0);
+  /** The file may have become another, as when a link to it is changed. */
+  async #membershipFor(configPath: string): Promise<Membership> {
+    const { args, log, demoMailbox } = this.context;
+    if (this.#membership?.options.configPath === configPath) return this.#membership;
+    await this.#membership?.close();
+    // A trace is of this copy's own dialogue with the servers.
+    const manner = demoMailbox ? 'passing' : 'trace' in args.options ? 'alone' : 'shared';
+    return (this.#membership = new Membership(this, { log, configPath, manner }));
   }
 
-  #show(status: Status, isComplete: boolean): void {
-    if (this.#icon) {
-      this.#icon.show(status);
-      return;
-    }
-    if (!isComplete && this.#printed === undefined) return;
-    const text = this.context.args.format.render(status);
-    if (text !== this.#printed) process.stdout.write(`${text}\n`);
-    this.#printed = text;
+  #profileChanged(): void {
+    if (this.#membership) this.#membership.profileChanged();
+    else this.#face?.show({ status: summarize([], this.profile.problems), isComplete: true });
+  }
+
+  /** The watcher's stderr may be out of sight, so what goes wrong there is said here too. */
+  #logForWatcher({ status }: Report): void {
+    const lines = [...describeFailures(status.mailboxes), ...status.problems];
+    const known = new Set([...this.#logged, ...this.profile.problems]);
+    for (const line of lines) if (!known.has(line)) this.context.log.warn(line);
+    this.#logged = lines;
   }
 }
 
 /** Gives an exit status if it cannot start, and otherwise nothing: it is running. */
 export async function runDaemon(context: Context): Promise<number | undefined> {
-  const { args, log } = context;
-  const { path, settings } = await readConfiguration(context);
-  if (!settings) return EXIT.badInput;
-
-  const daemon = new Daemon(context, settings, path);
-  if (args.mode === 'dock' && !args.options.display && !process.env.DISPLAY) {
-    log.warn('DISPLAY is not set, so printing the status here, as --watch does');
-  } else if (args.mode === 'dock') {
-    try {
-      await daemon.openIcon();
-    } catch (error) {
-      log.error(causeOf(error));
-      return EXIT.failed;
-    }
-  }
-  await daemon.start(path);
+  const configuration = await readConfiguration(context);
+  if (!configuration.settings && !('stay' in context.args.options)) return EXIT.badInput;
+  const settings = configuration.settings ?? (await shippedSettings());
+  await new Daemon(context, settings, configuration.path).start(configuration);
   // With no mailbox and no window, nothing else would keep the process waiting for a reload.
   setInterval(() => undefined, 2 ** 30);
   return undefined;

@@ -3,7 +3,7 @@ import { packageVersion } from '../assets.js';
 import { causeOf, errorCode, failure } from '../common/errors.js';
 import { createLog, type Log } from '../common/log.js';
 import { trace } from '../common/trace.js';
-import { type Arguments, parseArguments, usage } from './arguments.js';
+import { type Arguments, CONTROL_MODES, parseArguments, usage } from './arguments.js';
 import { EXIT, quit } from './exit.js';
 
 async function openLog({ options }: Arguments): Promise<Log> {
@@ -30,6 +30,8 @@ async function run(args: Arguments, log: Log): Promise<number | undefined> {
   const demoMailbox = 'demo' in args.options ? (await import('./demo.js')).startDemo() : undefined;
   const context = { args, log, demoMailbox };
   if (args.mode === 'once') return (await import('./once.js')).runOnce(context);
+  if (args.mode === 'status') return (await import('./control.js')).runStatus(context);
+  if (CONTROL_MODES.some((mode) => mode === args.mode)) return (await import('./control.js')).runControl(context);
   if (args.mode === 'check-config') return (await import('./check-config.js')).checkConfig(context);
   return (await import('./daemon.js')).runDaemon(context);
 }

@@ -1,7 +1,7 @@
 import { escapeMarkup } from '../common/plain-text.js';
 import { didYouMean } from '../common/suggest.js';
-import { describeMessage, type MailboxStatus, mostPressing, type Status } from '../monitor/status.js';
-import { describeCounts } from './counts.js';
+import { describeMessage, hasTrouble, type MailboxStatus, mostPressing, type Status } from '../monitor/status.js';
+import { describeCounts, describeFailures } from './counts.js';
 
 /** A way to print a status. */
 export interface Format {
@@ -28,23 +28,39 @@ function publicFields({ name, type, state, unread, total, error }: MailboxStatus
 
 export const JSON_FORMAT: Format = {
   showsHeaders: false,
-  render: ({ state, unread, total, mailboxes }) =>
-    JSON.stringify({ state, unread, total, mailboxes: mailboxes.map(publicFields) }),
+  render: ({ state, unread, total, mailboxes, problems, snoozedUntil }) =>
+    JSON.stringify({ state, unread, total, mailboxes: mailboxes.map(publicFields), problems, snoozedUntil }),
 };
 
 const countErrors = ({ mailboxes }: Status) => mailboxes.filter(({ error }) => error !== null).length;
 
+/** More mailboxes than this, and those with nothing to tell share one line of the tooltip. */
+const FEW_MAILBOXES = 10;
+
+function tooltipOf({ mailboxes, problems, snoozedUntil }: Status): string {
+  const working = mailboxes.filter(({ error }) => error === null);
+  const listed = working.filter(
+    ({ state, unread, isMissing }) => working.length <= FEW_MAILBOXES || state === 'new' || unread || isMissing,
+  );
+  return [
+    ...problems,
+    ...describeFailures(mailboxes),
+    ...(snoozedUntil === null ? [] : [`Snoozed until ${new Date(snoozedUntil).toString().slice(0, 21)}`]),
+    ...listed.flatMap((mailbox) => [
+      `${mailbox.name}: ${describeCounts(mailbox)}${mailbox.isMissing ? ' (its path does not exist)' : ''}`,
+      ...mailbox.newest.map((message) => `  ${describeMessage(message)}`),
+    ]),
+    ...(listed.length < working.length ? [`${working.length - listed.length} with no unread mail`] : []),
+  ].join('\n');
+}
+
 const WAYBAR_FORMAT: Format = {
   showsHeaders: true,
   render(status) {
-    const lines = status.mailboxes.flatMap((mailbox) => [
-      `${mailbox.name}: ${mailbox.error ?? describeCounts(mailbox)}`,
-      ...mailbox.newest.map((message) => `  ${describeMessage(message)}`),
-    ]);
     return JSON.stringify({
       text: String(status.unread),
-      tooltip: escapeMarkup(lines.join('\n')),
-      class: countErrors(status) > 0 ? 'error' : status.state,
+      tooltip: escapeMarkup(tooltipOf(status)),
+      class: hasTrouble(status) ? 'error' : status.state,
       alt: status.state,
     });
   },
@@ -65,7 +81,7 @@ const FIELDS = new Map<string, (status: Status) => string | number>([
   ['unread', (status) => status.unread],
   ['total', (status) => status.total],
   ['errors', countErrors],
-  ['warning', (status) => (countErrors(status) > 0 ? '!' : '')],
+  ['warning', (status) => (hasTrouble(status) ? '!' : '')],
   ['mailbox', (status) => mostPressing(status)?.name ?? ''],
   ['from', (status) => inertInBars(mostPressing(status)?.newest[0]?.from)],
   ['subject', (status) => inertInBars(mostPressing(status)?.newest[0]?.subject)],

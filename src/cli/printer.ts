@@ -1,0 +1,67 @@
+import { fstatSync, writeSync } from 'node:fs';
+import { Socket } from 'node:net';
+import type { Writable } from 'node:stream';
+import { isatty } from 'node:tty';
+import type { Status } from '../monitor/status.js';
+import type { Format } from '../views/formats.js';
+
+const STDOUT = 1;
+
+/** Node cannot see that a pipe has lost its reader without writing to it. GNU tail can, and then dies of it. */
+function watchPipe(gone: () => void): void {
+  const { spawn } = process.getBuiltinModule('node:child_process');
+  // Handed over as its stdout, the pipe would become a blocking one for us too.
+  const command = `exec tail -f --pid=${process.pid} /dev/null >&3`;
+  const tail = spawn('/bin/sh', ['-c', command], { stdio: ['ignore', 'ignore', 'ignore', STDOUT] });
+  tail.on('error', () => undefined);
+  tail.on('exit', (_status, signal) => signal === 'SIGPIPE' && gone());
+  process.on('exit', () => tail.kill());
+}
+
+/** A socket, as tmux gives, shows its end to a reader. */
+function watchSocket(gone: () => void): Writable {
+  const socket = new Socket({ fd: STDOUT, readable: true, writable: true, allowHalfOpen: true });
+  socket.on('error', gone).on('end', () => {
+    try {
+      // The journal, for one, has only closed the other direction.
+      writeSync(STDOUT, '');
+    } catch {
+      gone();
+    }
+  });
+  return socket.resume();
+}
+
+/** Gives the stream to print to. */
+function watchReader(gone: () => void): Writable {
+  const stats = fstatSync(STDOUT);
+  if (stats.isSocket()) return watchSocket(gone);
+  if (stats.isFIFO()) watchPipe(gone);
+  // HUP means a reload, unless it comes because the terminal has been closed.
+  else if (isatty(STDOUT)) process.on('SIGHUP', () => isatty(STDOUT) || gone());
+  return process.stdout;
+}
+
+/** Prints the status when it changes. A reader that falls behind gets only the latest. */
+export class Printer {
+  readonly #stream: Writable;
+  #latest: string | undefined;
+  #printed: string | undefined;
+
+  constructor(
+    private readonly format: Format,
+    readerGone: () => void,
+  ) {
+    this.#stream = watchReader(readerGone).on('drain', () => this.#print());
+  }
+
+  show(status: Status): void {
+    this.#latest = `${this.format.render(status)}\n`;
+    this.#print();
+  }
+
+  #print(): void {
+    if (this.#latest === this.#printed || this.#stream.writableNeedDrain) return;
+    this.#stream.write((this.#printed = this.#latest));
+  }
+}

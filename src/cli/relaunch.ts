@@ -1,0 +1,37 @@
+import { homedir } from 'node:os';
+import { assetPath } from '../assets.js';
+
+const USUAL_NODES = ['~/.nvm/versions/node/*/bin/node', '~/.volta/bin/node', '~/.local/bin/node', '/usr/local/bin/node'];
+
+/**
+ * One word for the shell, with `*` left active. Window Maker saves the command between double quotes, and gives
+ * a meaning of its own to those, to backslashes and to `%`. So in a path each of them becomes the wildcard `?`.
+ */
+function shellWord(text: string): string {
+  const quote = (part: string) => (/^[\w/.,+=@:-]*$/.test(part) ? part : `'${part}'`);
+  const home = `${homedir()}/`;
+  const [start, rest] = text.startsWith(home) ? ['~/', text.slice(home.length)] : ['', text];
+  return start + rest.replace(/[^'"\\%*]+|./g, (part) => (part === '*' ? part : /['"\\%]/.test(part) ? '?' : quote(part)));
+}
+
+/**
+ * What the Dock runs at the next login, perhaps years later and with a bare PATH. It takes the first Node that
+ * can run the program: this one, another version in its place, one on the PATH, or one in a usual place. A
+ * program that was installed into this Node's folder moves with it, so that is looked for too.
+ */
+export function relaunchCommand(args: string[]): string[] {
+  const { execPath } = process;
+  const otherVersions = execPath.replace(/\d+(\.\d+)+|(?<=node[@-]?)\d[\d.]*/g, '*');
+  const nodes = [...[execPath, otherVersions].map(shellWord), '$(command -v node)', '$(command -v nodejs)'];
+  const script = [
+    // Without separators, a variable needs no quotes.
+    'IFS=',
+    `for node in ${[...new Set([...nodes, ...USUAL_NODES])].join(' ')}`,
+    `do for program in ${shellWord(assetPath('bin', 'WMMail.cjs'))} $(dirname $node)/wmmail`,
+    `do $node $program -version >/dev/null 2>&1 && exec $node $program ${args.map(shellWord).join(' ')}`,
+    'done',
+    'done',
+    `exec wmmail ${args.map(shellWord).join(' ')}`,
+  ];
+  return ['/bin/sh', '-c', script.join('; ')];
+}
