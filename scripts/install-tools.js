@@ -34,6 +34,9 @@ const PACKAGES = {
     fontconfig: 'fc-match',
     'fonts-dejavu-core': ['/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf'],
     'fonts-noto-color-emoji': ['/usr/share/fonts/truetype/noto/NotoColorEmoji.ttf'],
+    'libsecret-tools': 'secret-tool',
+    'gnome-keyring': 'gnome-keyring-daemon',
+    'libglib2.0-bin': 'gio',
     xauth: 'xauth',
   },
   desktops: {

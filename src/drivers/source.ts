@@ -11,7 +11,7 @@ export interface Source extends Omit<Mailbox, 'read'> {
   /** Looks at the mailbox and calls `request.report`, at most once. Never overlaps itself. */
   check(request: CheckRequest): Promise<CheckNotes>;
   /** Present if its Path or Folder holds a wildcard. Gives undefined where that name exists as written. */
-  listMatches?(): Promise<Match[] | undefined>;
+  listMatches?(reason: CheckReason): Promise<Match[] | undefined>;
 }
 
 export type CheckReason =
@@ -122,5 +122,7 @@ export interface Match {
   otherLocations?: string[];
   /** Whether the server marks it as Trash, Junk, Sent, Drafts or All Mail; undefined if only its name can tell. */
   isSpecial?: boolean;
+  /** It is no mailbox, but a directory that could not be searched for this reason. */
+  fault?: string;
   open(): Source;
 }

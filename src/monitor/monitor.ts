@@ -77,6 +77,7 @@ export class Monitor {
   /** Starts, or takes new settings. `previews` is how many senders and subjects each mailbox should give. */
   configure(entries: MailboxSettings[], previews: number): Promise<void> {
     this.#previews = previews;
+    this.#services.updateCommands.keepOnly(entries.map(({ actions }) => actions.executeOnUpdate));
     this.#roster.configure(entries);
     return this.#relist('configured');
   }
@@ -145,7 +146,6 @@ export class Monitor {
     });
 
     if (isReload) {
-      this.#services.updateCommands.keepOnly(listed.map(({ actions }) => actions.executeOnUpdate));
       clearTimeout(this.#reloadGrace);
       this.#reloadGrace = setTimeout(() => {
         this.#reloadGrace = undefined;
@@ -195,7 +195,7 @@ export class Monitor {
 
     const mailboxes = this.#mailboxes.map(({ status }) => status);
     const status = summarize(mailboxes, problems.list, this.#announcer.snoozedUntil);
-    const isComplete = this.#mailboxes.every(({ hasBeenTried }) => hasBeenTried);
+    const isComplete = !mailboxes.some(({ isPending }) => isPending);
     // A mailbox that has not been looked at yet must not pass for an empty one.
     if (this.#phase === 'running' && !isComplete && (this.#reloadGrace ?? status.state === 'empty')) return;
     if (isComplete) this.#phase = 'running';

@@ -127,6 +127,16 @@ export function afterAcknowledging(memory: Memory): Change {
   };
 }
 
+/** For a memory that was kept without alerts: whatever is New is owed one. */
+export function afterSilence({ summary, known, unacknowledged, arrivals }: Memory): Change {
+  const unread = summary.isFlagless ? unacknowledged : known;
+  return {
+    summary: { unannounced: summary.unread ?? 1, hasRung: false },
+    cleared: ['owed'],
+    added: { owed: [...(summary.kind === 'messages' ? arrivals : unread)] },
+  };
+}
+
 export interface Owed {
   count: number;
   ids: number[];

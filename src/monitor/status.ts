@@ -17,6 +17,8 @@ export interface MailboxStatus {
   unread: number | null;
   total: number | null;
   error: string | null;
+  /** Its first check has not ended yet. */
+  isPending: boolean;
   /** Its path does not exist. */
   isMissing: boolean;
   /** Arrivals, the latest first, then other unread mail likewise. */

@@ -14,8 +14,9 @@ import { nameFor, ownFolder, replaceFile, tidyFolder } from '../common/own-files
 import type { Problems } from '../common/problems.js';
 import type { MailboxSettings } from '../config/settings.js';
 import { LIMITS } from '../limits.js';
-import type { Change, Memory } from './memory.js';
+import { apply, type Change, type Memory } from './memory.js';
 import { decodeMemory, encodeChange, encodeMemory, NewerFormatError } from './saved-format.js';
+import { afterSilence } from './state-machine.js';
 
 export interface StoreOptions {
   /**
@@ -75,12 +76,15 @@ export class Store {
         return memory ? { path, memory, time: stats.mtimeMs } : [];
       })
       .sort((a, b) => b.time - a.time);
+    const [latest] = found;
+    if (latest?.path === own) return latest.memory;
+    this.#journalBytes.delete(own);
+    if (!latest || this.options.role !== 'alerting' || latest.memory.summary.state !== 'new')
+      return latest?.memory;
     // What only a silent copy has seen as New has not rung yet.
-    const isSwallowed = ({ path, memory }: (typeof found)[number]) =>
-      this.options.role === 'alerting' && path !== own && memory.summary.state === 'new';
-    const chosen = found.find((each) => !isSwallowed(each));
-    if (chosen?.path !== own) this.#journalBytes.delete(own);
-    return chosen?.memory;
+    const memory = found[1]?.memory ?? latest.memory;
+    if (!found[1]) apply(memory, afterSilence(memory));
+    return memory;
   }
 
   /** `change` is what has just been applied to `memory`. */

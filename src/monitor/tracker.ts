@@ -46,7 +46,23 @@ export class Tracker {
     const { error, arrivedAt } = this;
     const isMissing = this.notes?.isMissing ?? false;
     const newest = this.#previews.newest(this.memory);
-    return { name, type, state, unread, total, error, isMissing, newest, arrivedAt, entry };
+    return {
+      name,
+      type,
+      state,
+      unread,
+      total,
+      error,
+      isPending: this.isPending,
+      isMissing,
+      newest,
+      arrivedAt,
+      entry,
+    };
+  }
+
+  get isPending(): boolean {
+    return this.notes === undefined && this.error === null;
   }
 
   /** The latest of the arrivals that are owed an alert. */

@@ -19,7 +19,6 @@ export interface Services {
 
 /** A tracker that checks by itself: on its schedule, and when its mailbox says that it has changed. */
 export class WatchedMailbox extends Tracker {
-  hasBeenTried = false;
   readonly schedule: Schedule;
   #isClosed = false;
   #disconnections = 0;
@@ -92,7 +91,6 @@ export class WatchedMailbox extends Tracker {
     const { state, unread, total, unannounced } = this.memory.summary;
     const manner = this.notes?.manner;
     if (manner !== undefined && manner !== notes?.manner) log.debug(`${name}: ${manner}`);
-    this.hasBeenTried = true;
     // A run that was killed, or a failure, may have left an alert owing.
     const isOwed = (!notes || error !== null) && unannounced > 0;
     this.services.checked(this, { hasNews: !outcome.hasFailed && (isOwed || this.arrivedAt !== arrivedAt) });

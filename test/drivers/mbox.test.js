@@ -42,6 +42,7 @@ test.for(
       ['0001', '0000', '0009', '0018'].map((bits) => withHeaders(`X-Mozilla-Status: ${bits}`)).join(''),
       [1, 2],
     ],
+    ['Status with flags of other clients', withHeaders('Status: ORA') + withHeaders('Status: RO  '), [0, 2]],
     ['X-Mozilla-Status2', withHeaders('X-Mozilla-Status2: 00000009'), [1, 1]],
     ['flags in the body', mboxEntry({ body: 'Status: RO\nX-Status: D\n' }), [1, 1]],
     ['a From line with no header after it', mboxEntry({ body: '\nFrom here on\nall is prose\n' }), [1, 1]],

@@ -137,6 +137,7 @@ async function tell(box, { type, oldMail }, steps, isWatched) {
   const model = new Model(mail, type);
   mail.deliver(...oldMail.map((message) => ({ ...message, isRead: message.isRead || model.isFlagless })));
   let run;
+  let isSpoilt = false;
   const check = async () => {
     run ??= await Run.start(box, type, mail.path, isWatched);
     expect(await run.check()).toEqual(model.check());
@@ -147,8 +148,9 @@ async function tell(box, { type, oldMail }, steps, isWatched) {
     const message = mail.messages.at(choice % 5 ? -1 - (choice % 7) : choice % mail.messages.length);
     if (step === 'deliver') mail.deliver({ subject: `m${index}`, isRead: false });
     else if (step === 'flag' && message && !model.isFlagless) {
-      // In a Maildir, a message must have been seen as read to be known as old; a shortcut sees none.
-      if (message.isRead && !model.isUnreadingNews && !message.isSavedAsRead) await check().then(check);
+      // In a Maildir, a message must have been seen as read to be known as old, by its present name.
+      if (message.isRead && !model.isUnreadingNews && message.savedAs !== message.base)
+        await check().then(check);
       message.isRead = !message.isRead;
       mail.setFlag(message);
     } else if (CHANGES.includes(step) && step !== 'flag' && message) mail[step](message, choice);
@@ -156,7 +158,8 @@ async function tell(box, { type, oldMail }, steps, isWatched) {
       // A folder is trusted to a shortcut only once the clock has moved on from its last change.
       if (oldMail.length > 100) await sleep(25).then(check);
       await run?.stop();
-      for (const each of mail.messages) each.isSavedAsRead = each.wasSeenRead && step === 'stop' && !!run;
+      isSpoilt ||= step === 'kill';
+      for (const each of mail.messages) each.savedAs = each.wasSeenRead && !isSpoilt && run && each.base;
       run = undefined;
       if (step === 'kill') spoil(box, choice);
     } else if (EVENTS.includes(step)) {

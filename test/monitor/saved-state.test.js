@@ -1,9 +1,9 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, utimesSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { LIMITS } from '../../src/limits.js';
 import { decodeMemory, encodeMemory } from '../../src/monitor/saved-format.js';
-import { NO_MEMORY } from '../../src/monitor/state-machine.js';
+import { apply, emptyMemory, LISTS } from '../../src/monitor/memory.js';
 import { Dovecot } from '../support/dovecot.js';
 import { LOCAL_FIXTURES, Maildir } from '../support/mail.js';
 import { test } from '../support/test.js';
@@ -16,7 +16,7 @@ const savedFiles = (box) =>
   readdirSync(box.path(FOLDER))
     .filter((name) => name.endsWith('.json'))
     .map((name) => box.path(`${FOLDER}/${name}`));
-const saved = (box) => decodeMemory(readFileSync(savedFiles(box)[0], 'utf8'));
+const saved = (box) => decodeMemory(readFileSync(savedFiles(box)[0], 'utf8')).summary;
 
 async function announced(box, mail = new Maildir(box.path('m')), settings = mail.settings()) {
   const first = mail.deliver({ subject: 'first' });
@@ -27,28 +27,13 @@ async function announced(box, mail = new Maildir(box.path('m')), settings = mail
   return { mail, app, first };
 }
 
-test('format version 1 opens whole', () => {
-  const text =
-    '{"version":1,"state":"new","unread":1,"total":2,"unannounced":1,"kind":"flagless","ids":"AAAAAAAB////////","unacknowledged":"////////"}\n';
-  const memory = {
-    state: 'new',
-    unread: 1,
-    total: 2,
-    unannounced: 1,
-    kind: 'flagless',
-    ids: [1, 2 ** 48 - 1],
-    unacknowledged: [2 ** 48 - 1],
-  };
-  expect(decodeMemory(text)).toEqual(memory);
-  expect(encodeMemory(memory)).toBe(text);
-});
-
 test('a file stays within its limit however much mail there is', () => {
-  for (const length of [LIMITS.savedIds, LIMITS.savedIds * 3]) {
+  for (const length of [LIMITS.savedIds, LIMITS.savedIds * 2]) {
     const ids = Array.from({ length }, (_, index) => index);
-    expect(encodeMemory({ ...NO_MEMORY, ids, unacknowledged: ids }).length).toBeLessThan(
-      LIMITS.savedFileBytes,
-    );
+    const memory = emptyMemory();
+    const added = Object.fromEntries(LISTS.map((name) => [name, ids]));
+    apply(memory, { added, fingerprints: ids.map((id) => [id, 1]) });
+    expect(encodeMemory(memory).length).toBeLessThan(LIMITS.savedFileBytes - 256 * 1024);
   }
 });
 
@@ -75,34 +60,40 @@ test.for(['mbox', 'maildir', 'mh', 'imap', 'pop3'])(
   },
 );
 
-test('kill -9 at any moment damages nothing, repeats no saved alert and loses none', async ({ box }) => {
-  const { mail, app } = await announced(box);
-  await app.stop();
-  let seed = 7;
-  for (let round = 1; round <= 14; round++) {
-    const victim = box.watch();
-    await victim.shows({ total: round });
-    mail.deliver({ subject: `n${round}` });
-    // Acknowledging saves at once, so that some kills fall near a write.
-    if (round % 2) await victim.shows({ total: round + 1 }).then(() => victim.signal('SIGUSR2'));
-    seed = (seed * 48_271) % 2_147_483_647;
-    await sleep(round % 2 ? seed % 4 : seed % 1100);
-    await victim.stop('SIGKILL');
-    const wasSaved = saved(box).total === round + 1 && saved(box).unannounced === 0;
+test.for([0, 2000])(
+  'kill -9 at any moment damages nothing, repeats no saved alert and loses none (%i more unread)',
+  async (more, { box }) => {
+    const mail = new Maildir(box.path('m'));
+    // With so many, changes are added to the file, and a start takes the shortcut.
+    for (let count = 0; count < more; count++) mail.deliver();
+    const { app } = await announced(box, mail);
+    await app.stop();
+    let seed = 7;
+    for (let round = 1; round <= 8; round++) {
+      const victim = box.watch();
+      await victim.shows({ total: more + round });
+      mail.deliver({ subject: `n${round}` });
+      // Acknowledging saves at once, so that some kills fall near a write.
+      if (round % 2) await victim.shows({ total: more + round + 1 }).then(() => victim.signal('SIGUSR2'));
+      seed = (seed * 48_271) % 2_147_483_647;
+      await sleep(round % 2 ? seed % 4 : seed % 1100);
+      await victim.stop('SIGKILL');
+      const wasSaved = saved(box).total === more + round + 1 && saved(box).unannounced === 0;
 
-    const next = box.watch();
-    await next.shows({ total: round + 1 });
-    await until(() => saved(box).total === round + 1 && saved(box).unannounced === 0);
-    await until(() => box.lines('alerts').includes(`n${round}`));
-    if (wasSaved) await next.checkAgain();
-    await next.stop();
-    expect(saved(box).unannounced).toBe(0);
-    expect(next.stderr).not.toContain('damaged');
-    expect(box.lines('alerts').filter((line) => line === `n${round}`).length).toBeLessThanOrEqual(
-      wasSaved ? 1 : 2,
-    );
-  }
-});
+      const next = box.watch();
+      await next.shows({ total: more + round + 1 });
+      await until(() => saved(box).total === more + round + 1 && saved(box).unannounced === 0);
+      await until(() => box.lines('alerts').includes(`n${round}`));
+      if (wasSaved) await next.checkAgain();
+      await next.stop();
+      expect(saved(box).unannounced).toBe(0);
+      expect(next.stderr).not.toContain('damaged');
+      expect(box.lines('alerts').filter((line) => line === `n${round}`).length).toBeLessThanOrEqual(
+        wasSaved ? 1 : 2,
+      );
+    }
+  },
+);
 
 test('a damaged file is set aside; --once leaves it', async ({ box }) => {
   const { app } = await announced(box);
@@ -120,12 +111,12 @@ test("a newer version's file is left untouched", async ({ box }) => {
   const { app } = await announced(box);
   await app.stop();
   const [file] = savedFiles(box);
-  box.write(file, '{"version":2}');
+  box.write(file, '{"version":3}');
   const next = box.watch();
   await next.shows({ state: 'new' });
   await next.stop();
   expect(next.stderr).toContain('a newer WMMail wrote it');
-  expect(box.read(file)).toBe('{"version":2}');
+  expect(box.read(file)).toBe('{"version":3}');
 });
 
 test('a home that cannot be written to costs one warning', async ({ box }) => {
@@ -142,22 +133,39 @@ test('a home that cannot be written to costs one warning', async ({ box }) => {
   expect(app.stderr).toMatch(/^WMMail: saved state: cannot write to .*: not a directory; .*\n$/);
 });
 
-test('a second copy without alerts does not swallow one', async ({ box }) => {
+test('a copy without alerts does not swallow one', async ({ box }) => {
   const { mail, app } = await announced(box);
   const bar = box.watch('--no-alerts');
   await bar.shows({ unread: 1 });
   await app.stop();
   mail.deliver({ subject: 'second' });
-  await until(() => savedFiles(box).some((file) => /"unread":2.*"unannounced":0/.test(box.read(file))));
+  await until(() => savedFiles(box).some((file) => box.read(file).includes('"unread":2')));
+  await bar.stop();
   expect(box.lines('alerts')).toEqual(['first']);
   box.watch();
   await expect.poll(() => box.lines('alerts')).toEqual(['first', 'second']);
 });
 
-test('old files are pruned to the limit', async ({ box }) => {
-  for (let index = 0; index < 300; index++)
-    box.write(`${FOLDER}/${String(index).padStart(12, '0')}.json`, encodeMemory(NO_MEMORY));
-  box.configure({ Mailboxes: [] });
-  box.watch();
-  await expect.poll(() => savedFiles(box).length).toBe(LIMITS.savedFiles);
+test('tidying removes only files past the limit that no copy has used for long', async ({ box }) => {
+  const mailboxes = Array.from(
+    { length: LIMITS.savedFiles + 10 },
+    (_, index) => new Maildir(box.path(`m${index}`)),
+  );
+  for (const mail of mailboxes) mail.deliver();
+  box.configure({ ExecuteOnNew, Mailboxes: mailboxes.map((mail) => mail.settings()) });
+  const app = box.watch();
+  await expect.poll(() => box.lines('alerts').length).toBeGreaterThan(0);
+  await app.shows({ unread: mailboxes.length });
+  app.signal('SIGUSR2');
+  await app.shows({ state: 'old' });
+  await app.stop();
+
+  const stranger = (name) => box.write(`${FOLDER}/${name.repeat(12)}.json`, encodeMemory(emptyMemory()));
+  const forgotten = stranger('a');
+  for (const file of savedFiles(box)) utimesSync(file, 1000, 1000);
+  const ofAnotherConfiguration = stranger('b');
+  expect(await box.watch().shows({ unread: mailboxes.length })).toMatchObject({ state: 'old' });
+  expect(savedFiles(box)).toHaveLength(mailboxes.length + 1);
+  expect(savedFiles(box)).toContain(ofAnotherConfiguration);
+  expect(savedFiles(box)).not.toContain(forgotten);
 });

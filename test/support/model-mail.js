@@ -36,7 +36,7 @@ class ModelMailbox {
     message.note = `X-Label: ${message.note?.length ?? 0}\n${message.note ?? ''}`;
     writeFileSync(`${this.path}.next`, this.contentOf(message));
     const { atimeMs, mtimeMs } = statSync(this.fileOf(message));
-    utimesSync(`${this.path}.next`, atimeMs / 1000, (mtimeMs + 0.001) / 1000);
+    utimesSync(`${this.path}.next`, atimeMs / 1000, (Math.floor(mtimeMs) + 0.5) / 1000);
     renameSync(`${this.path}.next`, this.fileOf(message));
   }
 }

@@ -16,7 +16,7 @@ export const mozillaFlags = (value: string) => fromBits(/^\s*([\da-f]{4})\s*$/i.
 export const evolutionFlags = (value: string) =>
   fromBits(/^\s*[\da-f]{8}-([\da-f]{4,8})\s*(?:;|$)/i.exec(value)?.[1], 0x10, 0x2);
 
-export const isReadStatus = (value: string) => /^[ \tONUDF]*R[ \tRONUDF]*$/.test(value);
+export const isReadStatus = (value: string) => /^[ \tONADF]*R[ \tONADF]*$/.test(value);
 
 export const isDeletedStatus = (value: string) =>
   /^[ \t$ARFTNUO]*D[ \t$ARFTNUO]*$/.test(value) && value.trim().length <= 4;

@@ -33,7 +33,7 @@ export async function inOrderOfDelivery(
     return {
       id,
       second: files.secondsOf(id),
-      time: modifiedAt(`${maildir}/${path}`),
+      time: Math.floor(modifiedAt(`${maildir}/${path}`)),
       name: naturalForm(path),
     };
   });
