@@ -1,17 +1,23 @@
-// Scripted servers, for the quirks that Dovecot cannot show. `quirk` may answer any line first.
+// Scripted servers, for the quirks that Dovecot cannot show. `quirk(line, session, usual)` may answer any
+// line first, perhaps by changing the lines that `usual()` gives; `greet(session)` may give another greeting.
 import { createInterface } from 'node:readline';
 import { PASSWORD } from './dovecot.js';
 import { listen } from './ports.js';
+import { answerImap, messagesIn } from './scripted-imap.js';
 
 async function serve(box, type, state, greeting, answer) {
+  state.sessions = new Set();
   const server = await listen(box, (socket) => {
-    const send = (reply) => socket.write(`${[reply].flat().join('\r\n')}\r\n`);
-    const session = { socket };
-    send(greeting());
+    const send = (reply) => socket.writable && socket.write([reply, ''].flat().join('\r\n'));
+    const session = { socket, send };
+    state.sessions.add(session);
+    socket.on('close', () => state.sessions.delete(session));
+    send(state.greet?.(session) ?? greeting());
     const lines = createInterface({ input: socket, crlfDelay: Infinity }).on('error', () => {});
     lines.on('line', (line) => {
       state.received.push(line);
-      send(state.quirk?.(line, session) ?? answer(line, session));
+      const usual = () => [answer(line, session)].flat();
+      send(state.quirk?.(line, session, usual) ?? usual());
     });
   });
   const settings = (options, rest) => ({
@@ -25,34 +31,25 @@ async function serve(box, type, state, greeting, answer) {
   return Object.assign(state, server, { settings, count });
 }
 
-/** Plain IMAP4rev1. `messages` are { uid, flags }. */
+export const tagOf = (line) => line.split(' ')[0];
+
+/** Plain IMAP4rev1. INBOX's `messages` are { uid, flags }; `folders` holds those of others, by name. */
 export function scriptedImap(box, overrides) {
-  const state = { capabilities: '', uidValidity: 1, messages: [], received: [], ...overrides };
-  const matching = (keys) => {
-    if (keys === '*') return state.messages.slice(-1);
-    const has = ({ flags = '' }, key) =>
-      key.startsWith('UN') ? !flags.includes(key.slice(2)) : flags.includes(key);
-    return state.messages.filter((message) => keys.split(' ').every((key) => has(message, key)));
-  };
-  const untagged = (command) => {
-    if (command === 'CAPABILITY') return [`* CAPABILITY IMAP4rev1 ${state.capabilities}`.trim()];
-    if (command.startsWith('LIST')) return ['* LIST () "/" INBOX'];
-    if (command.startsWith('EXAMINE'))
-      return [`* ${state.messages.length} EXISTS`, `* OK [UIDVALIDITY ${state.uidValidity}] ok`];
-    if (command === 'NOOP') return [`* ${state.messages.length} EXISTS`];
-    if (command.startsWith('UID SEARCH'))
-      return [['* SEARCH', ...matching(command.slice(11)).map(({ uid }) => uid)].join(' ')];
-    return [];
+  const state = { capabilities: '', uidValidity: 1, messages: [], folders: {}, received: [], ...overrides };
+  state.deliver = (folder = 'INBOX', flags = '') => {
+    const messages = messagesIn(state, folder);
+    const uid = (messages.at(-1)?.uid ?? 0) + 1;
+    messages.push({ uid, flags });
+    for (const session of state.sessions)
+      if (session.idleTag && session.folder === folder) session.send(`* ${messages.length} EXISTS`);
+    return uid;
   };
   return serve(
     box,
     'imap',
     state,
     () => '* OK ready',
-    (line) => {
-      const [tag, ...words] = line.split(' ');
-      return [...untagged(words.join(' ')), `${tag} OK done`];
-    },
+    (line, session) => answerImap(state, line, session),
   );
 }
 
@@ -68,6 +65,14 @@ export function scriptedPop3(box, overrides) {
       if (line === 'CAPA') return ['+OK', ...state.capabilities, '.'];
       if (line === 'STAT') return `+OK ${state.uids.length} 100`;
       if (line === 'UIDL') return ['+OK', ...state.uids.map((uid, index) => `${index + 1} ${uid}`), '.'];
+      if (line.startsWith('TOP'))
+        return [
+          '+OK',
+          'From: Ann <ann@example.org>',
+          `Subject: ${state.uids[line.split(' ')[1] - 1]}`,
+          '',
+          '.',
+        ];
       return /^(USER|PASS|QUIT)/.test(line) ? '+OK' : '-ERR unknown command';
     },
   );

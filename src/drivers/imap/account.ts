@@ -1,22 +1,46 @@
 import { causeOf } from '../../common/errors.js';
-import { isConnectionLimit, Login } from '../remote/login.js';
+import { Login, PAUSE_MS } from '../remote/login.js';
+import { Delay } from '../remote/refusals.js';
 import type { Server } from '../remote/server.js';
 import type { Connection } from './connection.js';
-import { Lane, type Member } from './lane.js';
+import { MissingFolder } from './folder.js';
+import { Lane, type PushKind } from './lane.js';
+import type { Member } from './member.js';
 
 /** Providers allow some ten or fifteen, which the user's phone and mail client share. */
 const MOST_CONNECTIONS = 4;
+/** More further logins than this in a row mean that each is costing another connection. */
+const MOST_FURTHER_LOGINS = 5;
+const IN_A_ROW_MS = 60_000;
+const OUTAGE_MS = 30_000;
+/** So many mailboxes that each lose a new connection show that no one folder is the cause. */
+const LOSSES_FOR_OUTAGE = 3;
+
+type Work<T> = (connection: Connection, lane: Lane) => Promise<T>;
+
+/** A new connection failed while another one works. */
+class FurtherFailure extends Error {}
 
 /** Shares a few connections among the mailboxes of one account: one each for the first, one for all the rest. */
 export class Account {
   static readonly #all = new Map<string, Account>();
   readonly login: Login;
-  readonly #lanes = new Map<Member, Lane>();
-  readonly #shared: Lane;
+  /** The ways in which the server has been seen to push. */
+  readonly pushesSeen = new Set<PushKind>();
+  readonly #shared = new Lane(this);
+  readonly #free = Array.from({ length: MOST_CONNECTIONS - 1 }, () => new Lane(this));
+  readonly #lanes = [...this.#free, this.#shared];
+  /** Where each member goes while the server has room. */
+  readonly #homes = new Map<Member, Lane>();
+  #connecting: Promise<unknown> = Promise.resolve();
+  #furtherLogins = { count: 0, lastAt: 0 };
+  #noRoom: { cause: string; until: number } | undefined;
+  /** One mailbox keeps trying. The others are given its error, and are woken when it gets through. */
+  #outage: { error: unknown; prober: Member; until: number } | undefined;
+  readonly #losers = new Set<Member>();
 
   private constructor(private readonly server: Server) {
     this.login = Login.for(server);
-    this.#shared = this.#newLane();
   }
 
   static for(server: Server): Account {
@@ -26,60 +50,142 @@ export class Account {
     return account;
   }
 
-  isPushingTo(member: Member): boolean {
-    return this.#lanes.get(member)?.isPushingTo(member) ?? false;
+  get whyShared(): string {
+    const cause = this.#whyNoRoom;
+    return cause === undefined
+      ? `it shares one of the account's ${MOST_CONNECTIONS} connections`
+      : `it shares a connection, since a further one failed (${cause})`;
+  }
+
+  get #whyNoRoom(): string | undefined {
+    return this.#noRoom && Date.now() < this.#noRoom.until ? this.#noRoom.cause : undefined;
+  }
+
+  async use<T>(member: Member, work: Work<T>): Promise<T> {
+    const lane = this.#laneFor(member);
+    try {
+      return await this.#useLane(lane, member, work);
+    } catch (error) {
+      if (!(error instanceof FurtherFailure)) throw error;
+      const other = this.#connectedLane(lane);
+      if (!other || !this.#homes.has(member)) throw error.cause;
+      const outcome = await this.#useLane(other, member, work);
+      // The same work has gone well here, so the connection was at fault and not the folder.
+      this.#noteNoRoom(error.message);
+      lane.drop();
+      return outcome;
+    }
+  }
+
+  /** The user has asked for a check by hand. */
+  resume(): void {
+    this.login.resume();
+    this.#outage = undefined;
   }
 
   disconnect(member: Member): void {
-    this.#lanes.get(member)?.drop();
-  }
-
-  #laneOf(member: Member): Lane {
-    const known = this.#lanes.get(member);
-    if (known) return known;
-    const ownLanes = new Set([...this.#lanes.values(), this.#shared]).size - 1;
-    return this.#assign(
-      member,
-      member.wantsPush && ownLanes < MOST_CONNECTIONS - 1 ? this.#newLane() : this.#shared,
-    );
-  }
-
-  async use<T>(member: Member, work: (connection: Connection) => Promise<T>): Promise<T> {
-    const lane = this.#laneOf(member);
-    try {
-      return await lane.use(member, work);
-    } catch (error) {
-      // Where the server allows fewer connections than we would like, make do with those we have.
-      const other = [...this.#lanes.values()].findLast((each) => each.isConnected);
-      if (!other || lane.isConnected || !lane.members.has(member) || !isConnectionLimit(causeOf(error)))
-        throw error;
-      lane.members.delete(member);
-      return this.#assign(member, other).use(member, work);
-    }
+    this.#outage = undefined;
+    this.#lanes.find((lane) => lane.members.has(member))?.drop();
   }
 
   async leave(member: Member): Promise<void> {
-    const lane = this.#lanes.get(member);
-    this.#lanes.delete(member);
-    lane?.members.delete(member);
-    if (lane?.members.size === 0) await lane.close();
+    const home = this.#homes.get(member);
+    this.#homes.delete(member);
+    this.#losers.delete(member);
+    if (home && home !== this.#shared) this.#free.push(home);
+    await Promise.all(this.#lanes.map((lane) => lane.remove(member)));
   }
 
-  #assign(member: Member, lane: Lane): Lane {
-    lane.members.add(member);
-    this.#lanes.set(member, lane);
-    return lane;
+  #connectedLane(except: Lane): Lane | undefined {
+    return this.#lanes.findLast((lane) => lane !== except && lane.connection);
   }
 
-  #newLane(): Lane {
-    return new Lane(this.server, this.login, () => this.#pauseAll());
+  #laneFor(member: Member): Lane {
+    const home = this.#homes.get(member) ?? (member.listener && this.#free.shift()) ?? this.#shared;
+    this.#homes.set(member, home);
+    if (this.#whyNoRoom === undefined) return home;
+    const current = this.#lanes.find((lane) => lane.connection && lane.members.has(member));
+    return current ?? (home.connection ? home : this.#connectedLane(home)) ?? home;
   }
 
-  #pauseAll(): void {
-    for (const lane of new Set(this.#lanes.values())) {
-      if (!lane.isConnected) continue;
-      lane.drop();
-      for (const member of lane.members) member.changed();
+  #useLane<T>(lane: Lane, member: Member, work: Work<T>): Promise<T> {
+    for (const other of this.#lanes) if (other !== lane) void other.remove(member);
+    return lane.use(member, {
+      connect: () => {
+        const connected = this.#connecting.then(() => this.#connect(lane, member));
+        this.#connecting = connected.catch(() => undefined);
+        return connected;
+      },
+      work: async (connection, age) => {
+        try {
+          const outcome = await work(connection, lane);
+          this.#endOutage(member);
+          return outcome;
+        } catch (error) {
+          throw this.#afterFailedWork(error, lane, member, age);
+        }
+      },
+    });
+  }
+
+  #afterFailedWork(error: unknown, lane: Lane, member: Member, age: 'new' | 'used'): unknown {
+    if (error instanceof MissingFolder) return error;
+    if (age === 'new' && this.#connectedLane(lane))
+      return new FurtherFailure(causeOf(error), { cause: error });
+    if (error instanceof Delay) this.login.keep(error);
+    if (age === 'new' && !lane.connection && this.#losers.add(member).size >= LOSSES_FOR_OUTAGE)
+      this.#outage = { error, prober: member, until: Date.now() + OUTAGE_MS };
+    return error;
+  }
+
+  async #connect(lane: Lane, member: Member): Promise<Connection> {
+    const { Connection } = await import('./connection.js');
+    const { server, login } = this;
+    if (!lane.members.has(member)) throw new Error('the mailbox was closed');
+    if (this.#connectedLane(lane)) {
+      return lane.connect(async (signal) => {
+        try {
+          this.#assertRoom();
+          return await login.attemptFurther((secret) => Connection.open(server, secret, signal));
+        } catch (error) {
+          if (!signal.aborted) this.#noteNoRoom(causeOf(error));
+          throw new FurtherFailure(causeOf(error), { cause: error });
+        }
+      });
     }
+
+    this.#noRoom = undefined;
+    this.#furtherLogins.count = 0;
+    const outage = this.#outage;
+    if (outage && outage.prober !== member && this.#homes.has(outage.prober) && Date.now() < outage.until)
+      throw outage.error;
+    return lane.connect(async (signal) => {
+      try {
+        return await login.attempt((secret) => Connection.open(server, secret, signal));
+      } catch (error) {
+        if (!signal.aborted) this.#outage = { error, prober: member, until: Date.now() + OUTAGE_MS };
+        throw error;
+      }
+    });
+  }
+
+  #assertRoom(): void {
+    const cause = this.#whyNoRoom;
+    if (cause !== undefined) throw new Error(cause);
+    const { count, lastAt } = this.#furtherLogins;
+    this.#furtherLogins = { count: Date.now() - lastAt < IN_A_ROW_MS ? count + 1 : 1, lastAt: Date.now() };
+    if (this.#furtherLogins.count > MOST_FURTHER_LOGINS) throw new Error('the server keeps closing them');
+  }
+
+  /** Lasts as long as a pause, since what looks like a limit may be a changed password. */
+  #noteNoRoom(cause: string): void {
+    if (this.#whyNoRoom === undefined) this.#noRoom = { cause, until: Date.now() + PAUSE_MS };
+  }
+
+  #endOutage(prober: Member): void {
+    this.#losers.clear();
+    if (!this.#outage) return;
+    this.#outage = undefined;
+    for (const member of this.#homes.keys()) if (member !== prober && member.isFailing) member.changed();
   }
 }

@@ -1,45 +1,76 @@
-import { connect, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import { ImapFlow } from 'imapflow';
 import { packageVersion } from '../../assets.js';
-import { formatBytes, LIMITS } from '../../limits.js';
-import { loginError } from '../remote/login.js';
-import { quoteServer, type Secret } from '../remote/secret.js';
-import { type Server, STARTTLS_MISSING } from '../remote/server.js';
+import { LIMITS } from '../../limits.js';
+import type { Secret } from '../remote/secret.js';
+import type { Server } from '../remote/server.js';
 import type { Securer } from '../remote/tls.js';
+import { createTracer, type Tracer } from '../remote/tracer.js';
+import type { Reply } from './reply.js';
 import type { Term } from './search-filter.js';
 
-export interface Untagged {
-  numbers?: number[];
-  attributes?: ({ value?: unknown } | null)[];
+export type Handlers = Record<string, (reply: Reply) => void>;
+
+export interface Namespace {
+  prefix: string;
+  delimiter?: string | null;
 }
 
-/** imapflow's own `search` takes no raw keys, and gives "no matches" for a reply that never came. */
-export type Client = ImapFlow & {
-  /** Set once the server has refused IDLE. */
-  skipIdle: boolean;
-  /** During IDLE, sends DONE. */
-  preCheck: (() => Promise<void>) | false;
+/**
+ * imapflow logs in and parses. All other commands are sent raw: its own put the personal prefix before
+ * shared folders, swallow refusals, and give "no matches" for a reply that never came.
+ */
+export type Client = Omit<ImapFlow, 'namespaces'> & {
+  namespaces?: Record<'personal' | 'other' | 'shared', Namespace[] | false>;
+  untaggedHandlers: Handlers;
+  sectionHandlers: Record<string, () => void>;
+  /** Whether the latest command was a login. */
+  rawSensitiveCommand: boolean;
+  /** How many lines from the server made no sense. */
+  garbledLines: number;
   exec(
     command: string,
     terms: Term[],
-    options?: { untagged: Record<string, (reply: Untagged) => void> },
+    options: { untagged?: Handlers; onPlusTag?: () => void },
   ): Promise<{ next(): void }>;
+  write(line: string | Buffer): void;
+  handleResponse(data: { payload: Buffer }): Promise<boolean>;
+  rejectUnparsedCompletion(...details: unknown[]): boolean;
+  throttleWait(): Promise<boolean>;
 };
-
-export interface ImapError extends Error {
-  code?: string;
-  reason?: string;
-  responseStatus?: string;
-  responseText?: string;
-  serverResponseCode?: string;
-  authenticationFailed?: boolean;
-  mailboxMissing?: boolean;
-}
 
 /** Our own deadlines and IDLE renewal come first; imapflow's would end IDLE behind our back. */
 const NEVER_MS = 2 ** 31 - 1;
+const PROTOCOL_LINE = /^\0*(\* (\d+ )?[A-Z]+\b|\+( |$)|\w+ (OK|NO|BAD|BYE)\b)/i;
 
-export function createClient(server: Server, secret: Secret, secure: Securer): Client {
+function maskReceived(line: string): string {
+  if (!PROTOCOL_LINE.test(line)) return `(${line.length} bytes that are not IMAP)`;
+  return line.replace(/^(\0*\* \S+ FETCH .*?(BODY\[[^\]]*\]|BODY|RFC822|ENVELOPE))[^]*/i, '$1 (mail text)');
+}
+
+function listenIn(client: Client, tracer: Tracer | undefined): void {
+  const [write, handleResponse] = [client.write.bind(client), client.handleResponse.bind(client)];
+  const rejectUnparsed = client.rejectUnparsedCompletion.bind(client);
+  client.garbledLines = 0;
+  client.rejectUnparsedCompletion = (...details) => {
+    client.garbledLines++;
+    return rejectUnparsed(...details);
+  };
+  client.handleResponse = (data) => {
+    if (!PROTOCOL_LINE.test(data.payload.toString('latin1', 0, 64))) client.garbledLines++;
+    tracer?.('<', maskReceived(data.payload.toString()));
+    return handleResponse(data);
+  };
+  if (!tracer) return;
+  client.write = (data) => {
+    const line = data.toString();
+    const verb = /^\w+ (LOGIN|AUTHENTICATE [\w-]+)( |$)/.exec(line)?.[0].trim() ?? '';
+    tracer('>', client.rawSensitiveCommand && line !== verb ? `${verb} ***` : line);
+    write(data);
+  };
+}
+
+export function createClient(server: Server, secret: Secret, socket: Socket, secure: Securer): Client {
   const { host, port, user, encryption } = server;
   const client = new ImapFlow({
     host,
@@ -60,35 +91,15 @@ export function createClient(server: Server, secret: Secret, secure: Securer): C
     maxResponseSize: 2 * LIMITS.protocolLineBytes,
     transport: {
       connect: (options, onConnect) => {
-        const socket = connect({ host, port, noDelay: true });
-        return options.secure ? secure(socket, onConnect) : socket.once('connect', onConnect);
+        if (options.secure) return secure(socket, onConnect);
+        process.nextTick(onConnect);
+        return socket;
       },
-      upgrade: (socket, _options, onSecure) => secure(socket as unknown as Socket, onSecure),
+      upgrade: (_socket, _options, onSecure) => secure(socket, onSecure),
     },
-  });
-  return client as Client;
-}
-
-/** imapflow's error in words for people, and free of the secret. */
-export function explain(error: ImapError, secret: Secret): Error {
-  const code = error.serverResponseCode ? `[${error.serverResponseCode}] ` : '';
-  const words = quoteServer(code + (error.responseText ?? error.reason ?? ''), secret);
-  if (error.authenticationFailed && error.responseStatus) return loginError(words);
-  if (error.responseStatus === 'NO' || error.responseStatus === 'BAD')
-    return new Error(`the server said: ${words}`);
-  if (/(support|possible).* STARTTLS|STARTTLS is not possible/.test(error.message))
-    return new Error(STARTTLS_MISSING);
-  if (/TooLarge|TooLong/.test(error.code ?? '')) {
-    return new Error(
-      `the server sent a line longer than the limit of ${formatBytes(LIMITS.protocolLineBytes)}`,
-    );
-  }
-  if (/^(NoConnection|EConnectionClosed|ClosedAfter)/.test(error.code ?? '')) return closedError(words);
-  if (error.message === 'Unsupported authentication mechanism')
-    return new Error('the server takes no OAuth2 token');
-  return 'errno' in error || 'errors' in error ? error : new Error(error.message);
-}
-
-export function closedError(reason: string): Error {
-  return new Error(`the server closed the connection${reason ? `: ${reason}` : ''}`);
+  }) as Client;
+  // It would sit out a throttled command's delay, and so hide the server's words behind our deadline.
+  client.throttleWait = () => Promise.resolve(false);
+  listenIn(client, createTracer(server, secret));
+  return client;
 }

@@ -1,49 +1,42 @@
-import { didYouMean } from '../../common/suggest.js';
-import { LIMITS } from '../../limits.js';
 import { Deadline } from '../remote/deadline.js';
+import { closedError } from '../remote/refusals.js';
 import { quoteServer, type Secret } from '../remote/secret.js';
 import type { Server } from '../remote/server.js';
+import { connectTo, explainSilence } from '../remote/socket.js';
 import { createSecurer } from '../remote/tls.js';
-import { type Client, closedError, createClient, explain, type ImapError, type Untagged } from './client.js';
-import { folderSpellings } from './folder-name.js';
-import { atoms, type Filter, type Term } from './search-filter.js';
+import { type Client, createClient, type Namespace } from './client.js';
+import { explain, explainLogin } from './explain.js';
+import type { OpenFolder } from './folder.js';
+import { itemsOf, type Reply, textOf, valueAfter } from './reply.js';
+import type { Term } from './search-filter.js';
 
 export interface ConnectionListener {
-  /** The open folder changed while nothing was being asked. */
-  changed(): void;
+  /** The server has told of a change in this folder, by its name on the wire. */
+  changed(folder: string, how: 'IDLE' | 'NOTIFY' | 'reply'): void;
   lost(error: Error): void;
 }
 
-export interface Matches {
-  count: number;
-  /** 0 if there are none. */
-  highestUid: number;
-}
+/** All that can be sent after the login. None of them changes mail. */
+type Command =
+  'EXAMINE' | 'SELECT' | 'NOOP' | 'UID SEARCH' | 'UID FETCH' | 'LIST' | 'STATUS' | 'NOTIFY' | 'ID';
 
 const LOGOUT_WAIT_MS = 500;
+const MOST_REPLIES = 100_000;
 
-function readExtendedSearch({ attributes = [] }: Untagged): Matches {
-  const words = attributes.map((attribute) => String(attribute?.value).toUpperCase());
-  const after = (name: string) => (words.includes(name) ? Number(words[words.indexOf(name) + 1]) : undefined);
-  // Some servers leave COUNT out where it is 0.
-  const highestUid = after('MAX') ?? 0;
-  return { count: after('COUNT') ?? (highestUid === 0 ? 0 : NaN), highestUid };
-}
-
-function readSearch({ numbers, attributes = [] }: Untagged): Matches {
-  const uids = numbers ?? attributes.map((attribute) => Number(attribute?.value));
-  return { count: uids.length, highestUid: uids.reduce((highest, uid) => Math.max(highest, uid), 0) };
-}
-
-/** One logged-in IMAP connection. It has only the commands that cannot change mail, each under a deadline. */
+/** One logged-in IMAP connection, with a deadline on each command. */
 export class Connection {
-  /** Rises whenever the server reports a change in the open folder. */
-  changes = 0;
   listener: ConnectionListener | undefined;
+  folder: OpenFolder | undefined;
+  /** Rises whenever the server tells of a change in the open folder. */
+  changes = 0;
+  /** Replaced whenever that change is more than a delivery. */
+  flagsVersion = Symbol();
+  /** A change came during IDLE, so the server's view of the open folder is fresh. */
+  wasPushed = false;
   readonly #deadline: Deadline;
-  #openFolder: string | undefined;
-  #isIdle = false;
-  #wasPushed = false;
+  /** Ends IDLE, while that lasts. */
+  #endIdle: (() => void) | undefined;
+  #isLoggedIn = false;
 
   private constructor(
     private readonly client: Client,
@@ -54,15 +47,8 @@ export class Connection {
       client.close();
       this.listener?.lost(error);
     });
-    const changed = () => {
-      this.changes++;
-      if (!this.#isIdle) return;
-      this.#wasPushed = true;
-      this.listener?.changed();
-    };
-    client.on('exists', changed).on('expunge', changed).on('flags', changed);
     client.on('response', () => this.#deadline.extend());
-    client.on('error', (error) => this.#deadline.fail(explain(error, secret)));
+    client.on('error', (error) => this.#deadline.fail(this.#explain(error)));
     client.on('close', () => {
       // A command that the close has failed knows the cause better, so let it speak first.
       setImmediate(() => this.#deadline.fail(closedError(quoteServer(client.byeReason ?? '', secret))));
@@ -70,129 +56,151 @@ export class Connection {
   }
 
   static async open(server: Server, secret: Secret, signal: AbortSignal): Promise<Connection> {
-    const client = createClient(server, secret, await createSecurer(server));
+    const securer = await createSecurer(server);
+    const socket = await connectTo(server, signal);
+    const client = createClient(server, secret, socket, securer);
     const connection = new Connection(client, secret, server.timeoutSeconds);
-    signal.throwIfAborted();
     signal.addEventListener('abort', () => connection.drop());
     try {
       await connection.#ask(client.connect());
-      return connection;
     } catch (error) {
       connection.drop();
-      throw error;
+      throw explainSilence(error, server, socket);
     }
+    connection.#isLoggedIn = true;
+    connection.#listen();
+    return connection;
   }
 
   get isAlive(): boolean {
     return this.client.usable && !this.#deadline.error;
   }
 
-  get countsOnServer(): boolean {
-    return this.client.capabilities.has('ESEARCH') || !this.client.capabilities.has('IMAP4rev1');
+  get isIdle(): boolean {
+    return this.#endIdle !== undefined;
   }
 
-  get folder(): { messages: number; uidValidity: string } {
-    const { mailbox } = this.client;
-    if (!mailbox) throw this.#deadline.error ?? closedError('');
-    return { messages: mailbox.exists, uidValidity: String(mailbox.uidValidity) };
+  get garbledLines(): number {
+    return this.client.garbledLines;
   }
 
-  assertAlive(): void {
-    if (!this.isAlive) throw this.#deadline.error ?? closedError('');
+  get namespaces(): { personal: Namespace; others: Namespace[] } {
+    const { personal, other, shared } = this.client.namespaces ?? {};
+    return { personal: (personal || [])[0] ?? { prefix: '' }, others: [...(other || []), ...(shared || [])] };
   }
 
-  /** Ends IDLE, and makes `name` the open folder with the server's latest view of it. */
-  async enter(name: string, useSelect: boolean): Promise<void> {
-    const wasPushed = this.#wasPushed;
-    this.#isIdle = this.#wasPushed = false;
-    const key = `${String(useSelect)} ${name}`;
-    if (this.#openFolder === key) {
-      // Without a NOOP, a server may answer from its old view. After a push that
-      // view is fresh, and a NOOP would only make it read a large folder again.
-      const { preCheck: endIdle } = this.client;
-      return this.#ask(wasPushed && endIdle ? endIdle() : this.client.noop());
-    }
-    this.#openFolder = undefined;
-    await this.#ask(this.#open(name, useSelect));
-    this.#openFolder = key;
+  offers(capability: string): boolean {
+    const { capabilities } = this.client;
+    const isBuiltIn = /^(IDLE|ESEARCH|LIST-STATUS)$/.test(capability) && capabilities.has('IMAP4rev2');
+    return capabilities.has(capability) || (isBuiltIn && !capabilities.has('IMAP4rev1'));
   }
 
-  async search(keys: Term[], filter?: Filter): Promise<Matches> {
-    const counting = this.countsOnServer ? [...atoms('RETURN'), atoms('COUNT MAX')] : [];
-    const terms = [
-      ...counting,
-      ...(filter?.needsUtf8 ? atoms('CHARSET UTF-8') : []),
-      ...keys,
-      ...(filter?.terms ?? []),
-    ];
-    const replies: Matches[] = [];
-    const untagged = {
-      ESEARCH: (reply: Untagged) => replies.push(readExtendedSearch(reply)),
-      SEARCH: (reply: Untagged) => replies.push(readSearch(reply)),
+  /** Ends IDLE, sends a command, and gives its untagged replies of these types. */
+  async run(command: Command, terms: Term[] = [], ...types: string[]): Promise<Reply[]> {
+    this.#endIdle?.();
+    const replies: Reply[] = [];
+    const collect = (type: string) => (reply: Reply) => {
+      this.#deadline.extend();
+      if (type === 'FETCH') this.#noteFlags(reply);
+      if (replies.push(reply) > MOST_REPLIES)
+        this.fail(new Error(`the server's reply to ${command} has no end`));
     };
-    await this.#ask(this.client.exec('UID SEARCH', terms, { untagged }).then((response) => response.next()));
-    const count = replies.reduce((sum, reply) => sum + reply.count, 0);
-    const highestUid = replies.reduce((highest, reply) => Math.max(highest, reply.highestUid), 0);
-    if (replies.length > 0 && Number.isSafeInteger(count) && Number.isSafeInteger(highestUid))
-      return { count, highestUid };
-    const error = new Error('the server sent no usable answer to a search');
-    this.#deadline.fail(error);
-    throw error;
+    const untagged = Object.fromEntries(types.map((type) => [type, collect(type)]));
+    await this.#ask(this.client.exec(command, terms, { untagged }).then((response) => response.next()));
+    return replies;
   }
 
-  async peekHeader(uid: number): Promise<Buffer> {
-    const message = await this.#ask(
-      this.client.fetchOne(String(uid), { headers: ['from', 'subject'] }, { uid: true }),
+  /** Sends STATUS for each folder without waiting in between, which imapflow cannot do. Refusals give no reply. */
+  async statusOf(folders: string[], items: string): Promise<Reply[]> {
+    await this.run('NOOP');
+    const lines = folders.map(
+      (name, index) => `s${index} STATUS "${name.replace(/["\\]/g, '\\$&')}" (${items})`,
     );
-    return message && message.headers ? message.headers.subarray(0, LIMITS.headerBytes) : Buffer.alloc(0);
+    if (this.isAlive) for (const line of lines) this.client.write(Buffer.from(line));
+    return this.run('NOOP', [], 'STATUS');
   }
 
-  /** Starts IDLE, to last until the next `enter`. False if the server has none. */
-  idle(): boolean {
-    const { client } = this;
-    if (client.skipIdle || (!client.capabilities.has('IDLE') && client.capabilities.has('IMAP4rev1')))
-      return false;
-    this.#isIdle = true;
-    // If it fails, so does the connection, which is reported then.
-    client.idle().catch(() => undefined);
-    return true;
+  /** Idles until the next command. Rejects if IDLE is refused, or ends in any other way. */
+  async idle(): Promise<void> {
+    const state = { isAccepted: false, isToEnd: false };
+    const sendDoneIfDue = () =>
+      state.isAccepted && state.isToEnd && this.isAlive && this.client.write('DONE');
+    const end = (this.#endIdle = () => {
+      this.#endIdle = undefined;
+      state.isToEnd = true;
+      sendDoneIfDue();
+    });
+    try {
+      let ended: Promise<void> | undefined;
+      const accepted = new Promise<void>((resolve, reject) => {
+        const onPlusTag = () => {
+          if (state.isAccepted) return;
+          state.isAccepted = true;
+          sendDoneIfDue();
+          resolve();
+        };
+        ended = this.client.exec('IDLE', [], { onPlusTag }).then((response) => response.next());
+        ended.then(resolve, reject);
+      });
+      await this.#ask(accepted);
+      await ended?.catch((error: unknown) => Promise.reject(this.#explain(error)));
+    } finally {
+      if (this.#endIdle === end) this.#endIdle = undefined;
+    }
+    if (!state.isToEnd) throw new Error('the server ended it');
+  }
+
+  fail(error: Error): Error {
+    this.#deadline.fail(error);
+    return error;
   }
 
   drop(): void {
-    this.#deadline.fail(new Error('the connection was dropped'));
+    this.fail(new Error('the connection was dropped'));
   }
 
   async logOut(): Promise<void> {
     const timer = setTimeout(() => this.drop(), LOGOUT_WAIT_MS);
+    this.#endIdle?.();
     await this.#ask(this.client.logout()).catch(() => undefined);
     clearTimeout(timer);
     this.drop();
   }
 
-  async #open(name: string, useSelect: boolean, hasSentId = false): Promise<void> {
-    for (const spelling of folderSpellings(name)) {
-      try {
-        await this.client.mailboxOpen(spelling, { readOnly: !useSelect });
-        return;
-      } catch (error) {
-        const { mailboxMissing, responseStatus } = error as ImapError;
-        if (mailboxMissing) continue;
-        if (hasSentId || responseStatus !== 'NO') throw error;
-        // NetEase opens no folder until the client has named itself after logging in.
-        const identity: Term[] = ['name', 'WMMail'].map((value) => ({ type: 'STRING', value }));
-        (await this.client.exec('ID', [identity]).catch(() => undefined))?.next();
-        return this.#open(name, useSelect, true);
-      }
-    }
-    const folders = (await this.client.list({ listOnly: true })).map(({ path }) => path);
-    throw new Error(`there is no such folder${didYouMean(name, folders, 3)}`);
+  #listen(): void {
+    const { untaggedHandlers: on, sectionHandlers } = this.client;
+    on.EXISTS = ({ command }) => {
+      if (!this.folder || this.folder.messages === Number(command)) return;
+      this.folder.messages = Number(command);
+      this.#noteChange();
+    };
+    on.EXPUNGE = () => {
+      if (this.folder?.messages) this.folder.messages--;
+      this.flagsVersion = Symbol();
+      this.#noteChange();
+    };
+    on.FETCH = (reply) => this.#noteFlags(reply);
+    on.STATUS = ({ attributes }) => this.listener?.changed(textOf(attributes?.[0]), 'NOTIFY');
+    sectionHandlers.NOTIFICATIONOVERFLOW = () => this.fail(new Error('the server gave up on NOTIFY'));
+  }
+
+  #noteFlags({ attributes }: Reply): void {
+    if (!valueAfter(itemsOf(attributes?.[1]), 'FLAGS')) return;
+    this.flagsVersion = Symbol();
+    this.#noteChange();
+  }
+
+  #noteChange(): void {
+    this.changes++;
+    this.wasPushed ||= this.isIdle;
+    if (this.folder) this.listener?.changed(this.folder.wireName, this.isIdle ? 'IDLE' : 'reply');
+  }
+
+  #explain(error: unknown): Error {
+    return this.#isLoggedIn ? explain(error, this.secret) : explainLogin(error, this.secret, this.client);
   }
 
   #ask<T>(reply: Promise<T>): Promise<T> {
-    return this.#deadline.wait(
-      reply.catch((error: unknown) => {
-        throw explain(error as ImapError, this.secret);
-      }),
-    );
+    return this.#deadline.wait(reply.catch((error: unknown) => Promise.reject(this.#explain(error))));
   }
 }

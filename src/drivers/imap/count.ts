@@ -1,51 +1,92 @@
-import type { Connection, Matches } from './connection.js';
-import { atoms, type Filter } from './search-filter.js';
+import type { CheckRequest, IdSet, Messages } from '../source.js';
+import type { Connection } from './connection.js';
+import type { OpenFolder } from './folder.js';
+import { fetchHeaders } from './headers.js';
+import { Look } from './look.js';
+import type { Filter } from './search-filter.js';
+import { packUids, type Summary } from './search.js';
 
-const UNREAD = atoms('UNSEEN UNDELETED');
-const MOST_RECOUNTS = 3;
+const FEW_ARRIVALS = 20;
+/** More than any view shows. */
+const LATEST_KEPT = 32;
 
-export interface Count {
-  all: Matches;
-  unread: Matches;
-  /** `Connection.changes` as of this count. */
-  changes: number;
+interface Last {
+  series: string;
+  mark: number;
+  unread: Summary;
+  flagsVersion: symbol;
+  ids: Set<number>;
+  latest: number[];
 }
 
-async function countAll(connection: Connection, filter: Filter | undefined): Promise<Matches> {
-  if (filter ?? connection.countsOnServer) return connection.search(atoms('UNDELETED'), filter);
-  // Without ESEARCH a search lists every match, so ask for the few rather than the many.
-  if (connection.folder.messages === 0) return { count: 0, highestUid: 0 };
-  const { highestUid } = await connection.search([{ type: 'SEQUENCE', value: '*' }]);
-  const deleted = await connection.search(atoms('DELETED'));
-  return { count: connection.folder.messages - deleted.count, highestUid };
-}
+/** Counts one mailbox. It keeps enough of the last count to ask only about what has changed. */
+export class Counter {
+  #last: Last | undefined;
 
-/** Counts the open folder, again if it changes meanwhile. */
-export async function countFolder(connection: Connection, filter: Filter | undefined): Promise<Count> {
-  for (let recounts = 0; ; recounts++) {
-    const changes = connection.changes;
-    // In this order, a message that slips in between is among the unread, and so is announced.
-    const all = await countAll(connection, filter);
-    const unread = await connection.search(UNREAD, filter);
-    if (connection.changes === changes || recounts === MOST_RECOUNTS) {
-      return { all: { ...all, count: Math.max(all.count, unread.count) }, unread, changes };
-    }
+  constructor(private readonly filter: Filter | undefined) {}
+
+  forget(): void {
+    this.#last = undefined;
+  }
+
+  async count(
+    connection: Connection,
+    folder: OpenFolder,
+    remembered: CheckRequest['remembered'],
+  ): Promise<Messages> {
+    const series = folder.uidValidity;
+    const isSameSeries = remembered.series === series;
+    const look = new Look(connection, this.filter);
+    const { flagsVersion } = connection;
+    let oldMark = isSameSeries ? (remembered.mark ?? 0) : 0;
+    await look.count(oldMark);
+    // A server that gives out UIDs again without a new UIDVALIDITY would hide all mail up to the old mark.
+    if (folder.uidNext) oldMark = Math.min(oldMark, Math.max(folder.uidNext - 1, look.highest));
+
+    const { unread, total } = look;
+    const mark = Math.max(oldMark, look.highest);
+    const fresh = await look.unreadBetween(oldMark + 1, mark);
+    const last = this.#last;
+    const hasOnlyGrown =
+      last?.series === series &&
+      last.mark === oldMark &&
+      last.flagsVersion === flagsVersion &&
+      last.unread.count + fresh.length === unread.count &&
+      (fresh.length > 0 || last.unread.highest === unread.highest);
+
+    const arrivals = isSameSeries ? remembered.arrivals : new Set<number>();
+    const ids = new Set([
+      ...(await stillUnread(look, arrivals, hasOnlyGrown ? last.ids : undefined)),
+      ...fresh,
+    ]);
+    const latest = [...fresh.slice(-LATEST_KEPT).reverse(), ...(hasOnlyGrown ? last.latest : [])];
+    const now: Last = { series, mark, unread, flagsVersion, ids, latest: latest.slice(0, LATEST_KEPT) };
+    this.#last = now;
+    return {
+      kind: 'messages',
+      total: Math.max(total, ids.size),
+      unread: Math.max(unread.count, ids.size),
+      ids,
+      series,
+      mark,
+      isOld: (uid) => uid <= oldMark,
+      wasKnownTo: (saved, uid) => uid <= saved.mark,
+      latest: async (count) => {
+        if (now.latest.length < Math.min(count, unread.count)) now.latest = await look.latest(count);
+        return now.latest.slice(0, count);
+      },
+      headers: (uids) => fetchHeaders(connection, uids),
+    };
   }
 }
 
-/** The UIDs of the newest unread messages, found one by one so that the cost stays the same in any folder. */
-export async function newestUnread(
-  connection: Connection,
-  filter: Filter | undefined,
-  unread: Matches,
-  most: number,
-) {
-  const uids: number[] = [];
-  for (let uid = unread.highestUid; uid > 0 && uids.length < most;) {
-    uids.push(uid);
-    if (uid === 1 || uids.length === Math.min(most, unread.count)) break;
-    const older = [...UNREAD, ...atoms('UID'), { type: 'SEQUENCE', value: `1:${uid - 1}` } as const];
-    uid = (await connection.search(older, filter)).highestUid;
-  }
-  return uids;
+/** `unchanged` are unread for sure, if the counts show that nothing but deliveries has happened. */
+async function stillUnread(look: Look, arrivals: IdSet, unchanged: IdSet | undefined): Promise<number[]> {
+  const uids = [...arrivals].sort((a, b) => a - b);
+  const [low = 1, high = 0] = [uids[0], uids.at(-1)];
+  const areFew = uids.length <= FEW_ARRIVALS;
+  // Equal counts can hide one message read and another marked unread, so the few are always asked about.
+  if (!areFew && unchanged && uids.every((uid) => unchanged.has(uid))) return uids;
+  const unread = await look.unreadBetween(low, high, areFew ? packUids(uids) : undefined);
+  return unread.filter((uid) => arrivals.has(uid));
 }

@@ -1,91 +1,182 @@
 import { failure } from '../../common/errors.js';
-import { hashText } from '../../common/hash.js';
-import type { Driver, Mailbox, Options, Preview, ReadRequest, Snapshot, WatchListener } from '../driver.js';
-import { PreviewCache } from '../previews.js';
+import type { Options, WatchListener } from '../driver.js';
+import { hasWildcard } from '../pattern.js';
+import { inspectServer } from '../remote/inspect.js';
 import { addressOf, hasControlCharacters, readServer, type Server } from '../remote/server.js';
+import type { CheckNotes, CheckReason, CheckRequest, Match, Source, SourceDriver } from '../source.js';
 import { Account } from './account.js';
 import type { Connection } from './connection.js';
-import { countFolder, newestUnread } from './count.js';
-import type { Member } from './lane.js';
+import { Counter } from './count.js';
+import { isInbox } from './folder-name.js';
+import { enterFolder, MissingFolder, type OpenFolder } from './folder.js';
+import { IDLE_RENEWAL_MS } from './idle-pace.js';
+import type { Lane } from './lane.js';
+import { matchFolders } from './listing.js';
+import { Member } from './member.js';
+import { Rejection } from './reply.js';
 import { type Filter, parseFilter } from './search-filter.js';
 
-/** Routers forget a quiet connection long before IMAP's 29 minutes are up. */
-const IDLE_RENEWAL_MS = 3 * 60_000;
+/** How long a folder may have been open. Just under the renewal, so that each renewal opens it afresh. */
+const MOST_FOLDER_AGE_MS: Partial<Record<CheckReason, number>> = {
+  timer: 0.9 * IDLE_RENEWAL_MS,
+  change: 2 * IDLE_RENEWAL_MS,
+};
+/** STATUS does not show every change on every server. */
+const LONGEST_UNSEARCHED_MS = 30 * 60_000;
 
-class ImapMailbox implements Mailbox, Member {
+interface Settings {
+  server: Server;
+  folder: string;
+  command: OpenFolder['command'];
+  search: string;
+  filter: Filter | undefined;
+}
+
+const locationOf = ({ server, search }: Settings, folder: string) =>
+  `${addressOf(server)} ${folder} ${search}`;
+
+class ImapSource implements Source {
   readonly location: string;
-  readonly #server: Server;
-  readonly #folder: string;
-  readonly #useSelect: boolean;
-  readonly #filter: Filter | undefined;
-  readonly #cache = new PreviewCache();
-  #newest: { key: string; previews: Preview[] } | undefined;
-  #account: Account | undefined;
-  #listener: WatchListener | undefined;
+  protected readonly member = new Member();
+  readonly #counter: Counter;
+  #checkedAt = 0;
+  #searched = { at: 0, previews: 0 };
 
-  constructor(options: Options) {
-    this.#server = readServer(options, { plain: 143, tls: 993 });
-    this.#folder = options.text('Folder')?.replace(/^inbox$/i, '') || 'INBOX';
-    if (hasControlCharacters(this.#folder)) options.reject('Folder', 'holds a control character');
-    this.#useSelect = options.flag('UseSelect') ?? false;
-    const search = options.text('Search')?.trim() ?? '';
-    this.#filter = search ? parseFilter(search) : undefined;
-    if (search && !this.#filter) options.reject('Search', 'its quotes or brackets do not pair up');
-    this.location = `${addressOf(this.#server)} ${this.#folder} ${search}`;
+  constructor(
+    protected readonly settings: Settings,
+    wireName = isInbox(settings.folder) ? 'INBOX' : undefined,
+  ) {
+    this.location = locationOf(settings, settings.folder);
+    this.member.wireName = wireName;
+    this.#counter = new Counter(settings.filter);
   }
 
-  get wantsPush(): boolean {
-    return this.#listener !== undefined;
-  }
-
-  changed(): void {
-    this.#listener?.changed();
+  protected get account(): Account {
+    return Account.for(this.settings.server);
   }
 
   watch(listener: WatchListener): void {
-    this.#listener = listener;
+    this.member.listener = listener;
   }
 
-  async read({ previews, thorough }: ReadRequest): Promise<Snapshot> {
-    const account = (this.#account ??= Account.for(this.#server));
-    if (thorough) account.login.resume();
-    try {
-      const snapshot = await account.use(this, (connection) => this.#count(connection, previews));
-      return account.isPushingTo(this) ? { ...snapshot, recheckInMs: IDLE_RENEWAL_MS } : snapshot;
-    } catch (error) {
-      throw failure(`IMAP ${addressOf(this.#server)}, folder ${this.#folder}`, error);
+  async check(request: CheckRequest): Promise<CheckNotes> {
+    const { account, member } = this;
+    if (request.reason === 'by hand') {
+      account.resume();
+      this.#counter.forget();
     }
+    const roundSince = this.#oldestUsableRound(request.reason);
+    let reported: Promise<void> | undefined;
+    const report: CheckRequest['report'] = (findings) => (reported ??= request.report(findings));
+    try {
+      return await account.use(member, async (connection, lane) => {
+        await this.#check(connection, lane, { ...request, report }, roundSince);
+        return request.isLast ? {} : lane.notesFor(member, connection);
+      });
+    } catch (error) {
+      throw this.explain(error);
+    } finally {
+      this.#checkedAt = performance.now();
+    }
+  }
+
+  inspect(): Promise<string | undefined> {
+    return inspectServer(this.settings.server);
   }
 
   disconnect(): void {
-    this.#account?.disconnect(this);
+    this.account.disconnect(this.member);
   }
 
-  async close(): Promise<void> {
-    await this.#account?.leave(this);
+  close(): Promise<void> {
+    return this.account.leave(this.member);
   }
 
-  async #count(connection: Connection, previews: number): Promise<Snapshot> {
-    await connection.enter(this.#folder, this.#useSelect);
-    const { all, unread, changes } = await countFolder(connection, this.#filter);
-    const series = connection.folder.uidValidity;
+  /** What fails the whole account reads the same for all its folders. */
+  protected explain(error: unknown): Error {
+    const { server, folder } = this.settings;
+    const isOwn = error instanceof MissingFolder || error instanceof Rejection;
+    return failure(`IMAP ${addressOf(server)}${isOwn ? `, folder ${folder}` : ''}`, error);
+  }
 
-    const key = [series, unread.count, unread.highestUid, previews].join();
-    if (this.#newest?.key !== key) {
-      const uids = await newestUnread(connection, this.#filter, unread, previews);
-      const messages = uids.map((uid) => ({ uid, id: hashText(`${series} ${uid}`) }));
-      const fetched = await this.#cache.get(messages, ({ uid }) => connection.peekHeader(uid));
-      connection.assertAlive();
-      this.#newest = { key, previews: fetched };
-    }
-    if (connection.changes !== changes) this.changed();
-    return {
-      unread: unread.count,
-      total: all.count,
-      evidence: { kind: 'serial', series, highest: all.highestUid, highestUnread: unread.highestUid },
-      newest: this.#newest.previews,
-    };
+  async #check(connection: Connection, lane: Lane, request: CheckRequest, roundSince: number): Promise<void> {
+    const { member } = this;
+    const { reason, previews, remembered } = request;
+    const status = request.isLast ? undefined : await lane.statusOf(member, connection, roundSince);
+    const isUnchanged = status !== undefined && status === member.seenStatus;
+    if (isUnchanged && this.#mayTrustStatus(request)) return;
+    member.seenStatus = status;
+
+    const { folder: name, command } = this.settings;
+    const mostAgeMs = MOST_FOLDER_AGE_MS[reason] ?? 0;
+    const folder = await enterFolder(connection, { name, wireName: member.wireName, command, mostAgeMs });
+    member.wireName = folder.wireName;
+    const { changes } = connection;
+    const messages = await this.#counter.count(connection, folder, remembered);
+    await request.report(messages);
+    this.#searched = { at: performance.now(), previews };
+    if (connection.changes !== changes) member.changed();
+    // Mail that a timer had to find was not pushed.
+    const hasArrived = (messages.mark ?? 0) > (remembered.mark ?? Infinity);
+    if (reason === 'timer' && hasArrived) this.account.pushesSeen.clear();
+  }
+
+  #oldestUsableRound(reason: CheckReason): number {
+    if (reason === 'start' || reason === 'change') return 0;
+    // Any round since its last check will do for a timer, since a later one wakes it if need be.
+    return reason === 'timer' && this.member.listener ? this.#checkedAt : performance.now();
+  }
+
+  #mayTrustStatus({ reason, previews }: CheckRequest): boolean {
+    const isRecent = performance.now() - this.#searched.at < LONGEST_UNSEARCHED_MS;
+    // What a Search matches can change while the counts stay.
+    return isRecent && reason !== 'by hand' && previews === this.#searched.previews && !this.settings.filter;
   }
 }
 
-export default { open: (options) => new ImapMailbox(options) } satisfies Driver;
+class ImapPattern extends ImapSource {
+  /** Listing takes no connection for itself, and is no reason to stay on a folder. */
+  readonly #lister = new Member();
+
+  async listMatches(): Promise<Match[] | undefined> {
+    const { settings } = this;
+    const matches = await this.account
+      .use(this.#lister, (connection) => matchFolders(connection, settings.folder))
+      .catch((error: unknown) => Promise.reject(this.explain(error)));
+    return matches?.map(({ name, path, wireName, isSpecial, spellings: [folder = '', ...others] }) => ({
+      name,
+      path,
+      location: locationOf(settings, folder),
+      otherLocations: others.map((other) => locationOf(settings, other)),
+      // A server that marks some of them need not mark them all.
+      isSpecial: isSpecial || undefined,
+      open: () => new ImapSource({ ...settings, folder }, wireName),
+    }));
+  }
+
+  override disconnect(): void {
+    super.disconnect();
+    this.account.disconnect(this.#lister);
+  }
+
+  override async close(): Promise<void> {
+    await Promise.all([super.close(), this.account.leave(this.#lister)]);
+  }
+}
+
+function readSettings(options: Options): Settings {
+  const server = readServer(options, 'imap');
+  const folder = options.text('Folder')?.replace(/^inbox$/i, '') || 'INBOX';
+  if (hasControlCharacters(folder)) options.reject('Folder', 'holds a control character');
+  const search = options.text('Search')?.trim() ?? '';
+  const filter = search ? parseFilter(search) : undefined;
+  if (search && !filter) options.reject('Search', 'its quotes or brackets do not pair up');
+  return { server, folder, command: options.flag('UseSelect') ? 'SELECT' : 'EXAMINE', search, filter };
+}
+
+export default {
+  open(options) {
+    const settings = readSettings(options);
+    return hasWildcard(settings.folder) ? new ImapPattern(settings) : new ImapSource(settings);
+  },
+} satisfies SourceDriver;

@@ -1,99 +1,217 @@
-import { type Login, Refusal } from '../remote/login.js';
-import type { Server } from '../remote/server.js';
-import type { Connection } from './connection.js';
+import type { Login } from '../remote/login.js';
+import { Delay } from '../remote/refusals.js';
+import type { CheckNotes } from '../source.js';
+import type { Connection, ConnectionListener } from './connection.js';
+import { IDLE_RENEWAL_MS, IdlePace } from './idle-pace.js';
+import type { Member } from './member.js';
+import { Rejection } from './reply.js';
+import { startNotify, surveyFolders } from './survey.js';
 
-/** A mailbox, as its account sees it. */
-export interface Member {
-  readonly wantsPush: boolean;
-  changed(): void;
+export type PushKind = 'IDLE' | 'NOTIFY';
+
+interface Turn<T> {
+  connect(): Promise<Connection>;
+  work(connection: Connection, age: 'new' | 'used'): Promise<T>;
 }
 
-/** A connection that lasts less than this, time after time, is not worth an immediate new login. */
-const STEADY_MS = 3000;
-const FREE_RECONNECTS = 3;
-const LONGEST_REST_MS = 60_000;
+const LONGEST_REPLACEMENT_GAP_MS = 5 * 60_000;
 
-/** One connection, made when it is needed, and the mailboxes that take turns on it. */
-export class Lane {
+/** One connection and the mailboxes that take turns on it. It idles on the host's folder; the others are guests. */
+export class Lane implements ConnectionListener {
   readonly members = new Set<Member>();
   #connection: Connection | undefined;
   #abort: AbortController | undefined;
   #queue: Promise<unknown> = Promise.resolve();
-  #shortLives = 0;
-  /** The member whose folder the connection idles on. */
-  #pushedTo: Member | undefined;
+  #waiting = 0;
+  #working: Member | undefined;
+  readonly #pace = new IdlePace();
+  /** Undefined until this connection has been asked. */
+  #notifies: boolean | undefined;
+  #survey: { startedAt: number; statuses: Map<string, string> } | undefined;
+  /** Replacements that have not helped, and when the next may be. */
+  #replacing = { count: 0, notBefore: 0 };
 
-  constructor(
-    private readonly server: Server,
-    private readonly login: Login,
-    private readonly onRefusal: () => void,
-  ) {}
+  constructor(private readonly account: { login: Login; pushesSeen: Set<PushKind>; whyShared: string }) {}
 
-  get isConnected(): boolean {
-    return this.#connection?.isAlive ?? false;
+  get connection(): Connection | undefined {
+    return this.#connection?.isAlive ? this.#connection : undefined;
   }
 
-  isPushingTo(member: Member): boolean {
-    return this.#pushedTo === member;
+  get #host(): Member | undefined {
+    let first: Member | undefined;
+    for (const member of this.members) {
+      if (!member.listener || member.isFailing) continue;
+      if (member.wireName === 'INBOX') return member;
+      first ??= member;
+    }
+    return first;
   }
 
-  /** Runs `work` in its turn, then idles if `member` has the lane to itself. */
-  use<T>(member: Member, work: (connection: Connection) => Promise<T>): Promise<T> {
+  use<T>(member: Member, turn: Turn<T>): Promise<T> {
+    this.members.add(member);
+    this.#waiting++;
     const result = this.#queue.then(async () => {
-      this.#pushedTo = undefined;
       if (!this.members.has(member)) throw new Error('the mailbox was closed');
-      const connection = this.#connection?.isAlive ? this.#connection : await this.#connect();
-      const outcome = await work(connection);
-      if (member.wantsPush && this.members.size === 1 && connection.idle()) this.#pushedTo = member;
-      return outcome;
+      this.#working = member;
+      member.isFailing = false;
+      return this.#take(turn).catch((error: unknown) => {
+        member.isFailing = true;
+        member.seenStatus = undefined;
+        throw error;
+      });
     });
-    this.#queue = result.catch(() => undefined);
+    const next = () => {
+      this.#working = undefined;
+      this.#waiting--;
+      this.#settle();
+    };
+    this.#queue = result.then(next, next);
     return result;
   }
 
+  async connect(open: (signal: AbortSignal) => Promise<Connection>): Promise<Connection> {
+    this.drop();
+    const connection = await open((this.#abort = new AbortController()).signal);
+    connection.listener = this;
+    return (this.#connection = connection);
+  }
+
+  /**
+   * A guest's STATUS, from one round for all guests that started at `notBefore` or later.
+   * A new round also wakes those that it shows to have changed.
+   */
+  async statusOf(asker: Member, connection: Connection, notBefore: number): Promise<string | undefined> {
+    const host = connection.offers('IDLE') ? this.#host : undefined;
+    // STATUS is not to be trusted on the open folder.
+    const guests = () =>
+      [...this.members].filter((each) => each !== host && each.wireName !== connection.folder?.wireName);
+    if (asker === host || this.members.size === 1) return undefined;
+    if (asker.listener) this.#notifies ??= await startNotify(connection);
+
+    if (!this.#survey || this.#survey.startedAt < notBefore) {
+      const startedAt = performance.now();
+      const surveyed = guests();
+      const statuses = await surveyFolders(connection, [
+        ...new Set(surveyed.flatMap((each) => each.wireName ?? [])),
+      ]);
+      this.#survey = { startedAt, statuses };
+      for (const guest of surveyed) {
+        const status = statuses.get(guest.wireName ?? '');
+        if (guest !== asker && status !== undefined && status !== (guest.seenStatus ?? status))
+          guest.changed();
+      }
+    }
+    return this.#survey.statuses.get(asker.wireName ?? '');
+  }
+
+  /** How `member` comes to hear of changes. */
+  notesFor(member: Member, connection: Connection): CheckNotes {
+    const { rest } = this.#pace;
+    const isHost = member === this.#host;
+    if (!member.listener) return { manner: 'polled: watching is turned off' };
+    if (!connection.offers('IDLE')) return { manner: 'polled: the server has no IDLE' };
+    if (rest) return { manner: `polled: IDLE failed (${rest.cause})`, recheckInMs: rest.milliseconds };
+    const isPersonal = !connection.namespaces.others.some(
+      ({ prefix }) => prefix && member.wireName?.startsWith(prefix),
+    );
+    if (!isHost && !(this.#notifies && isPersonal)) return { manner: `polled: ${this.account.whyShared}` };
+    const kind = isHost ? 'IDLE' : 'NOTIFY';
+    return {
+      manner: `pushed by ${kind}`,
+      recheckInMs: isHost ? IDLE_RENEWAL_MS : undefined,
+      slowIntervalMs: this.account.pushesSeen.has(kind) ? IDLE_RENEWAL_MS : undefined,
+    };
+  }
+
+  changed(folder: string, how: PushKind | 'reply'): void {
+    this.#survey?.statuses.delete(folder);
+    for (const member of this.members) {
+      // A check sees for itself what changes in its open folder.
+      if (member.wireName !== folder || (member === this.#working && how === 'reply')) continue;
+      if (how !== 'reply') this.account.pushesSeen.add(how);
+      member.changed();
+    }
+  }
+
+  lost(error: Error): void {
+    if (error instanceof Delay && !this.#working) this.account.login.keep(error);
+    const wasPushing = this.#connection?.offers('IDLE') && !this.#pace.rest;
+    // A loss during a check fails that check, and the scheduler paces the retry.
+    if (wasPushing && !this.#working) this.#pace.failed(error);
+    if (wasPushing) this.#wakePushed();
+    this.#release();
+  }
+
   drop(): void {
+    if (this.#connection && this.#working) this.#wakePushed();
     this.#release();
     this.#abort?.abort();
   }
 
-  async close(): Promise<void> {
+  async remove(member: Member): Promise<void> {
+    if (!this.members.delete(member)) return;
+    if (this.members.size > 0) {
+      // At an exit the others are about to go too.
+      setImmediate(() => this.#settle());
+      return;
+    }
+    const abort = this.#abort;
+    this.#abort = undefined;
     await this.#release()?.logOut();
-    this.drop();
+    abort?.abort();
+  }
+
+  /** A connection that refuses commands may have gone bad, so a new one gets a try. */
+  async #take<T>(turn: Turn<T>): Promise<T> {
+    this.account.login.assertNoDelay();
+    const used = this.connection;
+    try {
+      if (used) return await turn.work(used, 'used');
+    } catch (error) {
+      const { count, notBefore } = this.#replacing;
+      if (!(error instanceof Rejection) || Date.now() < notBefore) throw error;
+      const gapMs = Math.min(1000 * 2 ** count, LONGEST_REPLACEMENT_GAP_MS);
+      this.#replacing = { count: count + 1, notBefore: Date.now() + gapMs };
+      this.drop();
+    }
+    const outcome = await turn.work(await turn.connect(), 'new');
+    this.#replacing = { count: 0, notBefore: 0 };
+    return outcome;
+  }
+
+  /** Once nobody waits, goes back to the host's folder and idles. */
+  #settle(): void {
+    const { connection } = this;
+    if (this.#waiting > 0 || !connection?.offers('IDLE') || this.#pace.rest) return;
+    const host = this.#host;
+    // Its own check opens the folder, and finds what came meanwhile.
+    if (host && host.wireName !== connection.folder?.wireName) host.changed();
+    else if (host && !connection.isIdle) void this.#idle(connection);
+  }
+
+  async #idle(connection: Connection): Promise<void> {
+    this.#pace.started();
+    try {
+      await connection.idle();
+      this.#pace.ended();
+    } catch (error) {
+      if (connection !== this.connection) return;
+      if (error instanceof Delay) this.account.login.keep(error);
+      this.#pace.failed(error as Error);
+      this.#wakePushed();
+    }
+  }
+
+  #wakePushed(): void {
+    for (const member of this.#notifies ? this.members : [this.#host]) {
+      if (member !== this.#working && !member?.isFailing) member?.changed();
+    }
   }
 
   #release(): Connection | undefined {
     const connection = this.#connection;
     if (connection) connection.listener = undefined;
-    this.#connection = this.#pushedTo = undefined;
+    this.#connection = this.#notifies = this.#survey = undefined;
     return connection;
-  }
-
-  async #connect(): Promise<Connection> {
-    this.drop();
-    const { signal } = (this.#abort = new AbortController());
-    const { Connection } = await import('./connection.js');
-    const connection = await this.login
-      .attempt(this.server, (secret) => Connection.open(this.server, secret, signal))
-      .catch((error: unknown) => {
-        if (error instanceof Refusal) this.onRefusal();
-        throw error;
-      });
-    const openedAt = performance.now();
-    connection.listener = {
-      changed: () => this.#pushedTo?.changed(),
-      lost: (error) => this.#lost(error, performance.now() - openedAt),
-    };
-    return (this.#connection = connection);
-  }
-
-  #lost(error: Error, lifeMs: number): void {
-    const waiting = this.#pushedTo;
-    this.#release();
-    // A loss during a check fails that check, and the scheduler paces the retry.
-    if (!waiting) return;
-    this.#shortLives = lifeMs < STEADY_MS ? this.#shortLives + 1 : 0;
-    const excess = this.#shortLives - FREE_RECONNECTS;
-    if (excess > 0) this.login.hold(error, Math.min(500 * 2 ** excess, LONGEST_REST_MS));
-    waiting.changed();
   }
 }

@@ -1,8 +1,12 @@
 /** An argument of an IMAP command, in imapflow's form. */
 export type Term =
-  { type: 'ATOM' | 'STRING' | 'SEQUENCE'; value: string } | { type: 'LITERAL'; value: Buffer } | Term[];
+  | { type: 'ATOM' | 'STRING' | 'SEQUENCE'; value: string; section?: Term[] }
+  | { type: 'LITERAL'; value: Buffer }
+  | Term[];
 
 export const atoms = (words: string): Term[] => words.split(' ').map((value) => ({ type: 'ATOM', value }));
+export const quoted = (value: string): Term => ({ type: 'STRING', value });
+export const sequence = (value: string): Term => ({ type: 'SEQUENCE', value });
 
 export interface Filter {
   terms: Term[];
@@ -14,7 +18,7 @@ const isAscii = (text: string) => /^[ -~]*$/.test(text);
 
 function toTerm(value: string, isQuoted: boolean): Term {
   if (!isAscii(value)) return { type: 'LITERAL', value: Buffer.from(value) };
-  if (isQuoted) return { type: 'STRING', value };
+  if (isQuoted) return quoted(value);
   return { type: /^(\d+|\*)([:,](\d+|\*))*$/.test(value) ? 'SEQUENCE' : 'ATOM', value };
 }
 
@@ -22,7 +26,7 @@ function toTerm(value: string, isQuoted: boolean): Term {
 export function parseFilter(text: string): Filter | undefined {
   const terms: Term[] = [];
   const open: Term[][] = [];
-  for (const [token, quoted] of text.matchAll(/"((?:[^"\\]|\\.){0,4096})"|[()"]|[^\s()"]+/g)) {
+  for (const [token, inQuotes] of text.matchAll(/"((?:[^"\\]|\\.){0,4096})"|[()"]|[^\s()"]+/g)) {
     const list = open.at(-1) ?? terms;
     if (token === '"' || open.length > MOST_DEPTH) return undefined;
     if (token === '(') {
@@ -32,7 +36,7 @@ export function parseFilter(text: string): Filter | undefined {
     } else if (token === ')') {
       if (!open.pop()) return undefined;
     } else {
-      list.push(toTerm(quoted?.replace(/\\(.)/g, '$1') ?? token, quoted !== undefined));
+      list.push(toTerm(inQuotes?.replace(/\\(.)/g, '$1') ?? token, inQuotes !== undefined));
     }
   }
   return open.length === 0 ? { terms, needsUtf8: !isAscii(text.replace(/\s/g, ' ')) } : undefined;

@@ -2,8 +2,10 @@ import type { Socket } from 'node:net';
 import Pop3Command from 'node-pop3';
 import { formatBytes, LIMITS } from '../../limits.js';
 import { Deadline } from '../remote/deadline.js';
+import { closedError } from '../remote/refusals.js';
 import { hasControlCharacters, type Server } from '../remote/server.js';
 import type { Securer } from '../remote/tls.js';
+import type { Tracer } from '../remote/tracer.js';
 
 export interface Reply {
   status: 'ok' | 'error' | 'continue';
@@ -13,6 +15,7 @@ export interface Reply {
 }
 
 const MULTI_LINE = /^(CAPA|UIDL|TOP .*)$/;
+const WITHOUT_SECRET = /^(CAPA|STLS|STAT|UIDL|QUIT|(USER|AUTH|TOP) .*)$/;
 const NEWLINE = 0x0a;
 
 /**
@@ -28,22 +31,25 @@ export class Pop3Connection extends Pop3Command {
   #awaited: { reply?: Reply; bodyBytes: number; finish: () => void } | undefined;
 
   constructor(
-    { host, port, user, timeoutSeconds }: Server,
+    { port, user, timeoutSeconds }: Server,
     private readonly securer: Securer,
+    private readonly tracer: Tracer | undefined,
   ) {
-    super({ host, port, user, password: '' });
+    // `open` stops the socket that it makes for this host before that connects.
+    super({ host: '127.0.0.1', port, user, password: '' });
     this.#deadline = new Deadline(timeoutSeconds, () => this._socket?.destroy());
     // It emits each -ERR as an error, and throws if nothing listens.
     this.on('error', () => undefined);
   }
 
-  /** Connects, and gives the greeting. */
-  async open(startsWithTls: boolean): Promise<Reply> {
+  /** Takes over a connected socket, and gives the greeting. */
+  async open(socket: Socket, { encryption }: Server): Promise<Reply> {
     const greeting = this.#exchange(() => this.connect());
-    const socket = this._socket as Socket;
-    this.#handleLine = socket.listeners('data')[0] as (line: Buffer) => void;
+    const unused = this._socket as Socket;
+    this.#handleLine = unused.listeners('data')[0] as (line: Buffer) => void;
+    unused.removeAllListeners().destroy();
     this.#adopt(socket);
-    const [reply] = await Promise.all([greeting, startsWithTls && this.secure()]);
+    const [reply] = await Promise.all([greeting, encryption === 'tls' && this.secure()]);
     return reply;
   }
 
@@ -58,6 +64,7 @@ export class Pop3Connection extends Pop3Command {
 
   async send(line: string): Promise<Reply> {
     if (hasControlCharacters(line)) throw new Error('a POP3 command cannot hold a control character');
+    this.tracer?.('>', WITHOUT_SECRET.test(line) ? line : line.replace(/^(PASS |APOP )?.*/, '$1***'));
     return this.#exchange(() => {
       const sent = this.command(line);
       // It trims the line, and so a password's trailing spaces, but writes it only a tick later.
@@ -107,8 +114,8 @@ export class Pop3Connection extends Pop3Command {
     this._socket = socket;
     socket.removeAllListeners('data').on('data', (chunk: Buffer) => this.#receive(chunk));
     socket.prependListener('error', (error) => this.fail(error));
-    socket.prependListener('end', () => this.fail(new Error('the server closed the connection')));
-    socket.on('close', () => this.fail(new Error('the server closed the connection')));
+    socket.prependListener('end', () => this.fail(closedError('')));
+    socket.on('close', () => this.fail(closedError('')));
   }
 
   #receive(chunk: Buffer): void {
@@ -131,11 +138,13 @@ export class Pop3Connection extends Pop3Command {
     const awaited = this.#awaited;
     const bytes = Buffer.from(`${line}\r\n`, 'latin1');
     if (awaited?.reply) {
+      this.tracer?.('<', this._command.startsWith('TOP') && line !== '.' ? '(mail text)' : line);
       this.#handleLine(bytes);
       return;
     }
 
     const [, sign, text = ''] = /^(\+OK|-ERR|\+(?= |$)) ?([^]*)/.exec(line) ?? [];
+    this.tracer?.('<', sign ? line : `(${line.length} bytes that are not POP3)`);
     if (!awaited || !sign) {
       this.fail(new Error('the server sent something that is not POP3'));
       return;

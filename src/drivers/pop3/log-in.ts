@@ -1,11 +1,16 @@
 import { createHash } from 'node:crypto';
-import { loginError } from '../remote/login.js';
+import { causeOf } from '../../common/errors.js';
+import { NoReply } from '../remote/deadline.js';
+import { delayIn, HangUp, loginError, NEEDS_OAUTH, Refusal } from '../remote/refusals.js';
 import { quoteServer, type Secret } from '../remote/secret.js';
 import { type Server, STARTTLS_MISSING } from '../remote/server.js';
 import type { Pop3Connection, Reply } from './connection.js';
 
 /** CAPA's answer: each name with its arguments. Empty on servers too old for CAPA. */
 export type Capabilities = Map<string, string[]>;
+
+/** Some servers offer APOP in every greeting, though nobody has set it up. */
+export class ApopRefusal extends Refusal {}
 
 const base64 = (text: string) => Buffer.from(text).toString('base64');
 
@@ -14,6 +19,9 @@ export async function askCapabilities(connection: Pop3Connection): Promise<Capab
   const words = lines.map((line) => line.toUpperCase().split(/\s+/));
   return new Map(words.map(([name = '', ...values]) => [name, values]));
 }
+
+export const loginDelayMs = (capabilities: Capabilities) =>
+  (Number(capabilities.get('LOGIN-DELAY')?.[0]) || 0) * 1000;
 
 /** True if the connection is now encrypted. */
 async function startTls(connection: Pop3Connection, { encryption }: Server): Promise<boolean> {
@@ -24,57 +32,86 @@ async function startTls(connection: Pop3Connection, { encryption }: Server): Pro
   return true;
 }
 
-async function authenticate(connection: Pop3Connection, mechanism: string, message: string): Promise<Reply> {
+function sendSecret(connection: Pop3Connection, line: string): Promise<Reply> {
+  return connection.send(line).catch((error: unknown) => {
+    throw error instanceof NoReply ? error : new HangUp(causeOf(error));
+  });
+}
+
+/** Undefined if the server does not take the mechanism. */
+async function authenticate(connection: Pop3Connection, mechanism: string, message: string) {
   // Tokens are too long to share a line with the command.
-  const offer = await connection.send(`AUTH ${mechanism}`);
-  if (offer.status !== 'continue') throw new Error(`the server does not take a login by ${mechanism}`);
-  const reply = await connection.send(base64(message));
+  if ((await connection.send(`AUTH ${mechanism}`)).status !== 'continue') return undefined;
+  const reply = await sendSecret(connection, base64(message));
   // OAuth explains a failure in a challenge, and gives its verdict after an empty answer.
   return reply.status === 'continue'
-    ? connection.send(mechanism === 'OAUTHBEARER' ? base64('\x01') : '')
+    ? sendSecret(connection, mechanism === 'OAUTHBEARER' ? base64('\x01') : '')
     : reply;
 }
 
-function sendToken(
-  connection: Pop3Connection,
-  { user, host, port }: Server,
-  token: string,
-  mechanisms: string[],
-) {
-  const bearer = `auth=Bearer ${token}\x01\x01`;
-  if (!mechanisms.includes('OAUTHBEARER'))
-    return authenticate(connection, 'XOAUTH2', `user=${user}\x01${bearer}`);
+async function sendToken(connection: Pop3Connection, server: Server, token: string, mechanisms: string[]) {
+  const { user, host, port } = server;
   const name = user.replaceAll('=', '=3D').replaceAll(',', '=2C');
-  return authenticate(connection, 'OAUTHBEARER', `n,a=${name},\x01host=${host}\x01port=${port}\x01${bearer}`);
+  const [mechanism, start] = mechanisms.includes('OAUTHBEARER')
+    ? ['OAUTHBEARER', `n,a=${name},\x01host=${host}\x01port=${port}`]
+    : ['XOAUTH2', `user=${user}`];
+  const reply = await authenticate(connection, mechanism, `${start}\x01auth=Bearer ${token}\x01\x01`);
+  if (!reply) throw new Error(`the server does not take a login by ${mechanism}`);
+  return reply;
 }
 
-async function sendSecret(
+const offersOAuth = (mechanisms: string[]) => mechanisms.some((name) => name.includes('OAUTH'));
+
+async function sendPassword(
   connection: Pop3Connection,
-  server: Server,
-  secret: Secret,
-  greeting: string,
-): Promise<Reply> {
-  const isEncrypted = await startTls(connection, server);
-  const capabilities = await askCapabilities(connection);
-  const mechanisms = capabilities.get('SASL') ?? [];
-  if (secret.isToken) return sendToken(connection, server, secret.value, mechanisms);
-
-  const takesUser = capabilities.size === 0 || capabilities.has('USER');
+  user: string,
+  password: string,
+  offers: Capabilities,
+) {
+  const mechanisms = offers.get('SASL') ?? [];
   const takesPlain = mechanisms.includes('PLAIN');
-  const timestamp = /<[!-;=?-~]{1,255}@[!-;=?-~]{1,255}>/.exec(greeting.slice(0, 1000))?.[0];
-  if (timestamp !== undefined && !(isEncrypted && (takesUser || takesPlain))) {
-    const digest = createHash('md5').update(timestamp).update(secret.value).digest('hex');
-    return connection.send(`APOP ${server.user} ${digest}`);
-  }
-  if (takesPlain) return authenticate(connection, 'PLAIN', `\0${server.user}\0${secret.value}`);
-  const reply = await connection.send(`USER ${server.user}`);
-  return reply.status === 'ok' ? connection.send(`PASS ${secret.value}`) : reply;
+  const verdict = takesPlain && (await authenticate(connection, 'PLAIN', `\0${user}\0${password}`));
+  if (verdict) return verdict;
+  const reply = await connection.send(`USER ${user}`);
+  if (reply.status === 'ok') return sendSecret(connection, `PASS ${password}`);
+  if (offersOAuth(mechanisms) && !offers.has('USER')) throw new Error(NEEDS_OAUTH);
+  return reply;
 }
 
-export async function logIn(connection: Pop3Connection, server: Server, secret: Secret): Promise<void> {
-  const greeting = await connection.open(server.encryption === 'tls');
-  if (greeting.status !== 'ok')
-    throw new Error(`the server turned us away: ${quoteServer(greeting.text, secret)}`);
-  const reply = await sendSecret(connection, server, secret, greeting.text);
-  if (reply.status !== 'ok') throw loginError(quoteServer(reply.text, secret));
+export interface LoginRequest {
+  server: Server;
+  secret: Secret;
+  avoidsApop: boolean;
+}
+
+/** Logs in, and tells whether that was by APOP. */
+export async function logIn(connection: Pop3Connection, greeting: Reply, request: LoginRequest) {
+  const { server, secret, avoidsApop } = request;
+  if (greeting.status !== 'ok') {
+    const [lead, words] = ['the server turned us away', quoteServer(greeting.text, secret)];
+    throw delayIn(lead, words) ?? new Error(`${lead}: ${words}`);
+  }
+  const isEncrypted = await startTls(connection, server);
+  const offers = await askCapabilities(connection);
+  const mechanisms = offers.get('SASL') ?? [];
+  const takesPassword = offers.size === 0 || offers.has('USER') || mechanisms.includes('PLAIN');
+  const [timestamp = ''] = /<[!-;=?-~]{1,255}@[!-;=?-~]{1,255}>/.exec(greeting.text.slice(0, 1000)) ?? [];
+  const usesApop = !secret.isToken && timestamp !== '' && !avoidsApop && !(isEncrypted && takesPassword);
+
+  let reply: Reply;
+  if (secret.isToken) reply = await sendToken(connection, server, secret.value, mechanisms);
+  else if (!usesApop) reply = await sendPassword(connection, server.user, secret.value, offers);
+  else {
+    const digest = createHash('md5').update(timestamp).update(secret.value).digest('hex');
+    reply = await sendSecret(connection, `APOP ${server.user} ${digest}`);
+  }
+  if (reply.status === 'ok') return { usesApop };
+
+  const error = loginError(quoteServer(reply.text, secret), {
+    couldUseOAuth: !secret.isToken && offersOAuth(mechanisms),
+    loginDelayMs: loginDelayMs(offers),
+  });
+  throw error instanceof Refusal && usesApop && takesPassword
+    ? new ApopRefusal(error.message, error.blame)
+    : error;
 }

@@ -1,40 +1,52 @@
 import { failure } from '../../common/errors.js';
-import { LIMITS } from '../../limits.js';
-import type { Driver, Mailbox, ReadRequest, Snapshot } from '../driver.js';
-import { PreviewCache } from '../previews.js';
+import { inspectServer } from '../remote/inspect.js';
 import { Login } from '../remote/login.js';
+import { Delay } from '../remote/refusals.js';
 import { addressOf, readServer, type Server } from '../remote/server.js';
+import type { CheckNotes, CheckRequest, Source, SourceDriver } from '../source.js';
+import { Maildrop } from './maildrop.js';
+import type { Sessions } from './session.js';
 
-class Pop3Mailbox implements Mailbox {
+const MANNER = 'polled: POP3 cannot push';
+
+class Pop3Source implements Source {
   readonly location: string;
-  readonly #cache = new PreviewCache();
+  readonly #maildrop = new Maildrop();
+  #sessions: Sessions | undefined;
   #visit: AbortController | undefined;
-  /** What to answer with while the server's LOGIN-DELAY runs. */
-  #delayed: { snapshot: Snapshot; until: number } | undefined;
+  /** While the server's LOGIN-DELAY runs, the last report stands. */
+  #reportStandsUntil = 0;
 
   constructor(private readonly server: Server) {
     this.location = addressOf(server);
   }
 
-  async read({ previews, thorough }: ReadRequest): Promise<Snapshot> {
-    const waitMs = (this.#delayed?.until ?? 0) - Date.now();
-    if (this.#delayed && waitMs > 0) return { ...this.#delayed.snapshot, recheckInMs: waitMs };
+  async check(request: CheckRequest): Promise<CheckNotes> {
+    const waitMs = this.#reportStandsUntil - Date.now();
+    if (waitMs > 0) return { manner: MANNER, recheckInMs: waitMs };
 
-    const { server } = this;
-    const login = Login.for(server);
-    if (thorough) login.resume();
+    const login = Login.for(this.server);
+    if (request.reason === 'by hand') login.resume();
     const { signal } = (this.#visit = new AbortController());
     try {
-      const { visit } = await import('./session.js');
-      const { snapshot, loginDelaySeconds } = await login.attempt(server, (secret) =>
-        visit({ server, secret, previews, cache: this.#cache, signal }),
+      const sessions = (this.#sessions ??= new (await import('./session.js')).Sessions(this.server));
+      await login.attempt((secret) =>
+        sessions.run(secret, signal, async (connection, delayMs) => {
+          const delay = new Delay('the server has a LOGIN-DELAY', delayMs);
+          login.keep(delay);
+          const delayEnd = Date.now() + delay.milliseconds;
+          await request.report(await this.#maildrop.look(connection, secret, request.previews));
+          this.#reportStandsUntil = delayEnd;
+        }),
       );
-      const delayMs = Math.min(loginDelaySeconds, LIMITS.intervalSeconds) * 1000;
-      this.#delayed = delayMs > 0 ? { snapshot, until: Date.now() + delayMs } : undefined;
-      return snapshot;
+      return { manner: MANNER };
     } catch (error) {
       throw failure(`POP3 ${this.location}`, error);
     }
+  }
+
+  inspect(): Promise<string | undefined> {
+    return inspectServer(this.server);
   }
 
   disconnect(): void {
@@ -46,6 +58,4 @@ class Pop3Mailbox implements Mailbox {
   }
 }
 
-export default {
-  open: (options) => new Pop3Mailbox(readServer(options, { plain: 110, tls: 995 })),
-} satisfies Driver;
+export default { open: (options) => new Pop3Source(readServer(options, 'pop3')) } satisfies SourceDriver;

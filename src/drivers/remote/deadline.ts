@@ -1,3 +1,9 @@
+export class NoReply extends Error {
+  constructor(seconds: number) {
+    super(`no reply within ${seconds} s`);
+  }
+}
+
 /** Makes every wait on one connection end: by a reply, by the time limit, or by the connection's failure. */
 export class Deadline {
   readonly #waits = new Map<NodeJS.Timeout, (error: Error) => void>();
@@ -15,10 +21,7 @@ export class Deadline {
 
   wait<T>(reply: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
-      const timer = setTimeout(
-        () => this.fail(new Error(`no reply within ${this.seconds} s`)),
-        this.seconds * 1000,
-      );
+      const timer = setTimeout(() => this.fail(new NoReply(this.seconds)), this.seconds * 1000);
       this.#waits.set(timer, reject);
       if (this.#error) this.fail(this.#error);
       void reply.then(resolve, reject).then(() => {

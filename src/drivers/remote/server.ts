@@ -1,5 +1,6 @@
 import type { Options } from '../driver.js';
 import { readTimeout } from '../timeout.js';
+import { type Protocol, readEndpoint, type Security } from './endpoint.js';
 
 export type Encryption = 'tls' | 'starttls' | 'starttls if offered' | 'none';
 
@@ -10,6 +11,7 @@ export type SecretSource =
 
 /** The options that imap and pop3 share. */
 export interface Server {
+  protocol: Protocol;
   host: string;
   port: number;
   user: string;
@@ -31,7 +33,7 @@ export function hasControlCharacters(text: string): boolean {
   return /[\x00-\x08\x0a-\x1f\x7f]/.test(text);
 }
 
-export function chooseEncryption(security: string, host: string, port: number): Encryption {
+export function chooseEncryption(security: Security, host: string, port: number): Encryption {
   if (security === 'TLS' || (security === 'Auto' && TLS_PORTS.includes(port))) return 'tls';
   if (security === 'None') return 'none';
   const isLoopback = /^(localhost\.?|127(\.(25[0-5]|2[0-4]\d|1?\d?\d)){3}|::1)$/i.test(host);
@@ -59,20 +61,13 @@ function readFingerprint(options: Options): string | undefined {
   return digits.toUpperCase().replace(/..(?=.)/g, '$&:');
 }
 
-export function readServer(options: Options, ports: { plain: number; tls: number }): Server {
-  const host = options
-    .requiredText('Hostname')
-    .trim()
-    .toLowerCase()
-    .replace(/^\[(.*)\]$/, '$1');
-  if (/[\s/]|^[^:]*:\d*$/.test(host))
-    options.reject('Hostname', 'expected a host name alone; a port goes in Port');
+export function readServer(options: Options, protocol: Protocol): Server {
+  const { host, port, security } = readEndpoint(options, protocol);
   const user = options.requiredText('Username');
   if (hasControlCharacters(user))
     options.reject('Username', 'holds a control character; write a backslash as \\\\');
-  const security = options.choice('Security', ['Auto', 'TLS', 'StartTLS', 'None']) ?? 'Auto';
-  const port = options.integer('Port', 1, 65535) ?? (security === 'TLS' ? ports.tls : ports.plain);
   return {
+    protocol,
     host,
     port,
     user,

@@ -7,7 +7,7 @@ import type { Server } from './server.js';
 /** Wraps a socket in TLS. Calls `onSecure` only for a certificate that passes; otherwise the socket fails. */
 export type Securer = (socket: Socket, onSecure: () => void) => TLSSocket;
 
-async function readAuthority(path: string): Promise<string> {
+export async function readAuthority(path: string): Promise<string> {
   const text = await readTextFileIfExists(path, LIMITS.smallFileBytes);
   if (text === undefined) throw new Error(`CAFile ${path} does not exist`);
   if (!text.includes('CERTIFICATE-----')) throw new Error(`CAFile ${path} holds no PEM certificate`);

@@ -48,7 +48,7 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
   test('shows no wrong count when the very reply that holds it is spoilt', async ({ box }) => {
     const { inbox, proxy, app, expectRecovery } = await setUp(box, type);
     proxy.fault = (chunk, client) =>
-      client.write(chunk.toString('latin1').replace(/^(\* ESEARCH|1 \w+).*/gm, '\x07%&'));
+      client.write(chunk.toString('latin1').replace(/^(\* E?SEARCH|1 \w+).*/gm, '\x07%&'));
     await app.shows(FAILING);
     inbox.deliver({ subject: 'during' });
     proxy.fault = undefined;

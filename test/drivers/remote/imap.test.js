@@ -1,9 +1,10 @@
 import { expect } from 'vitest';
 import { Dovecot, PASSWORD } from '../../support/dovecot.js';
+import { ImapClient } from '../../support/imap-client.js';
 import { Maildir } from '../../support/mail.js';
 import { startProxy } from '../../support/proxy.js';
 import { PROGRAM } from '../../support/sandbox.js';
-import { scriptedImap } from '../../support/scripted.js';
+import { scriptedImap, tagOf } from '../../support/scripted.js';
 import { open, test } from '../../support/test.js';
 
 async function behindProxy(box, options) {
@@ -25,7 +26,7 @@ test('examines, peeks and idles, and sends nothing that could change mail', asyn
   expect(proxy.fromClient).not.toMatch(/SELECT|CLOSE|EXPUNGE|STORE|BODY\[/);
 });
 
-test('after a push it counts at once, and before any other count it sends NOOP', async ({ box }) => {
+test('after a push it counts at once, and a forced check opens the folder afresh', async ({ box }) => {
   const { dovecot, proxy, settings } = await behindProxy(box);
   box.configure({ Mailboxes: [settings()] });
   const app = box.watch();
@@ -34,35 +35,44 @@ test('after a push it counts at once, and before any other count it sends NOOP',
   await app.shows({ unread: 1 });
   expect(proxy.fromClient).toMatch(/DONE\r\n\w+ UID SEARCH/);
   await app.checkAgain();
-  await expect.poll(() => proxy.fromClient).toMatch(/DONE\r\n\w+ NOOP/);
+  await expect.poll(() => proxy.fromClient).toMatch(/DONE\r\n\w+ EXAMINE/);
 });
 
-test('a count costs the same few bytes on many messages as on ten', async ({ box }) => {
-  const { dovecot, proxy, settings } = await behindProxy(box, { users: { ann: PASSWORD, big: PASSWORD } });
-  const bytesFor = async (Username, total) => {
-    const inbox = dovecot.maildir('', Username);
-    for (let count = 0; count < total; count++) inbox.deliver();
-    const mailbox = await open(box, settings({ Username }));
-    await mailbox.read();
+test('a count costs a few bytes, however many arrivals are scattered through the folder', async ({ box }) => {
+  const { dovecot, proxy, settings } = await behindProxy(box);
+  const inbox = dovecot.maildir();
+  for (let count = 0; count < 1500; count++) {
+    const name = inbox.deliver();
+    if (count % 3 === 0) Maildir.prototype.setFlags.call(inbox, name, 'S');
+  }
+  const mailbox = await open(box, settings());
+  const bytesFor = async (expected) => {
     const before = proxy.fromServer.length;
-    expect(await mailbox.counts()).toEqual([total, total]);
+    expect(await mailbox.read({ previews: 3 })).toMatchObject(expected);
     return proxy.fromServer.length - before;
   };
-  expect(await bytesFor('big', 3000)).toBeLessThan((await bytesFor('ann', 10)) + 80);
+  await bytesFor({ unread: 1000, total: 1500 });
+  expect(await bytesFor({ unread: 1000 })).toBeLessThan(400);
+  const latest = inbox.deliver({ subject: 'latest' });
+  expect(await bytesFor({ unread: 1001, newest: [{ subject: 'latest' }, {}, {}] })).toBeLessThan(1000);
+  await inbox.markRead(latest);
+  await bytesFor({ unread: 1000, newest: [{ subject: 'Hello' }, {}, {}] });
+  expect(mailbox.tracker.memory.arrivals.size).toBe(1000);
 });
 
-test('seven folders share four connections, and the first are pushed', async ({ box }) => {
+test('seven folders share four connections, and all are pushed', async ({ box }) => {
   const { dovecot, proxy, settings } = await behindProxy(box);
   const names = [...'abcdefg'];
-  const folders = names.map((name) => dovecot.maildir(name));
+  for (const name of names) dovecot.maildir(name);
   box.configure({ Mailboxes: names.map((Folder) => settings({ Folder })) });
   const app = box.watch();
   await app.shows({ total: 0 });
-  folders.forEach((folder) => folder.deliver());
-  await app.shows({ mailboxes: [{ unread: 1 }, { unread: 1 }, { unread: 1 }] });
-  app.signal('SIGUSR1');
+  await expect.poll(() => app.checks).toBeGreaterThanOrEqual(7);
+  const other = await ImapClient.logIn(box, dovecot.ports.imap, 'ann', PASSWORD);
+  for (const name of names) await other.append(name);
   await app.shows({ unread: 7 });
   expect(proxy.connections).toBe(4);
+  expect(app.stderr).toMatch(/pushed by IDLE[^]*pushed by NOTIFY/);
 });
 
 test('makes do when the server allows fewer connections', async ({ box }) => {
@@ -121,8 +131,6 @@ test('polls a server with neither IDLE nor ESEARCH', async ({ box }) => {
   expect(proxy.fromClient).not.toMatch(/IDLE|RETURN/);
 });
 
-const tagOf = (line) => line.split(' ')[0];
-
 test.for(['ID', ''])(
   'names itself to a server that demands it before opening a folder (offering %j)',
   async (capabilities, { box }) => {
@@ -169,7 +177,7 @@ test('slows down for a server that drops every IDLE', async ({ box }) => {
   const server = await scriptedImap(box, { capabilities: 'IDLE', quirk });
   box.configure({ Mailboxes: [server.settings()] });
   const app = box.watch();
-  await app.says(/the server closed the connection/);
+  await app.says(/polled: IDLE failed \(the server closed the connection\)/);
   expect(server.count(/ LOGIN /)).toBeLessThan(8);
 });
 

@@ -1,11 +1,42 @@
 import { describe, expect, vi } from 'vitest';
-import { Login, loginError, Refusal } from '../../../src/drivers/remote/login.js';
-import { findNetrcPassword } from '../../../src/drivers/remote/netrc.js';
+import { Delay, loginError } from '../../../src/drivers/remote/refusals.js';
 import { Dovecot, PASSWORD } from '../../support/dovecot.js';
-import { AS_SAVED } from '../../support/encodings.js';
-import { scriptedPop3 } from '../../support/scripted.js';
+import { scriptedImap, scriptedPop3, tagOf } from '../../support/scripted.js';
 import { open, test } from '../../support/test.js';
 import { until } from '../../support/until.js';
+
+const MINUTE = 60_000;
+
+/** A server that answers each login with what `verdict(line)` gives, if anything, and a clock to move by hand. */
+async function judging(box, type, verdict, overrides) {
+  vi.useFakeTimers({ toFake: ['Date'] });
+  box.onDispose(() => vi.useRealTimers());
+  const isLogin = /^(\w+ LOGIN|PASS) /;
+  const quirk = (line, session) => {
+    const words = isLogin.test(line) ? verdict(line, session) : undefined;
+    return typeof words === 'string' ? `${type === 'imap' ? `${tagOf(line)} NO` : '-ERR'} ${words}` : words;
+  };
+  const server = await (type === 'imap' ? scriptedImap : scriptedPop3)(box, { quirk, ...overrides });
+  return { server, logins: () => server.count(isLogin) };
+}
+
+const errorOf = (mailbox, request) =>
+  mailbox.read(request).then(
+    () => null,
+    ({ message }) => message,
+  );
+
+/** Checks every 10 s of the moved clock, and gives the minutes at which there was a login. */
+async function minutesOfLogins(mailbox, logins, minutes) {
+  const times = [];
+  for (let elapsed = 0; elapsed <= minutes * MINUTE; elapsed += 10_000) {
+    const before = logins();
+    await errorOf(mailbox);
+    if (logins() > before) times.push(elapsed / MINUTE);
+    vi.advanceTimersByTime(10_000);
+  }
+  return times;
+}
 
 describe.for(['imap', 'pop3'])('%s', (type) => {
   test('a wrong password is tried once for all its mailboxes, and again only on a reload', async ({
@@ -38,51 +69,93 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     expect((await box.once()).error).toContain('login refused');
     expect(box.lines('runs')).toHaveLength(4);
   });
+
+  test.for([
+    ['Invalid password', [0, 30, 60]],
+    ['System Error (Failure)', [0, 0.5, 5.5, 35.5]],
+    ['[UNAVAILABLE] Too busy, try again in 25 minutes', [0, 25, 50]],
+  ])('after %j it logs in at minutes %j', async ([words, expected], { box }) => {
+    const { server, logins } = await judging(box, type, () => words);
+    const mailbox = await open(box, server.settings());
+    expect(await minutesOfLogins(mailbox, logins, 60)).toEqual(expected);
+    expect(await errorOf(mailbox)).toContain(words);
+  });
+
+  test('a server that hangs up on each login is not tried for ever', async ({ box }) => {
+    const { server, logins } = await judging(box, type, (_line, { socket }) => socket.end() && []);
+    const times = await minutesOfLogins(await open(box, server.settings()), logins, 30);
+    expect(times).toHaveLength(5);
+  });
+
+  test('a middle click ends a pause, but not a delay that the server asked for', async ({ box }) => {
+    let words = 'System Error';
+    const { server, logins } = await judging(box, type, () => words);
+    const mailbox = await open(box, server.settings());
+    await errorOf(mailbox);
+    words = 'Request is throttled. Suggested Backoff Time: 90000 milliseconds';
+    expect(await errorOf(mailbox, { reason: 'by hand' })).toContain(words);
+    expect(await errorOf(mailbox, { reason: 'by hand' })).toContain(words);
+    expect(logins()).toBe(2);
+  });
+
+  test('a refused password is fetched anew, and tried only if it has changed', async ({ box }) => {
+    let password = 'first';
+    const { server, logins } = await judging(box, type, (line) =>
+      line.includes(password) ? undefined : 'Bad password',
+    );
+    box.write('secret', password);
+    const PasswordCommand = 'echo >> ~/runs; cat ~/secret';
+    const mailbox = await open(box, server.settings({ Password: undefined, PasswordCommand }));
+    const reconnect = () => (mailbox.tracker.settings.source.disconnect(), errorOf(mailbox));
+    expect([await reconnect(), await reconnect(), box.lines('runs').length]).toEqual([null, null, 1]);
+    box.write('secret', (password = 'second'));
+    expect([await reconnect(), logins()]).toEqual([null, 4]);
+    password = 'third';
+    expect(await reconnect()).toContain('login refused');
+    expect([logins(), box.lines('runs').length]).toEqual([5, 3]);
+  });
+
+  test.for(['PasswordCommand', 'TokenCommand'])('a failing %s rests for a minute', async (key, { box }) => {
+    const { server } = await judging(box, type, () => undefined);
+    const mailbox = await open(
+      box,
+      server.settings({ Password: undefined, [key]: 'echo >> ~/runs; exit 1' }),
+    );
+    expect(await minutesOfLogins(mailbox, () => box.lines('runs').length, 2)).toEqual([0, 1, 2]);
+  });
+
+  test('names OAuth2 where the server takes no password, and sends none', async ({ box }) => {
+    const capabilities = type === 'imap' ? 'LOGINDISABLED AUTH=XOAUTH2' : ['SASL XOAUTH2'];
+    const { server, logins } = await judging(box, type, () => undefined, { capabilities });
+    server.quirk = (line) => (line.startsWith('USER') ? '-ERR no' : undefined);
+    expect(await errorOf(await open(box, server.settings()))).toMatch(/only OAuth2: give a TokenCommand$/);
+    expect(logins()).toBe(0);
+  });
 });
 
-test('a pause ends after 30 minutes', async ({ box }) => {
-  vi.useFakeTimers({ toFake: ['Date'] });
-  box.onDispose(() => vi.useRealTimers());
-  const server = { host: 'h', port: 1, user: 'u', secret: { kind: 'password', password: 'p' } };
-  const connect = vi.fn().mockRejectedValue(new Refusal('no'));
-  for (const [minutes, calls] of [
-    [0, 1],
-    [29, 1],
-    [1, 2],
-  ]) {
-    vi.advanceTimersByTime(minutes * 60_000);
-    await expect(Login.for(server).attempt(server, connect)).rejects.toThrow('login refused (no)');
-    expect(connect).toHaveBeenCalledTimes(calls);
-  }
+test('keeps the LOGIN-DELAY that CAPA names, after a login that came too soon', async ({ box }) => {
+  const capabilities = ['USER', 'LOGIN-DELAY 900'];
+  const { server, logins } = await judging(box, 'pop3', () => '[LOGIN-DELAY] not yet', { capabilities });
+  expect(await minutesOfLogins(await open(box, server.settings()), logins, 20)).toEqual([0, 15]);
 });
 
 test.for([
-  ['[AUTHENTICATIONFAILED] Invalid credentials', true],
-  ['[AUTH] Username and password not accepted.', true],
-  ['Too many login failures, try again later', true],
-  ['[ALERT] Too many simultaneous connections. (Failure)', false],
-  ['[UNAVAILABLE] Maximum number of connections from user+IP exceeded', false],
-  ['[IN-USE] Mailbox is locked by another POP3 session.', false],
-  ['[LOGIN-DELAY] wait', false],
-  ['[SYS/TEMP] oops', false],
-  ['maildrop already locked', false],
-])('%j is a definite refusal: %s', ([text, isRefusal]) => {
-  expect(loginError(text) instanceof Refusal).toBe(isRefusal);
-});
-
-test.for([
-  ['machine other login ann password a machine H login ann password b', 'b'],
-  ['machine h login bob password a\nmachine h\n  login ann\n  password "b c\\""', 'b c"'],
-  ['# machine h password a\nmacdef x\nmachine h password b\n\nMACHINE h PASSWORD #c', '#c'],
-  ['machine h login bob password a default login ann password d', 'd'],
-  ['default login anonymous password a', undefined],
-])('~/.netrc %j gives %j', ([text, expected]) => {
-  expect(findNetrcPassword(text, 'h', 'ann')).toBe(expected);
-});
-
-test.for(Object.entries(AS_SAVED))('~/.netrc may be saved with %s', async ([, save], { box }) => {
-  const server = await scriptedPop3(box);
-  box.write('.netrc', save('machine 127.0.0.1\n login ann\n password café\n'));
-  await (await open(box, server.settings({ Password: undefined }))).read();
-  expect(server.received).toContain('PASS café');
+  ['[AUTHENTICATIONFAILED] Try again', 'credentials'],
+  ['[AUTH] Username and password not accepted.', 'credentials'],
+  ['LOGIN failed.', 'credentials'],
+  ['User name or passwd rejected', 'credentials'],
+  ['Too many login failures, try again later', 'credentials'],
+  ['Temporary authentication failure', 'unclear'],
+  ['User is authenticated but not connected.', 'unclear'],
+  ['Zugriff verweigert', 'unclear'],
+  ['[ALERT] Too many simultaneous connections. (Failure)', 'busy'],
+  ['[UNAVAILABLE] Maximum number of connections from user+IP exceeded', 'busy'],
+  ['[IN-USE] Mailbox is locked by another POP3 session.', 'busy'],
+  ['[SYS/TEMP] oops', 'busy'],
+  ['maildrop already locked', 'busy'],
+  ['[LOGIN-DELAY] not yet', MINUTE],
+  ['[LIMIT] Rate limit hit, retry after 90s', 90_000],
+])('%j means %s', ([words, meaning]) => {
+  const error = loginError(words);
+  expect(error instanceof Delay ? error.milliseconds : (error.blame ?? 'busy')).toBe(meaning);
 });

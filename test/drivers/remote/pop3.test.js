@@ -75,3 +75,50 @@ test('refuses bytes smuggled in ahead of the TLS handshake', async ({ box }) => 
   );
   expect(server.count(/USER|PASS/)).toBe(0);
 });
+
+test('a source that has not yet reported fails with the LOGIN-DELAY, as after a reload', async ({ box }) => {
+  const server = await scriptedPop3(box, { capabilities: ['USER', 'LOGIN-DELAY 900'] });
+  await (await open(box, server.settings())).read();
+  await expect((await open(box, server.settings())).read()).rejects.toThrow(
+    'LOGIN-DELAY; waiting 15 minutes',
+  );
+  expect(server.count(/^PASS/)).toBe(1);
+});
+
+test('falls back from an APOP that is not set up, but not from one that has worked', async ({ box }) => {
+  let verdict = '-ERR [AUTH] Bad login';
+  const quirk = (line) => (line.startsWith('APOP') ? verdict : undefined);
+  const server = await scriptedPop3(box, { greeting: '+OK <1.2@host>', quirk });
+  const first = await open(box, server.settings());
+  await first.read();
+  await first.read();
+  expect([server.count(/^APOP/), server.count(/^PASS/)]).toEqual([1, 2]);
+
+  verdict = '+OK';
+  const second = await open(box, server.settings());
+  await second.read();
+  verdict = '-ERR [AUTH] Bad login';
+  await expect(second.read()).rejects.toThrow('login refused');
+  expect(server.count(/^PASS/)).toBe(2);
+});
+
+test.for([
+  ['a STAT with no size', ['a', 'b'], { STAT: '+OK 2' }],
+  ['a STAT with no count', ['a', 'b'], { STAT: '+OK' }],
+  ['an empty list that never ends', [], { UIDL: '+OK' }],
+  ['two messages of one name', ['a', 'a'], {}],
+  ['no TOP', ['a'], { TOP: '-ERR' }],
+  ['an AUTH PLAIN that is only offered', ['a'], { CAPA: ['+OK', 'SASL PLAIN', '.'] }],
+])('counts despite %s', async ([, uids, answers], { box }) => {
+  const server = await scriptedPop3(box, { uids, quirk: (line) => answers[line.split(' ')[0]] });
+  const status = await (await open(box, server.settings())).read({ previews: 3 });
+  expect(status).toMatchObject({ unread: uids.length, total: uids.length });
+});
+
+test('a UIDL that fails once is an error, not a reason to announce all mail again', async ({ box }) => {
+  const server = await scriptedPop3(box, { uids: ['a'] });
+  const mailbox = await open(box, server.settings());
+  await mailbox.read();
+  server.quirk = (line) => (line === 'UIDL' ? '-ERR oops' : undefined);
+  await expect(mailbox.read()).rejects.toThrow('UIDL failed: oops');
+});

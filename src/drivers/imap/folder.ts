@@ -1,0 +1,96 @@
+import { didYouMean } from '../../common/suggest.js';
+import type { Connection } from './connection.js';
+import { decodeName, isInbox, wireNamesOf } from './folder-name.js';
+import { listFolders } from './listing.js';
+import { numberAfter, partOf, Rejection, textOf, unlessRejected, valueAfter } from './reply.js';
+import { atoms, quoted } from './search-filter.js';
+
+export interface OpenFolder {
+  wireName: string;
+  command: 'EXAMINE' | 'SELECT';
+  openedAt: number;
+  uidValidity: string;
+  /** Known only just after opening. */
+  uidNext: number | undefined;
+  messages: number | undefined;
+}
+
+export interface WantedFolder {
+  name: string;
+  /** Known once it has been listed or opened. */
+  wireName: string | undefined;
+  command: OpenFolder['command'];
+  /** An open folder older than this is opened afresh, as some servers show changes in no other way. */
+  mostAgeMs: number;
+}
+
+export class MissingFolder extends Error {}
+
+async function open(connection: Connection, wireName: string, command: OpenFolder['command']) {
+  connection.folder = undefined;
+  const openedAt = performance.now();
+  const replies = await connection.run(
+    command,
+    isInbox(wireName) ? atoms('INBOX') : [quoted(wireName)],
+    'OK',
+    'EXISTS',
+  );
+  const exists = replies.findLast((reply) => /^\d+$/.test(reply.command));
+  let facts = replies.flatMap(({ attributes }) => partOf(attributes?.[0]).section ?? []);
+  if (!valueAfter(facts, 'UIDVALIDITY')) {
+    const [status] = await connection.statusOf([wireName], 'UIDVALIDITY UIDNEXT');
+    facts = [...facts, ...(status?.attributes ?? []).slice(1).flat()];
+  }
+  const uidValidity = textOf(valueAfter(facts, 'UIDVALIDITY'));
+  const uidNext = numberAfter(facts, 'UIDNEXT');
+  const messages = exists && Number(exists.command);
+  return (connection.folder = { wireName, command, openedAt, uidValidity, uidNext, messages });
+}
+
+async function openFirstOf(connection: Connection, names: string[], command: OpenFolder['command']) {
+  let first: Rejection | undefined;
+  for (const name of names) {
+    try {
+      return await open(connection, name, command);
+    } catch (error) {
+      if (!(error instanceof Rejection)) throw error;
+      first ??= error;
+    }
+  }
+  return first as Rejection;
+}
+
+/** Makes the wanted folder the open one, with the server's latest view of it. */
+export async function enterFolder(connection: Connection, wanted: WantedFolder): Promise<OpenFolder> {
+  const { folder, wasPushed } = connection;
+  const { name, wireName, command, mostAgeMs } = wanted;
+  connection.wasPushed = false;
+  if (
+    folder &&
+    folder.wireName === wireName &&
+    folder.command === command &&
+    performance.now() - folder.openedAt < mostAgeMs
+  ) {
+    // Without a NOOP, a server may answer from its old view. After a push that
+    // view is fresh, and a NOOP would only make it read a large folder again.
+    if (!wasPushed) await connection.run('NOOP');
+    folder.uidNext = undefined;
+    return folder;
+  }
+
+  const names = [...new Set([wireName ?? [], wireNamesOf(name, connection)].flat())];
+  const outcome = await openFirstOf(connection, names, command);
+  if (!(outcome instanceof Rejection)) return outcome;
+
+  // Servers have no one way to say that a folder does not exist.
+  const listed = isInbox(name) ? [] : ((await listFolders(connection).catch(unlessRejected)) ?? []);
+  if (listed.length > 0 && !listed.some((each) => names.includes(each.wireName))) {
+    const known = listed.map((each) => decodeName(each.wireName));
+    throw new MissingFolder(`there is no such folder${didYouMean(name, known, 3)}`);
+  }
+  // NetEase opens no folder until the client has named itself after logging in.
+  await connection.run('ID', [['name', 'WMMail'].map(quoted)]).catch(unlessRejected);
+  const second = await openFirstOf(connection, names, command);
+  if (second instanceof Rejection) throw second;
+  return second;
+}

@@ -1,0 +1,40 @@
+import { NoReply } from '../remote/deadline.js';
+import { Rejection } from './reply.js';
+
+/** Routers forget a quiet connection long before IMAP's 29 minutes are up. */
+export const IDLE_RENEWAL_MS = 3 * 60_000;
+
+/** An IDLE that lasts less than this, time after time, is not worth taking up again at once. */
+const STEADY_MS = 10_000;
+const FREE_FAILURES = 3;
+const LONGEST_REST_MS = 60_000;
+
+/** Paces IDLE on a server that refuses it, ends it or hangs up on it. */
+export class IdlePace {
+  #startedAt = 0;
+  #failures = 0;
+  #rest: { cause: string; until: number } | undefined;
+
+  /** Why there is to be no IDLE for now, and for how long. */
+  get rest(): { cause: string; milliseconds: number } | undefined {
+    const milliseconds = (this.#rest?.until ?? 0) - Date.now();
+    return this.#rest && milliseconds > 0 ? { cause: this.#rest.cause, milliseconds } : undefined;
+  }
+
+  started(): void {
+    this.#startedAt = Date.now();
+  }
+
+  ended(): void {
+    if (Date.now() - this.#startedAt >= STEADY_MS) this.#failures = 0;
+  }
+
+  failed(error: Error): void {
+    const isRefused = error instanceof Rejection && Date.now() - this.#startedAt < STEADY_MS;
+    this.ended();
+    const excess = ++this.#failures - FREE_FAILURES;
+    const paced = excess > 0 ? Math.min(500 * 2 ** excess, LONGEST_REST_MS) : 0;
+    const restMs = isRefused || error instanceof NoReply ? IDLE_RENEWAL_MS : paced;
+    this.#rest = { cause: error.message, until: Date.now() + restMs };
+  }
+}

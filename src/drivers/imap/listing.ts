@@ -1,0 +1,73 @@
+import { matchesPattern, nameOfMatch } from '../pattern.js';
+import { hasControlCharacters } from '../remote/server.js';
+import type { Connection } from './connection.js';
+import { decodeName, isInbox, wireNamesOf } from './folder-name.js';
+import { itemsOf, type Reply, textOf, unlessRejected } from './reply.js';
+import { atoms, quoted } from './search-filter.js';
+
+export interface Listed {
+  wireName: string;
+  delimiter: string;
+  isSpecial: boolean;
+}
+
+export interface FolderMatch extends Listed {
+  /** Without the personal prefix unless the pattern has it, and with "/" between levels. */
+  path: string;
+  name: string;
+  /** All that a `Folder` naming it exactly could say. */
+  spellings: string[];
+}
+
+function readListed({ attributes: [list, delimiter, name] = [] }: Reply): Listed[] {
+  const flags = itemsOf(list).map(textOf).join(' ');
+  const wireName = textOf(name);
+  if (wireName === '' || hasControlCharacters(wireName) || /\\(Noselect|NonExistent)\b/i.test(flags))
+    return [];
+  return [
+    {
+      wireName: isInbox(wireName) ? 'INBOX' : wireName,
+      delimiter: textOf(delimiter) || '/',
+      isSpecial: /\\(Trash|Junk|Sent|Drafts|All)\b/i.test(flags),
+    },
+  ];
+}
+
+/** The folders that can be opened, of those whose names start with `prefix`. */
+export async function listFolders(connection: Connection, prefix = ''): Promise<Listed[]> {
+  const all = [quoted(''), quoted(`${prefix}*`)];
+  const marked =
+    connection.offers('SPECIAL-USE') && connection.offers('LIST-EXTENDED')
+      ? await connection
+          .run('LIST', [...all, ...atoms('RETURN'), atoms('SPECIAL-USE')], 'LIST')
+          .catch(unlessRejected)
+      : undefined;
+  const listed = (marked?.length ? marked : await connection.run('LIST', all, 'LIST')).flatMap(readListed);
+  return [...new Map(listed.map((each) => [each.wireName, each])).values()];
+}
+
+/** Undefined if a folder has the very name that looks like a pattern. */
+export async function matchFolders(
+  connection: Connection,
+  written: string,
+): Promise<FolderMatch[] | undefined> {
+  const { personal, others } = connection.namespaces;
+  const asWritten = wireNamesOf(written, connection);
+  // A server may list shared folders only when asked for them by their prefix.
+  const shared = others.find(({ prefix }) => prefix && asWritten.some((name) => name.startsWith(prefix)));
+  const listed = await listFolders(connection, shared?.prefix);
+  if (listed.some(({ wireName }) => asWritten.includes(wireName))) return undefined;
+  // Every account has an inbox. Taking an empty list at its word would silently drop all the folders.
+  if (listed.length === 0 && !shared) throw new Error('the server listed no folder at all');
+
+  return listed.flatMap((folder) => {
+    const levels = (name: string) => decodeName(name).replaceAll(folder.delimiter, '/');
+    const { wireName } = folder;
+    const short = wireName.startsWith(personal.prefix) ? wireName.slice(personal.prefix.length) : wireName;
+    const pattern = levels(written).replace(/^inbox(?=\/)/i, 'INBOX');
+    const path = levels(pattern.startsWith(levels(personal.prefix)) ? wireName : short);
+    if (!matchesPattern(pattern, path)) return [];
+    const spellings = [wireName, short].flatMap((name) => [decodeName(name), name, levels(name)]);
+    return { ...folder, path, name: nameOfMatch(pattern, path), spellings: [...new Set(spellings)] };
+  });
+}

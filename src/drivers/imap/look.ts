@@ -1,0 +1,71 @@
+import type { Connection } from './connection.js';
+import { unlessRejected } from './reply.js';
+import { atoms, type Filter, sequence } from './search-filter.js';
+import { Search, summarize, type Summary } from './search.js';
+
+const UNREAD = atoms('UNSEEN UNDELETED');
+const UNDELETED = atoms('UNDELETED');
+const FIRST_WINDOW = 32;
+const WINDOW_GROWTH = 16;
+
+const byUid = (set: string) => [...atoms('UID'), sequence(set)];
+
+/** One look at the open folder. */
+export class Look {
+  readonly #search: Search;
+  total = 0;
+  highest = 0;
+  unread: Summary = summarize([]);
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly filter: Filter | undefined,
+  ) {
+    this.#search = new Search(connection, filter);
+  }
+
+  async count(mark: number): Promise<void> {
+    // In this order, a message that slips in between is above `highest`, and so is found next time.
+    const all = (await this.#search.count(UNDELETED)) ?? (await this.#countAllPlainly());
+    const highest = all.highest ?? (await this.#findHighest(mark));
+    this.unread = (await this.#search.count(UNREAD)) ?? summarize(await this.#search.listPlainly(UNREAD));
+    this.total = Math.max(all.count, this.unread.count);
+    this.highest = Math.max(highest, this.unread.highest ?? 0);
+  }
+
+  /** `set` may name those in the range that matter. */
+  async unreadBetween(low: number, high: number, set = `${low}:${high}`): Promise<number[]> {
+    if (low > Math.min(high, this.unread.highest ?? high)) return [];
+    const uids = this.unread.uids ?? (await this.#search.list([...UNREAD, ...byUid(set)]));
+    return uids.filter((uid) => uid >= low && uid <= high);
+  }
+
+  /** Goes back in growing steps, so that the cost does not follow the size of the folder. */
+  async latest(count: number): Promise<number[]> {
+    let found: number[] = [];
+    let high = this.unread.highest ?? this.highest;
+    for (
+      let span = FIRST_WINDOW;
+      high > 0 && found.length < Math.min(count, this.unread.count);
+      span *= WINDOW_GROWTH
+    ) {
+      const low = Math.max(1, high - span + 1);
+      found = found.concat((await this.unreadBetween(low, high)).reverse());
+      high = low - 1;
+    }
+    return found.slice(0, count);
+  }
+
+  /** A plain search lists every match, so ask for the few rather than the many. */
+  async #countAllPlainly(): Promise<Summary> {
+    const messages = this.connection.folder?.messages;
+    if (this.filter || !messages) return summarize(await this.#search.listPlainly(UNDELETED));
+    const deleted = await this.#search.listPlainly(atoms('DELETED'));
+    return { count: (this.connection.folder?.messages ?? messages) - deleted.length, highest: undefined };
+  }
+
+  async #findHighest(mark: number): Promise<number> {
+    const last = this.filter ? [] : await this.#search.listPlainly([sequence('*')]).catch(unlessRejected);
+    return last?.at(-1) ?? (await this.#search.list([...UNDELETED, ...byUid(`${mark + 1}:*`)])).at(-1) ?? 0;
+  }
+}

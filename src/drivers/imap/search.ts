@@ -1,0 +1,104 @@
+import type { Connection } from './connection.js';
+import { numberAfter, type Reply, textOf, unlessRejected, valueAfter } from './reply.js';
+import { atoms, type Filter, type Term } from './search-filter.js';
+
+export interface Summary {
+  count: number;
+  /** The highest UID, 0 if there is none. Undefined if the server did not say. */
+  highest: number | undefined;
+  /** All of them, rising, if they had to be listed in order to count them. */
+  uids?: number[];
+}
+
+/** No plain answer within the limit on a line could list more. */
+const MOST_UIDS = 2_000_000;
+
+const rising = (uids: number[]) => [...new Set(uids)].sort((a, b) => a - b);
+
+export const summarize = (uids: number[]): Summary => ({
+  count: uids.length,
+  highest: uids.at(-1) ?? 0,
+  uids,
+});
+
+/** Rising UIDs as a set such as "1:3,7". */
+export function packUids(uids: number[]): string {
+  const parts = uids.map((uid, index) => {
+    const [follows, leads] = [uids[index - 1] === uid - 1, uids[index + 1] === uid + 1];
+    return follows ? (leads ? '' : `:${uid}`) : `,${uid}`;
+  });
+  return parts.join('').slice(1);
+}
+
+/** Undefined for a set that is none, or too large. */
+function unpackUids(set: string): number[] | undefined {
+  const uids: number[] = [];
+  for (const part of set === '' ? [] : set.split(',')) {
+    if (!/^\d{1,10}(:\d{1,10})?$/.test(part)) return undefined;
+    const [low = 0, high = low] = rising(part.split(':').map(Number));
+    if (uids.length + high - low >= MOST_UIDS) return undefined;
+    for (let uid = low; uid <= high; uid++) uids.push(uid);
+  }
+  return rising(uids);
+}
+
+const numbersIn = ({ numbers, attributes = [] }: Reply) =>
+  numbers ?? attributes.filter((each) => !Array.isArray(each)).map((each) => Number(textOf(each)));
+
+/** Searches of the open folder. An ESEARCH answer that does not add up is asked for again as a plain list. */
+export class Search {
+  constructor(
+    private readonly connection: Connection,
+    private readonly filter: Filter | undefined,
+  ) {}
+
+  /** A few bytes in any folder. Undefined if the server will not count. */
+  async count(keys: Term[]): Promise<Summary | undefined> {
+    const answer = await this.#extended('COUNT MAX', keys);
+    if (!answer) return undefined;
+    const { count, pairs } = answer;
+    const highest = numberAfter(pairs, 'MAX');
+    if (count === 0) return highest ? undefined : { count, highest: 0 };
+    return { count, highest: highest !== undefined && highest >= count ? highest : undefined };
+  }
+
+  /** The UIDs, rising. */
+  async list(keys: Term[]): Promise<number[]> {
+    const answer = await this.#extended('COUNT ALL', keys);
+    const uids = answer && unpackUids(textOf(valueAfter(answer.pairs, 'ALL')));
+    return uids && uids.length === answer.count ? uids : this.listPlainly(keys);
+  }
+
+  async listPlainly(keys: Term[]): Promise<number[]> {
+    const { connection } = this;
+    const garbledBefore = connection.garbledLines;
+    const replies = await connection.run('UID SEARCH', this.#terms(keys), 'SEARCH', 'ESEARCH');
+    const uids = replies.flatMap((reply) => {
+      if (reply.command.toUpperCase() === 'SEARCH') return numbersIn(reply);
+      // An IMAP4rev2 server answers even a plain search in this form.
+      const set = textOf(valueAfter(reply.attributes ?? [], 'ALL'));
+      return unpackUids(set) ?? NaN;
+    });
+    // No reply at all means no match, unless it came and could not be read.
+    const isLost = replies.length === 0 && connection.garbledLines > garbledBefore;
+    if (isLost || !uids.every((uid) => Number.isSafeInteger(uid) && uid > 0))
+      throw connection.fail(new Error('the server sent no usable answer to a search'));
+    return rising(uids);
+  }
+
+  async #extended(wanted: string, keys: Term[]) {
+    if (!this.connection.offers('ESEARCH')) return undefined;
+    const terms = [...atoms('RETURN'), atoms(wanted), ...this.#terms(keys)];
+    const replies = await this.connection.run('UID SEARCH', terms, 'ESEARCH').catch(unlessRejected);
+    const pairs = replies?.length === 1 ? (replies[0]?.attributes ?? []) : [];
+    const count = numberAfter(pairs, 'COUNT');
+    // Without the word UID its numbers are positions.
+    const isByUid = pairs.some((each) => textOf(each).toUpperCase() === 'UID');
+    return count === undefined ? undefined : { count, pairs: isByUid ? pairs : [] };
+  }
+
+  #terms(keys: Term[]): Term[] {
+    const { filter } = this;
+    return [...(filter?.needsUtf8 ? atoms('CHARSET UTF-8') : []), ...keys, ...(filter?.terms ?? [])];
+  }
+}

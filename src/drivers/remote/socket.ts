@@ -1,0 +1,74 @@
+import dns, { type LookupAddress } from 'node:dns';
+import { connect, isIP, type Socket } from 'node:net';
+import { NoReply } from './deadline.js';
+import type { Server } from './server.js';
+
+/** How long one of a name's addresses is tried alone. */
+const HEAD_START_MS = 250;
+
+/** IPv6 and IPv4 by turns, since it is mostly a whole family that is out of reach. */
+function alternate(addresses: LookupAddress[]): string[] {
+  const preferred = addresses.filter(({ family }) => family === addresses[0]?.family);
+  const others = addresses.filter((address) => !preferred.includes(address));
+  const paired = preferred.flatMap((address) => [address, ...others.splice(0, 1)]);
+  return [...paired, ...others].map(({ address }) => address);
+}
+
+/**
+ * Connects to whichever address answers first. Node's own way gives up on each address
+ * when it starts the next, so on a slow link only the last one ever gets through.
+ */
+export function connectTo({ host, port, timeoutSeconds }: Server, signal: AbortSignal): Promise<Socket> {
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const attempts = new Set<Socket>();
+    let untried: string[] = [];
+    let firstError: Error | undefined;
+    let headStart: NodeJS.Timeout | undefined;
+    let isOver = false;
+
+    const finish = (outcome: Socket | Error) => {
+      isOver = true;
+      clearTimeout(deadline);
+      clearTimeout(headStart);
+      signal.removeEventListener('abort', abort);
+      for (const socket of attempts) if (socket !== outcome) socket.destroy();
+      if (outcome instanceof Error) reject(outcome);
+      else resolve(outcome);
+    };
+    const tryNext = () => {
+      clearTimeout(headStart);
+      const address = untried.shift();
+      if (address === undefined) {
+        if (attempts.size === 0) finish(firstError ?? new Error('no such host'));
+        return;
+      }
+      const socket = connect({ host: address, port, noDelay: true }, () => finish(socket));
+      attempts.add(socket);
+      socket.on('error', (error) => {
+        firstError ??= error;
+        attempts.delete(socket);
+        if (!isOver) tryNext();
+      });
+      headStart = setTimeout(tryNext, HEAD_START_MS);
+    };
+    const start = (error: Error | null, addresses: LookupAddress[] = []) => {
+      if (isOver) return;
+      firstError = error ?? undefined;
+      untried = alternate(addresses);
+      tryNext();
+    };
+
+    const abort = () => finish(new Error('the connection was dropped'));
+    const deadline = setTimeout(() => finish(new NoReply(timeoutSeconds)), timeoutSeconds * 1000);
+    signal.addEventListener('abort', abort);
+    if (isIP(host)) start(null, [{ address: host, family: isIP(host) }]);
+    else dns.lookup(host, { all: true }, start);
+  });
+}
+
+/** A TLS port waits for the client to speak first, just as we wait for its greeting. */
+export function explainSilence(error: unknown, { encryption, port }: Server, socket: Socket): unknown {
+  if (!(error instanceof NoReply) || encryption === 'tls' || socket.bytesRead > 0) return error;
+  return new Error(`${error.message}; if port ${port} is for TLS, set Security = TLS`);
+}
