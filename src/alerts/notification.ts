@@ -22,7 +22,9 @@ export function composeNotification(arrivals: Arrival[]): { summary: string; bod
     .slice(0, MOST_LINES)
     .map(describe);
   const summary = arrivals.every(({ mailbox }) => mailbox.unread !== null)
-    ? sayCounted('{count} new message in {mailboxes}', '{count} new messages in {mailboxes}', count, { mailboxes })
+    ? sayCounted('{count} new message in {mailboxes}', '{count} new messages in {mailboxes}', count, {
+        mailboxes,
+      })
     : say('New mail in {mailboxes}', { mailboxes });
   return { summary, body: escapeMarkup(lines.join('\n')) };
 }

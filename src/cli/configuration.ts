@@ -1,11 +1,10 @@
-import { existsSync, realpathSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { assetPath } from '../assets.js';
+import { realpathSync } from 'node:fs';
 import type { Log } from '../common/log.js';
 import { plainText } from '../common/plain-text.js';
 import type { Problem } from '../config/document.js';
 import { hasErrors, loadConfig } from '../config/load.js';
-import { configSearchPath, userConfigPath } from '../config/paths.js';
+import { configPath, SHIPPED_CONFIG } from '../config/location.js';
+import { userConfigPath } from '../config/paths.js';
 import type { Settings } from '../config/settings.js';
 import type { LocalMailbox } from '../config/usual-mailboxes.js';
 import type { Arguments } from './arguments.js';
@@ -56,14 +55,15 @@ export async function readConfiguration({ args, log, demoMailbox }: Context): Pr
 
 /** To draw the icon with, while the user's own cannot be read. They name no mailbox. */
 export async function shippedSettings(): Promise<Settings> {
-  const { path, settings } = await loadConfig({ pathname: assetPath('defaults', 'WMMail') });
+  const { path, settings } = await loadConfig({ pathname: SHIPPED_CONFIG });
   if (!settings) throw new Error(`cannot read ${path}`);
   return { ...settings, mailboxes: [] };
 }
 
 /** The same for all copies that use one file, however they name it. With no file, it is the one to be written. */
 export function configIdentity({ pathname }: Arguments): string {
-  const path = resolve(pathname ?? configSearchPath().find((file) => existsSync(file)) ?? userConfigPath());
+  const found = configPath(pathname);
+  const path = found === SHIPPED_CONFIG ? userConfigPath() : found;
   try {
     return realpathSync.native(path);
   } catch {

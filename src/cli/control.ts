@@ -11,7 +11,8 @@ import { printStatus, runOnce } from './once.js';
 export async function runStatus(context: Context): Promise<number> {
   const { args, log, demoMailbox } = context;
   try {
-    const visit = demoMailbox || 'trace' in args.options ? undefined : await Visit.begin(configIdentity(args));
+    const visit =
+      demoMailbox || 'trace' in args.options ? undefined : await Visit.begin(configIdentity(args));
     const status = await visit?.status(args.format.showsHeaders ? PREVIEWS_PER_MAILBOX : 0);
     for (const problem of status?.problems ?? []) log.warn(problem);
     if (status) return printStatus(status, context);

@@ -13,7 +13,7 @@ async function openIcon({ args, log }: Context, listener: ViewListener): Promise
   const { mode, geometry, options } = args;
   const { display } = options;
   if (mode === 'watch') return undefined;
-  // TRAY
+  if (mode === 'tray') return (await import('../views/tray/tray.js')).Tray.open({ display }, listener, log);
   if (!display && !process.env.DISPLAY) {
     log.warn('DISPLAY is not set, so printing the status here, as --watch does');
     return undefined;

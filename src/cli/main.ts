@@ -31,7 +31,8 @@ async function run(args: Arguments, log: Log): Promise<number | undefined> {
   const context = { args, log, demoMailbox };
   if (args.mode === 'once') return (await import('./once.js')).runOnce(context);
   if (args.mode === 'status') return (await import('./control.js')).runStatus(context);
-  if (CONTROL_MODES.some((mode) => mode === args.mode)) return (await import('./control.js')).runControl(context);
+  if (CONTROL_MODES.some((mode) => mode === args.mode))
+    return (await import('./control.js')).runControl(context);
   if (args.mode === 'check-config') return (await import('./check-config.js')).checkConfig(context);
   return (await import('./daemon.js')).runDaemon(context);
 }

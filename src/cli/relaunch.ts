@@ -1,7 +1,12 @@
 import { homedir } from 'node:os';
 import { assetPath } from '../assets.js';
 
-const USUAL_NODES = ['~/.nvm/versions/node/*/bin/node', '~/.volta/bin/node', '~/.local/bin/node', '/usr/local/bin/node'];
+const USUAL_NODES = [
+  '~/.nvm/versions/node/*/bin/node',
+  '~/.volta/bin/node',
+  '~/.local/bin/node',
+  '/usr/local/bin/node',
+];
 
 /**
  * One word for the shell, with `*` left active. Window Maker saves the command between double quotes, and gives
@@ -11,7 +16,10 @@ function shellWord(text: string): string {
   const quote = (part: string) => (/^[\w/.,+=@:-]*$/.test(part) ? part : `'${part}'`);
   const home = `${homedir()}/`;
   const [start, rest] = text.startsWith(home) ? ['~/', text.slice(home.length)] : ['', text];
-  return start + rest.replace(/[^'"\\%*]+|./g, (part) => (part === '*' ? part : /['"\\%]/.test(part) ? '?' : quote(part)));
+  return (
+    start +
+    rest.replace(/[^'"\\%*]+|./g, (part) => (part === '*' ? part : /['"\\%]/.test(part) ? '?' : quote(part)))
+  );
 }
 
 /**

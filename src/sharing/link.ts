@@ -1,13 +1,6 @@
 import type { Socket } from 'node:net';
 import { causeOf, errorCode } from '../common/errors.js';
-import {
-  encode,
-  isReply,
-  LONGEST_REPLY_BYTES,
-  readMessages,
-  type Reply,
-  type Request,
-} from './messages.js';
+import { encode, isReply, LONGEST_REPLY_BYTES, readMessages, type Reply, type Request } from './messages.js';
 
 const PING_MS = 1500;
 /** Counted, not timed, so that a suspend of this copy is not held against the watcher. */

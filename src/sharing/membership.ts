@@ -68,6 +68,7 @@ export class Membership {
     clearTimeout(this.#retry);
     this.#link?.close();
     this.#link = undefined;
+    if (!this.#place?.isHeld()) this.#watcher?.dismissGuests();
     await this.#watcher?.close();
     this.#place?.release();
     this.#watcher?.dismissGuests();

@@ -63,7 +63,7 @@ const isCommand = ({ name, isByHand, until }: Fields) =>
   (name === 'refresh' && typeof isByHand === 'boolean') ||
   (name === 'snooze' && (until === null || isUpTo(LATEST_TIME, until)));
 
-export function isRequest(fields: Fields): fields is Request {
+export function isRequest(fields: Fields): boolean {
   const { type, previews, alertRank, problems, command } = fields;
   if (type === 'profile')
     return isUpTo(MOST_PREVIEWS, previews) && isUpTo(Infinity, alertRank) && areLines(problems);
@@ -72,9 +72,10 @@ export function isRequest(fields: Fields): fields is Request {
   return type === 'reload' || type === 'alerted' || type === 'ping';
 }
 
-export function isReply(fields: Fields): fields is Reply {
+export function isReply(fields: Fields): boolean {
   const { type, status, alert } = fields;
-  if (type === 'report') return isFields(status) && Array.isArray(status.mailboxes) && areLines(status.problems);
+  if (type === 'report')
+    return isFields(status) && Array.isArray(status.mailboxes) && areLines(status.problems);
   if (type === 'alert') return isFields(alert) && Array.isArray(alert.arrivals);
   return type === 'done' || type === 'pong' || type === 'refused';
 }
@@ -90,7 +91,8 @@ function parse(line: string): Fields {
 
 export interface Reader<Message> {
   longestBytes: number;
-  accepts(fields: Fields): fields is Fields & Message;
+  /** Whether these make a `Message`. */
+  accepts(fields: Fields): boolean;
   message(message: Message): void;
   /** Nothing is read after this. */
   unfit(reason: string): void;
@@ -117,7 +119,7 @@ export function readMessages<Message>(socket: Socket, reader: Reader<Message>): 
       [parts, bytes] = [[], 0];
       if (fields.version !== VERSION) return refuse(`a message is not of version ${VERSION}`);
       if (!reader.accepts(fields)) return refuse('a message is malformed');
-      reader.message(fields);
+      reader.message(fields as Message);
     }
   };
   socket.on('data', receive);

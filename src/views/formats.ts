@@ -1,6 +1,12 @@
 import { escapeMarkup } from '../common/plain-text.js';
 import { didYouMean } from '../common/suggest.js';
-import { describeMessage, hasTrouble, type MailboxStatus, mostPressing, type Status } from '../monitor/status.js';
+import {
+  describeMessage,
+  hasTrouble,
+  type MailboxStatus,
+  mostPressing,
+  type Status,
+} from '../monitor/status.js';
 import { describeCounts, describeFailures } from './counts.js';
 
 /** A way to print a status. */
@@ -40,7 +46,8 @@ const FEW_MAILBOXES = 10;
 function tooltipOf({ mailboxes, problems, snoozedUntil }: Status): string {
   const working = mailboxes.filter(({ error }) => error === null);
   const listed = working.filter(
-    ({ state, unread, isMissing }) => working.length <= FEW_MAILBOXES || state === 'new' || unread || isMissing,
+    ({ state, unread, isMissing }) =>
+      working.length <= FEW_MAILBOXES || state === 'new' || unread || isMissing,
   );
   return [
     ...problems,

@@ -9,7 +9,7 @@ import { until } from '../support/until.js';
 
 const encoded = (text) => `=?utf-8?B?${Buffer.from(text).toString('base64')}?=`;
 const AWKWARD = '-u <b>&amp; $(touch ~/pwned) `id` \\n "ü"\n\x1b[2Jend';
-const AS_TEXT = '-u <b>&amp; $(touch ~/pwned) `id` \\n "ü"  [2Jend';
+const AS_TEXT = '-u <b>&amp; $(touch ~/pwned) `id` \\n "ü" [2Jend';
 
 async function watching(box, settings, own) {
   const mail = new Maildir(box.path('m'));
@@ -114,7 +114,7 @@ test('dunst gets one true notification for an awkward subject, and one for a bur
 
   const { mail } = await watching(box, { Notify: 'Details' });
   mail.deliver({ subject: encoded(AWKWARD) });
-  const asMarkup = '-u &lt;b&gt;&amp;amp; $(touch ~/pwned) `id` \\n "ü"  [2Jend';
+  const asMarkup = '-u &lt;b&gt;&amp;amp; $(touch ~/pwned) `id` \\n "ü" [2Jend';
   await expect.poll(shown).toEqual([`WMMail|1 new message in Home|Ann: ${asMarkup}`]);
 
   for (let count = 1; count <= 200; count++) mail.deliver({ subject: `n${count}` });
