@@ -1,21 +1,66 @@
 import { causeOf } from '../common/errors.js';
+import { createLog } from '../common/log.js';
+import { plainText } from '../common/plain-text.js';
+import { Problems } from '../common/problems.js';
 import { hasErrors, loadConfig } from '../config/load.js';
+import { isLocalType } from '../config/patterns.js';
+import type { MailboxSettings } from '../config/settings.js';
 import { readXpm } from '../dockapp/xpm.js';
+import { isExcludedBy } from '../monitor/exclusion.js';
+import type { PatternEntry, PatternSearch } from '../monitor/pattern-search.js';
+import { describePattern, hasPattern, Roster } from '../monitor/roster.js';
 import { loadAnimations } from '../views/icon/animations.js';
 import { type Context, reportProblems } from './configuration.js';
 import { EXIT } from './exit.js';
 
+type Warn = (message: string) => void;
+
 const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+function describeMatches(entry: PatternEntry, search: PatternSearch, names: string[], warn: Warn): void {
+  const title = describePattern(entry);
+  if (!search.matches) return warn(search.fault ?? title);
+  for (const exclusion of entry.pattern.exclude) {
+    if (!search.found?.some((match) => isExcludedBy(exclusion, entry.pattern, match)))
+      warn(
+        `${title}: Exclude "${exclusion}" matches nothing; it must match a whole name, as "**/Archive" does`,
+      );
+  }
+  if (names.length > 0)
+    process.stdout.write(`${plainText(title)}:\n${names.map((name) => `  ${name}\n`).join('')}`);
+}
+
+async function checkMailboxes(entries: MailboxSettings[], warn: Warn): Promise<void> {
+  const problems = new Problems(createLog({ quiet: true, verbose: false }));
+  const roster = new Roster(problems);
+  // A server is not asked what matches.
+  const offline = entries.map((entry) =>
+    isLocalType(entry.type) ? entry : { ...entry, pattern: undefined },
+  );
+  roster.configure(offline);
+  const listed = await roster.list();
+  for (const [index, entry] of offline.entries()) {
+    const search = roster.searchOf(entry);
+    const names = listed.filter((mailbox) => mailbox.entry === index).map(({ name }) => name);
+    if (hasPattern(entry) && search && !search.isLiteral) {
+      describeMatches(entry, search, names, warn);
+      continue;
+    }
+    const finding = await entry.source.inspect?.().catch(causeOf);
+    if (finding !== undefined) warn(`${entry.name}: ${finding}`);
+    if (names.length === 0)
+      warn(`${entry.name}: an earlier entry names the same mailbox, so this one is left out`);
+  }
+  problems.list.forEach(warn);
+  await roster.close();
+}
 
 export async function checkConfig({ args, log }: Context): Promise<number> {
   const { path, settings, problems } = await loadConfig({ pathname: args.pathname });
   const warn = (message: string) => problems.push({ severity: 'warning', message: `warning: ${message}` });
   if (settings) {
     await loadAnimations(settings.appearance.animations, readXpm, warn);
-    for (const { name, source } of settings.mailboxes) {
-      const finding = await source.inspect?.().catch(causeOf);
-      if (finding !== undefined) warn(`${name}: ${finding}`);
-    }
+    await checkMailboxes(settings.mailboxes, warn);
   }
   reportProblems(problems, log);
   const errors = problems.filter(({ severity }) => severity === 'error').length;

@@ -12,7 +12,7 @@ import { Section } from './section.js';
 import type { MailboxSettings, Settings } from './settings.js';
 import { findUsualMailboxes, type LocalMailbox, spoolMailbox } from './usual-mailboxes.js';
 
-export { configFilesToWatch, configPath, SHIPPED_CONFIG } from './location.js';
+export { configFilesToWatch } from './location.js';
 
 export interface LoadedConfig {
   path: string;
@@ -31,8 +31,8 @@ function asPlist({ name, type, path }: LocalMailbox): Plist {
   return dictionary({ Name: name, Type: type, Options: dictionary({ Path: escapePath(path) }) });
 }
 
-function unconfiguredMailboxes(path: string, problems: Problem[]): LocalMailbox[] {
-  const found = findUsualMailboxes();
+async function unconfiguredMailboxes(path: string, problems: Problem[]): Promise<LocalMailbox[]> {
+  const found = await findUsualMailboxes();
   if (found.length > 0) return found;
   const spool = spoolMailbox();
   const file = path === SHIPPED_CONFIG ? userConfigPath() : path;
@@ -98,7 +98,9 @@ export async function loadConfig({
   const actions = readActions(top);
   const isListed = top.has('Mailboxes');
   let nodes = only && [asPlist(only)];
-  nodes ??= isListed ? (top.list('Mailboxes') ?? []) : unconfiguredMailboxes(path, problems).map(asPlist);
+  nodes ??= isListed
+    ? (top.list('Mailboxes') ?? [])
+    : (await unconfiguredMailboxes(path, problems)).map(asPlist);
   if (nodes.length === 0 && !hasErrors(problems))
     top.warn('Mailboxes', 'the list is empty, so nothing is watched', 'costly');
   const sections = nodes.map((node) => new Section(top.document, node, 'a mailbox'));

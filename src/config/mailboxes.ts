@@ -5,6 +5,7 @@ import { BUILT_IN_TYPES, loadBuiltInDriver, loadDriverModule } from '../drivers/
 import type { Source, SourceDriver } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
 import { readActions } from './actions.js';
+import { addLocalMatching, isLocalType, readPattern } from './patterns.js';
 import { canonicalForm, dictionary } from './plist-nodes.js';
 import { readRules } from './rules.js';
 import { Section } from './section.js';
@@ -68,6 +69,8 @@ export async function readMailbox(
   const driver = await findDriver(section, type);
   const mailbox = driver && openMailbox(section, options, driver);
   const fault = section.pathFault ?? options.pathFault;
+  if (mailbox && isLocalType(type)) addLocalMatching(mailbox, type, driver, options);
+  const source = fault === undefined ? mailbox : undefined;
   const watch = section.flag('Watch') ?? true;
   const settings = {
     name: plainText(section.text('Name') ?? '') || type,
@@ -77,11 +80,12 @@ export async function readMailbox(
     isIntervalWritten: section.has('UpdateInterval'),
     watch,
     rules: readRules(section, inherited.rules),
+    pattern: readPattern(section, options, source),
     actions: readActions(section, inherited.actions),
     signature: [type, impliesTls, watch, fault, section.document.folder, canonicalForm(options.node)].join(
       '\n',
     ),
-    source: mailbox && fault === undefined ? mailbox : failingMailbox(fault ?? 'it has no driver'),
+    source: source ?? failingMailbox(fault ?? 'it has no driver'),
   };
   const atTop = { section: top, place: 'at the top level, beside Mailboxes' };
   if (mailbox) options.warnOfUnknownKeys({ section, place: 'outside Options, beside Type' }, atTop);

@@ -29,6 +29,15 @@ export interface Rules {
   only: Rule[] | undefined;
 }
 
+/** What goes with a Path or Folder that has a wildcard. */
+export interface Pattern {
+  written: string;
+  /** Comes before the name of each match: the entry's Name and a slash, or nothing. */
+  prefix: string;
+  exclude: string[];
+  excludesUsual: boolean;
+}
+
 export interface MailboxSettings {
   name: string;
   type: string;
@@ -36,6 +45,7 @@ export interface MailboxSettings {
   isIntervalWritten: boolean;
   watch: boolean;
   rules: Rules;
+  pattern?: Pattern;
   actions: Actions;
   /** Equal across a reload if the open mailbox can be kept. May hold a password. */
   signature: string;

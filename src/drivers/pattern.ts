@@ -16,19 +16,34 @@ function matchesLevel(pattern: string, level: string): boolean {
   return level.startsWith(first) && level.endsWith(last) && at <= level.length - last.length;
 }
 
+/** How far a pattern has got, after some levels of a path. */
+export interface Progress {
+  parts: string[];
+  /** Which parts may come next; none if nothing below can match. */
+  at: number[];
+  /** The levels so far are a match. */
+  isComplete: boolean;
+}
+
+function progressAt(parts: string[], indexes: number[]): Progress {
+  const at = new Set(indexes);
+  for (const index of at) if (parts[index] === '**') at.add(index + 1);
+  return { parts, at: [...at], isComplete: at.has(parts.length) };
+}
+
+export const startOf = (pattern: string) => progressAt(pattern.split('/'), [0]);
+
+export function advance({ parts, at }: Pick<Progress, 'parts' | 'at'>, level: string): Progress {
+  const next = at.flatMap((index) => {
+    const part = parts[index];
+    if (part === '**') return index;
+    return part !== undefined && matchesLevel(part, level) ? index + 1 : [];
+  });
+  return progressAt(parts, next);
+}
+
 export function matchesPattern(pattern: string, path: string): boolean {
-  const levels = path.split('/');
-  // How many levels the parts so far can have used up.
-  let used = [0];
-  for (const part of pattern.split('/')) {
-    const [least] = used;
-    if (least === undefined) return false;
-    used =
-      part === '**'
-        ? Array.from({ length: levels.length - least + 1 }, (_, more) => least + more)
-        : used.filter((at) => at < levels.length && matchesLevel(part, levels[at] ?? '')).map((at) => at + 1);
-  }
-  return used.includes(levels.length);
+  return path.split('/').reduce(advance, startOf(pattern)).isComplete;
 }
 
 /** A match's name: its path from the pattern's first level with a wildcard, or else its last level. */

@@ -26,7 +26,6 @@ test.for([
     'below it: M/INBOX, M/Archive; name one, or all with Path = "M/**"',
   ],
   ['maildir:M/work/INBOX', 'maildir', 'M', 'below it: M/work/INBOX;'],
-  ['maildir:M, maildir:M/INBOX', 'maildir', 'M', 'below it: M/INBOX;'],
   ['maildir:M/INBOX', 'mh', 'M', 'below it: M/INBOX (Type = maildir);'],
   ['mh:Mail/inbox, file:Mail/context', 'mh', 'Mail', 'below it: Mail/inbox;'],
   ['mbox:Mail/work', 'mh', 'Mail', 'below it: Mail/work (Type = mbox);'],

@@ -1,7 +1,8 @@
 // Tells mailboxes from other files and directories.
 import { opendir, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { readAt, withFile } from '../../common/files.js';
+import type { LocalType } from './local-path.js';
 
 /** What a directory holds, but for the numbered files of an MH folder. */
 export interface Contents {
@@ -32,8 +33,8 @@ export async function readContents(path: string, most = Infinity): Promise<Conte
     if (entry.isSymbolicLink()) links.add(name);
     const target = links.has(name) ? await stat(join(path, name)).catch(() => undefined) : entry;
     if (target?.isDirectory()) directories.push(name);
-    // An mbox may well be named after a year.
-    else if (/^(?!(19|20)\d\d$)\d+$/.test(name) || MH_MARKS.includes(name)) isMh = true;
+    // An mbox may well be named after a year or a month.
+    else if (/^(?!(19|20)\d\d(\d\d)?$)\d+$/.test(name) || MH_MARKS.includes(name)) isMh = true;
     else if (target?.isFile()) files.push(name);
   }
   // Thunderbird makes no new/, and a copy may have lost an empty cur/.
@@ -45,6 +46,14 @@ export async function readContents(path: string, most = Infinity): Promise<Conte
     isMaildir: directories.includes('cur') || (hasOnlyNew && !isMh),
     isMh,
   };
+}
+
+/** To nmh every directory is a folder, but one that holds only other things is left out. */
+export function isMailbox(path: string, contents: Contents, type: LocalType): boolean {
+  const { directories, files, isMaildir, isMh } = contents;
+  if (type !== 'mh' || isMaildir) return type === 'maildir' && isMaildir;
+  const isEmpty = files.length === 0 && (directories.length === 0 || isInbox(basename(path)));
+  return isMh || isEmpty || files.some((name) => /^\d+$/.test(name));
 }
 
 /** Locks, indexes, backups and the remains of MH messages lie beside mailboxes. */

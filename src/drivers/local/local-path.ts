@@ -2,8 +2,7 @@ import { existsSync, type Stats } from 'node:fs';
 import { opendir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { causeOf } from '../../common/errors.js';
-import { kindOf, readAt, statIfExists, withFile } from '../../common/files.js';
-import { LIMITS } from '../../limits.js';
+import { kindOf, statIfExists } from '../../common/files.js';
 
 export type LocalType = 'mbox' | 'maildir' | 'mh';
 
@@ -55,10 +54,4 @@ export async function inspectPath(path: string, type: LocalType): Promise<string
   } catch (error) {
     return `${path}: ${causeOf(error)}`;
   }
-}
-
-export function readMessageStart(path: string, offset = 0): Promise<Buffer> {
-  return withFile(path, (file, { size }) =>
-    readAt(file, offset, Math.min(size - offset, LIMITS.headerBytes)),
-  );
 }

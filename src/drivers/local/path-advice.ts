@@ -103,9 +103,8 @@ async function adviceOnDirectory(path: string, type: LocalType): Promise<string 
     if (whole?.type === 'maildir')
       return `${path} is part of a Maildir; did you mean ${named([whole], type, '')}?`;
   }
-  const isMailbox = type === 'maildir' ? contents.isMaildir : type === 'mh' && contents.isMh;
-  // An empty mailbox with subfolders is ordinary, unless one of them is the inbox.
-  if (isMailbox && !contents.directories.some(isInbox)) return undefined;
+  // An empty mailbox with subfolders is ordinary.
+  if (type === 'maildir' ? contents.isMaildir : type === 'mh' && contents.isMh) return undefined;
   const found = await mailboxesBelow(path, contents);
   const isMhInbox = type === 'mh' && isInbox(basename(path)) && found.every((each) => each.type === 'mh');
   if (!found[0] || isMhInbox) return undefined;

@@ -1,0 +1,185 @@
+import { chmodSync, mkdirSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { expect, vi } from 'vitest';
+import { Problems } from '../../src/common/problems.js';
+import { findUsualMailboxes } from '../../src/config/usual-mailboxes.js';
+import { Roster } from '../../src/monitor/roster.js';
+import { Maildir } from '../support/mail.js';
+import { PROGRAM } from '../support/sandbox.js';
+import { load, test } from '../support/test.js';
+import { until } from '../support/until.js';
+import { layOut } from './layout.js';
+
+const entry = (Type, Path, keys) => ({ Type, Options: { Path }, ...keys });
+const all = (kind, paths) => paths.map((path) => `${kind}:${path}`).join(', ');
+const noProblems = () => new Problems({ debug() {}, info() {}, warn() {} });
+
+async function list(box, ...Mailboxes) {
+  const problems = noProblems();
+  const roster = new Roster(problems);
+  const { settings, messages } = await load(box, { Mailboxes });
+  expect(messages).toEqual([]);
+  roster.configure(settings.mailboxes);
+  const mailboxes = await roster.list();
+  await roster.close();
+  return { mailboxes, names: mailboxes.map(({ name }) => name), problems: problems.list };
+}
+
+const TREE = [
+  all('maildir', ['M/home/INBOX', 'M/home/Trash', 'M/home/Trash/old', 'M/work/INBOX', 'M/work/INBOX/todo']),
+  all('maildir', ['M/work/Lists/new', 'M/work/Lists/old-a', 'M/work/[Gmail].All Mail', 'M/work/Sent Items']),
+  all('maildir', ['P', 'P/.Lists.debian', 'P/.Caf&AOk-', 'P/.Junk', 'P/cur/not-searched', 'M/.git/hidden']),
+  'mh:M/mh, mh:M/mh/2024, directory:M/void, mbox:M/box, empty:M/emptied, empty:M/box.lock, file:M/notes/a',
+  'mbox:M/years/2024, mbox:M/.hidden, empty:P/maildirfolder',
+  'link:M/alias>work, link:M/work/up>../.., link:M/self>self, link:M/gone>nowhere, link:M/home/again>.',
+].join(', ');
+
+test.for([
+  ['maildir', '~/M/*/INBOX', {}, 'home/INBOX work/INBOX'],
+  ['maildir', '~/M/**', {}, 'home/INBOX work/INBOX work/INBOX/todo work/Lists/new work/Lists/old-a'],
+  ['maildir', '~/M/work/**', { Name: 'W', Exclude: ['Lists/old-*', 'W/INBOX/**'] }, 'W/Lists/new'],
+  ['maildir', '~/M/*/INBOX', { Exclude: '~/M/home/**' }, 'work/INBOX'],
+  ['maildir', '~/M/home/*', { ExcludeUsual: 'No' }, 'INBOX Trash'],
+  ['maildir', '~/M/*/Trash', {}, 'home/Trash'],
+  ['maildir', '~/P/**', {}, 'P Café Lists/debian'],
+  ['maildir', '~/P/*', {}, 'Café'],
+  ['maildir', '~/P/.*', {}, 'Café Lists/debian'],
+  ['maildir', '~/P/Lists/*', {}, 'debian'],
+  ['mh', '~/M/**', {}, 'mh mh/2024 void years'],
+  ['mbox', '~/**', {}, 'M/box M/emptied M/years/2024'],
+])('the %s pattern %s with %j gives %s', async ([type, path, keys, expected], { box }) => {
+  layOut(box, TREE);
+  const { names, problems } = await list(box, entry(type, path, keys));
+  expect([names.join(' '), problems]).toEqual([expected, []]);
+});
+
+test('takes a name that exists as written', async ({ box }) => {
+  layOut(box, 'maildir:M/a*, maildir:M/ab');
+  expect((await list(box, entry('maildir', '~/M/a*', { Name: 'Star' }))).names).toEqual(['Star']);
+});
+
+test('gives each match the other options, and its own path however that is spelt', async ({ box }) => {
+  layOut(box, 'mbox:M/$HOME');
+  utimesSync(box.path('M/$HOME'), 1, 2);
+  box.configure({ Mailboxes: [{ Type: 'mbox', Options: { Path: '~/M/*', CheckTimeStampOnly: 'Yes' } }] });
+  expect(await box.once()).toMatchObject({ name: '$HOME', state: 'new', total: null });
+  expect(statSync(box.path('M/$HOME')).atimeMs).toBe(1000);
+});
+
+test('counts a mailbox once, under the entry that names it exactly', async ({ box }) => {
+  layOut(box, 'maildir:M/a, maildir:M/b, link:inbox>M/b');
+  const { names } = await list(
+    box,
+    entry('maildir', '~/M/*'),
+    entry('maildir', '~/M/**', { Name: 'Again' }),
+    entry('maildir', '~/inbox', { Name: 'Exact' }),
+    entry('maildir', '~/M/b/', { Name: 'Twice' }),
+  );
+  expect(names).toEqual(['a', 'Exact']);
+});
+
+test('refuses more than 2,000 matches, unless enough are excluded', async ({ box }) => {
+  for (let number = 0; number <= 2000; number++) mkdirSync(box.path(`M/f${number}`), { recursive: true });
+  const { mailboxes } = await list(box, entry('mh', '~/M/*'));
+  expect(mailboxes).toHaveLength(1);
+  await expect(mailboxes[0].source.check({ reason: 'start' })).rejects.toThrow(
+    '~/M/* matches 2001 mailboxes, more than the limit of 2000',
+  );
+  expect((await list(box, entry('mh', '~/M/*', { Exclude: 'f7' }))).names).toHaveLength(2000);
+});
+
+test('goes on past a directory that cannot be read, and names it', async ({ box }) => {
+  layOut(box, 'maildir:M/a/INBOX, maildir:M/b/INBOX');
+  box.configure({ Mailboxes: [entry('maildir', '~/M/*/INBOX')] });
+  chmodSync(box.path('M/a'), 0);
+  box.onDispose(() => chmodSync(box.path('M/a'), 0o700));
+  // Root may read anything, unless it gives up that right.
+  const asUser = process.getuid() === 0 ? ['setpriv', '--bounding-set=-dac_override,-dac_read_search'] : [];
+  const [program, ...args] = [...asUser, process.execPath, PROGRAM, '--once', '--json'];
+  const { stdout } = await box.exec(program, args);
+  expect(JSON.parse(stdout)).toMatchObject({
+    mailboxes: [{ name: 'b/INBOX' }],
+    problems: [expect.stringContaining(`cannot search ${box.path('M/a')}: permission denied`)],
+  });
+});
+
+test('--check-config lists the matches, and what has no effect', async ({ box }) => {
+  layOut(box, 'maildir:M/a/INBOX, maildir:M/a/Archive');
+  const exact = entry('maildir', '~/M/a/INBOX');
+  const patterns = [entry('maildir', '~/M/**', { Exclude: 'Archive' }), entry('mh', '~/M/*')];
+  box.configure({ Mailboxes: [...patterns, exact, { ...exact, Name: 'Twice' }] });
+  const { status, stdout, stderr } = await box.run('--check-config');
+  expect([status, stdout]).toEqual([
+    0,
+    expect.stringMatching(/^~\/M\/\*\*:\n {2}a\/Archive\n.*0 errors, 3 warnings\n$/),
+  ]);
+  expect(stderr).toMatch(
+    /Exclude "Archive" matches nothing[^]*Twice: an earlier entry[^]*matches no mh mailbox/,
+  );
+});
+
+test('runs ExecuteOnUpdate while nothing matches, and follows folders as they come and go', async ({
+  box,
+}) => {
+  const ExecuteOnUpdate = '[ ! -d ~/server ] || mv ~/server ~/M';
+  box.configure({ Mailboxes: [entry('maildir', '~/M/*', { UpdateInterval: 1, ExecuteOnUpdate })] });
+  const watcher = box.watch();
+  await watcher.shows({ problems: [/^~\/M\/\*: it matches no maildir mailbox/] });
+  new Maildir(box.path('staged/a')).deliver();
+  await box.output('mv', ['staged', 'server']);
+  await watcher.shows({ state: 'new', mailboxes: [{ name: 'a', unread: 1 }], problems: { length: 0 } });
+  rmSync(box.path('M/a'), { recursive: true });
+  await watcher.shows({ state: 'empty', mailboxes: { length: 0 } });
+});
+
+test('a slow or failing server holds up no other mailbox, and its last matches stay', async ({ box }) => {
+  const { settings } = await load(box, {
+    Mailboxes: [entry('mh', '~/a'), entry('mh', '~/*', { Name: 'S' })],
+  });
+  let answer;
+  const listMatches = vi.fn(() => new Promise((resolve, reject) => (answer = { resolve, reject })));
+  const matches = (...names) => names.map((name) => ({ name, path: name, location: name, open: () => ({}) }));
+  const [changed, problems] = [vi.fn(), noProblems()];
+  const roster = new Roster(problems, changed);
+  box.onDispose(() => roster.close());
+  roster.configure(settings.mailboxes.with(1, { ...settings.mailboxes[1], source: { listMatches } }));
+  const listed = async () =>
+    (await roster.list()).map(({ name, hasJustAppeared }) => name + (hasJustAppeared ? '!' : ''));
+  const answerNext = async (how, value) => {
+    roster.refresh();
+    answer[how](value);
+    await new Promise(setImmediate);
+  };
+
+  const [, standIn] = await roster.list();
+  answer.reject(new Error('down'));
+  await expect(standIn.source.check({ reason: 'start' })).rejects.toThrow('down');
+  void standIn.source.check({ reason: 'by hand' });
+  expect(listMatches).toHaveBeenLastCalledWith('by hand');
+  answer.resolve(matches('x'));
+  await until(() => changed.mock.calls.length === 1);
+  expect(await listed()).toEqual(['mh', 'S/x']);
+
+  await answerNext('resolve', matches('x'));
+  await answerNext('reject', new Error('down'));
+  await answerNext('reject', new Error('down'));
+  expect([await listed(), problems.list]).toEqual([
+    ['mh', 'S/x'],
+    ['S (~/*): new folders are not taken up: down'],
+  ]);
+  expect(changed).toHaveBeenCalledTimes(1);
+  await answerNext('resolve', matches('x', 'y'));
+  expect([await listed(), problems.list]).toEqual([['mh', 'S/x', 'S/y!'], []]);
+});
+
+test('finds inboxes with no configuration', async ({ box }) => {
+  vi.stubEnv('MAILDIR', box.path('post'));
+  const inboxes = ['.maildir', 'Maildir/a/Inbox', 'mail/a/Inbox', '.local/share/mail/b/c/INBOX', 'post'];
+  const others = ['Mail/a/Sent', 'Mail/a/b/c/INBOX', '.maildir/.Lists'];
+  layOut(
+    box,
+    `${all('maildir', [...inboxes, ...others])}, mh:Mail/x/inbox, link:.mail>mail, link:Mail/loop>.`,
+  );
+  expect((await findUsualMailboxes()).map(({ name, type }) => `${type} ${name}`)).toEqual(
+    ['a/Inbox', '.maildir', '~/mail/a/Inbox', 'b/c/INBOX', 'post'].map((name) => `maildir ${name}`),
+  );
+});
