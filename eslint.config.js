@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const MAIL_LIBRARIES = ['iconv-lite', 'imapflow', 'node-pop3', 'postal-mime'];
+const MAIL_LIBRARIES = ['iconv-lite', 'imapflow', 'node-pop3'];
 const PARTS = [
   'alerts',
   'cli',

@@ -37,6 +37,8 @@ const PACKAGES = {
     'libsecret-tools': 'secret-tool',
     'gnome-keyring': 'gnome-keyring-daemon',
     'libglib2.0-bin': 'gio',
+    'xdg-utils': 'xdg-mime',
+    bsdutils: 'script',
     xauth: 'xauth',
   },
   desktops: {

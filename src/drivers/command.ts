@@ -1,5 +1,6 @@
 import { runShell } from '../common/shell.js';
-import type { Driver, Snapshot } from './driver.js';
+import type { Snapshot } from './driver.js';
+import { fromReleased } from './released.js';
 import { readTimeout } from './timeout.js';
 
 function parseCounts(output: string): Snapshot {
@@ -9,7 +10,7 @@ function parseCounts(output: string): Snapshot {
   return { unread: Number(unread), total: Number(total) };
 }
 
-export default {
+export default fromReleased({
   open(options) {
     const command = options.requiredText('Command');
     const seconds = readTimeout(options);
@@ -18,4 +19,4 @@ export default {
       read: async () => parseCounts(await runShell(command, { label: 'Command', seconds, capture: true })),
     };
   },
-} satisfies Driver;
+});

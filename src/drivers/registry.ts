@@ -4,7 +4,7 @@ import type { Driver } from './driver.js';
 import { fromReleased } from './released.js';
 import type { SourceDriver } from './source.js';
 
-const BUILT_IN: Record<string, () => Promise<{ default: Driver | SourceDriver }>> = {
+const BUILT_IN: Record<string, () => Promise<{ default: SourceDriver }>> = {
   mbox: () => import('./mbox/mbox.js'),
   maildir: () => import('./maildir/maildir.js'),
   mh: () => import('./mh/mh.js'),
@@ -16,8 +16,7 @@ const BUILT_IN: Record<string, () => Promise<{ default: Driver | SourceDriver }>
 export const BUILT_IN_TYPES = Object.keys(BUILT_IN);
 
 export async function loadBuiltInDriver(type: string): Promise<SourceDriver | undefined> {
-  const driver = (await BUILT_IN[type]?.())?.default;
-  return driver && fromReleased(driver as Driver);
+  return (await BUILT_IN[type]?.())?.default;
 }
 
 export async function loadDriverModule(path: string): Promise<SourceDriver> {

@@ -67,7 +67,6 @@ export function fromReleased(driver: Driver): SourceDriver {
   return {
     open(options) {
       const mailbox = driver.open(options) as Partial<Mailbox> | undefined;
-      if (mailbox && 'check' in mailbox && !('read' in mailbox)) return mailbox as Source; // TEMP
       if (typeof mailbox?.read !== 'function')
         throw new Error('open() must return an object with a read() method');
       return toSource(mailbox as Mailbox);

@@ -1,5 +1,6 @@
 import type { Problems } from '../common/problems.js';
 import type { MailboxSettings } from '../config/settings.js';
+import type { CheckReason } from '../drivers/source.js';
 import { emptyMemory } from './memory.js';
 import { Roster } from './roster.js';
 import { type Status, summarize, warningsOf } from './status.js';
@@ -9,6 +10,7 @@ import { Tracker } from './tracker.js';
 export interface OnceOptions {
   /** How many senders and subjects each mailbox should give. */
   previews: number;
+  reason?: CheckReason;
   problems: Problems;
   /** Without it, nothing is remembered from earlier runs. It is only read. */
   store?: Store;
@@ -16,13 +18,13 @@ export interface OnceOptions {
 
 /** Checks every mailbox and closes it. */
 export async function checkOnce(entries: MailboxSettings[], options: OnceOptions): Promise<Status> {
-  const { previews, problems, store } = options;
+  const { previews, problems, store, reason = 'start' } = options;
   const roster = new Roster(problems);
   roster.configure(entries);
   const trackers = await Promise.all(
     (await roster.list()).map(async (settings) => {
       const tracker = new Tracker(settings, store?.load(settings) ?? emptyMemory());
-      await tracker.check({ reason: 'start', isLast: true, previews });
+      await tracker.check({ reason, isLast: true, previews });
       return tracker;
     }),
   );

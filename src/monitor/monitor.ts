@@ -52,7 +52,11 @@ export class Monitor {
   ) {
     const { log, problems, store } = options;
     problems.onChange = () => this.#publishSoon();
-    this.#roster = new Roster(problems, () => void this.#relist('found'));
+    this.#roster = new Roster(
+      problems,
+      () => void this.#relist('found'),
+      (command, freshMs) => this.#services.updateCommands.run(command, freshMs),
+    );
     this.#mailboxLog = new MailboxLog(log);
     this.#announcer = new Announcer({
       mailboxes: () => this.#mailboxes,
@@ -91,8 +95,9 @@ export class Monitor {
   send(command: MailCommand): void {
     const { store } = this.options;
     if (command.name === 'refresh') {
-      this.#roster.refresh();
-      for (const { schedule } of this.#mailboxes) schedule.request(command.isByHand ? 'by hand' : 'signal');
+      const reason = command.isByHand ? 'by hand' : 'signal';
+      this.#roster.refresh(reason);
+      for (const { schedule } of this.#mailboxes) schedule.request(reason);
       return;
     }
     if (command.name === 'acknowledge') {
@@ -173,6 +178,7 @@ export class Monitor {
 
   #woke(): void {
     this.options.log.debug('woke from a suspend; reconnecting');
+    this.#roster.reconnect();
     for (const mailbox of this.#mailboxes) mailbox.reconnect();
   }
 

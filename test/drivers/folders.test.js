@@ -1,4 +1,4 @@
-import { appendFileSync, mkdirSync } from 'node:fs';
+import { appendFileSync, mkdirSync, symlinkSync, utimesSync } from 'node:fs';
 import { expect } from 'vitest';
 import { AS_SAVED } from '../support/encodings.js';
 import { Maildir, message, Mh } from '../support/mail.js';
@@ -92,4 +92,95 @@ test('MH locates a fault in the sequences, and recovers', async ({ box }) => {
   await expect(folder.read()).rejects.toThrow('.mh_sequences:3:2: expected a message number or a range');
   mail.deliver();
   expect(await folder.counts()).toEqual([3, 3]);
+});
+
+const subjectsOf = async (mailbox) =>
+  (await mailbox.read({ previews: 3 })).newest.map(({ subject }) => subject);
+
+test.for([
+  [
+    "a sync's counter",
+    ['1700000000.42_9.h,U=9:2,', '1700000000.42_10.h,U=10:2,', '1700000000.42_100.h,U=100:2,'],
+    [5, 5, 5],
+  ],
+  ['file times within a second', ['1700000000.R9.h', '1700000000.R55.h', '1700000000.R1.h'], [5.1, 5.2, 5.3]],
+  ['seconds, whatever the file times', ['999999999.z.h', '1700000000.a.h', '1700000001000.a.h'], [9, 8, 7]],
+  ['file times where names have none', ['zebra', 'msg.AbC', '5'], [7, 8, 9]],
+])('Maildir orders mail by %s', async ([, names, times], { box }) => {
+  const mail = new Maildir(box.path('m'));
+  for (const index of [1, 2, 0])
+    utimesSync(
+      box.write(`m/new/${names[index]}`, message({ subject: index })),
+      0,
+      1_700_000_000 + times[index],
+    );
+  expect(await subjectsOf(await open(box, mail.settings()))).toEqual(['2', '1', '0']);
+});
+
+test('Maildir finds the next newest as hundreds are read from the top', async ({ box }) => {
+  const mail = new Maildir(box.path('m'));
+  const names = Array.from({ length: 200 }, (_, subject) => mail.deliver({ subject }));
+  const mailbox = await open(box, mail.settings({ Announce: 'No' }), { watch: true });
+  while (names.length > 1) {
+    mail.markRead(names.pop());
+    await expect
+      .poll(async () => (await subjectsOf(mailbox))[0], { interval: 1 })
+      .toBe(String(names.length - 1));
+  }
+});
+
+test.for([true, false])(
+  "Thunderbird's maildir keeps flags in its files (watched: %s)",
+  async (watch, { box }) => {
+    const write = (name, bits) => box.write(`m/cur/${name}`, `X-Mozilla-Status: ${bits}\r\n${message()}`);
+    Object.entries({ 'a.eml': '0000', 'b.eml': '0001', 'c.eml': '0009', 1700000000123456: '0001' }).forEach(
+      (file) => write(...file),
+    );
+    const mailbox = await open(box, { Type: 'maildir', Options: { Path: '~/m' } }, { watch });
+    expect(await mailbox.counts()).toEqual([1, 3]);
+    write('a.eml', '0001');
+    await expect.poll(mailbox.read).toMatchObject({ state: 'old', unread: 0, total: 3 });
+  },
+);
+
+test.for(['mbox', 'maildir'])(
+  "Thunderbird's IMAP cache as %s says what to watch instead",
+  async (Type, { box }) => {
+    const Path = box.path('.thunderbird/x/ImapMail/imap.example.org/INBOX');
+    box.write(Type === 'mbox' ? Path : `${Path}/cur/1.eml`, '');
+    box.configure({ Mailboxes: [{ Type, Options: { Path } }] });
+    expect((await box.run('--once')).stderr).toMatch(/^WMMail: .*Thunderbird's cache.*Type = imap\n$/);
+  },
+);
+
+test('MH without an unseen sequence takes only higher numbers for arrivals', async ({ box }) => {
+  const write = (number, subject) => box.write(`mh/${number}`, message({ subject }));
+  write(5, 'there before');
+  const mailbox = await open(box, { Type: 'mh', Options: { Path: '~/mh' } });
+  expect(await mailbox.read()).toMatchObject({ state: 'old', unread: 0, total: 1 });
+  write(2, 'refiled into a gap');
+  write(6, 'delivered');
+  expect(await subjectsOf(mailbox)).toEqual(['delivered']);
+
+  // mutt begins to keep the sequence, and ends it when nothing is unread.
+  box.write('mh/.mh_sequences', 'unseen: 2 6\n');
+  expect(await subjectsOf(mailbox)).toEqual(['refiled into a gap', 'delivered']);
+  expect(mailbox.tracker.memory.summary.unannounced).toBe(2);
+  box.write('mh/.mh_sequences', '');
+  expect(await mailbox.read()).toMatchObject({ state: 'old', unread: 0, total: 3 });
+  write(7, 'delivered later');
+  expect(await subjectsOf(mailbox)).toEqual(['delivered later']);
+});
+
+test("MH honours the profile's names for the sequence file and the context", async ({ box }) => {
+  const settings = { Type: 'mh', Options: { Path: '~/link' } };
+  for (const number of [1, 2, 3]) box.write(`Post/inbox/${number}`, message());
+  symlinkSync('Post/inbox', box.path('link'));
+  box.write('.mh_profile', 'Path: Post\nUnseen-Sequence: new\nMH-Sequences: .seq\ncontext: state\n');
+  box.write('Post/inbox/.mh_sequences', 'new: 1-3\n');
+  box.write('Post/inbox/.seq', 'new: 1\n');
+  const mailbox = await open(box, settings);
+  expect(await mailbox.counts()).toEqual([1, 3]);
+  box.write('Post/state', `atr-new-${box.path('Post/inbox')}: 3\natr-new-${box.path('Post/other')}: 2\n`);
+  expect(await mailbox.counts()).toEqual([2, 3]);
 });

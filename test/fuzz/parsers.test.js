@@ -164,7 +164,9 @@ test('encodings, ~/.netrc and Search', timeout, () => {
   const words = soup('machine ', 'h ', 'password ', 'macdef ', '"', '\\', '(', ')', '#', '\n');
   const property = fc.property(fc.uint8Array(), words, (bytes, text) => {
     expect(decodeText(Buffer.from(bytes))).not.toMatch(/\r|^\ufeff/);
-    expect(findNetrcPassword(text, 'h', 'u')).not.toBe('');
+    expect(findNetrcPassword(text, { protocol: 'imap', host: 'h', port: 143, user: 'u' }).password).not.toBe(
+      '',
+    );
     expect(parseFilter(text)?.terms ?? []).toBeInstanceOf(Array);
   });
   fc.assert(property, runs(2000));

@@ -28,7 +28,7 @@ async function announced(box, mail = new Maildir(box.path('m')), settings = mail
 }
 
 test('a file stays within its limit however much mail there is', () => {
-  for (const length of [LIMITS.savedIds, LIMITS.savedIds * 2]) {
+  for (const length of [LIMITS.savedIds, LIMITS.savedIds + 1]) {
     const ids = Array.from({ length }, (_, index) => index);
     const memory = emptyMemory();
     const added = Object.fromEntries(LISTS.map((name) => [name, ids]));

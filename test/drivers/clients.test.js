@@ -1,0 +1,136 @@
+// Real mail programs at work on a watched mailbox. Each test ends with a delivery, so that a stray alert would show.
+import { mkdirSync, readdirSync } from 'node:fs';
+import { expect } from 'vitest';
+import { Dovecot, PASSWORD } from '../support/dovecot.js';
+import { FROM_LINE, Maildir, message } from '../support/mail.js';
+import { test } from '../support/test.js';
+
+function watch(box, Type, Path) {
+  const ExecuteOnNew = 'echo "$WMMAIL_SUBJECT" >> ~/alerts';
+  box.configure({ ExecuteOnNew, Mailboxes: [{ Type, UpdateInterval: 3600, Options: { Path } }] });
+  const app = box.watch();
+  const expected = [];
+  const rings = (subject) => (
+    expected.push(subject),
+    expect.poll(() => box.lines('alerts')).toEqual(expected)
+  );
+  const acknowledge = () => (app.signal('SIGUSR2'), app.shows({ state: 'old' }));
+  return { app, rings, acknowledge };
+}
+
+function procmail(box, target, subject) {
+  const recipe = box.write('procmailrc', `:0\n* ^Subject: junk\n/dev/null\n\n:0\n${target}\n`);
+  return box.output('procmail', ['-m', recipe], { input: FROM_LINE + message({ subject }) });
+}
+
+/** Presses keys in mutt, in a terminal of its own, and has it save and quit. */
+function mutt(box, folder, keys) {
+  const settings = 'set sort=mailbox-order move=no delete=yes quit=yes folder=~ mh_purge=yes';
+  const muttrc = box.write('muttrc', `${settings}\npush "${keys}<quit>"\n`);
+  const command = `mutt -n -F ${muttrc} -f ${folder}`;
+  return box.output('script', ['-qec', command, '/dev/null'], { env: { TERM: 'xterm' } });
+}
+
+const READ_LAST = '<last-entry><display-message><exit>';
+
+test.for([
+  ['mbox', ''],
+  ['maildir', '/'],
+  ['mh', '/.'],
+])('%s: procmail delivers and mutt reads, flags and deletes', async ([type, ending], { box }) => {
+  const path = box.path('inbox');
+  if (type === 'mh') box.write('inbox/.mh_sequences', '');
+  const deliver = (subject) => procmail(box, path + ending, subject);
+  const { app, rings, acknowledge } = watch(box, type, path);
+  await app.shows({ state: 'empty' });
+
+  await deliver('first');
+  await rings('first');
+  await acknowledge();
+  await deliver('junk');
+  await deliver('second');
+  await rings('second');
+
+  // procmail keeps no unseen sequence, so in MH nothing is unread to mutt, and mail is deleted instead.
+  await mutt(box, path, type === 'mh' ? '<last-entry><delete-message>' : READ_LAST);
+  await app.shows({ state: 'old', unread: type === 'mh' ? 0 : 1 });
+  await mutt(box, path, '<first-entry><flag-message>');
+  await deliver('third');
+  await rings('third');
+
+  await acknowledge();
+  await mutt(box, path, '<first-entry><delete-message>');
+  await app.shows({ state: 'old', total: type === 'mh' ? 1 : 2 });
+  await deliver('fourth');
+  await rings('fourth');
+});
+
+test('mbsync fetches, uploads and carries flags', async ({ box }) => {
+  const dovecot = await Dovecot.start(box);
+  const server = dovecot.maildir();
+  const local = new Maildir(box.path('Mail/INBOX'));
+  const account = `Host 127.0.0.1\nPort ${dovecot.ports.imap}\nUser ann\nPass ${PASSWORD}\nSSLType None\nAuthMechs LOGIN`;
+  const channel = 'Channel all\nFar :far:\nNear :near:\nSyncState *\nExpunge Both';
+  box.write(
+    '.mbsyncrc',
+    `IMAPStore far\n${account}\n\nMaildirStore near\nInbox ${local.path}\n\n${channel}\n`,
+  );
+  const sync = () => box.output('mbsync', ['all']);
+  const { app, rings, acknowledge } = watch(box, 'maildir', local.path);
+  await app.shows({ state: 'empty' });
+
+  const names = Array.from({ length: 12 }, (_, index) => server.deliver({ subject: `fetched ${index + 1}` }));
+  await sync();
+  await rings('fetched 12');
+  local.deliver({ subject: 'local' });
+  await rings('local');
+  await acknowledge();
+
+  await server.markRead(names[11]);
+  await sync();
+  await app.shows({ state: 'old', unread: 12, total: 13 });
+  expect(readdirSync(`${local.path}/new`).filter((name) => !name.includes(',U='))).toEqual([]);
+  await server.setFlags(names[11], '');
+  await sync();
+  await app.shows({ state: 'old', unread: 13 });
+
+  server.deliver({ subject: 'last' });
+  await sync();
+  await rings('last');
+});
+
+test.for([
+  ['public sequences', 'Unseen-Sequence: unseen\n', true],
+  ['private sequences', 'Unseen-Sequence: unseen\nmh-sequences:\n', true],
+  ['a stock profile', '', false],
+])('nmh with %s incorporates, shows, sorts, packs and removes', async ([, profile, hasUnseen], { box }) => {
+  box.write('.mh_profile', `Path: Mail\n${profile}`);
+  mkdirSync(box.path('Mail/inbox'), { recursive: true });
+  const { app, rings, acknowledge } = watch(box, 'mh', '~/Mail/inbox');
+  const inc = (subject, day) => {
+    const drop = box.write(
+      'drop',
+      `${FROM_LINE}${message({ subject, headers: `Date: ${day} Jan 2026 10:00 +0000\n` })}\n`,
+    );
+    return box.output('inc', ['-file', drop]);
+  };
+  await app.shows({ state: 'empty' });
+
+  for (const [index, subject] of ['a', 'b', 'c'].entries()) {
+    await inc(subject, 9 - index);
+    await rings(subject);
+  }
+  await acknowledge();
+  await box.output('rmm', ['1']);
+  await box.output('sortm', []);
+  await box.output('folder', ['-pack']);
+  await box.output('anno', ['last', '-component', 'Replied', '-text', 'x', '-noinplace']);
+  await app.shows({ state: 'old', total: 2 });
+
+  await inc('d', 10);
+  await rings('d');
+  await box.output(hasUnseen ? 'show' : 'rmm', hasUnseen ? ['-noshowproc', 'last'] : ['last']);
+  await app.shows({ state: 'old', unread: hasUnseen ? 2 : 0 });
+  await inc('e', 11);
+  await rings('e');
+});
