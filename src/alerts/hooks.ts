@@ -1,5 +1,6 @@
-import { ErrorOutput, lastWords } from '../common/error-output.js';
+import { ErrorOutput } from '../common/error-output.js';
 import { causeOf } from '../common/errors.js';
+import { lastWords } from '../common/last-words.js';
 import type { Problems } from '../common/problems.js';
 import { describeExit } from '../common/shell.js';
 import type { Settings } from '../config/settings.js';

@@ -1,6 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
-import { ErrorOutput, lastWords } from '../common/error-output.js';
+import { ErrorOutput } from '../common/error-output.js';
 import { failure } from '../common/errors.js';
+import { lastWords } from '../common/last-words.js';
 import { describeExit, runProgram } from '../common/shell.js';
 import { say } from '../words/words.js';
 import { isInstalled } from './installed.js';

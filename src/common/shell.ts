@@ -1,7 +1,8 @@
 import type { ChildProcess } from 'node:child_process';
 import { formatBytes, LIMITS } from '../limits.js';
-import { ErrorOutput, lastWords } from './error-output.js';
+import { ErrorOutput } from './error-output.js';
 import { failure } from './errors.js';
+import { lastWords } from './last-words.js';
 
 export interface RunOptions {
   /** What errors call the command. Its own text is never shown: it may hold a secret. */

@@ -89,7 +89,7 @@ const FIELDS = new Map<string, (status: Status) => string | number>([
   ['total', (status) => status.total],
   ['errors', countErrors],
   ['warning', (status) => (hasTrouble(status) ? '!' : '')],
-  ['mailbox', (status) => mostPressing(status)?.name ?? ''],
+  ['mailbox', (status) => inertInBars(mostPressing(status)?.name)],
   ['from', (status) => inertInBars(mostPressing(status)?.newest[0]?.from)],
   ['subject', (status) => inertInBars(mostPressing(status)?.newest[0]?.subject)],
 ]);

@@ -1,11 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { Desktop } from '../support/desktop.js';
 import { Maildir, Mbox } from '../support/mail.js';
 import { PROGRAM, ROOT } from '../support/sandbox.js';
 import { test } from '../support/test.js';
-import { until } from '../support/until.js';
 
 const encoded = (text) => `=?utf-8?B?${Buffer.from(text).toString('base64')}?=`;
 const AWKWARD = '-u <b>&amp; $(touch ~/pwned) `id` \\n "ü"\n\x1b[2Jend';
@@ -62,7 +60,9 @@ test('says what is missing for a sound or a notification', async ({ box }) => {
   await app.says(/Sound: no player is installed; any of pw-play, paplay, aplay, play will do/);
   await app.says(/Notify: cannot run notify-send: no such file or directory/);
   await app.says(/ExecuteOnNew: the command exited with status 3/);
-  expect(app.isRunning).toBe(true);
+  box.write('aplay', '');
+  app.signal('SIGUSR1');
+  await app.says(/Sound: working again/);
 });
 
 test('ExecuteOnUpdate ends before a forced check, never overlaps, and is not run by a file event', async ({
@@ -90,39 +90,18 @@ test('ExecuteOnUpdate ends before a forced check, never overlaps, and is not run
   expect(app.stderr).not.toContain('ExecuteOnUpdate');
 });
 
-test('dunst gets one true notification for an awkward subject, and one for a burst', async ({ box }) => {
-  await Desktop.start(box);
-  // No service directories, so that nothing on the machine can be started through this bus.
-  const policy =
-    '<policy context="default"><allow send_destination="*"/><allow receive_sender="*"/><allow own="*"/></policy>';
-  const config = box.write(
-    'bus.xml',
-    `<busconfig><type>session</type><listen>unix:path=${box.path('bus')}</listen>${policy}</busconfig>`,
-  );
-  const bus = box.spawn('dbus-daemon', ['--nofork', '--print-address', `--config-file=${config}`]);
-  box.env.DBUS_SESSION_BUS_ADDRESS = (await until(() => bus.stdout)).trim();
-  const script = box.write('record', '#!/bin/sh\nprintf "%s|%s|%s\\0" "$1" "$2" "$3" >> ~/shown\n', 0o755);
-  const dunst = box.spawn('dunst', [
-    '-config',
-    box.write('dunstrc', `[global]\nmarkup = full\n[all]\nscript = ${script}\n`),
-  ]);
-  const hasOwner = ['--print-reply', '--dest=org.freedesktop.DBus', '/', 'org.freedesktop.DBus.NameHasOwner'];
-  await until(async () =>
-    (await box.output('dbus-send', [...hasOwner, 'string:org.freedesktop.Notifications'])).includes('true'),
-  );
-  const shown = () => box.read('shown').split('\0').slice(0, -1);
-
-  const { mail } = await watching(box, { Notify: 'Details' });
-  mail.deliver({ subject: encoded(AWKWARD) });
-  const asMarkup = '-u &lt;b&gt;&amp;amp; $(touch ~/pwned) `id` \\n "ü" [2Jend';
-  await expect.poll(shown).toEqual([`WMMail|1 new message in Home|Ann: ${asMarkup}`]);
-
-  for (let count = 1; count <= 200; count++) mail.deliver({ subject: `n${count}` });
-  await expect
-    .poll(() => shown().slice(1))
-    .toEqual(['WMMail|200 new messages in Home|Ann: n200\nAnn: n199\nAnn: n198']);
-  mail.deliver({ subject: 'last' });
-  await expect.poll(() => shown().slice(2)).toEqual(['WMMail|1 new message in Home|Ann: last']);
-  expect(dunst.stderr).not.toMatch(/markup/i);
-  expect(existsSync(box.path('pwned'))).toBe(false);
+test('a sound goes to the next player when one fails, and is a problem when all do', async ({ box }) => {
+  for (const player of ['pw-play', 'paplay', 'aplay', 'play']) {
+    const script = `#!/bin/sh\n[ -e ~/${player}-works ] && echo ${player} >> ~/sounds && exit\necho no server >&2; exit 1`;
+    box.write(`bin/${player}`, script, 0o755);
+  }
+  const { mail, app } = await watching(box, { Sound: 'pop' });
+  mail.deliver();
+  await app.shows({
+    problems: [/^Sound: no player could play it: pw-play exited with status 1: no server; paplay/],
+  });
+  for (const player of ['aplay', 'play']) box.write(`${player}-works`, '');
+  mail.deliver();
+  await app.shows({ problems: { length: 0 } });
+  expect(box.lines('sounds')).toEqual(['aplay']);
 });

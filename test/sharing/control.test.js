@@ -1,0 +1,61 @@
+import { expect } from 'vitest';
+import { Maildir } from '../support/mail.js';
+import { test } from '../support/test.js';
+import { allShow, startCopies } from './copies.js';
+
+const FINE = { status: 0, stdout: '', stderr: '' };
+
+test('with no copy running --status checks by itself, and the others fail in one line', async ({ box }) => {
+  const { mail, apps } = await startCopies(box, [[]]);
+  await apps[0].stop();
+  mail.deliver();
+  expect(await box.run('--status', '--format', '{unread}')).toEqual({ ...FINE, stdout: '1\n' });
+  const stderr = `WMMail: no copy of this version is running with ${box.path('GNUstep/Defaults/WMMail')}\n`;
+  for (const args of [['--refresh'], ['--acknowledge'], ['--open'], ['--snooze', '5m']])
+    expect(await box.run(...args)).toEqual({ status: 1, stdout: '', stderr });
+});
+
+test('--status, --refresh and --open act on the running copy', async ({ box }) => {
+  const mail = new Maildir(box.path('m'));
+  const ExecuteOnClick = 'cat ~/works && echo $WMMAIL_MAILBOX $WMMAIL_SUBJECT >> ~/opened';
+  box.configure({ Mailboxes: [mail.settings({ Watch: 'No', ExecuteOnClick })] });
+  const app = box.watch();
+  await app.shows({ total: 0 });
+  mail.deliver({ subject: 'one' });
+  const status = async (format) => (await box.run('--status', '--format', format)).stdout;
+  expect(await status('{state} {unread}')).toBe('empty 0\n');
+  expect(await box.run('--refresh')).toEqual(FINE);
+  await app.shows({ unread: 1 });
+  expect(await status('{state} {subject}')).toBe('new one\n');
+
+  const problem = /ExecuteOnClick: the command exited with status 1: cat: .*works: No such file/;
+  expect(await box.run('--open')).toMatchObject({ status: 1, stderr: expect.stringMatching(problem) });
+  await app.shows({ state: 'old', problems: [problem] });
+  box.write('works', '');
+  expect(await box.run('--open')).toEqual(FINE);
+  expect(box.lines('opened')).toEqual(['maildir one']);
+  await app.shows({ problems: { length: 0 } });
+});
+
+test('a snooze lasts across a take-over, and ends in one alert for what is still new', async ({ box }) => {
+  const { mail, apps } = await startCopies(box, [[], []]);
+  const before = Date.now();
+  expect(await box.run('--snooze', '1h30m')).toEqual(FINE);
+  const [{ snoozedUntil }] = await allShow(apps, { snoozedUntil: /^\d{4}-.*Z$/ });
+  expect(Date.parse(snoozedUntil) - 90 * 60_000).toSatisfy((from) => from >= before && from <= Date.now());
+
+  mail.deliver({ subject: 'acknowledged' });
+  await apps[0].shows({ unread: 1 });
+  await box.run('--acknowledge');
+  await apps[0].stop();
+  mail.deliver({ subject: 'still new' });
+  await apps[1].shows({ state: 'new', unread: 2, snoozedUntil });
+  expect(JSON.parse((await box.run('--status', '--format', 'waybar')).stdout).tooltip).toMatch(
+    /^Snoozed until/,
+  );
+  expect(box.lines('alerts')).toEqual([]);
+
+  await box.run('--snooze', 'off');
+  await apps[1].shows({ snoozedUntil: null });
+  await expect.poll(() => box.lines('alerts')).toEqual(['still new']);
+});
