@@ -1,10 +1,9 @@
 import { expect } from 'vitest';
 import { parseColor } from '../../src/common/color.js';
 import { BitmapFont } from '../../src/dockapp/bitmap-font.js';
-import { imageFromArt, scaled } from '../../src/dockapp/effects.js';
+import { doubled, imageFromArt, scaled, softlyScaled } from '../../src/dockapp/effects.js';
 import { parseGeometry } from '../../src/dockapp/geometry.js';
 import { Image } from '../../src/dockapp/image.js';
-import { placeBeside } from '../../src/dockapp/popup.js';
 import { parseXpm, readXpm } from '../../src/dockapp/xpm.js';
 import { AS_SAVED } from '../support/encodings.js';
 import { test } from '../support/test.js';
@@ -79,6 +78,11 @@ test('scales up crisply and down by the mean', () => {
   expect([...scaled(art('ab.a', 'ba..'), 0.5).pixels]).toEqual([0xff000003, 0]);
 });
 
+test('scales softly, with cover as opacity, and doubles a stair into a slope', () => {
+  expect([...softlyScaled(art('ab.a..', 'ba....'), 0.5).pixels]).toEqual([0xff000003, 0x40000002, 0]);
+  expect(doubled(art('a.', '.a', '..'))).toEqual(art('aa..', 'aaa.', '.aaa', '..aa', '....', '....'));
+});
+
 test('draws with a bitmap font, in its own colours or another', () => {
   const font = new BitmapFont(art('a.bb', '.a..'), { width: 2, height: 1, characters: 'XYZ' });
   const image = new Image(8, 2);
@@ -92,13 +96,4 @@ test('reads a geometry', () => {
     size: { width: 128, height: 96 },
     position: { x: 0, y: 10, fromRight: true, fromBottom: false },
   });
-});
-
-test('keeps a popup on its monitor, and off its icon', () => {
-  const monitor = { x: 1000, y: 0, width: 800, height: 600 };
-  const place = (x, y, width) =>
-    placeBeside({ x, y, width: 64, height: 64 }, { width, height: 200 }, monitor);
-  expect(place(1000, 0, 300)).toEqual({ x: 1068, y: 0 });
-  expect(place(1736, 536, 300)).toEqual({ x: 1432, y: 400 });
-  expect(place(1400, 536, 700)).toEqual({ x: 1100, y: 332 });
 });

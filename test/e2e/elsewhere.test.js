@@ -1,7 +1,7 @@
 import { connect } from 'node:net';
 import { expect } from 'vitest';
 import { Desktop } from '../support/desktop.js';
-import { countColor, inkAt, showsState } from '../support/looks.js';
+import { countColor, frameShown, inkAt, showsState } from '../support/looks.js';
 import { Maildir } from '../support/mail.js';
 import { listen } from '../support/ports.js';
 import { test } from '../support/test.js';
@@ -32,11 +32,16 @@ test.for([
     );
   const icon = await docked();
   expect(await desktop.property(icon.id, 'WM_HINTS')).toBe(undefined);
-  await showsState(desktop, icon, 'empty');
+  const [, top, , room] = new Uint32Array(
+    Uint8Array.from(await desktop.property(desktop.root, '_NET_WORKAREA')).buffer,
+  );
+  // Fluxbox's toolbar must not cover the count.
+  await expect.poll(async () => (await docked()).y + icon.width).toBeLessThanOrEqual(top + room);
+  await showsState(desktop, await docked(), 'empty');
   await wm.stop();
   await desktop.startWindowManager(manager);
   mail.deliver();
-  await showsState(desktop, await docked(), 'new');
+  await until(async () => (await frameShown(desktop, await docked()))?.startsWith('new'));
 });
 
 test.for(['openbox', 'wmaker', undefined])(
@@ -80,6 +85,19 @@ test('draws on a 16-bit display', async ({ box }) => {
       (await desktop.ask('GetImage', 2, desktop.root, 31, 31, 1, 1, 0xffff)).data.readUInt16LE(0),
     )
     .toBe(0xf800);
+});
+
+test("a user's frame is enlarged for a large tile, unless it has a double", async ({ box }) => {
+  box.write('plain.xpm', '"1 1 1 1", "x c red", "x"');
+  box.write('paired.xpm', '"1 1 1 1", "x c red", "x"');
+  box.write('paired@2x.xpm', '"1 1 1 1", "x c blue", "x"');
+  const Animations = { Empty: { Frames: ['~/plain.xpm'] }, New: { Frames: ['~/paired.xpm'] } };
+  const { desktop, mail } = await setUp(box, { Animations });
+  box.start('-s', '-geometry', '128x128');
+  const window = await desktop.icon();
+  await expect.poll(() => countColor(desktop, window, 0xff0000)).toBe(4);
+  mail.deliver();
+  await expect.poll(() => countColor(desktop, window, 0x0000ff)).toBe(1);
 });
 
 test("uses the user's frames, colour and font; a bad frame or font costs one warning", async ({ box }) => {

@@ -97,9 +97,45 @@ test('a refused login shows the badge, until a middle click tries again', async 
   expect(server.count(/^PASS/)).toBe(2);
 });
 
-test('shrinks to fit small tiles', async ({ box }) => {
+test.for([48, 96, 128])('fills a tile of %i unasked', async (side, { box }) => {
   const desktop = await Desktop.start(box);
-  await desktop.startWindowManager('wmaker', { iconSize: 48 });
-  box.start('--demo');
-  expect(await desktop.icon()).toMatchObject({ width: 48, height: 48 });
+  await desktop.startWindowManager('wmaker', { iconSize: side });
+  const mail = new Maildir(box.path('m'));
+  mail.deliver();
+  box.configure({ DisplayColor: 'magenta', Mailboxes: [mail.settings()] });
+  box.start();
+  const icon = await desktop.icon();
+  expect(icon).toMatchObject({ width: side, height: side });
+  const rowsOfCount = async () =>
+    (await inkAt(desktop, icon, 0xff00ff)).split('|').filter((row) => row.includes('#'));
+  await expect.poll(rowsOfCount).toHaveLength({ 48: 9, 96: 13, 128: 18 }[side]);
+  if (side === 128) await showsState(desktop, icon, 'new');
+});
+
+test('-s leaves the focus and the tile alone, and a stopped icon keeps a picture', async ({ box }) => {
+  const { desktop } = await withWindowMaker(box);
+  const other = await desktop.openFocusedWindow();
+  box.write('dot.xpm', '"1 1 1 1", "x c red", "x"');
+  box.configure({
+    Animations: { Empty: { Frames: ['~/dot.xpm'] } },
+    Mailboxes: [new Maildir(box.path('m')).settings()],
+  });
+  const app = box.start('-s', '-geometry', '+200+100');
+  const [tile, window] = await until(async () => {
+    const windows = await desktop.windowsOf();
+    return windows.length === 2 && windows.sort((a, b) => b.y - a.y);
+  });
+  await expect.poll(() => countColor(desktop, tile, 0xff0000)).toBe(1);
+  await desktop.click(window);
+  const docked = await desktop.dragToDock(tile);
+  expect(await desktop.focus()).toBe(other);
+  // Whatever else were drawn on the tile would break its even shading.
+  const pixels = await desktop.pixels({ x: docked.x + 4, y: docked.y + 4, width: 56, height: 56 });
+  const isSmooth = (pixel, index) =>
+    index % 56 === 0 || Math.abs((pixel & 0xff) - (pixels[index - 1] & 0xff)) < 8;
+  expect(pixels.filter((pixel, index) => !isSmooth(pixel, index))).toHaveLength(2);
+
+  await app.stop();
+  const isWood = (pixel) => (pixel >> 16) - (pixel & 0xff) > 60;
+  await expect.poll(async () => (await desktop.pixels(docked)).filter(isWood).length).toBeGreaterThan(500);
 });

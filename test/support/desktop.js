@@ -11,7 +11,6 @@ const WINDOW_MANAGERS = {
   icewm: ['icewm'],
   pekwm: ['pekwm'],
   i3: ['i3', '-c', 'i3.conf'],
-  xfwm4: ['xfwm4'],
 };
 
 /** A private X server, with a window manager on request, and eyes on its screen. */
@@ -126,10 +125,31 @@ export class Desktop {
     });
   }
 
-  /** The hover panel of the program that owns `icon`, if it is up. */
-  async panel(icon) {
-    const isSameClient = (window) => window.id >>> 21 === icon.id >>> 21;
-    return (await this.windows()).find((window) => window.overrideRedirect && isSameClient(window));
+  /** The hover panel, if it is up. */
+  async panel() {
+    return (await this.windowsOf('WMMailPanel'))[0];
+  }
+
+  /** The window that gets the keys. */
+  async focus() {
+    return (await this.ask('GetInputFocus')).focus;
+  }
+
+  /** Opens an ordinary window, as of another program, and waits until that has the focus. */
+  async openFocusedWindow() {
+    const window = this.x.AllocID();
+    this.x.CreateWindow(window, this.root, 400, 300, 100, 100);
+    const shown = await until(async () => {
+      // Openbox overlooks what comes while it starts, until the next event.
+      this.x.MapWindow(window);
+      return (await this.windows()).find(({ id }) => id === window);
+    });
+    await this.pointAt(shown);
+    await until(async () => {
+      await this.xdotool('click', 1);
+      return (await this.focus()) === window;
+    });
+    return window;
   }
 
   /** The screen's pixels as 0xRRGGBB, row by row. */

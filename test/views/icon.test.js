@@ -1,10 +1,12 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { figureSheet, letterSheet } from '../../src/dockapp/built-in-fonts.js';
 import { imageFromArt } from '../../src/dockapp/effects.js';
 import { cutFont } from '../../src/dockapp/glyphs.js';
 import { summarize } from '../../src/monitor/status.js';
 import { drawOverlay } from '../../src/views/icon/overlay-art.js';
 import { pictureOf } from '../../src/views/icon/picture.js';
+import { Player } from '../../src/views/icon/player.js';
+import { Clicks } from '../../src/views/icon/clicks.js';
 
 const mailbox = (name, unread, total, rest) => ({
   name,
@@ -65,4 +67,37 @@ test("a count too wide in the user's font is drawn whole in the built-in one", a
   });
   expect(await inkBounds(['00'], { x: 3, y: 6 }, [wide])).toMatchObject({ right: 42, top: 57 });
   expect(await inkBounds(['000'], { x: 3, y: 6 }, [wide])).toMatchObject({ right: 22, top: 49 });
+});
+
+test('any trouble gives the badge, and a snooze stills the picture', () => {
+  const style = { count: 'None', eachMailbox: false };
+  expect(pictureOf(STATUS, style)).toMatchObject({ hasBadge: false, isMoving: true });
+  expect(pictureOf({ ...STATUS, problems: ['no player'] }, style).hasBadge).toBe(true);
+  expect(pictureOf(summarize([mailbox('A', 0, 0, { error: 'refused' })]), style).hasBadge).toBe(true);
+  expect(pictureOf({ ...STATUS, snoozedUntil: '2030-01-01T00:00:00Z' }, style).isMoving).toBe(false);
+});
+
+test.for([
+  [0, 100, 'a'],
+  [900, 100, 'abcabca'],
+  [150, 100, 'aba'],
+  [Infinity, 20_000, 'abc'],
+])('an animation played for %d ms in steps of %d shows %s within a minute', ([forMs, delayMs, expected]) => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  let shown = '';
+  new Player((frame) => (shown += frame)).play({ delayMs, frames: [...'abcc'] }, forMs);
+  vi.advanceTimersByTime(60_000);
+  expect(shown).toBe(expected);
+  expect(vi.getTimerCount()).toBe(forMs === Infinity ? 1 : 0);
+});
+
+test('a double click opens what was new before its first click, also as the clock wraps', () => {
+  const sent = [];
+  const clicks = Object.assign(new Clicks((command) => sent.push(command)), { doubleClickMs: 250 });
+  const news = mailbox('B', 1, 1, { state: 'new' });
+  clicks.press(1, 2 ** 32 - 300, STATUS);
+  clicks.press(1, 2 ** 32 - 10, summarize([mailbox('A', 2, 5), news]));
+  clicks.press(1, 90, STATUS);
+  expect(sent).toEqual([{ name: 'acknowledge' }, { name: 'acknowledge' }, { name: 'open', mailbox: news }]);
 });
