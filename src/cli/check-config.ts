@@ -19,8 +19,8 @@ const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 
 
 function describeMatches(entry: PatternEntry, search: PatternSearch, names: string[], warn: Warn): void {
   const title = describePattern(entry);
-  if (!search.matches) return warn(search.fault ?? title);
-  for (const exclusion of entry.pattern.exclude) {
+  if (search.fault !== undefined) warn(search.fault);
+  for (const exclusion of search.found ? entry.pattern.exclude : []) {
     if (!search.found?.some((match) => isExcludedBy(exclusion, entry.pattern, match)))
       warn(
         `${title}: Exclude "${exclusion}" matches nothing; it must match a whole name, as "**/Archive" does`,

@@ -80,7 +80,7 @@ export class Section implements Options {
   /** A length of time, as a whole number of `unit`. It may be written with a unit of its own, as 5m. */
   time(key: string, unit: TimeUnit, least: number, most: number): number | undefined {
     const { example } = TIME_UNITS[unit];
-    const expected = `a whole number of ${unit} from ${least} to ${most}, or a time such as ${example}`;
+    const expected = `a whole number from ${least} to ${most} (${unit}), or a time such as ${example}`;
     return this.parsed(key, expected, (text) => {
       const number = toTime(text, unit);
       return number !== undefined && number >= least && number <= most ? number : undefined;

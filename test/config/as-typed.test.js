@@ -35,7 +35,7 @@ test.for(['5x', '500ms', '1.5', '1m30', '3weeks', '15d', 'm'])(
   'refuses the interval %s',
   async (time, { box }) => {
     const { messages } = await load(box, file('', `${MH} UpdateInterval = ${time};`));
-    expect(messages).toEqual([expect.stringContaining('UpdateInterval: expected a whole number of seconds')]);
+    expect(messages).toEqual([expect.stringContaining('UpdateInterval: expected a whole number from 1')]);
   },
 );
 

@@ -64,7 +64,7 @@ test('expands homes and variables', ({ box }) => {
 test.for([
   [
     'DoubleClickTime = soon;',
-    'F:2:19: DoubleClickTime: expected a whole number of milliseconds from 0 to 60000, or a time such as 0.3s',
+    'F:2:19: DoubleClickTime: expected a whole number from 0 to 60000 (milliseconds), or a time such as 0.3s',
   ],
   ['DisableBeep = maybe;', 'F:2:15: DisableBeep: expected Yes or No'],
   ['Notify = loud;', 'F:2:10: Notify: expected one of No, Count, Details'],
@@ -76,7 +76,7 @@ test.for([
   ['Animations = 3;', 'F:2:14: Animations: expected a dictionary, { Key = value; }'],
   [
     'Animations = { New = { Delay = -1; }; };',
-    'F:2:32: Delay: expected a whole number of tenths of a second from 1 to 36000, or a time such as 0.5s',
+    'F:2:32: Delay: expected a whole number from 1 to 36000 (tenths of a second), or a time such as 0.5s',
   ],
   ['Animations = { New = { Delay = 0; }; };', 'F:2:32: warning: Delay: must be at least 1; using 10'],
   ['ExecuteOnClik = x;', 'F:2:1: warning: unknown key ExecuteOnClik; did you mean ExecuteOnClick?'],
@@ -106,7 +106,7 @@ test('reports every problem in one pass', async ({ box }) => {
     'F:1:12: Notify: expected one of No, Count, Details',
     'F:2:10: Type: expected mbox, maildir, mh, imap, pop3, command or the path of a driver; did you mean maildir?',
     'F:3:1: Path: this key is required',
-    'F:3:31: UpdateInterval: expected a whole number of seconds from 1 to 1209600, or a time such as 5m',
+    'F:3:31: UpdateInterval: expected a whole number from 1 to 1209600 (seconds), or a time such as 5m',
   ]);
 });
 

@@ -29,7 +29,7 @@ const TREE = [
   all('maildir', ['M/work/Lists/new', 'M/work/Lists/old-a', 'M/work/[Gmail].All Mail', 'M/work/Sent Items']),
   all('maildir', ['P', 'P/.Lists.debian', 'P/.Caf&AOk-', 'P/.Junk', 'P/cur/not-searched', 'M/.git/hidden']),
   'mh:M/mh, mh:M/mh/2024, directory:M/void, mbox:M/box, empty:M/emptied, empty:M/box.lock, file:M/notes/a',
-  'mbox:M/years/2024, mbox:M/.hidden, empty:P/maildirfolder',
+  'mbox:M/years/2024, mbox:M/.hidden, empty:P/maildirfolder, file:M/data/cur/a, file:M/data/old/a',
   'link:M/alias>work, link:M/work/up>../.., link:M/self>self, link:M/gone>nowhere, link:M/home/again>.',
 ].join(', ');
 

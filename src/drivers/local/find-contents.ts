@@ -20,6 +20,14 @@ const MH_MARKS = ['.mh_sequences', '.claws_mark', '.sylpheed_mark', '.mh_index',
 
 export const isInbox = (name: string) => name.toLowerCase() === 'inbox';
 
+/** Thunderbird makes no new/, and a copy may have lost those that were empty. */
+function hasMaildirParts(directories: string[]): boolean {
+  const [hasCur, hasNew, hasTmp] = MAILDIR_PARTS.map((part) => directories.includes(part));
+  if (hasCur && (hasNew || hasTmp)) return true;
+  const hasOthers = directories.some((name) => !name.startsWith('.') && !MAILDIR_PARTS.includes(name));
+  return Boolean(hasCur || hasNew) && !hasOthers;
+}
+
 /** Stops after `most` names. */
 export async function readContents(path: string, most = Infinity): Promise<Contents> {
   const directories: string[] = [];
@@ -37,13 +45,11 @@ export async function readContents(path: string, most = Infinity): Promise<Conte
     else if (/^(?!(19|20)\d\d(\d\d)?$)\d+$/.test(name) || MH_MARKS.includes(name)) isMh = true;
     else if (target?.isFile()) files.push(name);
   }
-  // Thunderbird makes no new/, and a copy may have lost an empty cur/.
-  const hasOnlyNew = directories.includes('new') && directories.every((name) => /^(\.|new$|tmp$)/.test(name));
   return {
     directories: directories.sort(),
     files: files.filter((name) => !isMh || !/^\d+$/.test(name)).sort(),
     links,
-    isMaildir: directories.includes('cur') || (hasOnlyNew && !isMh),
+    isMaildir: hasMaildirParts(directories) && (!isMh || directories.includes('cur')),
     isMh,
   };
 }
