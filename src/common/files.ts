@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { constants, type Stats } from 'node:fs';
 import { type FileHandle, open, stat } from 'node:fs/promises';
 import { formatBytes } from '../limits.js';
@@ -64,8 +65,7 @@ export async function readAt(file: FileHandle, position: number, length: number)
 
 /** UTF-8 where the bytes are valid as that, otherwise Latin-1 with Windows' additions. */
 export function decodeBytes(bytes: Buffer): string {
-  const text = bytes.toString('utf8');
-  if (!text.includes('\ufffd') || Buffer.from(text).equals(bytes)) return text;
+  if (isUtf8(bytes)) return bytes.toString();
   // Some releases of Node read windows-1252 as plain Latin-1 unless they are asked to stream.
   return new TextDecoder('windows-1252').decode(bytes, { stream: true });
 }
@@ -78,7 +78,9 @@ export function decodeText(bytes: Buffer): string {
   // Without a mark, UTF-16 shows by the zero half of its first character.
   if (startsWith(0xff, 0xfe) || (bytes[0] !== 0 && bytes[1] === 0)) text = even.toString('utf16le');
   else if (startsWith(0xfe, 0xff) || bytes[0] === 0) text = Buffer.from(even).swap16().toString('utf16le');
-  else text = decodeBytes(bytes);
+  else if (isUtf8(bytes)) text = bytes.toString();
+  // A line that an editor with another code page has added must not spoil the rest.
+  else text = bytes.toString('latin1').replace(/[^\n]+/g, (line) => decodeBytes(Buffer.from(line, 'latin1')));
   return text
     .replace(/^\ufeff+/, '')
     .replace(/\r+\n?/g, (ends) => (ends.endsWith('\n') ? '\n' : '\n'.repeat(ends.length)));

@@ -2,7 +2,6 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { nameFor, ownFolder, replaceFile, tidyFolder } from '../../common/own-files.js';
 import { LIMITS } from '../../limits.js';
-import { modifiedAt } from './disk.js';
 
 /** Raise it with any change to what is kept, or to how mail is counted. */
 const EDITION = 1;
@@ -22,11 +21,6 @@ export class Shortcut<Content> {
   /** `subject` names the mailbox and each option that bears on its count. */
   constructor(private readonly subject: string) {
     this.#path = join(this.#folder, `${nameFor(subject)}.shortcut`);
-  }
-
-  /** 0 if there is none. */
-  get savedAt(): number {
-    return modifiedAt(this.#path);
   }
 
   /** Undefined if there is none, or it is damaged. Whether the mailbox still fits it is for the caller to tell. */

@@ -20,9 +20,8 @@ export class EarlierReads {
     this.#ids = new NumberSet();
   }
 
-  /** `changedAt` is when the Maildir last changed. */
-  save(ids: NumberSet, changedAt: number): void {
-    const savedAt = this.#file.savedAt;
-    if (savedAt <= changedAt && (ids.size > 0 || savedAt > 0)) this.#file.save(ids.pack());
+  save(ids: NumberSet): void {
+    const packed = ids.pack();
+    if (packed !== (this.#file.load() ?? '')) this.#file.save(packed);
   }
 }

@@ -135,8 +135,7 @@ class Maildir implements Source {
 
   #save(): void {
     const { size, unread, readIds, onlyCountsRead, hasFlagsInFiles } = this.#tally;
-    const changedAt = Math.max(...this.#folders.map(({ stats }) => stats?.ctimeMs ?? 0));
-    if (!onlyCountsRead) this.#earlierReads.save(readIds, hasFlagsInFiles ? Infinity : changedAt);
+    if (!onlyCountsRead) this.#earlierReads.save(readIds);
     const stamp = this.#index.settledStamp;
     if (size < WORTH_A_SHORTCUT || hasFlagsInFiles || stamp === undefined || stamp === this.#savedStamp)
       return;
