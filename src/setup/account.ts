@@ -58,7 +58,7 @@ export async function tryLogin(account: Account): Promise<string | undefined> {
   if (error)
     say.fault(
       error
-        .replace(/; (paused|trying again|tried again)\b.*/, '')
+        .replace(/; (paused until|trying again after).*/, '')
         .replace(/; if you know it to be right, set Fingerprint = /, '; its fingerprint is '),
     );
   return error ?? undefined;

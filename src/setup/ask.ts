@@ -1,6 +1,9 @@
 // The questions of the dialogue. All that is shown passes plainText, as it may come from a server or a file.
+import { once } from 'node:events';
 import * as prompts from '@clack/prompts';
 import { plainText } from '../common/plain-text.js';
+
+const HABIT_MS = 600;
 
 /** Ctrl-C or Escape. */
 export class Cancelled extends Error {}
@@ -19,8 +22,22 @@ async function answer<T>(question: Promise<T | typeof prompts.CANCEL_SYMBOL>): P
 const numbered = (choices: Choice<unknown>[]) =>
   choices.map(({ label }, value) => ({ value, label: plainText(label) }));
 
-export function confirm(message: string, suggestion: 'yes' | 'no' = 'yes'): Promise<boolean> {
-  return answer(prompts.confirm({ message: plainText(message), initialValue: suggestion === 'yes' }));
+/** "y" and "n" answer at once, and an Enter typed after them from habit must not answer the next question. */
+async function dropHabitualEnter(): Promise<void> {
+  process.stdin.setRawMode(true).resume();
+  const keys = await once(process.stdin, 'data', { signal: AbortSignal.timeout(HABIT_MS) }).catch(() => []);
+  process.stdin.setRawMode(false).pause();
+  if (keys.join().includes('\x03')) throw new Cancelled();
+}
+
+export async function confirm(message: string, suggestion: 'yes' | 'no' = 'yes'): Promise<boolean> {
+  let lastKey = '';
+  const remember = (key = '') => (lastKey = key);
+  process.stdin.on('keypress', remember);
+  const question = prompts.confirm({ message: plainText(message), initialValue: suggestion === 'yes' });
+  const isYes = await answer(question).finally(() => process.stdin.off('keypress', remember));
+  if (/^[yn]$/i.test(lastKey)) await dropHabitualEnter();
+  return isYes;
 }
 
 /** The first choice is the suggested one. */
@@ -58,11 +75,15 @@ export function askPassword(message: string): Promise<string> {
 
 export async function whileShowing<T>(message: string, work: Promise<T>): Promise<T> {
   const spinner = prompts.spinner({ withGuide: false });
+  // At Ctrl-C the spinner ends the process itself, as if all were well.
+  const exitAsCancelled = () => (process.exitCode = 1);
+  process.on('exit', exitAsCancelled);
   spinner.start(plainText(message));
   try {
     return await work;
   } finally {
     spinner.clear();
+    process.off('exit', exitAsCancelled);
   }
 }
 

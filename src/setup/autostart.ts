@@ -18,7 +18,7 @@ interface Desktop {
   files: string[];
   /** For a settings file. Without it the file is a shell script. */
   line?: (command: string) => string;
-  /** A new file would replace the desktop's default settings, or what the system starts. */
+  /** A new file would take the place of the desktop's own. */
   mustExist?: boolean;
 }
 
@@ -31,8 +31,8 @@ const windowManagers = (): Desktop[] => [
   {
     names: ['fluxbox'],
     hasDock: true,
-    files: [inHome('.fluxbox/apps')],
-    line: (command) => `[startup] {${command}}`,
+    files: [inHome('.fluxbox/startup')],
+    mustExist: true,
   },
   { names: ['openbox'], hasDock: true, files: [inConfigHome('openbox/autostart')] },
   {

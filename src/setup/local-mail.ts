@@ -36,14 +36,12 @@ export async function findLocalMail(watched: Watched, note: Note): Promise<Local
   const covered = new Set(watched.locations);
   for (const { name, path, pattern, types, source } of await findPlaces(note)) {
     const skip = (reason: string) => note(`Skipped ${withTilde(path)}: ${reason}`);
-    if (!pattern.startsWith('*') && !existsSync(path)) {
-      skip(`${source ?? 'its program'} names it, but it does not exist yet`);
-      continue;
-    }
-    for (const Type of types ?? [typeAt(path)]) {
+    let hasMailbox = false;
+    for (const Type of types ?? (existsSync(path) ? [typeAt(path)] : [])) {
       const Name = freeName(name || Type, [...watched.names, ...found.map(({ entry }) => entry.Name)]);
       const entry = { Name, Type, Options: { Path: escapePath(withTilde(path)) + pattern } };
       const locations = await locationsOf(await open(entry));
+      hasMailbox ||= locations.length > 0;
       if (locations.every((location) => covered.has(location))) continue;
       const status = await count(entry);
       if (status.mailboxes.every(({ error }) => error !== null)) {
@@ -53,6 +51,7 @@ export async function findLocalMail(watched: Watched, note: Note): Promise<Local
       found.push({ entry, source, status });
       for (const location of locations) covered.add(location);
     }
+    if (!hasMailbox) skip('there is no mailbox there yet');
   }
   return found;
 }

@@ -1,0 +1,171 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { expect } from 'vitest';
+import { Dovecot, PASSWORD } from '../support/dovecot.js';
+import { Maildir } from '../support/mail.js';
+import { test } from '../support/test.js';
+import { until } from '../support/until.js';
+import { autoconfig, NAMES, StandIns } from './stand-ins.js';
+import { Terminal } from './terminal.js';
+
+const CONFIG = 'GNUstep/Defaults/WMMail';
+const AUTOCONFIG = 'autoconfig.example.test/mail/config-v1.1.xml';
+const CLEAR = ['C-u'];
+
+async function startServers(box, users) {
+  const dovecot = await Dovecot.start(box, { names: NAMES, users });
+  const standIns = await StandIns.start(box, dovecot.certificate);
+  box.env.DBUS_SESSION_BUS_ADDRESS = `unix:path=${box.path('bus')}`;
+  // So that there is a mail client to offer, whatever is installed.
+  box.write('bin/thunderbird', '', 0o755);
+  return { dovecot, standIns };
+}
+
+async function finish(terminal) {
+  await terminal.answer('Another mail address');
+  await terminal.type('Show a notification', 'y');
+  await terminal.answer('What should a double click open?');
+}
+
+async function counts(box) {
+  const { mailboxes } = JSON.parse((await box.run('--once', '--json')).stdout);
+  return mailboxes.map(({ name, unread, total, error }) => error ?? `${name} ${unread}/${total}`);
+}
+
+test('from an address to the right counts, past a mistyped address, no network and a wrong password', async ({
+  box,
+}) => {
+  const password = ' a"b\\c $HOME é;';
+  const { dovecot, standIns } = await startServers(box, { ann: `${password}x` });
+  const inbox = dovecot.maildir();
+  await inbox.markRead([inbox.deliver(), inbox.deliver(), inbox.deliver()][0]);
+  new Maildir(box.path('Maildir')).deliver();
+  standIns.pages[AUTOCONFIG] = autoconfig(['imap', 'imap.%EMAILDOMAIN%', dovecot.ports.imaps, 'SSL']);
+
+  const terminal = await Terminal.start(box, '--setup', 'ann.example.test');
+  await terminal.answer('Which mail should WMMail watch?');
+  await terminal.shows('~/Maildir: 1 unread of 1');
+  await terminal.shows('This is no address');
+  await terminal.answer('Another mail address', CLEAR, 'ann@exampel.test');
+  await terminal.shows('There is no domain exampel.test');
+  await terminal.answer('What now?');
+  standIns.isDown = true;
+  await terminal.answer('Another mail address', CLEAR, 'ann@example.test');
+  await terminal.shows('Is the network up?');
+  standIns.isDown = false;
+  await terminal.answer('What now?');
+  await terminal.answer('Another mail address');
+  await terminal.shows(`imap.example.test:${dovecot.ports.imaps} (IMAP, TLS) as ann`);
+  expect(dovecot.count(/imap-login/)).toBe(0);
+  await terminal.answer('Log in at imap.example.test?');
+  await terminal.answer('Password of ann', 'not-the-one');
+  await terminal.shows('Authentication failed');
+  await terminal.answer('Password of ann', `${password}x`);
+  await terminal.shows('2 unread of 3');
+  await terminal.answer('A command that prints the password', 'false');
+  await terminal.shows('exited with status 1');
+  await terminal.answer('A command that prints the password', CLEAR);
+  await finish(terminal);
+  await terminal.shows('Password = "********"');
+  expect(existsSync(box.path('GNUstep'))).toBe(false);
+  await terminal.answer('Write this?');
+  await terminal.shows('exit 0');
+
+  expect(await terminal.screen()).not.toMatch(/\$HOME|not-the-one/);
+  expect(readdirSync(box.path('GNUstep/Defaults'))).toEqual(['WMMail']);
+  expect(statSync(box.path(CONFIG)).mode & 0o777).toBe(0o600);
+  expect(box.read(CONFIG)).toContain('Notify = Details;\n  ExecuteOnClick = thunderbird;');
+  expect(await counts(box)).toEqual(['Maildir 1/1', 'ann@example.test 2/3']);
+  await box.output('wdwrite', ['WMMail', 'Theme', 'Postbox']);
+  expect(await counts(box)).toEqual(['Maildir 1/1', 'ann@example.test 2/3']);
+});
+
+test("Thunderbird's account is added to an existing file, with a pinned certificate and the password in a keyring", async ({
+  box,
+}) => {
+  const user = `-o'b$(id)`;
+  const { dovecot } = await startServers(box, { ann: PASSWORD });
+  // Dovecot takes no such user name, but can be told to drop it.
+  await dovecot.kill();
+  box.write(
+    'dovecot/conf',
+    `${box.read('dovecot/conf')}auth_username_chars =\nauth_username_format = ann\n`,
+    0o644,
+  );
+  await dovecot.run();
+  dovecot.maildir().deliver();
+  delete box.env.NODE_EXTRA_CA_CERTS;
+
+  box.env.XDG_RUNTIME_DIR = box.home;
+  box.spawn('dbus-daemon', ['--session', '--nofork', `--address=${box.env.DBUS_SESSION_BUS_ADDRESS}`]);
+  await until(() => existsSync(box.path('bus')));
+  box
+    .spawn('gnome-keyring-daemon', ['--foreground', '--unlock', '--components=secrets'], { stdio: 'pipe' })
+    .process.stdin.end('x');
+  const askBus = ['--print-reply', '--dest=org.freedesktop.DBus', '/', 'org.freedesktop.DBus.GetNameOwner'];
+  await until(() => box.output('dbus-send', [...askBus, 'string:org.freedesktop.secrets']));
+
+  const prefs = {
+    type: 'imap',
+    hostname: 'imap.example.test',
+    port: dovecot.ports.imap,
+    socketType: 2,
+    userName: user,
+  };
+  box.write('.thunderbird/profiles.ini', '[Profile0]\nIsRelative=1\nPath=a.default\n');
+  box.write(
+    '.thunderbird/a.default/prefs.js',
+    Object.entries(prefs)
+      .map(([key, value]) => `user_pref("mail.server.server1.${key}", ${JSON.stringify(value)});\n`)
+      .join(''),
+  );
+  new Maildir(box.path('Maildir'));
+  const start =
+    '// mine\n{ Notify = No; ExecuteOnClick = mutt;\n  Mailboxes = (\n    { Name = Home; Type = maildir; Options = { Path = "~/Maildir"; }; }';
+  const old = `${start}\n  );\n}\n`;
+  box.configure(old);
+
+  const upToTheLastQuestion = async () => {
+    const terminal = await Terminal.start(box, '--setup');
+    await terminal.answer('Which mail should WMMail watch?');
+    await terminal.answer('Log in at imap.example.test?');
+    await terminal.answer('Password of', PASSWORD);
+    await terminal.shows('the certificate is not trusted');
+    await terminal.shows(dovecot.certificate.fingerprint);
+    await terminal.answer('What now?', ['Down']);
+    await terminal.shows('1 unread of 1');
+    await terminal.answer('Another mail address');
+    return terminal;
+  };
+  const cancelled = await upToTheLastQuestion();
+  await cancelled.type('Write this?', ['C-c']);
+  await cancelled.shows('exit 1');
+  expect(readdirSync(box.path('GNUstep/Defaults'))).toEqual(['WMMail']);
+  expect(box.read(CONFIG)).toBe(old);
+  expect(await box.output('secret-tool', ['search', 'service', 'wmmail'])).toBe('');
+
+  const terminal = await upToTheLastQuestion();
+  await terminal.answer('Write this?');
+  await terminal.shows('exit 0');
+  expect(box.read(`${CONFIG}.bak`)).toBe(old);
+  expect(box.read(CONFIG)).toContain(`${start},\n    {\n`);
+  expect(box.read(CONFIG)).not.toContain(PASSWORD);
+  expect(await counts(box)).toEqual(['Home 0/0', `${user}@imap.example.test 1/1`]);
+
+  const again = await Terminal.start(box, '--setup');
+  await again.shows('Found no further mail');
+  await again.answer('Another mail address');
+  await again.shows('Nothing was changed');
+});
+
+test('a broken file is named before any question, and with no terminal it points to --print', async ({
+  box,
+}) => {
+  expect(await box.run('--setup')).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/^.*terminal.*--print.*\n$/),
+  });
+  box.configure('{ Theme = ');
+  const terminal = await Terminal.start(box, '--setup');
+  await terminal.shows('Defaults/WMMail:1:11: expected a value');
+  await terminal.shows('exit 2');
+});
