@@ -38,7 +38,7 @@ function parseMbsync(text: string, folder: string): Place[] {
       path: resolveIn(folder, prefix),
       pattern: prefix.endsWith('/') ? '/**' : '*/**',
     };
-    return each.has('inbox') ? [folders, inbox] : [folders];
+    return each.has('inbox') ? [folders, { ...inbox, name: `${place.name} inbox` }] : [folders];
   });
 }
 

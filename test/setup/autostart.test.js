@@ -1,5 +1,4 @@
-import { expect, vi } from 'vitest';
-import { programsOnDisplay } from '../../src/setup/desktop.js';
+import { expect } from 'vitest';
 import { Desktop } from '../support/desktop.js';
 import { showsState } from '../support/looks.js';
 import { Maildir } from '../support/mail.js';
@@ -25,11 +24,11 @@ async function setUp(box, ...args) {
   await terminal.shows('exit 0');
 }
 
-/** The desktop started it, so only the end of X stops it. It must be gone before its home is. */
-async function endProgram({ server, box }) {
-  await server.stop();
-  vi.stubEnv('DISPLAY', box.env.DISPLAY);
-  await until(() => !programsOnDisplay().includes('wmmail'));
+/** The desktop started it, so the sandbox does not know it. It must be gone before its home is. */
+async function endProgram({ box }) {
+  const { stdout } = await box.exec('sh', ['-c', 'grep -lzxF "HOME=$HOME" /proc/[0-9]*/environ']);
+  const pid = stdout.match(/\d+/g).find((each) => box.read(`/proc/${each}/comm`) === 'WMMail\n');
+  process.kill(Number(pid), 'SIGKILL');
 }
 
 test('Window Maker, known only by its process, starts it at the next login', async ({ box }) => {
@@ -69,4 +68,3 @@ test('a full desktop gets an entry that starts the tray, whatever the file is ca
   await box.output('gio', ['launch', entry], { env: { NODE_OPTIONS: `--require ${recorder}` } });
   expect(await until(() => JSON.parse(box.read('args')))).toEqual(['--stay', '--tray', path]);
 });
-

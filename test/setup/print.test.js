@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { expect } from 'vitest';
 import { findThunderbirdAccounts } from '../../src/setup/thunderbird.js';
+import { codeBlocks } from '../support/docs.js';
 import { Dovecot, PASSWORD } from '../support/dovecot.js';
 import { Maildir, Mbox } from '../support/mail.js';
 import { test } from '../support/test.js';
@@ -21,25 +22,43 @@ async function print(box) {
   };
 }
 
-test('an account that mbsync has fetched becomes one wildcard entry', async ({ box }) => {
+test("the manual's mbsync recipe gives one wildcard entry, and then fetches by itself", async ({ box }) => {
   const dovecot = await Dovecot.start(box);
   for (const folder of ['', '', 'Lists.debian', 'Trash']) dovecot.maildir(folder).deliver();
-  mkdirSync(box.path('My Mail/work'), { recursive: true });
-  box.write(
-    '.mbsyncrc',
-    `IMAPStore work-remote\nHost 127.0.0.1\nPort ${dovecot.ports.imap}\nUser ann\nSSLType None\nAuthMechs PLAIN
-PassCmd "touch ran; echo ${PASSWORD}"\n
-MaildirStore work-local\n# Path ~/old/\nPath "~/My Mail/work/"\nInbox "~/My Mail/work/INBOX"\nSubFolders Verbatim\n
-Channel work\nFar :work-remote:\nNear :work-local:\nPatterns *\nCreate Near\nSyncState *\n`,
-  );
+  const server = `Host localhost\nPort ${dovecot.ports.imaps}\nCertificateFile ${dovecot.certificate.path}`;
+  box.write('.mbsyncrc', codeBlocks('docs/setup.md', 'mbsyncrc')[0].replace(/^Host .*/m, server));
+  box.write('bin/pass', `#!/bin/sh\necho ${PASSWORD}`, 0o755);
+  mkdirSync(box.path('Mail/work'), { recursive: true });
   await box.output('mbsync', ['-a']);
-  await box.output('rm', ['ran']);
-  box.write('.muttrc', 'set folder = "~/My Mail" spoolfile = +work/INBOX\n');
+  box.write('.muttrc', 'set folder = "~/Mail" spoolfile = +work/INBOX\n');
   expect(await print(box)).toEqual({
-    paths: ['maildir "~/My Mail/work/**"'],
+    paths: ['maildir "~/Mail/work/**"'],
     counts: ['work/INBOX 2', 'work/Lists/debian 1'],
     stderr: '',
   });
+
+  box.configure(codeBlocks('docs/setup.md', 'plist')[0]);
+  dovecot.maildir('Lists.debian').deliver();
+  const app = box.watch();
+  await app.shows({ unread: 4, problems: { length: 0 } });
+  await dovecot.kill();
+  app.signal('SIGUSR1');
+  await app.says(/ExecuteOnUpdate.*status 2/);
+});
+
+test("mbsync's other layouts are found", async ({ box }) => {
+  for (const path of ['My Mail/in', 'My Mail/in/.Lists', 'sync/uni-INBOX', 'sync/other', 'apart', 'rest/$a'])
+    new Maildir(box.path(path)).deliver();
+  box.write(
+    '.config/isyncrc',
+    `MaildirStore plus\n# Path ~/old/\nInbox "~/My Mail/in"\nSubFolders Maildir++\n
+MaildirStore uni-local\nPath ~/sync/uni-\n\nmaildirstore two\n  path ~/rest/$a/\n  inbox ~/apart\n`,
+  );
+  const { paths, counts } = await print(box);
+  expect(paths).toEqual(
+    ['My Mail/in/**', 'sync/uni-*/**', 'rest/$$a/**', 'apart/**'].map((path) => `maildir "~/${path}"`),
+  );
+  expect(counts).toEqual(['plus/Lists 1', 'plus/in 1', 'two inbox/apart 1', 'two/$a 1', 'uni/uni-INBOX 1']);
 });
 
 test("offlineimap's and mutt's places are found, each once, and nothing in their files is run", async ({
