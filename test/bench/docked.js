@@ -4,11 +4,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { mboxEntry, message } from '../support/mail.js';
 import { PROGRAM, toPlist } from '../support/sandbox.js';
 import { until } from '../support/until.js';
+import { generateMaildir } from './generate.js';
 import { cpuMs, median, report, residentMb } from './measure.js';
 
 const DELIVERIES = 41;
 /** Long enough for each delivery's alert and saved state to count towards its cost. */
-const BETWEEN_DELIVERIES_MS = 1100;
+export const BETWEEN_DELIVERIES_MS = 1100;
 
 const DELIVER = {
   mbox: ({ path }) => appendFileSync(path, mboxEntry()),
@@ -28,22 +29,25 @@ export function deliver(mailbox) {
   mailbox.unread++;
 }
 
-const settingsOf = ({ type, path }) => ({ Type: type, Options: { Path: path } });
+/** A still picture, so that the animation's own cost is not counted twice. */
+export const STILL = { Animations: { New: { Frames: ['Tray/new-1.xpm'] } } };
+
+export const settingsOf = ({ type, path }) => ({ Type: type, Options: { Path: path } });
 
 let runs = 0;
 
 /** Starts the icon with a fresh state, and waits until it has checked everything and given its alert. */
-export async function dock(box, Mailboxes, { nodeOptions = [], ...settings } = {}) {
+export async function dock(box, Mailboxes, { nodeOptions = [], args = [], ...settings } = {}) {
   const config = box.write(`run${++runs}/conf`, toPlist({ Mailboxes, ...settings }));
-  const env = { XDG_STATE_HOME: box.path(`state${runs}`) };
-  const app = box.spawn(process.execPath, [...nodeOptions, PROGRAM, '--verbose', config], { env });
+  const env = { XDG_STATE_HOME: box.path(`state${runs}`), XDG_CACHE_HOME: box.path(`cache${runs}`) };
+  const app = box.spawn(process.execPath, [...nodeOptions, PROGRAM, '--verbose', ...args, config], { env });
   await until(
     () => app.checks >= Mailboxes.length,
     () => app.stderr,
     120_000,
   );
   await sleep(2000);
-  return Object.assign(app, { config });
+  return Object.assign(app, { config, env });
 }
 
 /** Starts watching the count on the icon. The function that it gives resolves when that has changed. */
@@ -67,9 +71,7 @@ export async function benchDeliveries(box, desktop, big, mailcheckMs) {
     ['mbox by SIGUSR1', big.mbox, 'No'],
   ];
   for (const [name, mailbox, Watch] of kinds) {
-    // A still picture, so that the animation's own cost is not counted twice.
-    const Animations = { New: { Frames: ['Tray/new-1.xpm'] } };
-    const app = await dock(box, [{ ...settingsOf(mailbox), Watch }], { Animations });
+    const app = await dock(box, [{ ...settingsOf(mailbox), Watch }], STILL);
     const icon = await desktop.icon();
     const delays = [];
     const costs = [];
@@ -85,11 +87,29 @@ export async function benchDeliveries(box, desktop, big, mailcheckMs) {
     }
 
     await app.says(new RegExp(`${mailbox.unread} unread of ${mailbox.total}\n$`));
-    report(`delivery to changed icon, ${name}`, median(delays), 'ms', 50);
+    report(`delivery to changed icon, ${name}`, median(delays), 'ms', 10);
     report(`CPU per delivery, ${name}`, median(costs), 'ms', mailcheckMs / 50);
     report('the same as a mean, with warm-up', costs.reduce((sum, cost) => sum + cost) / DELIVERIES, 'ms');
     await app.stop();
   }
+}
+
+/** A bar is the watcher, and the icon follows it. */
+export async function benchFollower(box, desktop, mailbox) {
+  const watcher = await dock(box, [settingsOf(mailbox)], { ...STILL, args: ['--json'] });
+  const follower = box.spawn(process.execPath, [PROGRAM, watcher.config], { env: watcher.env });
+  const icon = await desktop.icon();
+  await sleep(2000);
+  const delays = [];
+  for (let turn = 0; turn < DELIVERIES; turn++) {
+    const changed = await watchCount(desktop, icon);
+    const startedAt = performance.now();
+    deliver(mailbox);
+    delays.push((await changed()) - startedAt);
+    await sleep(200);
+  }
+  report('delivery to changed icon, in a copy that follows', median(delays), 'ms', 10);
+  await Promise.all([follower.stop(), watcher.stop()]);
 }
 
 export async function benchStalls(box, big) {
@@ -114,19 +134,26 @@ export async function benchAtRest(box, { big, small }, bareMb) {
   const light = await dock(box, Object.values(small).map(settingsOf));
   const idle = await dock(box, Object.values(big).map(settingsOf));
   const animating = await dock(box, Object.values(big).map(settingsOf));
-  idle.signal('SIGUSR2');
-  // V8 tidies its heap and compiles the timer's path once, within three minutes of start-up.
-  await sleep(180_000);
-  const before = [idle, animating].map(cpuMs);
-  await sleep(60_000);
-  const [idleShare, animatingShare] = [idle, animating].map(
-    (app, index) => (cpuMs(app) - before[index]) / 600,
+  for (let index = 0; index < 300; index++) generateMaildir(box.path(`many/${index}`), 100);
+  const many = await dock(box, [{ Type: 'maildir', Options: { Path: box.path('many/*') } }]);
+  await until(() => many.checks >= 300);
+  for (const app of [idle, many]) app.signal('SIGUSR2');
+  // V8 tidies its heap, and the full counts that follow shortcuts are over, within two minutes.
+  await sleep(120_000);
+  const timed = [idle, animating, many];
+  const before = timed.map(cpuMs);
+  // Long enough to hold one of the slow checks of mailboxes that are watched.
+  await sleep(120_000);
+  const [idleShare, animatingShare, manyShare] = timed.map(
+    (app, index) => (cpuMs(app) - before[index]) / 1200,
   );
-  report('CPU over a minute, idle', idleShare, '%', 0.05);
-  report('CPU over a minute, animating', animatingShare, '%', 0.5);
-  report('memory above bare Node, docked', residentMb(light) - bareMb, 'MB', 20);
+  report('CPU, 300 quiet Maildirs', manyShare, '%', 0.2);
+  report('memory above bare Node, 300 quiet Maildirs', residentMb(many) - bareMb, 'MB', 25);
+  report('CPU, idle', idleShare, '%', 0.05);
+  report('CPU, animating', animatingShare, '%', 0.5);
+  report('memory above bare Node, docked', residentMb(light) - bareMb, 'MB', 12);
   report('the same at its peak', light.figure('status', 'VmHWM') / 1024 - bareMb, 'MB');
   report('memory above bare Node, all three big mailboxes', residentMb(animating) - bareMb, 'MB', 35);
   report('the same at its peak', animating.figure('status', 'VmHWM') / 1024 - bareMb, 'MB');
-  await Promise.all([light, idle, animating].map((app) => app.stop()));
+  await Promise.all([light, ...timed].map((app) => app.stop()));
 }

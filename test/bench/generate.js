@@ -2,7 +2,7 @@ import { closeSync, mkdirSync, openSync, writeFileSync, writeSync } from 'node:f
 import { join } from 'node:path';
 import { FROM_LINE } from '../support/mail.js';
 
-const isUnread = (index) => index % 50 === 49;
+const isUnread = (index, oneIn) => index % oneIn === oneIn - 1;
 
 const PROSE = 'From time to time we meet, and the minutes of that meeting are sent to all who were there.\n';
 const BODY = `Dear all,\n\n${`>${PROSE}`}${'The quarterly figures are in, and they look much like those of the quarter before.\n'.repeat(22)}`;
@@ -19,39 +19,38 @@ function header(index) {
   return `Return-Path: <ann@example.org>\n${[1, 2, 3, 4].map(hop).join('')}From: Ann <ann@example.org>\nTo: bob@example.org\nSubject: Report ${index}\nDate: Mon, 5 Jan 2026 10:00:00 +0000\nMessage-ID: <bench${index}@example.org>\nMIME-Version: 1.0\n`;
 }
 
-const counts = (total) => ({ total, unread: Math.floor(total / 50) });
+const counts = (total, oneIn) => ({ total, unread: Math.floor(total / oneIn) });
 
 /** About 10 kB a message, with an attachment in every tenth. */
-export function generateMbox(path, total) {
+export function generateMbox(path, total, oneIn = 50, attached = attachment()) {
   const file = openSync(path, 'w');
-  const attached = attachment();
   for (let index = 0; index < total; index++) {
-    const status = isUnread(index) ? '' : 'Status: RO\n';
+    const status = isUnread(index, oneIn) ? '' : 'Status: RO\n';
     writeSync(file, `${FROM_LINE}${header(index)}${status}\n${BODY}${index % 10 === 0 ? attached : ''}\n`);
   }
   closeSync(file);
-  return { type: 'mbox', path, ...counts(total) };
+  return { type: 'mbox', path, ...counts(total, oneIn) };
 }
 
-export function generateMaildir(path, total) {
+export function generateMaildir(path, total, oneIn = 50) {
   for (const folder of ['tmp', 'new', 'cur']) mkdirSync(join(path, folder), { recursive: true });
   for (let index = 0; index < total; index++) {
     const name = `${1_700_000_000 + index}.M${index}P4242.mail.example.org`;
     writeFileSync(
-      join(path, isUnread(index) ? `new/${name}` : `cur/${name}:2,S`),
+      join(path, isUnread(index, oneIn) ? `new/${name}` : `cur/${name}:2,S`),
       `${header(index)}\nText.\n`,
     );
   }
-  return { type: 'maildir', path, ...counts(total) };
+  return { type: 'maildir', path, ...counts(total, oneIn) };
 }
 
-export function generateMh(path, total) {
+export function generateMh(path, total, oneIn = 50) {
   mkdirSync(path, { recursive: true });
-  const unseen = [];
   for (let index = 0; index < total; index++) {
     writeFileSync(join(path, String(index + 1)), `${header(index)}\nText.\n`);
-    if (isUnread(index)) unseen.push(index + 1);
   }
-  writeFileSync(join(path, '.mh_sequences'), `unseen: ${unseen.join(' ')}\n`);
-  return { type: 'mh', path, ...counts(total) };
+  const unseen = Array.from({ length: total / oneIn }, (_, index) => (index + 1) * oneIn);
+  // nmh writes a run of numbers as a range.
+  writeFileSync(join(path, '.mh_sequences'), `unseen: ${oneIn === 1 ? `1-${total}` : unseen.join(' ')}\n`);
+  return { type: 'mh', path, ...counts(total, oneIn) };
 }

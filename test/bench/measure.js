@@ -5,11 +5,12 @@ const RUNS = 11;
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-/** Median milliseconds of each command, taking turns so that noise falls on all alike. `check` sees each output. */
+/** Median milliseconds of each command, taking turns so that noise falls on all alike. `before` is not timed, and `check` sees each output. */
 export function timeCommands(box, commands) {
   const times = Object.fromEntries(Object.keys(commands).map((name) => [name, []]));
   for (let run = 0; run <= RUNS; run++) {
-    for (const [name, { argv, check }] of Object.entries(commands)) {
+    for (const [name, { argv, check, before }] of Object.entries(commands)) {
+      before?.();
       const startedAt = performance.now();
       const { stdout, stderr } = spawnSync(argv[0], argv.slice(1), { env: box.env, encoding: 'utf8' });
       // The first run warms the cache.

@@ -1,23 +1,29 @@
+import { rmSync } from 'node:fs';
 import { PROGRAM, toPlist } from '../support/sandbox.js';
 import { report, timeCommands } from './measure.js';
 
-function once(box, { type, path, total, unread }) {
-  const config = box.write(`${path}.conf`, toPlist({ Mailboxes: [{ Type: type, Options: { Path: path } }] }));
-  const check = (output) => output.includes(`"unread":${unread},"total":${total},`);
-  return { argv: [process.execPath, PROGRAM, '--once', '--json', config], check };
+export const configFor = (box, { type, path }) =>
+  box.write(`${path}.conf`, toPlist({ Mailboxes: [{ Type: type, Options: { Path: path } }] }));
+
+export const hasCounts = (output, { unread, total }) =>
+  output.includes(`"unread":${unread},"total":${total},`);
+
+export function once(box, mailbox, before) {
+  const argv = [process.execPath, PROGRAM, '--once', '--json', configFor(box, mailbox)];
+  return { argv, check: (output) => hasCounts(output, mailbox), before };
 }
 
 const numbersIn = (text) => text.match(/\d+/g).map(Number);
 const hasAll = (output, ...numbers) => numbers.every((number) => numbersIn(output).includes(number));
 
-/** Cold counts, beside the peers. Gives mailcheck's time. */
+/** First-ever counts, beside the peers. Gives mailcheck's time. */
 export function benchOnce(box, { big, tenth, empty }) {
   const { mbox, maildir, mh } = big;
   box.write('.mh_profile', 'Path: .\nUnseen-Sequence: unseen\n');
   const ours = Object.keys(big).flatMap((type) =>
     Object.entries({ big, tenth, empty }).map(([size, set]) => [
       `--once, ${size} ${type}`,
-      once(box, set[type]),
+      once(box, set[type], () => rmSync(box.path('.cache'), { recursive: true, force: true })),
     ]),
   );
   const ms = timeCommands(box, {
@@ -37,7 +43,7 @@ export function benchOnce(box, { big, tenth, empty }) {
   for (const [name, time] of Object.entries(ms)) report(name, time, 'ms');
 
   const net = (size, type) => ms[`--once, ${size} ${type}`] - ms[`--once, empty ${type}`];
-  report('mbox, whole process / mailcheck', ms['--once, big mbox'] / ms['mailcheck -c'], 'x', 0.6);
+  report('mbox, whole process / mailcheck', ms['--once, big mbox'] / ms['mailcheck -c'], 'x', 0.85);
   report('grep -c / mailcheck', ms['grep -c'] / ms['mailcheck -c'], 'x');
   report('Maildir less an empty one / mlist -i', net('big', 'maildir') / ms['mlist -i'], 'x', 2.5);
   report('MH less an empty one / flist', net('big', 'mh') / ms.flist, 'x');

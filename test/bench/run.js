@@ -1,13 +1,15 @@
-// npm run bench [-- once deliveries stalls rest imap wmbiff]. docs/performance.md explains the figures.
+// npm run bench [-- once starts deliveries unread stalls rest imap folders panel wmbiff]. docs/performance.md explains the figures.
 import { cpus } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Desktop } from '../support/desktop.js';
 import { Sandbox } from '../support/sandbox.js';
-import { benchAtRest, benchDeliveries, benchStalls } from './docked.js';
+import { benchAtRest, benchDeliveries, benchFollower, benchStalls } from './docked.js';
 import { generateMaildir, generateMbox, generateMh } from './generate.js';
 import { benchImap } from './imap.js';
 import { report, residentMb } from './measure.js';
 import { benchOnce } from './once.js';
+import { benchStarts } from './starts.js';
+import { benchMuchUnread } from './unread.js';
 import { benchWmbiff } from './wmbiff.js';
 
 const parts = process.argv.slice(2);
@@ -29,6 +31,8 @@ try {
 
   const mailcheckMs = (wants('once') || wants('deliveries')) && benchOnce(box, { big, tenth, empty });
 
+  if (wants('starts')) await benchStarts(box, { big, empty });
+
   const bare = box.spawn(process.execPath, ['-e', 'setInterval(() => {}, 1e6)']);
   await sleep(1000);
   const bareMb = residentMb(bare);
@@ -37,6 +41,8 @@ try {
   const desktop = await Desktop.start(box);
   await desktop.startWindowManager('wmaker');
   if (wants('deliveries')) await benchDeliveries(box, desktop, big, mailcheckMs);
+  if (wants('deliveries')) await benchFollower(box, desktop, big.mbox);
+  if (wants('unread')) await benchMuchUnread(box, bareMb);
   if (wants('stalls')) await benchStalls(box, big);
   if (wants('rest')) await benchAtRest(box, { big, small }, bareMb);
   if (wants('imap')) await benchImap(box, desktop, bareMb);

@@ -146,7 +146,9 @@ async function tell(box, { type, oldMail }, steps, isWatched) {
   for (const [index, [step, choice]] of steps.entries()) {
     // Mostly among the latest, where it matters.
     const message = mail.messages.at(choice % 5 ? -1 - (choice % 7) : choice % mail.messages.length);
-    if (step === 'rename' && !model.isUnreadingNews && message?.wasSeenRead && !message.isRead) await check();
+    // Nor can it be known as old if it is renamed too, or the cache is damaged.
+    const isMarkedUnread = ({ wasSeenRead, isRead }) => wasSeenRead && !isRead && !model.isUnreadingNews;
+    if ((step === 'rename' || step === 'kill') && mail.messages.some(isMarkedUnread)) await check();
     if (step === 'deliver') mail.deliver({ subject: `m${index}`, isRead: false });
     else if (step === 'flag' && message && !model.isFlagless) {
       // In a Maildir, a message must have been seen as read to be known as old, by its present name.

@@ -1,0 +1,39 @@
+import { once as nextEvent } from 'node:events';
+import { PROGRAM } from '../support/sandbox.js';
+import { deliver } from './docked.js';
+import { median, report, timeCommands } from './measure.js';
+import { configFor, hasCounts, once } from './once.js';
+
+const RUNS = 15;
+
+/** Until a copy that keeps running has printed its first status. */
+async function timeStart(box, mailbox) {
+  const config = configFor(box, mailbox);
+  const startedAt = performance.now();
+  const app = box.spawn(process.execPath, [PROGRAM, '--watch', '--json', config]);
+  await nextEvent(app.process.stdout, 'data');
+  const result = { ms: performance.now() - startedAt, mb: app.figure('io', 'rchar') / 1e6 };
+  if (!hasCounts(app.stdout, mailbox)) throw new Error(`Wrong counts: ${app.stdout}`);
+  await app.stop();
+  return result;
+}
+
+/** Starts after the first, with a message appended to the mbox before each. */
+export async function benchStarts(box, { big, empty }) {
+  for (const type of ['mbox', 'maildir']) {
+    const change = () => type === 'mbox' && deliver(big.mbox);
+    await timeStart(box, big[type]);
+    const starts = [];
+    for (let run = 0; run < RUNS; run++) {
+      change();
+      starts.push({ big: await timeStart(box, big[type]), empty: await timeStart(box, empty[type]) });
+    }
+    const medianMs = (size) => median(starts.map((start) => start[size].ms));
+    report(`later start, ${type} / an empty one`, medianMs('big') / medianMs('empty'), 'x', 1.25);
+    report(`read at a later start, ${type}`, Math.max(...starts.map((start) => start.big.mb)), 'MB', 10);
+
+    const ms = timeCommands(box, { big: once(box, big[type], change), empty: once(box, empty[type]) });
+    report(`later --once, ${type}`, ms.big, 'ms');
+    report(`later --once, ${type} / an empty one`, ms.big / ms.empty, 'x', 1.25);
+  }
+}
