@@ -16,6 +16,10 @@ export interface SearchListener {
 
 const locationsOf = (matches: Match[] | undefined) => matches?.map(({ location }) => location).join('\n');
 
+/** Servers list folders in any order. */
+const inboxFirst = (a: Match, b: Match) =>
+  Number(b.name === 'INBOX') - Number(a.name === 'INBOX') || (a.path < b.path ? -1 : 1);
+
 /** Keeps up with what one entry's pattern matches. */
 export class PatternSearch {
   /** The last good result, less what is left out. Undefined until there has been one. */
@@ -124,7 +128,7 @@ export class PatternSearch {
     try {
       const found = await this.source.listMatches?.(reason);
       this.isLiteral = !found;
-      hasChanged = (!found || found !== this.found) && (this.#select(found ?? []) || !found);
+      if (found !== this.found || !found) hasChanged = this.#select(found ?? []) || this.isLiteral;
       this.#error = undefined;
       this.#failures = 0;
     } catch (error) {
@@ -145,7 +149,7 @@ export class PatternSearch {
   #select(found: Match[]): boolean {
     this.found = found;
     const wanted = found.filter((match) => !isLeftOut(this.#entry.pattern, match));
-    const matches = wanted.filter(({ fault }) => fault === undefined);
+    const matches = wanted.filter(({ fault }) => fault === undefined).sort(inboxFirst);
     this.#unsearched = wanted.filter(({ fault }) => fault !== undefined);
     this.#tooMany = undefined;
     if (matches.length > LIMITS.matches) {

@@ -3,6 +3,7 @@ import { expect, vi } from 'vitest';
 import { Problems } from '../../src/common/problems.js';
 import { findUsualMailboxes } from '../../src/config/usual-mailboxes.js';
 import { Roster } from '../../src/monitor/roster.js';
+import { Dovecot } from '../support/dovecot.js';
 import { Maildir } from '../support/mail.js';
 import { PROGRAM } from '../support/sandbox.js';
 import { load, test } from '../support/test.js';
@@ -182,4 +183,20 @@ test('finds inboxes with no configuration', async ({ box }) => {
   expect((await findUsualMailboxes()).map(({ name, type }) => `${type} ${name}`)).toEqual(
     ['a/Inbox', '.maildir', '~/mail/a/Inbox', 'b/c/INBOX', 'post'].map((name) => `maildir ${name}`),
   );
+});
+
+test('a server that is down at first shows as one mailbox, then as its folders', async ({ box }) => {
+  const dovecot = await Dovecot.start(box);
+  for (const folder of ['Lists.a', 'Lists.b', 'Trash']) dovecot.maildir(folder).deliver();
+  await dovecot.kill();
+  const exact = dovecot.settings('imap', { Folder: 'Lists/b' }, { Name: 'Exact' });
+  const pattern = dovecot.settings('imap', { Folder: '**' }, { Name: 'Work' });
+  const named = (...names) => ({ length: names.length, ...names.map((name) => ({ name, error: null })) });
+  box.configure({ Mailboxes: [pattern, exact] });
+  const watcher = box.watch();
+  await watcher.shows({ mailboxes: [{ name: 'Work', error: /refused/ }] });
+  await dovecot.run();
+  await watcher.shows({ unread: 2, mailboxes: named('Work/INBOX', 'Work/Lists/a', 'Exact') });
+  box.configure({ Mailboxes: [{ ...pattern, Exclude: 'Lists/a' }] });
+  await watcher.shows({ unread: 1, mailboxes: named('Work/INBOX', 'Work/Lists/b') });
 });

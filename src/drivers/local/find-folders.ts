@@ -82,8 +82,6 @@ class Walk {
     const progress = startOf(this.pattern.slice(root.length).replace(/^\//, ''));
     await this.#visit({ path: root, location: root, progress });
     for (const link of this.#links) if (!leadsUpward(link.location)) await this.#visit(link);
-    const depth = ({ location }: FoundFolder) => Number(location !== root);
-    this.found.sort((a, b) => depth(a) - depth(b) || (a.name < b.name ? -1 : 1));
   }
 
   async #visit(place: Place): Promise<void> {
