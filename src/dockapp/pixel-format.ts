@@ -1,8 +1,8 @@
+import { endianness } from 'node:os';
 import type { Screen, Setup } from 'x11';
 import type { Area, Image } from './image.js';
 
 const TRUE_COLOR = 4;
-const IS_BIG_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 0;
 
 /** Turns an 8-bit value into its bits of a pixel. */
 function channelTable(mask: number): Uint32Array {
@@ -31,7 +31,7 @@ export class PixelFormat {
       this.#padBytes <= 4 &&
       visual.red_mask === 0xff0000 &&
       visual.blue_mask === 0xff &&
-      this.#isBigEndian === IS_BIG_ENDIAN;
+      this.#isBigEndian === (endianness() === 'BE');
     this.#channels = [
       channelTable(visual.red_mask),
       channelTable(visual.green_mask),

@@ -1,3 +1,4 @@
+import { endianness } from 'node:os';
 import { interface as dbus } from '@particle/dbus-next';
 import { escapeMarkup } from '../../common/plain-text.js';
 import type { Image } from '../../dockapp/image.js';
@@ -11,9 +12,8 @@ const PIXMAPS = 'a(iiay)';
 const NAME = 'WMMail';
 
 function toPixmap({ width, height, pixels }: Image): Pixmap {
-  const bytes = Buffer.alloc(4 * pixels.length);
-  pixels.forEach((pixel, index) => bytes.writeUInt32BE(pixel, 4 * index));
-  return [width, height, bytes];
+  const bytes = Buffer.from(pixels.slice().buffer);
+  return [width, height, endianness() === 'LE' ? bytes.swap32() : bytes];
 }
 
 /** The icon as a StatusNotifierItem: the tray reads its properties, and again at each signal. */

@@ -16,17 +16,16 @@ const LOWER_RIGHT = { x: Infinity, y: 0 };
 /** The least area that holds what all the images show. */
 function inkedArea(images: Image[]): Area {
   let [left, top, right, bottom] = [KEPT.width, KEPT.height, 0, 0];
-  for (const { pixels, width } of images) {
-    pixels.forEach((pixel, index) => {
-      if (!pixel) return;
-      const [x, y] = [index % width, Math.floor(index / width)];
-      [left, right, top, bottom] = [
-        Math.min(left, x),
-        Math.max(right, x + 1),
-        Math.min(top, y),
-        Math.max(bottom, y + 1),
-      ];
-    });
+  for (const { pixels, width, height } of images) {
+    for (let y = 0; y < height; y++) {
+      const row = pixels.subarray(y * width, (y + 1) * width);
+      const first = row.findIndex(Boolean);
+      if (first < 0) continue;
+      left = Math.min(left, first);
+      right = Math.max(right, row.findLastIndex(Boolean) + 1);
+      top = Math.min(top, y);
+      bottom = Math.max(bottom, y + 1);
+    }
   }
   return right > 0 ? { x: left, y: top, width: right - left, height: bottom - top } : { x: 0, y: 0, ...KEPT };
 }
