@@ -19,7 +19,7 @@ export interface TrayOptions {
 }
 
 /** Each step of an animation wakes the bus and the tray too, so it is short. */
-const ANIMATION_MS = 5000;
+const ANIMATION_MS = 4000;
 /** What a StatusNotifierItem offers. A tray scales the nearest of them, or the largest. */
 const SIDES = [22, 48];
 const PATIENCE_MS = 5000;
