@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { causeOf, failure } from '../../common/errors.js';
 import type { Appearance, MailState } from '../../config/settings.js';
-import { readXpm, renderXpm } from '../../dockapp/xpm.js';
+import { readXpm, renderXpm, type Xpm } from '../../dockapp/xpm.js';
 import { type Frame, TILE } from './tile.js';
 
 export interface Animation<Loaded> {
@@ -25,6 +25,13 @@ export async function readFrame(path: string, side: number, lookUp: LookUpColor)
     throw failure(large ?? path, error);
   });
   return { image, tile: large ? 2 * TILE : TILE };
+}
+
+/** Reads a frame in each size that it has, with no colour looked up, and throws at a fault. */
+export async function checkFrame(path: string): Promise<Xpm> {
+  const large = largeFrameOf(path);
+  if (large) await readXpm(large);
+  return readXpm(path);
 }
 
 /** For each state, the first choice of animation whose frames all load. Each file is loaded, and warned of, once. */
