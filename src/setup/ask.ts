@@ -4,6 +4,7 @@ import * as prompts from '@clack/prompts';
 import { plainText } from '../common/plain-text.js';
 
 const HABIT_MS = 600;
+const MARGIN_COLUMNS = 4;
 
 /** Ctrl-C or Escape. */
 export class Cancelled extends Error {}
@@ -87,11 +88,19 @@ export async function whileShowing<T>(message: string, work: Promise<T>): Promis
   }
 }
 
+/** Breaks lines between words, where the terminal would break them within. */
+function wrapped(message: string): string {
+  const width = Math.max(process.stdout.columns - MARGIN_COLUMNS, 20);
+  return plainText(message)
+    .replace(new RegExp(`(.{1,${width}}|\\S+)(?: +|$)`, 'g'), '$1\n')
+    .trimEnd();
+}
+
 export const say = {
   first: (title: string) => prompts.intro(title),
-  note: (message: string) => prompts.log.info(plainText(message)),
-  success: (message: string) => prompts.log.success(plainText(message)),
-  fault: (message: string) => prompts.log.error(plainText(message)),
+  note: (message: string) => prompts.log.info(wrapped(message)),
+  success: (message: string) => prompts.log.success(wrapped(message)),
+  fault: (message: string) => prompts.log.error(wrapped(message)),
   listing: (title: string, text: string) =>
     prompts.log.step([plainText(title), ...text.trimEnd().split('\n')].join('\n')),
   last: (message: string) => prompts.outro(plainText(message)),

@@ -118,7 +118,9 @@ export async function planAutostart(configPath: string): Promise<Autostart> {
     ? { file: inConfigHome('autostart/WMMail.desktop'), text: desktopEntry(command), isScript: false }
     : desktop && changeFor(desktop, command);
   const old = change && (await readIfExists(change.file).catch(() => undefined));
-  const isSetUp = isFull ? old !== undefined : /^[^#\n]*\bwmmail(\.cjs)?(?![\w./-])/im.test(old?.toString() ?? '');
+  const isSetUp = isFull
+    ? old !== undefined
+    : /^[^#\n]*\bwmmail(\.cjs)?(?![\w./-])/im.test(old?.toString() ?? '');
   return { command, hasDock, change, isSetUp };
 }
 

@@ -102,7 +102,7 @@ async function offerToStart(autostart: Autostart): Promise<string> {
   // All is written by now, so Ctrl-C only declines.
   if (!(await confirm('Start WMMail now?').catch(() => false))) return `Start it with: ${autostart.command}`;
   startNow(autostart);
-  return `WMMail is starting in the ${autostart.hasDock ? 'dock' : 'system tray'}.`;
+  return `WMMail is starting: look for its ${autostart.hasDock ? 'tile' : 'icon in the system tray'}.`;
 }
 
 async function converse(path: string, address: string | undefined): Promise<string> {

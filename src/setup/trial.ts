@@ -34,8 +34,9 @@ export async function locationsOf(entries: MailboxSettings[]): Promise<string[]>
   return mailboxes.flatMap(({ source }) => source.location ?? []);
 }
 
+/** "By hand" lifts the pause that follows a refused login. */
 export async function count(entry: Entry): Promise<Status> {
-  return checkOnce(await open(entry), { previews: 0, problems: unprinted() });
+  return checkOnce(await open(entry), { reason: 'by hand', previews: 0, problems: unprinted() });
 }
 
 export function describeCounts({ unread, total, mailboxes }: Status): string {
