@@ -21,6 +21,10 @@ export class ImapClient {
     return Object.assign(new ImapClient(), { flow });
   }
 
+  create(folder) {
+    return this.flow.mailboxCreate(folder);
+  }
+
   append(folder, options, flags = []) {
     return this.flow.append(folder, message(options).replaceAll('\n', '\r\n'), flags);
   }
@@ -38,6 +42,11 @@ export class ImapClient {
   async markRead(folder, number) {
     await this.flow.mailboxOpen(folder);
     await this.flow.messageFlagsAdd(String(number), ['\\Seen']);
+  }
+
+  async markUnread(folder, number) {
+    await this.flow.mailboxOpen(folder);
+    await this.flow.messageFlagsRemove(String(number), ['\\Seen']);
   }
 
   async remove(folder, number) {

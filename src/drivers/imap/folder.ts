@@ -24,6 +24,8 @@ export interface WantedFolder {
   mostAgeMs: number;
 }
 
+const SMALL_FOLDER = 1000;
+
 export class MissingFolder extends Error {}
 
 async function open(connection: Connection, wireName: string, command: OpenFolder['command']) {
@@ -60,6 +62,14 @@ async function openFirstOf(connection: Connection, names: string[], command: Ope
   return first as Rejection;
 }
 
+/**
+ * To Cyrus a deleted folder stays empty, even once it is made again. The plainer servers hide more than that
+ * from an open folder: Courier its deletion, Mailutils also what was read. Opening a small one costs little.
+ */
+function isWorthReopening({ messages = 0 }: OpenFolder, connection: Connection): boolean {
+  return messages <= (connection.offers('ESEARCH') ? 0 : SMALL_FOLDER);
+}
+
 /** Makes the wanted folder the open one, with the server's latest view of it. */
 export async function enterFolder(connection: Connection, wanted: WantedFolder): Promise<OpenFolder> {
   const { folder, wasPushed } = connection;
@@ -73,9 +83,9 @@ export async function enterFolder(connection: Connection, wanted: WantedFolder):
   ) {
     // Without a NOOP, a server may answer from its old view. After a push that
     // view is fresh, and a NOOP would only make it read a large folder again.
-    if (!wasPushed) await connection.run('NOOP');
+    if (!wasPushed && !isWorthReopening(folder, connection)) await connection.run('NOOP');
     folder.uidNext = undefined;
-    return folder;
+    if (!isWorthReopening(folder, connection)) return folder;
   }
 
   const names = [...new Set([wireName ?? [], wireNamesOf(name, connection)].flat())];

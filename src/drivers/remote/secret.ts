@@ -10,8 +10,7 @@ export interface Secret {
 }
 
 async function runSecretCommand(label: string, command: string, secrets: string[]): Promise<string> {
-  const options = { label, capture: true, secrets };
-  const output = await runShell(command, options);
+  const output = await runShell(command, { label, capture: true, secrets });
   const [value] = (label === 'TokenCommand' ? output.trim() : output).split(/\r?\n/, 1);
   if (!value) throw new Error(`${label} printed nothing`);
   return value;
