@@ -61,6 +61,7 @@ test('new mailboxes come first, then failing ones, then unread; the quiet ones s
     mailbox('Earlier', null, { state: 'new', arrivedAt: 1 }),
     mailbox('Latest', 1, { state: 'new', arrivedAt: 2 }),
     mailbox('Calm', 0),
+    mailbox('Slow', null, { isPending: true }),
   ];
   expect(linesOf(rowsOf(mailboxes, { problems: ['no sound player'] }))).toEqual([
     'New mail|2 unread',
@@ -72,6 +73,7 @@ test('new mailboxes come first, then failing ones, then unread; the quiet ones s
     'Unread|1 of 9',
     '?|(unknown sender)|5 min|(no subject)',
     'Typo|path not found',
+    'Slow|Checking…',
     'Quiet, Calm|2 quiet',
     'Check now|Acknowledge|Snooze',
   ]);

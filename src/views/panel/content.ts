@@ -20,7 +20,7 @@ export interface Content {
   /** The latest arrival first. */
   fresh: MailboxStatus[];
   failures: Notice[];
-  /** Those with unread mail, then those whose path is missing. */
+  /** Those with unread mail, then those that are missing or not yet checked. */
   others: MailboxStatus[];
   quiet: MailboxStatus[];
 }
@@ -48,6 +48,8 @@ function failureOf([text, mailboxes]: [string, MailboxStatus[]]): Notice {
   };
 }
 
+const isInDoubt = ({ isMissing, isPending }: MailboxStatus) => isMissing || isPending;
+
 export function contentOf({ mailboxes, problems }: Status): Content {
   const rest = mailboxes.filter(({ state }) => state !== 'new');
   const sound = rest.filter(({ unread, error }) => !unread && error === null);
@@ -56,10 +58,10 @@ export function contentOf({ mailboxes, problems }: Status): Content {
     problems: problems.map((text) => ({ title: '', text })),
     fresh: mailboxes
       .filter(({ state }) => state === 'new')
-      .sort((a, b) => b.arrivedAt - a.arrivedAt || latest(b) - latest(a)),
+      .sort((a, b) => latest(b) - latest(a) || b.arrivedAt - a.arrivedAt),
     failures: Array.from(groupByError(mailboxes), failureOf),
-    others: [...rest.filter(({ unread }) => unread), ...sound.filter(({ isMissing }) => isMissing)],
-    quiet: sound.filter(({ isMissing }) => !isMissing),
+    others: [...rest.filter(({ unread }) => unread), ...sound.filter(isInDoubt)],
+    quiet: sound.filter((mailbox) => !isInDoubt(mailbox)),
   };
 }
 
@@ -69,11 +71,14 @@ export function titleOf(status: Status): string {
   if (unread > 0) return say('Unread mail');
   // With a mailbox out of reach, nobody can say that there is no mail.
   if (hasTrouble(status)) return say('Something is wrong');
+  if (mailboxes.some(({ isPending }) => isPending)) return say('Checking…');
   return mailboxes.length === 0 ? say('No mailboxes') : say('No unread mail');
 }
 
-export function countsOf({ state, unread, total, isMissing }: MailboxStatus): string {
+export function countsOf({ state, unread, total, isMissing, isPending }: MailboxStatus): string {
+  if (isPending) return say('Checking…');
   if (isMissing) return say('path not found');
+  if (total === 0) return say('no mail');
   if (unread === null) return state === 'new' ? say('new') : '';
   return total === null ? String(unread) : say('{unread} of {total}', { unread, total });
 }

@@ -80,8 +80,8 @@ export function noticeRow(sheet: Sheet, { title, text, mailbox }: Notice, mostLi
   };
 }
 
-/** A remark just above the foot. */
-export function noteRow(sheet: Sheet, text: string): Row {
+function snoozeRow(sheet: Sheet, until: string): Row {
+  const text = say('Snoozed until {time}', { time: sayTime(Date.parse(until)) });
   const slot = { left: MARGIN, right: sheet.right, y: 3, align: 'center' as const };
   const label = sheet.label(text, { style: 'regular', color: 0x5c4708 }, slot);
   return { height: LINE + 6, marks: [sheet.band(0, LINE + 6, FOOT.note), sheet.rule(0, 0xe8d89c), label] };
@@ -172,7 +172,5 @@ function buttonRow(sheet: Sheet, status: Status): Row {
 
 export function footRows(sheet: Sheet, status: Status): Row[] {
   const { snoozedUntil } = status;
-  const notes =
-    snoozedUntil === null ? [] : [say('Snoozed until {time}', { time: sayTime(Date.parse(snoozedUntil)) })];
-  return [...notes.map((note) => noteRow(sheet, note)), buttonRow(sheet, status)];
+  return [...(snoozedUntil === null ? [] : [snoozeRow(sheet, snoozedUntil)]), buttonRow(sheet, status)];
 }

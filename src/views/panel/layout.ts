@@ -2,7 +2,7 @@
 import type { MailboxStatus, Status } from '../../monitor/status.js';
 import { sayCounted } from '../../words/words.js';
 import { type Content, contentOf, type Notice } from './content.js';
-import { footRows, noteRow, NOTICE_LINE, noticeRow, titleRow } from './frame.js';
+import { footRows, NOTICE_LINE, noticeRow, titleRow } from './frame.js';
 import { cardRow, headingRow, HEIGHTS, lineRow, moreRow, quietRow, tableOf } from './rows.js';
 import type { Row, Sheet } from './sheet.js';
 
@@ -85,14 +85,13 @@ export function widthFor({ mailboxes }: Status): number {
   return mailboxes.filter(({ newest }) => newest.length > 0).length > FEW ? WIDTHS.crowded : WIDTHS.usual;
 }
 
-/** The panel from top to bottom, no taller than `height`. `note` is a remark to show above the foot. */
-export function layOut(sheet: Sheet, status: Status, height: number, note?: string): Row[] {
+/** The panel from top to bottom, no taller than `height`. */
+export function layOut(sheet: Sheet, status: Status, height: number): Row[] {
   const content = contentOf(status);
   const [firstQuiet, ...moreQuiet] = content.quiet;
   const top = [titleRow(sheet, status)];
   const bottom = [
     ...(firstQuiet ? [quietRow(sheet, [firstQuiet, ...moreQuiet])] : []),
-    ...(note ? [noteRow(sheet, note)] : []),
     ...footRows(sheet, status),
   ];
   const taken = heightOf([...top, SPACER, SPACER, ...bottom]);

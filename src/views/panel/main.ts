@@ -50,7 +50,7 @@ process.on('message', (message: ToPanel) => {
   void opening.then(async (view) => {
     if (message.type === 'pointer') view.pointerMoved({ isOnTile: message.isOnTile });
     else {
-      await view.show(message.status, message.canOpen);
+      await view.show(message.status);
       await tell({ type: 'drawn' });
     }
   });

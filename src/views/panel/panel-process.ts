@@ -22,7 +22,6 @@ function launch(showing: Showing): ChildProcess {
 
 /** The panel's process, as the icon sees it. A crash or a hang there is only a failure here. */
 export class PanelProcess {
-  isUp = false;
   #child: ChildProcess | undefined;
   /** Runs while a drawing is awaited. */
   #deadline: NodeJS.Timeout | undefined;
@@ -48,8 +47,8 @@ export class PanelProcess {
   }
 
   /** One drawing at a time; of those that wait, only the latest is made. */
-  draw(status: Status, canOpen: boolean[]): void {
-    this.#next = { type: 'status', status, canOpen };
+  draw(status: Status): void {
+    this.#next = { type: 'status', status };
     if (!this.#deadline) this.#drawNext();
   }
 
@@ -82,10 +81,7 @@ export class PanelProcess {
     if (!this.#child) return;
     if (message.type === 'command') this.onCommand(message.command);
     else if (message.type === 'failure') this.#end(message.cause);
-    else {
-      this.isUp = true;
-      this.#drawNext();
-    }
+    else this.#drawNext();
   }
 
   #end(failure: string | undefined): void {

@@ -11,7 +11,7 @@ const REST_MS = 400;
 /** Shows who wrote while the pointer rests on the icon. All of the work is done by a process that then ends. */
 export class Panel {
   #font: string | undefined;
-  #canOpen: boolean[] = [];
+  #notBefore = 0;
   #status: Status | undefined;
   #process: PanelProcess | undefined;
   #isWanted = false;
@@ -26,26 +26,28 @@ export class Panel {
     process.on('exit', () => this.dismiss());
   }
 
-  configure({ appearance, mailboxes }: Settings): void {
+  configure({ appearance }: Settings): void {
     this.#font = appearance.panelFont;
-    this.#canOpen = mailboxes.map(({ actions }) => Boolean(actions.executeOnClick));
   }
 
   update(status: Status): void {
     this.#status = status;
-    this.#process?.draw(status, this.#canOpen);
+    this.#process?.draw(status);
   }
 
   pointerCame(): void {
     this.#isWanted = true;
     if (this.#process) this.#process.tell({ type: 'pointer', isOnTile: true });
-    else void this.#start('smooth', Date.now() + REST_MS);
+    else {
+      this.#notBefore = Date.now() + REST_MS;
+      void this.#start('smooth');
+    }
   }
 
-  /** A panel that is up stays for a moment, since the pointer may be on its way there. */
+  /** Once the panel may be up, it decides for itself: the pointer may be on its way there. */
   pointerLeft(): void {
     this.#isWanted = false;
-    if (this.#process?.isUp) this.#process.tell({ type: 'pointer', isOnTile: false });
+    if (Date.now() >= this.#notBefore) this.#process?.tell({ type: 'pointer', isOnTile: false });
     else this.dismiss();
   }
 
@@ -55,11 +57,17 @@ export class Panel {
     this.#process = undefined;
   }
 
-  async #start(lettering: Showing['lettering'], notBefore = 0): Promise<void> {
+  async #start(lettering: Showing['lettering']): Promise<void> {
     // This fails only for a window that has just been closed.
     const tile = await this.window.locate().catch(() => undefined);
     if (!tile || !this.#isWanted || this.#process) return;
-    const showing = { display: this.display.name, tile, font: this.#font, lettering, notBefore };
+    const showing = {
+      display: this.display.name,
+      tile,
+      font: this.#font,
+      lettering,
+      notBefore: this.#notBefore,
+    };
     this.#process = new PanelProcess(showing, this.send, (failure) => this.#ended(lettering, failure));
     if (this.#status) this.update(this.#status);
   }

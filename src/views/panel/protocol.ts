@@ -13,9 +13,7 @@ export interface Showing {
   notBefore: number;
 }
 
-export type ToPanel =
-  /** `canOpen` says of each entry of the configuration whether it has an ExecuteOnClick. */
-  { type: 'status'; status: Status; canOpen: boolean[] } | { type: 'pointer'; isOnTile: boolean };
+export type ToPanel = { type: 'status'; status: Status } | { type: 'pointer'; isOnTile: boolean };
 
 /** Each status is answered by one `drawn`. */
 export type FromPanel =

@@ -30,12 +30,12 @@ const senderOf = ({ from }: Message) => from || say('(unknown sender)');
 const subjectOf = ({ subject }: Message) => subject || say('(no subject)');
 const middleOf = (height: number) => (height - LINE) / 2;
 
-function lamp({ state, unread, error }: MailboxStatus, height: number): Box[] {
+function lamp({ hair }: Sheet, { state, unread, error }: MailboxStatus, height: number): Box[] {
   const lit = (color: number) => disc(MARGIN, (height - LAMP) / 2, LAMP, color);
   if (error !== null) return [lit(COLORS.red)];
   if (state === 'new') return [lit(COLORS.blue)];
   const ring = lit(0xa3a5b0);
-  return unread ? [ring] : [ring, disc(ring.x + 1, ring.y + 1, LAMP - 2, COLORS.paper)];
+  return unread ? [ring] : [ring, disc(ring.x + hair, ring.y + hair, LAMP - 2 * hair, COLORS.paper)];
 }
 
 function pill(sheet: Sheet, { state }: MailboxStatus, text: string, height: number): [Box, ...Mark[]] {
@@ -53,7 +53,7 @@ function age(sheet: Sheet, message: Message, right: number, y: number): Label {
 
 /** The sender's initial, on a colour that is always theirs. */
 function avatar(sheet: Sheet, { from }: Message, x: number, y: number): Mark[] {
-  const sum = Array.from(from).reduce((all, each) => (all * 31 + (each.codePointAt(0) ?? 0)) % 9973, 0);
+  const sum = Array.from(from).reduce((all, each) => (all * 31 + (each.codePointAt(0) ?? 0)) % 509, 0);
   const initial = /[\p{L}\p{N}]/u.exec(from.normalize().toUpperCase())?.[0] ?? '?';
   return [
     disc(x, y, AVATAR, AVATAR_COLORS[sum % AVATAR_COLORS.length] ?? COLORS.blue),
@@ -86,7 +86,11 @@ export function headingRow(sheet: Sheet, mailbox: MailboxStatus): Row {
     height,
     hasRule: true,
     targets: [sheet.opening(mailbox, 'heading', height)],
-    marks: [...lamp(mailbox, height), sheet.label(mailbox.name, INKS.name, slot, shortenedName), ...counts],
+    marks: [
+      ...lamp(sheet, mailbox, height),
+      sheet.label(mailbox.name, INKS.name, slot, shortenedName),
+      ...counts,
+    ],
   };
 }
 
@@ -130,7 +134,7 @@ export function tableOf(sheet: Sheet, all: MailboxStatus[]): (mailbox: MailboxSt
       ? [name(mailbox, namesEnd), ...summary(sheet, message, namesEnd + MARGIN, countsStart - GAP)]
       : [name(mailbox, counts[0].x - GAP)];
     const targets = [sheet.opening(mailbox, 'heading', height)];
-    return { height, targets, marks: [...lamp(mailbox, height), ...middle, ...counts] };
+    return { height, targets, marks: [...lamp(sheet, mailbox, height), ...middle, ...counts] };
   };
 }
 
@@ -142,7 +146,7 @@ export function quietRow(sheet: Sheet, mailboxes: [MailboxStatus, ...MailboxStat
   const text = sayCounted('{count} quiet', '{count} quiet', mailboxes.length);
   const count = sheet.label(text, INKS.aside, { ...slot, align: 'right' });
   const names = sheet.label(namesOf(mailboxes), INKS.faint, { ...slot, right: count.x - GAP });
-  return { height, hasRule: true, marks: [...lamp(mailboxes[0], height), names, count] };
+  return { height, hasRule: true, marks: [...lamp(sheet, mailboxes[0], height), names, count] };
 }
 
 /** Stands for what there was no room for. */

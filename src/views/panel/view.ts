@@ -2,7 +2,6 @@ import { contains, Image } from '../../dockapp/image.js';
 import type { Popup, PopupEvent } from '../../dockapp/popup.js';
 import { LIMITS } from '../../limits.js';
 import type { Command, Status } from '../../monitor/status.js';
-import { say } from '../../words/words.js';
 import { layOut, widthFor } from './layout.js';
 import type { Pen } from './pen.js';
 import { type Row, Sheet, type Target } from './sheet.js';
@@ -27,8 +26,6 @@ export class View {
   readonly #room: { width: number; height: number };
   #sheet: Sheet;
   #status: Status | undefined;
-  #canOpen: boolean[] = [];
-  #note: string | undefined;
   /** `top` is in pixels. */
   #rows: { row: Row; top: number }[] = [];
   #pointer: { x: number; y: number } | undefined;
@@ -50,14 +47,18 @@ export class View {
     setInterval(() => void this.#draw(), AGES_MS);
   }
 
-  show(status: Status, canOpen: boolean[]): Promise<void> {
+  show(status: Status): Promise<void> {
     this.#status = status;
-    this.#canOpen = canOpen;
     return this.#draw();
   }
 
-  pointerMoved({ isOnTile } = { isOnTile: this.#isOnTile }): void {
+  pointerMoved({ isOnTile }: { isOnTile: boolean }): void {
     this.#isOnTile = isOnTile;
+    this.#closeSoonIfAway();
+    void this.#appear();
+  }
+
+  #closeSoonIfAway(): void {
     const isAway = () => !this.#isOnTile && !this.#pointer;
     clearTimeout(this.#closing);
     if (!isAway()) return;
@@ -72,7 +73,7 @@ export class View {
     if (!this.#status) return;
     const sheet = new Sheet(this.pen, Math.min(widthFor(this.#status), this.#room.width));
     let rows: Row[];
-    do rows = layOut(sheet, this.#status, this.#room.height, this.#note);
+    do rows = layOut(sheet, this.#status, this.#room.height);
     while (await this.pen.catchUp?.());
 
     this.#sheet = sheet;
@@ -86,8 +87,14 @@ export class View {
     const image = new Image(Math.round(sheet.width * this.pen.scale), Math.min(bottom, LIMITS.imageSide));
     for (const { row, top } of this.#rows) image.copy(this.#pictureOf(row), 0, top);
     this.popup.paint(image);
+    await this.#appear();
+  }
+
+  async #appear(): Promise<void> {
     await this.owner.mayShow;
-    this.popup.show();
+    // The pointer may have left while this process was too busy to hear of it.
+    await this.popup.catchUp();
+    if (this.#isOnTile && this.#rows.length > 0) this.popup.show();
   }
 
   #pictureOf(row: Row): Image {
@@ -108,7 +115,7 @@ export class View {
   #receive(event: PopupEvent): void {
     const [wasLit, wasPressed] = [this.#lit, this.#pressed];
     this.#pointer = event.type === 'leave' ? undefined : event;
-    this.pointerMoved();
+    this.#closeSoonIfAway();
     const target = this.#underPointer();
     this.#lit = target?.key;
     if (event.type !== 'move') this.#pressed = event.type === 'press' ? target?.key : undefined;
@@ -121,10 +128,6 @@ export class View {
   }
 
   async #act(command: Command): Promise<void> {
-    if (command.name === 'open' && command.mailbox && !this.#canOpen[command.mailbox.entry]) {
-      this.#note = say('Set ExecuteOnClick to open mail from here');
-      return this.#draw();
-    }
     await this.owner.send(command);
     if (command.name === 'open') this.owner.close();
   }
