@@ -88,6 +88,8 @@ export class NotifySend {
       child.on('error', (error) => reject(failure('cannot run notify-send', error)));
       child.on('close', (status, signal) => {
         const lines = errors.close();
+        // With a daemon that takes no clicks it says so and ends at once, while the notification stays.
+        if (child === this.#waiting && lines.length === 0) this.#id = undefined;
         if (child === this.#waiting) this.#waiting = undefined;
         if (status === 0 || child.killed) resolve();
         // The names of options are the same in every language.

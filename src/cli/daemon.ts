@@ -1,6 +1,7 @@
 import { Alerter } from '../alerts/alerter.js';
 import { Opener } from '../alerts/hooks.js';
 import { nameFor } from '../common/own-files.js';
+import { plainText } from '../common/plain-text.js';
 import { Problems } from '../common/problems.js';
 import { configFilesToWatch } from '../config/load.js';
 import type { Settings } from '../config/settings.js';
@@ -8,7 +9,6 @@ import { type Alert, type Command, summarize } from '../monitor/status.js';
 import { Membership } from '../sharing/membership.js';
 import type { Profile, Report } from '../sharing/messages.js';
 import type { Copy } from '../sharing/watcher.js';
-import { describeFailures } from '../views/counts.js';
 import {
   type Configuration,
   configIdentity,
@@ -20,6 +20,7 @@ import {
 import { beforeQuitting, EXIT, quit } from './exit.js';
 import { Face } from './face.js';
 import { Reloader } from './reloader.js';
+import { TroubleLog } from './trouble-log.js';
 
 /** Only an icon has a bell, and a copy outside the desktop, as under tmux, may not reach it at all. */
 const ALERT_RANK = { none: 0, elsewhere: 1, onDesktop: 2, icon: 3 };
@@ -30,11 +31,11 @@ class Daemon implements Copy {
   readonly #opener: Opener;
   readonly #alerter: Alerter | undefined;
   readonly #reloader: Reloader;
+  readonly #troubleLog: TroubleLog;
   #face: Face | undefined;
   /** Absent while there are no settings to watch mail with. */
   #membership: Membership | undefined;
   #configProblems: string[] = [];
-  #logged: string[] = [];
 
   constructor(
     private readonly context: Context,
@@ -44,6 +45,7 @@ class Daemon implements Copy {
     const { args, log } = context;
     const problems = (this.#problems = new Problems(log));
     problems.onChange = () => this.#profileChanged();
+    this.#troubleLog = new TroubleLog(log);
     this.#opener = new Opener(problems);
     this.#reloader = new Reloader(configFilesToWatch(args.pathname, configPath), () => this.#reload(), log);
     if ('no-alerts' in args.options) return;
@@ -97,7 +99,7 @@ class Daemon implements Copy {
   show(report: Report): void {
     this.#face?.show(report);
     if (report.isComplete) this.#alerter?.follow(report.status);
-    if (this.#membership?.isFollowing) this.#logForWatcher(report);
+    if (this.#membership?.isFollowing) this.#troubleLog.show(report.status, this.profile.problems);
   }
 
   alert(alert: Alert): boolean {
@@ -119,7 +121,8 @@ class Daemon implements Copy {
 
   #send(command: Command): void {
     if (command.name === 'open') void this.#opener.open(this.settings, command.mailbox);
-    else this.#membership?.send(command);
+    else if (this.#membership) this.#membership.send(command);
+    else if (command.name === 'refresh') this.reload();
   }
 
   async #reload(): Promise<void> {
@@ -133,7 +136,8 @@ class Daemon implements Copy {
   async #apply({ settings, problems }: Configuration): Promise<void> {
     if (!settings) {
       const meanwhile = this.#membership ? 'the earlier settings stay in use' : 'no mail is checked';
-      this.#configProblems = [...problems, `Until that is mended and saved, ${meanwhile}`];
+      const last = plainText(`${problems.at(-1) ?? ''} (until this is mended, ${meanwhile})`);
+      this.#configProblems = [...problems.slice(0, -1), last];
       return this.#profileChanged();
     }
     await this.#face?.configure(settings);
@@ -159,14 +163,6 @@ class Daemon implements Copy {
   #profileChanged(): void {
     if (this.#membership) this.#membership.profileChanged();
     else this.#face?.show({ status: summarize([], this.profile.problems), isComplete: true });
-  }
-
-  /** The watcher's stderr may be out of sight, so what goes wrong there is said here too. */
-  #logForWatcher({ status }: Report): void {
-    const lines = [...describeFailures(status.mailboxes), ...status.problems];
-    const known = new Set([...this.#logged, ...this.profile.problems]);
-    for (const line of lines) if (!known.has(line)) this.context.log.warn(line);
-    this.#logged = lines;
   }
 }
 

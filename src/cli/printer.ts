@@ -2,10 +2,12 @@ import { fstatSync, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
 import { isatty } from 'node:tty';
+import { errorCode } from '../common/errors.js';
 import type { Status } from '../monitor/status.js';
 import type { Format } from '../views/formats.js';
 
 const STDOUT = 1;
+const PROBE_MS = 2000;
 
 /** Node cannot see that a pipe has lost its reader without writing to it. GNU tail can, and then dies of it. */
 function watchPipe(gone: () => void): void {
@@ -18,24 +20,25 @@ function watchPipe(gone: () => void): void {
   process.on('exit', () => tail.kill());
 }
 
-/** A socket, as tmux gives, shows its end to a reader. */
+/** A socket shows its end to a reader. But tmux closes that direction at once, and only writing can tell then. */
 function watchSocket(gone: () => void): Writable {
-  const socket = new Socket({ fd: STDOUT, readable: true, writable: true, allowHalfOpen: true });
-  socket.on('error', gone).on('end', () => {
+  const probe = () => {
     try {
-      // The journal, for one, has only closed the other direction.
       writeSync(STDOUT, '');
-    } catch {
-      gone();
+    } catch (error) {
+      if (errorCode(error) !== 'EAGAIN') return gone();
     }
-  });
-  return socket.resume();
+    setTimeout(probe, PROBE_MS);
+  };
+  const socket = new Socket({ fd: STDOUT, readable: true, writable: true, allowHalfOpen: true });
+  return socket.on('error', gone).on('end', probe).resume();
 }
 
 /** Gives the stream to print to. */
 function watchReader(gone: () => void): Writable {
   const stats = fstatSync(STDOUT);
-  if (stats.isSocket()) return watchSocket(gone);
+  const isJournal = process.env.JOURNAL_STREAM === `${stats.dev}:${stats.ino}`;
+  if (stats.isSocket() && !isJournal) return watchSocket(gone);
   if (stats.isFIFO()) watchPipe(gone);
   // HUP means a reload, unless it comes because the terminal has been closed.
   else if (isatty(STDOUT)) process.on('SIGHUP', () => isatty(STDOUT) || gone());

@@ -152,10 +152,15 @@ export class Watcher {
   }
 
   async #alert(alert: Alert): Promise<boolean> {
+    const { log } = this.options;
     this.#owesAlert = false;
     for (const ringer of this.#ringers) {
+      log.debug('an alert begins');
       if (this.#isClosed || !this.#confirmOffice()) return false;
-      if (await ringer.alert(alert)) return true;
+      if (!(await ringer.alert(alert))) continue;
+      // By then the monitor has saved that it is given.
+      setImmediate(log.debug, 'the alert is over');
+      return true;
     }
     this.#owesAlert = true;
     // One may have come while another was being waited for.

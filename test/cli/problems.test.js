@@ -15,7 +15,7 @@ test('--stay shows a broken file until it is mended, and so a later broken edit,
   const apps = [box.watch('--stay'), box.watch('--stay')];
   const bar = box.start('--stay', '--format', 'waybar');
   const allShow = (expected) => Promise.all(apps.map((app) => app.shows(expected)));
-  await allShow({ mailboxes: NONE, problems: [cause, /no mail is checked/] });
+  await allShow({ mailboxes: NONE, problems: [`${cause} (until this is mended, no mail is checked)`] });
   await bar.shows({ class: 'error', tooltip: /expected a value/ });
 
   box.configure(good);
@@ -23,7 +23,7 @@ test('--stay shows a broken file until it is mended, and so a later broken edit,
   await bar.shows({ class: 'empty' });
   box.configure('{ Mailboxes = ( }');
   mail.deliver();
-  await allShow({ unread: 1, problems: { 0: cause, 1: /earlier settings stay/, length: 2 } });
+  await allShow({ unread: 1, problems: { 0: /expected a value.*earlier settings stay/, length: 1 } });
   box.configure(good);
   await allShow({ unread: 1, problems: NONE });
 });

@@ -37,6 +37,23 @@ test('--status, --refresh and --open act on the running copy', async ({ box }) =
   await app.shows({ problems: { length: 0 } });
 });
 
+test('every copy says on stderr when a mailbox fails, and when that is over', async ({ box }) => {
+  box.write('counts', '0');
+  const Mailboxes = [{ Name: 'Mine', Type: 'command', Options: { Command: 'cat ~/counts' } }];
+  const { apps } = await startCopies(box, [[], []], { Mailboxes });
+  box.write('counts', 'many');
+  await box.run('--refresh');
+  await apps[1].says(/WMMail: Mine: Command must print/);
+  expect(await box.run('--status', '-q', '--format', '{errors}')).toEqual({
+    ...FINE,
+    status: 1,
+    stdout: '1\n',
+  });
+  box.write('counts', '1');
+  await box.run('--refresh');
+  await apps[1].says(/no longer so: Mine: Command must print/);
+});
+
 test('a snooze lasts across a take-over, and ends in one alert for what is still new', async ({ box }) => {
   const { mail, apps } = await startCopies(box, [[], []]);
   const before = Date.now();

@@ -1,0 +1,52 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
+import { expect } from 'vitest';
+import { allShow, ExecuteOnNew, isWatcher } from '../sharing/copies.js';
+import { Dovecot } from '../support/dovecot.js';
+import { Maildir } from '../support/mail.js';
+import { runs } from '../support/random.js';
+import { test } from '../support/test.js';
+import { until } from '../support/until.js';
+
+const COPIES = 10;
+const LONG = { timeout: 600_000 };
+
+const MISHAP = fc.record({
+  signal: fc.constantFrom('SIGKILL', 'SIGSTOP'),
+  isRemote: fc.boolean(),
+  // Before the check, during the wait for more mail, around the alert, or after it.
+  afterMs: fc.constantFrom(0, 300, 740, 755, 770, 1300, 2000),
+});
+
+test('ten copies make one login, and survive kills and stops of their watcher', LONG, async ({ box }) => {
+  const dovecot = await Dovecot.start(box);
+  const [remote, local] = [dovecot.maildir(), new Maildir(box.path('m'))];
+  box.configure({ ExecuteOnNew, Mailboxes: [dovecot.settings('imap'), local.settings()] });
+  let apps = Array.from({ length: COPIES }, () => box.watch());
+  await allShow(apps, { total: 0 });
+  expect([apps.filter(isWatcher).length, dovecot.count(/Login: /)]).toEqual([1, 1]);
+
+  const alerts = (index) => box.lines('alerts').filter((line) => line === `n${index}`).length;
+  const mostAlerts = [];
+  const mishaps = fc.sample(MISHAP, runs(12, { isSlow: true }));
+  for (const [index, { signal, isRemote, afterMs }] of mishaps.entries()) {
+    const watcher = await until(() => apps.filter(isWatcher).length === 1 && apps.find(isWatcher));
+    (isRemote ? remote : local).deliver({ subject: `n${index}` });
+    await sleep(afterMs);
+    watcher.signal(signal);
+
+    const others = apps.filter((app) => app !== watcher);
+    await until(() => others.some(isWatcher) && alerts(index) > 0);
+    const lastStep = watcher.stderr.match(/an alert begins|the alert is over|is the watcher/g).at(-1);
+    mostAlerts.push(lastStep === 'an alert begins' ? 2 : 1);
+    if (signal === 'SIGSTOP') watcher.signal('SIGCONT');
+    else apps = [...others, box.watch()];
+    await allShow(apps, { unread: index + 1 });
+    // An alert that is repeated must not hide in the next one.
+    await sleep(1500);
+  }
+
+  expect(new Set(apps.map(({ status }) => JSON.stringify(status))).size).toBe(1);
+  expect(apps.filter(isWatcher)).toHaveLength(1);
+  expect(mostAlerts.filter((most, index) => alerts(index) > most)).toEqual([]);
+});
