@@ -5,11 +5,10 @@ import { Problems } from '../common/problems.js';
 import { hasErrors, loadConfig } from '../config/load.js';
 import { isLocalType } from '../config/patterns.js';
 import type { MailboxSettings } from '../config/settings.js';
-import { readXpm } from '../dockapp/xpm.js';
 import { isExcludedBy } from '../monitor/exclusion.js';
 import type { PatternEntry, PatternSearch } from '../monitor/pattern-search.js';
 import { describePattern, hasPattern, Roster } from '../monitor/roster.js';
-import { loadAnimations } from '../views/icon/animations.js';
+import { checkFrame, loadAnimations } from '../views/icon/animations.js';
 import { type Context, reportProblems } from './configuration.js';
 import { EXIT } from './exit.js';
 
@@ -59,7 +58,7 @@ export async function checkConfig({ args, log }: Context): Promise<number> {
   const { path, settings, problems } = await loadConfig({ pathname: args.pathname });
   const warn = (message: string) => problems.push({ severity: 'warning', message: `warning: ${message}` });
   if (settings) {
-    await loadAnimations(settings.appearance.animations, readXpm, warn);
+    await loadAnimations(settings.appearance.animations, checkFrame, warn);
     await checkMailboxes(settings.mailboxes, warn);
   }
   reportProblems(problems, log);
