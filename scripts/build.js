@@ -4,6 +4,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { compileCatalogues } from './catalogues.js';
+import { mendDbus } from './mend-dbus.js';
 
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck'], { stdio: 'inherit' });
@@ -36,6 +37,7 @@ const { metafile } = await build({
   ...COMMON_JS,
   entryPoints: Object.fromEntries(LIBRARIES.map((name) => [fileOf(name), name])),
   external: ['x11'],
+  plugins: [mendDbus],
 });
 await build({
   ...COMMON,
