@@ -4,7 +4,9 @@ import { Desktop } from './desktop.js';
 /** Starts Window Maker, and the program as its icon. */
 export async function startDocked(box, { iconSize, args = [], ...screen } = {}) {
   const desktop = await Desktop.start(box, screen);
-  await desktop.startWindowManager('wmaker', { iconSize });
+  const wmaker = await desktop.startWindowManager('wmaker', { iconSize });
+  // On a server without core fonts it is slow to end when asked.
+  box.onDispose(() => wmaker.stop('SIGKILL'));
   const app = box.start(...args);
   return { desktop, app, icon: await desktop.icon() };
 }
