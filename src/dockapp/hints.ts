@@ -35,9 +35,8 @@ export function sizeHints({ x, y, width, height }: Area, flags = SIZE_HINT.least
 }
 
 /** Says which program a window belongs to. */
-export async function setName(display: Display, window: number, name: string): Promise<void> {
+export async function setOwner(display: Display, window: number, name: string): Promise<void> {
   await Promise.all([
-    display.setProperty(window, 'WM_NAME', 'STRING', Buffer.from(name)),
     display.setProperty(window, 'WM_CLASS', 'STRING', strings(name.toLowerCase(), name)),
     display.setProperty(window, '_NET_WM_PID', 'CARDINAL', [process.pid]),
   ]);
@@ -73,11 +72,12 @@ export async function setHints(display: Display, hints: Hints): Promise<void> {
     SIZE_HINT.userSize | SIZE_HINT.leastSize | SIZE_HINT.mostSize | (isPlaced ? SIZE_HINT.userPosition : 0);
   await Promise.all([
     display.setProperty(leader, 'WM_HINTS', 'WM_HINTS', wmHints),
+    display.setProperty(leader, 'WM_NAME', 'STRING', Buffer.from(name)),
     display.setProperty(leader, 'WM_COMMAND', 'STRING', strings(...command)),
     display.setProperty(leader, 'WM_PROTOCOLS', 'ATOM', protocols),
     isUnobtrusive && setUnobtrusive(display, leader),
     ...[leader, icon].flatMap((window) => [
-      setName(display, window, name),
+      setOwner(display, window, name),
       display.setProperty(window, 'WM_NORMAL_HINTS', 'WM_SIZE_HINTS', sizeHints(area, sizeFlags)),
     ]),
   ]);

@@ -1,6 +1,6 @@
 import type { XEvent } from 'x11';
 import { ask, type Display, PARENT_RELATIVE } from './display.js';
-import { setName, sizeHints } from './hints.js';
+import { setOwner, sizeHints } from './hints.js';
 import type { Area, Image } from './image.js';
 import { Layer } from './layer.js';
 import { x11 } from './library.js';
@@ -96,7 +96,8 @@ export class TrayWindow {
     this.#resize(LEAST);
     const [opcode] = await Promise.all([
       display.atom('_NET_SYSTEM_TRAY_OPCODE'),
-      setName(display, window, this.name),
+      setOwner(display, window, this.name),
+      display.setProperty(window, 'WM_NAME', 'STRING', Buffer.from(this.name)),
       display.setProperty(window, 'WM_NORMAL_HINTS', 'WM_SIZE_HINTS', sizeHints(LEAST)),
       display.setProperty(window, '_XEMBED_INFO', '_XEMBED_INFO', XEMBED_INFO),
     ]);

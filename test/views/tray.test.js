@@ -65,7 +65,7 @@ test.for([16, 22, 32, 48])(
   },
 );
 
-test('on the bus: a tooltip that is no markup, a short animation, and a menu that acts', async ({ box }) => {
+test('on the bus: a tooltip that is no markup, an animation, and a menu that acts', async ({ box }) => {
   await startSessionBus(box);
   const mail = new Maildir(box.path('m'));
   box.configure({ ExecuteOnClick: 'echo $WMMAIL_UNREAD >> ~/clicked', Mailboxes: [mail.settings()] });
@@ -107,9 +107,8 @@ test('with neither a bus nor a display, --tray says so', async ({ box }) => {
     status: 1,
     stderr: expect.stringMatching(/^[^\n]*there is neither\n$/),
   });
-  box.env.DBUS_SESSION_BUS_ADDRESS = `unix:path=${box.path('gone')}`;
-  expect(await box.run('--tray')).toMatchObject({
-    status: 1,
-    stderr: expect.stringMatching(/^WMMail: cannot reach the session bus at .*gone: no such file[^\n]*\n$/),
-  });
+  for (const [address, cause] of [[`unix:path=${box.path('gone')}`, 'no such file or directory'], ['junk', 'that is no D-Bus address']]) {
+    box.env.DBUS_SESSION_BUS_ADDRESS = address;
+    expect(await box.run('--tray')).toMatchObject({ status: 1, stderr: `WMMail: cannot reach the session bus at ${address}: ${cause}\n` });
+  }
 });

@@ -1,6 +1,6 @@
 import { type EventEmitter, once } from 'node:events';
 import { Message, type MessageBus, MessageType, sessionBus, type Variant } from '@particle/dbus-next';
-import { causeOf, failure } from '../../common/errors.js';
+import { causeOf } from '../../common/errors.js';
 import { BusItem } from './bus-item.js';
 import { BusMenu } from './bus-menu.js';
 
@@ -47,16 +47,16 @@ export class BusTray {
     const signal = AbortSignal.timeout(CONNECT_SECONDS * 1000);
     let bus: MessageBus | undefined;
     try {
+      if (!/^\w+:\w+=/.test(busAddress)) throw new Error('that is no D-Bus address');
       bus = sessionBus({ busAddress, authMethods: ['EXTERNAL'] });
       bus.on('error', (error) => listener.debug(`the session bus: ${causeOf(error)}`));
       await once(bus, 'connect', { signal });
       return new BusTray(bus, listener);
     } catch (error) {
       bus?.disconnect();
-      throw failure(
-        `cannot reach the session bus at ${busAddress}`,
-        signal.aborted ? `no reply within ${CONNECT_SECONDS} s` : error,
-      );
+      const cause = signal.aborted ? `no reply within ${CONNECT_SECONDS} s` : causeOf(error);
+      const hint = busAddress.includes('abstract=') ? ' (not every Node can reach abstract sockets)' : '';
+      throw new Error(`cannot reach the session bus at ${busAddress}: ${cause}${hint}`, { cause: error });
     }
   }
 
