@@ -124,12 +124,12 @@ export function centered(source: Image, width: number, height: number): Image {
 }
 
 /** Light along the top and left, dark along the bottom and right. */
-export function addBevel(image: Image, light: number, dark: number, inset = 0): void {
-  const [width, height] = [image.width - 2 * inset, image.height - 2 * inset];
-  image.fill(light, { x: inset, y: inset, width, height: 1 });
-  image.fill(light, { x: inset, y: inset, width: 1, height });
-  image.fill(dark, { x: inset, y: inset + height - 1, width, height: 1 });
-  image.fill(dark, { x: inset + width - 1, y: inset, width: 1, height });
+function addBevel(image: Image, light: number, dark: number): void {
+  const { width, height } = image;
+  image.fill(light, { x: 0, y: 0, width, height: 1 });
+  image.fill(light, { x: 0, y: 0, width: 1, height });
+  image.fill(dark, { x: 0, y: height - 1, width, height: 1 });
+  image.fill(dark, { x: width - 1, y: 0, width: 1, height });
 }
 
 /** A tile of our own, for where no window manager supplies one. */

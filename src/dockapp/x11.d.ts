@@ -122,8 +122,7 @@ declare module 'x11' {
       | 'EnterWindow'
       | 'LeaveWindow'
       | 'PointerMotion'
-      | 'StructureNotify'
-      | 'PropertyChange',
+      | 'StructureNotify',
       number
     >;
     keySyms: Record<string, { code: number } | undefined>;

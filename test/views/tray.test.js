@@ -107,8 +107,14 @@ test('with neither a bus nor a display, --tray says so', async ({ box }) => {
     status: 1,
     stderr: expect.stringMatching(/^[^\n]*there is neither\n$/),
   });
-  for (const [address, cause] of [[`unix:path=${box.path('gone')}`, 'no such file or directory'], ['junk', 'that is no D-Bus address']]) {
+  for (const [address, cause] of [
+    [`unix:path=${box.path('gone')}`, 'no such file or directory'],
+    ['junk', 'that is no D-Bus address'],
+  ]) {
     box.env.DBUS_SESSION_BUS_ADDRESS = address;
-    expect(await box.run('--tray')).toMatchObject({ status: 1, stderr: `WMMail: cannot reach the session bus at ${address}: ${cause}\n` });
+    expect(await box.run('--tray')).toMatchObject({
+      status: 1,
+      stderr: `WMMail: cannot reach the session bus at ${address}: ${cause}\n`,
+    });
   }
 });

@@ -111,6 +111,6 @@ export class BusTray {
   }
 
   #call(fields: ConstructorParameters<typeof Message>[0]): Promise<Message | null> {
-    return this.bus.call(new Message({ ...fields, flags: NO_AUTO_START as number }));
+    return this.bus.call(new Message({ ...fields, flags: NO_AUTO_START }));
   }
 }

@@ -151,8 +151,8 @@ export class Tray implements View {
   /** Not before there is a picture, or the tray would show a stand-in. */
   #offer(): void {
     this.#isOffered = true;
-    const offering = this.#bus?.offer() ?? Promise.resolve(this.#setOnBus(false));
-    offering.catch((error: unknown) => {
+    if (!this.#bus) this.#setOnBus(false);
+    this.#bus?.offer().catch((error: unknown) => {
       this.log.warn(`the session bus refuses the icon: ${causeOf(error)}`);
       this.#setOnBus(false);
     });
