@@ -61,8 +61,12 @@ export class PanelProcess {
     clearTimeout(this.#deadline);
     const child = this.#child;
     this.#child = undefined;
-    if (child?.pid && child.exitCode === null && child.signalCode === null)
-      process.kill(-child.pid, 'SIGKILL');
+    try {
+      if (child?.pid && child.exitCode === null && child.signalCode === null)
+        process.kill(-child.pid, 'SIGKILL');
+    } catch {
+      // It has just ended by itself.
+    }
   }
 
   #drawNext(): void {
