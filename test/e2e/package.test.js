@@ -1,11 +1,12 @@
 // The product as others get it: packed, or from git, and installed outside the checkout.
-import { appendFileSync, cpSync } from 'node:fs';
-import { join } from 'node:path';
+import { appendFileSync, cpSync, realpathSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { Desktop } from '../support/desktop.js';
 import { codeBlocks } from '../support/docs.js';
 import { countColor, showsState } from '../support/looks.js';
-import { ROOT, Sandbox } from '../support/sandbox.js';
+import { Maildir } from '../support/mail.js';
+import { PROGRAM, ROOT, Sandbox } from '../support/sandbox.js';
 import { test } from '../support/test.js';
 
 const SLOW = 600_000;
@@ -17,27 +18,24 @@ const npm = (cwd, ...args) =>
 const [DRIVER, CLOCK] = codeBlocks('docs/extending.md', 'js');
 
 beforeAll(async () => {
-  const source = site.path('source');
-  const isWanted = (path) => !/^\/(node_modules|dist|\.git)$/.test(path.slice(ROOT.length));
-  cpSync(ROOT, source, { recursive: true, filter: isWanted });
-  const git = (...args) =>
-    site.output('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.org', ...args], {
-      cwd: source,
-    });
-  await git('init');
-  await git('add', '.');
-  await git('commit', '-m', 'test');
-
-  const tarball = join(source, (await npm(source, 'pack', '--silent')).trim());
+  const tarball = site.path((await npm(ROOT, 'pack', '--silent', '--pack-destination', site.home)).trim());
   await npm(site.home, 'install', '--global', '--prefix', site.path('packed'), tarball);
   site.write('project/package.json', '{ "type": "module" }');
-  await npm(site.path('project'), 'install', tarball);
+  await npm(site.path('project'), 'install', '--omit=optional', tarball);
 }, SLOW);
 
 afterAll(() => site.dispose());
 
 async function expectToRun(box, program) {
   expect(await box.output(program, ['-version'])).toMatch(/^WMMail \d/);
+  // These need libraries that are loaded on demand.
+  new Maildir(box.path('Maildir')).deliver({ subject: '=?koi8-r?B?8NLJ18XU?=' });
+  expect(await box.output(program, ['--once', '--format', '{subject}'])).toBe('Привет\n');
+  expect(await box.output(program, ['--setup', '--print'])).toContain('Path = "~/Maildir"');
+  await box.output(process.execPath, ['--eval', "require('@napi-rs/canvas')"], {
+    cwd: dirname(realpathSync(program)),
+  });
+
   const desktop = await Desktop.start(box);
   box.configure({ Theme: 'Postbox', Sound: 'doorbell.au' });
   const app = box.spawn(program, ['-s', '--demo', '--no-alerts']);
@@ -53,16 +51,37 @@ test('installed globally from a tarball, it runs under both names and has a man 
 });
 
 test('installed globally from a git URL, it runs', { timeout: SLOW }, async ({ box }) => {
-  await npm(
-    site.home,
-    'install',
-    '--global',
-    '--prefix',
-    site.path('from-git'),
-    `git+file://${site.path('source')}`,
-  );
+  const source = site.path('source');
+  const isWanted = (path) => !/^\/(node_modules|dist|\.git)$/.test(path.slice(ROOT.length));
+  cpSync(ROOT, source, { recursive: true, filter: isWanted });
+  const git = (...args) =>
+    site.output('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.org', ...args], {
+      cwd: source,
+    });
+  await git('init');
+  await git('add', '.');
+  await git('commit', '-m', 'test');
+
+  await npm(site.home, 'install', '--global', '--prefix', site.path('from-git'), `git+file://${source}`);
   await expectToRun(box, site.path('from-git/bin/wmmail'));
 });
+
+test.for(['18.19.0', '20.18.3', '22.2.0'])(
+  'on Node %s, the build and the program say which they need',
+  async (version, { box }) => {
+    const pretence = box.write(
+      'old.cjs',
+      `Object.defineProperty(process.versions, 'node', { value: '${version}' });`,
+    );
+    for (const script of [PROGRAM, join(ROOT, 'scripts/prepare.js')]) {
+      expect(await box.exec(process.execPath, ['--require', pretence, script, '--version'])).toEqual({
+        status: 1,
+        stdout: '',
+        stderr: `WMMail: needs Node 20.19+ or 22.3+, but ${process.execPath} is ${version}\n`,
+      });
+    }
+  },
+);
 
 test("the manual's driver works", async ({ box }) => {
   box.write('todo.mjs', DRIVER);
