@@ -50,7 +50,10 @@ export class NotifySend {
       ...['--', notice.summary, notice.body.replaceAll('\\', '\\\\')],
     ];
     try {
-      if (!this.#isOld) return await this.#showAndWait(args, notice);
+      if (!this.#isOld) {
+        await this.#showAndWait(args, notice);
+        return;
+      }
     } catch (error) {
       if (!(error instanceof OldNotifySendError)) throw error;
     }

@@ -3,6 +3,7 @@ import { Opener } from '../alerts/hooks.js';
 import { nameFor } from '../common/own-files.js';
 import { plainText } from '../common/plain-text.js';
 import { Problems } from '../common/problems.js';
+import { keepHeapSmall } from '../common/small-heap.js';
 import { configFilesToWatch } from '../config/load.js';
 import type { Settings } from '../config/settings.js';
 import { type Alert, type Command, summarize } from '../monitor/status.js';
@@ -138,7 +139,8 @@ class Daemon implements Copy {
       const meanwhile = this.#membership ? 'the earlier settings stay in use' : 'no mail is checked';
       const last = plainText(`${problems.at(-1) ?? ''} (until this is mended, ${meanwhile})`);
       this.#configProblems = [...problems.slice(0, -1), last];
-      return this.#profileChanged();
+      this.#profileChanged();
+      return;
     }
     await this.#face?.configure(settings);
     const membership = await this.#membershipFor(configIdentity(this.context.args));
@@ -168,6 +170,7 @@ class Daemon implements Copy {
 
 /** Gives an exit status if it cannot start, and otherwise nothing: it is running. */
 export async function runDaemon(context: Context): Promise<number | undefined> {
+  keepHeapSmall();
   const configuration = await readConfiguration(context);
   if (!configuration.settings && !('stay' in context.args.options)) return EXIT.badInput;
   const settings = configuration.settings ?? (await shippedSettings());

@@ -58,7 +58,8 @@ export class Face {
     if (isComplete) {
       clearTimeout(this.#patience);
       this.#patience = this.#heldBack = undefined;
-      return this.#pass(status);
+      this.#pass(status);
+      return;
     }
     // The first line that is printed waits for every mailbox. An icon starts as soon as there is mail to show.
     if (!this.#hasShown && !this.icon) return;

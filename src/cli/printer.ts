@@ -20,15 +20,20 @@ function watchPipe(gone: () => void): void {
   process.on('exit', () => tail.kill());
 }
 
+function isBroken(): boolean {
+  try {
+    writeSync(STDOUT, '');
+    return false;
+  } catch (error) {
+    return errorCode(error) !== 'EAGAIN';
+  }
+}
+
 /** A socket shows its end to a reader. But tmux closes that direction at once, and only writing can tell then. */
 function watchSocket(gone: () => void): Writable {
   const probe = () => {
-    try {
-      writeSync(STDOUT, '');
-    } catch (error) {
-      if (errorCode(error) !== 'EAGAIN') return gone();
-    }
-    setTimeout(probe, PROBE_MS);
+    if (isBroken()) gone();
+    else setTimeout(probe, PROBE_MS);
   };
   const socket = new Socket({ fd: STDOUT, readable: true, writable: true, allowHalfOpen: true });
   return socket.on('error', gone).on('end', probe).resume();

@@ -13,13 +13,13 @@ const USUAL_NODES = [
  * a meaning of its own to those, to backslashes and to `%`. So in a path each of them becomes the wildcard `?`.
  */
 function shellWord(text: string): string {
-  const quote = (part: string) => (/^[\w/.,+=@:-]*$/.test(part) ? part : `'${part}'`);
+  const quote = (part: string) => {
+    if (/['"\\%]/.test(part)) return '?';
+    return /^[\w/.,+=@:*-]+$/.test(part) ? part : `'${part}'`;
+  };
   const home = `${homedir()}/`;
   const [start, rest] = text.startsWith(home) ? ['~/', text.slice(home.length)] : ['', text];
-  return (
-    start +
-    rest.replace(/[^'"\\%*]+|./g, (part) => (part === '*' ? part : /['"\\%]/.test(part) ? '?' : quote(part)))
-  );
+  return start + rest.replace(/[^'"\\%*]+|./g, quote);
 }
 
 /**
@@ -31,15 +31,16 @@ export function relaunchCommand(args: string[]): string[] {
   const { execPath } = process;
   const otherVersions = execPath.replace(/\d+(\.\d+)+|(?<=node[@-]?)\d[\d.]*/g, '*');
   const nodes = [...[execPath, otherVersions].map(shellWord), '$(command -v node)', '$(command -v nodejs)'];
+  const words = args.map(shellWord).join(' ');
   const script = [
     // Without separators, a variable needs no quotes.
     'IFS=',
     `for node in ${[...new Set([...nodes, ...USUAL_NODES])].join(' ')}`,
     `do for program in ${shellWord(assetPath('bin', 'WMMail.cjs'))} $(dirname $node)/wmmail`,
-    `do $node $program -version >/dev/null 2>&1 && exec $node $program ${args.map(shellWord).join(' ')}`,
+    `do $node $program -version >/dev/null 2>&1 && exec $node $program ${words}`,
     'done',
     'done',
-    `exec wmmail ${args.map(shellWord).join(' ')}`,
+    `exec wmmail ${words}`,
   ];
   return ['/bin/sh', '-c', script.join('; ')];
 }

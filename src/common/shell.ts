@@ -75,9 +75,8 @@ export function runProgram(program: string, args: string[], options: RunOptions)
         setImmediate(() => {
           const fault = abortReason ?? reason;
           const lines = errors.close();
-          if (fault === undefined) return finish();
           const run = { command: args.join(' '), output: Buffer.concat(output).toString(), secrets };
-          finish(new Error(`${label} ${fault}${lastWords(lines, run)}`));
+          finish(fault === undefined ? undefined : new Error(`${label} ${fault}${lastWords(lines, run)}`));
         }),
       );
     });

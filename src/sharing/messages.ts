@@ -94,33 +94,34 @@ export interface Reader<Message> {
   /** Whether these make a `Message`. */
   accepts(fields: Fields): boolean;
   message(message: Message): void;
-  /** Nothing is read after this. */
+  /** Must close the socket. */
   unfit(reason: string): void;
 }
 
 export function readMessages<Message>(socket: Socket, reader: Reader<Message>): void {
   let parts: Buffer[] = [];
   let bytes = 0;
-  const refuse = (reason: string) => {
-    socket.off('data', receive);
-    reader.unfit(reason);
-  };
-  const receive = (chunk: Buffer) => {
+  /** Gives why it can read no further, if so. */
+  const take = (chunk: Buffer): string | undefined => {
     for (let start = 0; start < chunk.length && !socket.destroyed;) {
       const lineEnd = chunk.indexOf('\n', start);
       const end = lineEnd < 0 ? chunk.length : lineEnd + 1;
       parts.push(chunk.subarray(start, end));
       bytes += end - start;
       start = end;
-      if (bytes > reader.longestBytes) return refuse(`a message is over ${formatBytes(reader.longestBytes)}`);
-      if (lineEnd < 0) return;
+      if (bytes > reader.longestBytes) return `a message is over ${formatBytes(reader.longestBytes)}`;
+      if (lineEnd < 0) break;
 
       const fields = parse(Buffer.concat(parts).toString());
       [parts, bytes] = [[], 0];
-      if (fields.version !== VERSION) return refuse(`a message is not of version ${VERSION}`);
-      if (!reader.accepts(fields)) return refuse('a message is malformed');
+      if (fields.version !== VERSION) return `a message is not of version ${VERSION}`;
+      if (!reader.accepts(fields)) return 'a message is malformed';
       reader.message(fields as Message);
     }
+    return undefined;
   };
-  socket.on('data', receive);
+  socket.on('data', (chunk: Buffer) => {
+    const fault = take(chunk);
+    if (fault !== undefined) reader.unfit(fault);
+  });
 }

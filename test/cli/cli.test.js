@@ -63,13 +63,13 @@ test('--once prints text, JSON, waybar or a template; it runs and saves nothing'
   expect(JSON.parse(await printed('--format', 'waybar'))).toEqual({
     text: '1',
     tooltip:
-      'Home: 1 unread of 2\n  Ann: &lt;b&gt;&amp;&lt;/b&gt; %{A:x:} #(id) #12 [2J !\nLists &amp; more: no mail',
+      'Home: 1 unread of 2\n  Ann: &lt;b&gt;&amp;&lt;/b&gt; %{A:x:} #(id) #12  [2J !\nLists &amp; more: no mail',
     class: 'new',
     alt: 'new',
   });
   expect(
     await printed('--format=%{u}{state} {unread}/{total}{warning} {errors} {mailbox} {from}: {subject}'),
-  ).toBe('%{u}new 1/2 0 Home Ann: ‹b›＆‹/b› ％{A:x:} ＃(id) #12 [2J !\n');
+  ).toBe('%{u}new 1/2 0 Home Ann: ‹b›＆‹/b› ％{A:x:} ＃(id) #12  [2J !\n');
   expect(['ran', '.local'].filter((name) => existsSync(box.path(name)))).toEqual([]);
 });
 

@@ -1,8 +1,9 @@
-import { chmodSync, readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { chmodSync, cpSync, readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { connect } from 'node:net';
+import { join } from 'node:path';
 import { expect } from 'vitest';
 import { Maildir } from '../support/mail.js';
-import { PROGRAM } from '../support/sandbox.js';
+import { PROGRAM, ROOT } from '../support/sandbox.js';
 import { test } from '../support/test.js';
 import { until } from '../support/until.js';
 import { allShow, ExecuteOnNew, isWatcher, socketOf, SOCKETS, startCopies } from './copies.js';
@@ -90,7 +91,7 @@ test('an alert waits for a copy that gives alerts', async ({ box }) => {
   await alerts(box).toEqual(['one']);
 });
 
-test('copies meet however they name the file, from a long HOME, with or without XDG_RUNTIME_DIR', async ({
+test('copies meet by file, on a long path and without XDG_RUNTIME_DIR; other files and versions stay apart', async ({
   box,
 }) => {
   box.env.XDG_STATE_HOME = box.path('long'.repeat(40));
@@ -100,9 +101,16 @@ test('copies meet however they name the file, from a long HOME, with or without 
   const second = box.spawn(process.execPath, [PROGRAM, '--json', '--verbose', 'link'], { env });
   await second.says(/another copy is the watcher/);
 
-  const apart = [box.watch(box.write('other', box.read('link'))), box.watch('--trace')];
+  for (const part of ['bin', 'dist', 'defaults'])
+    cpSync(join(ROOT, part), box.path(`next/${part}`), { recursive: true });
+  box.write('next/package.json', '{ "version": "99.0.0" }');
+  const apart = [
+    box.watch(box.write('other', box.read('link'))),
+    box.watch('--trace'),
+    box.spawn(process.execPath, ['next/bin/WMMail.cjs', '--json', '--verbose']),
+  ];
   await allShow(apart, { total: 0 });
-  expect([...apps, ...apart].map(isWatcher)).toEqual([true, true, true]);
+  expect([...apps, ...apart].map(isWatcher)).toEqual([true, true, true, true]);
 });
 
 test('where no socket can be made, each works alone', async ({ box }) => {
