@@ -38,7 +38,7 @@ export class Courier extends RealServer {
     const fromDefaults = Object.fromEntries([...settings].map(([, name, value]) => [name, value]));
     Object.assign(this, { root, connections, env: { ...fromDefaults, ...env, GAM_CLIENT_ID } });
     // Without this file monitor, Courier waits over a second each time it opens a folder.
-    const monitor = join(root, 'usr/lib/gamin/gam_server');
+    const monitor = join(root, 'usr/libexec/gam_server');
     this.box.spawn(monitor, ['--notimeout', GAM_CLIENT_ID], { env: this.env, uid: NOBODY, gid: NOBODY });
     new Maildir(join(this.folder, 'home/Maildir'));
     await this.giveToNobody('home');

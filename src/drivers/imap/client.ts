@@ -52,6 +52,7 @@ function listenIn(client: Client, tracer: Tracer | undefined): void {
   const [write, handleResponse] = [client.write.bind(client), client.handleResponse.bind(client)];
   const rejectUnparsed = client.rejectUnparsedCompletion.bind(client);
   client.garbledLines = 0;
+  client.rawSensitiveCommand = false;
   client.rejectUnparsedCompletion = (...details) => {
     client.garbledLines++;
     return rejectUnparsed(...details);

@@ -4,7 +4,7 @@ import type { OpenFolder } from './folder.js';
 import { fetchHeaders } from './headers.js';
 import { Look } from './look.js';
 import type { Filter } from './search-filter.js';
-import { packUids, type Summary } from './search.js';
+import type { Summary } from './search.js';
 
 const FEW_ARRIVALS = 20;
 /** More than any view shows. */
@@ -72,8 +72,11 @@ export class Counter {
       isOld: (uid) => uid <= oldMark,
       wasKnownTo: (saved, uid) => uid <= saved.mark,
       latest: async (count) => {
-        if (now.latest.length < Math.min(count, unread.count)) now.latest = await look.latest(count);
-        return now.latest.slice(0, count);
+        const likely = now.latest.slice(0, count);
+        const unsure = likely.filter((uid) => uid <= oldMark).reverse();
+        const isWhole = likely.length >= Math.min(count, unread.count);
+        if (isWhole && (await look.unreadAmong(unsure)).length === unsure.length) return likely;
+        return (now.latest = await look.latest(count));
       },
       headers: (uids) => fetchHeaders(connection, uids),
     };
@@ -83,10 +86,8 @@ export class Counter {
 /** `unchanged` are unread for sure, if the counts show that nothing but deliveries has happened. */
 async function stillUnread(look: Look, arrivals: IdSet, unchanged: IdSet | undefined): Promise<number[]> {
   const uids = [...arrivals].sort((a, b) => a - b);
-  const [low = 1, high = 0] = [uids[0], uids.at(-1)];
-  const areFew = uids.length <= FEW_ARRIVALS;
-  // Equal counts can hide one message read and another marked unread, so the few are always asked about.
-  if (!areFew && unchanged && uids.every((uid) => unchanged.has(uid))) return uids;
-  const unread = await look.unreadBetween(low, high, areFew ? packUids(uids) : undefined);
-  return unread.filter((uid) => arrivals.has(uid));
+  // Equal counts can hide one message read and another marked unread, so a few are always asked about.
+  if (uids.length <= FEW_ARRIVALS) return look.unreadAmong(uids);
+  if (unchanged && uids.every((uid) => unchanged.has(uid))) return uids;
+  return (await look.unreadBetween(uids[0] ?? 1, uids.at(-1) ?? 0)).filter((uid) => arrivals.has(uid));
 }

@@ -138,7 +138,7 @@ class ImapPattern extends ImapSource {
   /** Listing takes no connection for itself, and is no reason to stay on a folder. */
   readonly #lister = new Member();
 
-  async listMatches(reason?: CheckReason): Promise<Match[] | undefined> {
+  async listMatches(reason: CheckReason): Promise<Match[] | undefined> {
     if (reason === 'by hand') this.account.resume();
     const { settings } = this;
     const matches = await this.account

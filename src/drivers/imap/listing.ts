@@ -60,6 +60,7 @@ export async function matchFolders(
   // Every account has an inbox. Taking an empty list at its word would silently drop all the folders.
   if (listed.length === 0 && !shared) throw new Error('the server listed no folder at all');
 
+  const wireNames = new Set(listed.map(({ wireName }) => wireName));
   return listed.flatMap((folder) => {
     const levels = (name: string) => decodeName(name).replaceAll(folder.delimiter, '/');
     const { wireName } = folder;
@@ -67,7 +68,8 @@ export async function matchFolders(
     const pattern = levels(written).replace(/^inbox(?=\/)/i, 'INBOX');
     const path = levels(pattern.startsWith(levels(personal.prefix)) ? wireName : short);
     if (!matchesPattern(pattern, path)) return [];
-    const spellings = [wireName, short].flatMap((name) => [decodeName(name), name, levels(name)]);
+    const names = wireNames.has(short) ? [wireName] : [wireName, short];
+    const spellings = names.flatMap((name) => [decodeName(name), name, levels(name)]);
     return { ...folder, path, name: nameOfMatch(pattern, path), spellings: [...new Set(spellings)] };
   });
 }

@@ -1,7 +1,7 @@
 import type { Connection } from './connection.js';
 import { unlessRejected } from './reply.js';
 import { atoms, type Filter, sequence } from './search-filter.js';
-import { Search, summarize, type Summary } from './search.js';
+import { packUids, Search, summarize, type Summary } from './search.js';
 
 const UNREAD = atoms('UNSEEN UNDELETED');
 const UNDELETED = atoms('UNDELETED');
@@ -33,11 +33,15 @@ export class Look {
     this.highest = Math.max(highest, this.unread.highest ?? 0);
   }
 
-  /** `set` may name those in the range that matter. */
-  async unreadBetween(low: number, high: number, set = `${low}:${high}`): Promise<number[]> {
+  async unreadBetween(low: number, high: number): Promise<number[]> {
     if (low > Math.min(high, this.unread.highest ?? high)) return [];
-    const uids = this.unread.uids ?? (await this.#search.list([...UNREAD, ...byUid(set)]));
-    return uids.filter((uid) => uid >= low && uid <= high);
+    return (await this.#unreadIn(`${low}:${high}`)).filter((uid) => uid >= low && uid <= high);
+  }
+
+  /** For a few rising UIDs. */
+  async unreadAmong(uids: number[]): Promise<number[]> {
+    if (uids.length === 0 || this.unread.count === 0) return [];
+    return (await this.#unreadIn(packUids(uids))).filter((uid) => uids.includes(uid));
   }
 
   /** Goes back in growing steps, so that the cost does not follow the size of the folder. */
@@ -54,6 +58,10 @@ export class Look {
       high = low - 1;
     }
     return found.slice(0, count);
+  }
+
+  async #unreadIn(set: string): Promise<number[]> {
+    return this.unread.uids ?? this.#search.list([...UNREAD, ...byUid(set)]);
   }
 
   /** A plain search lists every match, so ask for the few rather than the many. */

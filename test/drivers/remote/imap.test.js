@@ -52,7 +52,7 @@ test('a count costs a few bytes, however many arrivals are scattered through the
     return proxy.fromServer.length - before;
   };
   await bytesFor({ unread: 1000, total: 1500 });
-  expect(await bytesFor({ unread: 1000 })).toBeLessThan(400);
+  expect(await bytesFor({ unread: 1000 })).toBeLessThan(500);
   const latest = inbox.deliver({ subject: 'latest' });
   expect(await bytesFor({ unread: 1001, newest: [{ subject: 'latest' }, {}, {}] })).toBeLessThan(1000);
   await inbox.markRead(latest);

@@ -1,0 +1,178 @@
+import { expect, vi } from 'vitest';
+import { scriptedImap, tagOf } from '../../support/scripted.js';
+import { open, test } from '../../support/test.js';
+import { until } from '../../support/until.js';
+import { give, IMAP_IDLES, IMAP_LIMITS, IMAP_REPLIES } from './quirks.js';
+
+const subjects = (...uids) => uids.map((uid) => ({ subject: `INBOX ${uid}` }));
+const watched = (box, server, Folder) => open(box, server.settings({ Folder }), { watch: true });
+
+function moveClocks(box) {
+  vi.useFakeTimers({ toFake: ['Date', 'performance'], shouldAdvanceTime: true });
+  box.onDispose(() => vi.useRealTimers());
+  return (minutes) => vi.advanceTimersByTime(minutes * 60_000);
+}
+
+test.for(Object.entries(IMAP_REPLIES))('follows messages despite %s', async ([, quirk], { box }) => {
+  for (const capabilities of ['ESEARCH', '']) {
+    const messages = [{ uid: 5 }, { uid: 6, flags: 'SEEN' }, { uid: 7 }, { uid: 9, flags: 'SEEN' }];
+    const server = give(await scriptedImap(box, { capabilities, messages }), quirk);
+    const { read, tracker } = await open(box, server.settings());
+    const look = async () => ({ ...(await read({ previews: 3 })), arrivals: [...tracker.memory.arrivals] });
+    expect(await look()).toMatchObject({ unread: 2, total: 4, arrivals: [5, 7], newest: subjects(7, 5) });
+    messages[3].flags = '';
+    messages[0].flags = 'SEEN';
+    server.deliver();
+    expect(await look()).toMatchObject({
+      unread: 3,
+      total: 5,
+      arrivals: [7, 10],
+      newest: subjects(10, 7, 9),
+    });
+    for (const message of messages) message.flags = 'SEEN';
+    expect(await look()).toMatchObject({ state: 'old', unread: 0, total: 5, newest: [] });
+    expect(server.count(/ LOGIN /)).toBe(1);
+  }
+});
+
+test('finds mail whose UID was given out before', async ({ box }) => {
+  const server = await scriptedImap(box, { messages: [{ uid: 50, flags: 'SEEN' }] });
+  const { read } = await open(box, server.settings());
+  await read();
+  server.messages = [];
+  await read();
+  server.deliver();
+  expect(await read()).toMatchObject({ state: 'new', unread: 1 });
+});
+
+test.for(Object.entries(IMAP_LIMITS))(
+  'shares one connection if the server %s',
+  async ([, quirk], { box }) => {
+    const server = give(await scriptedImap(box, { capabilities: 'IDLE', folders: { a: [], b: [] } }), quirk);
+    const names = ['a', 'INBOX', 'b'];
+    const mailboxes = [];
+    for (const name of names) mailboxes.push(await watched(box, server, name));
+    const readAll = async () => {
+      const statuses = [];
+      for (const { read } of mailboxes) statuses.push(await until(read));
+      return statuses;
+    };
+    for (let round = 0; round < 8; round++) await readAll();
+    for (const name of names) server.deliver(name);
+    // Whichever of them starts the next round of STATUS wakes the others.
+    await readAll();
+    expect(await readAll()).toMatchObject([
+      {
+        unread: 1,
+        manner: expect.stringMatching(/^polled: it shares a connection, since a further one failed \(/),
+      },
+      { unread: 1, manner: 'pushed by IDLE' },
+      { unread: 1 },
+    ]);
+    expect(server.count(/ LOGIN /)).toBeLessThanOrEqual(7);
+  },
+);
+
+test.for(Object.entries(IMAP_IDLES))('polls, and says why, if the server %s', async ([, quirk], { box }) => {
+  const pass = moveClocks(box);
+  const server = give(await scriptedImap(box, { capabilities: 'IDLE' }), quirk);
+  const { read } = await watched(box, server);
+  await until(async () => /^polled: IDLE failed \(the server/.test((await read()).manner));
+  server.quirk = undefined;
+  pass(3);
+  expect(await read()).toMatchObject({ manner: 'pushed by IDLE' });
+});
+
+test('takes up again an IDLE that the server ends, and slows down once it has been pushed', async ({
+  box,
+}) => {
+  const server = await scriptedImap(box, { capabilities: 'IDLE' });
+  const { read, tracker } = await open(box, server.settings());
+  const changed = vi.fn();
+  tracker.settings.source.watch({ changed });
+  const idling = () => until(() => [...server.sessions].find(({ idleTag }) => idleTag));
+  expect((await read()).slowIntervalMs).toBeUndefined();
+
+  const session = await idling();
+  session.send(`${session.idleTag} OK that will do`);
+  session.idleTag = undefined;
+  await expect.poll(() => changed).toHaveBeenCalledTimes(1);
+  expect((await read({ reason: 'change' })).slowIntervalMs).toBeUndefined();
+  await idling();
+  server.deliver();
+  await expect.poll(() => changed).toHaveBeenCalledTimes(2);
+  expect(await read({ reason: 'change' })).toMatchObject({ unread: 1, slowIntervalMs: 180_000 });
+
+  await idling();
+  server.messages.push({ uid: 2 });
+  expect(await read({ reason: 'timer' })).toMatchObject({ unread: 2, slowIntervalMs: undefined });
+});
+
+test('opens a folder afresh at a forced check and every few minutes, but not at each poll', async ({
+  box,
+}) => {
+  const pass = moveClocks(box);
+  const server = await scriptedImap(box, { capabilities: 'ESEARCH', messages: [{ uid: 1 }] });
+  const { read } = await open(box, server.settings());
+  const opensAfter = async (reason) => (await read({ reason }), server.count(/ EXAMINE /));
+  expect([await opensAfter('start'), await opensAfter('timer'), await opensAfter('signal')]).toEqual([
+    1, 1, 2,
+  ]);
+  pass(3);
+  expect(await opensAfter('timer')).toBe(3);
+});
+
+test('replaces a connection that refuses commands, but not again and again', async ({ box }) => {
+  const server = await scriptedImap(box, { messages: [{ uid: 1 }] });
+  const { counts } = await open(box, server.settings());
+  await counts();
+  const [wedged] = server.sessions;
+  server.quirk = (line, session) =>
+    session === wedged ? `${tagOf(line)} BAD No mailbox selected` : undefined;
+  expect(await counts()).toEqual([1, 1]);
+  expect(server.count(/ LOGIN /)).toBe(2);
+
+  moveClocks(box);
+  server.quirk = (line) => (/ SEARCH /.test(line) ? `${tagOf(line)} NO [SERVERBUG] oops` : undefined);
+  for (let turn = 0; turn < 20; turn++)
+    await expect(counts()).rejects.toThrow('folder INBOX: the server said: [SERVERBUG] oops');
+  expect(server.count(/ LOGIN /)).toBeLessThan(8);
+});
+
+test('keeps the delay of a throttled command, for every folder', async ({ box }) => {
+  const pass = moveClocks(box);
+  const words = 'Request is throttled. Suggested Backoff Time: 290000 milliseconds';
+  const server = await scriptedImap(box, { folders: { a: [] } });
+  const mailboxes = [await open(box, server.settings()), await open(box, server.settings({ Folder: 'a' }))];
+  server.quirk = (line) => (/ SEARCH /.test(line) ? `${tagOf(line)} BAD ${words}` : undefined);
+  const error = `IMAP ann at 127.0.0.1:${server.port}: the server said: ${words}; waiting 5 minutes`;
+  await expect(mailboxes[0].read()).rejects.toThrow(error);
+  server.quirk = undefined;
+  const sent = server.received.length;
+  pass(4);
+  await expect(mailboxes[1].read({ reason: 'by hand' })).rejects.toThrow(error);
+  expect(server.received).toHaveLength(sent);
+  pass(1);
+  expect(await mailboxes[1].counts()).toEqual([0, 0]);
+});
+
+test('shows the words of a server that accepts the login and nothing else', async ({ box }) => {
+  const words = 'User is authenticated but not connected.';
+  const quirk = (line) => (/ NAMESPACE/.test(line) ? `${tagOf(line)} BAD ${words}` : undefined);
+  const server = await scriptedImap(box, { capabilities: 'NAMESPACE', quirk });
+  await expect((await open(box, server.settings())).read()).rejects.toThrow(
+    `(${words}); trying again after 30 s`,
+  );
+});
+
+test('one folder tries a server that is down, and the others say the same', async ({ box }) => {
+  let knocks = 0;
+  const greet = () => (knocks++, '* BYE closed for lunch');
+  const server = await scriptedImap(box, { greet });
+  const mailboxes = [];
+  for (const name of 'abcdefgh') mailboxes.push(await watched(box, server, name));
+  const errors = await Promise.all(mailboxes.map(({ read }) => read().catch(({ message }) => message)));
+  const lead = `IMAP ann at 127.0.0.1:${server.port}`;
+  expect([...new Set(errors)]).toEqual([`${lead}: the server closed the connection: closed for lunch`]);
+  expect(knocks).toBe(1);
+});
