@@ -71,6 +71,8 @@ export class Desktop {
     }
     const [program, ...args] = WINDOW_MANAGERS[name];
     const manager = this.box.spawn(program, args, { env: { PATH: '/usr/bin:/bin' }, ...options });
+    // Some hang in their handler of SIGTERM now and then.
+    this.box.onDispose(() => manager.stop('SIGKILL'));
     await until(async () => this.property(await this.#managerWindow(), '_NET_SUPPORTING_WM_CHECK'));
     return manager;
   }
