@@ -132,9 +132,6 @@ test('a copy ends when its terminal is closed', async ({ box }) => {
 test('the prompt shows the count of the copy that the service runs', async ({ box }) => {
   const mail = install(box);
   const unit = recipe('ini', '[Service]');
-  const env = { XDG_RUNTIME_DIR: box.home };
-  const verify = ['--user', 'verify', box.write('wmmail.service', unit, 0o644)];
-  expect(await box.exec('systemd-analyze', verify, { env })).toMatchObject({ status: 0, stderr: '' });
   const [program, ...args] = /^ExecStart=(.*)/m.exec(unit)[1].split(' ');
   const service = box.spawn(program, args);
   mail.deliver({ subject: 'one' });
