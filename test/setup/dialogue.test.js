@@ -22,7 +22,7 @@ async function startServers(box, users) {
 
 async function finish(terminal) {
   await terminal.answer('Another mail address');
-  await terminal.type('Show a notification', 'y');
+  await terminal.answer('Show a notification', ['Left']);
   await terminal.answer('What should a double click open?');
 }
 
@@ -155,6 +155,8 @@ test("Thunderbird's account is added to an existing file, with a pinned certific
   await again.shows('Found no further mail');
   await again.answer('Another mail address');
   await again.shows('Nothing was changed');
+  await box.output('secret-tool', ['clear', 'service', 'wmmail']);
+  expect((await counts(box))[1]).toContain('PasswordCommand exited');
 });
 
 test('a broken file is named before any question, and with no terminal it points to --print', async ({
