@@ -85,11 +85,8 @@ class Daemon implements Copy {
       ({ actions }) => actions.executeOnNew !== undefined || actions.notify === 'Details',
     );
     const needsHeaders = isIcon || this.context.args.format.showsHeaders || (this.#alerter && alertsSayWho);
-    const place = isIcon
-      ? 'icon'
-      : process.env.DISPLAY || process.env.WAYLAND_DISPLAY
-        ? 'onDesktop'
-        : 'elsewhere';
+    const hasDesktop = process.env.DISPLAY || process.env.WAYLAND_DISPLAY;
+    const place = isIcon ? 'icon' : hasDesktop ? 'onDesktop' : 'elsewhere';
     return {
       previews: needsHeaders ? PREVIEWS_PER_MAILBOX : 0,
       alertRank: ALERT_RANK[this.#alerter ? place : 'none'],
