@@ -8,6 +8,7 @@ import { generateMaildir, generateMbox, generateMh } from './generate.js';
 import { benchImap } from './imap.js';
 import { report, residentMb } from './measure.js';
 import { benchOnce } from './once.js';
+import { benchPanel } from './panel.js';
 import { benchStarts } from './starts.js';
 import { benchMuchUnread } from './unread.js';
 import { benchWmbiff } from './wmbiff.js';
@@ -46,6 +47,7 @@ try {
   if (wants('stalls')) await benchStalls(box, big);
   if (wants('rest')) await benchAtRest(box, { big, small }, bareMb);
   if (wants('imap')) await benchImap(box, desktop, bareMb);
+  if (wants('panel')) await benchPanel(box, desktop);
   if (wants('wmbiff')) await benchWmbiff(box, big.mbox);
 } finally {
   await box.dispose();

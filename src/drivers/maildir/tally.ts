@@ -7,8 +7,6 @@ import { NumberSet } from '../local/number-set.js';
 import { DELETED, idOf, INFO, READ, secondsIn } from './names.js';
 import { UnreadFiles } from './unread-files.js';
 
-const idOfPath = (path: string) => idOf(path.slice(path.indexOf('/') + 1));
-
 /** The files of new/ and cur/. Read messages, the great majority, are kept only as digests. */
 export class MaildirTally implements Tally {
   /** For a single listing, after which nothing will be removed: read files need no digest then. */
@@ -52,7 +50,6 @@ export class MaildirTally implements Tally {
     }
     const info = name.search(INFO);
     const id = idOf(name, info);
-    const key = this.#keyOf(folder, name, info, id);
     const inFile = info === name.length ? this.#flagsInFile(folder, name) : undefined;
     if (inFile) this.remove(folder, name);
 
@@ -60,10 +57,10 @@ export class MaildirTally implements Tally {
       this.readIds.add(id);
     } else if (inFile?.isRead ?? isReadByName) {
       this.readIds.add(id);
-      this.#readFiles.add(key);
+      this.#readFiles.add(this.#keyOf(folder, name, info, id));
     } else {
       const seconds = secondsIn(name) ?? modifiedAt(`${folder.path}/${name}`) / 1000;
-      this.unread.add(key, id, `${folder === this.cur ? 'cur' : 'new'}/${name}`, seconds);
+      this.unread.add(id, this.#pathOf(folder, name), seconds);
       this.touched?.push(id);
     }
   }
@@ -71,9 +68,8 @@ export class MaildirTally implements Tally {
   remove(folder: Folder, name: string): void {
     const info = name.search(INFO);
     const id = idOf(name, info);
-    const key = this.#keyOf(folder, name, info, id);
-    this.unread.remove(key, id, idOfPath);
-    this.#readFiles.delete(key);
+    this.unread.remove(id, this.#pathOf(folder, name));
+    this.#readFiles.delete(this.#keyOf(folder, name, info, id));
     this.touched?.push(id);
   }
 
@@ -94,6 +90,10 @@ export class MaildirTally implements Tally {
     const flags = mozillaFlags(/^X-Mozilla-Status:(.*)/im.exec(header)?.[1] ?? '');
     this.hasFlagsInFiles ||= flags !== undefined;
     return flags;
+  }
+
+  #pathOf(folder: Folder, name: string): string {
+    return `${folder === this.cur ? 'cur' : 'new'}/${name}`;
   }
 
   /** Stands for the whole path, without hashing the base name again. */

@@ -13,8 +13,8 @@ export interface SavedFiles {
 export class UnreadFiles {
   /** For each message, where its record is. */
   ids = new NumberMap();
-  /** The same for each file: while a client moves a message by a link, or after a slip, there are two. */
-  readonly #files = new NumberMap();
+  /** Further files of a message, by path: there is one while a client moves it by a link, or after a slip. */
+  readonly #twins = new Map<string, number>();
   /** Each record has the second of delivery, a length, and the path within the Maildir. */
   #records = Buffer.alloc(0);
   #end = 0;
@@ -28,7 +28,7 @@ export class UnreadFiles {
   }
 
   get size(): number {
-    return this.#files.size;
+    return this.ids.size + this.#twins.size;
   }
 
   /** Enough to name the messages, not to follow changes. */
@@ -36,13 +36,15 @@ export class UnreadFiles {
     return { records: this.#records.toString('base64', 0, this.#end), ids: this.ids.pack() };
   }
 
-  /** `key` stands for the file, `id` for the message. */
-  add(key: number, id: number, path: string, seconds: number): void {
-    if (this.#files.has(key)) return;
+  add(id: number, path: string, seconds: number): void {
+    if (this.ids.has(id)) {
+      if (this.pathOf(id) !== path) this.#twins.set(path, id);
+      return;
+    }
     const at = this.#end;
     const needed = at + NAME_AT + 3 * path.length;
     if (needed > this.#records.length) {
-      const grown = Buffer.allocUnsafeSlow(Math.ceil(1.5 * needed));
+      const grown = Buffer.allocUnsafeSlow(2 * needed);
       this.#records.copy(grown, 0, 0, at);
       this.#records = grown;
     }
@@ -50,26 +52,25 @@ export class UnreadFiles {
     this.#records.writeUInt32LE(seconds >>> 0, at);
     this.#records.writeUInt16LE(length, at + LENGTH_AT);
     this.#end = at + NAME_AT + length;
-    this.#files.set(key, at);
     this.ids.set(id, at);
     this.#latest.added(id);
   }
 
-  /** `idOfPath` finds a twin, if the message has one. */
-  remove(key: number, id: number, idOfPath: (path: string) => number): void {
-    const at = this.#files.get(key);
-    this.#files.delete(key);
-    if (at === undefined || this.ids.get(id) !== at) return;
+  remove(id: number, path: string): void {
+    if (this.#twins.delete(path) || !this.ids.has(id) || this.pathOf(id) !== path) return;
+    const seconds = this.secondsOf(id);
     this.ids.delete(id);
-    if (this.#files.size === this.ids.size) return;
-    for (const other of this.#files) {
-      const otherAt = this.#files.get(other) ?? 0;
-      if (idOfPath(this.#pathAt(otherAt)) === id) this.ids.set(id, otherAt);
-    }
+    for (const [twinPath, twinId] of this.#twins)
+      if (twinId === id && this.#twins.delete(twinPath)) return this.add(id, twinPath, seconds);
   }
 
   pathOf(id: number): string {
-    return this.#pathAt(this.ids.get(id) ?? 0);
+    const at = this.ids.get(id) ?? 0;
+    return this.#records.toString(
+      'utf8',
+      at + NAME_AT,
+      at + NAME_AT + this.#records.readUInt16LE(at + LENGTH_AT),
+    );
   }
 
   secondsOf(id: number): number {
@@ -79,13 +80,5 @@ export class UnreadFiles {
   /** The `count` latest and any of the same second, in no order. */
   latest(count: number): number[] {
     return this.#latest.among(this.ids, count);
-  }
-
-  #pathAt(at: number): string {
-    return this.#records.toString(
-      'utf8',
-      at + NAME_AT,
-      at + NAME_AT + this.#records.readUInt16LE(at + LENGTH_AT),
-    );
   }
 }
