@@ -1,17 +1,10 @@
-// The questions that lead from an address, or a known server, to a login that works.
+// The questions that lead from a server to a login that works.
 import { causeOf } from '../common/errors.js';
+import { askServer } from './address.js';
 import { askPassword, askText, choose, confirm, say, whileShowing } from './ask.js';
-import { discover, type Discovery, domainOf } from './discover.js';
+import type { Discovery } from './discover.js';
 import type { Entry } from './entry.js';
-import {
-  describeServer,
-  isHostName,
-  isPort,
-  isUserName,
-  type MailServer,
-  providerAt,
-  usualPort,
-} from './providers.js';
+import { describeServer, type MailServer, type Provider, providerAt, usualPort } from './providers.js';
 import { count, describeCounts } from './trial.js';
 
 export interface Secret {
@@ -64,34 +57,10 @@ export async function tryLogin(account: Account): Promise<string | undefined> {
   return error ?? undefined;
 }
 
-async function askServer(old: MailServer): Promise<MailServer> {
-  const hostFault = (text: string) =>
-    isHostName(text) ? undefined : 'Expected a name alone, like imap.example.org';
-  const host = (await askText('Server', old.host, hostFault)).toLowerCase();
-  const kinds = (['imap', 'pop3'] as const).flatMap((type) =>
-    (['TLS', 'StartTLS', 'None'] as const).map((security) => ({
-      value: { type, security },
-      label: `${type.toUpperCase()}, ${security === 'None' ? 'not encrypted' : security}`,
-    })),
-  );
-  const isOld = ({ type, security }: Partial<MailServer>) => type === old.type && security === old.security;
-  const kind = await choose(
-    'Protocol',
-    kinds.sort((a, b) => Number(isOld(b.value)) - Number(isOld(a.value))),
-  );
-  const port = await askText('Port', String(isOld(kind) ? old.port : usualPort(kind)), (text) =>
-    isPort(Number(text)) ? undefined : 'Expected a number from 1 to 65535',
-  );
-  const user = await askText('User name', old.user, (text) =>
-    isUserName(text) ? undefined : 'A user name is needed',
-  );
-  return { ...kind, host, port: Number(port), user };
-}
-
-type SecretOrWay = Secret['key'] | 'trust' | 'server' | 'again' | 'skip';
+type Step = Secret['key'] | 'trust' | 'server' | 'again' | 'skip';
 
 /** Undefined if the answer is empty. */
-export async function askSecret(key: Secret['key'], { user }: MailServer): Promise<Secret | undefined> {
+async function askSecret(key: Secret['key'], { user }: MailServer): Promise<Secret | undefined> {
   const value = await (key === 'Password'
     ? askPassword(`Password of ${user} (empty for other ways)`)
     : askText(
@@ -102,8 +71,13 @@ export async function askSecret(key: Secret['key'], { user }: MailServer): Promi
   return value === '' ? undefined : { key, value };
 }
 
-function askWayOn(error: string | undefined, fingerprint: string | undefined): Promise<SecretOrWay> {
-  return choose<SecretOrWay>('What now?', [
+const OTHER_SERVER_OR_NONE = [
+  { value: 'server', label: 'Change the server or the user name' },
+  { value: 'skip', label: 'Leave this account out' },
+] as const;
+
+function askNextStep(error: string | undefined, fingerprint: string | undefined): Promise<Step> {
+  return choose<Step>('What now?', [
     ...(error ? [{ value: 'again', label: 'Try again' } as const] : []),
     ...(fingerprint
       ? [{ value: 'trust', label: 'Trust this certificate: I know that fingerprint' } as const]
@@ -111,74 +85,47 @@ function askWayOn(error: string | undefined, fingerprint: string | undefined): P
     { value: 'PasswordCommand', label: 'Name a command that prints the password' },
     { value: 'TokenCommand', label: 'Name a command that prints an OAuth2 token' },
     { value: 'Password', label: 'Type the password' },
-    { value: 'server', label: 'Change the server or the user name' },
-    { value: 'skip', label: 'Leave this account out' },
+    ...OTHER_SERVER_OR_NONE,
   ]);
+}
+
+/** Says what the server needs in place of the account's password, and gives the kind of secret to ask for. */
+function explainSecret(needs: Provider['needs']): Secret['key'] {
+  if (needs === 'OAuth2')
+    say.note('It takes OAuth2 and no password. A helper such as oama or mutt_oauth2.py gets the token.');
+  else if (needs) say.note(`It needs ${needs.password}.`);
+  return needs === 'OAuth2' ? 'TokenCommand' : 'Password';
+}
+
+/** No secret is asked for until the user has seen where it will go. */
+async function askFirstStep({ server, source, needs }: Discovery): Promise<Step> {
+  if (source !== undefined) {
+    say.note(`${describeServer(server)}, says ${source}`);
+    if (!(await confirm(`Log in at ${server.host}?`, server.security === 'None' ? 'no' : 'yes')))
+      return choose<Step>('What now?', [...OTHER_SERVER_OR_NONE]);
+  }
+  return explainSecret(needs ?? providerAt(server.host)?.needs);
 }
 
 /** Asks until a login works. Undefined if the user gives up. */
 export async function askLogin(name: string, found: Discovery): Promise<Account | undefined> {
   let { server } = found;
-  const provider = providerAt(server.host);
-  const needs = found.needs ?? provider?.needs;
-  if (needs === 'OAuth2')
-    say.note('It takes OAuth2 and no password. A helper such as oama or mutt_oauth2.py gets the token.');
-  else if (needs) say.note(`It needs ${needs.password}.`);
-
-  const firstKey = needs === 'OAuth2' ? 'TokenCommand' : 'Password';
-  let next: SecretOrWay = firstKey;
+  let next = await askFirstStep(found);
   let secret: Secret | undefined;
   let fingerprint: string | undefined;
   while (next !== 'skip') {
-    if (next === 'server') server = await askServer(server);
-    else if (next === 'trust') server = { ...server, fingerprint };
-    if (next !== 'trust' && next !== 'again')
-      secret = await askSecret(next === 'server' ? firstKey : next, server);
+    if (next === 'server') {
+      server = await askServer(server);
+      next = await askFirstStep({ server });
+      continue;
+    }
+    if (next === 'trust') server = { ...server, fingerprint };
+    else if (next !== 'again') secret = await askSecret(next, server);
     const error = secret && (await tryLogin({ name, server, secret }));
     if (secret && !error) return { name, server, secret };
     fingerprint = /(?:[\dA-F]{2}:){31}[\dA-F]{2}/.exec(error ?? '')?.[0];
     const isSecretAtFault = /login refused|(Password|Token)Command|control character/.test(error ?? '');
-    next = secret && isSecretAtFault ? secret.key : await askWayOn(error, fingerprint);
-  }
-  return undefined;
-}
-
-/** No secret is asked for until the user has seen where it will go. */
-export async function confirmServer(found: Discovery): Promise<Discovery> {
-  say.note(`${describeServer(found.server)}, says ${found.source}`);
-  const suggestion = found.server.security === 'None' ? 'no' : 'yes';
-  if (await confirm(`Log in at ${found.server.host}?`, suggestion)) return found;
-  return { server: await askServer(found.server), source: 'you' };
-}
-
-const addressFault = (text: string) =>
-  text === '' || domainOf(text) ? undefined : 'This is no address; expected one like ann@example.org';
-
-/** Asks for an address, unless one is given, and finds its server. Undefined if there is no further one. */
-export async function askAddress(
-  message: string,
-  given = '',
-): Promise<{ address: string; found: Discovery } | undefined> {
-  const fault = addressFault(given);
-  if (fault) say.fault(`${given}: ${fault}`);
-  let address = given && !fault ? given : await askText(message, given, addressFault);
-  for (let domain; (domain = domainOf(address)); address = await askText(message, address, addressFault)) {
-    const found = await whileShowing(`Looking for the server of ${domain}`, discover(address, domain)).catch(
-      (error: unknown) => say.fault(causeOf(error)),
-    );
-    if (found) return { address, found: await confirmServer(found) };
-    const way = await choose('What now?', [
-      { value: 'address', label: 'Correct the address, or try again' },
-      { value: 'server', label: 'Name the server myself' },
-    ]);
-    const guess = {
-      type: 'imap',
-      host: `imap.${domain}`,
-      port: 993,
-      security: 'TLS',
-      user: address,
-    } as const;
-    if (way === 'server') return { address, found: { server: await askServer(guess), source: 'you' } };
+    next = secret && isSecretAtFault ? secret.key : await askNextStep(error, fingerprint);
   }
   return undefined;
 }

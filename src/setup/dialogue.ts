@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { causeOf } from '../common/errors.js';
 import { configSearchPath } from '../config/paths.js';
-import { askAddress, askLogin, confirmServer, entryOf } from './account.js';
+import { askLogin, entryOf } from './account.js';
+import { askAddress } from './address.js';
 import { Cancelled, choose, chooseSome, confirm, say, whileShowing } from './ask.js';
 import { applyAutostart, type Autostart, planAutostart, startNow } from './autostart.js';
 import { keysOf } from './config-text.js';
@@ -70,7 +71,7 @@ async function askMailboxes(plan: Plan, watched: Watched, givenAddress: string |
     if ('entry' in chosen) plan.entries.push(chosen.entry);
     else {
       const name = chosen.user.includes('@') ? chosen.user : `${chosen.user}@${chosen.host}`;
-      await addAccount(name, await confirmServer({ server: chosen, source: 'Thunderbird' }));
+      await addAccount(name, { server: chosen, source: 'Thunderbird' });
     }
   }
   for (let given = givenAddress; ; given = undefined) {

@@ -18,8 +18,8 @@ const MOST_REDIRECTS = 3;
 
 export interface Discovery {
   server: MailServer;
-  /** Who says so, as in "the list of big providers". */
-  source: string;
+  /** Who says so, as in "the list of big providers"; absent if the user does. */
+  source?: string;
   needs?: Provider['needs'];
 }
 

@@ -41,13 +41,17 @@ export async function findLocalMail(watched: Watched, note: Note): Promise<Local
       const Name = freeName(name || Type, [...watched.names, ...found.map(({ entry }) => entry.Name)]);
       const entry = { Name, Type, Options: { Path: escapePath(withTilde(path)) + pattern } };
       const locations = await locationsOf(await open(entry));
-      hasMailbox ||= locations.length > 0;
-      if (locations.every((location) => covered.has(location))) continue;
-      const status = await count(entry);
-      if (status.mailboxes.every(({ error }) => error !== null)) {
-        skip(status.mailboxes[0]?.error ?? 'it is gone');
+      const isCovered = locations.length > 0 && locations.every((location) => covered.has(location));
+      const status = isCovered ? undefined : await count(entry);
+      if (status?.mailboxes.length === 0) continue;
+      hasMailbox = true;
+      if (!status) continue;
+      const fault = status.mailboxes[0]?.error;
+      if (fault && status.mailboxes.every(({ error }) => error)) {
+        skip(fault);
         continue;
       }
+      for (const problem of status.problems) note(problem);
       found.push({ entry, source, status });
       for (const location of locations) covered.add(location);
     }

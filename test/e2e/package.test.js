@@ -19,7 +19,7 @@ const [DRIVER, CLOCK] = codeBlocks('docs/extending.md', 'js');
 
 beforeAll(async () => {
   const tarball = site.path((await npm(ROOT, 'pack', '--silent', '--pack-destination', site.home)).trim());
-  await npm(site.home, 'install', '--global', '--prefix', site.path('packed'), tarball);
+  await npm(site.home, 'install', '--global', '--ignore-scripts', '--prefix', site.path('packed'), tarball);
   site.write('project/package.json', '{ "type": "module" }');
   await npm(site.path('project'), 'install', '--omit=optional', tarball);
 }, SLOW);

@@ -159,6 +159,30 @@ test("Thunderbird's account is added to an existing file, with a pinned certific
   expect((await counts(box))[1]).toContain('PasswordCommand exited');
 });
 
+test('another server can be named, and a keyring that fails at the last step loses nothing', async ({
+  box,
+}) => {
+  const { dovecot, standIns } = await startServers(box);
+  dovecot.maildir().deliver();
+  standIns.pages[AUTOCONFIG] = autoconfig(['pop3', 'old.example.test', dovecot.ports.pop3s, 'SSL']);
+  box.write('bin/secret-tool', '#!/bin/sh\n[ "$1" = search ] || { echo it is locked >&2; exit 1; }', 0o755);
+  const terminal = await Terminal.start(box, '--setup', 'ann@example.test');
+  await terminal.answer('Log in at old.example.test?', ['Right']);
+  await terminal.answer('What now?');
+  await terminal.answer('Server', CLEAR, 'pop.example.test');
+  for (const question of ['Protocol', 'Port', 'User name']) await terminal.answer(question);
+  await terminal.answer('Password of ann', PASSWORD);
+  await finish(terminal);
+  await terminal.answer('Write this?');
+  await terminal.shows('it is locked');
+  expect(existsSync(box.path('GNUstep'))).toBe(false);
+  await terminal.answer('A command that prints the password', `cat ${box.write('secret', PASSWORD)}`);
+  await terminal.answer('Write this?');
+  await terminal.shows('exit 0');
+  expect(box.read(CONFIG)).toMatch(/Hostname = pop.example.test;[^]*PasswordCommand = "cat /);
+  expect(await counts(box)).toEqual(['ann@example.test 1/1']);
+});
+
 test('a broken file is named before any question, and with no terminal it points to --print', async ({
   box,
 }) => {
