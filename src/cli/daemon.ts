@@ -3,7 +3,7 @@ import { Opener } from '../alerts/hooks.js';
 import { nameFor } from '../common/own-files.js';
 import { plainText } from '../common/plain-text.js';
 import { Problems } from '../common/problems.js';
-import { keepHeapSmall } from '../common/small-heap.js';
+import { keepHeapSmall, tidyHeapSoon } from '../common/small-heap.js';
 import { configFilesToWatch } from '../config/load.js';
 import type { Settings } from '../config/settings.js';
 import { type Alert, type Command, summarize } from '../monitor/status.js';
@@ -96,6 +96,7 @@ class Daemon implements Copy {
 
   show(report: Report): void {
     this.#face?.show(report);
+    tidyHeapSoon();
     if (report.isComplete) this.#alerter?.follow(report.status);
     if (this.#membership?.isFollowing) this.#troubleLog.show(report.status, this.profile.problems);
   }

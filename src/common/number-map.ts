@@ -16,8 +16,8 @@ export class NumberMap {
   /** Slots in use. Those of keys that went are freed only by `#rebuild`. */
   #taken = 0;
 
-  constructor(keys: Iterable<number> = []) {
-    for (const key of keys) this.set(key);
+  constructor(keys: number[] = []) {
+    this.addAll(keys);
   }
 
   static unpack(packed: string): NumberMap {
@@ -27,7 +27,7 @@ export class NumberMap {
     map.#end = map.#size = numbers.length / 2;
     map.#keys = numbers.subarray(0, map.#end);
     map.#values = numbers.subarray(map.#end);
-    map.#rebuild();
+    map.#rebuild(0);
     return map;
   }
 
@@ -59,12 +59,26 @@ export class NumberMap {
   set(key: number, value = 0): void {
     let place = this.#placeOf(key);
     if (place < 0) {
-      this.#makeRoom();
+      this.#makeRoom(1);
       this.#put(key, (place = this.#end++));
       this.#size++;
     }
     if (value !== 0) this.#values ??= new Float64Array(this.#keys.length);
     if (this.#values) this.#values[place] = value;
+  }
+
+  /** Makes room once, rather than step by step. */
+  addAll(keys: number[]): void {
+    this.#makeRoom(keys.length);
+    for (const key of keys) {
+      const slot = this.#slotOf(key);
+      if (this.#slots[slot]) continue;
+      if (this.#values) this.#values[this.#end] = 0;
+      this.#keys[this.#end] = key;
+      this.#slots[slot] = ++this.#end;
+      this.#size++;
+      this.#taken++;
+    }
   }
 
   delete(key: number): void {
@@ -78,7 +92,7 @@ export class NumberMap {
   /** Gives `key`'s place and value to `newKey`. */
   rename(key: number, newKey: number): void {
     if (!this.has(key) || this.has(newKey)) return;
-    this.#makeRoom();
+    this.#makeRoom(1);
     this.#put(newKey, this.#placeOf(key));
   }
 
@@ -105,11 +119,9 @@ export class NumberMap {
     return keys;
   }
 
-  *[Symbol.iterator](): Iterator<number> {
-    for (let place = 0; place < this.#end; place++) {
-      const key = this.#keys[place] ?? GONE;
-      if (key !== GONE) yield key;
-    }
+  [Symbol.iterator](): Iterator<number> {
+    const keys = this.#keys.subarray(0, this.#end);
+    return (this.#end === this.#size ? keys : keys.filter((key) => key !== GONE)).values();
   }
 
   #slotOf(key: number): number {
@@ -130,13 +142,13 @@ export class NumberMap {
     this.#taken++;
   }
 
-  #makeRoom(): void {
-    if (this.#taken >= this.#keys.length) this.#rebuild();
+  #makeRoom(more: number): void {
+    if (this.#taken + more > this.#keys.length) this.#rebuild(more);
   }
 
-  #rebuild(): void {
+  #rebuild(more: number): void {
     const [keys, values, end] = [this.#keys, this.#values, this.#end];
-    const room = Math.max(LEAST_ROOM, 2 ** Math.ceil(Math.log2(this.#size * 1.25 + 1)));
+    const room = Math.max(LEAST_ROOM, 2 ** Math.ceil(Math.log2((this.#size + more) * 1.25 + 1)));
     this.#keys = new Float64Array(room);
     this.#values = values && new Float64Array(room);
     this.#slots = new Uint32Array(2 * room);

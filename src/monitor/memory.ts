@@ -62,7 +62,7 @@ export function apply(memory: Memory, change: Change): void {
     const list = memory[name];
     for (const [id, newId] of change.renamed ?? []) list.rename(id, newId);
     for (const id of change.went ?? []) list.delete(id);
-    for (const id of change.added?.[name] ?? []) list.set(id);
+    list.addAll(change.added?.[name] ?? []);
   }
   for (const [id, fingerprint] of change.fingerprints ?? []) memory.known.set(id, fingerprint);
   for (const id of change.announced ?? []) memory.owed.delete(id);

@@ -83,7 +83,7 @@ export interface Check extends Difference {
 /** The messages that came and are news, before any rule is asked. */
 export function newsOf({ came, renamed, carried, messages }: Check): number[] {
   const old = new NumberMap(carried?.known ?? renamed.map(([, newId]) => newId));
-  return came.filter((id) => !old.has(id) && !messages.isOld?.(id));
+  return came.filter((id) => !(old.size > 0 && old.has(id)) && !messages.isOld?.(id));
 }
 
 /** `ringing` is the part of `news` that the rules let through. */

@@ -12,7 +12,7 @@ export class EarlierReads {
 
   has(id: number): boolean {
     this.#ids ??= NumberSet.unpack(this.#file.load() ?? '');
-    return this.#ids.has(id);
+    return this.#ids.size > 0 && this.#ids.has(id);
   }
 
   /** Call once this run knows what is read. */
