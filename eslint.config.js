@@ -4,6 +4,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 const MAIL_LIBRARIES = ['iconv-lite', 'imapflow', 'node-pop3'];
+const VIEW_LIBRARIES = ['@napi-rs\\x2fcanvas', '@particle\\x2fdbus-next'];
 const PARTS = [
   'alerts',
   'cli',
@@ -21,7 +22,9 @@ const PARTS = [
 /** Data flows one way: each part of src/ may import common/ and only the parts named here. */
 function layer(part, allowedParts, allowedLibraries = []) {
   const parts = PARTS.filter((other) => ![part, 'common', ...allowedParts].includes(other));
-  const libraries = ['x11', ...MAIL_LIBRARIES].filter((name) => !allowedLibraries.includes(name));
+  const libraries = ['x11', ...MAIL_LIBRARIES, ...VIEW_LIBRARIES, '@clack\\x2fprompts'].filter(
+    (name) => !allowedLibraries.includes(name),
+  );
   const forbidden = `^((\\.\\.\\x2f)+(${parts.join('|') || 'none'})\\x2f|(${libraries.join('|')})$)`;
   const message = `${part}/ must not depend on this; see docs/architecture.md.`;
   return {
@@ -56,8 +59,8 @@ export default defineConfig(
   layer('monitor', ['config', 'drivers']),
   layer('alerts', ['config', 'monitor', 'words']),
   layer('sharing', ['monitor']),
-  layer('setup', ['config', 'drivers', 'monitor']),
+  layer('setup', ['config', 'drivers', 'monitor'], ['@clack\\x2fprompts']),
   layer('words', []),
-  layer('views', ['config', 'monitor', 'dockapp', 'words']),
+  layer('views', ['config', 'monitor', 'dockapp', 'words'], VIEW_LIBRARIES),
   layer('cli', PARTS),
 );

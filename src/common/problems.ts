@@ -5,6 +5,7 @@ import { plainText } from './plain-text.js';
 export class Problems {
   onChange: (() => void) | undefined;
   readonly #current = new Map<string, { line: string; reporter: ProblemReporter }>();
+  readonly #subjectsOf = new Map<string, string[]>();
 
   constructor(private readonly log: Log) {}
 
@@ -21,6 +22,13 @@ export class Problems {
     reporter.failed(subject, message);
     this.#current.set(subject, { line, reporter });
     this.onChange?.();
+  }
+
+  /** Shows these messages by subject, and clears those that `owner` gave last time and no longer does. */
+  reportAll(owner: string, messages: Map<string, string>): void {
+    for (const subject of this.#subjectsOf.get(owner) ?? []) if (!messages.has(subject)) this.clear(subject);
+    for (const [subject, message] of messages) this.report(subject, message);
+    this.#subjectsOf.set(owner, [...messages.keys()]);
   }
 
   clear(subject: string): void {

@@ -32,7 +32,7 @@ export async function checkOnce(entries: MailboxSettings[], options: OnceOptions
     ...trackers.map(async ({ settings }) => settings.source.close?.()),
     roster.close(),
   ]);
-  for (const [subject, warning] of warningsOf(trackers)) problems.report(subject, warning);
+  problems.reportAll('mailboxes', warningsOf(trackers));
   const mailboxes = trackers.map(({ status }) => status);
   return summarize(mailboxes, problems.list, store?.loadSnooze() ?? null);
 }

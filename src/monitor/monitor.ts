@@ -39,7 +39,6 @@ export class Monitor {
   #phase: 'unstarted' | 'starting' | 'running' | 'closed' = 'unstarted';
   #isPublishing = false;
   #reloadGrace: NodeJS.Timeout | undefined;
-  #warned: string[] = [];
   #stopWatchingForWake: (() => void) | undefined;
   readonly #roster: Roster;
   readonly #announcer: Announcer;
@@ -194,11 +193,7 @@ export class Monitor {
 
   #publish(): void {
     const { problems } = this.options;
-    const warnings = warningsOf(this.#mailboxes);
-    for (const subject of this.#warned) if (!warnings.has(subject)) problems.clear(subject);
-    for (const [subject, warning] of warnings) problems.report(subject, warning);
-    this.#warned = [...warnings.keys()];
-
+    problems.reportAll('mailboxes', warningsOf(this.#mailboxes));
     const mailboxes = this.#mailboxes.map(({ status }) => status);
     const status = summarize(mailboxes, problems.list, this.#announcer.snoozedUntil);
     const isComplete = !mailboxes.some(({ isPending }) => isPending);

@@ -40,7 +40,6 @@ export class Roster {
   #searches = new Map<MailboxSettings, PatternSearch>();
   /** Those that the last `list` has drawn on, so that another is needed when they change. */
   #listed = new Set<PatternSearch>();
-  #warned: string[] = [];
   readonly #realPaths = new Map<string, Promise<string>>();
 
   /**
@@ -170,8 +169,6 @@ export class Roster {
     const warnings = new Map<string, string>();
     for (const [entry, { warning }] of this.#searches)
       if (warning !== undefined && hasPattern(entry)) warnings.set(describePattern(entry), warning);
-    for (const subject of this.#warned) if (!warnings.has(subject)) this.problems.clear(subject);
-    for (const [subject, warning] of warnings) this.problems.report(subject, warning);
-    this.#warned = [...warnings.keys()];
+    this.problems.reportAll('patterns', warnings);
   }
 }

@@ -16,7 +16,7 @@ function counterFile(box, name) {
   return { path: write(0), deliver: () => write(1) && Symbol(), remove: () => write(-1) };
 }
 
-/** Fifty mailboxes of all types, as { settings, mail, hasFlags }, and the proxies before the servers. */
+/** Sixty mailboxes of all types, as { name, settings, mail, hasFlags }, and the proxies before the servers. */
 export async function makeMailboxes(box) {
   const users = Array.from({ length: 12 }, (_, index) => `user${index}`);
   const dovecot = await Dovecot.start(box, {
@@ -29,7 +29,7 @@ export async function makeMailboxes(box) {
   const mailboxes = [];
   const add = (mail, settings, hasFlags) => {
     const Name = `box${mailboxes.length}`;
-    mailboxes.push({ mail, hasFlags, settings: { ...settings, Name, UpdateInterval: 15 } });
+    mailboxes.push({ name: Name, mail, hasFlags, settings: { ...settings, Name, UpdateInterval: 15 } });
   };
 
   mkdirSync(box.path('unwatchable'));
@@ -38,6 +38,17 @@ export async function makeMailboxes(box) {
       const mail = new Fixture(box.path(`${index === 0 ? 'unwatchable/' : ''}${type}${index}`));
       add(mail, mail.settings(), true);
     }
+  }
+  // The first carries the entry that finds all ten.
+  const pattern = { Type: 'maildir', UpdateInterval: 1, Options: { Path: box.path('found/*/INBOX') } };
+  for (let index = 0; index < 10; index++) {
+    const mail = new LOCAL_FIXTURES.maildir(box.path(`found/${index}/INBOX`));
+    mailboxes.push({
+      name: `${index}/INBOX`,
+      mail,
+      hasFlags: true,
+      settings: index === 0 ? pattern : undefined,
+    });
   }
   const remote = (type, Username, options) =>
     dovecot.settings(type, { Username, Port: proxies[type].port, ...options });

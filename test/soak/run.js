@@ -34,11 +34,17 @@ async function deliverTo({ mail, hasFlags, unread }) {
   unread.delete(oldest);
 }
 
-function wronglyCounted(app, mailboxes) {
-  return mailboxes.flatMap(({ settings: { Name }, unread }) => {
+/** In the watcher's log, or in the status of the copy that follows it. */
+function wronglyCounted(app, follower, mailboxes) {
+  const followed = follower.status.mailboxes;
+  return mailboxes.flatMap(({ name, unread }) => {
     const expected = `${[...unread.values()].filter(Boolean).length} unread of ${unread.size}`;
-    const [latest] = app.stderr.slice(app.stderr.lastIndexOf(`WMMail: ${Name}: checked`)).split('\n', 1);
-    return latest.endsWith(`, ${expected}`) ? [] : `${latest}, but should be ${expected}`;
+    const [latest] = app.stderr.slice(app.stderr.lastIndexOf(`WMMail: ${name}: checked`)).split('\n', 1);
+    const shown = followed.find((mailbox) => mailbox.name === name);
+    const lines = [latest, `${name} in the follower, ${shown?.unread} unread of ${shown?.total}`];
+    return lines
+      .filter((line) => !line.endsWith(`, ${expected}`))
+      .map((line) => `${line}, but should be ${expected}`);
   });
 }
 
@@ -55,9 +61,12 @@ async function soak(box) {
       // Each reload closes one mailbox and opens the one that was closed before.
       Mailboxes: mailboxes
         .map(({ settings }, index) =>
-          index % 7 ? settings : { ...settings, ExecuteOnNew: 'while [ -d ~ ]; do sleep 1; done' },
+          index % 7 || !settings
+            ? settings
+            : { ...settings, ExecuteOnNew: 'while [ -d ~ ]; do sleep 1; done' },
         )
-        .filter((_, index) => round % ROUNDS_PER_REPORT === 0 || index !== round % mailboxes.length),
+        .filter((_, index) => round % ROUNDS_PER_REPORT === 0 || index !== round % mailboxes.length)
+        .filter(Boolean),
     });
   configure(0);
   const preloads = ['soak/probe.cjs', 'support/no-inotify.cjs'].flatMap((file) => [
@@ -66,12 +75,15 @@ async function soak(box) {
   ]);
   const app = box.spawn(process.execPath, ['--expose-gc', ...preloads, PROGRAM, '--verbose']);
   const icon = await desktop.icon();
+  await app.says(/this copy is the watcher/);
+  const follower = box.watch();
   const openSockets = () =>
     proxies.flatMap(({ sockets }) => [...sockets]).filter((socket) => !socket.destroyed);
 
   const reports = {};
   for (let round = 1; round <= ROUNDS; round++) {
-    const vanishing = pick(mailboxes.slice(0, 30)).mail.path;
+    const guest = box.start('--format', 'waybar');
+    const vanishing = pick(mailboxes.slice(0, 40)).mail.path;
     renameSync(vanishing, `${vanishing}.away`);
     configure(round);
     await until(() => app.stderr.split('WMMail: reloaded').length > round);
@@ -85,6 +97,8 @@ async function soak(box) {
     for (let count = 0; count < DROPS_PER_ROUND; count++)
       (await until(() => pick(openSockets()))).resetAndDestroy();
     await (round % 2 ? desktop.pointAt(icon) : desktop.xdotool('mousemove', 400, 300));
+    await until(() => guest.stdout);
+    await guest.stop('SIGKILL');
     assert(!listensOnPort(app), 'a port was opened');
     // Lets the burst end, so that each round gives an alert.
     await sleep(1000);
@@ -92,8 +106,8 @@ async function soak(box) {
     if (round % ROUNDS_PER_REPORT !== 0) continue;
     await desktop.xdotool('mousemove', 400, 300);
     await until(
-      () => wronglyCounted(app, mailboxes).length === 0,
-      () => wronglyCounted(app, mailboxes).join('\n'),
+      () => wronglyCounted(app, follower, mailboxes).length === 0,
+      () => wronglyCounted(app, follower, mailboxes).join('\n'),
       120_000,
     );
     await until(
@@ -115,6 +129,8 @@ async function soak(box) {
   // Each mailbox has its interval, and may have a recheck pending.
   assert(last.timers <= 2 * mailboxes.length + 5, 'timers piled up');
   assert.doesNotMatch(app.stderr, /Debugger|unexpected fault|X request/);
+  assert.doesNotMatch(follower.stderr, /this copy is the watcher/);
+  assert.equal(await follower.stop(), 0);
   assert.equal(await app.stop(), 0);
 }
 
