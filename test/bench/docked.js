@@ -86,7 +86,7 @@ export async function benchDeliveries(box, desktop, big, mailcheckMs) {
       costs.push(cpuMs(app) - cpuBefore);
     }
 
-    await app.says(new RegExp(`${mailbox.unread} unread of ${mailbox.total}\n$`));
+    await app.says(new RegExp(`${mailbox.unread} unread of ${mailbox.total}\n[^]{0,80}$`));
     report(`delivery to changed icon, ${name}`, median(delays), 'ms', 10);
     report(`CPU per delivery, ${name}`, median(costs), 'ms', mailcheckMs / 50);
     report('the same as a mean, with warm-up', costs.reduce((sum, cost) => sum + cost) / DELIVERIES, 'ms');

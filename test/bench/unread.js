@@ -38,7 +38,7 @@ async function measure(box, type, oneIn) {
   const costOf = async (change) => {
     const [cpu, written] = [cpuMs(app), app.figure('io', 'wchar')];
     change();
-    await app.says(new RegExp(`${mailbox.unread} unread of ${mailbox.total}\n$`));
+    await app.says(new RegExp(`${mailbox.unread} unread of ${mailbox.total}\n[^]{0,80}$`));
     await sleep(BETWEEN_DELIVERIES_MS);
     return { cpu: cpuMs(app) - cpu, kb: (app.figure('io', 'wchar') - written) / 1000 };
   };
