@@ -49,7 +49,11 @@ await build({
   entryPoints: { main: 'src/cli/main.ts', panel: 'src/views/panel/main.ts' },
   define: { 'import.meta.dirname': '__dirname', 'import.meta.url': '__filename' },
   plugins: [librariesOnDemand],
+  minify: true,
 });
+// esbuild leaves these in regular expressions, and one of them has V8 hold the whole source at twice the size.
+const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+writeFileSync('dist/main.cjs', readFileSync('dist/main.cjs', 'utf8').replace(/[^\0-\x7f]/g, escaped));
 compileCatalogues('dist/words');
 
 const packageFolder = (input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [];

@@ -68,12 +68,14 @@ export class NumberMap {
   }
 
   /** Makes room once, rather than step by step. */
-  addAll(keys: number[]): void {
+  addAll(keys: number[], values?: number[]): void {
     this.#makeRoom(keys.length);
-    for (const key of keys) {
+    if (values?.length) this.#values ??= new Float64Array(this.#keys.length);
+    for (let index = 0; index < keys.length; index++) {
+      const key = keys[index] ?? 0;
       const slot = this.#slotOf(key);
       if (this.#slots[slot]) continue;
-      if (this.#values) this.#values[this.#end] = 0;
+      if (this.#values) this.#values[this.#end] = values?.[index] ?? 0;
       this.#keys[this.#end] = key;
       this.#slots[slot] = ++this.#end;
       this.#size++;

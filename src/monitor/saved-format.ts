@@ -26,15 +26,25 @@ function packRecords(memory: Memory): string {
 
 function unpackRecords(memory: Memory, packed: string): void {
   const bytes = Buffer.from(packed, 'base64');
-  const lists = LISTS.map((name) => memory[name]);
-  for (let at = 0; at < bytes.length;) {
-    const bits = bytes[at++] ?? 0;
-    const id = bytes.readUIntBE(at, HASH_BYTES);
-    if (bits & HAS_FINGERPRINT) at += HASH_BYTES;
-    memory.known.set(id, bits & HAS_FINGERPRINT ? bytes.readUIntBE(at, HASH_BYTES) : 0);
-    for (let index = 1; index < lists.length; index++) if (bits & (1 << index)) lists[index]?.set(id);
-    at += HASH_BYTES;
+  // Several times as fast as readUIntBE, and this is most of a start's own work.
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const digestAt = (at: number) => view.getUint16(at) * 2 ** 32 + view.getUint32(at + 2);
+  const ids: number[] = [];
+  const bits: number[] = [];
+  const fingerprints: number[] = [];
+  let anyBits = 0;
+  for (let at = 0; at < bytes.length; at += 1 + HASH_BYTES) {
+    const own = view.getUint8(at);
+    anyBits |= own;
+    bits.push(own);
+    ids.push(digestAt(at + 1));
+    fingerprints.push(own & HAS_FINGERPRINT ? digestAt((at += HASH_BYTES) + 1) : 0);
   }
+  memory.known.addAll(ids, anyBits & HAS_FINGERPRINT ? fingerprints : undefined);
+  LISTS.forEach((name, bit) => {
+    if (bit > 0 && anyBits & (1 << bit))
+      memory[name].addAll(ids.filter((_, index) => (bits[index] ?? 0) & (1 << bit)));
+  });
 }
 
 /** Version 1 has bare ids, the latest last, and says only how many of them are owed an alert. */

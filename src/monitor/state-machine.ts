@@ -24,10 +24,11 @@ export function compareIds(
   const gainedFlags = wasFlagless && !isFlagless;
   const wasUnread = gainedFlags ? memory.unacknowledged : known;
   const suspects = touched && !gainedFlags ? [...new Set(touched)] : undefined;
-  const came: number[] = [];
-  const went: number[] = [];
-  for (const id of suspects ?? ids) if (!wasUnread.has(id) && ids.has(id)) came.push(id);
-  for (const id of suspects ?? known) if (known.has(id) && !(ids.has(id) && wasUnread.has(id))) went.push(id);
+  const came = (suspects ?? [...ids]).filter((id) => !wasUnread.has(id) && ids.has(id));
+  const haveAllStayed = !suspects && !gainedFlags && known.size + came.length === ids.size;
+  const went = (suspects ?? (haveAllStayed ? [] : [...known])).filter(
+    (id) => known.has(id) && !(ids.has(id) && wasUnread.has(id)),
+  );
   return { startsAfresh: false, came, went };
 }
 

@@ -43,7 +43,7 @@ function walk(
         if (match[0].endsWith('\n')) return start + fields.lastIndex;
         if (isSeparator(window, start + match.index + 1)) return start + match.index + 1;
       } else if (fields.lastIndex < text.length || isLast) {
-        visit(match[1].toLowerCase(), match[2] ?? '');
+        visit(match[1], match[2] ?? '');
         resumeAt = Math.max(resumeAt, fields.lastIndex);
       } else {
         // The slice may have cut this value short.
@@ -64,7 +64,8 @@ export function readHeader(window: Window, offset: number): Header {
     isEditedInPlace: false,
     contentLength: undefined,
   };
-  const end = walk(window, offset, FLAG_FIELDS, (name, value) => {
+  const end = walk(window, offset, FLAG_FIELDS, (written, value) => {
+    const name = written.toLowerCase();
     if (name === 'status') header.isRead ||= isReadStatus(value);
     else if (name === 'x-status') header.isDeleted ||= isDeletedStatus(value);
     else if (name === 'content-length')
@@ -82,18 +83,20 @@ export function readHeader(window: Window, offset: number): Header {
   return header;
 }
 
-/** `id` comes from the fields that clients leave alone when they rewrite a mailbox. */
-export function identify(window: Window, offset: number): { id: number; isBookkeeping: boolean } {
+/** A digest of the fields that clients leave alone when they rewrite a mailbox. */
+export function identify(window: Window, offset: number): number {
   const fields: string[] = [];
-  let [isBookkeeping, hasItsSubject, hasOtherSender] = [false, false, false];
-  walk(window, offset, NAMING_FIELDS, (name, value) => {
-    if (name === 'x-imap' && /^\s*\d+ \d+/.test(value)) isBookkeeping = true;
-    if (name === 'subject') hasItsSubject = BOOKKEEPING_SUBJECT.test(value);
-    if (name === 'from') hasOtherSender = !/MAILER.DAEMON|Internal Data/i.test(value);
-    if (fields.length < 8) fields.push(value.trim());
-  });
-  return {
-    id: hashText(fields.sort().join('\n')),
-    isBookkeeping: isBookkeeping || (hasItsSubject && !hasOtherSender),
-  };
+  walk(window, offset, NAMING_FIELDS, (_name, value) => fields.length < 8 && fields.push(value.trim()));
+  return hashText(fields.sort().join('\n'));
+}
+
+/** Whether it is the message in which some servers keep data of their own. */
+export function isBookkeeping(window: Window, offset: number): boolean {
+  const fields = new Map<string, string>();
+  walk(window, offset, NAMING_FIELDS, (name, value) => fields.set(name.toLowerCase(), value));
+  const isFromServer = /MAILER.DAEMON|Internal Data/i.test(fields.get('from') ?? 'MAILER-DAEMON');
+  return (
+    /^\s*\d+ \d+/.test(fields.get('x-imap') ?? '') ||
+    (isFromServer && BOOKKEEPING_SUBJECT.test(fields.get('subject') ?? ''))
+  );
 }

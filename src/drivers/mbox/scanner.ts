@@ -1,5 +1,5 @@
 import { NumberMap } from '../../common/number-map.js';
-import { type Header, identify, readHeader } from './header.js';
+import { type Header, identify, isBookkeeping, readHeader } from './header.js';
 import { findFirstSeparator, isSeparator, SEPARATOR_BYTES } from './separator.js';
 import type { Window } from './window.js';
 
@@ -111,7 +111,7 @@ export class Scanner {
     const isFirst = resumed?.isFirst ?? !this.#last;
     const header = readHeader(window, offset);
     const isCounted = !header.isDeleted && !(isFirst && this.#isBookkeeping(window, offset, header));
-    const id = isCounted && !header.isRead ? this.unread.firstFree(identify(window, offset).id) : undefined;
+    const id = isCounted && !header.isRead ? this.unread.firstFree(identify(window, offset)) : undefined;
     const bodyEnd = header.end + (header.contentLength ?? 0);
     const landing = header.contentLength === undefined ? 'wrong' : follow(window, bodyEnd);
 
@@ -135,6 +135,6 @@ export class Scanner {
 
   #isBookkeeping(window: Window, offset: number, header: Header): boolean {
     if (this.hasInternalData === false) return false;
-    return (this.hasInternalData === true && header.isRead) || identify(window, offset).isBookkeeping;
+    return (this.hasInternalData === true && header.isRead) || isBookkeeping(window, offset);
   }
 }
