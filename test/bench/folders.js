@@ -21,7 +21,7 @@ export async function benchFolders(box, bareMb) {
 
   const startedAt = performance.now();
   const app = box.start('--watch', '--format', '{unread}');
-  const shows = (unread) => until(() => `\n${app.stdout}`.endsWith(`\n${unread}\n`), undefined, 120_000);
+  const shows = (unread) => until(() => `\n${app.stdout}`.endsWith(`\n${unread}\n`), undefined, 40_000);
   await shows(0);
   report(`first count of ${FOLDERS} IMAP folders`, performance.now() - startedAt, 'ms');
   await sleep(2000);

@@ -22,16 +22,17 @@ describe.for([
     for (let number = 1; number <= FOLDERS; number++) await other.create(folder(number));
     await other.create('Trash');
     const proxy = await startProxy(box, server.ports.imap);
+    const UpdateInterval = manner.startsWith('pushed') ? 3600 : 2;
     const options = { Folder: '**', Port: proxy.port, Security: 'None' };
     box.configure({
       ExecuteOnNew: 'echo "$WMMAIL_MAILBOX $WMMAIL_SUBJECT" >> ~/alerts',
-      Mailboxes: [server.settings('imap', options, { Name: 'W', UpdateInterval: 2 })],
+      Mailboxes: [server.settings('imap', options, { Name: 'W', UpdateInterval })],
     });
     const app = box.watch();
     const { mailboxes } = await app.shows({ mailboxes: { [FOLDERS]: { total: 0 } }, total: 0 }, 90_000);
     expect(mailboxes.map(({ name }) => name)).toEqual(expect.arrayContaining(['W/INBOX', 'W/Lists/f300']));
     expect(mailboxes.map(({ name }) => name)).not.toContain('W/Trash');
-    await expect.poll(() => app.checks, { timeout: 90_000 }).toBeGreaterThan(3 * FOLDERS);
+    await expect.poll(() => app.checks, { timeout: 90_000 }).toBeGreaterThan(2 * FOLDERS);
     expect(app.stderr).toContain('W/INBOX: pushed by IDLE');
     expect(app.stderr).toContain(`W/Lists/f99: ${manner}`);
 

@@ -110,14 +110,13 @@ export class Connection {
     return replies;
   }
 
-  /** Sends STATUS for each folder without waiting in between, which imapflow cannot do. Refusals give no reply. */
-  async statusOf(folders: string[], items: string): Promise<Reply[]> {
-    await this.run('NOOP');
-    const lines = folders.map(
-      (name, index) => `s${index} STATUS "${name.replace(/["\\]/g, '\\$&')}" (${items})`,
-    );
-    if (this.isAlive) for (const line of lines) this.client.write(Buffer.from(line));
-    return this.run('NOOP', [], 'STATUS');
+  /**
+   * Sends commands without waiting in between, which imapflow cannot do. No other may be under way.
+   * Their replies come before those of the next `run`, and their refusals go unseen.
+   */
+  sendAhead(commands: `${Command} ${string}`[]): void {
+    if (this.isAlive)
+      commands.forEach((command, index) => this.client.write(Buffer.from(`s${index} ${command}`)));
   }
 
   /** Idles until the next command. Rejects if IDLE is refused, or ends in any other way. */

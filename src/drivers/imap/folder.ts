@@ -4,6 +4,7 @@ import { decodeName, isInbox, wireNamesOf } from './folder-name.js';
 import { listFolders } from './listing.js';
 import { numberAfter, partOf, Rejection, textOf, unlessRejected, valueAfter } from './reply.js';
 import { atoms, quoted } from './search-filter.js';
+import { askStatus } from './survey.js';
 
 export interface OpenFolder {
   wireName: string;
@@ -40,7 +41,7 @@ async function open(connection: Connection, wireName: string, command: OpenFolde
   const exists = replies.findLast((reply) => /^\d+$/.test(reply.command));
   let facts = replies.flatMap(({ attributes }) => partOf(attributes?.[0]).section ?? []);
   if (!valueAfter(facts, 'UIDVALIDITY')) {
-    const [status] = await connection.statusOf([wireName], 'UIDVALIDITY UIDNEXT');
+    const [status] = await askStatus(connection, [wireName], 'UIDVALIDITY UIDNEXT');
     facts = [...facts, ...(status?.attributes ?? []).slice(1).flat()];
   }
   const uidValidity = textOf(valueAfter(facts, 'UIDVALIDITY'));

@@ -71,7 +71,7 @@ class ImapSource implements Source {
     try {
       return await account.use(member, async (connection, lane) => {
         await this.#check(connection, lane, { ...request, report }, roundSince);
-        return request.isLast ? {} : lane.notesFor(member, connection);
+        return request.isLast ? {} : lane.notesFor(member, connection, request.reason);
       });
     } catch (error) {
       throw this.explain(error);

@@ -1,11 +1,11 @@
 import type { Login } from '../remote/login.js';
 import { Delay } from '../remote/refusals.js';
-import type { CheckNotes } from '../source.js';
+import type { CheckNotes, CheckReason } from '../source.js';
 import type { Connection, ConnectionListener } from './connection.js';
 import { IDLE_RENEWAL_MS, IdlePace } from './idle-pace.js';
 import type { Member } from './member.js';
 import { Rejection } from './reply.js';
-import { startNotify, surveyFolders } from './survey.js';
+import { Survey } from './survey.js';
 
 export type PushKind = 'IDLE' | 'NOTIFY';
 
@@ -14,6 +14,8 @@ interface Turn<T> {
   work(connection: Connection, age: 'new' | 'used'): Promise<T>;
 }
 
+/** After news by NOTIFY, a round renews that and finds what came while the connection was busy. */
+const CATCH_UP_MS = 1000;
 const LONGEST_REPLACEMENT_GAP_MS = 5 * 60_000;
 
 /** One connection and the mailboxes that take turns on it. It idles on the host's folder; the others are guests. */
@@ -25,9 +27,7 @@ export class Lane implements ConnectionListener {
   #waiting = 0;
   #working: Member | undefined;
   readonly #pace = new IdlePace();
-  /** Undefined until this connection has been asked. */
-  #notifies: boolean | undefined;
-  #survey: { startedAt: number; statuses: Map<string, string> } | undefined;
+  #survey: Survey | undefined;
   /** Replacements that have not helped, and when the next may be. */
   #replacing = { count: 0, notBefore: 0 };
 
@@ -76,36 +76,16 @@ export class Lane implements ConnectionListener {
     return (this.#connection = connection);
   }
 
-  /**
-   * A guest's STATUS, from one round for all guests that started at `notBefore` or later.
-   * A new round also wakes those that it shows to have changed.
-   */
+  /** Undefined for the host, which is simply searched. */
   async statusOf(asker: Member, connection: Connection, notBefore: number): Promise<string | undefined> {
     const host = connection.offers('IDLE') ? this.#host : undefined;
-    // STATUS is not to be trusted on the open folder.
-    const guests = () =>
-      [...this.members].filter((each) => each !== host && each.wireName !== connection.folder?.wireName);
     if (asker === host || this.members.size === 1) return undefined;
-    if (asker.listener) this.#notifies ??= await startNotify(connection);
-
-    if (!this.#survey || this.#survey.startedAt < notBefore) {
-      const startedAt = performance.now();
-      const surveyed = guests();
-      const statuses = await surveyFolders(connection, [
-        ...new Set(surveyed.flatMap((each) => each.wireName ?? [])),
-      ]);
-      this.#survey = { startedAt, statuses };
-      for (const guest of surveyed) {
-        const status = statuses.get(guest.wireName ?? '');
-        if (guest !== asker && status !== undefined && status !== (guest.seenStatus ?? status))
-          guest.changed();
-      }
-    }
-    return this.#survey.statuses.get(asker.wireName ?? '');
+    const guests = () => [...this.members].filter((member) => member !== host);
+    return (this.#survey ??= new Survey(connection)).statusOf(asker, guests, notBefore);
   }
 
   /** How `member` comes to hear of changes. */
-  notesFor(member: Member, connection: Connection): CheckNotes {
+  notesFor(member: Member, connection: Connection, reason: CheckReason): CheckNotes {
     const { rest } = this.#pace;
     const isHost = member === this.#host;
     if (!member.listener) return { manner: 'polled: watching is turned off' };
@@ -114,17 +94,19 @@ export class Lane implements ConnectionListener {
     const isPersonal = !connection.namespaces.others.some(
       ({ prefix }) => prefix && member.wireName?.startsWith(prefix),
     );
-    if (!isHost && !(this.#notifies && isPersonal)) return { manner: `polled: ${this.account.whyShared}` };
+    if (!isHost && !(this.#survey?.notifies && isPersonal))
+      return { manner: `polled: ${this.account.whyShared}` };
     const kind = isHost ? 'IDLE' : 'NOTIFY';
+    const catchUpMs = reason === 'start' || reason === 'change' ? CATCH_UP_MS : undefined;
     return {
       manner: `pushed by ${kind}`,
-      recheckInMs: isHost ? IDLE_RENEWAL_MS : undefined,
+      recheckInMs: isHost ? IDLE_RENEWAL_MS : catchUpMs,
       slowIntervalMs: this.account.pushesSeen.has(kind) ? IDLE_RENEWAL_MS : undefined,
     };
   }
 
   changed(folder: string, how: PushKind | 'reply'): void {
-    this.#survey?.statuses.delete(folder);
+    this.#survey?.forget(folder);
     for (const member of this.members) {
       // A check sees for itself what changes in its open folder.
       if (member.wireName !== folder || (member === this.#working && how === 'reply')) continue;
@@ -203,7 +185,7 @@ export class Lane implements ConnectionListener {
   }
 
   #wakePushed(): void {
-    for (const member of this.#notifies ? this.members : [this.#host]) {
+    for (const member of this.#survey?.notifies ? this.members : [this.#host]) {
       if (member !== this.#working && !member?.isFailing) member?.changed();
     }
   }
@@ -211,7 +193,7 @@ export class Lane implements ConnectionListener {
   #release(): Connection | undefined {
     const connection = this.#connection;
     if (connection) connection.listener = undefined;
-    this.#connection = this.#notifies = this.#survey = undefined;
+    this.#connection = this.#survey = undefined;
     return connection;
   }
 }
