@@ -30,7 +30,9 @@ test('every key that the program asks for is in the manual and the man page', as
     expect.arrayContaining(['DisplayLocation', 'Delay', 'Watch', 'TokenCommand', 'UseSelect', 'Command']),
   );
 
-  const pages = readProjectFile('docs/configuration.md') + readProjectFile('docs/mailboxes.md');
+  const pages = ['configuration', 'mailboxes', 'servers']
+    .map((page) => readProjectFile(`docs/${page}.md`))
+    .join();
   expect(keys.filter((key) => !pages.includes(`\`${key}\``))).toEqual([]);
   expect(keys.filter((key) => !new RegExp(`^\\.BR? .*\\b${key}\\b`, 'm').test(manPage))).toEqual([]);
 });

@@ -115,12 +115,14 @@ test.for([
   ],
   [
     'an endless POP3 line',
-    async (box) => (await scriptedPop3(box, { quirk: only(/UIDL/, flood('+OK', 'x')) })).settings(),
+    async (box) =>
+      (await scriptedPop3(box, { uids: ['a'], quirk: only(/UIDL/, flood('+OK', 'x')) })).settings(),
     'line longer than the limit of 8 MiB',
   ],
   [
     'an endless POP3 list',
-    async (box) => (await scriptedPop3(box, { quirk: only(/UIDL/, flood('+OK', '1 abcd\r\n')) })).settings(),
+    async (box) =>
+      (await scriptedPop3(box, { uids: ['a'], quirk: only(/UIDL/, flood('+OK', '1 abcd\r\n')) })).settings(),
     'reply is longer than the limit of',
   ],
 ])('%s fails its mailbox', async ([, make, message], { box }) => {

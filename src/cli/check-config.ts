@@ -47,8 +47,14 @@ async function checkMailboxes(entries: MailboxSettings[], warn: Warn): Promise<v
     }
     const finding = await entry.source.inspect?.().catch(causeOf);
     if (finding !== undefined) warn(`${entry.name}: ${finding}`);
-    if (names.length === 0)
-      warn(`${entry.name}: an earlier entry names the same mailbox, so this one is left out`);
+    const { location } = entry.source;
+    const twin = offline.find(({ type, source }) => type === entry.type && source.location === location);
+    if (
+      location !== undefined &&
+      twin !== entry &&
+      (isLocalType(entry.type) || ['imap', 'pop3'].includes(entry.type))
+    )
+      warn(`${entry.name}: an earlier entry names the same mailbox, so its mail is counted twice`);
   }
   problems.list.forEach(warn);
   await roster.close();

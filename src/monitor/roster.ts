@@ -131,9 +131,9 @@ export class Roster {
     }));
   }
 
-  /** A mailbox goes to the entry that names it exactly, or else to the first that matches it. */
+  /** A pattern leaves out what an entry names exactly, or an earlier pattern has matched. */
   async #eachOnce(candidates: Candidate[]): Promise<ListedMailbox[]> {
-    if (candidates.length < 2) return candidates.map(({ mailbox }) => mailbox);
+    if (candidates.every(({ isExact }) => isExact)) return candidates.map(({ mailbox }) => mailbox);
     const ranked = candidates.toSorted((a, b) => Number(b.isExact) - Number(a.isExact));
     const realPaths = await atMost(
       DISK_WAIT_MS,
@@ -147,7 +147,7 @@ export class Roster {
       const location = isLocalType(type) || type === 'imap' || type === 'pop3' ? source.location : undefined;
       const places =
         location === undefined ? [] : [realPaths?.[index] ?? location, ...(candidate.otherLocations ?? [])];
-      if (places.some((place) => taken.has(`${type} ${place}`))) return;
+      if (!candidate.isExact && places.some((place) => taken.has(`${type} ${place}`))) return;
       for (const place of places) taken.add(`${type} ${place}`);
       winners.add(candidate);
     });

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Desktop } from '../support/desktop.js';
 import { Sandbox } from '../support/sandbox.js';
 import { benchAtRest, benchDeliveries, benchFollower, benchStalls } from './docked.js';
+import { benchFolders } from './folders.js';
 import { generateMaildir, generateMbox, generateMh } from './generate.js';
 import { benchImap } from './imap.js';
 import { report, residentMb } from './measure.js';
@@ -47,6 +48,12 @@ try {
   if (wants('stalls')) await benchStalls(box, big);
   if (wants('rest')) await benchAtRest(box, { big, small }, bareMb);
   if (wants('imap')) await benchImap(box, desktop, bareMb);
+  if (wants('folders')) {
+    const own = new Sandbox();
+    box.onDispose(() => own.dispose());
+    await benchFolders(own, bareMb);
+    await own.dispose();
+  }
   if (wants('panel')) await benchPanel(box, desktop);
   if (wants('wmbiff')) await benchWmbiff(box, big.mbox);
 } finally {

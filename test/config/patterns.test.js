@@ -66,7 +66,7 @@ test('gives each match the other options, and its own path however that is spelt
   expect(statSync(box.path('M/$HOME')).atimeMs).toBe(1000);
 });
 
-test('counts a mailbox once, under the entry that names it exactly', async ({ box }) => {
+test('leaves out of a pattern what is matched already, or named exactly', async ({ box }) => {
   layOut(box, 'maildir:M/a, maildir:M/b, link:inbox>M/b');
   const { names } = await list(
     box,
@@ -75,7 +75,7 @@ test('counts a mailbox once, under the entry that names it exactly', async ({ bo
     entry('maildir', '~/inbox', { Name: 'Exact' }),
     entry('maildir', '~/M/b/', { Name: 'Twice' }),
   );
-  expect(names).toEqual(['a', 'Exact']);
+  expect(names).toEqual(['a', 'Exact', 'Twice']);
 });
 
 test('refuses more than 2,000 matches, unless enough are excluded', async ({ box }) => {

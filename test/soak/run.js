@@ -110,14 +110,18 @@ async function soak(box) {
       () => wronglyCounted(app, follower, mailboxes).join('\n'),
       120_000,
     );
+    // One for each account, and up to three more for the one with five folders.
+    const connections = () => proxies[0].sockets.size;
     await until(
-      () => proxies[0].sockets.size === 11,
-      () => `11 IMAP connections, not ${proxies[0].sockets.size}`,
+      () => connections() >= 8 && connections() <= 11,
+      () => `8 to 11 IMAP connections, not ${connections()}`,
       120_000,
     );
-    reports[`${round * DELIVERIES_PER_ROUND} deliveries`] = await measureResources(app, desktop, icon, () =>
-      sleep(400),
-    );
+    const held = await measureResources(app, desktop, icon, () => sleep(400));
+    reports[`${round * DELIVERIES_PER_ROUND} deliveries`] = {
+      ...held,
+      descriptors: held.descriptors - connections(),
+    };
     console.log(`${round * DELIVERIES_PER_ROUND} deliveries: all ${mailboxes.length} counts are exact`);
   }
 
