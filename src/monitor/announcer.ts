@@ -62,7 +62,10 @@ export class Announcer {
 
   async #announce(): Promise<void> {
     if (this.#snoozedUntil !== null) return;
-    if (this.#isAnnouncing) return this.soon();
+    if (this.#isAnnouncing) {
+      this.soon();
+      return;
+    }
     const all = this.listener.mailboxes();
     // Until a check has succeeded, there is no telling whether the mail is still there.
     const owing = all
@@ -84,7 +87,10 @@ export class Announcer {
     } finally {
       this.#isAnnouncing = false;
     }
-    if (this.#wasRefused) return this.dropAcknowledged();
+    if (this.#wasRefused) {
+      this.dropAcknowledged();
+      return;
+    }
     // Only now: if we are killed in between, an alert is repeated rather than lost.
     for (const { mailbox, owed } of owing) mailbox.change(afterAnnouncing(mailbox.memory, owed));
     this.listener.announced();

@@ -26,7 +26,10 @@ export class Previews {
 
   /** Call when `memory` is up to date with `messages`. */
   async update(memory: Memory, messages: Messages, count: number): Promise<void> {
-    if (messages.newest) return this.take(messages.newest, count);
+    if (messages.newest) {
+      this.take(messages.newest, count);
+      return;
+    }
     let latest = memory.unacknowledged.latest(count);
     if (!messages.isFlagless && count > 0) latest = await messages.latest(count);
 

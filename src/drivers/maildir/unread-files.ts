@@ -61,7 +61,10 @@ export class UnreadFiles {
     const seconds = this.secondsOf(id);
     this.ids.delete(id);
     for (const [twinPath, twinId] of this.#twins)
-      if (twinId === id && this.#twins.delete(twinPath)) return this.add(id, twinPath, seconds);
+      if (twinId === id && this.#twins.delete(twinPath)) {
+        this.add(id, twinPath, seconds);
+        return;
+      }
   }
 
   pathOf(id: number): string {
