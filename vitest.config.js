@@ -6,7 +6,7 @@ export default defineConfig({
     // These need more programs and more time, so each has a command of its own.
     exclude: process.env.SUITE ? [] : ['test/servers/**', 'test/desktops/**'],
     // Most tests wait on other processes, and these limits only catch hangs.
-    maxWorkers: 3,
+    maxWorkers: 4,
     testTimeout: 120_000,
     hookTimeout: 60_000,
     expect: { poll: { timeout: 20_000, interval: 10 } },

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { constants, type Stats } from 'node:fs';
-import { type FileHandle, open, stat } from 'node:fs/promises';
+import { closeSync, constants, fstatSync, openSync, readFileSync, type Stats } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { formatBytes } from '../limits.js';
 import { errorCode, failure, isMissing } from './errors.js';
 
@@ -37,30 +37,31 @@ export function kindOf(stats: Stats): string {
   return stats.isSocket() ? 'a socket' : 'a device';
 }
 
-/** Runs `use` on a regular file, opened so that its atime stays and a FIFO cannot block us. */
-export async function withFile<T>(
-  path: string,
-  use: (file: FileHandle, stats: Stats) => Promise<T>,
-): Promise<T> {
+/** Opens a regular file so that its atime stays, and a FIFO cannot block us. The caller closes it. */
+export function openFile(path: string): { fd: number; stats: Stats } {
   const flags = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY;
-  const file = await open(path, flags | constants.O_NOATIME).catch((error: unknown) => {
-    // Only a file's owner may ask for O_NOATIME.
-    if (errorCode(error) === 'EPERM') return open(path, flags);
-    throw error;
-  });
+  let fd: number;
   try {
-    const stats = await file.stat();
-    if (!stats.isFile()) throw new Error(`it is ${kindOf(stats)}, not a file`);
-    return await use(file, stats);
-  } finally {
-    await file.close();
+    fd = openSync(path, flags | constants.O_NOATIME);
+  } catch (error) {
+    // Only a file's owner may ask for O_NOATIME.
+    if (errorCode(error) !== 'EPERM') throw error;
+    fd = openSync(path, flags);
   }
+  const stats = fstatSync(fd);
+  if (stats.isFile()) return { fd, stats };
+  closeSync(fd);
+  throw new Error(`it is ${kindOf(stats)}, not a file`);
 }
 
-/** Fewer bytes come back where the file ends early. */
-export async function readAt(file: FileHandle, position: number, length: number): Promise<Buffer> {
-  const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, position);
-  return buffer.subarray(0, bytesRead);
+export function readWholeFile(path: string, maxBytes: number): Buffer {
+  const { fd, stats } = openFile(path);
+  try {
+    if (stats.size > maxBytes) throw new Error(`it is larger than the limit of ${formatBytes(maxBytes)}`);
+    return readFileSync(fd);
+  } finally {
+    closeSync(fd);
+  }
 }
 
 /** UTF-8 where the bytes are valid as that, otherwise Latin-1 with Windows' additions. */
@@ -86,11 +87,14 @@ export function decodeText(bytes: Buffer): string {
     .replace(/\r+\n?/g, (ends) => (ends.endsWith('\n') ? '\n' : '\n'.repeat(ends.length)));
 }
 
-export function readTextFile(path: string, maxBytes: number): Promise<string> {
-  return withFile(path, async (file, { size }) => {
-    if (size > maxBytes) throw new Error(`it is larger than the limit of ${formatBytes(maxBytes)}`);
-    return decodeText(await readAt(file, 0, size));
-  });
+/** The wait is in `stat`, on another thread, so a disk that hangs does not freeze the icon. */
+export async function readBytes(path: string, maxBytes: number): Promise<Buffer> {
+  await stat(path);
+  return readWholeFile(path, maxBytes);
+}
+
+export async function readTextFile(path: string, maxBytes: number): Promise<string> {
+  return decodeText(await readBytes(path, maxBytes));
 }
 
 export async function readTextFileIfExists(path: string, maxBytes: number): Promise<string | undefined> {

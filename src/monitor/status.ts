@@ -53,6 +53,8 @@ export type Command =
   /** Runs the ExecuteOnClick of this mailbox, or else the general one. */
   | { name: 'open'; mailbox?: MailboxStatus };
 
+export const snoozeForAnHour = (): MailCommand => ({ name: 'snooze', until: Date.now() + 3_600_000 });
+
 /** One burst of mail. */
 export interface Alert {
   /** The latest arrival first. */

@@ -2,17 +2,14 @@ import { existsSync, lstatSync } from 'node:fs';
 import { mkdir, realpath, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { failure, isMissing } from '../common/errors.js';
-import { readAt, withFile } from '../common/files.js';
-import { formatBytes, LIMITS } from '../limits.js';
+import { readBytes } from '../common/files.js';
+import { LIMITS } from '../limits.js';
 
-export const PRIVATE = 0o600;
+const PRIVATE = 0o600;
 
 export async function readIfExists(path: string): Promise<Buffer | undefined> {
   try {
-    return await withFile(path, (file, { size }) => {
-      if (size <= LIMITS.configBytes) return readAt(file, 0, size);
-      throw new Error(`it is larger than the limit of ${formatBytes(LIMITS.configBytes)}`);
-    });
+    return await readBytes(path, LIMITS.configBytes);
   } catch (error) {
     if (!isMissing(error)) throw failure(`cannot read ${path}`, error);
     if (lstatSync(path, { throwIfNoEntry: false }))

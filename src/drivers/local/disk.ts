@@ -1,20 +1,10 @@
 // Small reads of local mail are synchronous: a trip to another thread costs more than the call itself. They
 // only follow a file event or a changed stamp, so the disk has just answered, and will not freeze the icon.
-import {
-  closeSync,
-  constants,
-  fstatSync,
-  openSync,
-  readFileSync,
-  readSync,
-  type Stats,
-  statSync,
-} from 'node:fs';
+import { closeSync, readSync, type Stats, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { errorCode } from '../../common/errors.js';
-import { kindOf, statIfExists } from '../../common/files.js';
+import { openFile, statIfExists } from '../../common/files.js';
 import { hashText } from '../../common/hash.js';
-import { formatBytes, LIMITS } from '../../limits.js';
+import { LIMITS } from '../../limits.js';
 import type { CheckRequest, RawHeader } from '../source.js';
 
 const USUAL_HEADER_BYTES = 8 * 1024;
@@ -31,33 +21,6 @@ export function modifiedAt(path: string): number {
     return statSync(path).mtimeMs;
   } catch {
     return 0;
-  }
-}
-
-/** Opens a regular file so that its atime stays, and a FIFO cannot block us. The caller closes it. */
-export function openFile(path: string): { fd: number; stats: Stats } {
-  const flags = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY;
-  let fd: number;
-  try {
-    fd = openSync(path, flags | constants.O_NOATIME);
-  } catch (error) {
-    // Only a file's owner may ask for O_NOATIME.
-    if (errorCode(error) !== 'EPERM') throw error;
-    fd = openSync(path, flags);
-  }
-  const stats = fstatSync(fd);
-  if (stats.isFile()) return { fd, stats };
-  closeSync(fd);
-  throw new Error(`it is ${kindOf(stats)}, not a file`);
-}
-
-export function readWholeFile(path: string, maxBytes: number): Buffer {
-  const { fd, stats } = openFile(path);
-  try {
-    if (stats.size > maxBytes) throw new Error(`it is larger than the limit of ${formatBytes(maxBytes)}`);
-    return readFileSync(fd);
-  } finally {
-    closeSync(fd);
   }
 }
 

@@ -1,7 +1,8 @@
 // Tells mailboxes from other files and directories.
+import { closeSync, readSync } from 'node:fs';
 import { opendir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { readAt, withFile } from '../../common/files.js';
+import { openFile } from '../../common/files.js';
 import type { LocalType } from './local-path.js';
 
 /** What a directory holds, but for the numbered files of an MH folder. */
@@ -66,6 +67,13 @@ export function isMailbox(path: string, contents: Contents, type: LocalType): bo
 export const mayBeMbox = (name: string) => !/^[,#]|(~|\.(lock|msf|bak|swp|tmp))$/i.test(name);
 
 /** An empty file is one too. */
-export function startsLikeMbox(path: string): Promise<boolean> {
-  return withFile(path, async (file) => /^(\ufeff?[\r\n]*From |$)/.test(String(await readAt(file, 0, 16))));
+export async function startsLikeMbox(path: string): Promise<boolean> {
+  if ((await stat(path)).size === 0) return true;
+  const { fd } = openFile(path);
+  try {
+    const start = Buffer.alloc(16);
+    return /^\ufeff?[\r\n]*From /.test(start.toString('utf8', 0, readSync(fd, start)));
+  } finally {
+    closeSync(fd);
+  }
 }

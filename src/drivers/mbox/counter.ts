@@ -1,8 +1,7 @@
 import { closeSync, fstatSync, read, readSync, type Stats } from 'node:fs';
 import { isMissing } from '../../common/errors.js';
-import { identityOf, isStampTooFresh, stampOf, statIfExists } from '../../common/files.js';
+import { identityOf, isStampTooFresh, openFile, stampOf, statIfExists } from '../../common/files.js';
 import { Audit } from '../local/audit.js';
-import { openFile } from '../local/disk.js';
 import { settle } from '../local/settle.js';
 import { Shortcut } from '../local/shortcut.js';
 import { type Samples, samplesHold, takeSamples } from './samples.js';

@@ -2,9 +2,9 @@ import { realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { failure, lineAndColumn, TextError } from '../../common/errors.js';
-import { decodeText, isStampTooFresh, stampOf } from '../../common/files.js';
+import { decodeText, isStampTooFresh, readWholeFile, stampOf } from '../../common/files.js';
 import { LIMITS } from '../../limits.js';
-import { readWholeFile, statFor } from '../local/disk.js';
+import { statFor } from '../local/disk.js';
 import type { CheckRequest } from '../source.js';
 import { entryIn, merge, parseSequences, type Range } from './sequences.js';
 

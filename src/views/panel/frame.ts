@@ -1,13 +1,12 @@
 // The rows around the mail: the title, notices and the foot.
 import type { Area } from '../../dockapp/image.js';
-import type { Command, Status } from '../../monitor/status.js';
+import { type Command, type Status, snoozeForAnHour } from '../../monitor/status.js';
 import { say, sayCounted, sayTime } from '../../words/words.js';
 import { type Notice, titleOf } from './content.js';
 import type { Box } from './pen.js';
 import { COLORS, disc, GAP, LINE, MARGIN, type Row, type Sheet } from './sheet.js';
 import { tidy, wrapped } from './text.js';
 
-const SNOOZE_MS = 60 * 60_000;
 const TITLE = { height: 36, top: 0x474b63, bottom: 0x20222e, shine: 0x767b99, aside: 0xd3d6e6 };
 const STRIPE = { height: 5, dash: 14, step: 22 };
 const NOTICE = { ground: 0xfbe9e5, ink: 0x7d1a15, inset: 6, padding: 5, line: 18, sign: 16 };
@@ -124,7 +123,7 @@ function buttonsOf({
       ? {
           key: 'snooze',
           text: say('Snooze'),
-          command: () => ({ name: 'snooze', until: Date.now() + SNOOZE_MS }),
+          command: () => snoozeForAnHour(),
         }
       : { key: 'wake', text: say('End snooze'), command: () => ({ name: 'snooze', until: null }) },
   ];

@@ -5,6 +5,7 @@ import {
   type MailboxStatus,
   mailboxToOpen,
   type Status,
+  snoozeForAnHour,
 } from '../../monitor/status.js';
 import { say, sayCounted, sayTime } from '../../words/words.js';
 
@@ -19,7 +20,6 @@ export interface MenuItem {
   choose(): void;
 }
 
-const SNOOZE_MS = 3_600_000;
 const MOST_MAILBOXES = 5;
 const MOST_PROBLEMS = 3;
 const MESSAGE_CHARACTERS = 70;
@@ -96,7 +96,7 @@ export function menuOf(status: Status, send: (command: Command) => void, quit: (
     { ...item(say('Acknowledge'), () => send({ name: 'acknowledge' })), isEnabled: status.state === 'new' },
     item(say('Check now'), () => send({ name: 'refresh', isByHand: true })),
     status.snoozedUntil === null
-      ? item(say('Snooze'), () => send({ name: 'snooze', until: Date.now() + SNOOZE_MS }))
+      ? item(say('Snooze'), () => send(snoozeForAnHour()))
       : item(say('End snooze'), () => send({ name: 'snooze', until: null })),
     item(say('Quit'), quit),
   ];
