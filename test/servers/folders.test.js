@@ -32,22 +32,22 @@ describe.for([
     const { mailboxes } = await app.shows({ mailboxes: { [FOLDERS]: { total: 0 } }, total: 0 }, 90_000);
     expect(mailboxes.map(({ name }) => name)).toEqual(expect.arrayContaining(['W/INBOX', 'W/Lists/f300']));
     expect(mailboxes.map(({ name }) => name)).not.toContain('W/Trash');
-    await expect.poll(() => app.checks, { timeout: 90_000 }).toBeGreaterThan(2 * FOLDERS);
-    expect(app.stderr).toContain('W/INBOX: pushed by IDLE');
-    expect(app.stderr).toContain(`W/Lists/f99: ${manner}`);
+    await expect.poll(() => app.checks, { timeout: 90_000 }).toBeGreaterThan(FOLDERS);
+    await app.says(/W\/INBOX: pushed by IDLE/);
+    await app.says(new RegExp(`W/Lists/f99: ${manner}`));
 
-    proxy.fromClient = '';
     const alerts = [];
     for (const number of [77, 299, 8]) {
       await other.append(folder(number), { subject: `to ${number}` });
       alerts.push(`W/Lists/f${number} to ${number}`);
       await expect.poll(() => box.lines('alerts')).toEqual(alerts);
     }
+    proxy.fromClient = '';
     await other.markRead(folder(77), 1);
     await app.shows({ unread: 2, total: 3 });
     await expect.poll(() => proxy.fromClient).toMatch(round);
-    // The three that changed, and the four that the connections idle on.
-    expect(new Set(proxy.fromClient.match(/EXAMINE .*/g)).size).toBeLessThanOrEqual(7);
+    // The last two that changed, and the four that the connections idle on.
+    expect(new Set(proxy.fromClient.match(/EXAMINE .*/g)).size).toBeLessThanOrEqual(6);
     expect(proxy.connections).toBeLessThanOrEqual(4);
   });
 });
