@@ -5,6 +5,7 @@ import type { Log } from '../common/log.js';
 
 /** Editors save in several steps, between which the file is missing or empty. */
 const SETTLE_MS = 200;
+const EMPTY_MS = 3000;
 
 /** Calls `reload` when a configuration file is saved, or on request; never twice at once. */
 export class Reloader {
@@ -22,7 +23,7 @@ export class Reloader {
   ) {
     const changed = () => {
       clearTimeout(this.#timer);
-      this.#timer = setTimeout(() => this.#enqueue(), SETTLE_MS);
+      this.#timer = setTimeout(() => void this.#settled(), SETTLE_MS);
     };
     this.#watches = paths.map(
       (path) => new FileWatch(path, { changed, warn: (message) => log.warn(message) }),
@@ -37,6 +38,19 @@ export class Reloader {
   force(): void {
     this.#isForced = true;
     this.#enqueue();
+  }
+
+  /** A slow save leaves the file empty for longer, and an empty one would stand for the default mailboxes. */
+  async #settled(): Promise<void> {
+    const timer = this.#timer;
+    const isEmpty = (await this.#stats()).some((stats) => stats?.size === 0);
+    if (timer !== this.#timer) return;
+    if (isEmpty) this.#timer = setTimeout(() => this.#enqueue(), EMPTY_MS);
+    else this.#enqueue();
+  }
+
+  #stats() {
+    return Promise.all(this.paths.map((path) => statIfExists(path).catch(() => undefined)));
   }
 
   #enqueue(): void {
@@ -55,7 +69,7 @@ export class Reloader {
 
   async #hasChanged(): Promise<boolean> {
     await Promise.all(this.#watches.map((watch) => watch.arm()));
-    const stats = await Promise.all(this.paths.map((path) => statIfExists(path).catch(() => undefined)));
+    const stats = await this.#stats();
     const before = this.#stamp;
     this.#stamp = stats.map(stampOf).join();
     return this.#stamp !== before;

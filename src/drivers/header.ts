@@ -98,7 +98,7 @@ export async function parseHeader(bytes: Buffer): Promise<Header> {
   );
   return {
     sender,
-    subject: await plain(await characters(rawFields('Subject')[0]), LIMITS.mailTextCharacters),
+    subject: await plain(await characters(rawFields('Subject')[0])),
     date: parseDate(rawFields('Date')[0]?.trim() ?? ''),
     from: await plain(from),
     to: recipients.filter(Boolean).join(', '),

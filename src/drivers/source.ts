@@ -41,6 +41,7 @@ export interface Remembered {
   series: string | undefined;
   mark: number | undefined;
   isFlagless: boolean;
+  total: number;
   ids: IdSet;
   /** Those of `ids` that still count as new, or are owed an alert. */
   arrivals: IdSet;

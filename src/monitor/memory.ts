@@ -43,6 +43,8 @@ export interface Change {
   added?: Partial<Record<ListName, number[]>>;
   fingerprints?: [id: number, fingerprint: number][];
   announced?: number[];
+  /** Arrivals that have turned out to be none. */
+  withdrawn?: number[];
 }
 
 export function emptyMemory(summary?: Partial<Summary>): Memory {
@@ -66,6 +68,7 @@ export function apply(memory: Memory, change: Change): void {
   }
   for (const [id, fingerprint] of change.fingerprints ?? []) memory.known.set(id, fingerprint);
   for (const id of change.announced ?? []) memory.owed.delete(id);
+  for (const id of change.withdrawn ?? []) for (const list of [memory.arrivals, memory.owed]) list.delete(id);
   if (change.announced && memory.owed.size === 0) memory.owed = new NumberMap();
 
   const summary = (memory.summary = { ...memory.summary, ...change.summary });
@@ -83,8 +86,19 @@ export function isSameSummary(a: Summary, b: Summary): boolean {
   return (SUMMARY_FIELDS as (keyof Summary)[]).every((field) => a[field] === b[field]);
 }
 
-export function touchesLists({ cleared, renamed, went, added, fingerprints, announced }: Change): boolean {
-  return [cleared, renamed, went, fingerprints, announced, ...Object.values(added ?? {})].some(
-    (list) => list?.length,
+/** Its lists of ids, or of pairs. */
+export function listsOf({
+  renamed,
+  went,
+  added,
+  fingerprints,
+  announced,
+  withdrawn,
+}: Change): (number | number[])[][] {
+  return [renamed, went, ...Object.values(added ?? {}), fingerprints, announced, withdrawn].filter(
+    (list) => list !== undefined,
   );
 }
+
+export const touchesLists = (change: Change) =>
+  [change.cleared ?? [], ...listsOf(change)].some((list) => list.length > 0);

@@ -37,14 +37,14 @@ export class Previews {
     const byId = new Map([...this.#byId].filter(([id]) => wanted.has(id)));
     const missing = [...wanted].filter((id) => !byId.has(id));
     await readHeaders(messages, missing, (id, header) => {
-      if (header) byId.set(id, { from: header.sender, subject: header.subject, time: header.time });
+      if (header) byId.set(id, { from: header.sender, subject: mailText(header.subject), time: header.time });
     });
     [this.#count, this.#byId, this.#latest, this.#given] = [count, byId, latest, undefined];
   }
 
-  /** Ids that come again may be other messages. */
-  forget(): void {
-    this.#byId.clear();
+  /** For messages that may have changed; all, if none are named. */
+  forget(ids: Iterable<number> = this.#byId.keys()): void {
+    for (const id of ids) this.#byId.delete(id);
   }
 
   /** Arrivals, the latest first, then other unread mail likewise. */

@@ -1,8 +1,8 @@
 import type { Rule, Rules } from '../config/settings.js';
 import type { Header } from '../drivers/header.js';
 
-/** Through upper case, so that "ß" meets "SS" and a final sigma any other. */
-const folded = (text: string) => text.normalize('NFKC').toLowerCase().toUpperCase();
+/** Through upper case, so that "ß" meets "SS". Quotes go, as clients show a name without them. */
+const folded = (text: string) => text.replaceAll('"', '').normalize('NFKC').toLowerCase().toUpperCase();
 
 function fits(rule: Rule, header: Header): boolean {
   const wanted = Object.entries(rule) as [keyof Rule, string | undefined][];

@@ -1,7 +1,7 @@
 // A file of saved state: one line with the whole memory, then one for each change since. See docs/architecture.md.
 import { HASH_BYTES } from '../common/hash.js';
 import { LIMITS } from '../limits.js';
-import { apply, type Change, emptyMemory, LISTS, type Memory, type Summary } from './memory.js';
+import { apply, type Change, emptyMemory, LISTS, listsOf, type Memory, type Summary } from './memory.js';
 
 const FORMAT_VERSION = 2;
 /** In a record's first byte, after a bit for each list. */
@@ -106,12 +106,7 @@ function readPacked(value: unknown = ''): string {
 
 function readChange(line: string): Change {
   const change = JSON.parse(line) as Change;
-  const { renamed, went, added, fingerprints, announced, cleared = [] } = change;
-  const lists = [renamed, went, Object.values(added ?? {}), fingerprints, announced];
-  if (
-    !lists.flatMap((list) => list?.flat() ?? []).every(isCount) ||
-    !cleared.every((name) => LISTS.includes(name))
-  )
+  if (!listsOf(change).flat(2).every(isCount) || change.cleared?.some((name) => !LISTS.includes(name)))
     throw new Error('unexpected content');
   return { ...change, summary: readSummary(change.summary ?? {}) };
 }

@@ -3,6 +3,8 @@ import { NumberMap } from '../common/number-map.js';
 import type { Messages } from '../drivers/source.js';
 import { type Change, LISTS, type Memory } from './memory.js';
 
+const MOST_COPIES = 1000;
+
 export interface Difference {
   /** The lists start from nothing, since the remembered ids no longer mean the same. */
   startsAfresh: boolean;
@@ -49,6 +51,24 @@ export function findRenames(
   return renames;
 }
 
+/** A rename by link and unlink may span two checks, and then its new name has been taken for an arrival. */
+function findCopies(
+  { known, arrivals, owed }: Memory,
+  went: number[],
+): Pick<Change, 'announced' | 'withdrawn'> {
+  if (went.length === 0 || owed.size === 0) return {};
+  const gone = new Set(went);
+  const copies = new Map(
+    owed.latest(MOST_COPIES).flatMap((id) => (gone.has(id) ? [] : [[known.get(id), id]])),
+  );
+  const found = { announced: [] as number[], withdrawn: [] as number[] };
+  for (const id of went) {
+    const copy = known.get(id) && !owed.has(id) ? copies.get(known.get(id)) : undefined;
+    if (copy !== undefined) found[arrivals.has(id) ? 'announced' : 'withdrawn'].push(copy);
+  }
+  return found;
+}
+
 /** Of the first ids after a time of counts, as in saved state of version 1: the lists that were meant. */
 export function carryOver({ summary, ...saved }: Memory, messages: Messages, came: number[]) {
   const { kind, state, series, mark, unannounced } = summary;
@@ -87,11 +107,19 @@ export function newsOf({ came, renamed, carried, messages }: Check): number[] {
   return came.filter((id) => !(old.size > 0 && old.has(id)) && !messages.isOld?.(id));
 }
 
-/** `ringing` is the part of `news` that the rules let through. */
+export interface Verdict {
+  announces: boolean;
+  news: number[];
+  /** The part of `news` that the rules let through. */
+  ringing: number[];
+  /** Earlier arrivals that they do not, now that their headers are whole. */
+  ignored: number[];
+}
+
 export function afterMessages(
   memory: Memory,
   { messages, startsAfresh, came, went, renamed, fingerprints, carried }: Check,
-  { news, ringing, announces }: { news: number[]; ringing: number[]; announces: boolean },
+  { news, ringing, ignored, announces }: Verdict,
 ): Change {
   const { total, unread, isFlagless, series, mark } = messages;
   const stale = LISTS.filter(
@@ -100,6 +128,7 @@ export function afterMessages(
       (name === 'unacknowledged' && !isFlagless) ||
       ((name === 'arrivals' || name === 'owed') && !announces),
   );
+  const copies = findCopies(memory, went);
   const renamedTo = new Set(renamed.map(([, newId]) => newId));
   const after = (before: number[] | undefined, ids: number[]) => (before?.length ? before.concat(ids) : ids);
   return {
@@ -114,6 +143,8 @@ export function afterMessages(
       owed: announces ? after(carried?.owed, ringing) : [],
     },
     fingerprints: [...fingerprints].filter(([, fingerprint]) => fingerprint !== 0),
+    announced: copies.announced,
+    withdrawn: [...ignored, ...(copies.withdrawn ?? [])],
   };
 }
 

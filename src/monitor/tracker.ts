@@ -16,6 +16,7 @@ import {
   type Difference,
   findRenames,
   newsOf,
+  type Verdict,
 } from './state-machine.js';
 import type { MailboxStatus, Message } from './status.js';
 
@@ -103,6 +104,7 @@ export class Tracker {
         series: isComparable ? summary.series : undefined,
         mark: isComparable ? summary.mark : undefined,
         isFlagless: isComparable && summary.isFlagless === true,
+        total: summary.total ?? 0,
         ids: isComparable ? known : new NumberMap(),
         // Both are the latest so many, so the longer holds the other.
         arrivals: owed.size > arrivals.size ? owed : arrivals,
@@ -127,7 +129,6 @@ export class Tracker {
 
   async #follow(messages: Messages, request: Request): Promise<void> {
     const { memory } = this;
-    const { rules } = this.settings;
     const difference = compareIds(memory, messages);
     const isOrderUsed = !request.isLast || request.previews > 0;
     if (messages.sort && isOrderUsed && difference.came.length > 1)
@@ -141,14 +142,23 @@ export class Tracker {
       carried: difference.startsAfresh ? carryOver(memory, messages, difference.came) : undefined,
     };
 
-    const news = newsOf(check);
-    let ringing = rules.announces ? news : [];
-    if (rules.announces && needsHeaders(rules)) {
-      ringing = [];
-      await readHeaders(messages, news, (id, header) => rings(rules, header) && ringing.push(id));
-    }
-    if (difference.startsAfresh) this.#previews.forget();
-    this.#arrive(afterMessages(memory, check, { news, ringing, announces: rules.announces }), ringing.length);
+    const verdict = await this.#judge(messages, newsOf(check));
+    this.#previews.forget(difference.startsAfresh ? undefined : (messages.touched ?? []));
+    this.#arrive(afterMessages(memory, check, verdict), verdict.ringing.length);
+  }
+
+  async #judge(messages: Messages, news: number[]): Promise<Verdict> {
+    const { rules } = this.settings;
+    const verdict: Verdict = { announces: rules.announces, news, ringing: [], ignored: [] };
+    if (!rules.announces) return verdict;
+    if (!needsHeaders(rules)) return { ...verdict, ringing: news };
+    await readHeaders(messages, news, (id, header) => rings(rules, header) && verdict.ringing.push(id));
+    // A file may have been seen before it was filled.
+    const changed = [...(messages.touched ?? [])].filter(
+      (id) => this.memory.owed.has(id) && messages.ids.has(id),
+    );
+    await readHeaders(messages, changed, (id, header) => rings(rules, header) || verdict.ignored.push(id));
+    return verdict;
   }
 
   async #fingerprints(messages: Messages, { came, went }: Difference, { isLast }: Request) {

@@ -1,4 +1,5 @@
 import { renameSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { Dovecot } from '../support/dovecot.js';
 import { Maildir } from '../support/mail.js';
@@ -62,4 +63,20 @@ test('SIGHUP reloads a file that has not changed', async ({ box }) => {
   new Maildir(box.path('Maildir'));
   app.signal('SIGHUP');
   expect((await app.shows({ mailboxes: [{ name: 'Maildir' }] })).mailboxes).toHaveLength(1);
+});
+
+test('a slow save, which leaves the file empty for a while, does not show the default mailboxes', async ({
+  box,
+}) => {
+  const mail = new Maildir(box.path('m'));
+  mail.deliver();
+  box.configure({ Mailboxes: [mail.settings()] });
+  const app = box.watch();
+  await app.shows({ unread: 1 });
+  box.configure('');
+  // The editor's slowness is the input here.
+  await sleep(600);
+  box.configure({ Mailboxes: [mail.settings({ Name: 'Saved' })] });
+  await app.shows({ mailboxes: [{ name: 'Saved' }] });
+  expect(app.statuses.filter(({ unread }) => unread !== 1)).toEqual([]);
 });

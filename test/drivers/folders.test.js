@@ -1,5 +1,6 @@
-import { appendFileSync, mkdirSync, symlinkSync, utimesSync } from 'node:fs';
+import { appendFileSync, linkSync, mkdirSync, renameSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { expect } from 'vitest';
+import { afterAcknowledging, afterAnnouncing, owedBy } from '../../src/monitor/state-machine.js';
 import { AS_SAVED } from '../support/encodings.js';
 import { Maildir, message, Mh } from '../support/mail.js';
 import { open, test } from '../support/test.js';
@@ -184,3 +185,52 @@ test("MH honours the profile's names for the sequence file and the context", asy
   box.write('Post/state', `atr-new-${box.path('Post/inbox')}: 3\natr-new-${box.path('Post/other')}: 2\n`);
   expect(await mailbox.counts()).toEqual([2, 3]);
 });
+
+test('MH: what came and was read before the sequence was dropped is no arrival', async ({ box }) => {
+  const mail = folderOf(box, 1);
+  const mailbox = await open(box, mail.settings());
+  await mailbox.read();
+  mail.deliver();
+  for (const number of [1, 2]) utimesSync(box.path(`mh/${number}`), 0, 1000);
+  box.write('mh/.mh_sequences', '');
+  box.write('mh/3', message({ subject: 'came later' }));
+  expect(await subjectsOf(mailbox)).toEqual(['came later']);
+});
+
+test('MH without an unseen sequence: a sorting is no arrival, and the first after a clear-out is one', async ({
+  box,
+}) => {
+  for (let number = 1; number <= 600; number++) box.write(`mh/${number}`, message());
+  const mailbox = await open(box, { Type: 'mh', Options: { Path: '~/mh' } });
+  await mailbox.read();
+  for (const [from, to] of [
+    [1, 601],
+    [600, 1],
+    [601, 600],
+  ])
+    renameSync(box.path(`mh/${from}`), box.path(`mh/${to}`));
+  expect(await mailbox.counts()).toEqual([0, 600]);
+  rmSync(box.path('mh'), { recursive: true });
+  box.write('mh/1', message());
+  expect(await mailbox.counts()).toEqual([1, 1]);
+});
+
+test.for([
+  [true, 'old'],
+  [false, 'new'],
+])(
+  'Maildir: a rename by link and unlink, seen halfway, rings no more (acknowledged: %s)',
+  async ([isAcknowledged, state], { box }) => {
+    const mail = new Maildir(box.path('m'));
+    const path = box.path(`m/new/${mail.deliver()}`);
+    const { read, tracker } = await open(box, mail.settings());
+    await read();
+    tracker.change(afterAnnouncing(tracker.memory, owedBy(tracker.memory)));
+    if (isAcknowledged) tracker.change(afterAcknowledging(tracker.memory));
+    linkSync(path, `${path},U=1`);
+    await read();
+    rmSync(path);
+    await read();
+    expect(tracker.memory.summary).toMatchObject({ state, unread: 1, unannounced: 0 });
+  },
+);

@@ -128,7 +128,7 @@ test('fields for rules are whole, and none comes from the From line or the body'
   const header = `From x@example.org Tue Jul  1 10:52:37 2003\r\nFROM : =?utf-8?q?L=C3=A9e?= <a@example.org>\r\nTo: ${many}\r\nCc: last@example.org\r\nSubject: ${'x'.repeat(999)}\r\n`;
   expect(await parse(`${header}\r\nList-Id: body\r\n`)).toEqual({
     sender: 'Lée',
-    subject: `${'x'.repeat(LIMITS.mailTextCharacters - 1)}…`,
+    subject: 'x'.repeat(999),
     date: undefined,
     from: 'Lée <a@example.org>',
     to: `${many}, last@example.org`,

@@ -11,6 +11,7 @@ import {
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { expect, vi } from 'vitest';
+import { Scanner } from '../../src/drivers/mbox/scanner.js';
 import { FROM_LINE, Mbox, mboxEntry, readEntry } from '../support/mail.js';
 import { open, test } from '../support/test.js';
 
@@ -211,4 +212,16 @@ test('does not count a rewrite halfway while it is locked, unless the lock is st
   box.write('mbox', entry + readEntry());
   utimesSync(lock, 0, 0);
   expect(await counting).toEqual([1, 2]);
+});
+
+test('a rewrite that makes the file longer during a count is not taken for an append', async ({ box }) => {
+  const [first, last] = [mboxEntry(), mboxEntry()];
+  const mbox = await openMbox(box, first + last);
+  const advance = Scanner.prototype.advance;
+  const spy = vi.spyOn(Scanner.prototype, 'advance').mockImplementationOnce(async function (window) {
+    await advance.call(this, window);
+    box.write('mbox', first.replace('\n\n', '\nStatus: RO\n\n') + last);
+  });
+  box.onDispose(() => spy.mockRestore());
+  expect(await mbox.counts()).toEqual([1, 2]);
 });

@@ -14,7 +14,7 @@ import { FUZZ_TIMEOUT, runs } from '../support/random.js';
 import { load, test } from '../support/test.js';
 
 // The waits for a rewrite to end: here each has ended before a check begins.
-vi.mock('../../src/drivers/local/settle.js', () => ({ settle: () => sleep(1) }));
+vi.mock('../../src/drivers/local/settle.js', () => ({ settle: () => sleep(1), isLocked: () => false }));
 
 const latestSubjects = (messages) =>
   messages
@@ -192,7 +192,7 @@ test.for(Object.keys(MODEL_MAILBOXES))(
 test.for([
   ['mbox', oldMail(1000, 1100)],
   ['maildir', oldMail(2100)],
-  ['mh without unseen', oldMail(400)],
+  ['mh without unseen', oldMail(1100)],
 ])(
   'a large %s follows it too, through shortcuts and added changes',
   { timeout: FUZZ_TIMEOUT },

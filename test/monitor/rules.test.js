@@ -1,6 +1,6 @@
 import { describe, expect } from 'vitest';
 import { Dovecot } from '../support/dovecot.js';
-import { LOCAL_FIXTURES } from '../support/mail.js';
+import { LOCAL_FIXTURES, message } from '../support/mail.js';
 import { open, test } from '../support/test.js';
 
 async function setUp(box, type, rules) {
@@ -62,4 +62,21 @@ test('mail whose header cannot be read rings', async ({ box }) => {
   const { settings } = await setUp(box, 'maildir', { Only: [{ From: 'boss' }] });
   box.write('mail/new/1', '\nNo header at all.\n');
   expect(await (await open(box, settings)).read()).toMatchObject({ state: 'new' });
+});
+
+test('a rule sees a name without its quotes, a long subject whole, and a file that was filled late', async ({
+  box,
+}) => {
+  const { mail, settings } = await setUp(box, 'maildir', {
+    Ignore: [{ From: 'Lee, Ann <a@' }, { Subject: 'noise' }],
+  });
+  const mailbox = await open(box, settings, { watch: true });
+  mail.deliver({ from: '"Lee, Ann" <a@example.org>' });
+  mail.deliver({ subject: `${'long '.repeat(100)}noise` });
+  expect(await mailbox.read()).toMatchObject({ state: 'old', unread: 2 });
+  box.write('mail/new/late', '');
+  await expect.poll(mailbox.read).toMatchObject({ state: 'new' });
+  box.write('mail/new/late', message({ subject: 'noise' }));
+  await expect.poll(mailbox.read).toMatchObject({ state: 'old', unread: 3 });
+  expect(mailbox.tracker.memory.summary.unannounced).toBe(0);
 });

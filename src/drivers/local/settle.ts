@@ -5,7 +5,7 @@ const QUIET_MS = 100;
 const MOST_WAITS = 20;
 const STALE_LOCK_MS = 60_000;
 
-async function isHeld(lockPath: string): Promise<boolean> {
+export async function isLocked(lockPath: string): Promise<boolean> {
   const lock = await statIfExists(lockPath).catch(() => undefined);
   return lock !== undefined && Math.abs(Date.now() - lock.mtimeMs) < STALE_LOCK_MS;
 }
@@ -15,7 +15,7 @@ async function isHeld(lockPath: string): Promise<boolean> {
  * arrive. Waits until the lock file is gone and then, two seconds at most, until `stamp` holds still.
  */
 export async function settle(stamp: () => Promise<string>, lockPath?: string): Promise<void> {
-  while (lockPath !== undefined && (await isHeld(lockPath))) await sleep(QUIET_MS);
+  while (lockPath !== undefined && (await isLocked(lockPath))) await sleep(QUIET_MS);
   let before = await stamp();
   for (let waits = 0; waits < MOST_WAITS; waits++) {
     await sleep(QUIET_MS);

@@ -2,7 +2,7 @@ import { closeSync, fstatSync, read, readSync, type Stats } from 'node:fs';
 import { isMissing } from '../../common/errors.js';
 import { identityOf, isStampTooFresh, openFile, stampOf, statIfExists } from '../../common/files.js';
 import { Audit } from '../local/audit.js';
-import { settle } from '../local/settle.js';
+import { isLocked, settle } from '../local/settle.js';
 import { Shortcut } from '../local/shortcut.js';
 import { type Samples, samplesHold, takeSamples } from './samples.js';
 import { type SavedScan, Scanner } from './scanner.js';
@@ -142,8 +142,15 @@ export class Counter {
       const { fd, stats } = (file = openFile(this.path));
       if (!this.#isOnlyLonger(fd, stats)) return false;
       if (!mayResume || stats.size <= SMALL_BYTES || !this.scanner.canAdvanceTo(stats.size)) this.#forget();
+      // Taken afterwards, they would pass a rewrite that began during the count.
+      const ends = this.#counted ? undefined : takeSamples(fd, stats.size, []);
       await this.#scan(fd, stats);
-      return isLastAttempt || this.#isOnlyLonger(fd, fstatSync(fd));
+      const now = fstatSync(fd);
+      if (isLastAttempt || stampOf(now) === stampOf(stats)) return true;
+      return (
+        this.#isOnlyLonger(fd, now) &&
+        (!ends || (samplesHold(fd, ends) && !(await isLocked(`${this.path}.lock`))))
+      );
     } catch (error) {
       const hadMail = this.scanner.total > 0;
       this.#forget();

@@ -3,7 +3,7 @@ import { failure } from '../../common/errors.js';
 import { FileWatch } from '../../common/file-watch.js';
 import { identityOf, stampOf, statIfExists } from '../../common/files.js';
 import type { WatchListener } from '../driver.js';
-import { mapInTurns, readFileHeader } from '../local/disk.js';
+import { mapInTurns, modifiedAt, readFileHeader } from '../local/disk.js';
 import { FolderIndex } from '../local/folder-index.js';
 import { Folder } from '../local/folder.js';
 import { assertType, inspectPath } from '../local/local-path.js';
@@ -16,7 +16,7 @@ import { MhTally } from './tally.js';
 import { Unseen } from './unseen.js';
 
 /** Without an unseen sequence, at least so many of the highest messages are known, to tell what lies above them. */
-const LANDMARKS = 100;
+const LANDMARKS = 500;
 const ABOVE_ALL = 1e15;
 
 class MhFolder implements Source {
@@ -141,14 +141,22 @@ class MhFolder implements Source {
     };
   }
 
+  /** A client drops the sequence once all is read, and that covers what had come until then. */
+  #highestSeenByClient(mark: number): number {
+    const droppedAt = Math.max(...this.#unseen.paths.map(modifiedAt));
+    const cameEarlier = (number: number) =>
+      modifiedAt(`${this.location}/${this.#tally.nameOf(number)}`) < droppedAt;
+    return this.#tally.existing([[mark + 1, ABOVE_ALL]]).findLast(cameEarlier) ?? 0;
+  }
+
   /** Without an unseen sequence, what has a higher number than this has arrived. */
-  #highestOld({ mark, isFlagless, ids }: Remembered): number {
+  #highestOld({ mark, isFlagless, ids, total }: Remembered): number {
     if (mark === undefined) return ABOVE_ALL;
-    if (!isFlagless) return mark;
+    if (!isFlagless) return Math.max(mark, this.#highestSeenByClient(mark));
     // The highest numbers may have been freed, and used again.
     let highest = 0;
     for (const id of ids) highest = Math.max(highest, this.#identities.numberOf(id));
-    return highest > 0 || ids.size < LANDMARKS ? highest : mark;
+    return highest > 0 || ids.size >= total ? highest : mark;
   }
 }
 
