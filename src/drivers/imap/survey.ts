@@ -67,7 +67,7 @@ export class Survey {
       ]);
       this.#round = { startedAt, statuses };
       for (const guest of closed) {
-        const status = statuses.get(guest.wireName ?? '') ?? guest.seenStatus;
+        const status = statuses.get(guest.wireName ?? '');
         if (guest !== asker && !guest.isFailing && status !== guest.seenStatus) guest.changed();
       }
     }

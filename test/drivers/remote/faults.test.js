@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describe, expect } from 'vitest';
+import { describe } from 'vitest';
 import { Dovecot } from '../../support/dovecot.js';
 import { FAULTS, oneBytePerPacket, startProxy } from '../../support/proxy.js';
 import { test } from '../../support/test.js';
 
 /** The program watching one message through a proxy, with its first alert given. */
-async function setUp(box, type, { UpdateInterval = 1, Timeout = 2 } = {}) {
+async function setUp({ box, expect }, type, { UpdateInterval = 1, Timeout = 2 } = {}) {
   const dovecot = await Dovecot.start(box);
   const inbox = dovecot.maildir();
   inbox.deliver({ subject: 'before' });
@@ -31,9 +31,10 @@ async function setUp(box, type, { UpdateInterval = 1, Timeout = 2 } = {}) {
 
 const FAILING = { unread: 1, total: 1, mailboxes: [{ error: /./ }] };
 
-describe.for(['imap', 'pop3'])('%s', (type) => {
-  test.for(Object.keys(FAULTS))('recovers from %s', async (fault, { box }) => {
-    const { inbox, proxy, app, expectRecovery } = await setUp(box, type);
+// Each test mostly waits for a program of its own, so they wait together.
+describe.for(['imap', 'pop3'])('%s', { concurrent: true }, (type) => {
+  test.for(Object.keys(FAULTS))('recovers from %s', async (fault, { box, expect }) => {
+    const { inbox, proxy, app, expectRecovery } = await setUp({ box, expect }, type);
     proxy.fault = FAULTS[fault];
     await app.shows(FAILING);
     inbox.deliver({ subject: 'during' });
@@ -45,8 +46,8 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     await expectRecovery();
   });
 
-  test('shows no wrong count when the very reply that holds it is spoilt', async ({ box }) => {
-    const { inbox, proxy, app, expectRecovery } = await setUp(box, type);
+  test('shows no wrong count when the very reply that holds it is spoilt', async ({ box, expect }) => {
+    const { inbox, proxy, app, expectRecovery } = await setUp({ box, expect }, type);
     proxy.fault = (chunk, client) =>
       client.write(chunk.toString('latin1').replace(/^(\* E?SEARCH|1 \w+).*/gm, '\x07%&'));
     await app.shows(FAILING);
@@ -55,8 +56,8 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     await expectRecovery();
   });
 
-  test('takes one byte per packet in its stride', async ({ box }) => {
-    const { inbox, proxy, app, expectRecovery } = await setUp(box, type, { Timeout: 30 });
+  test('takes one byte per packet in its stride', async ({ box, expect }) => {
+    const { inbox, proxy, app, expectRecovery } = await setUp({ box, expect }, type, { Timeout: 30 });
     proxy.fault = oneBytePerPacket;
     const connections = proxy.connections;
     if (type === 'imap') for (const socket of proxy.sockets) socket.destroy();
@@ -66,8 +67,8 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     expect(app.stderr).not.toMatch(/not POP3|no usable answer|no reply/);
   });
 
-  test('recovers from a restart of the server', async ({ box }) => {
-    const { dovecot, inbox, app, expectRecovery } = await setUp(box, type);
+  test('recovers from a restart of the server', async ({ box, expect }) => {
+    const { dovecot, inbox, app, expectRecovery } = await setUp({ box, expect }, type);
     await dovecot.kill();
     await app.shows(FAILING);
     inbox.deliver({ subject: 'during' });
@@ -75,8 +76,8 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     await expectRecovery();
   });
 
-  test('notices a stop, and reconnects without waiting for any timer', async ({ box }) => {
-    const { inbox, proxy, app, expectRecovery } = await setUp(box, type, {
+  test('notices a stop, and reconnects without waiting for any timer', async ({ box, expect }) => {
+    const { inbox, proxy, app, expectRecovery } = await setUp({ box, expect }, type, {
       UpdateInterval: 3600,
       Timeout: 3600,
     });
@@ -89,7 +90,7 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     await expectRecovery();
   });
 
-  test('may start offline', async ({ box }) => {
+  test('may start offline', async ({ box, expect }) => {
     const dovecot = await Dovecot.start(box);
     dovecot.maildir().deliver();
     await dovecot.kill();

@@ -175,7 +175,8 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     await expect.poll(() => box.read('env')).toContain('WMMAIL_');
     await app.stop();
 
-    const state = await box.output('sh', ['-c', 'cat ~/.local/state/wmmail/*']);
+    const state = await box.output('sh', ['-c', 'find ~/.local/state/wmmail -type f -exec cat {} +']);
+    expect(state).toContain('"version"');
     const checked = await box.run('--check-config', '--verbose');
     const everything = [
       app.stdout,
