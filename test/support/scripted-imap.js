@@ -21,17 +21,19 @@ function search(messages, keys) {
 
 function answerSearch(messages, tag, text) {
   const [, wanted, keys] = /^(?:RETURN \((.*?)\) )?(.*)/.exec(text);
-  const uids = search(messages, keys);
+  const uids = keys === '1' ? search(messages.slice(0, 1), '*') : search(messages, keys);
   if (wanted === undefined) return ['* SEARCH', ...uids].join(' ');
   const values = { COUNT: uids.length, MAX: uids.at(-1), ALL: uids.join() || undefined };
   const pairs = wanted.split(' ').flatMap((name) => (values[name] === undefined ? [] : [name, values[name]]));
   return [`* ESEARCH (TAG "${tag}") UID`, ...pairs].join(' ');
 }
 
-function answerFetch(messages, folder, set) {
-  return search(messages, set).map((uid) => {
+function answerFetch(messages, folder, text) {
+  return search(messages, text.split(' ')[0]).map((uid) => {
     const header = `From: Ann <ann@example.org>\r\nSubject: ${folder} ${uid}\r\n\r\n`;
     const number = messages.findIndex((message) => message.uid === uid) + 1;
+    const flags = messages[number - 1].flags?.replace(/\w+/g, '\\$&') ?? '';
+    if (text.endsWith('FLAGS)')) return `* ${number} FETCH (UID ${uid} FLAGS (${flags}))`;
     return `* ${number} FETCH (UID ${uid} BODY[HEADER] {${header.length}}\r\n${header})`;
   });
 }
@@ -52,7 +54,7 @@ function untagged(state, session, tag, verb, rest) {
   if (!/EXAMINE|STATUS|UID/.test(verb)) return [];
   if (!messages) return undefined;
   if (verb === 'UID SEARCH') return answerSearch(messages, tag, rest);
-  if (verb === 'UID FETCH') return answerFetch(messages, session.folder, named);
+  if (verb === 'UID FETCH') return answerFetch(messages, session.folder, rest);
   if (verb === 'EXAMINE')
     return [
       `* ${messages.length} EXISTS`,

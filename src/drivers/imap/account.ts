@@ -3,14 +3,14 @@ import { Login, PAUSE_MS } from '../remote/login.js';
 import { Delay } from '../remote/refusals.js';
 import type { Server } from '../remote/server.js';
 import type { Connection } from './connection.js';
-import { MissingFolder } from './folder.js';
+import { FolderFault } from './folder.js';
 import { Lane, type PushKind } from './lane.js';
 import type { Member } from './member.js';
 
 /** Providers allow some ten or fifteen, which the user's phone and mail client share. */
 const MOST_CONNECTIONS = 4;
-/** More further logins than this in a row mean that each is costing another connection. */
-const MOST_FURTHER_LOGINS = 5;
+/** More lost connections than this in a row, while another works, mean that each new one costs an old one. */
+const MOST_FURTHER_LOGINS = 3;
 const IN_A_ROW_MS = 60_000;
 const OUTAGE_MS = 30_000;
 /** So many mailboxes that each lose a new connection show that no one folder is the cause. */
@@ -69,6 +69,7 @@ export class Account {
       if (!(error instanceof FurtherFailure)) throw error;
       const other = this.#connectedLane(lane);
       if (!other || !this.#homes.has(member)) throw error.cause;
+      member.failsAnywhere = true;
       const outcome = await this.#useLane(other, member, work);
       // The same work has gone well here, so the connection was at fault and not the folder.
       this.#noteNoRoom(error.message);
@@ -80,6 +81,7 @@ export class Account {
   /** The user has asked for a check by hand. */
   resume(): void {
     this.login.resume();
+    for (const lane of this.#lanes) lane.allowReplacement();
     this.#outage = undefined;
   }
 
@@ -119,9 +121,12 @@ export class Account {
       work: async (connection, age) => {
         try {
           const outcome = await work(connection, lane);
+          member.failsAnywhere = false;
           this.#endOutage(member);
           return outcome;
         } catch (error) {
+          // A second try must not take the folder for searched.
+          member.seenStatus = undefined;
           throw this.#afterFailedWork(error, lane, member, age);
         }
       },
@@ -129,8 +134,8 @@ export class Account {
   }
 
   #afterFailedWork(error: unknown, lane: Lane, member: Member, age: 'new' | 'used'): unknown {
-    if (error instanceof MissingFolder) return error;
-    if (age === 'new' && this.#connectedLane(lane))
+    if (error instanceof FolderFault) return error;
+    if (age === 'new' && !member.failsAnywhere && this.#connectedLane(lane))
       return new FurtherFailure(causeOf(error), { cause: error });
     if (error instanceof Delay) this.login.keep(error);
     if (age === 'new' && !lane.connection && this.#losers.add(member).size >= LOSSES_FOR_OUTAGE)
@@ -145,7 +150,7 @@ export class Account {
     if (this.#connectedLane(lane)) {
       return lane.connect(async (signal) => {
         try {
-          this.#assertRoom();
+          this.#assertRoom(lane);
           return await login.attemptFurther((secret) => Connection.open(server, secret, signal));
         } catch (error) {
           if (!signal.aborted) this.#noteNoRoom(causeOf(error));
@@ -169,9 +174,10 @@ export class Account {
     });
   }
 
-  #assertRoom(): void {
+  #assertRoom(lane: Lane): void {
     const cause = this.#whyNoRoom;
     if (cause !== undefined) throw new Error(cause);
+    if (!lane.wasLost) return;
     const { count, lastAt } = this.#furtherLogins;
     this.#furtherLogins = { count: Date.now() - lastAt < IN_A_ROW_MS ? count + 1 : 1, lastAt: Date.now() };
     if (this.#furtherLogins.count > MOST_FURTHER_LOGINS) throw new Error('the server keeps closing them');

@@ -26,6 +26,8 @@ export type Client = Omit<ImapFlow, 'namespaces'> & {
   sectionHandlers: Record<string, () => void>;
   /** Whether the latest command was a login. */
   rawSensitiveCommand: boolean;
+  /** The latest [ALERT] that came apart from a command's own answer. */
+  lastAlert?: string;
   /** How many lines from the server made no sense. */
   garbledLines: number;
   exec(
@@ -53,6 +55,7 @@ function listenIn(client: Client, tracer: Tracer | undefined): void {
   const rejectUnparsed = client.rejectUnparsedCompletion.bind(client);
   client.garbledLines = 0;
   client.rawSensitiveCommand = false;
+  client.on('alert', ({ message, tag }) => tag ?? (client.lastAlert = message));
   client.rejectUnparsedCompletion = (...details) => {
     client.garbledLines++;
     return rejectUnparsed(...details);

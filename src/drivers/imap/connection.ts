@@ -1,5 +1,5 @@
-import { Deadline } from '../remote/deadline.js';
-import { closedError } from '../remote/refusals.js';
+import { Deadline, NoReply } from '../remote/deadline.js';
+import { closedError, HangUp } from '../remote/refusals.js';
 import { quoteServer, type Secret } from '../remote/secret.js';
 import type { Server } from '../remote/server.js';
 import { connectTo, explainSilence } from '../remote/socket.js';
@@ -65,6 +65,7 @@ export class Connection {
       await connection.#ask(client.connect());
     } catch (error) {
       connection.drop();
+      if (error instanceof NoReply && client.rawSensitiveCommand) throw new HangUp(error.message);
       throw explainSilence(error, server, socket);
     }
     connection.#isLoggedIn = true;

@@ -22,8 +22,14 @@ interface Last {
 /** Counts one mailbox. It keeps enough of the last count to ask only about what has changed. */
 export class Counter {
   #last: Last | undefined;
+  #misses = 0;
 
   constructor(private readonly filter: Filter | undefined) {}
+
+  /** Set while a search keeps missing new mail. */
+  get recheckInMs(): number | undefined {
+    return this.#misses > 0 ? 500 * 2 ** this.#misses : undefined;
+  }
 
   forget(): void {
     this.#last = undefined;
@@ -34,7 +40,7 @@ export class Counter {
     folder: OpenFolder,
     remembered: CheckRequest['remembered'],
   ): Promise<Messages> {
-    const series = folder.uidValidity;
+    const series = folder.uidValidity || (remembered.series ?? '');
     const isSameSeries = remembered.series === series;
     const look = new Look(connection, this.filter);
     const { flagsVersion } = connection;
@@ -44,11 +50,15 @@ export class Counter {
     if (folder.uidNext) oldMark = Math.min(oldMark, Math.max(folder.uidNext - 1, look.highest));
 
     const { unread, total } = look;
-    const mark = Math.max(oldMark, look.highest);
-    const fresh = await look.unreadBetween(oldMark + 1, mark);
+    const fresh = await look.unreadBetween(oldMark + 1, look.highest);
+    // A search can lag or fail without saying so, and what the mark has passed is never announced.
+    const missed = isSameSeries ? await look.firstMissed(oldMark, fresh) : undefined;
+    const mark = missed === undefined ? Math.max(oldMark, look.highest) : missed - 1;
+    this.#misses = missed === undefined ? 0 : this.#misses + 1;
     const last = this.#last;
     const hasOnlyGrown =
       last?.series === series &&
+      !last.ids.has(fresh[0] ?? 0) &&
       last.mark === oldMark &&
       last.flagsVersion === flagsVersion &&
       last.unread.count + fresh.length === unread.count &&

@@ -46,7 +46,8 @@ export function explain(cause: unknown, secret: Secret): Error {
 /** The same for an error on the way to being logged in. */
 export function explainLogin(cause: unknown, secret: Secret, client: Client): Error {
   const error = cause as ImapError;
-  const words = wordsOf(error, secret);
+  const alert = quoteServer(client.lastAlert ?? '', secret);
+  const words = [wordsOf(error, secret), alert].filter(Boolean).join('; ');
   const offersOAuth = [...client.capabilities.keys()].some((name) => /^AUTH=.*OAUTH/.test(name));
   if (error.message === 'Unsupported authentication mechanism')
     return new Error('the server takes no OAuth2 token');

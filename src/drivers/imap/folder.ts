@@ -27,7 +27,9 @@ export interface WantedFolder {
 
 const SMALL_FOLDER = 1000;
 
-export class MissingFolder extends Error {}
+/** The connection is sound, and no other would open the folder. */
+export class FolderFault extends Error {}
+export class MissingFolder extends FolderFault {}
 
 async function open(connection: Connection, wireName: string, command: OpenFolder['command']) {
   connection.folder = undefined;
@@ -45,6 +47,7 @@ async function open(connection: Connection, wireName: string, command: OpenFolde
     facts = [...facts, ...(status?.attributes ?? []).slice(1).flat()];
   }
   const uidValidity = textOf(valueAfter(facts, 'UIDVALIDITY'));
+  if (!exists && uidValidity === '') throw new Rejection('the server said nothing about the folder');
   const uidNext = numberAfter(facts, 'UIDNEXT');
   const messages = exists && Number(exists.command);
   return (connection.folder = { wireName, command, openedAt, uidValidity, uidNext, messages });
@@ -102,6 +105,6 @@ export async function enterFolder(connection: Connection, wanted: WantedFolder):
   // NetEase opens no folder until the client has named itself after logging in.
   await connection.run('ID', [['name', 'WMMail'].map(quoted)]).catch(unlessRejected);
   const second = await openFirstOf(connection, names, command);
-  if (second instanceof Rejection) throw second;
+  if (second instanceof Rejection) throw listed.length > 0 ? new FolderFault(second.message) : second;
   return second;
 }

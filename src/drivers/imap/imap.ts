@@ -8,7 +8,7 @@ import { Account } from './account.js';
 import type { Connection } from './connection.js';
 import { Counter } from './count.js';
 import { isInbox } from './folder-name.js';
-import { enterFolder, MissingFolder, type OpenFolder } from './folder.js';
+import { enterFolder, FolderFault, MissingFolder, type OpenFolder } from './folder.js';
 import { IDLE_RENEWAL_MS } from './idle-pace.js';
 import type { Lane } from './lane.js';
 import { matchFolders } from './listing.js';
@@ -44,10 +44,11 @@ class ImapSource implements Source {
 
   constructor(
     protected readonly settings: Settings,
-    wireName = isInbox(settings.folder) ? 'INBOX' : undefined,
+    /** Its name on the wire, if a pattern found it. */
+    private readonly listedAs?: string,
   ) {
     this.location = locationOf(settings, settings.folder);
-    this.member.wireName = wireName;
+    this.member.wireName = isInbox(settings.folder) ? 'INBOX' : listedAs;
     this.#counter = new Counter(settings.filter);
   }
 
@@ -71,9 +72,15 @@ class ImapSource implements Source {
     try {
       return await account.use(member, async (connection, lane) => {
         await this.#check(connection, lane, { ...request, report }, roundSince);
-        return request.isLast ? {} : lane.notesFor(member, connection, request.reason);
+        const notes = request.isLast ? {} : lane.notesFor(member, connection, request.reason);
+        const { recheckInMs } = this.#counter;
+        if (recheckInMs === undefined) return notes;
+        member.seenStatus = undefined;
+        return { ...notes, recheckInMs: Math.min(recheckInMs, IDLE_RENEWAL_MS) };
       });
     } catch (error) {
+      // The pattern's next listing drops it.
+      if (error instanceof MissingFolder && this.listedAs !== undefined) return { isMissing: true };
       throw this.explain(error);
     } finally {
       this.#checkedAt = performance.now();
@@ -95,7 +102,7 @@ class ImapSource implements Source {
   /** What fails the whole account reads the same for all its folders. */
   protected explain(error: unknown): Error {
     const { server, folder } = this.settings;
-    const isOwn = error instanceof MissingFolder || error instanceof Rejection;
+    const isOwn = error instanceof FolderFault || error instanceof Rejection;
     return failure(`IMAP ${addressOf(server)}${isOwn ? `, folder ${folder}` : ''}`, error);
   }
 

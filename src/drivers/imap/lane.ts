@@ -16,11 +16,14 @@ interface Turn<T> {
 
 /** After news by NOTIFY, a round renews that and finds what came while the connection was busy. */
 const CATCH_UP_MS = 1000;
+const FIRST_REPLACEMENT_GAP_MS = 30_000;
 const LONGEST_REPLACEMENT_GAP_MS = 5 * 60_000;
 
 /** One connection and the mailboxes that take turns on it. It idles on the host's folder; the others are guests. */
 export class Lane implements ConnectionListener {
   readonly members = new Set<Member>();
+  /** Its last connection was not ended by us. */
+  wasLost = false;
   #connection: Connection | undefined;
   #abort: AbortController | undefined;
   #queue: Promise<unknown> = Promise.resolve();
@@ -56,7 +59,6 @@ export class Lane implements ConnectionListener {
       member.isFailing = false;
       return this.#take(turn).catch((error: unknown) => {
         member.isFailing = true;
-        member.seenStatus = undefined;
         throw error;
       });
     });
@@ -73,6 +75,7 @@ export class Lane implements ConnectionListener {
     this.drop();
     const connection = await open((this.#abort = new AbortController()).signal);
     connection.listener = this;
+    this.wasLost = false;
     return (this.#connection = connection);
   }
 
@@ -116,12 +119,17 @@ export class Lane implements ConnectionListener {
   }
 
   lost(error: Error): void {
+    this.wasLost = true;
     if (error instanceof Delay && !this.#working) this.account.login.keep(error);
     const wasPushing = this.#connection?.offers('IDLE') && !this.#pace.rest;
     // A loss during a check fails that check, and the scheduler paces the retry.
     if (wasPushing && !this.#working) this.#pace.failed(error);
     if (wasPushing) this.#wakePushed();
     this.#release();
+  }
+
+  allowReplacement(): void {
+    this.#replacing = { count: 0, notBefore: 0 };
   }
 
   drop(): void {
@@ -152,12 +160,12 @@ export class Lane implements ConnectionListener {
     } catch (error) {
       const { count, notBefore } = this.#replacing;
       if (!(error instanceof Rejection) || Date.now() < notBefore) throw error;
-      const gapMs = Math.min(1000 * 2 ** count, LONGEST_REPLACEMENT_GAP_MS);
+      const gapMs = Math.min(FIRST_REPLACEMENT_GAP_MS * 2 ** count, LONGEST_REPLACEMENT_GAP_MS);
       this.#replacing = { count: count + 1, notBefore: Date.now() + gapMs };
       this.drop();
     }
     const outcome = await turn.work(await turn.connect(), 'new');
-    this.#replacing = { count: 0, notBefore: 0 };
+    this.allowReplacement();
     return outcome;
   }
 

@@ -1,5 +1,5 @@
 import type { Connection } from './connection.js';
-import { unlessRejected } from './reply.js';
+import { itemsOf, numberAfter, textOf, unlessRejected, valueAfter } from './reply.js';
 import { atoms, type Filter, sequence } from './search-filter.js';
 import { packUids, Search, summarize, type Summary } from './search.js';
 
@@ -7,6 +7,7 @@ const UNREAD = atoms('UNSEEN UNDELETED');
 const UNDELETED = atoms('UNDELETED');
 const FIRST_WINDOW = 32;
 const WINDOW_GROWTH = 16;
+const MOST_DOUBTED = 100;
 
 const byUid = (set: string) => [...atoms('UID'), sequence(set)];
 
@@ -42,6 +43,23 @@ export class Look {
   async unreadAmong(uids: number[]): Promise<number[]> {
     if (uids.length === 0 || this.unread.count === 0) return [];
     return (await this.#unreadIn(packUids(uids))).filter((uid) => uids.includes(uid));
+  }
+
+  /** The first UID above `mark` that its own flags show as unread, though the search that gave `found` missed it. */
+  async firstMissed(mark: number, found: number[]): Promise<number | undefined> {
+    // Under a Search, only the highest is known to match.
+    const length = Math.min(this.highest - mark, this.filter ? 1 : MOST_DOUBTED);
+    const passed = Array.from({ length }, (_, index) => this.highest - length + 1 + index);
+    const doubted = passed.filter((uid) => !found.includes(uid));
+    if (doubted.length === 0) return undefined;
+    const terms = [sequence(packUids(doubted)), atoms('UID FLAGS')];
+    const replies = await this.connection.run('UID FETCH', terms, 'FETCH').catch(unlessRejected);
+    const unread = replies?.map(({ attributes }) => {
+      const items = itemsOf(attributes?.[1]);
+      const flags = itemsOf(valueAfter(items, 'FLAGS')).map(textOf);
+      return flags.some((flag) => /^\\(Seen|Deleted)$/i.test(flag)) ? undefined : numberAfter(items, 'UID');
+    });
+    return doubted.find((uid) => unread?.includes(uid));
   }
 
   /** Goes back in growing steps, so that the cost does not follow the size of the folder. */

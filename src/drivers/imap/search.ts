@@ -1,6 +1,6 @@
 import type { Connection } from './connection.js';
-import { numberAfter, type Reply, textOf, unlessRejected, valueAfter } from './reply.js';
-import { atoms, type Filter, type Term } from './search-filter.js';
+import { numberAfter, Rejection, type Reply, textOf, unlessRejected, valueAfter } from './reply.js';
+import { atoms, type Filter, sequence, type Term } from './search-filter.js';
 
 export interface Summary {
   count: number;
@@ -83,7 +83,14 @@ export class Search {
     const isLost = replies.length === 0 && connection.garbledLines > garbledBefore;
     if (isLost || !uids.every((uid) => Number.isSafeInteger(uid) && uid > 0))
       throw connection.fail(new Error('the server sent no usable answer to a search'));
+    if (replies.length === 0 && connection.folder?.messages) await this.#assertAnswering();
     return rising(uids);
+  }
+
+  /** A connection that has gone bad may say OK, and nothing else, to everything. */
+  async #assertAnswering(): Promise<void> {
+    const first = await this.connection.run('UID SEARCH', [sequence('1')], 'SEARCH', 'ESEARCH');
+    if (first.length === 0) throw new Rejection('the server answers no search');
   }
 
   async #extended(wanted: string, keys: Term[]) {

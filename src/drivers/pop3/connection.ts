@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import Pop3Command from 'node-pop3';
+import { decodeBytes } from '../../common/files.js';
 import { formatBytes, LIMITS } from '../../limits.js';
 import { Deadline } from '../remote/deadline.js';
 import { closedError } from '../remote/refusals.js';
@@ -143,8 +144,9 @@ export class Pop3Connection extends Pop3Command {
       return;
     }
 
-    const [, sign, text = ''] = /^(\+OK|-ERR|\+(?= |$)) ?([^]*)/.exec(line) ?? [];
-    this.tracer?.('<', sign ? line : `(${line.length} bytes that are not POP3)`);
+    const status = decodeBytes(Buffer.from(line, 'latin1'));
+    const [, sign, text = ''] = /^(\+OK|-ERR|\+(?= |$)) ?([^]*)/.exec(status) ?? [];
+    this.tracer?.('<', sign ? status : `(${line.length} bytes that are not POP3)`);
     if (!awaited || !sign) {
       this.fail(new Error('the server sent something that is not POP3'));
       return;

@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import { causeOf } from '../../common/errors.js';
-import { NoReply } from '../remote/deadline.js';
 import { delayIn, HangUp, loginError, NEEDS_OAUTH, Refusal } from '../remote/refusals.js';
 import { quoteServer, type Secret } from '../remote/secret.js';
 import { type Server, STARTTLS_MISSING } from '../remote/server.js';
@@ -34,7 +33,7 @@ async function startTls(connection: Pop3Connection, { encryption }: Server): Pro
 
 function sendSecret(connection: Pop3Connection, line: string): Promise<Reply> {
   return connection.send(line).catch((error: unknown) => {
-    throw error instanceof NoReply ? error : new HangUp(causeOf(error));
+    throw new HangUp(causeOf(error));
   });
 }
 
@@ -84,7 +83,7 @@ export interface LoginRequest {
   avoidsApop: boolean;
 }
 
-/** Logs in, and tells whether that was by APOP. */
+/** Logs in, and tells whether that was by APOP, and what the server offered. */
 export async function logIn(connection: Pop3Connection, greeting: Reply, request: LoginRequest) {
   const { server, secret, avoidsApop } = request;
   if (greeting.status !== 'ok') {
@@ -105,7 +104,7 @@ export async function logIn(connection: Pop3Connection, greeting: Reply, request
     const digest = createHash('md5').update(timestamp).update(secret.value).digest('hex');
     reply = await sendSecret(connection, `APOP ${server.user} ${digest}`);
   }
-  if (reply.status === 'ok') return { usesApop };
+  if (reply.status === 'ok') return { usesApop, offers };
 
   const error = loginError(quoteServer(reply.text, secret), {
     couldUseOAuth: !secret.isToken && offersOAuth(mechanisms),

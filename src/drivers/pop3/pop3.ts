@@ -30,15 +30,14 @@ class Pop3Source implements Source {
     const { signal } = (this.#visit = new AbortController());
     try {
       const sessions = (this.#sessions ??= new (await import('./session.js')).Sessions(this.server));
-      await login.attempt((secret) =>
-        sessions.run(secret, signal, async (connection, delayMs) => {
-          const delay = new Delay('the server has a LOGIN-DELAY', delayMs);
-          login.keep(delay);
-          const delayEnd = Date.now() + delay.milliseconds;
-          await request.report(await this.#maildrop.look(connection, secret, request.previews));
-          this.#reportStandsUntil = delayEnd;
-        }),
-      );
+      await login.attempt(async (secret) => {
+        const delayMs = await sessions.run(secret, signal, async (connection) =>
+          request.report(await this.#maildrop.look(connection, secret, request.previews)),
+        );
+        const delay = new Delay('the server has a LOGIN-DELAY', delayMs);
+        login.keep(delay);
+        this.#reportStandsUntil = Date.now() + delay.milliseconds;
+      });
       return { manner: MANNER };
     } catch (error) {
       throw failure(`POP3 ${this.location}`, error);

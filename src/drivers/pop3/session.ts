@@ -6,7 +6,7 @@ import type { Server } from '../remote/server.js';
 import { Pop3Connection } from './connection.js';
 import { ApopRefusal, askCapabilities, logIn, loginDelayMs } from './log-in.js';
 
-type Work = (connection: Pop3Connection, loginDelayMs: number) => Promise<void>;
+type Work = (connection: Pop3Connection) => Promise<void>;
 
 /** Short sessions with one server, since it locks the mailbox for as long as one lasts. */
 export class Sessions {
@@ -15,13 +15,14 @@ export class Sessions {
 
   constructor(private readonly server: Server) {}
 
-  async run(secret: Secret, signal: AbortSignal, work: Work): Promise<void> {
+  /** Gives the server's LOGIN-DELAY, in milliseconds. */
+  async run(secret: Secret, signal: AbortSignal, work: Work): Promise<number> {
     try {
-      await this.#run({ secret, avoidsApop: this.#usesApop === false }, signal, work);
+      return await this.#run({ secret, avoidsApop: this.#usesApop === false }, signal, work);
     } catch (error) {
       // Security has allowed this connection as it is, and so a password on it.
       if (!(error instanceof ApopRefusal) || this.#usesApop) throw error;
-      await this.#run({ secret, avoidsApop: true }, signal, work);
+      return this.#run({ secret, avoidsApop: true }, signal, work);
     }
   }
 
@@ -34,8 +35,12 @@ export class Sessions {
     signal.addEventListener('abort', hangUp);
     try {
       const greeting = await connection.open(socket, server);
-      this.#usesApop = (await logIn(connection, greeting, { server, ...login })).usesApop;
-      await work(connection, loginDelayMs(await askCapabilities(connection)));
+      const { usesApop, offers } = await logIn(connection, greeting, { server, ...login });
+      this.#usesApop = usesApop;
+      await work(connection);
+      // The delay may be this user's own. Asked last, since some servers hang up on CAPA after a login.
+      const ownOffers = await askCapabilities(connection).catch(() => offers);
+      return loginDelayMs(ownOffers.size > 0 ? ownOffers : offers);
     } catch (error) {
       throw explainSilence(error, server, socket);
     } finally {

@@ -41,7 +41,7 @@ function parseEntries(text: string): Entry[] {
     const field = FIELDS.get(word);
     let entry = entries.at(-1);
     if (word.startsWith('#')) skipTo(/\n/g);
-    else if (word === 'macdef') skipTo(/\n\r?\n/g);
+    else if (word === 'macdef') skipTo(/\n[ \t\r]*\n/g);
     else if (word === 'machine' || word === 'host') entries.push({ machine: next()?.toLowerCase() ?? '' });
     else if (word === 'default') entries.push({});
     else if (word === 'account') next();

@@ -15,7 +15,7 @@ export class Refusal extends Error {
   }
 }
 
-/** The server hung up on a login without a word, which is how a few refuse one. */
+/** The server hung up on a login without a word, or left it unanswered, which is how a few refuse one. */
 export class HangUp extends Error {}
 
 /** The server wants to be left alone for a while. */
@@ -32,16 +32,28 @@ export class Delay extends Error {
 export const NEEDS_OAUTH = 'the server takes no password, only OAuth2: give a TokenCommand';
 
 const CREDENTIAL_CODES = /^(AUTHENTICATIONFAILED|AUTHORIZATIONFAILED|EXPIRED|AUTH|SYS\/PERM)$/;
+const SECRET_WORDS = /passw(or)?d|credential/i;
 const CREDENTIAL_WORDS =
   /passw(or)?d|credential|(log[io]n|auth\w*) (fail|incorrect|denied)|(bad|invalid|unknown) (login|user)/i;
 const PASSING_WORDS = /temporar|try again|unavailable|(system|server|internal) (error|problem)/i;
-const LOCKOUT_WORDS = /too many.{0,20} (fail|attempt)|account.{0,20} (locked|disabled)/i;
+const LOCKOUT_WORDS =
+  /too many.{0,20} (fail|attempt|wrong|invalid)|account.{0,20} (locked|disabled)|locked out/i;
 const BUSY_CODES = /^(UNAVAILABLE|LIMIT|INUSE|SERVERBUG|IN-USE|LOGIN-DELAY|SYS\/TEMP)$/;
 const BUSY_WORDS =
-  /(too many|maximum number of)( \w+){0,2} (connections|sessions)|connection limit|in use|mail(box|drop).{0,20}(lock|busy)|unable to lock/i;
+  /(too many|maximum number of)( \w+){0,2} (connections|sessions)|connection limit|\bin use\b|mail(box|drop).{0,20}(lock|busy)|unable to lock/i;
 
 const UNNAMED_DELAY_MS = 60_000;
-const UNIT_MS: Record<string, number> = { ms: 1, mil: 1, min: 60_000, h: 3_600_000, hour: 3_600_000 };
+const UNIT_MS = { millisecond: 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+const DURATION = String.raw`(\d{1,10}(?:\.\d{1,3})?) ?(millisecond|ms|s|sec|second|min|minute|h|hr|hour|day)s?\b`;
+/** A time alone is no request: "logged out after 30 minutes". */
+const ASKED_DELAYS = [
+  new RegExp(
+    String.raw`(?:wait|again|retry|back-?off|allow|every|between|delay)[^\d(]{0,40}${DURATION}`,
+    'i',
+  ),
+  new RegExp(`${DURATION} (?:between|before)`, 'i'),
+  /retry-after:? ?(\d{1,10})\b/i,
+];
 
 export function formatDuration(milliseconds: number): string {
   const seconds = Math.ceil(milliseconds / 1000);
@@ -51,9 +63,10 @@ export function formatDuration(milliseconds: number): string {
 const codeOf = (words: string) => /\[([\w/-]+)/.exec(words)?.[1]?.toUpperCase() ?? '';
 
 function askedDelayMs(words: string): number | undefined {
-  const [, amount, unit = ''] =
-    /(?:wait|again|retry|back-?off)\D{0,20}(\d{1,10}) ?(ms\b|mil|s\b|sec|min|h\b|hour)/i.exec(words) ?? [];
-  if (amount !== undefined) return Number(amount) * (UNIT_MS[unit.toLowerCase()] ?? 1000);
+  const [, amount, unit = 's'] = ASKED_DELAYS.map((form) => form.exec(words)).find(Boolean) ?? [];
+  const [, unitMs = 0] =
+    Object.entries(UNIT_MS).find(([start]) => unit.toLowerCase().startsWith(start)) ?? [];
+  if (amount !== undefined) return Number(amount) * unitMs;
   return /throttl|rate limit|bandwidth limit|\[LOGIN-DELAY/i.test(words) ? UNNAMED_DELAY_MS : undefined;
 }
 
@@ -80,12 +93,12 @@ export function loginError(words: string, { couldUseOAuth, loginDelayMs }: Login
   const code = codeOf(words);
   const lead = 'the server cannot take a login now';
   if (code === 'LOGIN-DELAY' && loginDelayMs) return new Delay(`${lead}: ${words}`, loginDelayMs);
+  if (CREDENTIAL_CODES.test(code) || LOCKOUT_WORDS.test(words)) return new Refusal(words, 'credentials');
+  // A busy server is retried for ever, so any word about the credentials rules that out.
   const isBusy = BUSY_CODES.test(code) || BUSY_WORDS.test(words);
-  if (!isBusy && (CREDENTIAL_CODES.test(code) || LOCKOUT_WORDS.test(words)))
-    return new Refusal(words, 'credentials');
-  if (isBusy) return delayIn(lead, words) ?? new Error(`${lead}: ${words}`);
+  if (isBusy && !SECRET_WORDS.test(words)) return delayIn(lead, words) ?? new Error(`${lead}: ${words}`);
   // Microsoft offers logins by password, and then refuses even the right one.
   const hint = couldUseOAuth ? '; the server may take only OAuth2, by a TokenCommand' : '';
-  const blamesCredentials = CREDENTIAL_WORDS.test(words) && !PASSING_WORDS.test(words);
+  const blamesCredentials = CREDENTIAL_WORDS.test(words) && !PASSING_WORDS.test(words) && !isBusy;
   return new Refusal(words + hint, blamesCredentials ? 'credentials' : 'unclear');
 }

@@ -35,7 +35,10 @@ export function quoteServer(
   { value }: Secret,
   most: number = LIMITS.mailTextCharacters,
 ): string {
-  const spellings = [value.replace(/["\\]/g, '\\$&'), value, value.trim()].filter(Boolean);
+  const spellings = [value.replace(/["\\]/g, '\\$&'), value, value.trim()]
+    .filter(Boolean)
+    // An echo may come back as bytes that were taken for Latin-1.
+    .flatMap((spelling) => [spelling, Buffer.from(spelling).toString('latin1')]);
   const hidden = spellings.reduce((rest, spelling) => rest.replaceAll(spelling, '***'), text);
   const hideIfEncoded = (word: string) => {
     // SASL sends secrets in base64, and an echo may be cut short.

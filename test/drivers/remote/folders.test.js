@@ -78,3 +78,11 @@ test('fifty folders cost one round of STATUS, and a search for the one that chan
   expect(server.count(/UNSEEN UNDELETED/)).toBe(5);
   expect(server.sessions.size).toBe(4);
 });
+
+test('a match that is deleted is missing, not failing, until the next listing', async ({ box }) => {
+  const server = await prefixed(box);
+  const source = (await matchesOf(box, server, 'Lists/*'))[0].open();
+  box.onDispose(() => source.close());
+  delete server.folders['INBOX.Lists.debian'];
+  expect(await source.check({ reason: 'timer' })).toEqual({ isMissing: true });
+});

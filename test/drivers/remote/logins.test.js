@@ -87,6 +87,21 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     expect(times).toHaveLength(5);
   });
 
+  test('nor is one that leaves each login unanswered', async ({ box }) => {
+    const { server } = await judging(box, type, () => []);
+    const mailbox = await open(box, server.settings({ Timeout: 1 }));
+    await errorOf(mailbox);
+    await errorOf(mailbox);
+    expect(await errorOf(mailbox)).toMatch(/no reply within 1 s\); trying again after 30 s$/);
+  });
+
+  test('hides a password beyond ASCII that the server repeats', async ({ box }) => {
+    const { server } = await judging(box, type, (line) => `bad command ${line}`);
+    const error = await errorOf(await open(box, server.settings({ Password: 'Grüße-2024x' })));
+    expect(error).toMatch(/bad command .*\*\*\*/);
+    expect(error).not.toContain('2024x');
+  });
+
   test('a middle click ends a pause, but not a delay that the server asked for', async ({ box }) => {
     let words = 'System Error';
     const { server, logins } = await judging(box, type, () => words);
@@ -133,6 +148,12 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
   });
 });
 
+test('shows the alert that comes before a refusal', async ({ box }) => {
+  const verdict = (line) => ['* NO [ALERT] Use your browser first', `${tagOf(line)} NO Failure`];
+  const { server } = await judging(box, 'imap', verdict);
+  expect(await errorOf(await open(box, server.settings()))).toContain('(Failure; Use your browser first)');
+});
+
 test('keeps the LOGIN-DELAY that CAPA names, after a login that came too soon', async ({ box }) => {
   const capabilities = ['USER', 'LOGIN-DELAY 900'];
   const { server, logins } = await judging(box, 'pop3', () => '[LOGIN-DELAY] not yet', { capabilities });
@@ -143,6 +164,17 @@ test.for([
   ['[AUTHENTICATIONFAILED] Try again', 'credentials'],
   ['[AUTH] Username and password not accepted.', 'credentials'],
   ['LOGIN failed.', 'credentials'],
+  ['Error in username or password', 'credentials'],
+  ['[AUTH] Invalid password or unable to lock maildrop', 'credentials'],
+  ['[LIMIT] Too many failed login attempts', 'credentials'],
+  ['Mailbox locked after too many wrong passwords', 'credentials'],
+  ['Invalid password or unable to lock maildrop', 'unclear'],
+  ['[SYS/TEMP] Logged out after 30 minutes, log in again', 'busy'],
+  ['[UNAVAILABLE] Try again in 1.5 hours', 90 * MINUTE],
+  ['[LIMIT] Try again in 1 day', 24 * 60 * MINUTE],
+  ['[UNAVAILABLE] Retry-After: 600', 10 * MINUTE],
+  ['[UNAVAILABLE] At least 10 minutes between logins', 10 * MINUTE],
+  ['[LOGIN-DELAY] minimum time between mail checks is 15 minutes', 15 * MINUTE],
   ['User name or passwd rejected', 'credentials'],
   ['Too many login failures, try again later', 'credentials'],
   ['Temporary authentication failure', 'unclear'],

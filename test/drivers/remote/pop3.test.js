@@ -3,6 +3,7 @@ import { expect } from 'vitest';
 import { Dovecot, PASSWORD } from '../../support/dovecot.js';
 import { scriptedPop3 } from '../../support/scripted.js';
 import { open, test } from '../../support/test.js';
+import { give, POP3_REPLIES } from './quirks.js';
 
 test('goes by count on a server without CAPA or UIDL', async ({ box }) => {
   const server = await scriptedPop3(box, {
@@ -121,4 +122,9 @@ test('a UIDL that fails once is an error, not a reason to announce all mail agai
   await mailbox.read();
   server.quirk = (line) => (line === 'UIDL' ? '-ERR oops' : undefined);
   await expect(mailbox.read()).rejects.toThrow('UIDL failed: oops');
+});
+
+test.for(Object.entries(POP3_REPLIES))('counts despite the quirk "%s"', async ([, quirk], { box }) => {
+  const server = give(await scriptedPop3(box, { greeting: '+OK <1@host>', uids: ['a'] }), quirk);
+  expect(await (await open(box, server.settings())).counts()).toEqual([1, 1]);
 });

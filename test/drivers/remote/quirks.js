@@ -61,6 +61,10 @@ export const POP3_REPLIES = {
   'APOP not set up': when(/^APOP/, () => ['-ERR [AUTH] Bad login']),
   'an empty list refused': (line, _session, usual, { uids }) =>
     line === 'UIDL' && uids.length === 0 ? ['-ERR no messages'] : usual(),
+  'hangs up on CAPA after the login': (line, session, usual) => {
+    session.isLoggedIn ||= line.startsWith('PASS');
+    return line === 'CAPA' && session.isLoggedIn ? hangUp(line, session) : usual();
+  },
   'no answer to QUIT': when(/^QUIT/, hangUp),
 };
 

@@ -176,3 +176,59 @@ test('one folder tries a server that is down, and the others say the same', asyn
   expect([...new Set(errors)]).toEqual([`${lead}: the server closed the connection: closed for lunch`]);
   expect(knocks).toBe(1);
 });
+
+test('announces mail that a search missed at first', async ({ box }) => {
+  const server = await scriptedImap(box, { messages: [{ uid: 1, flags: 'SEEN' }] });
+  const { read, tracker } = await open(box, server.settings());
+  await read();
+  server.deliver();
+  server.deliver();
+  server.quirk = (line) => (/UNSEEN UN/.test(line) ? ['* SEARCH 3', `${tagOf(line)} OK done`] : undefined);
+  expect(await read()).toMatchObject({ unread: 1, recheckInMs: 1000 });
+  server.quirk = undefined;
+  expect((await read()).recheckInMs).toBeUndefined();
+  expect([...tracker.memory.arrivals]).toEqual([3, 2]);
+});
+
+test.for(['timer', 'signal'])('replaces a connection that says only OK, at a %s', async (reason, { box }) => {
+  const server = await scriptedImap(box, { capabilities: 'ESEARCH', messages: [{ uid: 1 }] });
+  const { read } = await open(box, server.settings());
+  await read();
+  const [mute] = server.sessions;
+  server.quirk = (line, session) => (session === mute ? `${tagOf(line)} OK done` : undefined);
+  expect(await read({ reason })).toMatchObject({ unread: 1, total: 1 });
+});
+
+test('a UIDVALIDITY that is left out has not changed', async ({ box }) => {
+  const server = await scriptedImap(box, { messages: [{ uid: 1 }] });
+  const { read, tracker } = await open(box, server.settings());
+  await read();
+  server.quirk = (_line, _session, usual) => usual().filter((reply) => !reply.includes('UIDVALIDITY'));
+  await read({ reason: 'signal' });
+  expect(tracker.memory.summary.series).toBe('1');
+});
+
+test.for([
+  ['opened', / EXAMINE "bad/, 3],
+  ['searched', / SEARCH /, 8],
+])(
+  'folders that cannot be %s cost few logins, and the others nothing',
+  async ([, refused, most], { box }) => {
+    const quirk = (line, { folder }) =>
+      refused.test(line) && /bad/.test(line.includes('EXAMINE') ? line : folder)
+        ? `${tagOf(line)} NO [NOPERM] no`
+        : undefined;
+    const server = await scriptedImap(box, { capabilities: 'IDLE', folders: { bad0: [], bad1: [] }, quirk });
+    const [inbox, ...others] = [
+      await watched(box, server),
+      await watched(box, server, 'bad0'),
+      await watched(box, server, 'bad1'),
+    ];
+    for (let round = 0; round < 12; round++) {
+      expect(await inbox.read()).toMatchObject({ manner: 'pushed by IDLE' });
+      for (const { read } of others)
+        await expect(read()).rejects.toThrow(/folder bad.: the server said: \[NOPERM]/);
+    }
+    expect(server.count(/ LOGIN /)).toBeLessThanOrEqual(most);
+  },
+);
