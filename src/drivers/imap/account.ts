@@ -69,8 +69,10 @@ export class Account {
       if (!(error instanceof FurtherFailure)) throw error;
       const other = this.#connectedLane(lane);
       if (!other || !this.#homes.has(member)) throw error.cause;
-      member.failsAnywhere = true;
-      const outcome = await this.#useLane(other, member, work);
+      const outcome = await this.#useLane(other, member, work).catch((again: unknown) => {
+        if (causeOf(again) === error.message) member.failsAnywhereUntil = Date.now() + PAUSE_MS;
+        throw again;
+      });
       // The same work has gone well here, so the connection was at fault and not the folder.
       this.#noteNoRoom(error.message);
       lane.drop();
@@ -121,7 +123,7 @@ export class Account {
       work: async (connection, age) => {
         try {
           const outcome = await work(connection, lane);
-          member.failsAnywhere = false;
+          member.failsAnywhereUntil = 0;
           this.#endOutage(member);
           return outcome;
         } catch (error) {
@@ -135,7 +137,7 @@ export class Account {
 
   #afterFailedWork(error: unknown, lane: Lane, member: Member, age: 'new' | 'used'): unknown {
     if (error instanceof FolderFault) return error;
-    if (age === 'new' && !member.failsAnywhere && this.#connectedLane(lane))
+    if (age === 'new' && Date.now() >= member.failsAnywhereUntil && this.#connectedLane(lane))
       return new FurtherFailure(causeOf(error), { cause: error });
     if (error instanceof Delay) this.login.keep(error);
     if (age === 'new' && !lane.connection && this.#losers.add(member).size >= LOSSES_FOR_OUTAGE)

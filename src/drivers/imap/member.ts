@@ -9,8 +9,8 @@ export class Member {
   /** What STATUS said before its last search. While it says the same, there is no need for another. */
   seenStatus: string | undefined;
   isFailing = false;
-  /** Its failure has followed it from one connection to another, so no connection is to blame. */
-  failsAnywhere = false;
+  /** Its failure has followed it from one connection to another, so until then no connection is blamed. */
+  failsAnywhereUntil = 0;
 
   changed(): void {
     this.seenStatus = undefined;
