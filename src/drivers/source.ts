@@ -65,7 +65,7 @@ export interface Messages {
    */
   ids: IdSet;
   /** If given, no other id has come or gone since the last report, so the rest need no look. */
-  touched?: Iterable<number>;
+  touched?: number[];
   /** Whether an id that is new in `ids` is no arrival after all, as when mail is marked unread. */
   isOld?(id: number): boolean;
   /** There are no flags: `ids` are all messages, and unread means not acknowledged. */

@@ -24,6 +24,7 @@ export type Request = Pick<CheckRequest, 'reason' | 'isLast' | 'previews'>;
 
 /** Checks one mailbox when told to, and keeps what is known of it. */
 export class Tracker {
+  static #latestArrival = 0;
   /** Of the last check. */
   error: string | null = null;
   /** Of the last check that succeeded. */
@@ -32,6 +33,7 @@ export class Tracker {
   arrivedAt = 0;
   onChange: ((change: Change) => void) | undefined;
   readonly #previews = new Previews();
+  #newest: Message[] | undefined;
   #checking: Promise<CheckNotes> | undefined;
   /** A report has failed, so the source's list of touched ids has a gap. */
   #mayHaveMissed = false;
@@ -46,7 +48,7 @@ export class Tracker {
     const { state, unread, total } = this.memory.summary;
     const { error, arrivedAt } = this;
     const isMissing = this.notes?.isMissing ?? false;
-    const newest = this.#previews.newest(this.memory);
+    const newest = (this.#newest ??= this.#previews.newest(this.memory));
     return {
       name,
       type,
@@ -74,6 +76,7 @@ export class Tracker {
   change(change: Change): void {
     const before = this.memory.summary;
     apply(this.memory, change);
+    this.#newest = undefined;
     if (touchesLists(change) || !isSameSummary(before, this.memory.summary)) this.onChange?.(change);
   }
 
@@ -120,11 +123,20 @@ export class Tracker {
       this.#arrive(change, arrivals);
       return;
     }
+    if (request.reason === 'timer' && this.#isAsBefore(findings)) return;
     const messages = this.#mayHaveMissed ? { ...findings, touched: undefined } : findings;
     this.#mayHaveMissed = true;
     await this.#follow(messages, request);
-    this.#mayHaveMissed = false;
     await this.#previews.update(this.memory, messages, request.previews);
+    this.#mayHaveMissed = false;
+    this.#newest = undefined;
+  }
+
+  /** Nearly every timed check finds this, and hundreds of mailboxes may have one at a time. */
+  #isAsBefore({ touched, total, mark, isFlagless, newest }: Messages): boolean {
+    const { summary } = this.memory;
+    const isSame = total === summary.total && mark === summary.mark && isFlagless === summary.isFlagless;
+    return touched?.length === 0 && isSame && !newest && !this.#mayHaveMissed;
   }
 
   async #follow(messages: Messages, request: Request): Promise<void> {
@@ -154,9 +166,7 @@ export class Tracker {
     if (!needsHeaders(rules)) return { ...verdict, ringing: news };
     await readHeaders(messages, news, (id, header) => rings(rules, header) && verdict.ringing.push(id));
     // A file may have been seen before it was filled.
-    const changed = [...(messages.touched ?? [])].filter(
-      (id) => this.memory.owed.has(id) && messages.ids.has(id),
-    );
+    const changed = (messages.touched ?? []).filter((id) => this.memory.owed.has(id) && messages.ids.has(id));
     await readHeaders(messages, changed, (id, header) => rings(rules, header) || verdict.ignored.push(id));
     return verdict;
   }
@@ -164,14 +174,15 @@ export class Tracker {
   async #fingerprints(messages: Messages, { came, went }: Difference, { isLast }: Request) {
     // They serve to match what went, now or at a later check.
     if (!messages.fingerprints || (isLast && went.length === 0)) return new Map<number, number>();
-    const wereUnreadable = [...(messages.touched ?? [])].filter((id) => this.memory.known.get(id) === 0);
+    const wereUnreadable = (messages.touched ?? []).filter((id) => this.memory.known.get(id) === 0);
     const ids = [...wereUnreadable.filter((id) => messages.ids.has(id)), ...came].slice(-LIMITS.fingerprints);
     const fingerprints = ids.length > 0 ? await messages.fingerprints(ids) : [];
     return new Map(ids.map((id, index) => [id, fingerprints[index] ?? 0]));
   }
 
   #arrive(change: Change, arrivals: number): void {
-    if (arrivals > 0) this.arrivedAt = performance.now();
+    if (arrivals > 0)
+      this.arrivedAt = Tracker.#latestArrival = Math.max(Date.now(), Tracker.#latestArrival + 1);
     this.change(change);
   }
 }

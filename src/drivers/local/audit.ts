@@ -8,7 +8,7 @@ export class Audit {
   #dueAt = Infinity;
 
   get isDue(): boolean {
-    return performance.now() >= this.#dueAt;
+    return (this.dueInMs ?? Infinity) <= 0;
   }
 
   get dueInMs(): number | undefined {

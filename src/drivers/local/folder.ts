@@ -1,4 +1,4 @@
-import { type Dir, type Dirent, lstatSync, type Stats } from 'node:fs';
+import { type Dir, type Dirent, lstatSync, readdirSync, type Stats } from 'node:fs';
 import { opendir } from 'node:fs/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DirectoryWatch } from '../../common/directory-watch.js';
@@ -11,6 +11,8 @@ import { statFor } from './disk.js';
 const BATCH = 1024;
 /** With no trip to another thread to pay for, a small batch is better: it dies young. */
 const BLOCKING_BATCH = 128;
+/** Hundreds of small directories, all open at once on other threads, would leave megabytes behind. */
+const SMALL_DIRECTORY_BYTES = 32 * 1024;
 /** Past this, listing is as cheap as looking at each name, and the kernel may have dropped events. */
 const MOST_PENDING_NAMES = 1000;
 
@@ -95,12 +97,12 @@ export class Folder {
   async list(visit: (name: string) => void, { mayBlock }: { mayBlock: boolean }): Promise<boolean> {
     if (!this.stats) return true;
     try {
-      const directory = await opendir(this.path, { bufferSize: mayBlock ? BLOCKING_BATCH : BATCH });
-      try {
-        while (visitBatch(directory, await directory.read(), mayBlock ? Infinity : BATCH, visit));
-      } finally {
-        await directory.close();
-      }
+      // Some file systems give a directory no size.
+      if (!this.stats.size || this.stats.size > SMALL_DIRECTORY_BYTES)
+        await this.#listInBatches(visit, { mayBlock });
+      else
+        for (const entry of readdirSync(this.path, { withFileTypes: true }))
+          if (!entry.isDirectory()) visit(entry.name);
     } catch (error) {
       if (!isMissing(error)) throw error;
     }
@@ -113,5 +115,14 @@ export class Folder {
 
   close(): void {
     this.#watch?.close();
+  }
+
+  async #listInBatches(visit: (name: string) => void, { mayBlock }: { mayBlock: boolean }): Promise<void> {
+    const directory = await opendir(this.path, { bufferSize: mayBlock ? BLOCKING_BATCH : BATCH });
+    try {
+      while (visitBatch(directory, await directory.read(), mayBlock ? Infinity : BATCH, visit));
+    } finally {
+      await directory.close();
+    }
   }
 }

@@ -14,10 +14,7 @@ export class NumberSet {
 
   /** In base64 and this machine's byte order. */
   pack(): string {
-    const values = new Float64Array(this.#size);
-    let index = 0;
-    this.forEach((value) => (values[index++] = value));
-    return Buffer.from(values.buffer).toString('base64');
+    return Buffer.from(this.#slots.filter(Boolean).buffer).toString('base64');
   }
 
   get size(): number {

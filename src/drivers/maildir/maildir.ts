@@ -61,7 +61,7 @@ class Maildir implements Source {
         total: saved.total,
         unread: saved.unread,
       });
-      return { ...(await this.#takeNotes(request, saved.total)), recheckInMs: LISTING_DELAY_MS };
+      return { ...(await this.#takeNotes(request)), recheckInMs: LISTING_DELAY_MS };
     }
 
     tally.onlyCountsRead = request.isLast;
@@ -80,7 +80,7 @@ class Maildir implements Source {
     if (!this.#hasListed) this.#earlierReads.forget();
     if (!this.#hasListed) this.#save();
     this.#hasListed = true;
-    return { ...(await this.#takeNotes(request, tally.size)), recheckInMs: this.#index.audit.dueInMs };
+    return { ...(await this.#takeNotes(request)), recheckInMs: this.#index.audit.dueInMs };
   }
 
   inspect(): Promise<string | undefined> {
@@ -115,13 +115,13 @@ class Maildir implements Source {
     };
   }
 
-  async #takeNotes(request: CheckRequest, total: number): Promise<CheckNotes> {
+  async #takeNotes(request: CheckRequest): Promise<CheckNotes> {
     const stats =
       this.#folders.findLast((folder) => folder.stats)?.stats ?? (await statFor(request, this.location));
     const isWatched = this.#index.isWatched;
     return this.#notes.after(request, {
       identity: stats && identityOf(stats),
-      isEmpty: total === 0,
+      isEmpty: !this.#folders.some((folder) => folder.stats),
       isWatched,
     });
   }

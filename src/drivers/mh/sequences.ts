@@ -2,6 +2,8 @@ import { TextError } from '../../common/errors.js';
 
 export type Range = readonly [first: number, last: number];
 
+const FAULTY_WORD = /(?<!\S)(?!\d{1,15}(?:-\d{1,15})?(?!\S))\S/;
+
 /** Visits the lines of each `name: value` entry among `names`, continuation lines included. */
 function forEachValue(text: string, names: string[], visit: (value: string, offset: number) => void): void {
   const wanted = names.map((name) => name.toLowerCase());
@@ -29,25 +31,32 @@ export function entryIn(text: string, names: string[]): string | undefined {
 
 /** The members of the named sequences, as sorted ranges that do not overlap. Throws a TextError. */
 export function parseSequences(text: string, names: string[]): Range[] {
-  const ranges: [number, number][] = [];
+  const ranges: Range[] = [];
+  let isMerged = true;
+  let end = -Infinity;
   forEachValue(text, names, (value, offset) => {
-    for (const { 1: first, 2: last = first, index } of value.matchAll(
-      /(\d{1,15})(?:-(\d{1,15}))?(?!\S)|\S+/g,
-    )) {
-      if (first === undefined) throw new TextError('expected a message number or a range', offset + index);
-      if (Number(first) <= Number(last)) ranges.push([Number(first), Number(last)]);
+    const fault = FAULTY_WORD.exec(value);
+    if (fault) throw new TextError('expected a message number or a range', offset + fault.index);
+    // This runs at each delivery, on thousands of words, and nmh writes them in order.
+    for (const word of value.match(/\S+/g) ?? []) {
+      const dash = word.indexOf('-');
+      const first = Number(dash < 0 ? word : word.slice(0, dash));
+      const last = dash < 0 ? first : Number(word.slice(dash + 1));
+      if (first > last) continue;
+      isMerged &&= first > end;
+      ranges.push([first === end + 1 ? (ranges.pop()?.[0] ?? first) : first, (end = last)]);
     }
   });
-  return merge(ranges);
+  return isMerged ? ranges : merge(ranges);
 }
 
 /** Sorts ranges, and joins those that overlap. */
 export function merge(ranges: Range[]): Range[] {
-  const merged: [number, number][] = [];
-  for (const [first, last] of ranges.sort((a, b) => a[0] - b[0])) {
-    const previous = merged.at(-1);
-    if (previous && first <= previous[1] + 1) previous[1] = Math.max(previous[1], last);
-    else merged.push([first, last]);
+  const merged: Range[] = [];
+  let previous: Range | undefined;
+  for (const range of ranges.sort((a, b) => a[0] - b[0])) {
+    if (!previous || range[0] > previous[1] + 1) merged.push((previous = range));
+    else merged[merged.length - 1] = previous = [previous[0], Math.max(previous[1], range[1])];
   }
   return merged;
 }
