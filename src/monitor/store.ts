@@ -144,7 +144,7 @@ export class Store {
 
   #pathOf({ type, name, source }: MailboxSettings, role = this.options.role): string {
     const ending = role === 'silent' ? '.silent.json' : '.json';
-    return join(this.#folder, nameFor(`${type}\n${source.location ?? name}`) + ending);
+    return `${this.#folder}/${nameFor(`${type}\n${source.location ?? name}`)}${ending}`;
   }
 
   #read(path: string, stats: Stats, own: string): Memory | undefined {

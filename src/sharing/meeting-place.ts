@@ -1,4 +1,14 @@
-import { chmodSync, closeSync, linkSync, mkdirSync, openSync, readdirSync, rmSync, statSync } from 'node:fs';
+import {
+  chmodSync,
+  closeSync,
+  existsSync,
+  linkSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { connect, createServer, type Server, type Socket } from 'node:net';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
@@ -48,7 +58,7 @@ export class MeetingPlace {
       chmodSync(this.#pathOf(draft), 0o600);
       const inode = statSync(this.#pathOf(draft)).ino;
       linkSync(this.#pathOf(draft), this.#pathOf(term));
-      const terms = this.#terms();
+      const terms = this.#terms().sort((a, b) => a - b);
       if (terms.some((other) => other > term)) return false;
       for (const other of terms) if (other < term) rmSync(this.#pathOf(other), { force: true });
       this.release();
@@ -68,10 +78,11 @@ export class MeetingPlace {
     if (!this.#held) return false;
     const { term, inode, accept } = this.#held;
     try {
-      const latest = this.latestTerm();
+      // A successor makes the next term's socket first, and then removes the earlier ones, the oldest first.
+      if (existsSync(this.#pathOf(term + 1))) return false;
+      if (statSync(this.#pathOf(term), { throwIfNoEntry: false })?.ino === inode) return true;
       // With no socket at all, the folder has been emptied by hand.
-      if (latest === 0) return this.claim(term, accept);
-      return latest === term && statSync(this.#pathOf(term), { throwIfNoEntry: false })?.ino === inode;
+      return this.latestTerm() === 0 && this.claim(term, accept);
     } catch {
       // No other copy can have used the folder either.
       return true;
@@ -98,7 +109,7 @@ export class MeetingPlace {
   }
 
   #pathOf(name: string | number): string {
-    return join(this.#folder, `${this.#prefix}${name}`);
+    return `${this.#folder}/${this.#prefix}${name}`;
   }
 
   #addressOf(name: string): string {

@@ -1,4 +1,5 @@
-import { appendFileSync, renameSync, writeFileSync } from 'node:fs';
+import assert from 'node:assert/strict';
+import { appendFileSync, existsSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { mboxEntry, message } from '../support/mail.js';
@@ -37,17 +38,19 @@ export const settingsOf = ({ type, path }) => ({ Type: type, Options: { Path: pa
 let runs = 0;
 
 /** Starts the icon with a fresh state, and waits until it has checked everything and given its alert. */
-export async function dock(box, Mailboxes, { nodeOptions = [], args = [], ...settings } = {}) {
+export async function dock(box, Mailboxes, { nodeOptions = [], args = ['--verbose'], ...settings } = {}) {
   const config = box.write(`run${++runs}/conf`, toPlist({ Mailboxes, ...settings }));
   const env = { XDG_STATE_HOME: box.path(`state${runs}`), XDG_CACHE_HOME: box.path(`cache${runs}`) };
-  const app = box.spawn(process.execPath, [...nodeOptions, PROGRAM, '--verbose', ...args, config], { env });
-  await until(
-    () => app.checks >= Mailboxes.length,
-    () => app.stderr,
-    120_000,
-  );
+  const app = box.spawn(process.execPath, [...nodeOptions, PROGRAM, ...args, config], { env });
+  const askStatus = async () =>
+    JSON.parse((await box.exec(process.execPath, [PROGRAM, '--status', '--json', config], { env })).stdout);
+  const isReady = args.includes('--verbose')
+    ? () => app.checks >= Mailboxes.length
+    : () =>
+        existsSync(`${env.XDG_STATE_HOME}/wmmail`) && readdirSync(`${env.XDG_STATE_HOME}/wmmail`).length > 1;
+  await until(isReady, () => app.stderr, 120_000);
   await sleep(2000);
-  return Object.assign(app, { config, env });
+  return Object.assign(app, { config, env, askStatus });
 }
 
 /** Starts watching the count on the icon. The function that it gives resolves when that has changed. */
@@ -71,7 +74,7 @@ export async function benchDeliveries(box, desktop, big, mailcheckMs) {
     ['mbox by SIGUSR1', big.mbox, 'No'],
   ];
   for (const [name, mailbox, Watch] of kinds) {
-    const app = await dock(box, [{ ...settingsOf(mailbox), Watch }], STILL);
+    const app = await dock(box, [{ ...settingsOf(mailbox), Watch }], { ...STILL, args: [] });
     const icon = await desktop.icon();
     const delays = [];
     const costs = [];
@@ -86,7 +89,8 @@ export async function benchDeliveries(box, desktop, big, mailcheckMs) {
       costs.push(cpuMs(app) - cpuBefore);
     }
 
-    await app.says(new RegExp(`${mailbox.unread} unread of ${mailbox.total}\n[^]{0,80}$`));
+    const { unread, total } = await app.askStatus();
+    assert.deepEqual([unread, total], [mailbox.unread, mailbox.total]);
     report(`delivery to changed icon, ${name}`, median(delays), 'ms', 10);
     report(`CPU per delivery, ${name}`, median(costs), 'ms', mailcheckMs / 50);
     report('the same as a mean, with warm-up', costs.reduce((sum, cost) => sum + cost) / DELIVERIES, 'ms');

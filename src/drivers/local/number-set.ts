@@ -7,14 +7,16 @@ export class NumberSet {
 
   static unpack(packed: string): NumberSet {
     const set = new NumberSet();
-    for (const value of new Float64Array(new Uint8Array(Buffer.from(packed, 'base64')).buffer))
-      set.add(value);
+    const [size, slots] = packed.split(' ');
+    if (slots === undefined) return set;
+    set.#size = Number(size);
+    set.#slots = new Float64Array(new Uint8Array(Buffer.from(slots, 'base64')).buffer);
     return set;
   }
 
-  /** In base64 and this machine's byte order. */
+  /** The table as it is, in this machine's byte order, since a pass over it would stall the icon. */
   pack(): string {
-    return Buffer.from(this.#slots.filter(Boolean).buffer).toString('base64');
+    return this.#size === 0 ? '' : `${this.#size} ${Buffer.from(this.#slots.buffer).toString('base64')}`;
   }
 
   get size(): number {
