@@ -32,7 +32,7 @@ export function entryIn(text: string, names: string[]): string | undefined {
 /** The members of the named sequences, as sorted ranges that do not overlap. Throws a TextError. */
 export function parseSequences(text: string, names: string[]): Range[] {
   const ranges: Range[] = [];
-  let isMerged = true;
+  let stepsBack = 0;
   let end = -Infinity;
   forEachValue(text, names, (value, offset) => {
     const fault = FAULTY_WORD.exec(value);
@@ -43,11 +43,11 @@ export function parseSequences(text: string, names: string[]): Range[] {
       const first = Number(dash < 0 ? word : word.slice(0, dash));
       const last = dash < 0 ? first : Number(word.slice(dash + 1));
       if (first > last) continue;
-      isMerged &&= first > end;
+      if (first <= end) stepsBack++;
       ranges.push([first === end + 1 ? (ranges.pop()?.[0] ?? first) : first, (end = last)]);
     }
   });
-  return isMerged ? ranges : merge(ranges);
+  return stepsBack === 0 ? ranges : merge(ranges);
 }
 
 /** Sorts ranges, and joins those that overlap. */
