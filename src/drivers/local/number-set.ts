@@ -1,4 +1,5 @@
 const FREE = 0;
+const MIXER = 0x9e3779b1;
 
 /** A set of positive whole numbers in one typed array: a quarter of a Set's memory, and no work for the collector. */
 export class NumberSet {
@@ -53,7 +54,7 @@ export class NumberSet {
   }
 
   #slotOf(value: number): number {
-    const mixed = Math.imul(value, 0x9e3779b1);
+    const mixed = Math.imul(value, MIXER);
     let slot = (mixed ^ (mixed >>> 15)) & (this.#slots.length - 1);
     while (this.#slots[slot] !== FREE && this.#slots[slot] !== value) slot = this.#after(slot);
     return slot;
@@ -65,9 +66,16 @@ export class NumberSet {
 
   #grow(): void {
     const old = this.#slots;
-    this.#slots = new Float64Array(old.length * 2);
-    old.forEach((value) => {
-      if (value !== FREE) this.#slots[this.#slotOf(value)] = value;
-    });
+    const slots = (this.#slots = new Float64Array(old.length * 2));
+    const mask = slots.length - 1;
+    // With no call in the loop, since it runs in one go and the icon waits.
+    for (let index = 0; index < old.length; index++) {
+      const value = old[index];
+      if (!value) continue;
+      const mixed = Math.imul(value, MIXER);
+      let slot = (mixed ^ (mixed >>> 15)) & mask;
+      while (slots[slot]) slot = (slot + 1) & mask;
+      slots[slot] = value;
+    }
   }
 }

@@ -2,6 +2,7 @@ import { readSync } from 'node:fs';
 import { checksum } from '../local/shortcut.js';
 
 const SAMPLE_BYTES = 2048;
+const SAMPLES_PER_SUM = 32;
 
 /** A checksum of bytes that an append leaves alone, and a rewrite or a change of flags most likely does not. */
 export interface Samples {
@@ -12,13 +13,14 @@ export interface Samples {
 }
 
 function sumAt(fd: number, size: number, offsets: number[]): number {
-  const bytes = Buffer.allocUnsafe(SAMPLE_BYTES);
+  const bytes = Buffer.allocUnsafe(SAMPLE_BYTES * Math.min(offsets.length, SAMPLES_PER_SUM));
   let sum = 0;
-  for (const offset of offsets)
-    sum = checksum(
-      bytes.subarray(0, readSync(fd, bytes, 0, Math.min(SAMPLE_BYTES, size - offset), offset)),
-      sum,
-    );
+  for (let first = 0; first < offsets.length; first += SAMPLES_PER_SUM) {
+    let filled = 0;
+    for (const offset of offsets.slice(first, first + SAMPLES_PER_SUM))
+      filled += readSync(fd, bytes, filled, Math.min(SAMPLE_BYTES, size - offset), offset);
+    sum = checksum(bytes.subarray(0, filled), sum);
+  }
   return sum;
 }
 

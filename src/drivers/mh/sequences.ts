@@ -2,6 +2,7 @@ import { TextError } from '../../common/errors.js';
 
 export type Range = readonly [first: number, last: number];
 
+const END_CHARACTERS = 300;
 const FAULTY_WORD = /(?<!\S)(?!\d{1,15}(?:-\d{1,15})?(?!\S))\S/;
 
 /** Visits the lines of each `name: value` entry among `names`, continuation lines included. */
@@ -25,7 +26,7 @@ function forEachValue(text: string, names: string[], visit: (value: string, offs
 /** The value of an entry in a profile, context or sequence file; undefined if it has none. */
 export function entryIn(text: string, names: string[]): string | undefined {
   let found: string | undefined;
-  forEachValue(text, names, (value) => (found = (found ?? '') + value));
+  forEachValue(text, names, (value) => (found = `${found ?? ''} ${value}`));
   return found?.trim();
 }
 
@@ -50,6 +51,31 @@ export function parseSequences(text: string, names: string[]): Range[] {
   return stepsBack === 0 ? ranges : merge(ranges);
 }
 
+/** Parses one file again and again. A delivery alters the end of a sequence, so the rest is kept. */
+export class SequenceParser {
+  #start = '';
+  #ranges: Range[] = [];
+
+  /** As `parseSequences`, but undefined if there is no such sequence. */
+  parse(text: string, names: string[]): Range[] | undefined {
+    const value = entryIn(text, names);
+    if (value === undefined) return undefined;
+    const wordsOf = (words: string) => parseSequences(`words:${words}`, ['words']);
+    try {
+      if (!value.startsWith(this.#start) || value.length > this.#start.length + 2 * END_CHARACTERS) {
+        const start = value.slice(0, value.lastIndexOf(' ', value.length - END_CHARACTERS) + 1);
+        [this.#start, this.#ranges] = [start, wordsOf(start)];
+      }
+      const end = wordsOf(value.slice(this.#start.length));
+      const isInOrder = (end[0]?.[0] ?? Infinity) > (this.#ranges.at(-1)?.[1] ?? 0);
+      return isInOrder ? this.#ranges.concat(end) : merge(this.#ranges.concat(end));
+    } catch {
+      // This one says where in the file the fault is.
+      return parseSequences(text, names);
+    }
+  }
+}
+
 /** Sorts ranges, and joins those that overlap. */
 export function merge(ranges: Range[]): Range[] {
   const merged: Range[] = [];
@@ -64,6 +90,7 @@ export function merge(ranges: Range[]): Range[] {
 /** The numbers that are in just one of two lists of merged ranges. */
 export function difference(a: Range[], b: Range[]): Range[] {
   let same = 0;
+  while (same < a.length && a[same] === b[same]) same++;
   while (same < a.length && a[same]?.[0] === b[same]?.[0] && a[same]?.[1] === b[same]?.[1]) same++;
   // At each of these, a number's being in just one list begins or ends.
   const edges = Float64Array.from(

@@ -6,11 +6,12 @@ import { decodeText, isStampTooFresh, readWholeFile, stampOf } from '../../commo
 import { LIMITS } from '../../limits.js';
 import { statFor } from '../local/disk.js';
 import type { CheckRequest } from '../source.js';
-import { entryIn, merge, parseSequences, type Range } from './sequences.js';
+import { entryIn, merge, type Range, SequenceParser } from './sequences.js';
 
 /** A text file that is read again only when it has changed. One that is missing is empty. */
 class TextFile {
   text = '';
+  readonly #parser = new SequenceParser();
   #stamp: string | undefined;
 
   constructor(
@@ -35,8 +36,7 @@ class TextFile {
   /** Undefined if it has no such sequence. */
   ranges(names: string[]): Range[] | undefined {
     try {
-      const ranges = parseSequences(this.text, names);
-      return ranges.length > 0 || entryIn(this.text, names) !== undefined ? ranges : undefined;
+      return this.#parser.parse(this.text, names);
     } catch (error) {
       throw error instanceof TextError
         ? failure(`${this.path}:${lineAndColumn(this.text, error.offset)}`, error)
