@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { errorCode, failure } from '../../common/errors.js';
 import { identityOf } from '../../common/files.js';
 import type { WatchListener } from '../driver.js';
@@ -77,9 +78,13 @@ class Maildir implements Source {
       isOld: (id) => tally.wasRead(id) || this.#earlierReads.has(id),
     });
     tally.commit();
-    if (!this.#hasListed) this.#earlierReads.forget();
-    if (!this.#hasListed) this.#save();
-    this.#hasListed = true;
+    if (!this.#hasListed) {
+      this.#hasListed = true;
+      this.#earlierReads.forget();
+      // Each in a turn of its own: together they would stall the icon.
+      await nextTurn().then(() => this.#saveShortcut());
+      await nextTurn().then(() => this.#saveReads());
+    }
     return { ...(await this.#takeNotes(request)), recheckInMs: this.#index.audit.dueInMs };
   }
 
@@ -88,7 +93,10 @@ class Maildir implements Source {
   }
 
   close(): void {
-    if (this.#hasListed) this.#save();
+    if (this.#hasListed) {
+      this.#saveShortcut();
+      this.#saveReads();
+    }
     for (const folder of this.#folders) folder.close();
   }
 
@@ -133,9 +141,12 @@ class Maildir implements Source {
     return saved;
   }
 
-  #save(): void {
-    const { size, unread, readIds, onlyCountsRead, hasFlagsInFiles } = this.#tally;
-    if (!onlyCountsRead) this.#earlierReads.save(readIds);
+  #saveReads(): void {
+    if (!this.#tally.onlyCountsRead) this.#earlierReads.save(this.#tally.readIds);
+  }
+
+  #saveShortcut(): void {
+    const { size, unread, hasFlagsInFiles } = this.#tally;
     const stamp = this.#index.settledStamp;
     if (size < WORTH_A_SHORTCUT || hasFlagsInFiles || stamp === undefined || stamp === this.#savedStamp)
       return;
