@@ -225,3 +225,12 @@ test('a rewrite that makes the file longer during a count is not taken for an ap
   box.onDispose(() => spy.mockRestore());
   expect(await mbox.counts()).toEqual([1, 2]);
 });
+
+test('a rewrite is seen though the bytes at the old end look the same', async ({ box }) => {
+  const long = () => readEntry({ body: `${'x'.repeat(300_000)}\n` });
+  const [first, last] = [long(), long().trimEnd()];
+  const mbox = await openMbox(box, first + last);
+  await mbox.read();
+  box.write('mbox', first + mboxEntry() + last);
+  expect(await mbox.counts()).toEqual([1, 3]);
+});

@@ -106,7 +106,7 @@ export class Counter {
       file = openFile(this.path);
       const samples = takeSamples(file.fd, size, [
         ...spots,
-        ...this.#unreadOffsets(SAMPLED.savedUnreadHeaders),
+        ...this.#headerOffsets(SAMPLED.savedUnreadHeaders),
       ]);
       if (stampOf(fstatSync(file.fd)) !== this.#counted.stamp) return;
       this.#shortcut.save({ counted: { ...this.#counted, samples }, scan: scanner.save(), isAudited });
@@ -177,14 +177,15 @@ export class Counter {
     if (!isSmall && (this.#counted ?? mayMissEdit)) this.audit.owe(stats.size * AUDIT_MS_PER_BYTE);
 
     await reading(fd, (read) => this.scanner.advance(new Window(read, stats.size)));
-    const samples = takeSamples(fd, stats.size, this.#unreadOffsets(SAMPLED.unreadHeaders));
+    const samples = takeSamples(fd, stats.size, this.#headerOffsets(SAMPLED.unreadHeaders));
     this.#counted = { identity: identityOf(stats), stamp: stampOf(stats), samples };
     this.#isTrusted = !(isSmall && mayMissEdit);
   }
 
-  #unreadOffsets(count: number): number[] {
-    const { unread } = this.scanner;
-    return unread.latest(count).map((id) => unread.get(id) ?? 0);
+  /** Of the last message, and of the last `count` unread ones. */
+  #headerOffsets(count: number): number[] {
+    const { unread, lastOffset } = this.scanner;
+    return [lastOffset, ...unread.latest(count).map((id) => unread.get(id) ?? 0)];
   }
 
   #forget(): void {

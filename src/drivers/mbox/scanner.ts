@@ -65,6 +65,11 @@ export class Scanner {
     return this.#last?.isOpen ? this.#last.id : undefined;
   }
 
+  /** Where the last message starts. A change of length anywhere before it moves its header. */
+  get lastOffset(): number {
+    return this.#last?.offset ?? 0;
+  }
+
   save(): SavedScan {
     const { total, unread, hasFlagsInPlace } = this;
     return { total, unread: unread.pack(), hasFlagsInPlace, last: this.#last, doubtAt: this.#doubtAt };
