@@ -38,6 +38,8 @@ export class Account {
   /** One mailbox keeps trying. The others are given its error, and are woken when it gets through. */
   #outage: { error: unknown; prober: Member; until: number } | undefined;
   readonly #losers = new Set<Member>();
+  /** Those on which some work has gone well. A server that is full may take a login and then refuse all else. */
+  readonly #proven = new WeakSet<Connection>();
 
   private constructor(private readonly server: Server) {
     this.login = Login.for(server);
@@ -84,6 +86,7 @@ export class Account {
   resume(): void {
     this.login.resume();
     for (const lane of this.#lanes) lane.allowReplacement();
+    for (const member of this.#homes.keys()) member.failsAnywhereUntil = 0;
     this.#outage = undefined;
   }
 
@@ -101,7 +104,8 @@ export class Account {
   }
 
   #connectedLane(except: Lane): Lane | undefined {
-    return this.#lanes.findLast((lane) => lane !== except && lane.connection);
+    const others = this.#lanes.filter((lane) => lane !== except && lane.connection);
+    return others.findLast(({ connection }) => connection && this.#proven.has(connection)) ?? others.at(-1);
   }
 
   #laneFor(member: Member): Lane {
@@ -123,6 +127,7 @@ export class Account {
       work: async (connection, age) => {
         try {
           const outcome = await work(connection, lane);
+          this.#proven.add(connection);
           member.failsAnywhereUntil = 0;
           this.#endOutage(member);
           return outcome;
