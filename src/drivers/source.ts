@@ -85,7 +85,7 @@ export interface Messages {
   /** In place of `latest` and `headers`, from a driver that does not say which message each belongs to. */
   newest?: Preview[];
   /** Whether saved state of version 1 knew this message, where that is more than having its id. */
-  wasKnownTo?(saved: { ids: IdSet; mark: number }, id: number): boolean;
+  wasKnownTo?(saved: { mark: number }, id: number): boolean;
 }
 
 export interface RawHeader {

@@ -77,7 +77,7 @@ export function carryOver({ summary, ...saved }: Memory, messages: Messages, cam
   if (kind === 'messages' || (kind === 'serial' && series !== messages.series)) known = [];
   else if (saved.known.size > 0) known = came.filter((id) => saved.known.has(id));
   else if (mark === undefined || !messages.wasKnownTo) known = came.slice(0, countBefore);
-  else known = came.filter((id) => messages.wasKnownTo?.({ ids: saved.known, mark }, id));
+  else known = came.filter((id) => messages.wasKnownTo?.({ mark }, id));
 
   const pick = (list: NumberMap, count: number) =>
     saved.known.size > 0

@@ -9,6 +9,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf, errorCode } from '../common/errors.js';
+import { statQuietly } from '../common/files.js';
 import type { Log } from '../common/log.js';
 import { nameFor, ownFolder, replaceFile, tidyFolder } from '../common/own-files.js';
 import type { Problems } from '../common/problems.js';
@@ -36,14 +37,6 @@ const FEW_IDS = 300;
 const LONGEST_JOURNAL_BYTES = 256 * 1024;
 /** A file may belong to another configuration, so it is kept this long after any copy last used it. */
 const UNUSED_MS = 180 * 24 * 3600_000;
-
-function statQuietly(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
 
 function readSaved(path: string, stats = statSync(path)): string {
   if (!stats.isFile() || stats.size > LIMITS.savedFileBytes) throw new Error('unexpected content');

@@ -2,7 +2,7 @@
 // only follow a file event or a changed stamp, so the disk has just answered, and will not freeze the icon.
 import { closeSync, readSync, type Stats, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { openFile, statIfExists } from '../../common/files.js';
+import { openFile, statIfExists, statQuietly } from '../../common/files.js';
 import { hashText } from '../../common/hash.js';
 import { LIMITS } from '../../limits.js';
 import type { CheckRequest, RawHeader } from '../source.js';
@@ -16,13 +16,7 @@ export function statFor({ reason, isLast }: CheckRequest, path: string) {
 }
 
 /** 0 for a file that is gone. */
-export function modifiedAt(path: string): number {
-  try {
-    return statSync(path).mtimeMs;
-  } catch {
-    return 0;
-  }
-}
+export const modifiedAt = (path: string) => statQuietly(path)?.mtimeMs ?? 0;
 
 let scratch: Buffer | undefined;
 

@@ -1,10 +1,10 @@
 // Finds the local mailboxes that a pattern matches.
-import { existsSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { existsSync, realpathSync, type Stats } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { firstMissingLevel } from '../../common/dangling-link.js';
 import { causeOf, isMissing } from '../../common/errors.js';
-import { identityOf, isStampTooFresh, stampOf } from '../../common/files.js';
+import { identityOf, isStampTooFresh, stampOf, statQuietly } from '../../common/files.js';
 import { LIMITS } from '../../limits.js';
 import { decodeName } from '../imap/folder-name.js';
 import { advance, nameOfMatch, type Progress, startOf } from '../pattern.js';
@@ -45,15 +45,6 @@ interface Listing {
 const MOST_NAMES_OF_A_LEAF = 5000;
 const NOTHING: Contents = { directories: [], files: [], links: new Set(), isMaildir: false, isMh: false };
 
-/** Blocking, since that takes a tenth of the work; `find` has first made sure that the disk answers. */
-function statQuietly(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
-}
-
 function leadsUpward(link: string): boolean {
   return (
     existsSync(link) &&
@@ -86,6 +77,7 @@ class Walk {
 
   async #visit(place: Place): Promise<void> {
     const { location, asSubfolder } = place;
+    // Blocking, since that takes a tenth of the work; `find` has first made sure that the disk answers.
     const stats = statQuietly(location);
     const visit = [identityOf(stats), ...place.progress.at, '', ...(asSubfolder?.progress.at ?? [])].join();
     if (stats && this.#visited.has(visit)) return;

@@ -9,7 +9,7 @@ const KEPT_MS = 60 * 24 * 3600_000;
 
 let isTidy = false;
 
-/** zlib is not imported, since only large mailboxes need it. */
+/** zlib is not imported, since a run with no shortcut to read or write does not need it. */
 export const checksum = (bytes: Buffer, before = 0) =>
   process.getBuiltinModule('node:zlib').crc32(bytes, before);
 
