@@ -25,7 +25,8 @@ function procmail(box, target, subject) {
 
 /** Presses keys in mutt, in a terminal of its own, and has it save and quit. */
 function mutt(box, folder, keys) {
-  const settings = 'set sort=mailbox-order move=no delete=yes quit=yes folder=~ mh_purge=yes';
+  // A Maildir's own order is that of its inodes, which need not be that of delivery.
+  const settings = 'set sort=subject move=no delete=yes quit=yes folder=~ mh_purge=yes';
   const muttrc = box.write('muttrc', `${settings}\npush "${keys}<quit>"\n`);
   const command = `mutt -n -F ${muttrc} -f ${folder}`;
   return box.output('script', ['-qec', command, '/dev/null'], { env: { TERM: 'xterm' } });
