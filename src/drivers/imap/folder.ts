@@ -1,6 +1,7 @@
 import { didYouMean } from '../../common/suggest.js';
+import { decodeModifiedUtf7 } from '../modified-utf7.js';
 import type { Connection } from './connection.js';
-import { decodeName, isInbox, wireNamesOf } from './folder-name.js';
+import { isInbox, wireNamesOf } from './folder-name.js';
 import { listFolders } from './listing.js';
 import { numberAfter, partOf, Rejection, textOf, unlessRejected, valueAfter } from './reply.js';
 import { atoms, quoted } from './search-filter.js';
@@ -99,7 +100,7 @@ export async function enterFolder(connection: Connection, wanted: WantedFolder):
   // Servers have no one way to say that a folder does not exist.
   const listed = isInbox(name) ? [] : ((await listFolders(connection).catch(unlessRejected)) ?? []);
   if (listed.length > 0 && !listed.some((each) => names.includes(each.wireName))) {
-    const known = listed.map((each) => decodeName(each.wireName));
+    const known = listed.map((each) => decodeModifiedUtf7(each.wireName));
     throw new MissingFolder(`there is no such folder${didYouMean(name, known, 3)}`);
   }
   // NetEase opens no folder until the client has named itself after logging in.

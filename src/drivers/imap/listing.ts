@@ -1,7 +1,8 @@
+import { decodeModifiedUtf7 } from '../modified-utf7.js';
 import { matchesPattern, nameOfMatch } from '../pattern.js';
 import { hasControlCharacters } from '../remote/server.js';
 import type { Connection } from './connection.js';
-import { decodeName, isInbox, wireNamesOf } from './folder-name.js';
+import { isInbox, wireNamesOf } from './folder-name.js';
 import { itemsOf, type Reply, textOf, unlessRejected } from './reply.js';
 import { atoms, quoted } from './search-filter.js';
 
@@ -28,7 +29,7 @@ function readListed({ attributes: [list, delimiter, name] = [] }: Reply): Listed
     {
       wireName: isInbox(wireName) ? 'INBOX' : wireName,
       delimiter: textOf(delimiter) || '/',
-      isSpecial: /\\(Trash|Junk|Sent|Drafts|All)\b/i.test(flags),
+      isSpecial: /\\(Trash|Junk|Sent|Drafts|All|Flagged|Important|Snoozed)\b/i.test(flags),
     },
   ];
 }
@@ -62,14 +63,14 @@ export async function matchFolders(
 
   const wireNames = new Set(listed.map(({ wireName }) => wireName));
   return listed.flatMap((folder) => {
-    const levels = (name: string) => decodeName(name).replaceAll(folder.delimiter, '/');
+    const levels = (name: string) => decodeModifiedUtf7(name).replaceAll(folder.delimiter, '/');
     const { wireName } = folder;
     const short = wireName.startsWith(personal.prefix) ? wireName.slice(personal.prefix.length) : wireName;
     const pattern = levels(written).replace(/^inbox(?=\/)/i, 'INBOX');
     const path = levels(pattern.startsWith(levels(personal.prefix)) ? wireName : short);
     if (!matchesPattern(pattern, path)) return [];
     const names = wireNames.has(short) ? [wireName] : [wireName, short];
-    const spellings = names.flatMap((name) => [decodeName(name), name, levels(name)]);
+    const spellings = names.flatMap((name) => [decodeModifiedUtf7(name), name, levels(name)]);
     return { ...folder, path, name: nameOfMatch(pattern, path), spellings: [...new Set(spellings)] };
   });
 }
