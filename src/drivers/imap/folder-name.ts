@@ -18,3 +18,5 @@ export function wireNamesOf(written: string, connection: Connection): string[] {
     ...new Set(spellings.flatMap((name) => (name.startsWith(prefix) ? [name] : [prefix + name, name]))),
   ];
 }
+
+export { decodeModifiedUtf7 as decodeName };
