@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import {
   closeSync,
   type FSWatcher,
@@ -15,6 +15,12 @@ import { LIMITS } from '../limits.js';
 
 const KEPT_BYTES = 8192;
 
+interface SpawnOptions {
+  input?: 'pipe' | 'ignore';
+  output: 'pipe' | 'ignore';
+  env?: NodeJS.ProcessEnv;
+}
+
 /**
  * Catches a command's stderr in a file that has no name. A pipe would kill a mail client or an agent that
  * wrote to it after we had stopped reading, and Node's pipes cannot be opened as /dev/stderr.
@@ -25,18 +31,16 @@ export class ErrorOutput {
   #wasEmptied = false;
 
   /** Starts the program, in a process group of its own. Call `close` when it has exited. */
-  spawn(
-    program: string,
-    args: string[],
-    { output, env }: { output: 'pipe' | 'ignore'; env?: NodeJS.ProcessEnv },
-  ): ChildProcess {
-    // The first is in memory, which suits what a password command may say.
+  spawn(program: string, args: string[], { input = 'ignore', output, env }: SpawnOptions): ChildProcess {
+    // Not imported, since loading it would slow down the many starts that run no program.
+    const { spawn } = process.getBuiltinModule('node:child_process');
+    // XDG_RUNTIME_DIR comes first because it is in memory, and a password command may print secrets.
     for (const folder of [process.env.XDG_RUNTIME_DIR, tmpdir()]) {
       if (folder && this.#fd === undefined) this.#open(join(folder, `wmmail-${Math.random()}`));
     }
     let child: ChildProcess | undefined;
     try {
-      child = spawn(program, args, { detached: true, stdio: ['ignore', output, this.#fd ?? 'ignore'], env });
+      child = spawn(program, args, { detached: true, stdio: [input, output, this.#fd ?? 'ignore'], env });
       return child;
     } finally {
       if (child?.pid === undefined) this.close();
@@ -69,7 +73,7 @@ export class ErrorOutput {
         unlinkSync(path);
       }
     } catch {
-      // Then a failure is told without the command's own words.
+      // Without the file, a failure is reported without the command's own message.
     }
   }
 
