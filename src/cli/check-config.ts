@@ -7,7 +7,7 @@ import { isLocalType } from '../config/patterns.js';
 import type { MailboxSettings } from '../config/settings.js';
 import { isExcludedBy } from '../monitor/exclusion.js';
 import type { PatternEntry, PatternSearch } from '../monitor/pattern-search.js';
-import { describePattern, hasPattern, Roster } from '../monitor/roster.js';
+import { describePattern, hasPattern, MailboxList } from '../monitor/mailbox-list.js';
 import { checkFrame, loadAnimations } from '../views/icon/animations.js';
 import { type Context, reportProblems } from './configuration.js';
 import { EXIT } from './exit.js';
@@ -31,15 +31,15 @@ function describeMatches(entry: PatternEntry, search: PatternSearch, names: stri
 
 async function checkMailboxes(entries: MailboxSettings[], warn: Warn): Promise<void> {
   const problems = new Problems(createLog({ quiet: true, verbose: false }));
-  const roster = new Roster(problems);
+  const list = new MailboxList(problems);
   // A server is not asked what matches.
   const offline = entries.map((entry) =>
     isLocalType(entry.type) ? entry : { ...entry, pattern: undefined },
   );
-  roster.configure(offline);
-  const listed = await roster.list();
+  list.configure(offline);
+  const listed = await list.list();
   for (const [index, entry] of offline.entries()) {
-    const search = roster.searchOf(entry);
+    const search = list.searchOf(entry);
     const names = listed.filter((mailbox) => mailbox.entry === index).map(({ name }) => name);
     if (hasPattern(entry) && search && !search.isLiteral) {
       describeMatches(entry, search, names, warn);
@@ -57,7 +57,7 @@ async function checkMailboxes(entries: MailboxSettings[], warn: Warn): Promise<v
       warn(`${entry.name}: an earlier entry names the same mailbox, so its mail is counted twice`);
   }
   problems.list.forEach(warn);
-  await roster.close();
+  await list.close();
 }
 
 export async function checkConfig({ args, log }: Context): Promise<number> {

@@ -3,13 +3,13 @@ import { readActions } from './actions.js';
 import { readAppearance } from './appearance.js';
 import { Document, type Problem } from './document.js';
 import { adviceOnLocation, configPath, SHIPPED_CONFIG } from './location.js';
-import { type Inherited, readMailbox } from './mailboxes.js';
+import { readMailboxes } from './mailboxes.js';
 import { escapePath, userConfigPath } from './paths.js';
 import type { Plist } from './plist.js';
 import { dictionary } from './plist-nodes.js';
 import { readRules } from './rules.js';
 import { Section } from './section.js';
-import type { MailboxSettings, Settings } from './settings.js';
+import type { Settings } from './settings.js';
 import { findUsualMailboxes, type LocalMailbox, spoolMailbox } from './usual-mailboxes.js';
 
 export { configFilesToWatch } from './location.js';
@@ -48,16 +48,6 @@ function warnOfExposedPassword(sections: Section[]): void {
   if (path !== undefined && (statSync(path, { throwIfNoEntry: false })?.mode ?? 0) & READABLE_BY_OTHERS) {
     options?.warn('Password', `other users can read this file; run: chmod 600 ${path}`);
   }
-}
-
-async function readMailboxes(
-  top: Section,
-  sections: Section[],
-  inherited: Inherited,
-): Promise<MailboxSettings[]> {
-  const mailboxes: MailboxSettings[] = [];
-  for (const section of sections) mailboxes.push(await readMailbox(section, top, inherited));
-  return mailboxes;
 }
 
 async function openSection(

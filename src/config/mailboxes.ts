@@ -1,4 +1,5 @@
 import { causeOf } from '../common/errors.js';
+import { hashText } from '../common/hash.js';
 import { plainText } from '../common/plain-text.js';
 import { didYouMean } from '../common/suggest.js';
 import { BUILT_IN_TYPES, loadBuiltInDriver, loadDriverModule } from '../drivers/registry.js';
@@ -7,7 +8,7 @@ import { LIMITS } from '../limits.js';
 import { readActions } from './actions.js';
 import { addLocalMatching, isLocalType, readPattern } from './patterns.js';
 import { canonicalForm, dictionary } from './plist-nodes.js';
-import { readRules } from './rules.js';
+import { canonicalRules, readRules } from './rules.js';
 import { Section } from './section.js';
 import type { MailboxSettings } from './settings.js';
 
@@ -55,11 +56,7 @@ function openMailbox(section: Section, options: Section, driver: SourceDriver): 
   }
 }
 
-export async function readMailbox(
-  section: Section,
-  top: Section,
-  inherited: Inherited,
-): Promise<MailboxSettings> {
+async function readMailbox(section: Section, top: Section, inherited: Inherited): Promise<MailboxSettings> {
   const written = section.requiredText('Type').trim();
   const spelling = written.toLowerCase();
   const type = TYPE_SPELLINGS.get(spelling) ?? (BUILT_IN_TYPES.includes(spelling) ? spelling : written);
@@ -72,9 +69,11 @@ export async function readMailbox(
   if (mailbox && isLocalType(type)) addLocalMatching(mailbox, type, driver, options);
   const source = fault === undefined ? mailbox : undefined;
   const watch = section.flag('Watch') ?? true;
+  const name = plainText(section.text('Name') ?? '') || type;
   const settings = {
-    name: plainText(section.text('Name') ?? '') || type,
+    name,
     type,
+    identity: hashText(`${name}\n${canonicalRules(section)}`).toString(16),
     intervalMs:
       section.period('UpdateInterval', 'seconds', LIMITS.intervalSeconds, DEFAULT_INTERVAL_SECONDS) * 1000,
     isIntervalWritten: section.has('UpdateInterval'),
@@ -91,4 +90,22 @@ export async function readMailbox(
   if (mailbox) options.warnOfUnknownKeys({ section, place: 'outside Options, beside Type' }, atTop);
   section.warnOfUnknownKeys({ section: options, place: 'inside Options = { ... };' }, atTop);
   return settings;
+}
+
+export async function readMailboxes(
+  top: Section,
+  sections: Section[],
+  inherited: Inherited,
+): Promise<MailboxSettings[]> {
+  const mailboxes: MailboxSettings[] = [];
+  const twinCounts = new Map<string, number>();
+  for (const section of sections) {
+    const mailbox = await readMailbox(section, top, inherited);
+    // Entries with the same name, rules and location differ only by their order in the file.
+    const twinKey = [mailbox.identity, mailbox.type, mailbox.source.location].join('\n');
+    const rank = (twinCounts.get(twinKey) ?? 0) + 1;
+    twinCounts.set(twinKey, rank);
+    mailboxes.push({ ...mailbox, identity: `${mailbox.identity}-${rank}` });
+  }
+  return mailboxes;
 }

@@ -1,39 +1,74 @@
+// Reads the keys that decide which mail alerts, and when.
+import { parseDuration } from '../common/duration.js';
 import type { Plist } from './plist.js';
+import { canonicalForm } from './plist-nodes.js';
 import { Section } from './section.js';
 import type { Rule, Rules } from './settings.js';
 
-const FIELDS = { from: 'From', to: 'To', subject: 'Subject', list: 'List' } as const;
+const RULE_KEYS = [
+  ['From', 'from'],
+  ['To', 'to'],
+  ['Subject', 'subject'],
+  ['List', 'list'],
+] as const;
+
+/** Longer than the half second between Dovecot's notices, so that a burst of mail is one alert there too. */
+const DEFAULT_ALERT_DELAY_MS = 750;
+const LONGEST_ALERT_DELAY_MS = 3600_000;
+
+/** Narrower than RFC 5322 allows, so that a name can go into an IMAP command as it is. */
+const HEADER_NAME = /^[\w.+$#&!~-]+$/;
+
+/** The text that a header must contain. */
+function readWantedText(section: Section, key: string): string | undefined {
+  const text = section.parsed(key, 'a string that is not empty', (each) => (each.trim() ? each : undefined));
+  if (text !== undefined && /^\*[^*]|[^*]\*$|\.\*/.test(text))
+    section.warn(key, 'a * here is no wildcard; write only the text that the header must contain', 'costly');
+  return text;
+}
+
+function readWantedHeaders(rule: Section): Rule['headers'] {
+  const section = rule.section('Headers');
+  const names = section.unknownEntries.map(({ key }) => key);
+  if (names.length === 0 && section.node.kind === 'dictionary')
+    rule.reject('Headers', 'expected at least one header, such as { "X-Spam-Flag" = YES; }');
+  return names.map((name) => {
+    if (!HEADER_NAME.test(name))
+      section.reject(name, "expected a header's name, such as X-Spam-Flag, without a colon or spaces");
+    return { name, text: readWantedText(section, name) ?? '' };
+  });
+}
 
 /** A misread rule would silence the wrong mail, so whatever is unclear in one is an error. */
-function readRule(parent: Section, key: string, node: Plist): Rule {
+function readRule(parent: Section, listKey: string, node: Plist): Rule {
   const rule: Rule = {};
   if (node.kind !== 'dictionary' || node.entries.length === 0) {
     const example = '{ From = "noreply@"; }';
-    parent.document.report('error', node.offset, `${key}: expected a rule, such as ${example}`);
+    parent.document.report('error', node.offset, `${listKey}: expected a rule, such as ${example}`);
     return rule;
   }
-  const section = new Section(parent.document, node, key);
-  for (const [field, name] of Object.entries(FIELDS) as [keyof Rule, string][]) {
-    const text = section.parsed(name, 'a string that is not empty', (each) =>
-      each.trim() ? each : undefined,
-    );
-    if (text === undefined) continue;
-    rule[field] = text;
-    if (/^\*[^*]|[^*]\*$|\.\*/.test(text))
-      section.warn(
-        name,
-        'a * here is no wildcard; write only the text that the header must contain',
-        'costly',
-      );
+  const section = new Section(parent.document, node, listKey);
+  for (const [key, field] of RULE_KEYS) {
+    const text = readWantedText(section, key);
+    if (text !== undefined) rule[field] = text;
   }
-  for (const { key: unknown, offset } of section.unknownEntries) {
-    const message = `${key}: a rule's keys are From, To (which covers Cc), Subject and List, not ${unknown}`;
-    parent.document.report('error', offset, message);
+  if (section.has('Headers')) rule.headers = readWantedHeaders(section);
+  for (const { key, offset } of section.unknownEntries) {
+    const message = `a rule's keys are From, To (which covers Cc), Subject, List and Headers, not ${key}`;
+    parent.document.report('error', offset, `${listKey}: ${message}`);
   }
   return rule;
 }
 
-/** A key that a mailbox has takes the place of the top level's; there, an empty list turns it off. */
+function readAlertDelayMs(section: Section): number | undefined {
+  return section.parsed('AlertDelay', 'a time from 0 to 1h, such as 5s', (text) => {
+    // A bare number is seconds, as it is for UpdateInterval.
+    const delayMs = parseDuration(text) ?? parseDuration(`${text}s`);
+    return delayMs !== undefined && delayMs <= LONGEST_ALERT_DELAY_MS ? delayMs : undefined;
+  });
+}
+
+/** A mailbox's key takes the place of the top level's. An empty list in a mailbox turns the inherited one off. */
 export function readRules(section: Section, inherited?: Rules): Rules {
   const read = (key: string) => section.oneOrMore(key)?.map((node) => readRule(section, key, node));
   const only = read('Only') ?? inherited?.only;
@@ -41,5 +76,11 @@ export function readRules(section: Section, inherited?: Rules): Rules {
     announces: section.flag('Announce') ?? inherited?.announces ?? true,
     ignore: read('Ignore') ?? inherited?.ignore ?? [],
     only: only?.length ? only : undefined,
+    alertDelayMs: readAlertDelayMs(section) ?? inherited?.alertDelayMs ?? DEFAULT_ALERT_DELAY_MS,
   };
+}
+
+/** The rules that are written in the section itself, as a text that does not depend on their layout. */
+export function canonicalRules(section: Section): string {
+  return ['Announce', 'Ignore', 'Only'].map((key) => section.oneOrMore(key)?.map(canonicalForm)).join(';');
 }

@@ -20,13 +20,22 @@ export interface Actions {
 }
 
 /** Texts that the decoded fields must all contain, in any letter case. */
-export type Rule = Partial<Record<'from' | 'to' | 'subject' | 'list', string>>;
+export interface Rule {
+  from?: string;
+  to?: string;
+  subject?: string;
+  list?: string;
+  /** Any other headers, by name. */
+  headers?: { name: string; text: string }[];
+}
 
-/** Which mail rings. */
+/** Which mail alerts, and when. */
 export interface Rules {
   announces: boolean;
   ignore: Rule[];
   only: Rule[] | undefined;
+  /** How long new mail must stay before it alerts. */
+  alertDelayMs: number;
 }
 
 /** What goes with a Path or Folder that has a wildcard. */
@@ -41,6 +50,11 @@ export interface Pattern {
 export interface MailboxSettings {
   name: string;
   type: string;
+  /**
+   * Tells this entry from others that name the same mailbox, so that each has its own saved state. It holds no
+   * secret, and changes only with the entry's Name, its own rules, or its rank among entries equal in those.
+   */
+  identity: string;
   intervalMs: number;
   isIntervalWritten: boolean;
   watch: boolean;

@@ -16,6 +16,8 @@ export interface Header {
   to: string;
   /** List-Id. */
   list: string;
+  /** Each occurrence of the further fields that `parseHeader` was asked for, by name. */
+  extraFields?: Map<string, string[]>;
 }
 
 /** An encoded word, a quoted string, a comment that may hold another, an address in brackets, or the rest. */
@@ -68,14 +70,15 @@ function bodyCharset(message: string): string[] {
 }
 
 /** Reads the start of a message, which may begin with an mbox From line. Bad mail gives empty fields. */
-export async function parseHeader(bytes: Buffer): Promise<Header> {
+export async function parseHeader(bytes: Buffer, extraNames: readonly string[] = []): Promise<Header> {
   const message = bytes.toString('latin1', 0, LIMITS.headerBytes).replace(/^\xef\xbb\xbf/, '');
   const [header = ''] = message.split(/(?:^|\n)\r?\n/, 1);
   const lines = header.split(/\n(?![ \t])/);
   const charset = bodyCharset(message);
 
-  const rawFields = (name: string) => {
-    const start = new RegExp(`^(?:${name})[ \\t]*:`, 'i');
+  const rawFields = (...names: string[]) => {
+    const literals = names.map((name) => name.replace(/[.+$]/g, '\\$&'));
+    const start = new RegExp(`^(?:${literals.join('|')})[ \\t]*:`, 'i');
     return lines
       .filter((line) => start.test(line))
       .map((line) => line.replace(start, '').replace(/\r?\n[ \t]+/g, ' '));
@@ -93,9 +96,11 @@ export async function parseHeader(bytes: Buffer): Promise<Header> {
   let sender = '';
   for (const name of [...namesIn(from), from])
     sender ||= (await plain(name, LIMITS.mailTextCharacters)).replace(/^"([^"]+)"$/, '$1');
-  const recipients = await Promise.all(
-    rawFields('To|Cc').map(async (field) => plain(await characters(field))),
-  );
+  const decodedFields = (...names: string[]) =>
+    Promise.all(rawFields(...names).map(async (field) => plain(await characters(field))));
+  const recipients = await decodedFields('To', 'Cc');
+  const extraFields = extraNames.length > 0 ? new Map<string, string[]>() : undefined;
+  for (const name of extraNames) extraFields?.set(name, await decodedFields(name));
   return {
     sender,
     subject: await plain(await characters(rawFields('Subject')[0])),
@@ -103,5 +108,6 @@ export async function parseHeader(bytes: Buffer): Promise<Header> {
     from: await plain(from),
     to: recipients.filter(Boolean).join(', '),
     list: await plain(await characters(rawFields('List-Id')[0])),
+    ...(extraFields && { extraFields }),
   };
 }

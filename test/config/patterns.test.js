@@ -2,7 +2,7 @@ import { chmodSync, mkdirSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { expect, vi } from 'vitest';
 import { Problems } from '../../src/common/problems.js';
 import { findUsualMailboxes } from '../../src/config/usual-mailboxes.js';
-import { Roster } from '../../src/monitor/roster.js';
+import { MailboxList } from '../../src/monitor/mailbox-list.js';
 import { Dovecot } from '../support/dovecot.js';
 import { Maildir } from '../support/mail.js';
 import { PROGRAM } from '../support/sandbox.js';
@@ -16,12 +16,12 @@ const noProblems = () => new Problems({ debug() {}, info() {}, warn() {} });
 
 async function list(box, ...Mailboxes) {
   const problems = noProblems();
-  const roster = new Roster(problems);
+  const list = new MailboxList(problems);
   const { settings, messages } = await load(box, { Mailboxes });
   expect(messages).toEqual([]);
-  roster.configure(settings.mailboxes);
-  const mailboxes = await roster.list();
-  await roster.close();
+  list.configure(settings.mailboxes);
+  const mailboxes = await list.list();
+  await list.close();
   return { mailboxes, names: mailboxes.map(({ name }) => name), problems: problems.list };
 }
 
@@ -140,18 +140,18 @@ test('a slow or failing server holds up no other mailbox, and its last matches s
   const listMatches = vi.fn(() => new Promise((resolve, reject) => (answer = { resolve, reject })));
   const matches = (...names) => names.map((name) => ({ name, path: name, location: name, open: () => ({}) }));
   const [changed, problems] = [vi.fn(), noProblems()];
-  const roster = new Roster(problems, changed);
-  box.onDispose(() => roster.close());
-  roster.configure(settings.mailboxes.with(1, { ...settings.mailboxes[1], source: { listMatches } }));
+  const list = new MailboxList(problems, changed);
+  box.onDispose(() => list.close());
+  list.configure(settings.mailboxes.with(1, { ...settings.mailboxes[1], source: { listMatches } }));
   const listed = async () =>
-    (await roster.list()).map(({ name, hasJustAppeared }) => name + (hasJustAppeared ? '!' : ''));
+    (await list.list()).map(({ name, hasJustAppeared }) => name + (hasJustAppeared ? '!' : ''));
   const answerNext = async (how, value) => {
-    roster.refresh();
+    list.refresh();
     answer[how](value);
     await new Promise(setImmediate);
   };
 
-  const [, standIn] = await roster.list();
+  const [, standIn] = await list.list();
   answer.reject(new Error('down'));
   await expect(standIn.source.check({ reason: 'start' })).rejects.toThrow('down');
   void standIn.source.check({ reason: 'by hand' });

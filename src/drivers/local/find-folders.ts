@@ -6,7 +6,7 @@ import { firstMissingLevel } from '../../common/dangling-link.js';
 import { causeOf, isMissing } from '../../common/errors.js';
 import { identityOf, isStampTooFresh, stampOf, statQuietly } from '../../common/files.js';
 import { LIMITS } from '../../limits.js';
-import { decodeName } from '../imap/folder-name.js';
+import { decodeModifiedUtf7 } from '../modified-utf7.js';
 import { advance, nameOfMatch, type Progress, startOf } from '../pattern.js';
 import {
   type Contents,
@@ -110,7 +110,7 @@ class Walk {
     const progress = advance({ parts, at: at.filter((index) => parts[index]?.startsWith('.')) }, name);
     if (this.type !== 'maildir') return { path, location, progress };
     // But .Lists.debian is also Maildir++ for Lists/debian.
-    const levels = name.split('.').filter(Boolean).map(decodeName);
+    const levels = name.split('.').filter(Boolean).map(decodeModifiedUtf7);
     const byLevels = levels.reduce(advance, parent.progress);
     const either = {
       parts,
