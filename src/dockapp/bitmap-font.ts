@@ -1,7 +1,93 @@
-import { letterSheet } from './built-in-fonts.js';
-import { tinted } from './effects.js';
-import { cutFont, type FontLayout } from './glyphs.js';
-import type { Image } from './image.js';
+import { imageFromArt, tinted } from './effects.js';
+import { Image } from './image.js';
+import type { Glyph } from './typeset.js';
+
+/** How the characters lie in a font's picture: in cells of one size, row by row. */
+export interface FontLayout {
+  width: number;
+  height: number;
+  /** The characters in the cells' order; by default ASCII from the space on. */
+  characters?: string;
+}
+
+const ASCII = String.fromCharCode(...Array.from({ length: 95 }, (_, index) => 32 + index));
+
+/** Cuts a picture into a font. A letter that it lacks is drawn from the other case, or without its accent. */
+export function cutFont(sheet: Image, { width, height, characters = ASCII }: FontLayout) {
+  const columns = Math.floor(sheet.width / width);
+  if (!(width > 0 && height > 0 && columns > 0)) throw new RangeError("a font's cells must fit in its image");
+  const cells = Array.from(characters).slice(0, columns * Math.floor(sheet.height / height));
+  return {
+    glyph(character: string): Glyph | undefined {
+      const spellings = [character, character.normalize('NFD').charAt(0)].flatMap((each) => [
+        each,
+        each.toUpperCase(),
+      ]);
+      const index = spellings.map((spelling) => cells.indexOf(spelling)).find((found) => found >= 0);
+      if (index === undefined) return undefined;
+      const image = new Image(width, height);
+      image.copy(sheet, 0, 0, {
+        x: (index % columns) * width,
+        y: Math.floor(index / columns) * height,
+        width,
+        height,
+      });
+      return { image, left: 0, ascent: height, advance: width };
+    },
+  };
+}
+
+/** ASCII from the space to the underscore. */
+const LETTERS = [
+  '..... ..#.. .#.#. ..... ..#.. ##..# .#... ..#.. ...#. .#... ..... ..... ..... ..... ..... ....# ',
+  '..... ..#.. .#.#. .#.#. .#### ##..# #.#.. ..#.. ..#.. ..#.. .#.#. ..#.. ..... ..... ..... ...#. ',
+  '..... ..#.. ..... ##### #.#.. ...#. #.#.. ..... ..#.. ..#.. ..#.. ..#.. ..... ..... ..... ...#. ',
+  '..... ..#.. ..... .#.#. .###. ..#.. .#... ..... ..#.. ..#.. ##### ##### ..... .###. ..... ..#.. ',
+  '..... ..#.. ..... ##### ..#.# .#... #.#.# ..... ..#.. ..#.. ..#.. ..#.. ..#.. ..... ..... .#... ',
+  '..... ..... ..... .#.#. ####. #..## #..#. ..... ..#.. ..#.. .#.#. ..#.. ..#.. ..... ..... .#... ',
+  '..... ..#.. ..... ..... ..#.. #..## .##.# ..... ...#. .#... ..... ..... .#... ..... ..#.. #.... ',
+  '.###. ..#.. ####. ####. #...# ##### .###. ##### .###. .###. ..... ..... ..... ..... ..... ####. ',
+  '#...# ###.. ....# ....# #...# #.... #.... ....# #...# #...# ..#.. ..#.. ...#. ..... .#... ....# ',
+  '#...# ..#.. ....# ....# #...# #.... #.... ....# #...# #...# ..... ..... ..#.. ##### ..#.. ....# ',
+  '#...# ..#.. .###. .###. .#### ####. ####. ...#. .###. .#### ..... ..... .#... ..... ...#. ..##. ',
+  '#...# ..#.. #.... ....# ....# ....# #...# ..#.. #...# ....# ..... ..#.. ..#.. ##### ..#.. ..#.. ',
+  '#...# ..#.. #.... ....# ....# ....# #...# ..#.. #...# ....# ..#.. ..#.. ...#. ..... .#... ..... ',
+  '.###. ##### ##### ####. ....# ####. .###. ..#.. .###. .###. ..... .#... ..... ..... ..... ..#.. ',
+  '.###. .###. ####. .#### ####. ##### ##### .#### #...# .###. ....# #...# #.... #...# #...# .###. ',
+  '#...# #...# #...# #.... #...# #.... #.... #.... #...# ..#.. ....# #...# #.... ##.## ##..# #...# ',
+  '#.### #...# #...# #.... #...# #.... #.... #.... #...# ..#.. ....# #..#. #.... #.#.# #.#.# #...# ',
+  '#.#.# ##### ####. #.... #...# ####. ####. #..## ##### ..#.. ....# ###.. #.... #...# #..## #...# ',
+  '#.### #...# #...# #.... #...# #.... #.... #...# #...# ..#.. ....# #..#. #.... #...# #...# #...# ',
+  '#.... #...# #...# #.... #...# #.... #.... #...# #...# ..#.. #...# #...# #.... #...# #...# #...# ',
+  '.#### #...# ####. .#### ####. ##### #.... .#### #...# .###. .###. #...# ##### #...# #...# .###. ',
+  '####. .###. ####. .#### ##### #...# #...# #...# #...# #...# ##### ..##. #.... .##.. ..#.. ..... ',
+  '#...# #...# #...# #.... ..#.. #...# #...# #...# #...# #...# ....# ..#.. .#... ..#.. .#.#. ..... ',
+  '#...# #...# #...# #.... ..#.. #...# #...# #...# .#.#. .#.#. ...#. ..#.. .#... ..#.. ..... ..... ',
+  '####. #...# ####. .###. ..#.. #...# #...# #...# ..#.. ..#.. ..#.. ..#.. ..#.. ..#.. ..... ..... ',
+  '#.... #...# #...# ....# ..#.. #...# .#.#. #.#.# .#.#. ..#.. .#... ..#.. ...#. ..#.. ..... ..... ',
+  '#.... #..#. #...# ....# ..#.. #...# .#.#. ##.## #...# ..#.. #.... ..#.. ...#. ..#.. ..... ..... ',
+  '#.... .##.# #...# ####. ..#.. .###. ..#.. #...# #...# ..#.. ##### ..##. ....# .##.. ..... ##### ',
+];
+
+/** Bold digits for counts, then "/", "k" and "M". */
+const DIGITS = [
+  '.####. ..##.. .####. .####. ...##. ###### ..###. ###### .####. .####. ....## ##.... #....# ',
+  '##..## .###.. ##..## ##..## ..###. ##.... .##... ....## ##..## ##..## ....## ##.... ##..## ',
+  '##..## ####.. ....## ....## .####. ##.... ##.... ....## ##..## ##..## ...##. ##.... ###### ',
+  '##..## ..##.. ....## ....## ##.##. #####. #####. ...##. ##..## ##..## ...##. ##..## ###### ',
+  '##..## ..##.. ...##. ..###. ##.##. ....## ##..## ...##. .####. ##..## ..##.. ##.##. ##..## ',
+  '##..## ..##.. ..##.. ....## ###### ....## ##..## ..##.. ##..## .##### .##... ####.. ##..## ',
+  '##..## ..##.. .##... ....## ...##. ....## ##..## ..##.. ##..## ....## .##... ####.. ##..## ',
+  '##..## ..##.. ##.... ##..## ...##. ##..## ##..## ..##.. ##..## ...##. ##.... ##.##. ##..## ',
+  '.####. ###### ###### .####. ...##. .####. .####. ..##.. .####. .###.. ##.... ##..## ##..## ',
+];
+
+const WHITE = { '#': 0xffffff };
+const LETTER_LAYOUT = { width: 6, height: 7 };
+const DIGIT_LAYOUT = { width: 7, height: 9, characters: '0123456789/kM' };
+
+export const letterFont = () => cutFont(imageFromArt(LETTERS, WHITE), LETTER_LAYOUT);
+export const digitFont = () => cutFont(imageFromArt(DIGITS, WHITE), DIGIT_LAYOUT);
 
 /** A font cut from a picture. A program may have as many as it likes. */
 export class BitmapFont {
@@ -18,7 +104,7 @@ export class BitmapFont {
 
   /** White capitals, digits and punctuation, 6 by 7 pixels each. */
   static builtIn(): BitmapFont {
-    return new BitmapFont(...letterSheet());
+    return new BitmapFont(imageFromArt(LETTERS, WHITE), LETTER_LAYOUT);
   }
 
   /** (x, y) is the text's top left corner. With `color`, 0xRRGGBB, the glyphs' own colours are replaced. */

@@ -1,12 +1,15 @@
 // x11 would connect by itself, but it sends the first cookie of any kind, and tries TCP where a local socket is missing.
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import { createConnection, type Socket } from 'node:net';
 import { homedir, hostname } from 'node:os';
 import { join } from 'node:path';
-import type { Setup } from 'x11';
+import type { Setup, X11 } from 'x11';
 import { causeOf, failure, isMissing } from '../common/errors.js';
-import { x11 } from './library.js';
+
+// `import` would run every getter of the package to list its exports, and load a whole X server with them.
+export const x11 = createRequire(import.meta.url)('x11') as X11;
 
 const CONNECT_SECONDS = 20;
 const FIRST_PORT = 6000;

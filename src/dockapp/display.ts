@@ -1,7 +1,7 @@
 import type { Callback, Client, Screen, Setup, Shape, XEvent } from 'x11';
 import { failure } from '../common/errors.js';
 import { connect } from './connect.js';
-import type { Area } from './image.js';
+import type { Area } from './geometry.js';
 import { PixelFormat } from './pixel-format.js';
 
 /** As a window's background: that of its parent. */

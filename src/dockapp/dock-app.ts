@@ -1,10 +1,9 @@
 import { Display } from './display.js';
 import { DockWindow, type WindowEvent } from './dock-window.js';
-import { parseGeometry } from './geometry.js';
-import { type Area, clip, contains, Image, wholeOf } from './image.js';
-import { nameKey } from './keys.js';
-import type { Layer } from './layer.js';
-import { Sprite } from './sprite.js';
+import { type Area, clip, contains, parseGeometry, wholeOf } from './geometry.js';
+import { Image } from './image.js';
+import { nameKey } from './input.js';
+import { type Layer, Sprite } from './layer.js';
 import { parseXpm, readXpm, renderXpm } from './xpm.js';
 
 export interface DockAppOptions {

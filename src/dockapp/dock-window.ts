@@ -1,14 +1,13 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { XEvent } from 'x11';
+import { x11 } from './connect.js';
 import { type Display, PARENT_RELATIVE } from './display.js';
 import { plainTile } from './effects.js';
-import { isParking, settleInSlit } from './fluxbox.js';
-import type { Geometry } from './geometry.js';
+import type { Area, Geometry } from './geometry.js';
 import { type Identity, setHints, setIconImage } from './hints.js';
-import type { Area, Image } from './image.js';
-import { Layer, SHAPE_BOUNDING, SHAPE_SET } from './layer.js';
-import { x11 } from './library.js';
-import { type PointerEvent, toPointerEvent } from './pointer-events.js';
-import { Sprite } from './sprite.js';
+import type { Image } from './image.js';
+import { type PointerEvent, toPointerEvent } from './input.js';
+import { Layer, SHAPE_BOUNDING, SHAPE_SET, Sprite } from './layer.js';
 
 export interface DockWindowOptions extends Identity {
   width: number;
@@ -28,6 +27,32 @@ const SHIFT = 1;
 const DOCKING_MS = 2000;
 /** The share of each side that is left to the window manager, for dragging and for its menu. */
 const EDGE = 1 / 16;
+
+const PARKING = -100;
+/** Fluxbox does not say when it has laid out its slit. */
+const LAYOUT_MS = 300;
+
+/** Fluxbox hides the leader of a dockapp that it takes at (-100, -100). */
+const isParking = ({ name, x, y }: XEvent) => name === 'ConfigureNotify' && x === PARKING && y === PARKING;
+
+async function settleInSlit(
+  display: Display,
+  { leader, icon }: { leader: number; icon: number },
+  size: { width: number; height: number },
+): Promise<void> {
+  const { width, height } = size;
+  // A large leader would peep out.
+  display.x.ConfigureWindow(leader, { x: PARKING - width, y: PARKING - height });
+
+  // By default the toolbar lies over the foot of the slit. Blank rows below the picture lift it clear.
+  display.x.ConfigureWindow(icon, { height });
+  await sleep(LAYOUT_MS, undefined, { ref: false });
+  if (!display.isOpen) return;
+  const { y } = await display.locate(icon, size);
+  const [, top = 0, , room = Infinity] = await display.numbers(display.screen.root, '_NET_WORKAREA');
+  const covered = y + height - (top + room);
+  if (covered > 0 && covered < height) display.x.ConfigureWindow(icon, { height: height + covered });
+}
 
 /** The two windows of a dockapp. Which is shown is the window manager's choice, so both are drawn in. */
 export class DockWindow {

@@ -1,5 +1,6 @@
 import type { Display } from './display.js';
-import type { Area, Image } from './image.js';
+import type { Area } from './geometry.js';
+import type { Image } from './image.js';
 
 export interface Identity {
   /** The class of WM_CLASS; in lower case, its instance. */

@@ -1,34 +1,9 @@
 import { LIMITS } from '../limits.js';
-
-export interface Area {
-  x: number;
-  y: number;
-  width: number;
-  height: number;
-}
+import { type Area, clip, wholeOf } from './geometry.js';
 
 const OPAQUE = 0xff000000;
 
 export const opaque = (rgb: number) => (OPAQUE | rgb) >>> 0;
-
-/** The part of `area` that lies within an image. */
-export function clip({ x, y, width, height }: Area, bounds: { width: number; height: number }): Area {
-  const [left, top] = [Math.max(0, Math.round(x)), Math.max(0, Math.round(y))];
-  const right = Math.min(bounds.width, Math.round(x + width));
-  const bottom = Math.min(bounds.height, Math.round(y + height));
-  return { x: left, y: top, width: Math.max(0, right - left), height: Math.max(0, bottom - top) };
-}
-
-export const wholeOf = ({ width, height }: { width: number; height: number }): Area => ({
-  x: 0,
-  y: 0,
-  width,
-  height,
-});
-
-export function contains({ x, y, width, height }: Area, pointX: number, pointY: number): boolean {
-  return pointX >= x && pointX < x + width && pointY >= y && pointY < y + height;
-}
 
 const BLANK_ROW = Buffer.alloc(4 * LIMITS.imageSide);
 
@@ -84,3 +59,5 @@ export class Image {
       this.pixels.fill(pixel, row * this.width + x, row * this.width + x + width);
   }
 }
+
+export type { Area };

@@ -1,4 +1,4 @@
-export { BitmapFont } from './bitmap-font.js';
+export { BitmapFont, type FontLayout } from './bitmap-font.js';
 export { type ButtonEvent, DockApp, type DockAppEvents, type DockAppOptions } from './dock-app.js';
-export type { FontLayout } from './glyphs.js';
-export { type Area, Image } from './image.js';
+export type { Area } from './geometry.js';
+export { Image } from './image.js';

@@ -1,5 +1,73 @@
 import type { Display } from './display.js';
-import type { Sprite } from './sprite.js';
+import { type Area, wholeOf } from './geometry.js';
+import { type Image, isRowBlank } from './image.js';
+
+const Z_PIXMAP = 2;
+/** A request may hold 256 KiB. */
+const BAND_BYTES = 60_000;
+
+/** x, y, width and height of each run of opaque pixels. */
+function opaqueRuns(image: Image, area: Area): number[] {
+  const { pixels, width } = image;
+  const runs: number[] = [];
+  const right = area.x + area.width;
+  for (let y = area.y; y < area.y + area.height; y++) {
+    if (isRowBlank(image, y)) continue;
+    for (let x = area.x; x < right; x++) {
+      const start = x;
+      while (x < right && pixels[y * width + x]) x++;
+      if (x > start) runs.push(start, y, x - start, 1);
+    }
+  }
+  return runs;
+}
+
+/** An image that the X server holds, so that showing it again sends no pixels. */
+export class Sprite {
+  readonly pixmap: number;
+  readonly mask: number;
+
+  constructor(
+    private readonly display: Display,
+    image: Image,
+  ) {
+    this.pixmap = display.createPixmap(image.width, image.height);
+    this.mask = display.createPixmap(image.width, image.height, 1);
+    this.update(image);
+  }
+
+  /** `area` must lie within the image. */
+  update(image: Image, area: Area = wholeOf(image)): void {
+    const { x, gc, maskGc, format, screen } = this.display;
+    const bandRows = Math.ceil(BAND_BYTES / format.rowBytes(area.width));
+    for (let top = area.y, bottom = area.y + area.height; top < bottom; top += bandRows) {
+      const band = { ...area, y: top, height: Math.min(bandRows, bottom - top) };
+      const bytes = format.encode(image, band);
+      x.PutImage(
+        Z_PIXMAP,
+        this.pixmap,
+        gc,
+        band.width,
+        band.height,
+        band.x,
+        band.y,
+        0,
+        screen.root_depth,
+        bytes,
+      );
+      x.ChangeGC(maskGc, { foreground: 0 });
+      x.PolyFillRectangle(this.mask, maskGc, [band.x, band.y, band.width, band.height]);
+      x.ChangeGC(maskGc, { foreground: 1 });
+      x.PolyFillRectangle(this.mask, maskGc, opaqueRuns(image, band));
+    }
+  }
+
+  /** A window that shows it goes on doing so. */
+  free(): void {
+    this.display.freePixmap(this.pixmap);
+    this.display.freePixmap(this.mask);
+  }
+}
 
 export const SHAPE_SET = 0;
 export const SHAPE_BOUNDING = 0;

@@ -1,6 +1,7 @@
 import { endianness } from 'node:os';
 import type { Screen, Setup } from 'x11';
-import type { Area, Image } from './image.js';
+import type { Area } from './geometry.js';
+import type { Image } from './image.js';
 
 const TRUE_COLOR = 4;
 

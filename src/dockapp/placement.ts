@@ -1,8 +1,7 @@
 // Where a popup goes: on its anchor's monitor, and off the anchor.
 import type { Xinerama } from 'x11';
-import { clamp } from '../common/clamp.js';
 import { ask, type Display } from './display.js';
-import { type Area, contains } from './image.js';
+import { type Area, clamp, contains } from './geometry.js';
 
 type Size = Pick<Area, 'width' | 'height'>;
 

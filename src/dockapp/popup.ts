@@ -1,9 +1,10 @@
 import type { XEvent } from 'x11';
+import { x11 } from './connect.js';
 import { ask, type Display } from './display.js';
-import { clip, contains, type Image, wholeOf } from './image.js';
-import { x11 } from './library.js';
+import { clip, contains, wholeOf } from './geometry.js';
+import type { Image } from './image.js';
+import { Sprite } from './layer.js';
 import type { Placement } from './placement.js';
-import { Sprite } from './sprite.js';
 
 /** Only the left button presses and releases. */
 export type PopupEvent = { type: 'move' | 'press' | 'release'; x: number; y: number } | { type: 'leave' };

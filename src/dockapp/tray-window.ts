@@ -1,11 +1,11 @@
 import type { XEvent } from 'x11';
+import { x11 } from './connect.js';
 import { ask, type Display, PARENT_RELATIVE } from './display.js';
+import type { Area } from './geometry.js';
 import { setOwner, sizeHints } from './hints.js';
-import type { Area, Image } from './image.js';
-import { Layer } from './layer.js';
-import { x11 } from './library.js';
-import { type PointerEvent, toPointerEvent } from './pointer-events.js';
-import { Sprite } from './sprite.js';
+import type { Image } from './image.js';
+import { type PointerEvent, toPointerEvent } from './input.js';
+import { Layer, Sprite } from './layer.js';
 
 const LEAST = { x: 0, y: 0, width: 22, height: 22 };
 const LARGEST_WISH = 48;

@@ -1,6 +1,18 @@
 import { tinted } from './effects.js';
-import type { Font, Glyph } from './glyphs.js';
 import type { Image } from './image.js';
+
+export interface Glyph {
+  image: Image;
+  /** From the pen, which is on the baseline, to the image's top left corner. */
+  left: number;
+  ascent: number;
+  advance: number;
+}
+
+export interface Font {
+  /** Undefined if the font has none for this character. */
+  glyph(character: string): Promise<Glyph | undefined> | Glyph | undefined;
+}
 
 /** Joiners and variation selectors, which draw nothing by themselves. */
 const INVISIBLE = /[\u200b-\u200f\ufeff]|[\ufe00-\ufe0f]/g;

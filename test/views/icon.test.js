@@ -1,12 +1,11 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { figureSheet, letterSheet } from '../../src/dockapp/built-in-fonts.js';
+import { cutFont, digitFont, letterFont } from '../../src/dockapp/bitmap-font.js';
 import { imageFromArt } from '../../src/dockapp/effects.js';
-import { cutFont } from '../../src/dockapp/glyphs.js';
 import { summarize } from '../../src/monitor/status.js';
-import { drawOverlay } from '../../src/views/icon/overlay-art.js';
+import { Player } from '../../src/views/icon/animations.js';
+import { drawOverlay } from '../../src/views/icon/overlay.js';
 import { pictureOf } from '../../src/views/icon/picture.js';
-import { Player } from '../../src/views/icon/player.js';
-import { Clicks } from '../../src/views/icon/clicks.js';
+import { Clicks } from '../../src/views/view.js';
 
 const mailbox = (name, unread, total, rest) => ({
   name,
@@ -38,8 +37,8 @@ test.for([
 
 async function inkBounds(counts, location, chosen = []) {
   const fonts = {
-    countFonts: [...chosen, cutFont(...figureSheet())],
-    nameFonts: [cutFont(...letterSheet())],
+    countFonts: [...chosen, digitFont()],
+    nameFonts: [letterFont()],
   };
   const { pixels } = await drawOverlay(
     { name: '', counts },

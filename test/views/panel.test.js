@@ -1,5 +1,5 @@
-import { copyFileSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
+import { copyFileSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, vi } from 'vitest';
 import { placeBeside } from '../../src/dockapp/placement.js';
 import { typeset } from '../../src/dockapp/typeset.js';

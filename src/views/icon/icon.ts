@@ -1,20 +1,16 @@
-import { clamp } from '../../common/clamp.js';
 import type { Log } from '../../common/log.js';
 import type { Appearance, Settings } from '../../config/settings.js';
 import { Display } from '../../dockapp/display.js';
 import { DockWindow, type WindowEvent } from '../../dockapp/dock-window.js';
-import type { Geometry } from '../../dockapp/geometry.js';
+import { clamp, type Geometry, sideOf, TILE } from '../../dockapp/geometry.js';
 import { tileSide } from '../../dockapp/hints.js';
 import type { Image } from '../../dockapp/image.js';
 import type { Command, Status } from '../../monitor/status.js';
-import { readFrame } from './animations.js';
-import { Animator } from './animator.js';
-import { Clicks } from './clicks.js';
-import { Hover } from './hover.js';
-import { Overlay } from './overlay.js';
+import { Hover } from '../panel/hover.js';
+import { Clicks, type View, type ViewListener } from '../view.js';
+import { fitToWindow, readFrame } from './animations.js';
+import { AnimationLayers, OverlayLayer } from './layers.js';
 import { pictureOf } from './picture.js';
-import { fitToWindow, sideOf, TILE } from './tile.js';
-import type { View, ViewListener } from './view.js';
 
 export interface IconOptions {
   display: string | undefined;
@@ -29,8 +25,8 @@ const LARGEST_TILE = 256;
 
 /** The status as a dock icon, and the mouse on it. */
 export class Icon implements View {
-  readonly #animator: Animator;
-  readonly #overlay: Overlay;
+  readonly #animator: AnimationLayers;
+  readonly #overlay: OverlayLayer;
   readonly #clicks: Clicks;
   readonly #hover: Hover;
   #appearance: Appearance | undefined;
@@ -43,8 +39,8 @@ export class Icon implements View {
     private readonly log: Log,
   ) {
     const send = (command: Command) => listener.send(command);
-    this.#animator = new Animator(display, window);
-    this.#overlay = new Overlay(display, window.addLayer(), window);
+    this.#animator = new AnimationLayers(display, window);
+    this.#overlay = new OverlayLayer(display, window.addLayer(), window);
     this.#clicks = new Clicks(send);
     this.#hover = new Hover(display, window, send, (message) => log.warn(message));
     window.onEvent = (event) => this.#receive(event);

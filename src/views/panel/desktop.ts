@@ -1,11 +1,10 @@
 // What the desktop says about text: its font and its scale.
 import { dirname, join } from 'node:path';
-import { clamp } from '../../common/clamp.js';
 import { readTextFile } from '../../common/files.js';
 import { configSearchPath } from '../../config/paths.js';
 import { parsePlist } from '../../config/plist.js';
 import { ask, type Display } from '../../dockapp/display.js';
-import type { Area } from '../../dockapp/image.js';
+import { type Area, clamp } from '../../dockapp/geometry.js';
 import { LIMITS } from '../../limits.js';
 import { STYLES } from './pen.js';
 

@@ -1,6 +1,6 @@
 // The rows around the mail: the title, notices and the foot.
-import type { Area } from '../../dockapp/image.js';
-import { type Command, type Status, snoozeForAnHour } from '../../monitor/status.js';
+import type { Area } from '../../dockapp/geometry.js';
+import { type Command, snoozeForAnHour, type Status } from '../../monitor/status.js';
 import { say, sayCounted, sayTime } from '../../words/words.js';
 import { type Notice, titleOf } from './content.js';
 import type { Box } from './pen.js';

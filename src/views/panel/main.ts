@@ -10,12 +10,12 @@ import { SMALLEST } from './layout.js';
 import { PlainPen } from './plain-pen.js';
 import type { FromPanel, Showing, ToPanel } from './protocol.js';
 import { SmoothPen, startEngine } from './smooth-pen.js';
-import { View } from './view.js';
+import { PanelWindow } from './window.js';
 
 const tell = (message: FromPanel) =>
   new Promise<void>((resolve) => process.send?.(message, undefined, {}, () => resolve()));
 
-async function open({ display: name, tile, font, lettering, notBefore }: Showing): Promise<View> {
+async function open({ display: name, tile, font, lettering, notBefore }: Showing): Promise<PanelWindow> {
   const pattern = font ?? (await desktopFont());
   const display = await Display.open(name);
   display.onLost = () => process.exit(1);
@@ -31,7 +31,7 @@ async function open({ display: name, tile, font, lettering, notBefore }: Showing
     return new SmoothPen(engine, await finding, scale);
   };
   const pen = lettering === 'smooth' ? await smoothPen() : await PlainPen.open(display, scale);
-  return new View(await Popup.create(display, 'WMMailPanel', placement), pen, room, {
+  return new PanelWindow(await Popup.create(display, 'WMMailPanel', placement), pen, room, {
     mayShow: sleep(Math.max(0, notBefore - Date.now())),
     send: (command) => tell({ type: 'command', command }),
     close: () => process.exit(0),

@@ -1,5 +1,6 @@
 // The layout is a list of marks, in units that are pixels on an ordinary screen. A pen turns them into a picture.
-import type { Area, Image } from '../../dockapp/image.js';
+import type { Area } from '../../dockapp/geometry.js';
+import type { Image } from '../../dockapp/image.js';
 
 export const STYLES = {
   title: { size: 14, weight: 'bold' },

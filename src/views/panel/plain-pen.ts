@@ -1,9 +1,8 @@
+import { CoreFont, unicodeFonts } from '../../dockapp/core-font.js';
 import type { Display } from '../../dockapp/display.js';
 import { scaled } from '../../dockapp/effects.js';
-import type { Font, Glyph } from '../../dockapp/glyphs.js';
 import { Image } from '../../dockapp/image.js';
-import { ServerFont, unicodeFonts } from '../../dockapp/server-font.js';
-import { canSpell, drawGlyphs, typeset, widthOf } from '../../dockapp/typeset.js';
+import { canSpell, drawGlyphs, type Font, type Glyph, typeset, widthOf } from '../../dockapp/typeset.js';
 import { say, speakEnglish } from '../../words/words.js';
 import {
   type Box,
@@ -47,7 +46,7 @@ export class PlainPen implements Pen {
   static async open(display: Display, scale: number): Promise<PlainPen> {
     const regular = unicodeFonts(display);
     if (!(await canSpell(regular, say('Acknowledge') + say('Check now')))) speakEnglish();
-    const bold = [new ServerFont(display, BOLD_FONT), ...regular];
+    const bold = [new CoreFont(display, BOLD_FONT), ...regular];
     return new PlainPen({ regular, bold }, Math.max(1, Math.floor(scale)));
   }
 

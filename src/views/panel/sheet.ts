@@ -1,5 +1,6 @@
 // The panel's colours, and what its rows are made with.
-import type { Area, Image } from '../../dockapp/image.js';
+import type { Area } from '../../dockapp/geometry.js';
+import type { Image } from '../../dockapp/image.js';
 import type { Command, MailboxStatus } from '../../monitor/status.js';
 import type { Box, Label, Mark, Pen, Style } from './pen.js';
 import { shortened, tidy } from './text.js';

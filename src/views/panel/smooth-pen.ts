@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import type * as Skia from '@napi-rs/canvas';
+import { createRequire } from 'node:module';
 import { Image, opaque } from '../../dockapp/image.js';
 import type { Face, Fonts } from './fonts.js';
 import { type Box, type Label, type Mark, OVERHANG, type Pen, type Style, STYLES } from './pen.js';

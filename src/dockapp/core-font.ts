@@ -1,7 +1,7 @@
 import type { TextExtents } from 'x11';
 import { ask, type Display } from './display.js';
-import type { Font, Glyph } from './glyphs.js';
 import { Image, opaque } from './image.js';
+import type { Font, Glyph } from './typeset.js';
 
 const Z_PIXMAP = 2;
 const ALL_PLANES = 0xffffffff;
@@ -19,7 +19,7 @@ const looksAlike = (a: Glyph, b: Glyph) =>
  * One of the X server's fonts, opened on first use. Glyphs are drawn there and fetched one
  * by one: asking which characters a Unicode font has would cost megabytes.
  */
-export class ServerFont implements Font {
+export class CoreFont implements Font {
   #opening: Promise<{ id: number; gc: number } | undefined> | undefined;
   #missing: Promise<Glyph> | undefined;
   readonly #glyphs = new Map<string, Promise<Glyph | undefined>>();
@@ -114,5 +114,5 @@ const FALLBACK_FONTS = [
 
 /** Between them, these have every script that a usual X server can draw. */
 export function unicodeFonts(display: Display): Font[] {
-  return FALLBACK_FONTS.map((name) => new ServerFont(display, name));
+  return FALLBACK_FONTS.map((name) => new CoreFont(display, name));
 }

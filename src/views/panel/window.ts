@@ -1,4 +1,5 @@
-import { contains, Image } from '../../dockapp/image.js';
+import { contains } from '../../dockapp/geometry.js';
+import { Image } from '../../dockapp/image.js';
 import type { Popup, PopupEvent } from '../../dockapp/popup.js';
 import { LIMITS } from '../../limits.js';
 import type { Command, Status } from '../../monitor/status.js';
@@ -6,7 +7,7 @@ import { layOut, widthFor } from './layout.js';
 import type { Pen } from './pen.js';
 import { type Row, Sheet, type Target } from './sheet.js';
 
-export interface ViewOwner {
+export interface PanelWindowOwner {
   /** Resolves when the pointer has rested long enough. */
   mayShow: Promise<void>;
   send(command: Command): Promise<void>;
@@ -21,7 +22,7 @@ const TALLEST = 900;
 const ROUNDING = 0.98;
 
 /** The panel on the screen, and the pointer on it. */
-export class View {
+export class PanelWindow {
   /** In the layout's units. */
   readonly #room: { width: number; height: number };
   #sheet: Sheet;
@@ -38,7 +39,7 @@ export class View {
     private readonly popup: Popup,
     private readonly pen: Pen,
     room: { width: number; height: number },
-    private readonly owner: ViewOwner,
+    private readonly owner: PanelWindowOwner,
   ) {
     const units = (pixels: number) => Math.floor(Math.min(pixels, LIMITS.imageSide) / pen.scale);
     this.#room = { width: units(room.width), height: Math.min(TALLEST, units(room.height) * ROUNDING) };

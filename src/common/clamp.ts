@@ -1,2 +1,0 @@
-/** If the bounds cross, `least` wins. */
-export const clamp = (value: number, least: number, most: number) => Math.max(least, Math.min(value, most));

@@ -1,0 +1,32 @@
+import type { XEvent } from 'x11';
+import { x11 } from './connect.js';
+import { ask, type Display } from './display.js';
+
+export type PointerEvent =
+  | { type: 'buttonpress' | 'buttonrelease'; button: number; x: number; y: number; time: number }
+  | { type: 'enter' | 'leave' };
+
+const FROM_CHILD_WINDOW = 2;
+
+export function toPointerEvent({ name, keycode, detail, time, x, y }: XEvent): PointerEvent | undefined {
+  if (name === 'ButtonPress') return { type: 'buttonpress', button: keycode, x, y, time };
+  if (name === 'ButtonRelease') return { type: 'buttonrelease', button: keycode, x, y, time };
+  // An animation moves its layer in and out from under a resting pointer.
+  if (detail === FROM_CHILD_WINDOW) return undefined;
+  if (name === 'EnterNotify') return { type: 'enter' };
+  return name === 'LeaveNotify' ? { type: 'leave' } : undefined;
+}
+
+const UNICODE_KEYSYMS = 0x1000000;
+
+/** The character that a key types or, if none, X's name for it, such as "Escape". */
+export async function nameKey(display: Display, keycode: number, isShifted: boolean): Promise<string> {
+  const [[plain = 0, shifted = 0] = []] = await ask<number[][]>((reply) =>
+    display.x.GetKeyboardMapping(keycode, 1, reply),
+  );
+  const keysym = (isShifted && shifted) || plain;
+  if (keysym >= 0x20 && keysym <= 0xff) return String.fromCharCode(keysym);
+  if (keysym >>> 24 === 1) return String.fromCodePoint(Math.min(keysym - UNICODE_KEYSYMS, 0x10ffff));
+  const name = Object.keys(x11.keySyms).find((key) => x11.keySyms[key]?.code === keysym);
+  return name?.replace(/^XK_/, '') ?? `0x${keysym.toString(16)}`;
+}
