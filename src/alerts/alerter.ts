@@ -2,7 +2,7 @@ import { causeOf } from '../common/errors.js';
 import type { Problems } from '../common/problems.js';
 import type { Settings } from '../config/settings.js';
 import { LIMITS } from '../limits.js';
-import type { Alert, MailboxStatus, Status } from '../monitor/status.js';
+import type { Alert, Command, MailboxStatus, Status } from '../monitor/status.js';
 import { actionsFor, Hook } from './hooks.js';
 import { type Arrival, composeNotification, isStillNew } from './notification.js';
 import { hasNotifySend, NO_NOTIFY_SEND, NotifySend } from './notify-send.js';
@@ -13,8 +13,8 @@ export interface AlerterOptions {
   /** The same in all copies that share a watcher. */
   tag: string;
   bell(): void;
-  /** A notification has been clicked. */
-  open(mailbox: MailboxStatus): void;
+  send?(command: Command): void;
+  open?(mailbox: MailboxStatus): void;
 }
 
 type Key = 'Sound' | 'Notify';
@@ -83,11 +83,22 @@ export class Alerter {
     }
   }
 
+  /** This copy's icon has no tray to show in, or has one again. */
+  setTrayMissing(isMissing: boolean): void {
+    this.isTrayMissing = isMissing;
+  }
+
+  isTrayMissing = false;
+
   #notify(arrivals: Arrival[]): void {
     const [latest] = arrivals;
     if (!latest) return;
     this.#notified = arrivals;
-    const clicked = () => this.options.open(mailboxOf(latest));
+    const clicked = () => {
+      this.options.open?.(mailboxOf(latest));
+      this.options.send?.({ name: 'acknowledge' });
+      this.options.send?.({ name: 'open', mailbox: mailboxOf(latest) });
+    };
     this.#report('Notify', this.#notifySend.show({ ...composeNotification(arrivals), clicked }));
   }
 

@@ -29,10 +29,10 @@ function environmentFor(mailbox: MailboxStatus | undefined): Record<string, stri
 }
 
 /** Gives why it failed, or nothing. */
-function runToEnd(command: string, mailbox: MailboxStatus | undefined): Promise<string | undefined> {
+function runToEnd(command: string, variables: Record<string, string>): Promise<string | undefined> {
   return new Promise<string | undefined>((resolve, reject) => {
     const errors = new ErrorOutput();
-    const env = { ...process.env, ...environmentFor(mailbox) };
+    const env = { ...process.env, ...variables };
     const child = errors.spawn('/bin/sh', ['-c', command], { output: 'ignore', env });
     child.on('error', reject).on('exit', (status, signal) => {
       const words = lastWords(errors.close(), { command });
@@ -54,7 +54,11 @@ export class Hook {
   ) {}
 
   /** Resolves when it is known whether the command works. */
-  async run(command: string, mailbox: MailboxStatus | undefined): Promise<void> {
+  async run(
+    command: string,
+    mailbox: MailboxStatus | undefined,
+    variables: Record<string, string> = {},
+  ): Promise<void> {
     const { mostRunning = Infinity, provenAfterMs } = this.options;
     if ((this.#running.get(command) ?? 0) >= mostRunning) {
       this.#note(command, `${mostRunning} earlier runs have not ended, so it was not started again`);
@@ -63,7 +67,7 @@ export class Hook {
     this.#count(command, 1);
     const failure = await new Promise<string | undefined>((resolve) => {
       if (provenAfterMs !== undefined) setTimeout(resolve, provenAfterMs, undefined);
-      void runToEnd(command, mailbox)
+      void runToEnd(command, { ...environmentFor(mailbox), ...variables })
         .then(resolve)
         .finally(() => this.#count(command, -1));
     });
@@ -94,8 +98,14 @@ export class Opener extends Hook {
     super('ExecuteOnClick', problems, { provenAfterMs: 3000 });
   }
 
-  async open(settings: Settings, mailbox: MailboxStatus | undefined): Promise<void> {
+  /** Under Wayland, the mail client needs the desktop's `activationToken` to take the focus. */
+  async open(
+    settings: Settings,
+    mailbox: MailboxStatus | undefined,
+    activationToken?: string,
+  ): Promise<void> {
     const { executeOnClick } = actionsFor(settings, mailbox);
-    if (executeOnClick !== undefined) await this.run(executeOnClick, mailbox);
+    if (executeOnClick === undefined) return;
+    await this.run(executeOnClick, mailbox, activationToken ? { XDG_ACTIVATION_TOKEN: activationToken } : {});
   }
 }

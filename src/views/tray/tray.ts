@@ -1,5 +1,6 @@
 import { causeOf } from '../../common/errors.js';
 import type { Log } from '../../common/log.js';
+import type { Problems } from '../../common/problems.js';
 import type { Appearance, Settings } from '../../config/settings.js';
 import type { Image } from '../../dockapp/image.js';
 import type { Command, Status } from '../../monitor/status.js';
@@ -16,6 +17,9 @@ import type { XTray } from './x-tray.js';
 
 export interface TrayOptions {
   display: string | undefined;
+  problems?: Problems;
+  /** No tray has shown the icon for a while, or one shows it again. */
+  onMissing?(isMissing: boolean): void;
 }
 
 /** Each step of an animation wakes the bus and the tray too, so it is short. */
