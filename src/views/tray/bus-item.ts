@@ -2,7 +2,7 @@ import { endianness } from 'node:os';
 import { interface as dbus } from '@particle/dbus-next';
 import { escapeMarkup } from '../../common/plain-text.js';
 import type { Image } from '../../dockapp/image.js';
-import { LEFT, MIDDLE } from '../icon/clicks.js';
+import { LEFT, MIDDLE } from '../view.js';
 import { readOnly } from './bus-menu.js';
 import type { Tooltip } from './tray-words.js';
 

@@ -1,11 +1,17 @@
 import type { Appearance } from '../../config/settings.js';
+import { digitFont } from '../../dockapp/bitmap-font.js';
 import { centered, softlyScaled } from '../../dockapp/effects.js';
-import { type Area, Image } from '../../dockapp/image.js';
-import { type Animations, loadAnimations, type LookUpColor, readFrame } from '../icon/animations.js';
-import { displayColor, figureFont, type Lettering } from '../icon/lettering.js';
-import { drawOverlay } from '../icon/overlay-art.js';
+import { type Area, TILE } from '../../dockapp/geometry.js';
+import { Image } from '../../dockapp/image.js';
+import {
+  fitToWindow,
+  loadAnimations,
+  type LoadedAnimations,
+  type LookUpColor,
+  readFrame,
+} from '../icon/animations.js';
+import { displayColor, drawOverlay, fitOverlay, type OverlayStyle } from '../icon/overlay.js';
 import type { Picture } from '../icon/picture.js';
-import { fitLettering, fitToWindow, TILE } from '../icon/tile.js';
 
 /** Frames are kept at this size, and shrunk from it. */
 const KEPT = { width: 2 * TILE, height: 2 * TILE };
@@ -36,8 +42,8 @@ export class TrayArt {
   readonly #shrunk = new Map<Image, Map<number, Image>>();
 
   private constructor(
-    readonly animations: Animations<Image>,
-    private readonly lettering: Lettering,
+    readonly animations: LoadedAnimations<Image>,
+    private readonly lettering: OverlayStyle,
   ) {
     this.#inked = inkedArea([...new Set(Object.values(animations).flatMap(({ frames }) => frames))]);
   }
@@ -51,7 +57,7 @@ export class TrayArt {
     const animations = await loadAnimations(appearance.animations, load, warn);
     const color = await displayColor(appearance.color, lookUp, warn);
     return new TrayArt(animations, {
-      countFonts: [figureFont()],
+      countFonts: [digitFont()],
       nameFonts: [],
       color,
       location: LOWER_RIGHT,
@@ -72,7 +78,7 @@ export class TrayArt {
 
     const image = new Image(side, side);
     if (frame) image.copy(this.#shrink(frame, side), 0, 0);
-    image.copy(fitLettering(overlay, { width: zoomedSide, height: zoomedSide }), 0, 0);
+    image.copy(fitOverlay(overlay, { width: zoomedSide, height: zoomedSide }), 0, 0);
     return image;
   }
 

@@ -1,11 +1,11 @@
 import type { Log } from '../../common/log.js';
 import { Display } from '../../dockapp/display.js';
 import { centered, hardEdged } from '../../dockapp/effects.js';
+import { sideOf } from '../../dockapp/geometry.js';
 import type { Image } from '../../dockapp/image.js';
 import { TrayWindow } from '../../dockapp/tray-window.js';
-import { Hover } from '../icon/hover.js';
-import { sideOf } from '../icon/tile.js';
-import type { ViewListener } from '../icon/view.js';
+import { Hover } from '../panel/hover.js';
+import type { ViewListener } from '../view.js';
 
 export interface XTrayListener extends ViewListener {
   press(button: number, time: number): void;
