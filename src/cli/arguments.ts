@@ -30,7 +30,7 @@ export const OPTIONS = {
   acknowledge: { help: 'acknowledge the new mail of the running copy' },
   open: { help: 'acknowledge, and open the mail client' },
   snooze: { value: 'TIME', help: 'hold back alerts for a time such as 90m; off ends that' },
-  setup: { help: 'ask a few questions and write a configuration; an ADDRESS may follow' },
+  setup: { help: 'ask a few questions and write a configuration; ADDRESSes may follow' },
   print: { help: 'with --setup: only print a configuration for the local mail' },
   'check-config': { help: 'report every problem in the configuration and exit' },
   demo: { help: 'watch a throw-away mailbox that keeps receiving mail' },
@@ -53,6 +53,7 @@ export interface Arguments {
   options: Partial<Record<OptionName, string>>;
   pathname: string | undefined;
   /** For --setup. */
+  addresses: string[];
   address: string | undefined;
   /** For --snooze; 0 ends one. */
   snoozeMs: number;
@@ -77,14 +78,14 @@ export function usage(): string {
   ].join('\n');
 }
 
-function split(argv: string[]): { options: Arguments['options']; pathnames: string[] } {
+function split(argv: string[]): { options: Arguments['options']; operands: string[] } {
   const options: Arguments['options'] = {};
-  const pathnames: string[] = [];
+  const operands: string[] = [];
   const rest = [...argv];
   for (let word; (word = rest.shift()) !== undefined;) {
     const [, written, attached] = /^--?([^=]+)(?:=([^]*))?$/.exec(word) ?? [];
-    if (word === '--') pathnames.push(...rest.splice(0));
-    else if (written === undefined) pathnames.push(word);
+    if (word === '--') operands.push(...rest.splice(0));
+    else if (written === undefined) operands.push(word);
     else {
       const [name, spec] = SPECS.find(([long, { short }]) => written === long || written === short) ?? [];
       if (!name) {
@@ -96,7 +97,7 @@ function split(argv: string[]): { options: Arguments['options']; pathnames: stri
       if (spec?.value && !options[name]) throw new Error(`--${name} needs a value: ${spec.value}`);
     }
   }
-  return { options, pathnames };
+  return { options, operands };
 }
 
 const LONGEST_SNOOZE_DAYS = 365;
@@ -110,20 +111,25 @@ function parseSnooze(text: string): number {
   return ms;
 }
 
-/** A mistyped address is one too, so that the set-up can ask again. */
-const isAddress = (word: string) => !word.includes('/') && (word.includes('@') || !existsSync(word));
+/** A mistyped address counts as one, so that set-up asks again and does not write a file of that name. */
+function isAddress(word: string, index: number): boolean {
+  if (word.includes('/')) return false;
+  if (word.includes('@')) return true;
+  const endsLikeDomain = /\.(?!plist$|conf$)\p{L}+$/u.test(word);
+  return !existsSync(word) && (index === 0 || endsLikeDomain);
+}
 
 /** Throws, with a line for the user, on bad usage. */
 export function parseArguments(argv: string[]): Arguments {
-  const { options, pathnames } = split(argv);
+  const { options, operands } = split(argv);
   const given = <Name extends OptionName>(...names: Name[]) => names.filter((name) => name in options);
   for (const rivals of [given(...MODES), given(...WORDLESS_MODES, 'json', 'format')]) {
     if (rivals.length > 1)
       throw new Error(`${rivals.map((name) => `--${name}`).join(' and ')} cannot be combined`);
   }
   if ('print' in options && !('setup' in options)) throw new Error('--print goes with --setup');
-  const addressAt = 'setup' in options ? pathnames.findIndex(isAddress) : -1;
-  const [address] = addressAt < 0 ? [] : pathnames.splice(addressAt, 1);
+  const addresses = 'setup' in options ? operands.filter(isAddress) : [];
+  const pathnames = operands.filter((word) => !addresses.includes(word));
   if (pathnames.length > 1) throw new Error(`expected one configuration file, not ${pathnames.length}`);
 
   const [mode] = given('help', 'version', ...MODES);
@@ -133,7 +139,8 @@ export function parseArguments(argv: string[]): Arguments {
     mode: mode ?? (given('json', 'format').length > 0 ? 'watch' : 'dock'),
     options,
     pathname: pathnames[0],
-    address,
+    addresses,
+    address: addresses[0],
     snoozeMs: parseSnooze(options.snooze ?? 'off'),
     format: options.format === undefined ? plainFormat : parseFormat(options.format),
     geometry: options.geometry === undefined ? {} : parseGeometry(options.geometry),

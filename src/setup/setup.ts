@@ -9,6 +9,7 @@ export interface SetupOptions {
   /** The configuration to write or add to, if not the user's own. */
   pathname?: string;
   address?: string;
+  addresses?: string[];
   isPrintOnly: boolean;
   log?: Log;
 }
@@ -27,7 +28,12 @@ async function printConfiguration(log: Log): Promise<number> {
 
 /** Gives the exit status. */
 export async function runSetup(options: SetupOptions): Promise<number> {
-  const { pathname, address, isPrintOnly, log = createLog({ quiet: false, verbose: false }) } = options;
+  const {
+    pathname,
+    addresses: [address] = [options.address],
+    isPrintOnly,
+    log = createLog({ quiet: false, verbose: false }),
+  } = options;
   try {
     if (isPrintOnly && address) throw new Error('--print contacts no server, so it takes no address');
     if (isPrintOnly) return await printConfiguration(log);
