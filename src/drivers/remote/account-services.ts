@@ -1,6 +1,5 @@
 // GNOME Online Accounts and Evolution's registry, on the session bus. Only set-up and the short-lived
 // process of borrow-main.ts load this file, so a running copy never holds the D-Bus library for it.
-import { join } from 'node:path';
 import {
   DBusError,
   Message,
@@ -9,6 +8,7 @@ import {
   sessionBus,
   type Variant,
 } from '@particle/dbus-next';
+import { sessionBusAddress } from '../../common/desktop-session.js';
 import { causeOf } from '../../common/errors.js';
 import type { BorrowAnswer, Lender } from './borrowed-secret.js';
 
@@ -51,8 +51,7 @@ const SERVICES: Record<Lender, Service> = {
 
 /** Connects for the time of `work`. */
 export async function withSessionBus<T>(work: (bus: MessageBus) => Promise<T>): Promise<T> {
-  const { DBUS_SESSION_BUS_ADDRESS: address, XDG_RUNTIME_DIR: runtime } = process.env;
-  const busAddress = address || (runtime && `unix:path=${join(runtime, 'bus')}`);
+  const busAddress = sessionBusAddress();
   if (!busAddress) throw new Error('there is no session bus');
   const bus = sessionBus({ busAddress });
   const broken = new Promise<never>((_, reject) =>

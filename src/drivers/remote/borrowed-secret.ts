@@ -30,7 +30,9 @@ async function ask(lender: Lender, id: string): Promise<BorrowAnswer> {
   const node = existsSync(process.execPath) ? process.execPath : '/proc/self/exe';
   const args = [assetPath('dist', 'borrow.cjs'), lender, id, wasLeftLocked ? 'no-prompt' : 'prompt'];
   const label = `the request to ${LENDER_NAMES[lender]}`;
-  const output = await runProgram(node, args, { label, capture: true, secrets: [] }).catch(
+  // Reading extra certificates slows Node's start severalfold.
+  const env = { NODE_EXTRA_CA_CERTS: undefined };
+  const output = await runProgram(node, args, { label, env, capture: true, secrets: [] }).catch(
     (error: unknown) => {
       // The time runs out while a dialog goes unanswered.
       wasLeftLocked = true;
