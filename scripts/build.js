@@ -46,7 +46,11 @@ await build({
 });
 await build({
   ...COMMON_JS,
-  entryPoints: { main: 'src/cli/main.ts', panel: 'src/views/panel/main.ts' },
+  entryPoints: {
+    main: 'src/cli/main.ts',
+    panel: 'src/views/panel/main.ts',
+    borrow: 'src/drivers/remote/borrow-main.ts',
+  },
   define: { 'import.meta.dirname': '__dirname', 'import.meta.url': '__filename' },
   plugins: [librariesOnDemand],
   minify: true,

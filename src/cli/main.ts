@@ -23,9 +23,9 @@ async function run(args: Arguments, log: Log): Promise<number | undefined> {
   }
   if ('trace' in args.options) trace.print = log.info;
   if (args.mode === 'setup') {
-    const { pathname, address, options } = args;
+    const { pathname, addresses, options } = args;
     const { runSetup } = await import('../setup/setup.js');
-    return runSetup({ pathname, address, isPrintOnly: 'print' in options, log });
+    return runSetup({ pathname, addresses, isPrintOnly: 'print' in options, log });
   }
   const demoMailbox = 'demo' in args.options ? (await import('./demo.js')).startDemo() : undefined;
   const context = { args, log, demoMailbox };
