@@ -8,6 +8,8 @@ export interface SourceDriver {
 
 /** One mailbox as the monitor sees it: it names its unread messages, and gives their headers on request. */
 export interface Source extends Omit<Mailbox, 'read'> {
+  /** Equal for the folders of one account, so that what a round of their checks finds is one alert. */
+  readonly account?: string;
   /** Looks at the mailbox and calls `request.report`, at most once. Never overlaps itself. */
   check(request: CheckRequest): Promise<CheckNotes>;
   /** Present if its Path or Folder holds a wildcard. Gives undefined where that name exists as written. */
@@ -40,6 +42,8 @@ export interface CheckRequest {
 export interface Remembered {
   series: string | undefined;
   mark: number | undefined;
+  /** As last reported. Absent if the monitor needs a report whether or not the mailbox has changed. */
+  validator?: string;
   isFlagless: boolean;
   total: number;
   ids: IdSet;
@@ -74,6 +78,8 @@ export interface Messages {
   series?: string;
   /** Comes back in the next request: the highest number so far. */
   mark?: number;
+  /** Comes back in the next request, also after a restart: equal for as long as the mailbox is unchanged. */
+  validator?: string;
   /** Up to `count` unread messages, the latest delivered first. */
   latest(count: number): number[] | Promise<number[]>;
   /** In the order of `ids`; undefined for one that cannot be read. Throws if the connection is lost. */

@@ -110,6 +110,15 @@ export class Monitor {
     this.#publishSoon();
   }
 
+  /** For when a command that has failed may work now, in the environment of a copy that has joined. */
+  retryFailedCommands(): void {
+    for (const { fault, schedule, settings } of this.#mailboxes) {
+      if (fault === 'command') schedule.request('by hand');
+      else if (this.#services.updateCommands.hasFailed(settings.actions.executeOnUpdate))
+        schedule.request('signal');
+    }
+  }
+
   /** Somebody who can give alerts has come. */
   offerAlerts(): void {
     this.#announcer.soon();

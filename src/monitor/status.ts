@@ -1,3 +1,4 @@
+import type { FaultKind } from '../common/fault.js';
 import type { MailState } from '../config/settings.js';
 import type { Preview } from '../drivers/driver.js';
 import type { CheckNotes } from '../drivers/source.js';
@@ -16,7 +17,13 @@ export interface MailboxStatus {
   state: MailState;
   unread: number | null;
   total: number | null;
+  /** How many of its messages are still new. A message that is new in several mailboxes counts in one of them. */
+  arrived: number;
+  /** How many of its unread messages are counted and listed under another mailbox, which holds them too. */
+  copies: number;
   error: string | null;
+  /** The kind of `error`, if it has one. */
+  fault: FaultKind | null;
   /** Its first check has not ended yet. */
   isPending: boolean;
   /** Its path does not exist. */
@@ -31,8 +38,11 @@ export interface MailboxStatus {
 
 export interface Status {
   state: MailState;
+  /** A message counts once, however many mailboxes hold it. */
   unread: number;
   total: number;
+  /** How many messages are still new. */
+  arrived: number;
   mailboxes: MailboxStatus[];
   /** What is wrong, other than a mailbox's `error`: each a line with its cause and remedy. */
   problems: string[];
@@ -51,7 +61,7 @@ export type MailCommand =
 export type Command =
   | MailCommand
   /** Runs the ExecuteOnClick of this mailbox, or else the general one. */
-  | { name: 'open'; mailbox?: MailboxStatus };
+  | { name: 'open'; mailbox?: MailboxStatus; activationToken?: string };
 
 export const snoozeForAnHour = (): MailCommand => ({ name: 'snooze', until: Date.now() + 3_600_000 });
 
@@ -76,11 +86,12 @@ export function summarize(
   const highest = (['new', 'old'] as const).find((state) =>
     mailboxes.some((mailbox) => mailbox.state === state),
   );
-  const sum = (count: 'unread' | 'total') =>
+  const sum = (count: 'unread' | 'total' | 'arrived' | 'copies') =>
     mailboxes.reduce((all, mailbox) => all + (mailbox[count] ?? 0), 0);
   return {
     state: highest ?? 'empty',
-    unread: sum('unread'),
+    unread: sum('unread') - sum('copies'),
+    arrived: sum('arrived'),
     total: sum('total'),
     mailboxes,
     problems,
@@ -103,8 +114,9 @@ export function mailboxToOpen(status: Status): MailboxStatus | undefined {
   return mostPressing(status) ?? (status.mailboxes.length === 1 ? status.mailboxes[0] : undefined);
 }
 
+/** A mailbox that has not answered yet is no trouble, though its `error` says so. */
 export const hasTrouble = ({ mailboxes, problems }: Status) =>
-  problems.length > 0 || mailboxes.some(({ error }) => error !== null);
+  problems.length > 0 || mailboxes.some(({ error, isPending }) => error !== null && !isPending);
 
 /** Each error once, with the mailboxes that it fails. */
 export function groupByError(mailboxes: MailboxStatus[]): Map<string, MailboxStatus[]> {

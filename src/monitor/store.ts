@@ -29,6 +29,8 @@ export interface StoreOptions {
   configPath: string;
   log: Log;
   problems: Problems;
+  /** Asked before each write. False once another copy has taken over, since what this one knows is then stale. */
+  mayWrite?: () => boolean;
 }
 
 const SAVE_DELAY_MS = 800;
@@ -99,6 +101,7 @@ export class Store {
   flush(): void {
     clearTimeout(this.#timer);
     this.#timer = undefined;
+    if (this.options.mayWrite?.() === false) return;
     for (const [path, { memory, lines }] of this.#unsaved) {
       if (lines !== undefined && this.#append(path, lines)) continue;
       this.#journalBytes.delete(path);

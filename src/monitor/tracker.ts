@@ -1,4 +1,5 @@
 import { causeOf } from '../common/errors.js';
+import { type FaultKind, faultKindOf } from '../common/fault.js';
 import { NumberMap } from '../common/number-map.js';
 import { plainText } from '../common/plain-text.js';
 import type { CheckNotes, CheckRequest, Findings, Messages } from '../drivers/source.js';
@@ -27,6 +28,7 @@ export class Tracker {
   static #latestArrival = 0;
   /** Of the last check. */
   error: string | null = null;
+  fault: FaultKind | null = null;
   /** Of the last check that succeeded. */
   notes: CheckNotes | undefined;
   /** Orders mailboxes by their latest arrival; 0 if there was none in this run. */
@@ -55,7 +57,10 @@ export class Tracker {
       state,
       unread,
       total,
+      arrived: this.memory.arrivals.size,
+      copies: 0,
       error,
+      fault: this.fault,
       isPending: this.isPending,
       isMissing,
       newest,
@@ -91,9 +96,10 @@ export class Tracker {
         timer = setTimeout(giveUp, LIMITS.checkSeconds * 1000);
         checking.then(resolve, reject);
       });
-      this.error = null;
+      this.error = this.fault = null;
     } catch (error) {
       this.error = plainText(causeOf(error));
+      this.fault = faultKindOf(error) ?? null;
     }
     clearTimeout(timer);
   }

@@ -29,6 +29,10 @@ export class UpdateCommands {
       }));
   }
 
+  hasFailed(command: string | undefined): boolean {
+    return command !== undefined && this.#states.get(command)?.failure !== undefined;
+  }
+
   /** Drops what is known of commands that the configuration no longer has. */
   keepOnly(commands: (string | undefined)[]): void {
     for (const command of this.#states.keys()) if (!commands.includes(command)) this.#states.delete(command);
