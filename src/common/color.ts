@@ -1,6 +1,7 @@
 /** 0xRRGGBB, or a name that only the X server can resolve. */
 export type Color = number | string;
 
+/** Follows "expected" in an error message. */
 export const COLOR_FORMS = 'a colour: a name, #RRGGBB, rgb:R/G/B or rgbi:R/G/B';
 
 const pack = (channels: number[]) => channels.reduce((rgb, channel) => (rgb << 8) | channel, 0);

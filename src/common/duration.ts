@@ -7,7 +7,7 @@ const UNITS: [RegExp, number][] = [
 ];
 const PART = /(\d{1,15}(?:\.\d{1,15})?) *([a-z]+) */gy;
 
-/** The milliseconds in "90s", "5 min", "1.5h" or "1h30m". Undefined for all else, a bare number included. */
+/** The milliseconds in "90s", "5 min", "1.5h" or "1h30m". Undefined for anything else, a bare number included. */
 export function parseDuration(text: string): number | undefined {
   const written = text.trim().toLowerCase();
   let length = 0;

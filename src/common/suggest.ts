@@ -1,4 +1,5 @@
-/** Two letters the wrong way round are one edit. */
+// Finds the name that the user probably meant by a mistyped one.
+/** The Damerau-Levenshtein distance: inserting, deleting, replacing or swapping adjacent letters is one edit each. */
 function editDistance(a: string, b: string): number {
   let earlier: number[] = [];
   let row = Array.from({ length: b.length + 1 }, (_, column) => column);
@@ -14,7 +15,7 @@ function editDistance(a: string, b: string): number {
   return row[b.length] ?? 0;
 }
 
-/** Stricter than `didYouMean`, for where the typed name may well be right: "list-2" is no slip of "list-1". */
+/** Whether `typed` is a typo of `name`. Stricter than `didYouMean`: "list-2" is a name of its own, not a typo of "list-1". */
 export function isSlipOf(typed: string, name: string): boolean {
   const [a = '', b = ''] = [typed, name].map((each) => each.normalize().trim().toLowerCase());
   if (a === b) return true;

@@ -1,3 +1,4 @@
+// Fonts that are cut from a picture, and the two such fonts that are built in.
 import { imageFromArt, tinted } from './effects.js';
 import { Image } from './image.js';
 import type { Glyph } from './typeset.js';
@@ -12,7 +13,7 @@ export interface FontLayout {
 
 const ASCII = String.fromCharCode(...Array.from({ length: 95 }, (_, index) => 32 + index));
 
-/** Cuts a picture into a font. A letter that it lacks is drawn from the other case, or without its accent. */
+/** Cuts a picture into a font. A letter that the picture lacks is drawn as a capital, or without its accent. */
 export function cutFont(sheet: Image, { width, height, characters = ASCII }: FontLayout) {
   const columns = Math.floor(sheet.width / width);
   if (!(width > 0 && height > 0 && columns > 0)) throw new RangeError("a font's cells must fit in its image");

@@ -1,4 +1,5 @@
-// x11 would connect by itself, but it sends the first cookie of any kind, and tries TCP where a local socket is missing.
+// Opens the socket to an X server and authenticates with the user's cookie from .Xauthority.
+// The x11 package could do both, but it sends the first cookie of any kind, and tries TCP if a local socket is missing.
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
@@ -8,7 +9,7 @@ import { join } from 'node:path';
 import type { Setup, X11 } from 'x11';
 import { causeOf, failure, isMissing } from '../common/errors.js';
 
-// `import` would run every getter of the package to list its exports, and load a whole X server with them.
+/** Loaded with `require`, because `import` would run all the package's getters, and one of them loads a whole X server. */
 export const x11 = createRequire(import.meta.url)('x11') as X11;
 
 const CONNECT_SECONDS = 20;
@@ -25,7 +26,7 @@ interface Cookie {
   data: string;
 }
 
-/** An entry that is cut short ends the list. */
+/** Parses an .Xauthority file. A truncated entry ends the list. */
 function* cookiesIn(file: Buffer): Generator<Cookie> {
   let at = 0;
   const number = () => ((at += 2) <= file.length ? file.readUInt16BE(at - 2) : 0);
@@ -38,8 +39,8 @@ function* cookiesIn(file: Buffer): Generator<Cookie> {
   }
 }
 
-/** `peer` is the server's address, if it is reached by TCP. */
-function isFor({ family, address }: Cookie, peer: string | undefined): boolean {
+/** Whether the cookie is for the server's host. `peer` is that host's IP address, or undefined for a local socket. */
+function isForHost({ family, address }: Cookie, peer: string | undefined): boolean {
   if (family === FAMILY.any) return true;
   if (family === FAMILY.local) return (!peer || LOOPBACK.includes(peer)) && address.toString() === hostname();
   if (family === FAMILY.ipv4) return address.join('.') === peer;
@@ -53,11 +54,12 @@ async function findCookie(path: string, display: string, peer: string | undefine
     throw failure(`cannot read ${path}`, error);
   });
   return [...cookiesIn(file)].find(
-    (cookie) => cookie.name === MIT_COOKIE && ['', display].includes(cookie.display) && isFor(cookie, peer),
+    (cookie) =>
+      cookie.name === MIT_COOKIE && ['', display].includes(cookie.display) && isForHost(cookie, peer),
   );
 }
 
-function dial(name: string): Socket {
+function openSocket(name: string): Socket {
   const { protocol, host, displayNum } = x11.parseDisplay(name);
   // XQuartz names its display by the socket's path.
   if (name.startsWith('/')) return createConnection(name);
@@ -66,7 +68,7 @@ function dial(name: string): Socket {
   return createConnection(FIRST_PORT + Number(displayNum), host.replace(/^\[|\]$/g, ''));
 }
 
-async function greet(name: string, stream: Socket): Promise<Setup> {
+async function handshake(name: string, stream: Socket): Promise<Setup> {
   await once(stream, 'connect');
   const path = process.env.XAUTHORITY || join(homedir(), '.Xauthority');
   const cookie = await findCookie(path, x11.parseDisplay(name).displayNum, stream.remoteAddress);
@@ -83,15 +85,15 @@ async function greet(name: string, stream: Socket): Promise<Setup> {
   });
 }
 
-export function connect(name: string): Promise<Setup> {
-  const stream = dial(name);
+export function connectToDisplay(name: string): Promise<Setup> {
+  const stream = openSocket(name);
   return new Promise<Setup>((resolve, reject) => {
     stream.on('error', reject);
     setTimeout(
       () => reject(new Error(`no reply within ${CONNECT_SECONDS} s`)),
       CONNECT_SECONDS * 1000,
     ).unref();
-    greet(name, stream).then(resolve, reject);
+    handshake(name, stream).then(resolve, reject);
   }).catch((error: unknown) => {
     stream.destroy();
     throw error;

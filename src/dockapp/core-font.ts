@@ -1,27 +1,28 @@
+// Core fonts are the X server's own bitmap fonts, named like "-misc-fixed-*". They need no library on our side.
 import type { TextExtents } from 'x11';
-import { ask, type Display } from './display.js';
+import { awaitReply, type Display } from './display.js';
 import { Image, opaque } from './image.js';
+import { Z_PIXMAP } from './pixel-format.js';
 import type { Font, Glyph } from './typeset.js';
 
-const Z_PIXMAP = 2;
 const ALL_PLANES = 0xffffffff;
 const LARGEST_SIDE = 128;
 /** Room for italics and combining marks, which reach outside their advance. */
 const OVERHANG = 2;
 const MOST_CACHED_GLYPHS = 1000;
-/** No font has this, so it shows how the font draws what it lacks. */
+/** No font has this character, so drawing it yields the font's placeholder for missing characters. */
 const NO_CHARACTER = '\uffff';
 
 const looksAlike = (a: Glyph, b: Glyph) =>
   a.advance === b.advance && a.image.pixels.every((pixel, index) => pixel === b.image.pixels[index]);
 
 /**
- * One of the X server's fonts, opened on first use. Glyphs are drawn there and fetched one
- * by one: asking which characters a Unicode font has would cost megabytes.
+ * Opens its font on first use. The server draws each glyph that is needed, and we fetch the pixels. A glyph that
+ * looks like the placeholder counts as missing, because QueryFont's list for a Unicode font would take megabytes.
  */
 export class CoreFont implements Font {
   #opening: Promise<{ id: number; gc: number } | undefined> | undefined;
-  #missing: Promise<Glyph> | undefined;
+  #placeholder: Promise<Glyph> | undefined;
   readonly #glyphs = new Map<string, Promise<Glyph | undefined>>();
 
   constructor(
@@ -51,7 +52,7 @@ export class CoreFont implements Font {
     return (this.#opening ??= (async () => {
       const id = x.AllocID();
       try {
-        await ask((reply) => x.OpenFont(id, this.name, reply));
+        await awaitReply((reply) => x.OpenFont(id, this.name, reply));
       } catch {
         x.ReleaseID(id);
         return undefined;
@@ -66,15 +67,15 @@ export class CoreFont implements Font {
     const font = await this.#open();
     // Core fonts end at U+FFFF.
     if (!font || character.length > 1) return undefined;
-    this.#missing ??= this.#draw(font, NO_CHARACTER);
-    const [glyph, missing] = await Promise.all([this.#draw(font, character), this.#missing]);
-    return character !== ' ' && looksAlike(glyph, missing) ? undefined : glyph;
+    this.#placeholder ??= this.#draw(font, NO_CHARACTER);
+    const [glyph, placeholder] = await Promise.all([this.#draw(font, character), this.#placeholder]);
+    return character !== ' ' && looksAlike(glyph, placeholder) ? undefined : glyph;
   }
 
   async #draw(font: { id: number; gc: number }, character: string): Promise<Glyph> {
     const { display } = this;
     const { x } = display;
-    const extents = await ask<TextExtents>((reply) => x.QueryTextExtents(font.id, character, reply));
+    const extents = await awaitReply<TextExtents>((reply) => x.QueryTextExtents(font.id, character, reply));
     const side = (length: number) => Math.max(1, Math.min(length, LARGEST_SIDE));
     const image = new Image(
       side(extents.overallWidth + 2 * OVERHANG),
@@ -85,7 +86,7 @@ export class CoreFont implements Font {
     const pixmap = display.createPixmap(width, height);
     x.PolyFillRectangle(pixmap, display.gc, [0, 0, width, height]);
     x.PolyText16(pixmap, font.gc, OVERHANG, extents.fontAscent, [character]);
-    const fetching = ask<{ data: Buffer }>((reply) =>
+    const fetching = awaitReply<{ data: Buffer }>((reply) =>
       x.GetImage(Z_PIXMAP, pixmap, 0, 0, width, height, ALL_PLANES, reply),
     );
     display.freePixmap(pixmap);
@@ -112,7 +113,7 @@ const FALLBACK_FONTS = [
   'fixed',
 ];
 
-/** Between them, these have every script that a usual X server can draw. */
+/** Fallback fonts that together cover every script that a usual X server can draw. */
 export function unicodeFonts(display: Display): Font[] {
   return FALLBACK_FONTS.map((name) => new CoreFont(display, name));
 }

@@ -1,15 +1,16 @@
 import type { Callback, Client, Screen, Setup, Shape, XEvent } from 'x11';
 import { failure } from '../common/errors.js';
-import { connect } from './connect.js';
-import type { Area } from './geometry.js';
+import { connectToDisplay } from './connect.js';
+import type { Area, Size } from './geometry.js';
 import { PixelFormat } from './pixel-format.js';
 
-/** As a window's background: that of its parent. */
+/** A `backgroundPixmap` that makes a window show its parent's background. */
 export const PARENT_RELATIVE = 1;
-const MOST_NUMBERS = 1024;
+/** How much of a property is read unless the caller asks for more, in words of 32 bits. */
+const PROPERTY_WORDS = 1024;
 
-/** Makes a promise of one X request. */
-export function ask<T>(request: (callback: Callback<T>) => void): Promise<T> {
+/** Sends one X request, and resolves with the server's reply. */
+export function awaitReply<T>(request: (callback: Callback<T>) => void): Promise<T> {
   return new Promise((resolve, reject) => {
     request((error, result) => {
       if (error) reject(error);
@@ -23,13 +24,13 @@ export function ask<T>(request: (callback: Callback<T>) => void): Promise<T> {
 export class Display {
   readonly x: Client;
   readonly format: PixelFormat;
-  /** For drawing on pixmaps of the screen's depth. */
+  /** The graphics context for pixmaps of the screen's depth. */
   readonly gc: number;
-  /** For drawing on masks. */
+  /** The graphics context for masks, which have one bit per pixel. */
   readonly maskGc: number;
   /** Called when the server goes away. */
   onLost: (() => void) | undefined;
-  /** Called when the server refuses a request whose answer nobody awaits. */
+  /** Called when the server refuses a request whose reply nobody awaits. */
   onRefusal: ((message: string) => void) | undefined;
   readonly #listeners = new Map<number, (event: XEvent) => void>();
   readonly #colors = new Map<string, number>();
@@ -42,7 +43,7 @@ export class Display {
     readonly shape: Shape,
   ) {
     const x = (this.x = setup.client);
-    // x11 shares one table of atoms among all its clients, though each server has its own.
+    // The x11 package shares one atom cache among its connections, but each server numbers its atoms differently.
     x.atoms = {};
     this.format = new PixelFormat(setup, screen);
     x.CreateGC((this.gc = x.AllocID()), screen.root, { graphicsExposures: 0 });
@@ -62,10 +63,10 @@ export class Display {
     if (!name) throw new Error('cannot open a display: DISPLAY is not set');
     let setup: Setup | undefined;
     try {
-      const { client, screen: screens } = (setup = await connect(name));
+      const { client, screen: screens } = (setup = await connectToDisplay(name));
       const screen = screens[Number(client.screenNum)];
       if (!screen) throw new Error('it has no such screen');
-      const shape = await ask<Shape>((reply) => client.require('shape', reply)).catch(() => {
+      const shape = await awaitReply<Shape>((reply) => client.require('shape', reply)).catch(() => {
         throw new Error('it lacks the SHAPE extension');
       });
       return new Display(name, setup, screen, shape);
@@ -83,42 +84,48 @@ export class Display {
     this.#listeners.set(window, listener);
   }
 
-  forget(window: number): void {
+  stopListening(window: number): void {
     this.#listeners.delete(window);
   }
 
   atom(name: string): Promise<number> {
-    return ask((reply) => this.x.InternAtom(false, name, reply));
+    return awaitReply((reply) => this.x.InternAtom(false, name, reply));
   }
 
-  /** Numbers are stored in 32 bits each. */
+  /** Stores a Buffer as bytes, and an array as 32-bit numbers. */
   async setProperty(window: number, name: string, type: string, data: Buffer | number[]): Promise<void> {
     const atoms = await Promise.all([this.atom(name), this.atom(type)]);
     this.x.ChangeProperty(0, window, ...atoms, Array.isArray(data) ? 32 : 8, data);
   }
 
-  /** A property that holds 32-bit numbers; none if it is not set. */
-  async numbers(window: number, name: string): Promise<number[]> {
+  /** The property's bytes, which are none if it is not set. */
+  async getProperty(window: number, name: string, mostWords = PROPERTY_WORDS): Promise<Buffer> {
     const atom = await this.atom(name);
-    const { data } = await ask<{ data: Buffer }>((reply) =>
-      this.x.GetProperty(0, window, atom, 0, 0, MOST_NUMBERS, reply),
+    const { data } = await awaitReply<{ data: Buffer }>((reply) =>
+      this.x.GetProperty(0, window, atom, 0, 0, mostWords, reply),
     );
+    return data;
+  }
+
+  /** Reads a property that holds 32-bit numbers. */
+  async getNumbers(window: number, name: string): Promise<number[]> {
+    const data = await this.getProperty(window, name);
     return Array.from({ length: data.length >> 2 }, (_, index) => data.readUInt32LE(index * 4));
   }
 
   /** Where on the screen a window of this size is. */
-  async locate(window: number, { width, height }: { width: number; height: number }): Promise<Area> {
-    const { destX, destY } = await ask<{ destX: number; destY: number }>((reply) =>
+  async locate(window: number, { width, height }: Size): Promise<Area> {
+    const { destX, destY } = await awaitReply<{ destX: number; destY: number }>((reply) =>
       this.x.TranslateCoordinates(window, this.screen.root, 0, 0, reply),
     );
     return { x: destX, y: destY, width, height };
   }
 
-  /** A colour name as 0xRRGGBB. */
+  /** Asks the server for a named colour, as 0xRRGGBB. */
   async lookUpColor(name: string): Promise<number> {
     let rgb = this.#colors.get(name);
     if (rgb !== undefined) return rgb;
-    const found = await ask<{ exactRed: number; exactGreen: number; exactBlue: number }>((reply) =>
+    const found = await awaitReply<{ exactRed: number; exactGreen: number; exactBlue: number }>((reply) =>
       this.x.LookupColor(this.screen.default_colormap, name, reply),
     ).catch(() => {
       throw new Error(`the X server knows no colour "${name}"`);
@@ -152,13 +159,13 @@ export class Display {
     this.x.ReleaseID(pixmap);
   }
 
-  /** The server repaints a window from its background by itself, so nothing here handles exposure. */
+  /** The server repaints a window from its background by itself, so the toolkit needs no Expose handler. */
   setBackground(window: number, pixmap: number): void {
     this.x.ChangeWindowAttributes(window, { backgroundPixmap: pixmap });
     this.x.ClearArea(window, 0, 0, 0, 0, 0);
   }
 
-  /** Sends what is queued now, which spares the event loop a second turn. */
+  /** Sends the queued requests at once, so that the event loop need not wake again to send them. */
   flush(): void {
     this.x.pack_stream.flush();
   }

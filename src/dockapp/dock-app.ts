@@ -1,15 +1,16 @@
+// The published, simple way to write a dockapp. WMMail's own icon uses DockWindow and Layer directly.
 import { Display } from './display.js';
 import { DockWindow, type WindowEvent } from './dock-window.js';
-import { type Area, clip, contains, parseGeometry, wholeOf } from './geometry.js';
+import { type Area, clip, contains, parseGeometry, TILE, wholeOf } from './geometry.js';
 import { Image } from './image.js';
 import { nameKey } from './input.js';
 import { type Layer, Sprite } from './layer.js';
 import { parseXpm, readXpm, renderXpm } from './xpm.js';
 
 export interface DockAppOptions {
-  /** What the window manager knows the program by. */
+  /** The window's title, and its class in WM_CLASS. */
   name: string;
-  /** 64 by default; a size in -geometry overrules them. */
+  /** Width and height are 64 by default. A size in -geometry overrides both. */
   width?: number;
   height?: number;
   /** Searched for -display, -geometry and -s; the rest is ignored. By default the program's arguments. */
@@ -21,7 +22,7 @@ export interface ButtonEvent {
   button: number;
   x: number;
   y: number;
-  /** The first region that holds the point. */
+  /** The first region from `addRegion` that holds the point. */
   region: string | undefined;
 }
 
@@ -56,8 +57,8 @@ export class DockApp {
 
   static async open({
     name,
-    width = 64,
-    height = 64,
+    width = TILE,
+    height = TILE,
     args = process.argv.slice(2),
   }: DockAppOptions): Promise<DockApp> {
     const valueOf = (option: string) =>
@@ -96,7 +97,7 @@ export class DockApp {
     const visible = clip(area, this.canvas);
     if (!this.#display.isOpen || visible.width === 0) return;
     this.#sprite.update(this.canvas, visible);
-    this.#layer.paint(this.#sprite);
+    this.#layer.paintSprite(this.#sprite);
     this.#layer.show();
   }
 

@@ -1,15 +1,16 @@
+// A dockapp has two windows: the leader (its main window) and the icon window. A dock shows the icon window on a
+// tile, and a window manager without a dock shows the leader. The window manager chooses, so we draw in both.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { XEvent } from 'x11';
 import { x11 } from './connect.js';
 import { type Display, PARENT_RELATIVE } from './display.js';
-import { plainTile } from './effects.js';
 import type { Area, Geometry } from './geometry.js';
-import { type Identity, setHints, setIconImage } from './hints.js';
-import type { Image } from './image.js';
+import { setHints, setIconImage, type WindowIdentity } from './hints.js';
+import { Image, opaque } from './image.js';
 import { type PointerEvent, toPointerEvent } from './input.js';
 import { Layer, SHAPE_BOUNDING, SHAPE_SET, Sprite } from './layer.js';
 
-export interface DockWindowOptions extends Identity {
+export interface DockWindowOptions extends WindowIdentity {
   width: number;
   height: number;
   position?: Geometry['position'];
@@ -19,42 +20,40 @@ export type WindowEvent =
   | PointerEvent
   | { type: 'keypress'; keycode: number; isShifted: boolean }
   | { type: 'destroy' }
-  /** The window manager has no dock, and shows an ordinary window though none was asked for. */
+  /** The window manager has no dock, so it shows the leader, although `isSwallowed` was not set. */
   | { type: 'undocked' };
 
 const SHAPE_INPUT = 2;
-const SHIFT = 1;
+const SHIFT_MASK = 1;
+/** How long a dock gets to take the icon window, once the leader has been reparented. */
 const DOCKING_MS = 2000;
-/** The share of each side that is left to the window manager, for dragging and for its menu. */
+/** This share of each side takes no clicks, so that the user can drag the tile and open its menu there. */
 const EDGE = 1 / 16;
 
-const PARKING = -100;
-/** Fluxbox does not say when it has laid out its slit. */
-const LAYOUT_MS = 300;
+/** When Fluxbox takes a dockapp into its slit (its dock), it hides the leader by moving it to this x and y. */
+const FLUXBOX_OFFSCREEN = -100;
+/** Fluxbox sends no event once it has laid out its slit, so we wait this long. */
+const FLUXBOX_LAYOUT_MS = 300;
 
-/** Fluxbox hides the leader of a dockapp that it takes at (-100, -100). */
-const isParking = ({ name, x, y }: XEvent) => name === 'ConfigureNotify' && x === PARKING && y === PARKING;
+const isHiddenByFluxbox = ({ name, x, y }: XEvent) =>
+  name === 'ConfigureNotify' && x === FLUXBOX_OFFSCREEN && y === FLUXBOX_OFFSCREEN;
 
-async function settleInSlit(
-  display: Display,
-  { leader, icon }: { leader: number; icon: number },
-  size: { width: number; height: number },
-): Promise<void> {
-  const { width, height } = size;
-  // A large leader would peep out.
-  display.x.ConfigureWindow(leader, { x: PARKING - width, y: PARKING - height });
-
-  // By default the toolbar lies over the foot of the slit. Blank rows below the picture lift it clear.
-  display.x.ConfigureWindow(icon, { height });
-  await sleep(LAYOUT_MS, undefined, { ref: false });
-  if (!display.isOpen) return;
-  const { y } = await display.locate(icon, size);
-  const [, top = 0, , room = Infinity] = await display.numbers(display.screen.root, '_NET_WORKAREA');
-  const covered = y + height - (top + room);
-  if (covered > 0 && covered < height) display.x.ConfigureWindow(icon, { height: height + covered });
+/** A shaded tile with a bevel. It is the leader's background, since only a dock supplies a tile. */
+function plainTile(width: number, height: number): Image {
+  const image = new Image(width, height);
+  for (let index = 0; index < image.pixels.length; index++) {
+    const along = ((index % width) + Math.floor(index / width)) / (width + height);
+    const grey = Math.round(0xa8 - along * 0x54);
+    image.pixels[index] = opaque(grey * 0x010101 + 0x10);
+  }
+  const [light, dark] = [0xdcdcea, 0x000000];
+  image.fill(light, { x: 0, y: 0, width, height: 1 });
+  image.fill(light, { x: 0, y: 0, width: 1, height });
+  image.fill(dark, { x: 0, y: height - 1, width, height: 1 });
+  image.fill(dark, { x: width - 1, y: 0, width: 1, height });
+  return image;
 }
 
-/** The two windows of a dockapp. Which is shown is the window manager's choice, so both are drawn in. */
 export class DockWindow {
   onEvent: ((event: WindowEvent) => void) | undefined;
   readonly width: number;
@@ -64,7 +63,7 @@ export class DockWindow {
   readonly #origin: { x: number; y: number };
   #underPointer: number;
   #deleteAtom = 0;
-  #hasBeenTaken = false;
+  #hasBeenReparented = false;
   #undockedTimer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -102,7 +101,7 @@ export class DockWindow {
     return new Layer(this.display, [this.#leader, this.#icon], this.width, this.height);
   }
 
-  /** Hands the windows to the window manager, with an image that stands for the program. */
+  /** Hands the windows to the window manager. `iconImage` becomes _NET_WM_ICON. */
   async map(iconImage?: Image): Promise<void> {
     const { display, options, width, height } = this;
     const area = { ...this.#origin, width, height };
@@ -118,24 +117,39 @@ export class DockWindow {
     display.x.MapWindow(this.#leader);
   }
 
-  /** Where on the screen the window is that the pointer last entered. */
+  /** The screen area of the leader or the icon window, whichever the pointer entered last. */
   locate(): Promise<Area> {
     return this.display.locate(this.#underPointer, this);
   }
 
   #receive(event: XEvent): void {
-    if (event.wid === this.#leader && isParking(event)) {
-      // It fails only if the window has gone meanwhile.
-      settleInSlit(this.display, { leader: this.#leader, icon: this.#icon }, this).catch(() => undefined);
+    if (event.wid === this.#leader && isHiddenByFluxbox(event)) {
+      // This fails only if the window has been destroyed meanwhile.
+      this.#adjustToFluxbox().catch(() => undefined);
     }
     if (event.wid === this.#leader && event.name === 'ConfigureNotify') this.#trimLeader(event);
-    if (event.name === 'ReparentNotify') this.#noticeWhoTakes(event.wid);
+    if (event.name === 'ReparentNotify') this.#detectDock(event.wid);
     const translated = this.#translate(event);
     if (translated?.type === 'enter') this.#underPointer = event.wid;
     if (translated) this.onEvent?.(translated);
   }
 
-  /** i3 has a least width for floating windows, which it would fill with a second tile. */
+  async #adjustToFluxbox(): Promise<void> {
+    const { display, width, height } = this;
+    // A leader of more than 100 pixels would still reach onto the screen.
+    display.x.ConfigureWindow(this.#leader, { x: FLUXBOX_OFFSCREEN - width, y: FLUXBOX_OFFSCREEN - height });
+
+    // By default the toolbar covers the bottom of the slit. A taller icon window lifts the picture above the toolbar.
+    display.x.ConfigureWindow(this.#icon, { height });
+    await sleep(FLUXBOX_LAYOUT_MS, undefined, { ref: false });
+    if (!display.isOpen) return;
+    const { y } = await display.locate(this.#icon, this);
+    const [, top = 0, , room = Infinity] = await display.getNumbers(display.screen.root, '_NET_WORKAREA');
+    const covered = y + height - (top + room);
+    if (covered > 0 && covered < height) display.x.ConfigureWindow(this.#icon, { height: height + covered });
+  }
+
+  /** i3 enlarges a small floating window, and the background would repeat. This cuts the leader back to one tile. */
   #trimLeader({ width, height }: XEvent): void {
     if (width <= this.width && height <= this.height) return;
     this.display.shape.Rectangles(SHAPE_SET, SHAPE_BOUNDING, this.#leader, 0, 0, [
@@ -143,17 +157,17 @@ export class DockWindow {
     ]);
   }
 
-  /** A dock takes the icon window, perhaps after the leader; other window managers take the leader alone. */
-  #noticeWhoTakes(window: number): void {
+  /** A dock reparents the icon window, perhaps after the leader. Other window managers reparent only the leader. */
+  #detectDock(window: number): void {
     if (window === this.#icon) clearTimeout(this.#undockedTimer);
-    else if (!this.#hasBeenTaken && !this.options.isSwallowed)
+    else if (!this.#hasBeenReparented && !this.options.isSwallowed)
       this.#undockedTimer = setTimeout(() => this.onEvent?.({ type: 'undocked' }), DOCKING_MS).unref();
-    this.#hasBeenTaken = true;
+    this.#hasBeenReparented = true;
   }
 
   #translate(event: XEvent): WindowEvent | undefined {
     const { name, keycode, buttons, data } = event;
-    if (name === 'KeyPress') return { type: 'keypress', keycode, isShifted: (buttons & SHIFT) !== 0 };
+    if (name === 'KeyPress') return { type: 'keypress', keycode, isShifted: (buttons & SHIFT_MASK) !== 0 };
     const isClosed = name === 'DestroyNotify' || (name === 'ClientMessage' && data?.[0] === this.#deleteAtom);
     return isClosed ? { type: 'destroy' } : toPointerEvent(event);
   }

@@ -1,6 +1,7 @@
+// Makes images from other images: tinted, outlined, scaled or centred. No function changes its source.
 import { Image, isRowBlank, opaque } from './image.js';
 
-/** Draws rows of characters; those that `palette` lacks are transparent. */
+/** Turns ASCII art into an image, one pixel per character. A character that `palette` lacks is transparent. */
 export function imageFromArt(rows: string[], palette: Partial<Record<string, number>>): Image {
   const image = new Image(Math.max(...rows.map((row) => row.length)), rows.length);
   rows.forEach((row, y) => {
@@ -18,7 +19,7 @@ export function tinted(source: Image, color: number): Image {
   return image;
 }
 
-/** One pixel larger all round. */
+/** Draws an outline of one pixel around the opaque parts. The result is one pixel larger on each side. */
 export function outlined(source: Image, color: number): Image {
   const image = new Image(source.width + 2, source.height + 2);
   const rim = opaque(color);
@@ -32,6 +33,7 @@ export function outlined(source: Image, color: number): Image {
   return image;
 }
 
+/** The mean colour of a rectangle with fractional edges. Its alpha is the share of the rectangle that is opaque. */
 function meanOf({ pixels, width }: Image, left: number, top: number, right: number, bottom: number): number {
   let red = 0,
     green = 0,
@@ -60,8 +62,8 @@ function meanOf({ pixels, width }: Image, left: number, top: number, right: numb
 }
 
 /**
- * Each new pixel is the mean of what it covers: crisp at whole factors, smooth at others.
- * Its top byte says how much of it is covered, for those who can blend.
+ * Scales with a box filter, which is crisp at whole factors and smooth at others. Unlike other images, the
+ * result has partial alpha in each pixel's top byte. X cannot blend, so pass it through `hardEdged` for a window.
  */
 export function softlyScaled(source: Image, factor: number): Image {
   if (factor === 1) return source;
@@ -92,12 +94,12 @@ export function scaled(source: Image, factor: number): Image {
   return factor === 1 ? source : hardEdged(softlyScaled(source, factor));
 }
 
-/** Twice the size, with stairs turned into slopes (the Scale2x rule). For art of few colours, such as lettering. */
+/** Twice the size, with diagonal edges smoothed by the Scale2x rule. It suits art of few colours, such as text. */
 export function doubled(source: Image): Image {
   const { width, height, pixels } = source;
   const image = new Image(2 * width, 2 * height);
   for (let y = 0; y < height; y++) {
-    // With nothing to either side, a pixel is on no edge.
+    // In a blank row each pixel's left and right neighbours are equal, so the rule leaves the row blank.
     if (isRowBlank(source, y)) continue;
     for (let x = 0, index = y * width; x < width; x++, index++) {
       const pixel = pixels[index] ?? 0;
@@ -120,26 +122,5 @@ export function centered(source: Image, width: number, height: number): Image {
   if (source.width === width && source.height === height) return source;
   const image = new Image(width, height);
   image.copy(source, (width - source.width) >> 1, (height - source.height) >> 1);
-  return image;
-}
-
-/** Light along the top and left, dark along the bottom and right. */
-function addBevel(image: Image, light: number, dark: number): void {
-  const { width, height } = image;
-  image.fill(light, { x: 0, y: 0, width, height: 1 });
-  image.fill(light, { x: 0, y: 0, width: 1, height });
-  image.fill(dark, { x: 0, y: height - 1, width, height: 1 });
-  image.fill(dark, { x: width - 1, y: 0, width: 1, height });
-}
-
-/** A tile of our own, for where no window manager supplies one. */
-export function plainTile(width: number, height: number): Image {
-  const image = new Image(width, height);
-  for (let index = 0; index < image.pixels.length; index++) {
-    const along = ((index % width) + Math.floor(index / width)) / (width + height);
-    const grey = Math.round(0xa8 - along * 0x54);
-    image.pixels[index] = opaque(grey * 0x010101 + 0x10);
-  }
-  addBevel(image, 0xdcdcea, 0x000000);
   return image;
 }

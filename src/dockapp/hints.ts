@@ -1,27 +1,29 @@
+// The window properties (ICCCM and EWMH hints) that we set for the window manager, and the tile size that it sets for us.
 import type { Display } from './display.js';
 import type { Area } from './geometry.js';
 import type { Image } from './image.js';
 
-export interface Identity {
-  /** The class of WM_CLASS; in lower case, its instance. */
+export interface WindowIdentity {
+  /** The class in WM_CLASS. The same name in lower case is the instance. */
   name: string;
-  /** What the Dock runs at the next login, from another directory: every path in it must be absolute. */
+  /** WM_COMMAND. The Dock runs it at the next login from another directory, so its paths must be absolute. */
   command: string[];
-  /** Show an ordinary window too. */
+  /** Map the leader as an ordinary window (the -s option), so that another program can swallow it. */
   isSwallowed: boolean;
-  /** It never takes the keyboard; as an ordinary window it is bare, on all workspaces and in no task bar. */
+  /** Never take the keyboard focus. An ordinary window also has no frame, is on all workspaces and is in no task bar. */
   isUnobtrusive: boolean;
 }
 
-export interface Hints extends Identity {
+interface Hints extends WindowIdentity {
   leader: number;
   icon: number;
   area: Area;
+  /** The user chose the position, with -geometry. */
   isPlaced: boolean;
 }
 
 const WM_HINT = { input: 1, state: 2, iconWindow: 8, iconPosition: 16, group: 64 };
-const SIZE_HINT = { userPosition: 1, userSize: 2, leastSize: 16, mostSize: 32 };
+const SIZE_HINT = { userPosition: 1, userSize: 2, minSize: 16, maxSize: 32 };
 const WITHDRAWN = 0;
 const NORMAL = 1;
 const NO_DECORATIONS = [2, 0, 0, 0, 0];
@@ -30,8 +32,8 @@ const UNOBTRUSIVE_STATES = ['STICKY', 'SKIP_TASKBAR', 'SKIP_PAGER'];
 
 const strings = (...texts: string[]) => Buffer.from(texts.map((text) => `${text}\0`).join(''));
 
-/** WM_NORMAL_HINTS for a window of this size and, with `flags`, of no other or in this place. */
-export function sizeHints({ x, y, width, height }: Area, flags = SIZE_HINT.leastSize): number[] {
+/** WM_NORMAL_HINTS with this position, and this size as the current, minimum and maximum. `flags` says which apply. */
+export function sizeHints({ x, y, width, height }: Area, flags = SIZE_HINT.minSize): number[] {
   return [flags, x, y, width, height, width, height, width, height, ...new Array<number>(9).fill(0)];
 }
 
@@ -49,12 +51,12 @@ async function setUnobtrusive(display: Display, window: number): Promise<void> {
     display.setProperty(window, '_MOTIF_WM_HINTS', '_MOTIF_WM_HINTS', NO_DECORATIONS),
     display.setProperty(window, '_NET_WM_STATE', 'ATOM', states),
     display.setProperty(window, '_NET_WM_DESKTOP', 'CARDINAL', [ALL_WORKSPACES]),
-    // No action of the user's has opened it, so it is not to be activated.
+    // A user time of 0 asks the window manager not to focus the window when it appears.
     display.setProperty(window, '_NET_WM_USER_TIME', 'CARDINAL', [0]),
   ]);
 }
 
-/** A withdrawn leader with an icon window is what window managers with a dock take for a dockapp. */
+/** Window managers recognize a dockapp by its WM_HINTS: a leader that starts withdrawn and has an icon window. */
 export async function setHints(display: Display, hints: Hints): Promise<void> {
   const { name, command, leader, icon, area, isPlaced, isSwallowed, isUnobtrusive } = hints;
   const wmFlags =
@@ -64,13 +66,13 @@ export async function setHints(display: Display, hints: Hints): Promise<void> {
     WM_HINT.group |
     (isPlaced ? WM_HINT.iconPosition : 0);
   const protocols = [await display.atom('WM_DELETE_WINDOW')];
-  // i3 hands the keyboard even to a window that wants none, unless that offers to take it by itself.
-  if (isUnobtrusive && (await display.numbers(display.screen.root, 'I3_PID')).length > 0)
+  // i3 focuses even a window that refuses input, unless the window claims to handle WM_TAKE_FOCUS.
+  if (isUnobtrusive && (await display.getNumbers(display.screen.root, 'I3_PID')).length > 0)
     protocols.push(await display.atom('WM_TAKE_FOCUS'));
   const takesKeys = isUnobtrusive ? 0 : 1;
   const wmHints = [wmFlags, takesKeys, isSwallowed ? NORMAL : WITHDRAWN, 0, icon, area.x, area.y, 0, leader];
   const sizeFlags =
-    SIZE_HINT.userSize | SIZE_HINT.leastSize | SIZE_HINT.mostSize | (isPlaced ? SIZE_HINT.userPosition : 0);
+    SIZE_HINT.userSize | SIZE_HINT.minSize | SIZE_HINT.maxSize | (isPlaced ? SIZE_HINT.userPosition : 0);
   await Promise.all([
     display.setProperty(leader, 'WM_HINTS', 'WM_HINTS', wmHints),
     display.setProperty(leader, 'WM_NAME', 'STRING', Buffer.from(name)),
@@ -84,7 +86,7 @@ export async function setHints(display: Display, hints: Hints): Promise<void> {
   ]);
 }
 
-/** What stands for the program in lists of windows, and in the Dock while it is not running. */
+/** Sets the picture that window lists show, and that the Dock shows while the program is not running. */
 export function setIconImage(
   display: Display,
   window: number,
@@ -95,12 +97,15 @@ export function setIconImage(
 
 const TILE_BORDER = 4;
 
-/** The side of Window Maker's tiles, from the largest icon that it asks for. Others mean title bars by that. */
+/**
+ * The side of Window Maker's tiles, from the largest icon that its WM_ICON_SIZE allows. Undefined under other
+ * window managers, which use that property for the icons in their title bars.
+ */
 export async function tileSide(display: Display): Promise<number | undefined> {
   const { root } = display.screen;
   const [[, , largestWidth], protocols] = await Promise.all([
-    display.numbers(root, 'WM_ICON_SIZE'),
-    display.numbers(root, '_WINDOWMAKER_WM_PROTOCOLS'),
+    display.getNumbers(root, 'WM_ICON_SIZE'),
+    display.getNumbers(root, '_WINDOWMAKER_WM_PROTOCOLS'),
   ]);
   return largestWidth && protocols.length > 0 ? largestWidth + TILE_BORDER : undefined;
 }

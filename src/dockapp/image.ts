@@ -3,11 +3,12 @@ import { type Area, clip, wholeOf } from './geometry.js';
 
 const OPAQUE = 0xff000000;
 
+/** The pixel value for a colour that is given as 0xRRGGBB. */
 export const opaque = (rgb: number) => (OPAQUE | rgb) >>> 0;
 
 const BLANK_ROW = Buffer.alloc(4 * LIMITS.imageSide);
 
-/** Most rows above a count are blank, and passing them over makes redrawing it several times cheaper. */
+/** A fast test that lets pixel loops skip a transparent row. An image with one line of text has mostly such rows. */
 export function isRowBlank({ pixels, width }: Image, y: number): boolean {
   const row = new Uint8Array(pixels.buffer, 4 * y * width, 4 * width);
   return BLANK_ROW.compare(row, 0, row.length, 0, row.length) === 0;

@@ -1,27 +1,30 @@
+// Translates X's pointer and key events into plain values.
 import type { XEvent } from 'x11';
 import { x11 } from './connect.js';
-import { ask, type Display } from './display.js';
+import { awaitReply, type Display } from './display.js';
 
 export type PointerEvent =
   | { type: 'buttonpress' | 'buttonrelease'; button: number; x: number; y: number; time: number }
   | { type: 'enter' | 'leave' };
 
-const FROM_CHILD_WINDOW = 2;
+/** The `detail` of an enter or leave event when the pointer moves between a window and its child. */
+const NOTIFY_INFERIOR = 2;
 
 export function toPointerEvent({ name, keycode, detail, time, x, y }: XEvent): PointerEvent | undefined {
   if (name === 'ButtonPress') return { type: 'buttonpress', button: keycode, x, y, time };
   if (name === 'ButtonRelease') return { type: 'buttonrelease', button: keycode, x, y, time };
-  // An animation moves its layer in and out from under a resting pointer.
-  if (detail === FROM_CHILD_WINDOW) return undefined;
+  // An animation maps and unmaps child windows under a resting pointer. That is no real entering or leaving.
+  if (detail === NOTIFY_INFERIOR) return undefined;
   if (name === 'EnterNotify') return { type: 'enter' };
   return name === 'LeaveNotify' ? { type: 'leave' } : undefined;
 }
 
+/** A keysym from here on is this number plus a code point. */
 const UNICODE_KEYSYMS = 0x1000000;
 
 /** The character that a key types or, if none, X's name for it, such as "Escape". */
 export async function nameKey(display: Display, keycode: number, isShifted: boolean): Promise<string> {
-  const [[plain = 0, shifted = 0] = []] = await ask<number[][]>((reply) =>
+  const [[plain = 0, shifted = 0] = []] = await awaitReply<number[][]>((reply) =>
     display.x.GetKeyboardMapping(keycode, 1, reply),
   );
   const keysym = (isShifted && shifted) || plain;

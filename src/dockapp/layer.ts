@@ -1,9 +1,10 @@
+// Gets images onto the screen. A Sprite is an image that the X server holds, and a Layer is a window that shows one.
 import type { Display } from './display.js';
 import { type Area, wholeOf } from './geometry.js';
 import { type Image, isRowBlank } from './image.js';
+import { Z_PIXMAP } from './pixel-format.js';
 
-const Z_PIXMAP = 2;
-/** A request may hold 256 KiB. */
+/** An image is sent in bands of about this size, because one X request can hold only 256 KiB. */
 const BAND_BYTES = 60_000;
 
 /** x, y, width and height of each run of opaque pixels. */
@@ -22,7 +23,7 @@ function opaqueRuns(image: Image, area: Area): number[] {
   return runs;
 }
 
-/** An image that the X server holds, so that showing it again sends no pixels. */
+/** A pixmap and the mask of its opaque pixels. Showing it again sends no pixels to the server. */
 export class Sprite {
   readonly pixmap: number;
   readonly mask: number;
@@ -62,7 +63,7 @@ export class Sprite {
     }
   }
 
-  /** A window that shows it goes on doing so. */
+  /** A window that already shows the sprite keeps its picture. */
   free(): void {
     this.display.freePixmap(this.pixmap);
     this.display.freePixmap(this.mask);
@@ -74,8 +75,8 @@ export const SHAPE_BOUNDING = 0;
 const BELOW_ALL = 1;
 
 /**
- * One sheet of a dockapp's picture: a window cut to the shape of a sprite, in each
- * face of the dockapp. Nothing is erased before it is drawn, so nothing flickers.
+ * A child window in each of `parents`, cut to the shape of a sprite, so that what lies below shows around it.
+ * The server repaints it unasked, and a new sprite replaces the old one without flicker.
  */
 export class Layer {
   readonly #windows: number[];
@@ -83,19 +84,25 @@ export class Layer {
   /** Hidden at first, and below all earlier layers. */
   constructor(
     private readonly display: Display,
-    faces: number[],
+    parents: number[],
     width: number,
     height: number,
   ) {
-    this.#windows = faces.map((face) => display.createWindow(face, width, height));
+    this.#windows = parents.map((parent) => display.createWindow(parent, width, height));
     for (const window of this.#windows) display.x.ConfigureWindow(window, { stackMode: BELOW_ALL });
   }
 
-  /** The sprite may be freed afterwards. */
-  paint(sprite: Sprite): void {
+  paint(image: Image): void {
+    const sprite = new Sprite(this.display, image);
+    this.paintSprite(sprite);
+    sprite.free();
+  }
+
+  /** For a picture that changes in parts: the caller keeps the sprite and updates it. */
+  paintSprite(sprite: Sprite): void {
     const { x, shape } = this.display;
     for (const window of this.#windows) {
-      // In this order, what the new shape uncovers is painted from the new sprite.
+      // Set the background first, or the area that the new shape uncovers would be painted from the old sprite.
       x.ChangeWindowAttributes(window, { backgroundPixmap: sprite.pixmap });
       shape.Mask(SHAPE_SET, SHAPE_BOUNDING, window, 0, 0, sprite.mask);
       x.ClearArea(window, 0, 0, 0, 0, 0);

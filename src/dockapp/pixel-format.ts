@@ -3,9 +3,11 @@ import type { Screen, Setup } from 'x11';
 import type { Area } from './geometry.js';
 import type { Image } from './image.js';
 
+/** The format of PutImage and GetImage in which each pixel's bits lie together. */
+export const Z_PIXMAP = 2;
 const TRUE_COLOR = 4;
 
-/** Turns an 8-bit value into its bits of a pixel. */
+/** A table from a channel's 8-bit value to the pixel bits that `mask` selects. */
 function channelTable(mask: number): Uint32Array {
   const lowestBit = mask & -mask;
   return new Uint32Array(256).map((_, value) => Math.round((value * (mask / lowestBit)) / 255) * lowestBit);
@@ -66,7 +68,7 @@ export class PixelFormat {
     return bytes;
   }
 
-  /** For pictures drawn with pixel values 0 and 1 only. */
+  /** Whether a pixel in a GetImage reply is 1. The picture must have been drawn with the values 0 and 1 only. */
   isSet(bytes: Buffer, width: number, x: number, y: number): boolean {
     const lowestByte = this.#isBigEndian ? this.#bytesPerPixel - 1 : 0;
     return bytes[y * this.rowBytes(width) + x * this.#bytesPerPixel + lowestByte] === 1;

@@ -1,12 +1,13 @@
 import type { XEvent } from 'x11';
 import { x11 } from './connect.js';
-import { ask, type Display } from './display.js';
+import { awaitReply, type Display } from './display.js';
 import { clip, contains, wholeOf } from './geometry.js';
+import { setOwner } from './hints.js';
 import type { Image } from './image.js';
 import { Sprite } from './layer.js';
 import type { Placement } from './placement.js';
 
-/** Only the left button presses and releases. */
+/** Presses and releases are reported for the left button only. */
 export type PopupEvent = { type: 'move' | 'press' | 'release'; x: number; y: number } | { type: 'leave' };
 
 const LEFT_BUTTON = 1;
@@ -34,19 +35,15 @@ export class Popup {
   /** Compositors pick their effects by `wmClass` and the window's type. */
   static async create(display: Display, wmClass: string, placement: Placement): Promise<Popup> {
     const popup = new Popup(display, placement);
-    const set = async (name: string, type: string, data: Buffer | number[]) => {
-      const atoms = await Promise.all([display.atom(name), display.atom(type)]);
-      display.x.ChangeProperty(0, popup.#window, ...atoms, Array.isArray(data) ? 32 : 8, data);
-    };
+    const type = await display.atom('_NET_WM_WINDOW_TYPE_POPUP_MENU');
     await Promise.all([
-      set('WM_CLASS', 'STRING', Buffer.from(`${wmClass.toLowerCase()}\0${wmClass}\0`)),
-      set('_NET_WM_PID', 'CARDINAL', [process.pid]),
-      set('_NET_WM_WINDOW_TYPE', 'ATOM', [await display.atom('_NET_WM_WINDOW_TYPE_POPUP_MENU')]),
+      setOwner(display, popup.#window, wmClass),
+      display.setProperty(popup.#window, '_NET_WM_WINDOW_TYPE', 'ATOM', [type]),
     ]);
     return popup;
   }
 
-  /** The window takes the image's size. It is never raised again, lest it rise above a screen locker. */
+  /** The window takes the image's size. It is not raised, because it could then cover a screen locker. */
   paint(image: Image): void {
     const { display } = this;
     this.#picture?.sprite.free();
@@ -73,13 +70,13 @@ export class Popup {
     this.display.x.MapWindow(this.#window);
   }
 
-  /** Resolves once all that has happened so far has been reported. */
-  async catchUp(): Promise<void> {
-    await ask((reply) => this.display.x.GetGeometry(this.#window, reply));
+  /** Makes a round trip to the server, after which all earlier events have reached `onEvent`. */
+  async sync(): Promise<void> {
+    await awaitReply((reply) => this.display.x.GetGeometry(this.#window, reply));
   }
 
   #receive({ name, keycode: button, x, y }: XEvent): void {
-    // While a button is held, the pointer is reported wherever it goes.
+    // While a button is held, X reports the pointer even outside the window.
     const isInside = this.#picture && contains(wholeOf(this.#picture.image), x, y);
     if (name === 'LeaveNotify' || !isInside) this.onEvent?.({ type: 'leave' });
     else if (name === 'EnterNotify' || name === 'MotionNotify') this.onEvent?.({ type: 'move', x, y });

@@ -1,29 +1,33 @@
 import type { XEvent } from 'x11';
 import { x11 } from './connect.js';
-import { ask, type Display, PARENT_RELATIVE } from './display.js';
-import type { Area } from './geometry.js';
+import { awaitReply, type Display, PARENT_RELATIVE } from './display.js';
+import type { Size } from './geometry.js';
 import { setOwner, sizeHints } from './hints.js';
 import type { Image } from './image.js';
 import { type PointerEvent, toPointerEvent } from './input.js';
-import { Layer, Sprite } from './layer.js';
+import { Layer } from './layer.js';
+import type { Anchor } from './placement.js';
 
+/** The window's size until the tray gives it one, and its minimum. */
 const LEAST = { x: 0, y: 0, width: 22, height: 22 };
-const LARGEST_WISH = 48;
+/** The largest side that we ask a tray for. */
+const LARGEST_REQUEST = 48;
+/** The largest side that we paint, whatever the tray gives. */
 const LARGEST_SIDE = 256;
 const REQUEST_DOCK = 0;
-/** Version 0, and the wish to be shown. */
+/** Protocol version 0, and the flag XEMBED_MAPPED, which asks the tray to show the window. */
 const XEMBED_INFO = [0, 1];
 
 export interface TrayWindowListener {
   pointer(event: PointerEvent): void;
-  /** The window is new or has another size, and wants painting. */
+  /** The window is new or has another size, and must be painted. */
   resized(): void;
 }
 
-/** A window in the screen's XEmbed tray, whenever there is one and it is wanted. */
+/** Keeps a window in the screen's XEmbed tray after `setWanted(true)`, also when trays end and start. */
 export class TrayWindow {
-  /** Of the picture that it wants. */
-  size = { width: LEAST.width, height: LEAST.height };
+  /** The size of the image that `paint` needs. */
+  size: Size = { width: LEAST.width, height: LEAST.height };
   #isWanted = false;
   #docked: { tray: number; window: number; layer: Layer } | undefined;
 
@@ -32,10 +36,13 @@ export class TrayWindow {
     private readonly name: string,
     private readonly listener: TrayWindowListener,
   ) {
-    // A tray that starts says so to the root window.
+    // A tray that starts sends a MANAGER message to the root window.
     const { root } = display.screen;
     display.x.ChangeWindowAttributes(root, { eventMask: x11.eventMask.StructureNotify });
-    display.listen(root, ({ name, data }) => name === 'ClientMessage' && void this.#hear(data?.[1]));
+    display.listen(
+      root,
+      ({ name, data }) => name === 'ClientMessage' && void this.#onManagerMessage(data?.[1]),
+    );
   }
 
   get isDocked(): boolean {
@@ -44,18 +51,16 @@ export class TrayWindow {
 
   setWanted(isWanted: boolean): Promise<void> {
     this.#isWanted = isWanted;
-    return this.#follow();
+    return this.#dockOrUndock();
   }
 
   paint(image: Image): void {
     if (!this.#docked) return;
-    const sprite = new Sprite(this.display, image);
-    this.#docked.layer.paint(sprite);
+    this.#docked.layer.paint(image);
     this.#docked.layer.show();
-    sprite.free();
   }
 
-  async locate(): Promise<Area & { isInBar: true }> {
+  async locate(): Promise<Anchor> {
     const window = this.#docked?.window ?? this.display.screen.root;
     return { ...(await this.display.locate(window, this.size)), isInBar: true };
   }
@@ -64,31 +69,31 @@ export class TrayWindow {
     return this.display.atom(`_NET_SYSTEM_TRAY_S${this.display.x.screenNum}`);
   }
 
-  async #hear(announced: number | undefined): Promise<void> {
+  async #onManagerMessage(announced: number | undefined): Promise<void> {
     if (announced !== (await this.#selection())) return;
-    // The new tray's window may have the number of the old one's.
-    this.#leave();
-    await this.#follow();
+    // Undock in any case, because the new tray's window may have the same id as the old tray's.
+    this.#undock();
+    await this.#dockOrUndock();
   }
 
-  async #follow(): Promise<void> {
+  async #dockOrUndock(): Promise<void> {
     const { display } = this;
     const selection = await this.#selection();
-    const owner = await ask<number>((reply) => display.x.GetSelectionOwner(selection, reply));
+    const owner = await awaitReply<number>((reply) => display.x.GetSelectionOwner(selection, reply));
     const tray = this.#isWanted ? owner : 0;
     if (tray === this.#docked?.tray) return;
-    this.#leave();
+    this.#undock();
     if (tray) await this.#dock(tray);
   }
 
-  /** Each tray gets a new window, since one that ends may take the old one with it. */
+  /** Creates a new window each time, because a tray that exits may destroy the window that it held. */
   async #dock(tray: number): Promise<void> {
     const { display } = this;
     const { ButtonPress, EnterWindow, LeaveWindow, StructureNotify } = x11.eventMask;
     const window = display.createWindow(display.screen.root, LEAST.width, LEAST.height, {
       eventMask: ButtonPress | EnterWindow | LeaveWindow | StructureNotify,
       backgroundPixmap: PARENT_RELATIVE,
-      // When a tray ends, the server puts its windows on the desktop.
+      // When a tray exits, the server moves this window to the desktop, where no window manager should frame it.
       overrideRedirect: 1,
     });
     this.#docked = { tray, window, layer: new Layer(display, [window], LARGEST_SIDE, LARGEST_SIDE) };
@@ -111,22 +116,22 @@ export class TrayWindow {
     });
   }
 
-  #leave(): void {
+  #undock(): void {
     if (!this.#docked) return;
-    this.display.forget(this.#docked.window);
+    this.display.stopListening(this.#docked.window);
     this.display.x.DestroyWindow(this.#docked.window);
     this.#docked = undefined;
     this.listener.pointer({ type: 'leave' });
   }
 
-  #resize({ width, height }: { width: number; height: number }): void {
+  #resize({ width, height }: Size): void {
     this.size = { width: Math.min(width, LARGEST_SIDE), height: Math.min(height, LARGEST_SIDE) };
     this.listener.resized();
   }
 
-  /** Some trays stretch the window across the bar, and take its other side from its hints. */
+  /** Some trays stretch the window across the bar, and take its other side from WM_NORMAL_HINTS. */
   #askToBeSquare({ wid, width, height }: XEvent): void {
-    const side = Math.min(Math.max(width, height), LARGEST_WISH);
+    const side = Math.min(Math.max(width, height), LARGEST_REQUEST);
     if (side <= Math.min(width, height)) return;
     void this.display.setProperty(
       wid,
@@ -137,8 +142,8 @@ export class TrayWindow {
   }
 
   #receive(event: XEvent): void {
-    const isLetGo = event.name === 'ReparentNotify' && event.parent === this.display.screen.root;
-    if (isLetGo || event.name === 'DestroyNotify') this.#leave();
+    const isReleasedByTray = event.name === 'ReparentNotify' && event.parent === this.display.screen.root;
+    if (isReleasedByTray || event.name === 'DestroyNotify') this.#undock();
     if (event.name === 'ConfigureNotify') {
       this.#resize(event);
       this.#askToBeSquare(event);

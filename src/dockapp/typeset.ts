@@ -1,9 +1,10 @@
+// Turns text into bitmap glyphs, from core fonts or built-in ones, and measures and draws them.
 import { tinted } from './effects.js';
 import type { Image } from './image.js';
 
 export interface Glyph {
   image: Image;
-  /** From the pen, which is on the baseline, to the image's top left corner. */
+  /** `left` and `ascent` lead from the glyph's origin on the baseline to the image's top left corner. */
   left: number;
   ascent: number;
   advance: number;
@@ -16,9 +17,9 @@ export interface Font {
 
 /** Joiners and variation selectors, which draw nothing by themselves. */
 const INVISIBLE = /[\u200b-\u200f\ufeff]|[\ufe00-\ufe0f]/g;
-/** For characters that Unicode does not take apart into plainer ones. */
+/** ASCII substitutes, each with the characters that it replaces. Unicode decomposition covers the rest. */
 // prettier-ignore
-const STAND_INS = {
+const SUBSTITUTES = {
   "'": '‘’‚‛′ʼ', '"': '“”„‟″«»', '-': '‐‑‒–—―−', '*': '•‣●★', '<': '‹', '>': '›', '->': '→', '<-': '←', '/': '⁄',
   ',': '、', '.': '。', EUR: '€', L: 'Ł', l: 'ł', D: 'Đ', d: 'đ', i: 'ı', OE: 'Œ', oe: 'œ',
 };
@@ -31,23 +32,24 @@ async function findGlyph(fonts: Font[], character: string): Promise<Glyph | unde
   return undefined;
 }
 
-function standInFor(character: string): string {
-  const [plain] = Object.entries(STAND_INS).find(([, fancy]) => fancy.includes(character)) ?? [];
+function substituteFor(character: string): string {
+  const [plain] = Object.entries(SUBSTITUTES).find(([, fancy]) => fancy.includes(character)) ?? [];
   return plain ?? character.normalize('NFKD').replace(/\p{M}/gu, '');
 }
 
-async function spell(fonts: Font[], text: string): Promise<Glyph[] | undefined> {
+async function findGlyphs(fonts: Font[], text: string): Promise<Glyph[] | undefined> {
   const glyphs = await Promise.all(Array.from(text, (character) => findGlyph(fonts, character)));
   return glyphs.every((glyph) => glyph !== undefined) ? glyphs : undefined;
 }
 
-export const canSpell = async (fonts: Font[], text: string) => (await spell(fonts, text)) !== undefined;
+export const hasGlyphsFor = async (fonts: Font[], text: string) =>
+  (await findGlyphs(fonts, text)) !== undefined;
 
-/** Each character from the first font that has it; where none does, a plainer spelling or a question mark. */
+/** Takes each character from the first font that has it. If none does, takes a substitute or a question mark. */
 export async function typeset(fonts: Font[], text: string): Promise<Glyph[]> {
   const spellings = Array.from(text.normalize().replace(INVISIBLE, ''), async (character) => {
-    for (const spelling of [character, standInFor(character), '?']) {
-      const glyphs = await spell(fonts, spelling);
+    for (const spelling of [character, substituteFor(character), '?']) {
+      const glyphs = await findGlyphs(fonts, spelling);
       if (glyphs) return glyphs;
     }
     return [];
@@ -59,12 +61,12 @@ export function widthOf(glyphs: Glyph[]): number {
   return glyphs.reduce((width, glyph) => width + glyph.advance, 0);
 }
 
-/** As many glyphs as fit in `width`, followed by `ellipsis` if that is not all. */
-export function fitted(glyphs: Glyph[], width: number, ellipsis: Glyph[] = []): Glyph[] {
+/** As many of the first glyphs as fit in `width`. */
+export function fitted(glyphs: Glyph[], width: number): Glyph[] {
   if (widthOf(glyphs) <= width) return glyphs;
-  let room = width - widthOf(ellipsis);
+  let room = width;
   const firstLeftOut = glyphs.findIndex((glyph) => (room -= glyph.advance) < 0);
-  return [...glyphs.slice(0, firstLeftOut), ...ellipsis];
+  return glyphs.slice(0, firstLeftOut);
 }
 
 export function drawGlyphs(target: Image, glyphs: Glyph[], x: number, baseline: number, color: number): void {

@@ -1,4 +1,4 @@
-// The x11 package ships no types. This is the part of it that is used.
+// The x11 package ships no types. These declare the part of it that the toolkit uses.
 declare module 'x11' {
   import type { EventEmitter } from 'node:events';
 
@@ -45,8 +45,6 @@ declare module 'x11' {
     screen: Screen[];
     format: Record<number, { bits_per_pixel: number; scanline_pad: number }>;
     image_byte_order: number;
-    min_keycode: number;
-    max_keycode: number;
   }
 
   export interface TextExtents {

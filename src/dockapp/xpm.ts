@@ -1,3 +1,4 @@
+// Reads XPM pictures, in versions 2 and 3. Parsing needs no X server; `renderXpm` then looks up the colour names.
 import { type Color, parseColor } from '../common/color.js';
 import { causeOf, lineAndColumn, TextError } from '../common/errors.js';
 import { readTextFile } from '../common/files.js';
@@ -10,6 +11,7 @@ export interface Xpm {
   height: number;
   /** Null is transparent. */
   palette: (Color | null)[];
+  /** For each pixel, row by row, its index in `palette`. */
   indexes: Uint32Array;
 }
 
@@ -19,7 +21,7 @@ interface Line {
 }
 
 const MOST_CHARACTERS_PER_PIXEL = 8;
-/** From the richest kind of display to the poorest. */
+/** The keys of a colour line, in order of preference: colour, grey, four greys, monochrome. */
 const VISUAL_KEYS = ['c', 'g', 'g4', 'm'];
 
 function* linesOfXpm2(text: string): Generator<Line, void> {
@@ -27,7 +29,7 @@ function* linesOfXpm2(text: string): Generator<Line, void> {
     if (!line.startsWith('! ')) yield { text: line, offset: index };
 }
 
-/** XPM is C source, of which only the string literals matter. */
+/** XPM 3 is C source, of which only the string literals matter. */
 function* linesOfXpm3(text: string): Generator<Line, void> {
   const opener = /"|\/\*|\/\//g;
   for (let match; (match = opener.exec(text));) {

@@ -1,7 +1,8 @@
+// Decodes the bytes of a mail header in any charset, also where its label (the declared charset) is missing or wrong.
 import { isAscii, isUtf8 } from 'node:buffer';
 import { decodeBytes } from '../common/files.js';
 
-/** Labels that iconv-lite lacks, or takes for less than mail programs mean by them. */
+/** Labels that iconv-lite lacks, or that mail programs use for a superset. "western" is UTF-8 if valid, else Windows-1252. */
 const ALIASES: [label: RegExp, charset: string][] = [
   [/^(utf8|utf8mb[34]|unicode(11|20)utf8)$/, 'utf8'],
   [/^((us)?ascii|ansix341968|iso88591|l(atin)?1|(windows|win|cp)1252)$/, 'western'],
@@ -21,21 +22,24 @@ const ALIASES: [label: RegExp, charset: string][] = [
   [/^macce$/, 'maccenteuro'],
 ];
 
-/** One name for all the ways to write a charset, with or without a year or a language after it. */
+/** Normalizes a label: drops punctuation, a year (":1987") or a language ("*en"), and resolves aliases. */
 export function charsetOf(label: string): string {
   const name = label.toLowerCase().replace(/^x-|[*:].*|[^a-z0-9]/g, '');
   return ALIASES.find(([pattern]) => pattern.test(name))?.[1] ?? name;
 }
 
 async function convert(bytes: Buffer, charset: string): Promise<string | undefined> {
-  // iconv-lite also answers to these, which are no charsets.
+  // iconv-lite accepts these names too, but they are not charsets.
   if (/^(base64|hex|binary|internal|constructor|)$/.test(charset)) return undefined;
   const { default: iconv } = await import('iconv-lite');
   if (iconv.encodingExists(charset)) return iconv.decode(bytes, charset);
   return undefined;
 }
 
-/** ISO 2022's sets by their escape sequences: each is part of an EUC charset, there with the high bit set. */
+/**
+ * ISO 2022's character sets, by the escape sequence that selects each. Setting the high bit of each byte, and adding
+ * `prefix`, turns a character of `width` bytes into one of the EUC `charset`, which iconv-lite can decode.
+ */
 const ESCAPED_SETS: Record<string, { charset: string; width: number; prefix?: number }> = {
   '$@': { charset: 'eucjp', width: 2 },
   $B: { charset: 'eucjp', width: 2 },
@@ -55,9 +59,9 @@ const ESCAPE = /\x1b(?:\$[@AB(]|\$\)[AC]|\(I)/;
 const SWITCH = /(\x1b[$(.][()]?[@-Z]|[\x0e\x0f])/;
 /* eslint-enable no-control-regex */
 
-/** ISO-2022-JP and -KR, which iconv-lite lacks. Node's decoder has only the first, and fails on joined words. */
+/** ISO-2022-JP and -KR, which iconv-lite lacks. Node's TextDecoder has only -JP, and fails on concatenated encoded words. */
 async function decodeIso2022(text: string, charset: string): Promise<string> {
-  // The set that SO shifts to. Korean headers leave out the sequence that names it.
+  // The set that the SO (shift out) byte selects. Korean headers omit the escape sequence that declares it.
   let shifted = charset === 'iso2022kr' ? '$)C' : '(I';
   let current = '';
   let result = '';
@@ -78,24 +82,26 @@ async function decodeIso2022(text: string, charset: string): Promise<string> {
   return result;
 }
 
+/** HZ (RFC 1843) puts GB2312 between "~{" and "~}", where ISO 2022 has escape sequences. */
 const hzToIso2022 = (text: string) =>
   text.replace(/~~|~\{((?:..)*?)(?:~\}|$)/g, (_, run?: string) =>
     run === undefined ? '~' : `\x1b$A${run}\x1b(B`,
   );
 
-/** UTF-8 with a character cut in two stays UTF-8. */
+/** True if valid non-ASCII characters are at least as many as broken ones, as in UTF-8 that was cut mid-character. */
 function isMostlyUtf8(text: string): boolean {
   const broken = text.split('\ufffd').length - 1;
   return text.replace(/[\0-\x7f\ufffd]/g, '').length >= broken;
 }
 
-/** Runs that text in another charset hardly ever forms by chance, as a single character may. */
+/** Text in another charset may form one valid UTF-8 character by chance, but hardly ever a run of this length. */
 const SURELY_UTF8 = /[\u0800-\uffff]{2}|[\u0080-\u07ff]{5}/;
+/** Replacement characters and C1 controls, which show that the wrong charset was used. */
 const MISREAD = /[\ufffd\x80-\x9f]/;
 
 /**
- * Reads bytes in the first of the labelled charsets that is known and can be meant, else as UTF-8 or
- * Windows-1252. Only what Node cannot read loads iconv-lite.
+ * Decodes by the first of `labels` that is known and plausible for these bytes, or else as UTF-8 or Windows-1252.
+ * iconv-lite is loaded only for a charset that Node cannot decode.
  */
 export async function decodeCharset(bytes: Buffer, labels: string[]): Promise<string> {
   const [label, ...others] = labels;
@@ -109,8 +115,9 @@ export async function decodeCharset(bytes: Buffer, labels: string[]): Promise<st
   if (charset === 'utf8') return isUtf8(bytes) || isMostlyUtf8(utf8) ? utf8 : decodeCharset(bytes, others);
   if (charset === 'western')
     return label ? decodeBytes(bytes) : isMostlyUtf8(utf8) ? utf8 : decodeBytes(bytes);
-  // Eight bits under a label of seven are that country's Windows charset.
+  // ISO 2022 has only 7-bit bytes, so 8-bit text with such a label is really in that country's Windows charset.
   const text = await convert(bytes, charset.replace('iso2022jp', 'cp932').replace('iso2022kr', 'cp949'));
   if (text === undefined) return decodeCharset(bytes, others);
+  // Some senders label UTF-8 as their local charset.
   return !isAscii(bytes) && isUtf8(bytes) && (MISREAD.test(text) || SURELY_UTF8.test(utf8)) ? utf8 : text;
 }

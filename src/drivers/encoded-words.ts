@@ -1,6 +1,7 @@
+// Decodes RFC 2047's encoded words, such as "=?utf-8?q?caf=C3=A9?=", which carry non-ASCII text in mail headers.
 import { charsetOf, decodeCharset } from './charsets.js';
 
-/** RFC 2047, with the spaces and question marks that careless programs leave inside. */
+/** Also accepts spaces and question marks in the text, which the RFC forbids but some programs send. */
 export const ENCODED_WORD = /=\?([^?\s]*)\?([bq])\?((?:[^?=]|=(?!\?[^=])|\?(?!=))*)\?=/gi;
 
 function bytesOf(encoding: string, text: string): Buffer {
@@ -12,7 +13,7 @@ function bytesOf(encoding: string, text: string): Buffer {
   );
 }
 
-/** `fallback` is the charset to try for a word whose own is unknown or wrong. */
+/** `fallback` lists the charsets to try when a word's own charset is unknown or wrong. */
 export async function decodeWords(text: string, fallback: string[]): Promise<string> {
   const runs: { before: string; charset: string; chunks: Buffer[] }[] = [];
   let end = 0;
@@ -22,7 +23,7 @@ export async function decodeWords(text: string, fallback: string[]): Promise<str
     const previous = /^[ \t]*$/.test(gap) ? runs.at(-1) : undefined;
     const charset = charsetOf(label);
     const bytes = bytesOf(encoding, encoded);
-    // Neighbours are read as one, since a character may be split between them. UTF-7 starts afresh in each.
+    // Adjacent words are decoded together, as a character may be split between them. UTF-7 starts afresh in each word.
     if (previous?.charset === charset && charset !== 'utf7') previous.chunks.push(bytes);
     else runs.push({ before: previous ? '' : gap, charset, chunks: [bytes] });
     end = match.index + word.length;

@@ -1,3 +1,4 @@
+// What the dock icon and the tray icon share: their interface to the program, and the meaning of clicks.
 import type { Settings } from '../config/settings.js';
 import { type Command, mailboxToOpen, type Status } from '../monitor/status.js';
 
@@ -7,17 +8,18 @@ export interface ViewListener {
   closed(reason: string): void;
 }
 
-/** What the dock icon and the tray icon have in common. Nothing is drawn until both settings and a status have come. */
+/** A view draws nothing until it has been given both settings and a status. */
 export interface View {
   configure(settings: Settings): Promise<void>;
   show(status: Status): void;
   bell(): void;
 }
 
+/** Mouse buttons, as X numbers them. */
 export const LEFT = 1;
 export const MIDDLE = 2;
 
-/** Turns clicks on the icon into commands. */
+/** A left click acknowledges, a double click also opens the mail client, and a middle click checks for mail. */
 export class Clicks {
   doubleClickMs = 0;
   #first: { time: number; status: Status } | undefined;
@@ -32,7 +34,7 @@ export class Clicks {
     // The X server's clock wraps around at 32 bits, every 49 days.
     if (first && (time - first.time) >>> 0 < this.doubleClickMs) {
       this.#first = undefined;
-      // The first click has acknowledged the mail that the user means.
+      // Choose by the status at the first click, because that click has acknowledged the new mail since.
       this.send({ name: 'open', mailbox: mailboxToOpen(first.status) });
     } else {
       this.#first = status && { time, status };

@@ -1,3 +1,4 @@
+// Loads the frames of the Empty, Old and New animations, and steps through them. The dock icon and the tray share this.
 import { existsSync } from 'node:fs';
 import { causeOf, failure } from '../../common/errors.js';
 import type { Appearance, MailState } from '../../config/settings.js';
@@ -6,6 +7,7 @@ import { sideOf, type Size, TILE } from '../../dockapp/geometry.js';
 import type { Image } from '../../dockapp/image.js';
 import { readXpm, renderXpm, type Xpm } from '../../dockapp/xpm.js';
 
+/** `Loaded` is the form in which a view keeps a frame, such as an image or a layer. */
 export interface LoadedAnimation<Loaded> {
   delayMs: number;
   frames: Loaded[];
@@ -16,23 +18,23 @@ export type LookUpColor = (name: string) => Promise<number>;
 
 export interface Frame {
   image: Image;
-  /** The side of the tile that it was drawn for. */
+  /** The side of the tile that the image was drawn for. */
   tile: number;
 }
 
-/** Small pictures are centred on the tile, and large ones shrunk to it. */
+/** Scales a frame from its tile to the window, and centres it. An image larger than its tile is shrunk to fit. */
 export function fitToWindow({ image, tile }: Frame, size: Size): Image {
   const factor = sideOf(size) / Math.max(tile, image.width, image.height);
   return centered(scaled(image, factor), size.width, size.height);
 }
 
-/** Beside a.xpm, a@2x.xpm is the same frame at twice the size. */
+/** The path of the frame's double-size version, if it has one: a@2x.xpm for a.xpm. */
 function largeFrameOf(path: string): string | undefined {
   const large = path.replace(/(\.xpm)?$/i, '@2x$&');
   return existsSync(large) ? large : undefined;
 }
 
-/** The frame that best suits a picture of this side. */
+/** Reads a frame, or its double-size version if `side` is more than a standard tile. */
 export async function readFrame(path: string, side: number, lookUp: LookUpColor): Promise<Frame> {
   const large = side > TILE ? largeFrameOf(path) : undefined;
   const image = await renderXpm(await readXpm(large ?? path), lookUp).catch((error: unknown) => {
@@ -41,14 +43,14 @@ export async function readFrame(path: string, side: number, lookUp: LookUpColor)
   return { image, tile: large ? 2 * TILE : TILE };
 }
 
-/** Reads a frame in each size that it has, with no colour looked up, and throws at a fault. */
+/** For --check-config: parses a frame and its double-size version without an X server, and throws if either is bad. */
 export async function checkFrame(path: string): Promise<Xpm> {
   const large = largeFrameOf(path);
   if (large) await readXpm(large);
   return readXpm(path);
 }
 
-/** For each state, the first choice of animation whose frames all load. Each file is loaded, and warned of, once. */
+/** For each state, loads the first of its choices whose frames all load. A file that is used twice is read only once. */
 export async function loadAnimations<Loaded>(
   choices: Appearance['animations'],
   load: (path: string) => Promise<Loaded>,
@@ -79,21 +81,21 @@ export async function loadAnimations<Loaded>(
 const LONGEST_HOLD_MS = 2 ** 31 - 1;
 
 /** Steps through an animation. A still picture runs no timer. */
-export class Player<Frame> {
+export class Player<Loaded> {
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly show: (frame: Frame | undefined) => void) {}
+  constructor(private readonly show: (frame: Loaded | undefined) => void) {}
 
-  /** After `forMs` it comes to rest on the first frame: at the end of a round, unless that is far off. */
-  play({ delayMs, frames }: LoadedAnimation<Frame>, forMs: number): void {
+  /** Plays as many whole loops as fit in `forMs`, or `forMs` of a longer loop, and then rests on the first frame. */
+  play({ delayMs, frames }: LoadedAnimation<Loaded>, forMs: number): void {
     clearTimeout(this.#timer);
-    const roundMs = frames.length * delayMs;
-    const playMs = roundMs > forMs ? forMs : Math.floor(forMs / roundMs) * roundMs;
+    const loopMs = frames.length * delayMs;
+    const playMs = loopMs > forMs ? forMs : Math.floor(forMs / loopMs) * loopMs;
     const step = (position: number) => {
       const isOver = position * delayMs >= playMs;
       const frame = frames[isOver ? 0 : position % frames.length];
       this.show(frame);
-      // Waking up is most of the cost, so sleep through a frame that repeats.
+      // Waking up costs more than drawing, so one timer covers all the repeats of a frame.
       let steps = 1;
       while (steps < frames.length && frames[(position + steps) % frames.length] === frame) steps++;
       if (isOver || steps >= frames.length) return;

@@ -1,3 +1,4 @@
+// The view for the Dock: shows the status in a dockapp's window, and handles the mouse on it.
 import type { Log } from '../../common/log.js';
 import type { Appearance, Settings } from '../../config/settings.js';
 import { Display } from '../../dockapp/display.js';
@@ -15,6 +16,7 @@ import { pictureOf } from './picture.js';
 export interface IconOptions {
   display: string | undefined;
   geometry: Geometry;
+  /** The -s option: show an ordinary window. */
   isSwallowed: boolean;
   /** What the Dock should run at the next login. */
   command: string[];
@@ -23,9 +25,8 @@ export interface IconOptions {
 const SMALLEST_TILE = 24;
 const LARGEST_TILE = 256;
 
-/** The status as a dock icon, and the mouse on it. */
 export class Icon implements View {
-  readonly #animator: AnimationLayers;
+  readonly #animation: AnimationLayers;
   readonly #overlay: OverlayLayer;
   readonly #clicks: Clicks;
   readonly #hover: Hover;
@@ -39,7 +40,7 @@ export class Icon implements View {
     private readonly log: Log,
   ) {
     const send = (command: Command) => listener.send(command);
-    this.#animator = new AnimationLayers(display, window);
+    this.#animation = new AnimationLayers(display, window);
     this.#overlay = new OverlayLayer(display, window.addLayer(), window);
     this.#clicks = new Clicks(send);
     this.#hover = new Hover(display, window, send, (message) => log.warn(message));
@@ -64,7 +65,7 @@ export class Icon implements View {
     const isFirst = !this.#appearance;
     this.#clicks.doubleClickMs = doubleClickMs;
     this.#hover.configure(settings);
-    await this.#animator.load(appearance.animations, warn);
+    await this.#animation.load(appearance.animations, warn);
     await this.#overlay.configure(appearance, warn);
     this.#appearance = appearance;
     this.#draw();
@@ -84,19 +85,16 @@ export class Icon implements View {
   #draw(): void {
     if (!this.#status || !this.#appearance) return;
     const picture = pictureOf(this.#status, this.#appearance);
-    this.#animator.show(picture);
+    this.#animation.show(picture);
     this.#overlay.show(picture);
   }
 
-  /** The theme's own picture of old mail. A fault in it has been warned of, if it matters. */
+  /** The picture for window lists: the first frame of the Old animation. `AnimationLayers` has warned of bad frames. */
   async #iconImage({ animations }: Appearance): Promise<Image | undefined> {
     const side = clamp(sideOf(this.window), TILE, 2 * TILE);
-    for (const {
-      frames: [path = ''],
-    } of animations.old) {
-      const frame = await readFrame(path, side, (name) => this.display.lookUpColor(name)).catch(
-        () => undefined,
-      );
+    const lookUp = (name: string) => this.display.lookUpColor(name);
+    for (const { frames } of animations.old) {
+      const frame = await readFrame(frames[0] ?? '', side, lookUp).catch(() => undefined);
       if (frame) return fitToWindow(frame, { width: side, height: side });
     }
     return undefined;

@@ -1,16 +1,17 @@
+// Keeps the dock icon's layers up to date: one for each frame of the animations, and one above them for the overlay.
 import type { Appearance } from '../../config/settings.js';
 import { digitFont, letterFont } from '../../dockapp/bitmap-font.js';
 import { CoreFont, unicodeFonts } from '../../dockapp/core-font.js';
 import type { Display } from '../../dockapp/display.js';
 import type { DockWindow } from '../../dockapp/dock-window.js';
 import { sideOf, type Size, TILE } from '../../dockapp/geometry.js';
-import { type Layer, Sprite } from '../../dockapp/layer.js';
+import type { Layer } from '../../dockapp/layer.js';
 import type { Font } from '../../dockapp/typeset.js';
 import { fitToWindow, loadAnimations, type LoadedAnimations, Player, readFrame } from './animations.js';
 import { displayColor, drawOverlay, fitOverlay, type OverlayStyle } from './overlay.js';
 import type { Caption, Picture } from './picture.js';
 
-/** Plays the dock icon's animation. Each frame goes to the server once, as a layer, so a step only shows one and hides another. */
+/** Plays the dock icon's animation. Each frame goes to the server once, so a step only shows one layer and hides another. */
 export class AnimationLayers {
   readonly #player = new Player<Layer>((frame) => this.#step(frame));
   #animations: LoadedAnimations<Layer> | undefined;
@@ -23,16 +24,15 @@ export class AnimationLayers {
     private readonly window: DockWindow,
   ) {}
 
-  /** The old frames play on until all the new ones are there. */
+  /** At a reload, the old frames keep playing until all the new ones are loaded. */
   async load(choices: Appearance['animations'], warn: (message: string) => void): Promise<void> {
     const { display, window } = this;
     const layers: Layer[] = [];
     const upload = async (path: string) => {
-      const image = await readFrame(path, sideOf(window), (name) => display.lookUpColor(name));
-      const sprite = new Sprite(display, fitToWindow(image, window));
+      const frame = await readFrame(path, sideOf(window), (name) => display.lookUpColor(name));
+      const image = fitToWindow(frame, window);
       const layer = window.addLayer();
-      layer.paint(sprite);
-      sprite.free();
+      layer.paint(image);
       layers.push(layer);
       return layer;
     };
@@ -63,14 +63,18 @@ export class AnimationLayers {
   }
 }
 
+/** How long each caption stays when there are several. */
 const CAPTION_TURN_MS = 2000;
 
 /** Keeps the count and the warning badge on the dock icon up to date. */
 export class OverlayLayer {
   readonly #fallbackFonts: Font[];
-  /** OverlayStyle is enlarged for a large tile, but not shrunk for a small one, which would blur it. */
+  /** The side at which the overlay is drawn. A large tile enlarges it; a small one gets its own layout, as shrinking blurs. */
   readonly #side: number;
-  #style: { lettering: OverlayStyle; font: CoreFont | undefined } | undefined;
+  #style: OverlayStyle | undefined;
+  /** The user's DisplayFont, kept so that it can be closed at a reload. */
+  #font: CoreFont | undefined;
+  /** What is shown, as JSON, so that an unchanged overlay is not drawn again. */
   #content = '';
   #timer: NodeJS.Timeout | undefined;
   #drawings = 0;
@@ -94,14 +98,15 @@ export class OverlayLayer {
     }
     const shrunk = (length: number) => Math.round((length * this.#side) / TILE);
     const chosen = font ? [font] : [];
-    const lettering = {
+    const style = {
       countFonts: [...chosen, digitFont()],
       nameFonts: [...chosen, letterFont(), ...this.#fallbackFonts],
       color: await displayColor(appearance.color, (name) => this.display.lookUpColor(name), warn),
       location: { x: shrunk(appearance.location.x), y: shrunk(appearance.location.y) },
     };
-    void this.#style?.font?.close();
-    this.#style = { lettering, font };
+    void this.#font?.close();
+    this.#font = font;
+    this.#style = style;
     this.#content = '';
   }
 
@@ -110,24 +115,21 @@ export class OverlayLayer {
     if (!this.#style || content === this.#content) return;
     this.#content = content;
 
-    const { lettering } = this.#style;
+    const style = this.#style;
     let turn = 0;
-    const drawNext = () =>
-      void this.#draw(captions[turn++ % captions.length] as Caption, hasBadge, lettering);
+    const drawNext = () => void this.#draw(captions[turn++ % captions.length] as Caption, hasBadge, style);
     drawNext();
     clearInterval(this.#timer);
     if (captions.length > 1) this.#timer = setInterval(drawNext, CAPTION_TURN_MS);
   }
 
-  async #draw(caption: Caption, hasBadge: boolean, lettering: OverlayStyle): Promise<void> {
+  async #draw(caption: Caption, hasBadge: boolean, style: OverlayStyle): Promise<void> {
     const drawing = ++this.#drawings;
-    const image = await drawOverlay(caption, hasBadge, lettering, this.#side);
+    const image = await drawOverlay(caption, hasBadge, style, this.#side);
     // Fetching glyphs takes a moment, in which a later drawing may have overtaken this one.
     if (drawing !== this.#drawings) return;
-    const sprite = new Sprite(this.display, fitOverlay(image, this.size));
-    this.layer.paint(sprite);
+    this.layer.paint(fitOverlay(image, this.size));
     this.layer.show();
-    sprite.free();
     this.display.flush();
   }
 }

@@ -1,3 +1,4 @@
+// Draws the overlay: the caption and the warning badge that lie over the animation, in the Dock and in a tray.
 import type { Color } from '../../common/color.js';
 import { causeOf } from '../../common/errors.js';
 import { doubled, imageFromArt, outlined, scaled } from '../../dockapp/effects.js';
@@ -8,30 +9,15 @@ import { fitToWindow, type LookUpColor } from './animations.js';
 import type { Caption } from './picture.js';
 
 export interface OverlayStyle {
-  /** The user's choice, if any, then the built-in one for counts too wide in that. */
+  /** In order of preference. A count that is too wide in one font is tried in the next. */
   countFonts: Font[];
   nameFonts: Font[];
   color: number;
-  /** From the lower left corner. */
+  /** Where the caption starts, measured from the lower left corner. */
   location: { x: number; y: number };
 }
 
-const WHITE = 0xffffff;
-
-export async function displayColor(
-  color: Color,
-  lookUp: LookUpColor,
-  warn: (message: string) => void,
-): Promise<number> {
-  try {
-    return typeof color === 'number' ? color : await lookUp(color);
-  } catch (error) {
-    warn(`DisplayColor: ${causeOf(error)}; using white`);
-    return WHITE;
-  }
-}
-
-const LARGE = [
+const LARGE_BADGE = [
   '       ###       ',
   '      #+oo#      ',
   '      #+oo#      ',
@@ -50,7 +36,7 @@ const LARGE = [
   ' ############### ',
 ];
 
-const SMALL = [
+const SMALL_BADGE = [
   '    ###    ',
   '   #+oo#   ',
   '   #+#o#   ',
@@ -63,16 +49,28 @@ const SMALL = [
   ' ######### ',
 ];
 
-const PALETTE = { '#': 0x1a1000, '+': 0xfff3a0, o: 0xffd400, '-': 0xd88a00 };
+const BADGE_PALETTE = { '#': 0x1a1000, '+': 0xfff3a0, o: 0xffd400, '-': 0xd88a00 };
 
-const largeBadge = () => imageFromArt(LARGE, PALETTE);
-const smallBadge = () => imageFromArt(SMALL, PALETTE);
-
-/** Keeps text and its outline off the tile's bevel. A tray has none. */
+const WHITE = 0xffffff;
+/** Keeps text and its outline off the tile's bevel. A tray has no bevel, and needs room only for the outline. */
 const MARGIN = { tile: 3, tray: 1 };
-/** Anything smaller is laid out as a tray's icon. */
-const LEAST_ROOMY_SIDE = 44;
+/** A smaller overlay gets the tray's margin and the small badge. */
+const SMALLEST_TILE_LAYOUT = 44;
 const LINE_GAP = 3;
+
+/** Resolves the DisplayColor setting. An unknown name gives a warning, and white. */
+export async function displayColor(
+  color: Color,
+  lookUp: LookUpColor,
+  warn: (message: string) => void,
+): Promise<number> {
+  try {
+    return typeof color === 'number' ? color : await lookUp(color);
+  } catch (error) {
+    warn(`DisplayColor: ${causeOf(error)}; using white`);
+    return WHITE;
+  }
+}
 
 const ascentOf = (glyphs: Glyph[]) => Math.max(0, ...glyphs.map(({ ascent }) => ascent));
 
@@ -97,32 +95,33 @@ async function typesetCount(
   return glyphs;
 }
 
-/** A square to lie over the animation: the caption, outlined so that it reads on any frame, and the badge. */
+/** Draws a square overlay. The caption gets an outline, so that it can be read on any frame. */
 export async function drawOverlay(
   caption: Caption,
   hasBadge: boolean,
-  lettering: OverlayStyle,
+  style: OverlayStyle,
   side: number,
 ): Promise<Image> {
-  const { countFonts, nameFonts, color, location } = lettering;
-  const isSmall = side < LEAST_ROOMY_SIDE;
+  const { countFonts, nameFonts, color, location } = style;
+  const isSmall = side < SMALLEST_TILE_LAYOUT;
   const margin = isSmall ? MARGIN.tray : MARGIN.tile;
-  // The gap after the last glyph may lie in a tray's margin.
+  // A glyph ends with a blank column, which serves as the right margin of a small overlay.
   const right = isSmall ? side : side - margin;
   const count = await typesetCount(caption.counts, countFonts, right - margin);
   if (widthOf(count) > right - margin && isSmall) {
-    const roomier = await drawOverlay(caption, hasBadge, lettering, widthOf(count) + margin);
-    return scaled(roomier, side / roomier.width);
+    // Even the shortest count is too wide, so draw a larger overlay and shrink it.
+    const larger = await drawOverlay(caption, hasBadge, style, widthOf(count) + margin);
+    return scaled(larger, side / larger.width);
   }
   const name = fitted(await typeset(nameFonts, caption.name), right - margin);
-  const upwards = [count, name].filter((line) => line.length > 0);
+  const linesFromBottom = [count, name].filter((line) => line.length > 0);
 
-  const height = upwards.reduce((sum, line) => sum + ascentOf(line) + LINE_GAP, -LINE_GAP);
+  const height = linesFromBottom.reduce((sum, line) => sum + ascentOf(line) + LINE_GAP, -LINE_GAP);
   let baseline = clamp(side - location.y, margin + height, side - margin);
-  // Only the rows from the caption down are worked on, since this is done at each delivery.
+  // The text's image starts at the caption's top. Outlining fewer rows saves time at each delivery.
   const top = clamp(baseline - height, 0, side);
   const text = new Image(side, side - top);
-  for (const line of upwards) {
+  for (const line of linesFromBottom) {
     drawGlyphs(text, line, clamp(location.x, margin, right - widthOf(line)), baseline - top, color);
     baseline -= ascentOf(line) + LINE_GAP;
   }
@@ -130,14 +129,15 @@ export async function drawOverlay(
   const overlay = new Image(side, side);
   overlay.copy(outlined(text, contrastTo(color)), -1, top - 1);
   if (hasBadge) {
-    const [badge, inset] = isSmall ? [smallBadge(), 0] : [largeBadge(), margin];
+    const badge = imageFromArt(isSmall ? SMALL_BADGE : LARGE_BADGE, BADGE_PALETTE);
+    const inset = isSmall ? 0 : margin;
     overlay.copy(badge, side - inset - badge.width, inset);
   }
   return overlay;
 }
 
-/** The same for a square of lettering, whose curves stay round as it grows. */
-export function fitOverlay(lettering: Image, size: Size): Image {
-  const image = sideOf(size) > lettering.width ? doubled(lettering) : lettering;
+/** Scales an overlay to the window. Enlarging starts with Scale2x, which keeps the letters' curves smooth. */
+export function fitOverlay(overlay: Image, size: Size): Image {
+  const image = sideOf(size) > overlay.width ? doubled(overlay) : overlay;
   return fitToWindow({ image, tile: image.width }, size);
 }

@@ -1,19 +1,23 @@
+// Decides what an icon shows for a status. It draws nothing, so the dock icon and the tray share it.
 import type { Appearance, MailState } from '../../config/settings.js';
 import { hasTrouble, type Status } from '../../monitor/status.js';
 
+/** The text on an icon. */
 export interface Caption {
+  /** A mailbox's name, or empty for the overall count. */
   name: string;
   /** Ways to write the count, from exact to shortest; the first that fits is drawn. */
   counts: string[];
 }
 
-/** What an icon shows, in the Dock and in a tray alike. */
 export interface Picture {
-  /** Whose animation. */
+  /** Selects the animation. */
   state: MailState;
+  /** False during a snooze, when the animation rests on its first frame. */
   isMoving: boolean;
-  /** Several take turns. */
+  /** If there are several, the icon shows them in turn. */
   captions: Caption[];
+  /** The badge is the warning sign for a failing mailbox or another problem. */
   hasBadge: boolean;
 }
 
@@ -24,7 +28,7 @@ function abbreviate(count: number): string {
   return count < 1e6 ? `${Math.floor(count / 1000)}k` : `${Math.floor(count / 1e6)}M`;
 }
 
-function spellCounts(style: Appearance['count'], unread: number, total: number): string[] {
+function formatCounts(style: Appearance['count'], unread: number, total: number): string[] {
   if (style === 'None' || (style === 'NewOnly' && unread === 0)) return [];
   if (style === 'NewOverTotal') {
     return [
@@ -39,18 +43,18 @@ function spellCounts(style: Appearance['count'], unread: number, total: number):
 }
 
 function captionsFor(status: Status, { count, eachMailbox }: Style): Caption[] {
-  const withNews = status.mailboxes.filter(({ state, unread }) =>
+  const withUnread = status.mailboxes.filter(({ state, unread }) =>
     unread === null ? state === 'new' : unread > 0,
   );
-  if (eachMailbox && withNews.length > 0) {
+  if (eachMailbox && withUnread.length > 0) {
     const style = count === 'None' ? 'NewOverTotal' : count;
-    return withNews.map(({ name, unread, total }) => ({
+    return withUnread.map(({ name, unread, total }) => ({
       name,
-      counts: unread === null || total === null ? [] : spellCounts(style, unread, total),
+      counts: unread === null || total === null ? [] : formatCounts(style, unread, total),
     }));
   }
   const hasCounts = status.mailboxes.some(({ total }) => total !== null);
-  return [{ name: '', counts: hasCounts ? spellCounts(count, status.unread, status.total) : [] }];
+  return [{ name: '', counts: hasCounts ? formatCounts(count, status.unread, status.total) : [] }];
 }
 
 export function pictureOf(status: Status, style: Style): Picture {

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { readTextFile } from '../../common/files.js';
 import { configSearchPath } from '../../config/paths.js';
 import { parsePlist } from '../../config/plist.js';
-import { ask, type Display } from '../../dockapp/display.js';
+import { awaitReply, type Display } from '../../dockapp/display.js';
 import { type Area, clamp } from '../../dockapp/geometry.js';
 import { LIMITS } from '../../limits.js';
 import { STYLES } from './pen.js';
@@ -36,7 +36,7 @@ export async function desktopFont(): Promise<string> {
 async function dpiOf(display: Display): Promise<number> {
   const name = await display.atom('RESOURCE_MANAGER');
   const { root } = display.setup.screen[0] ?? display.screen;
-  const { data } = await ask<{ data: Buffer }>((reply) =>
+  const { data } = await awaitReply<{ data: Buffer }>((reply) =>
     display.x.GetProperty(0, root, name, 0, 0, RESOURCE_WORDS, reply),
   );
   return Number(/^Xft\.dpi:\s*(\d+(\.\d+)?)/m.exec(data.toString('latin1'))?.[1] ?? USUAL_DPI);

@@ -2,7 +2,7 @@ import { CoreFont, unicodeFonts } from '../../dockapp/core-font.js';
 import type { Display } from '../../dockapp/display.js';
 import { scaled } from '../../dockapp/effects.js';
 import { Image } from '../../dockapp/image.js';
-import { canSpell, drawGlyphs, type Font, type Glyph, typeset, widthOf } from '../../dockapp/typeset.js';
+import { drawGlyphs, type Font, type Glyph, hasGlyphsFor, typeset, widthOf } from '../../dockapp/typeset.js';
 import { say, speakEnglish } from '../../words/words.js';
 import {
   type Box,
@@ -45,7 +45,7 @@ export class PlainPen implements Pen {
 
   static async open(display: Display, scale: number): Promise<PlainPen> {
     const regular = unicodeFonts(display);
-    if (!(await canSpell(regular, say('Acknowledge') + say('Check now')))) speakEnglish();
+    if (!(await hasGlyphsFor(regular, say('Acknowledge') + say('Check now')))) speakEnglish();
     const bold = [new CoreFont(display, BOLD_FONT), ...regular];
     return new PlainPen({ regular, bold }, Math.max(1, Math.floor(scale)));
   }

@@ -65,7 +65,7 @@ export class PanelWindow {
     if (!isAway()) return;
     // On a busy machine, word of the pointer's coming may still be on its way.
     this.#closing = setTimeout(
-      () => void this.popup.catchUp().then(() => isAway() && this.owner.close()),
+      () => void this.popup.sync().then(() => isAway() && this.owner.close()),
       GRACE_MS,
     );
   }
@@ -94,7 +94,7 @@ export class PanelWindow {
   async #appear(): Promise<void> {
     await this.owner.mayShow;
     // The pointer may have left while this process was too busy to hear of it.
-    await this.popup.catchUp();
+    await this.popup.sync();
     if (this.#isOnTile && this.#rows.length > 0) this.popup.show();
   }
 
