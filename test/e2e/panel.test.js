@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { COLORS } from '../../src/views/panel/sheet.js';
+import { COLORS } from '../../src/views/panel/painter.js';
 import { countColor, showsState } from '../support/looks.js';
 import { Maildir } from '../support/mail.js';
 import { childrenOf, hover, shownPanel, startDocked } from '../support/panel.js';
@@ -34,10 +34,10 @@ test('follows the mail, lights what the pointer is on, opens it, and leaves no p
     return now.height > empty.height && now;
   });
   expect(await shadesIn(desktop, panel)).toBeGreaterThan(200);
-  expect(await countColor(desktop, panel, COLORS.lit)).toBeLessThan(100);
+  expect(await countColor(desktop, panel, COLORS.hovered)).toBeLessThan(100);
 
   await desktop.pointAt(firstMessage(panel));
-  await expect.poll(() => countColor(desktop, panel, COLORS.lit)).toBeGreaterThan(10_000);
+  await expect.poll(() => countColor(desktop, panel, COLORS.hovered)).toBeGreaterThan(10_000);
   await desktop.click(firstMessage(panel));
   await expect.poll(() => box.lines('opened')).toEqual(['1']);
   await expect.poll(() => shownPanel(desktop)).toBe(undefined);
@@ -97,7 +97,7 @@ test('without the engine it is drawn in core fonts, and works', async ({ box }) 
   await showsState(desktop, icon, 'new');
   const panel = await hover(desktop, icon);
   expect(await shadesIn(desktop, panel)).toBeLessThan(40);
-  expect(await countColor(desktop, panel, COLORS.softInk)).toBeGreaterThan(100);
+  expect(await countColor(desktop, panel, COLORS.softText)).toBeGreaterThan(100);
   await app.says(/falls back to the X server's fonts: @napi-rs\/canvas is not installed/);
   await desktop.click(firstMessage(panel));
   await expect.poll(() => box.lines('opened')).toEqual(['yes']);

@@ -5,11 +5,10 @@ import { placeBeside } from '../../src/dockapp/placement.js';
 import { typeset } from '../../src/dockapp/typeset.js';
 import { summarize } from '../../src/monitor/status.js';
 import { ageOf } from '../../src/views/panel/content.js';
-import { desktopFont, scaleOf } from '../../src/views/panel/desktop.js';
-import { Fonts } from '../../src/views/panel/fonts.js';
-import { layOut, SMALLEST, widthFor } from '../../src/views/panel/layout.js';
-import { Sheet } from '../../src/views/panel/sheet.js';
-import { SmoothPen, startEngine } from '../../src/views/panel/smooth-pen.js';
+import { desktopFont, Fonts, scaleOf } from '../../src/views/panel/fonts.js';
+import { layOut, SMALLEST_PANEL, widthFor } from '../../src/views/panel/layout.js';
+import { Painter } from '../../src/views/panel/painter.js';
+import { loadSkia, SkiaRenderer } from '../../src/views/panel/skia-renderer.js';
 import { shortened, shortenedName, wrapped } from '../../src/views/panel/text.js';
 import { speakEnglish } from '../../src/words/words.js';
 import { test } from '../support/test.js';
@@ -23,17 +22,17 @@ const mailbox = (name, unread, more) => ({
 });
 const several = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
-let pen;
+let renderer;
 beforeAll(async () => {
   speakEnglish();
-  pen = new SmoothPen(startEngine(), await Fonts.find('DejaVu Sans'), 1);
+  renderer = new SkiaRenderer(loadSkia(), await Fonts.find('DejaVu Sans'), 1);
 });
 
 function rowsOf(mailboxes, { height = 880, width, problems = [] } = {}) {
   const status = { ...summarize(mailboxes), problems };
-  return layOut(new Sheet(pen, width ?? widthFor(status)), status, height);
+  return layOut(new Painter(renderer, width ?? widthFor(status)), status, height);
 }
-const labelsOf = ({ marks }) => marks.filter(({ text }) => text);
+const labelsOf = ({ foreground }) => foreground.filter(({ text }) => text);
 const linesOf = (rows) =>
   rows
     .map((row) =>
@@ -44,7 +43,7 @@ const linesOf = (rows) =>
     .filter(Boolean);
 
 /** The pixels of one line of text, black on white. */
-function picture(text, using = pen) {
+function picture(text, using = renderer) {
   const area = { x: 0, y: 0, width: 200, height: 20 };
   return using.draw(200, 20, [
     { ...area, color: 0xffffff },
@@ -91,23 +90,26 @@ test('thirty busy mailboxes each show a sender', () => {
   expect(lines.slice(1, -1)).toEqual(several(30, (index) => `m${index}|From m${index}|Hello|5 min|3`));
 });
 
-test.for([SMALLEST.height, 600, 880])('2000 mailboxes fit in %i, and all are accounted for', (height) => {
-  const mailboxes = several(1000, (index) => [
-    mailbox(`n${index}`, 1, { state: 'new' }),
-    mailbox(`e${index}`, 0, { error: `cause ${index}` }),
-  ]).flat();
-  const rows = rowsOf(mailboxes, { height });
-  expect(rows.reduce((sum, row) => sum + row.height, 0)).toBeLessThanOrEqual(height);
-  const lines = linesOf(rows);
-  for (const [shown, more] of [
-    [/^n\d/, /and (\d+) more mailboxes/],
-    [/cause/, /and (\d+) more problems/],
-  ]) {
-    const count = lines.filter((line) => shown.test(line)).length;
-    expect(count).toBeGreaterThan(0);
-    expect(count + Number(more.exec(lines.join())[1])).toBe(1000);
-  }
-});
+test.for([SMALLEST_PANEL.height, 600, 880])(
+  '2000 mailboxes fit in %i, and all are accounted for',
+  (height) => {
+    const mailboxes = several(1000, (index) => [
+      mailbox(`n${index}`, 1, { state: 'new' }),
+      mailbox(`e${index}`, 0, { error: `cause ${index}` }),
+    ]).flat();
+    const rows = rowsOf(mailboxes, { height });
+    expect(rows.reduce((sum, row) => sum + row.height, 0)).toBeLessThanOrEqual(height);
+    const lines = linesOf(rows);
+    for (const [shown, more] of [
+      [/^n\d/, /and (\d+) more mailboxes/],
+      [/cause/, /and (\d+) more problems/],
+    ]) {
+      const count = lines.filter((line) => shown.test(line)).length;
+      expect(count).toBeGreaterThan(0);
+      expect(count + Number(more.exec(lines.join())[1])).toBe(1000);
+    }
+  },
+);
 
 test.for([
   ['long', 'Wide '.repeat(60)],
@@ -158,7 +160,7 @@ test('ages', () => {
 });
 
 test('Arabic is joined, Hebrew runs from the right, and emoji are in colour', () => {
-  expect(pen.measure('ببب', 'regular')).toBeLessThan(0.7 * 3 * pen.measure('ب', 'regular'));
+  expect(renderer.measure('ببب', 'regular')).toBeLessThan(0.7 * 3 * renderer.measure('ب', 'regular'));
   // The mark at the end comes out on the left, as it does when put there in a line that starts in Latin.
   const leftEdge = (text) => picture(text).filter((_, index) => index % 200 < 4);
   expect(leftEdge('שלום!')).toEqual(leftEdge('!abc'));
@@ -178,7 +180,7 @@ test('a font that has broken since fontconfig saw it is passed over', async ({ b
   const fonts = await Fonts.find('DejaVu Serif');
   expect(fonts.choose('Hello', 'regular', () => true)).toMatchObject([{ file: serif }]);
   box.write(serif, 'no font');
-  expect(picture('Hello', new SmoothPen(startEngine(), fonts, 1))).toEqual(picture('Hello'));
+  expect(picture('Hello', new SkiaRenderer(loadSkia(), fonts, 1))).toEqual(picture('Hello'));
 });
 
 test('core fonts get plain stand-ins', async () => {
@@ -203,8 +205,7 @@ test.for([
   ['Sans-13:bold', 128, 'Xft.dpi: 72', 1],
   ['Sans:size=900', 64, '', 4],
 ])('the scale for %s on a tile of %i, with resources %j', async ([pattern, side, resources, scale]) => {
-  const GetProperty = (...args) => args.at(-1)(null, { data: Buffer.from(resources) });
-  const display = { atom: async () => 1, setup: { screen: [{ root: 1 }] }, x: { GetProperty } };
+  const display = { setup: { screen: [{ root: 1 }] }, getProperty: async () => Buffer.from(resources) };
   expect(await scaleOf(display, { width: side, height: side }, pattern)).toBe(scale);
 });
 

@@ -1,4 +1,4 @@
-// What the panel says, and in which order.
+// Sorts a status into the panel's sections, and words its title, counts and ages. Nothing here measures or draws.
 import {
   groupByError,
   hasTrouble,
@@ -8,20 +8,24 @@ import {
 } from '../../monitor/status.js';
 import { say, sayCounted } from '../../words/words.js';
 
-export interface Notice {
+/** A problem, or an error with the mailboxes that it fails. */
+export interface ErrorNotice {
   title: string;
   text: string;
-  /** The one mailbox that it is about. */
+  /** Set if the notice concerns a single mailbox, which a click then opens. */
   mailbox?: MailboxStatus;
 }
 
-export interface Content {
-  problems: Notice[];
-  /** The latest arrival first. */
-  fresh: MailboxStatus[];
-  failures: Notice[];
-  /** Those with unread mail, then those that are missing or not yet checked. */
+/** The panel's sections, from top to bottom. */
+export interface PanelContent {
+  /** Problems that belong to no mailbox. */
+  problems: ErrorNotice[];
+  /** The mailboxes that are New, the latest arrival first. */
+  newMailboxes: MailboxStatus[];
+  failures: ErrorNotice[];
+  /** Mailboxes with unread mail, then those that are missing or not yet checked. */
   others: MailboxStatus[];
+  /** Mailboxes that work and have no unread mail. */
   quiet: MailboxStatus[];
 }
 
@@ -30,7 +34,7 @@ const HOUR = 60 * MINUTE;
 const DAY = 24 * HOUR;
 const MONTH = 30.44 * DAY;
 const YEAR = 365.25 * DAY;
-/** More than fit in a line. */
+/** More names than this never fit in a line, so measuring them would waste time. */
 const MOST_NAMES = 40;
 
 export const namesOf = (mailboxes: MailboxStatus[]) =>
@@ -39,7 +43,7 @@ export const namesOf = (mailboxes: MailboxStatus[]) =>
     .map(({ name }) => name)
     .join(', ');
 
-function failureOf([text, mailboxes]: [string, MailboxStatus[]]): Notice {
+function failureOf([text, mailboxes]: [string, MailboxStatus[]]): ErrorNotice {
   const names = namesOf(mailboxes);
   if (mailboxes.length === 1) return { title: names, text, mailbox: mailboxes[0] };
   return {
@@ -48,20 +52,20 @@ function failureOf([text, mailboxes]: [string, MailboxStatus[]]): Notice {
   };
 }
 
-const isInDoubt = ({ isMissing, isPending }: MailboxStatus) => isMissing || isPending;
+const isMissingOrPending = ({ isMissing, isPending }: MailboxStatus) => isMissing || isPending;
 
-export function contentOf({ mailboxes, problems }: Status): Content {
+export function contentOf({ mailboxes, problems }: Status): PanelContent {
   const rest = mailboxes.filter(({ state }) => state !== 'new');
-  const sound = rest.filter(({ unread, error }) => !unread && error === null);
+  const withoutUnread = rest.filter(({ unread, error }) => !unread && error === null);
   const latest = ({ newest }: MailboxStatus) => newest[0]?.time ?? 0;
   return {
     problems: problems.map((text) => ({ title: '', text })),
-    fresh: mailboxes
+    newMailboxes: mailboxes
       .filter(({ state }) => state === 'new')
       .sort((a, b) => latest(b) - latest(a) || b.arrivedAt - a.arrivedAt),
     failures: Array.from(groupByError(mailboxes), failureOf),
-    others: [...rest.filter(({ unread }) => unread), ...sound.filter(isInDoubt)],
-    quiet: sound.filter((mailbox) => !isInDoubt(mailbox)),
+    others: [...rest.filter(({ unread }) => unread), ...withoutUnread.filter(isMissingOrPending)],
+    quiet: withoutUnread.filter((mailbox) => !isMissingOrPending(mailbox)),
   };
 }
 
@@ -69,7 +73,7 @@ export function titleOf(status: Status): string {
   const { state, unread, mailboxes } = status;
   if (state === 'new') return say('New mail');
   if (unread > 0) return say('Unread mail');
-  // With a mailbox out of reach, nobody can say that there is no mail.
+  // "No unread mail" could be false while a mailbox fails.
   if (hasTrouble(status)) return say('Something is wrong');
   if (mailboxes.some(({ isPending }) => isPending)) return say('Checking…');
   return mailboxes.length === 0 ? say('No mailboxes') : say('No unread mail');

@@ -1,24 +1,38 @@
+// Chooses the panel's fonts and its scale, from fontconfig, Window Maker's settings and X's resources.
 import { execFile } from 'node:child_process';
+import { dirname, join } from 'node:path';
 import { errorCode, failure } from '../../common/errors.js';
-import type { Weight } from './pen.js';
+import { readTextFile } from '../../common/files.js';
+import { configSearchPath } from '../../config/paths.js';
+import { parsePlist } from '../../config/plist.js';
+import type { Display } from '../../dockapp/display.js';
+import { type Area, clamp, TILE } from '../../dockapp/geometry.js';
+import { LIMITS } from '../../limits.js';
+import { FONT_STYLES, type FontWeight } from './renderer.js';
 
-export interface Face {
+export interface FontFace {
   file: string;
   family: string;
-  /** It is not the first in a collection, and so cannot be had by its file's name. */
-  isBuried: boolean;
+  /** A later face in a collection (.ttc). Loading the file gives only the first face, so this one is named by family. */
+  needsFamilyName: boolean;
   hasColor: boolean;
   has(codePoint: number): boolean;
 }
 
 const FIELDS = '%{outline}\t%{color}\t%{index}\t%{family[0]}\t%{charset}\t%{file}\n';
 const LIST_BYTES = 16 * 1024 * 1024;
-/** The rest of an index numbers the styles of a variable font. */
+/** The low bits of fontconfig's index number the face in its file. The high bits number a variable font's styles. */
 const FACE_BITS = 0xffff;
 const EMOJI = /\p{Extended_Pictographic}|\p{Regional_Indicator}|\u20e3/u;
 const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
 
-function parseFace(line: string): Face[] {
+const USUAL_DPI = 96;
+const POINTS_PER_INCH = 72;
+const SCALES = { least: 0.6, most: 4 };
+const RESOURCE_WORDS = 0x10000;
+
+/** Parses a line of FIELDS. Bitmap fonts without colour give nothing, because they cannot be scaled. */
+function parseFace(line: string): FontFace[] {
   const [outline, color, index, family = '', charset = '', file] = line.split('\t');
   if (!file || (outline !== 'True' && color !== 'True')) return [];
   let ranges: number[][] | undefined;
@@ -26,10 +40,13 @@ function parseFace(line: string): Face[] {
     ranges ??= charset.split(' ').map((range) => range.split('-').map((hex) => parseInt(hex, 16)));
     return ranges.some(([first = NaN, last = first]) => codePoint >= first && codePoint <= last);
   };
-  return [{ file, family, isBuried: (Number(index) & FACE_BITS) > 0, hasColor: color === 'True', has }];
+  return [
+    { file, family, needsFamilyName: (Number(index) & FACE_BITS) > 0, hasColor: color === 'True', has },
+  ];
 }
 
-function sortedFaces(pattern: string): Promise<Face[]> {
+/** Not run by `runProgram`: fc-match must stay in the panel's process group, so that the icon can kill both. */
+function sortedFaces(pattern: string): Promise<FontFace[]> {
   return new Promise((resolve, reject) => {
     const args = ['--sort', '--format', FIELDS, '--', pattern];
     execFile('fc-match', args, { maxBuffer: LIST_BYTES }, (error, stdout) => {
@@ -40,12 +57,12 @@ function sortedFaces(pattern: string): Promise<Face[]> {
   });
 }
 
-/** Many set-ups put an emoji font first, and its digits and spaces are not meant for text. */
-const colorLast = (faces: Face[]) => faces.toSorted((a, b) => Number(a.hasColor) - Number(b.hasColor));
+/** Moves emoji fonts to the end. Many set-ups put one first, but its digits and spaces do not suit text. */
+const colorLast = (faces: FontFace[]) => faces.toSorted((a, b) => Number(a.hasColor) - Number(b.hasColor));
 
 /** The system's fonts, in the order in which fontconfig would try them for a pattern. */
 export class Fonts {
-  private constructor(private readonly faces: Record<Weight, Face[]>) {}
+  private constructor(private readonly faces: Record<FontWeight, FontFace[]>) {}
 
   static async find(pattern: string): Promise<Fonts> {
     const upright = pattern.replace(/:(style|weight)=[^:]*/g, '');
@@ -53,14 +70,14 @@ export class Fonts {
     return new Fonts({ regular: colorLast(regular), bold: colorLast(bold) });
   }
 
-  /** The faces that `text` needs, in that order. `isSound` is asked only of those that would be used. */
-  choose(text: string, weight: Weight, isSound: (face: Face) => boolean): Face[] {
+  /** The faces that `text` needs, the preferred first. `canLoad` is called only for a face that would be used. */
+  choose(text: string, weight: FontWeight, canLoad: (face: FontFace) => boolean): FontFace[] {
     const faces = this.faces[weight];
-    const first = (isWanted: (face: Face) => boolean) =>
-      faces.find((face) => isWanted(face) && isSound(face));
+    const first = (isWanted: (face: FontFace) => boolean) =>
+      faces.find((face) => isWanted(face) && canLoad(face));
     const main = first(() => true);
     if (!main) throw new Error('fontconfig knows no font that can be read');
-    const chosen = new Set<Face | undefined>([main]);
+    const chosen = new Set<FontFace | undefined>([main]);
     for (const character of new Set(text.replace(INVISIBLE, ''))) {
       const codePoint = character.codePointAt(0) ?? 0;
       chosen.add(first((face) => face.has(codePoint)));
@@ -68,4 +85,39 @@ export class Fonts {
     }
     return faces.filter((face) => chosen.has(face));
   }
+}
+
+async function systemFontIn(path: string): Promise<string | undefined> {
+  const root = parsePlist(await readTextFile(path, LIMITS.configBytes));
+  const entries = root.kind === 'dictionary' ? root.entries : [];
+  const value = entries.findLast(({ key }) => key === 'SystemFont')?.value;
+  // Old files name an X core font here ("-misc-..."), which is not a fontconfig pattern.
+  return value?.kind === 'string' && !value.text.startsWith('-') ? value.text : undefined;
+}
+
+/** Window Maker's SystemFont, as a fontconfig pattern. */
+export async function desktopFont(): Promise<string> {
+  const folders = [...configSearchPath().map(dirname), '/etc/WindowMaker', '/usr/local/etc/WindowMaker'];
+  for (const folder of folders) {
+    // A missing or broken file is skipped. Window Maker itself reports a broken one.
+    const font = await systemFontIn(join(folder, 'WMGLOBAL')).catch(() => undefined);
+    if (font) return font;
+  }
+  return 'sans-serif';
+}
+
+async function dpiOf(display: Display): Promise<number> {
+  // xrdb keeps the resources on the first screen's root window.
+  const { root } = display.setup.screen[0] ?? display.screen;
+  const data = await display.getProperty(root, 'RESOURCE_MANAGER', RESOURCE_WORDS);
+  return Number(/^Xft\.dpi:\s*(\d+(\.\d+)?)/m.exec(data.toString('latin1'))?.[1] ?? USUAL_DPI);
+}
+
+/** Pixels per layout unit. A font size in `pattern` decides. Without one, the larger of Xft.dpi and the tile does. */
+export async function scaleOf(display: Display, tile: Area, pattern: string): Promise<number> {
+  const dpi = await dpiOf(display);
+  const points = Number(/(?:^[^:]*-|:size=)(\d+(?:\.\d+)?)(?=[:,]|$)/.exec(pattern)?.[1]);
+  const pixels = Number(/:pixelsize=(\d+(?:\.\d+)?)/.exec(pattern)?.[1]) || (points * dpi) / POINTS_PER_INCH;
+  const ofScreen = Math.max(1, dpi / USUAL_DPI, Math.min(tile.width, tile.height) / TILE);
+  return clamp(pixels / FONT_STYLES.regular.size || ofScreen, SCALES.least, SCALES.most);
 }

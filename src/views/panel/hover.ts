@@ -1,46 +1,98 @@
+// Opens the panel while the pointer rests on an icon. This runs in the icon's process; main.ts is the panel's own.
 import type { Settings } from '../../config/settings.js';
+import type { Display } from '../../dockapp/display.js';
 import type { PointerEvent } from '../../dockapp/input.js';
-import type { Status } from '../../monitor/status.js';
-import type { Panel } from './panel.js';
+import type { Anchor } from '../../dockapp/placement.js';
+import type { Command, Status } from '../../monitor/status.js';
+import type { PanelOptions, PanelProcess } from './panel-process.js';
 
-/** Tells the panel what the pointer does. Its code is loaded when the pointer first comes. */
+/** How long the pointer must rest before the panel appears. Its process starts at once, and gets ready meanwhile. */
+const HOVER_DELAY_MS = 400;
+
 export class Hover {
-  readonly #panelArguments: ConstructorParameters<typeof Panel>;
-  #panel: Promise<Panel> | undefined;
-  #settings: Settings | undefined;
+  #font: string | undefined;
   #status: Status | undefined;
+  #process: PanelProcess | undefined;
+  /** The pointer is on the icon, and has not clicked since it came. */
+  #isWanted = false;
+  /** The earliest time at which the panel may appear. */
+  #notBefore = 0;
+  readonly #warned = new Set<string>();
 
-  constructor(...panelArguments: ConstructorParameters<typeof Panel>) {
-    this.#panelArguments = panelArguments;
-  }
+  constructor(
+    private readonly display: Display,
+    private readonly window: { locate(): Promise<Anchor> },
+    private readonly send: (command: Command) => void,
+    private readonly warn: (message: string) => void,
+  ) {}
 
-  configure(settings: Settings): void {
-    this.#settings = settings;
-    this.#tell((panel) => panel.configure(settings));
+  configure({ appearance }: Settings): void {
+    this.#font = appearance.panelFont;
   }
 
   update(status: Status): void {
     this.#status = status;
-    this.#tell((panel) => panel.update(status));
+    this.#process?.draw(status);
   }
 
+  /** Takes the pointer events of the icon's window. */
   receive({ type }: PointerEvent): void {
-    if (type === 'leave') this.#tell((panel) => panel.pointerLeft());
-    if (type === 'buttonpress') this.#tell((panel) => panel.dismiss());
-    if (type !== 'enter') return;
-    this.#panel ??= this.#load();
-    this.#tell((panel) => panel.pointerCame());
+    if (type === 'enter') this.#pointerEntered();
+    else if (type === 'leave') this.#pointerLeft();
+    else if (type === 'buttonpress') this.#close();
   }
 
-  async #load(): Promise<Panel> {
-    const { Panel } = await import('./panel.js');
-    const panel = new Panel(...this.#panelArguments);
-    if (this.#settings) panel.configure(this.#settings);
-    if (this.#status) panel.update(this.#status);
-    return panel;
+  #pointerEntered(): void {
+    this.#isWanted = true;
+    if (this.#process) this.#process.send({ type: 'pointer', isOnIcon: true });
+    else {
+      this.#notBefore = Date.now() + HOVER_DELAY_MS;
+      void this.#start('skia');
+    }
   }
 
-  #tell(news: (panel: Panel) => void): void {
-    void this.#panel?.then(news);
+  /** A panel that may already be visible decides for itself when to close, as the pointer may be moving onto it. */
+  #pointerLeft(): void {
+    this.#isWanted = false;
+    if (Date.now() >= this.#notBefore) this.#process?.send({ type: 'pointer', isOnIcon: false });
+    else this.#close();
+  }
+
+  #close(): void {
+    this.#isWanted = false;
+    this.#process?.stop();
+    this.#process = undefined;
+  }
+
+  async #start(renderer: PanelOptions['renderer']): Promise<void> {
+    const { PanelProcess } = await import('./panel-process.js');
+    // This fails only for a window that has just been closed.
+    const anchor = await this.window.locate().catch(() => undefined);
+    if (!anchor || !this.#isWanted || this.#process) return;
+    const options = {
+      display: this.display.name,
+      anchor,
+      font: this.#font,
+      renderer,
+      notBefore: this.#notBefore,
+    };
+    this.#process = new PanelProcess(options, this.send, (failure) => this.#ended(renderer, failure));
+    if (this.#status) this.#process.draw(this.#status);
+  }
+
+  #ended(renderer: PanelOptions['renderer'], failure: string | undefined): void {
+    this.#process = undefined;
+    // The pointer may have come back just as the panel closed. If it has not, `#start` starts nothing.
+    if (failure === undefined) void this.#start(renderer);
+    else if (renderer === 'core-fonts') this.#warnOnce(`cannot show the panel: ${failure}`);
+    else {
+      this.#warnOnce(`the panel falls back to the X server's fonts: ${failure}`);
+      void this.#start('core-fonts');
+    }
+  }
+
+  #warnOnce(message: string): void {
+    if (!this.#warned.has(message)) this.warn(message);
+    this.#warned.add(message);
   }
 }

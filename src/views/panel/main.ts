@@ -1,57 +1,60 @@
-// The panel's process. It lives from the pointer's arrival until the panel closes.
+// The entry point of the panel's process (dist/panel.cjs), which lives from the pointer's arrival until the panel closes.
+// In the icon's process, hover.ts and panel-process.ts start it. All the other files of this folder run here:
+// content.ts sorts the status, layout.ts stacks the rows, a renderer draws them, and window.ts shows them.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf } from '../../common/errors.js';
 import { Display } from '../../dockapp/display.js';
 import { monitorOf, placeBeside } from '../../dockapp/placement.js';
 import { Popup } from '../../dockapp/popup.js';
-import { desktopFont, scaleOf } from './desktop.js';
-import { Fonts } from './fonts.js';
-import { SMALLEST } from './layout.js';
-import { PlainPen } from './plain-pen.js';
-import type { FromPanel, Showing, ToPanel } from './protocol.js';
-import { SmoothPen, startEngine } from './smooth-pen.js';
+import { CoreFontRenderer } from './core-font-renderer.js';
+import { desktopFont, Fonts, scaleOf } from './fonts.js';
+import { SMALLEST_PANEL } from './layout.js';
+import type { FromPanel, PanelOptions, ToPanel } from './panel-process.js';
+import { loadSkia, SkiaRenderer } from './skia-renderer.js';
 import { PanelWindow } from './window.js';
 
-const tell = (message: FromPanel) =>
+const send = (message: FromPanel) =>
   new Promise<void>((resolve) => process.send?.(message, undefined, {}, () => resolve()));
 
-async function open({ display: name, tile, font, lettering, notBefore }: Showing): Promise<PanelWindow> {
+async function open(options: PanelOptions): Promise<PanelWindow> {
+  const { display: name, anchor, font, notBefore } = options;
   const pattern = font ?? (await desktopFont());
   const display = await Display.open(name);
   display.onLost = () => process.exit(1);
-  const wanted = await scaleOf(display, tile, pattern);
-  const placement = placeBeside(tile, SMALLEST.width * wanted, await monitorOf(display, tile));
+  const wanted = await scaleOf(display, anchor, pattern);
+  const placement = placeBeside(anchor, SMALLEST_PANEL.width * wanted, await monitorOf(display, anchor));
   const { room } = placement;
-  const scale = Math.min(wanted, room.width / SMALLEST.width, room.height / SMALLEST.height);
+  const scale = Math.min(wanted, room.width / SMALLEST_PANEL.width, room.height / SMALLEST_PANEL.height);
 
-  const smoothPen = async () => {
-    // fontconfig works on this while the engine starts.
+  const openSkia = async () => {
+    // Start fc-match first, so that it runs while Skia loads.
     const finding = Fonts.find(pattern);
-    const engine = startEngine();
-    return new SmoothPen(engine, await finding, scale);
+    const skia = loadSkia();
+    return new SkiaRenderer(skia, await finding, scale);
   };
-  const pen = lettering === 'smooth' ? await smoothPen() : await PlainPen.open(display, scale);
-  return new PanelWindow(await Popup.create(display, 'WMMailPanel', placement), pen, room, {
+  const renderer =
+    options.renderer === 'skia' ? await openSkia() : await CoreFontRenderer.open(display, scale);
+  return new PanelWindow(await Popup.create(display, 'WMMailPanel', placement), renderer, room, {
     mayShow: sleep(Math.max(0, notBefore - Date.now())),
-    send: (command) => tell({ type: 'command', command }),
+    send: (command) => send({ type: 'command', command }),
     close: () => process.exit(0),
   });
 }
 
-// Signals that are meant for the icon may find this process by its path; SIGUSR1 would open Node's debugger.
+// A user who signals WMMail by its path hits this process too. SIGUSR1 would open Node's debugger; the others would kill it.
 for (const signal of ['SIGUSR1', 'SIGUSR2', 'SIGHUP']) process.on(signal, () => undefined);
 process.on('disconnect', () => process.exit(0));
 process.on('uncaughtException', (error) => {
-  void tell({ type: 'failure', cause: causeOf(error) }).then(() => process.exit(1));
+  void send({ type: 'failure', cause: causeOf(error) }).then(() => process.exit(1));
 });
 
-const opening = open(JSON.parse(process.argv[2] ?? '') as Showing);
+const opening = open(JSON.parse(process.argv[2] ?? '') as PanelOptions);
 process.on('message', (message: ToPanel) => {
-  void opening.then(async (view) => {
-    if (message.type === 'pointer') view.pointerMoved({ isOnTile: message.isOnTile });
+  void opening.then(async (window) => {
+    if (message.type === 'pointer') window.setPointerOnIcon(message.isOnIcon);
     else {
-      await view.show(message.status);
-      await tell({ type: 'drawn' });
+      await window.show(message.status);
+      await send({ type: 'drawn' });
     }
   });
 });

@@ -1,18 +1,37 @@
+// Runs the panel as a child of the icon's process, and defines their messages. A crash or hang there cannot harm the icon.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { assetPath } from '../../assets.js';
 import { causeOf } from '../../common/errors.js';
 import { describeExit } from '../../common/shell.js';
+import type { Anchor } from '../../dockapp/placement.js';
 import type { Command, Status } from '../../monitor/status.js';
-import type { FromPanel, Showing, ToPanel } from './protocol.js';
 
+/** The child's only argument, as JSON. */
+export interface PanelOptions {
+  display: string;
+  /** Where the icon is on the screen. */
+  anchor: Anchor;
+  font: string | undefined;
+  renderer: 'skia' | 'core-fonts';
+  /** The panel stays hidden until this time, in milliseconds since 1970. */
+  notBefore: number;
+}
+
+export type ToPanel = { type: 'status'; status: Status } | { type: 'pointer'; isOnIcon: boolean };
+
+/** Each status is answered by one `drawn`. */
+export type FromPanel =
+  { type: 'drawn' } | { type: 'command'; command: Command } | { type: 'failure'; cause: string };
+
+/** A child that takes longer than this to draw a status counts as hung. */
 const DRAW_SECONDS = 5;
 
-function launch(showing: Showing): ChildProcess {
-  // Over months, an upgrade may remove the Node that is running.
+function launch(options: PanelOptions): ChildProcess {
+  // An upgrade may have deleted the running Node's file, which Linux can still start through /proc.
   const node = existsSync(process.execPath) ? process.execPath : '/proc/self/exe';
-  return spawn(node, [assetPath('dist', 'panel.cjs'), JSON.stringify(showing)], {
-    // A group of its own, so that what it runs ends with it.
+  return spawn(node, [assetPath('dist', 'panel.cjs'), JSON.stringify(options)], {
+    // In a process group of its own, the child can be killed together with its fc-match.
     detached: true,
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     // Reading extra certificates slows Node's start severalfold.
@@ -20,44 +39,46 @@ function launch(showing: Showing): ChildProcess {
   });
 }
 
-/** The panel's process, as the icon sees it. A crash or a hang there is only a failure here. */
 export class PanelProcess {
   #child: ChildProcess | undefined;
-  /** Runs while a drawing is awaited. */
+  /** Set while the child is drawing a status. */
   #deadline: NodeJS.Timeout | undefined;
+  /** The latest status that the child has not been sent yet. */
   #next: ToPanel | undefined;
 
-  /** `onEnd` is not called after `stop`. */
+  /** `onEnd` is called when the child ends or fails, but not after `stop`. */
   constructor(
-    showing: Showing,
+    options: PanelOptions,
     private readonly onCommand: (command: Command) => void,
     private readonly onEnd: (failure?: string) => void,
   ) {
     try {
-      this.#child = launch(showing)
+      this.#child = launch(options)
         .on('message', (message: FromPanel) => this.#receive(message))
         .on('error', (error) => this.#end(`cannot start its process: ${causeOf(error)}`))
         .on('close', (status, signal) =>
           this.#end(status === 0 ? undefined : `its process ${describeExit(status, signal)}`),
         );
+      process.on('exit', this.stop);
     } catch (error) {
-      // Some causes, such as a lack of memory, are thrown instead.
+      // For some causes, such as a lack of memory, `spawn` throws instead of emitting 'error'.
       setImmediate(onEnd, `cannot start its process: ${causeOf(error)}`);
     }
   }
 
-  /** One drawing at a time; of those that wait, only the latest is made. */
+  /** Sends one status at a time. Of those that come while the child is drawing, only the latest is sent. */
   draw(status: Status): void {
     this.#next = { type: 'status', status };
     if (!this.#deadline) this.#drawNext();
   }
 
-  tell(message: ToPanel): void {
-    // If the process has gone, its end is about to be reported.
+  send(message: ToPanel): void {
+    // A failed send is ignored: the child has ended, and 'close' will report that.
     if (this.#child?.connected) this.#child.send(message, () => undefined);
   }
 
-  stop(): void {
+  readonly stop = (): void => {
+    process.off('exit', this.stop);
     clearTimeout(this.#deadline);
     const child = this.#child;
     this.#child = undefined;
@@ -65,15 +86,15 @@ export class PanelProcess {
       if (child?.pid && child.exitCode === null && child.signalCode === null)
         process.kill(-child.pid, 'SIGKILL');
     } catch {
-      // It has just ended by itself.
+      // The child has just ended by itself.
     }
-  }
+  };
 
   #drawNext(): void {
     clearTimeout(this.#deadline);
     this.#deadline = undefined;
     if (!this.#next) return;
-    this.tell(this.#next);
+    this.send(this.#next);
     this.#next = undefined;
     this.#deadline = setTimeout(
       () => this.#end(`nothing was drawn within ${DRAW_SECONDS} s`),

@@ -1,19 +1,20 @@
-// Makes any text fit.
+// Cleans, shortens and wraps text, so that any sender or subject fits in its place.
 import { plainText } from '../../common/plain-text.js';
 
 type Fits = (text: string) => boolean;
 
-/** No script stacks more on one letter. */
+/** No script puts more than four combining marks on a letter. More would only pile up over other text. */
 const SURPLUS_MARKS = /(\p{M}{4})\p{M}+/gu;
 
-const clusters = new Intl.Segmenter();
+const graphemes = new Intl.Segmenter();
 
+/** One line with single spaces, and no control characters. */
 export const tidy = (text: string) =>
   plainText(text).normalize().replace(/\s+/g, ' ').replace(SURPLUS_MARKS, '$1');
 
 /** The longest start of `text` that fits, never cut within a letter and its marks, or within an emoji. */
 function longestStart(text: string, fits: Fits): string {
-  const segments = clusters.segment(text);
+  const segments = graphemes.segment(text);
   const upTo = (index: number) => text.slice(0, segments.containing(index)?.index);
   let [good, bad] = [0, text.length];
   while (bad - good > 1) {
@@ -30,7 +31,7 @@ export function shortened(text: string, fits: Fits): string {
   return fits('…') ? ended(longestStart(text, (start) => fits(ended(start)))) : '';
 }
 
-/** Folders differ in their last levels, so the first ones go first. */
+/** Shortens a folder's path from the left, because the last levels are what tells folders apart. */
 export function shortenedName(name: string, fits: Fits): string {
   const levels = name.split('/');
   const forms = levels.map((_, first) => (first === 0 ? name : ['…', ...levels.slice(first)].join('/')));

@@ -1,11 +1,12 @@
-import { contains } from '../../dockapp/geometry.js';
+// The panel's window: draws each status, highlights what the pointer is on, acts on clicks, and decides when to close.
+import { contains, type Size } from '../../dockapp/geometry.js';
 import { Image } from '../../dockapp/image.js';
 import type { Popup, PopupEvent } from '../../dockapp/popup.js';
 import { LIMITS } from '../../limits.js';
 import type { Command, Status } from '../../monitor/status.js';
 import { layOut, widthFor } from './layout.js';
-import type { Pen } from './pen.js';
-import { type Row, Sheet, type Target } from './sheet.js';
+import { type ClickTarget, Painter, type Row } from './painter.js';
+import type { Renderer } from './renderer.js';
 
 export interface PanelWindowOwner {
   /** Resolves when the pointer has rested long enough. */
@@ -14,38 +15,40 @@ export interface PanelWindowOwner {
   close(): void;
 }
 
-/** Time for the pointer to cross from the tile, or to come back. */
+/** The panel stays this long after the pointer has left, so that the pointer can cross from the icon or come back. */
 const GRACE_MS = 400;
-const AGES_MS = 30_000;
+/** How often the panel is redrawn to keep the messages' ages right. */
+const REDRAW_MS = 30_000;
 const TALLEST = 900;
-/** Each row's height is rounded to whole pixels, and that may add up. */
-const ROUNDING = 0.98;
+/** The share of the height that the layout may use. The rest absorbs the rounding of each row to whole pixels. */
+const USABLE_HEIGHT = 0.98;
 
-/** The panel on the screen, and the pointer on it. */
 export class PanelWindow {
-  /** In the layout's units. */
-  readonly #room: { width: number; height: number };
-  #sheet: Sheet;
+  /** The largest size that fits beside the icon, in layout units. */
+  readonly #room: Size;
+  #painter: Painter;
   #status: Status | undefined;
   /** `top` is in pixels. */
   #rows: { row: Row; top: number }[] = [];
+  /** In pixels within the panel; undefined while the pointer is outside. */
   #pointer: { x: number; y: number } | undefined;
-  #isOnTile = true;
-  #lit: string | undefined;
+  #isOnIcon = true;
+  /** The keys of the target under the pointer, and of the one on which the button went down. */
+  #hovered: string | undefined;
   #pressed: string | undefined;
-  #closing: NodeJS.Timeout | undefined;
+  #closeTimer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly popup: Popup,
-    private readonly pen: Pen,
-    room: { width: number; height: number },
+    private readonly renderer: Renderer,
+    room: Size,
     private readonly owner: PanelWindowOwner,
   ) {
-    const units = (pixels: number) => Math.floor(Math.min(pixels, LIMITS.imageSide) / pen.scale);
-    this.#room = { width: units(room.width), height: Math.min(TALLEST, units(room.height) * ROUNDING) };
-    this.#sheet = new Sheet(pen, 0);
+    const units = (pixels: number) => Math.floor(Math.min(pixels, LIMITS.imageSide) / renderer.scale);
+    this.#room = { width: units(room.width), height: Math.min(TALLEST, units(room.height) * USABLE_HEIGHT) };
+    this.#painter = new Painter(renderer, 0);
     popup.onEvent = (event) => this.#receive(event);
-    setInterval(() => void this.#draw(), AGES_MS);
+    setInterval(() => void this.#draw(), REDRAW_MS);
   }
 
   show(status: Status): Promise<void> {
@@ -53,18 +56,18 @@ export class PanelWindow {
     return this.#draw();
   }
 
-  pointerMoved({ isOnTile }: { isOnTile: boolean }): void {
-    this.#isOnTile = isOnTile;
+  setPointerOnIcon(isOnIcon: boolean): void {
+    this.#isOnIcon = isOnIcon;
     this.#closeSoonIfAway();
-    void this.#appear();
+    void this.#mapWhenDue();
   }
 
   #closeSoonIfAway(): void {
-    const isAway = () => !this.#isOnTile && !this.#pointer;
-    clearTimeout(this.#closing);
+    const isAway = () => !this.#isOnIcon && !this.#pointer;
+    clearTimeout(this.#closeTimer);
     if (!isAway()) return;
-    // On a busy machine, word of the pointer's coming may still be on its way.
-    this.#closing = setTimeout(
+    // Sync before closing: on a busy machine, X's event for the pointer entering the panel may still be unread.
+    this.#closeTimer = setTimeout(
       () => void this.popup.sync().then(() => isAway() && this.owner.close()),
       GRACE_MS,
     );
@@ -72,59 +75,62 @@ export class PanelWindow {
 
   async #draw(): Promise<void> {
     if (!this.#status) return;
-    const sheet = new Sheet(this.pen, Math.min(widthFor(this.#status), this.#room.width));
+    const painter = new Painter(this.renderer, Math.min(widthFor(this.#status), this.#room.width));
     let rows: Row[];
-    do rows = layOut(sheet, this.#status, this.#room.height);
-    while (await this.pen.catchUp?.());
+    do rows = layOut(painter, this.#status, this.#room.height);
+    while (await this.renderer.loadGlyphs?.());
 
-    this.#sheet = sheet;
+    this.#painter = painter;
     let bottom = 0;
     this.#rows = rows.map((row) => {
       const top = bottom;
-      bottom += Math.round(row.height * this.pen.scale);
+      bottom += Math.round(row.height * this.renderer.scale);
       return { row, top };
     });
-    this.#lit = this.#underPointer()?.key;
-    const image = new Image(Math.round(sheet.width * this.pen.scale), Math.min(bottom, LIMITS.imageSide));
-    for (const { row, top } of this.#rows) image.copy(this.#pictureOf(row), 0, top);
+    this.#hovered = this.#underPointer()?.key;
+    const image = new Image(
+      Math.round(painter.width * this.renderer.scale),
+      Math.min(bottom, LIMITS.imageSide),
+    );
+    for (const { row, top } of this.#rows) image.copy(this.#imageOf(row), 0, top);
     this.popup.paint(image);
-    await this.#appear();
+    await this.#mapWhenDue();
   }
 
-  async #appear(): Promise<void> {
+  async #mapWhenDue(): Promise<void> {
     await this.owner.mayShow;
-    // The pointer may have left while this process was too busy to hear of it.
+    // The round trip lets the event loop read messages, which may say that the pointer has left the icon meanwhile.
     await this.popup.sync();
-    if (this.#isOnTile && this.#rows.length > 0) this.popup.show();
+    if (this.#isOnIcon && this.#rows.length > 0) this.popup.show();
   }
 
-  #pictureOf(row: Row): Image {
-    return this.#sheet.draw(row, ({ key }) => {
-      if (key !== this.#lit) return 'resting';
-      return key === this.#pressed ? 'pressed' : 'lit';
+  #imageOf(row: Row): Image {
+    return this.#painter.draw(row, ({ key }) => {
+      if (key !== this.#hovered) return 'normal';
+      return key === this.#pressed ? 'pressed' : 'hovered';
     });
   }
 
-  #underPointer(): Target | undefined {
+  #underPointer(): ClickTarget | undefined {
     if (!this.#pointer) return undefined;
     const { x, y } = this.#pointer;
-    const { scale } = this.pen;
+    const { scale } = this.renderer;
     const placed = this.#rows.findLast(({ top }) => top <= y);
     return placed?.row.targets?.find((target) => contains(target, x / scale, (y - placed.top) / scale));
   }
 
   #receive(event: PopupEvent): void {
-    const [wasLit, wasPressed] = [this.#lit, this.#pressed];
+    const [wasHovered, wasPressed] = [this.#hovered, this.#pressed];
     this.#pointer = event.type === 'leave' ? undefined : event;
     this.#closeSoonIfAway();
     const target = this.#underPointer();
-    this.#lit = target?.key;
+    this.#hovered = target?.key;
     if (event.type !== 'move') this.#pressed = event.type === 'press' ? target?.key : undefined;
     if (event.type === 'release' && target && target.key === wasPressed) void this.#act(target.command());
-    if (this.#lit === wasLit && this.#pressed === wasPressed) return;
+    if (this.#hovered === wasHovered && this.#pressed === wasPressed) return;
     for (const { row, top } of this.#rows) {
-      if (row.targets?.some(({ key }) => key === wasLit || key === this.#lit))
-        this.popup.repaint(this.#pictureOf(row), top);
+      if (row.targets?.some(({ key }) => key === wasHovered || key === this.#hovered))
+        this.popup.repaint(this.#imageOf(row), top);
     }
   }
 

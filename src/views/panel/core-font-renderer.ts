@@ -1,3 +1,4 @@
+// The fallback renderer, for when Skia is missing or has failed. It needs only the X server's core fonts.
 import { CoreFont, unicodeFonts } from '../../dockapp/core-font.js';
 import type { Display } from '../../dockapp/display.js';
 import { scaled } from '../../dockapp/effects.js';
@@ -6,22 +7,22 @@ import { drawGlyphs, type Font, type Glyph, hasGlyphsFor, typeset, widthOf } fro
 import { say, speakEnglish } from '../../words/words.js';
 import {
   type Box,
+  FONT_STYLES,
+  type FontStyle,
+  type FontWeight,
   type Label,
-  type Mark,
   OVERHANG,
-  type Pen,
-  type Style,
-  STYLES,
-  type Weight,
-} from './pen.js';
+  type Primitive,
+  type Renderer,
+} from './renderer.js';
 
 const BOLD_FONT = '-misc-fixed-bold-r-normal--13-*-*-*-c-70-iso10646-1';
 /** From the middle of a line down to its baseline. */
 const BASELINE = 4;
-/** A measure for characters that are yet to be fetched. */
-const USUAL_WIDTH = 6;
+/** The width that `measure` guesses for a character that has not been fetched yet. */
+const GUESSED_WIDTH = 6;
 
-/** Flat, and with corners cut where they would be round. */
+/** Draws a box in one flat colour, with bevelled corners in place of round ones. */
 function fill(image: Image, { x, y, width, height, color, radius = 0, slant = 0 }: Box): void {
   for (let row = 0; row < height; row++) {
     const inset = Math.max(0, Math.floor(radius / 2) - Math.min(row, height - 1 - row));
@@ -30,36 +31,36 @@ function fill(image: Image, { x, y, width, height, color, radius = 0, slant = 0 
   }
 }
 
-/** Draws with the X server's core fonts, for where the engine is missing or has failed. */
-export class PlainPen implements Pen {
-  /** Characters that are yet to be fetched are here as undefined. */
-  readonly #glyphs: Record<Weight, Map<string, Glyph[] | undefined>> = {
+export class CoreFontRenderer implements Renderer {
+  /** By character. `measure` enters undefined for a new character, and `loadGlyphs` then fetches it. */
+  readonly #glyphs: Record<FontWeight, Map<string, Glyph[] | undefined>> = {
     regular: new Map(),
     bold: new Map(),
   };
 
   private constructor(
-    private readonly fonts: Record<Weight, Font[]>,
+    private readonly fonts: Record<FontWeight, Font[]>,
     readonly scale: number,
   ) {}
 
-  static async open(display: Display, scale: number): Promise<PlainPen> {
+  static async open(display: Display, scale: number): Promise<CoreFontRenderer> {
     const regular = unicodeFonts(display);
+    // If the server has no font for the user's language, English is better than question marks.
     if (!(await hasGlyphsFor(regular, say('Acknowledge') + say('Check now')))) speakEnglish();
     const bold = [new CoreFont(display, BOLD_FONT), ...regular];
-    return new PlainPen({ regular, bold }, Math.max(1, Math.floor(scale)));
+    return new CoreFontRenderer({ regular, bold }, Math.max(1, Math.floor(scale)));
   }
 
-  measure(text: string, style: Style): number {
-    const known = this.#glyphs[STYLES[style].weight];
+  measure(text: string, style: FontStyle): number {
+    const known = this.#glyphs[FONT_STYLES[style].weight];
     return Array.from(text).reduce((width, character) => {
       const glyphs = known.get(character);
       known.set(character, glyphs);
-      return width + (glyphs ? widthOf(glyphs) : USUAL_WIDTH);
+      return width + (glyphs ? widthOf(glyphs) : GUESSED_WIDTH);
     }, 0);
   }
 
-  async catchUp(): Promise<boolean> {
+  async loadGlyphs(): Promise<boolean> {
     const fetches = (['regular', 'bold'] as const).flatMap((weight) => {
       const known = this.#glyphs[weight];
       return [...known.keys()]
@@ -69,17 +70,17 @@ export class PlainPen implements Pen {
     return (await Promise.all(fetches)).length > 0;
   }
 
-  draw(width: number, height: number, marks: Mark[]): Image {
+  draw(width: number, height: number, primitives: Primitive[]): Image {
     const image = new Image(width, height);
-    for (const mark of marks) {
-      if ('text' in mark) image.copy(this.#write(mark), mark.x - OVERHANG, mark.y);
-      else fill(image, mark);
+    for (const primitive of primitives) {
+      if ('text' in primitive) image.copy(this.#write(primitive), primitive.x - OVERHANG, primitive.y);
+      else fill(image, primitive);
     }
     return scaled(image, this.scale);
   }
 
   #write({ width, height, text, style, color }: Label): Image {
-    const known = this.#glyphs[STYLES[style].weight];
+    const known = this.#glyphs[FONT_STYLES[style].weight];
     const glyphs = Array.from(text).flatMap((character) => known.get(character) ?? []);
     const line = new Image(Math.ceil(width) + 2 * OVERHANG, height);
     drawGlyphs(line, glyphs, OVERHANG, Math.floor(height / 2) + BASELINE, color);
