@@ -5,7 +5,7 @@ import { Problems } from '../common/problems.js';
 import { hasErrors, loadConfig } from '../config/load.js';
 import { isLocalType } from '../config/patterns.js';
 import type { MailboxSettings } from '../config/settings.js';
-import { isExcludedBy } from '../monitor/exclusion.js';
+import { findLeftOut, isExcludedBy } from '../monitor/exclusion.js';
 import type { PatternEntry, PatternSearch } from '../monitor/pattern-search.js';
 import { describePattern, hasPattern, MailboxList } from '../monitor/mailbox-list.js';
 import { checkFrame, loadAnimations } from '../views/icon/animations.js';
@@ -25,8 +25,11 @@ function describeMatches(entry: PatternEntry, search: PatternSearch, names: stri
         `${title}: Exclude "${exclusion}" matches nothing; it must match a whole name, as "**/Archive" does`,
       );
   }
-  if (names.length > 0)
-    process.stdout.write(`${plainText(title)}:\n${names.map((name) => `  ${name}\n`).join('')}`);
+  const leftOut = [...findLeftOut(entry.pattern, search.found ?? [])]
+    .map(([{ name }, reason]) => `left out: ${entry.pattern.prefix}${name} (${reason})`)
+    .sort();
+  const lines = [...names, ...leftOut].map((line) => `  ${plainText(line)}\n`);
+  if (lines.length > 0) process.stdout.write(`${plainText(title)}:\n${lines.join('')}`);
 }
 
 async function checkMailboxes(entries: MailboxSettings[], warn: Warn): Promise<void> {

@@ -92,6 +92,7 @@ export async function readAppearance(
   const choices = (state: MailState) => sources.flatMap((source) => source[state] ?? []);
   return {
     animations: { empty: choices('empty'), old: choices('old'), new: choices('new') },
+    isArtWritten: section.has('Theme') || section.has('Animations'),
     count:
       section.choice('DisplayMessageCount', ['None', 'NewOnly', 'TotalOnly', 'NewOverTotal'], 'NewOnly') ??
       'None',

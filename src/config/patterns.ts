@@ -2,7 +2,7 @@ import { plainText } from '../common/plain-text.js';
 import type { FolderFinder } from '../drivers/local/find-folders.js';
 import type { LocalType } from '../drivers/local/local-path.js';
 import { hasWildcard } from '../drivers/pattern.js';
-import type { Match, Source, SourceDriver } from '../drivers/source.js';
+import type { Source, SourceDriver } from '../drivers/source.js';
 import { Document } from './document.js';
 import { escapePath, expandPath } from './paths.js';
 import { dictionary } from './plist-nodes.js';
@@ -25,15 +25,11 @@ export function addLocalMatching(
     const silent = new Document(options.document.path, []);
     return driver.open(new Section(silent, dictionary({ Path: escapePath(path) }), 'Options', options));
   };
-  let finder: FolderFinder | undefined;
-  let last: { found: unknown; matches: Match[] | undefined } | undefined;
+  let finder: FolderFinder<Source> | undefined;
   source.listMatches = async (reason) => {
-    finder ??= new (await import('../drivers/local/find-folders.js')).FolderFinder(pattern, type);
-    if (reason === 'by hand') finder.forget();
-    const found = await finder.find();
-    if (!last || found !== last.found)
-      last = { found, matches: found?.map((folder) => ({ ...folder, open: () => open(folder.location) })) };
-    return last.matches;
+    finder ??= new (await import('../drivers/local/find-folders.js')).FolderFinder(pattern, type, open);
+    if (reason === 'by hand') finder.clearCache();
+    return finder.find();
   };
 }
 

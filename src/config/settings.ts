@@ -70,6 +70,8 @@ export interface MailboxSettings {
 export interface Appearance {
   /** For each state, the first of these whose frames can be read is shown. */
   animations: Record<MailState, Animation[]>;
+  /** The user's own file has Theme or Animations. Otherwise the tray shows its own small pictures. */
+  isArtWritten: boolean;
   count: 'None' | 'NewOnly' | 'TotalOnly' | 'NewOverTotal';
   eachMailbox: boolean;
   color: Color;

@@ -1,7 +1,16 @@
+// Finds the mailboxes to watch when the configuration names none.
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, join, relative, resolve } from 'node:path';
-import { isInbox, MAILDIR_PARTS, readContents } from '../drivers/local/find-contents.js';
+import {
+  detectType,
+  isInboxName,
+  NAMES_THAT_SHOW_A_TYPE,
+  presumedType,
+  readDirectory,
+} from '../drivers/local/classify.js';
+import { readableLevel } from '../drivers/pattern.js';
+import { walkDirectories } from '../drivers/local/walk.js';
 import { spoolPath } from './paths.js';
 
 export interface LocalMailbox {
@@ -12,35 +21,40 @@ export interface LocalMailbox {
 
 const MAIL_FOLDERS = ['Maildir', '.maildir', 'Mail', 'mail', '.mail', '.local/share/mail'];
 const DEEPEST_INBOX = 3;
-/** This runs at each start, and $MAILDIR may be the whole home. */
+/** The search runs at each start, and $MAILDIR may be the whole home. */
 const MOST_DIRECTORIES = 1000;
-const MOST_NAMES_READ = 5000;
 
-/** For a path that exists. */
-export function typeAt(path: string): string {
-  if (!statSync(path).isDirectory()) return 'mbox';
-  return existsSync(join(path, 'cur')) || existsSync(join(path, 'new')) ? 'maildir' : 'mh';
+/** The type of a mailbox that exists, even if it is too empty to show one. */
+export async function typeAt(path: string): Promise<string> {
+  const stats = statSync(path);
+  // Reading an mbox would change its access time, by which shells tell that there is new mail.
+  return (stats.isDirectory() ? await detectType(path) : undefined) ?? presumedType(path, stats);
 }
 
 export function spoolMailbox(): LocalMailbox {
   return { name: 'Mail', type: 'mbox', path: resolve(spoolPath()) };
 }
 
-/** The folder itself if it is a Maildir, and the Maildirs named inbox below it, the nearest first. */
-async function findInboxes(root: string): Promise<LocalMailbox[]> {
-  const inboxes: LocalMailbox[] = [];
-  const queue = [{ path: root, depth: 0 }];
-  for (const { path, depth } of queue) {
-    const contents = await readContents(path, MOST_NAMES_READ).catch(() => undefined);
-    if (!contents) continue;
-    if (contents.isMaildir && (depth === 0 || isInbox(basename(path).replace(/^\./, ''))))
-      inboxes.push({ name: relative(root, path) || basename(root), type: 'maildir', path });
-    for (const name of depth < DEEPEST_INBOX ? contents.directories : []) {
-      const isPassedOver = name.startsWith('.') || (contents.isMaildir && MAILDIR_PARTS.includes(name));
-      const mayLeadOn = !isPassedOver && depth + 1 < DEEPEST_INBOX && queue.length < MOST_DIRECTORIES;
-      if (mayLeadOn || isInbox(name.replace(/^\./, '')))
-        queue.push({ path: join(path, name), depth: depth + 1 });
-    }
+/** Maildir++ puts a dot before the name. */
+const namesInbox = (name: string) => isInboxName(name.replace(/^\./, ''));
+
+/** The root if it is a Maildir, and the Maildirs named inbox below it, the nearest first. */
+async function findInboxes(root: string): Promise<Omit<LocalMailbox, 'type'>[]> {
+  let entered = 0;
+  const directories = walkDirectories(root, 0, {
+    read: (location) => readDirectory(location, NAMES_THAT_SHOW_A_TYPE).catch(() => undefined),
+    enter({ state: parentDepth }, name) {
+      const depth = parentDepth + 1;
+      if (namesInbox(name)) return depth <= DEEPEST_INBOX ? depth : undefined;
+      const mayHoldInbox = depth < DEEPEST_INBOX && !name.startsWith('.') && ++entered < MOST_DIRECTORIES;
+      return mayHoldInbox ? depth : undefined;
+    },
+  });
+  const inboxes = [];
+  for await (const { location: path, contents } of directories) {
+    if (contents.type !== 'maildir' || (path !== root && !namesInbox(basename(path)))) continue;
+    const name = (relative(root, path) || basename(root)).split('/').map(readableLevel).join('/');
+    inboxes.push({ name, path });
   }
   return inboxes;
 }
@@ -53,19 +67,23 @@ export async function findUsualMailboxes(): Promise<LocalMailbox[]> {
     .map((folder) => resolve(home, folder));
   const inboxes = (await Promise.all(roots.map(findInboxes))).flat();
   const maildir = join(home, 'Maildir');
-  // Where it only holds accounts, it is no mailbox itself.
-  const isParent =
-    inboxes.some(({ path }) => path.startsWith(`${maildir}/`)) && typeAt(maildir) !== 'maildir';
-  const customary = [
+  const maildirHoldsOnlyAccounts =
+    inboxes.some(({ path }) => path.startsWith(`${maildir}/`)) && (await typeAt(maildir)) !== 'maildir';
+  const places = [
     spoolMailbox(),
-    ...(isParent ? [] : [{ name: 'Maildir', path: maildir }]),
+    ...(maildirHoldsOnlyAccounts ? [] : [{ name: 'Maildir', path: maildir }]),
     { name: 'Inbox', path: join(home, 'Mail', 'inbox') },
+    ...inboxes,
   ];
-  const places = [...customary, ...inboxes].filter(({ path }) => existsSync(path));
-  const realPaths = places.map(({ path }) => realpathSync(path));
-  const distinct = places.filter((_, index) => realPaths.indexOf(realPaths[index] ?? '') === index);
-  return distinct.map(({ name, path }, index) => {
-    const isTaken = distinct.findIndex((other) => other.name === name) < index;
-    return { name: isTaken ? path.replace(`${home}/`, '~/') : name, path, type: typeAt(path) };
-  });
+
+  const byRealPath = new Map<string, LocalMailbox>();
+  const takenNames = new Set<string>();
+  for (const { name, path } of places.filter((place) => existsSync(place.path))) {
+    const realPath = realpathSync(path);
+    if (byRealPath.has(realPath)) continue;
+    const uniqueName = takenNames.has(name) ? path.replace(`${home}/`, '~/') : name;
+    takenNames.add(name);
+    byRealPath.set(realPath, { name: uniqueName, path, type: await typeAt(path) });
+  }
+  return [...byRealPath.values()];
 }

@@ -1,49 +1,79 @@
-// Patterns for folder names, with "/" between levels: `*` matches within one level, `**` any number of them.
+// Patterns for folder names, with "/" between levels: `*` matches within one level, `**` any number of levels.
+import { decodeModifiedUtf7 } from './modified-utf7.js';
+
+/** One mailbox that a pattern matches. `Opened` is what the driver makes of it. */
+export interface Match<Opened = unknown> {
+  /** Its path from the pattern's first level with a wildcard, with "/" between levels. */
+  name: string;
+  /** Its whole path or folder name, with "/" between levels. */
+  path: string;
+  /** The `location` of the mailbox that `open` gives. */
+  location: string;
+  /** The locations of entries that name this mailbox in another spelling, as without a server's prefix. */
+  otherLocations?: string[];
+  /** Whether the server marks it as Trash, Junk, a view or the like. Undefined if only its name can tell. */
+  isSpecial?: boolean;
+  /** Its name is that of a file or directory, in which a sync tool may have put dots between levels. */
+  isOnDisk?: boolean;
+  /** It is no mailbox, but a directory that could not be searched for this reason. */
+  fault?: string;
+  open(): Opened;
+}
 
 export const hasWildcard = (pattern: string) => pattern.includes('*');
 
-/** No regular expression, since one with many stars can take for ever. */
+/** One level of a name as the user reads it. Sync tools keep the server's modified UTF-7 in directory names. */
+export const readableLevel = (level: string) =>
+  (level.includes('&') ? decodeModifiedUtf7(level) : level).normalize();
+
+/** Uses no regular expression, since one with many stars can backtrack for ever. */
 function matchesLevel(pattern: string, level: string): boolean {
-  const [first = '', ...rest] = pattern.split('*');
-  const last = rest.pop();
+  const [first = '', ...middle] = pattern.split('*');
+  const last = middle.pop();
   if (last === undefined) return pattern === level;
-  let at = first.length;
-  for (const part of rest) {
-    const found = level.indexOf(part, at);
+  let offset = first.length;
+  for (const text of middle) {
+    const found = level.indexOf(text, offset);
     if (found < 0) return false;
-    at = found + part.length;
+    offset = found + text.length;
   }
-  return level.startsWith(first) && level.endsWith(last) && at <= level.length - last.length;
+  return level.startsWith(first) && level.endsWith(last) && offset <= level.length - last.length;
 }
 
-/** How far a pattern has got, after some levels of a path. */
-export interface Progress {
+/** How much of a pattern the first levels of a path have matched. A directory walk carries this downward. */
+export interface PartialMatch {
+  /** The pattern's levels. */
   parts: string[];
-  /** Which parts may come next; none if nothing below can match. */
-  at: number[];
-  /** The levels so far are a match. */
-  isComplete: boolean;
+  /** The indexes of the parts that may come next. `**` makes it several; none means that the path has failed. */
+  positions: number[];
 }
 
-function progressAt(parts: string[], indexes: number[]): Progress {
-  const at = new Set(indexes);
-  for (const index of at) if (parts[index] === '**') at.add(index + 1);
-  return { parts, at: [...at], isComplete: at.has(parts.length) };
+/** Adds the position after each `**`, since that may stand for no level at all. */
+function atPositions(parts: string[], indexes: number[]): PartialMatch {
+  const positions = new Set(indexes);
+  for (const index of positions) if (parts[index] === '**') positions.add(index + 1);
+  return { parts, positions: [...positions] };
 }
 
-export const startOf = (pattern: string) => progressAt(pattern.split('/'), [0]);
+export const startMatch = (pattern: string) => atPositions(pattern.split('/'), [0]);
 
-export function advance({ parts, at }: Pick<Progress, 'parts' | 'at'>, level: string): Progress {
-  const next = at.flatMap((index) => {
+/** Whether the levels so far match the whole pattern. */
+export const isFullMatch = ({ parts, positions }: PartialMatch) => positions.includes(parts.length);
+
+/** Takes one more level of the path. The pattern and the level may each be in modified UTF-7 or readable. */
+export function advanceMatch({ parts, positions }: PartialMatch, level: string): PartialMatch {
+  const next = positions.flatMap((index) => {
     const part = parts[index];
+    if (part === undefined) return [];
     if (part === '**') return index;
-    return part !== undefined && matchesLevel(part, level) ? index + 1 : [];
+    const isMatch = matchesLevel(readableLevel(part), readableLevel(level)) || matchesLevel(part, level);
+    return isMatch ? index + 1 : [];
   });
-  return progressAt(parts, next);
+  return atPositions(parts, next);
 }
 
 export function matchesPattern(pattern: string, path: string): boolean {
-  return path.split('/').reduce(advance, startOf(pattern)).isComplete;
+  return isFullMatch(path.split('/').reduce(advanceMatch, startMatch(pattern)));
 }
 
 /** A match's name: its path from the pattern's first level with a wildcard, or else its last level. */

@@ -2,7 +2,7 @@ import { causeOf } from '../common/errors.js';
 import type { MailboxSettings, Pattern } from '../config/settings.js';
 import type { CheckReason, Match, Source } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
-import { isLeftOut } from './exclusion.js';
+import { findLeftOut } from './exclusion.js';
 import { retryDelayMs } from './schedule.js';
 
 export type PatternEntry = MailboxSettings & { pattern: Pattern };
@@ -148,7 +148,8 @@ export class PatternSearch {
   /** True if that changes `matches`. */
   #select(found: Match[]): boolean {
     this.found = found;
-    const wanted = found.filter((match) => !isLeftOut(this.#entry.pattern, match));
+    const leftOut = findLeftOut(this.#entry.pattern, found);
+    const wanted = found.filter((match) => !leftOut.has(match));
     const matches = wanted.filter(({ fault }) => fault === undefined).sort(inboxFirst);
     this.#unsearched = wanted.filter(({ fault }) => fault !== undefined);
     this.#tooMany = undefined;

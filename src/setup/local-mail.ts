@@ -37,7 +37,7 @@ export async function findLocalMail(watched: Watched, note: Note): Promise<Local
   for (const { name, path, pattern, types, source } of await findPlaces(note)) {
     const skip = (reason: string) => note(`Skipped ${withTilde(path)}: ${reason}`);
     let hasMailbox = false;
-    for (const Type of types ?? (existsSync(path) ? [typeAt(path)] : [])) {
+    for (const Type of types ?? (existsSync(path) ? [await typeAt(path)] : [])) {
       const Name = freeName(name || Type, [...watched.names, ...found.map(({ entry }) => entry.Name)]);
       const entry = { Name, Type, Options: { Path: escapePath(withTilde(path)) + pattern } };
       const locations = await locationsOf(await open(entry));

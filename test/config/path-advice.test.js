@@ -11,6 +11,7 @@ async function advice(box, layout, type, path) {
 test.for([
   ['maildir:Mail/work/INBOX', 'maildir', 'Mail/work/Inbox', 'did you mean Mail/work/INBOX?'],
   ['maildir:Mail/work/INBOX', 'maildir', 'mail/wrok/INBOX', 'did you mean Mail/work/INBOX?'],
+  ['maildir:M/B&APw-ro', 'maildir', 'M/Büro', 'did you mean M/B&APw-ro?'],
   ['mbox:Mail/inbox', 'mbox', 'Mail/inbx', 'did you mean Mail/inbox?'],
   ['maildir:Mail/inbox', 'mbox', 'Mail/INBOX', 'did you mean Mail/inbox (Type = maildir)?'],
   ['maildir:.maildir', 'maildir', 'Maildir', 'did you mean .maildir?'],

@@ -53,6 +53,19 @@ test.for([
   expect([names.join(' '), problems]).toEqual([expected, []]);
 });
 
+test.for([
+  ['~/M/**', [], 'Büro Büro/R&D Einkäufe'],
+  ['~/M/Bü*', [], 'Büro'],
+  ['~/M/B&APw-*', [], 'Büro'],
+  ['~/M/Büro/*', [], 'R&D'],
+  ['~/M/B&APw-ro/**', [], 'Büro R&D'],
+  ['~/M/**', ['Einkäufe', '~/M/Büro/*'], 'Büro'],
+  ['~/M/**', ['Eink&AOQ-ufe', 'B&APw-ro/R&-D'], 'Büro'],
+])('decodes modified UTF-7 for %s, less %j', async ([path, Exclude, expected], { box }) => {
+  layOut(box, all('maildir', ['M/B&APw-ro', 'M/B&APw-ro/R&-D', 'M/Eink&AOQ-ufe']));
+  expect((await list(box, entry('maildir', path, { Exclude }))).names.join(' ')).toBe(expected);
+});
+
 test('takes a name that exists as written', async ({ box }) => {
   layOut(box, 'maildir:M/a*, maildir:M/ab');
   expect((await list(box, entry('maildir', '~/M/a*', { Name: 'Star' }))).names).toEqual(['Star']);

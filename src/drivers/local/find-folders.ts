@@ -1,195 +1,206 @@
 // Finds the local mailboxes that a pattern matches.
-import { existsSync, realpathSync, type Stats } from 'node:fs';
+import { existsSync, type Stats } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { firstMissingLevel } from '../../common/dangling-link.js';
 import { causeOf, isMissing } from '../../common/errors.js';
 import { identityOf, isStampTooFresh, stampOf, statQuietly } from '../../common/files.js';
 import { LIMITS } from '../../limits.js';
-import { decodeModifiedUtf7 } from '../modified-utf7.js';
-import { advance, nameOfMatch, type Progress, startOf } from '../pattern.js';
 import {
-  type Contents,
-  isMailbox,
-  MAILDIR_PARTS,
-  mayBeMbox,
-  readContents,
+  advanceMatch,
+  isFullMatch,
+  type Match,
+  nameOfMatch,
+  type PartialMatch,
+  readableLevel,
+  startMatch,
+} from '../pattern.js';
+import {
+  couldBeMhFolder,
+  couldNameMbox,
+  type DirectoryContents,
+  type LocalType,
+  NAMES_THAT_SHOW_A_TYPE,
+  readDirectory,
   startsLikeMbox,
-} from './find-contents.js';
-import type { LocalType } from './local-path.js';
+} from './classify.js';
+import { walkDirectories, type WalkedDirectory } from './walk.js';
 
-export interface FoundFolder {
-  name: string;
-  /** With a Maildir++ folder's dots read as levels. */
+/** A file or directory as the pattern sees it. */
+interface Candidate {
+  /** Its path, with the dots of a Maildir++ folder read as levels. */
   path: string;
-  location: string;
-  /** It is a directory that could not be searched. */
-  fault?: string;
+  match: PartialMatch;
+  /** For a name that starts with a dot: the other reading, which holds if it turns out to be a Maildir. */
+  asSubfolder?: Candidate;
 }
 
-interface Place extends Pick<FoundFolder, 'path' | 'location'> {
-  progress: Progress;
-  /** How it is read if it turns out to be a Maildir. */
-  asSubfolder?: Pick<Place, 'path' | 'progress'>;
-}
-
-interface Listing {
-  /** Undefined if it cannot be trusted. */
+interface CachedListing {
+  /** The directory's time stamp. Undefined if the listing must be read again whatever the stamp. */
   stamp: string | undefined;
-  contents: Contents;
+  contents: DirectoryContents;
+  /** Why the directory could not be read. */
   fault?: string;
+  /** Whether each file that has been looked at is an mbox. */
   isMbox: Map<string, boolean>;
 }
 
-/** A directory without subdirectories shows its kind long before this, even a large MH folder. */
-const MOST_NAMES_OF_A_LEAF = 5000;
-const NOTHING: Contents = { directories: [], files: [], links: new Set(), isMaildir: false, isMh: false };
+const NO_CONTENTS: DirectoryContents = { directories: [], files: [], links: new Set(), type: undefined };
 
-function leadsUpward(link: string): boolean {
-  return (
-    existsSync(link) &&
-    `${realpathSync.native(dirname(link))}/`.startsWith(join(realpathSync.native(link), '/'))
-  );
+const canMatch = (candidate: Candidate | undefined) => Boolean(candidate?.match.positions.length);
+
+const readingOf = ({ state, contents }: WalkedDirectory<Candidate>) =>
+  contents.type === 'maildir' ? (state.asSubfolder ?? state) : state;
+
+function childOf(parent: Candidate, name: string, type: LocalType): Candidate {
+  const path = join(parent.path, name);
+  if (!name.startsWith('.')) return { path, match: advanceMatch(parent.match, name) };
+  // As in a shell, a hidden name is matched only by a level of the pattern that starts with a dot.
+  const { parts, positions } = parent.match;
+  const dotted = positions.filter((index) => parts[index]?.startsWith('.'));
+  const match = advanceMatch({ parts, positions: dotted }, name);
+  if (type !== 'maildir') return { path, match };
+  // But .Lists.debian is also how Maildir++ stores Lists/debian, and the pattern may spell it either way.
+  const levels = name.split('.').filter(Boolean);
+  const byLevels = levels.reduce(advanceMatch, parent.match);
+  const eitherWay = { parts, positions: [...byLevels.positions, ...match.positions] };
+  return { path, match, asSubfolder: { path: join(parent.path, ...levels), match: eitherWay } };
+}
+
+async function readListing(
+  location: string,
+  stats: Stats | undefined,
+  type: LocalType,
+): Promise<CachedListing> {
+  const unread = { stamp: undefined, contents: NO_CONTENTS, isMbox: new Map<string, boolean>() };
+  // A directory with two links has no subdirectories, so only its type matters.
+  const mostNames = stats?.nlink === 2 && type !== 'mbox' ? NAMES_THAT_SHOW_A_TYPE : Infinity;
+  const stamp = isStampTooFresh(stats) ? undefined : stampOf(stats);
+  try {
+    const contents = await readDirectory(location, mostNames);
+    const { links, directories, files } = contents;
+    // A dangling link can come to life with no change in this directory, as when a disk is mounted.
+    const hasDanglingLink = [...links].some((name) => !directories.includes(name) && !files.includes(name));
+    return { ...unread, contents, stamp: hasDanglingLink ? undefined : stamp };
+  } catch (error) {
+    return isMissing(error) ? unread : { ...unread, fault: causeOf(error) };
+  }
 }
 
 /** One pass through the directories. It lists only those that have changed since the `earlier` pass. */
-class Walk {
-  readonly listings = new Map<string, Listing>();
-  readonly found: FoundFolder[] = [];
+class SearchPass<Opened> {
+  readonly listings = new Map<string, CachedListing>();
+  readonly #matches: Match<Opened>[] = [];
   readonly #visited = new Set<string>();
-  /** Links wait, so that a mailbox goes by its real name where it has both. */
-  readonly #links: Place[] = [];
-  #looks = 0;
+  #namesSeen = 0;
 
   constructor(
     private readonly pattern: string,
     private readonly type: LocalType,
-    private readonly earlier: Map<string, Listing>,
+    private readonly open: (location: string) => Opened,
+    private readonly earlier: Map<string, CachedListing>,
   ) {}
 
-  async run(): Promise<void> {
-    const fixed = dirname(this.pattern.slice(0, this.pattern.indexOf('*') + 1));
-    const root = existsSync(fixed) ? fixed : dirname(firstMissingLevel(fixed));
-    const progress = startOf(this.pattern.slice(root.length).replace(/^\//, ''));
-    await this.#visit({ path: root, location: root, progress });
-    for (const link of this.#links) if (!leadsUpward(link.location)) await this.#visit(link);
+  async run(): Promise<Match<Opened>[]> {
+    const fixedPart = dirname(this.pattern.slice(0, this.pattern.indexOf('*') + 1));
+    const root = existsSync(fixedPart) ? fixedPart : dirname(firstMissingLevel(fixedPart));
+    const match = startMatch(this.pattern.slice(root.length).replace(/^\//, ''));
+    const directories = walkDirectories<Candidate>(
+      root,
+      { path: root, match },
+      {
+        read: (location, candidate) => this.#read(location, candidate),
+        enter: (parent, name) => {
+          const child = childOf(readingOf(parent), name, this.type);
+          return canMatch(child) || canMatch(child.asSubfolder) ? child : undefined;
+        },
+      },
+    );
+    for await (const directory of directories) await this.#collect(directory);
+    return this.#matches;
   }
 
-  async #visit(place: Place): Promise<void> {
-    const { location, asSubfolder } = place;
-    // Blocking, since that takes a tenth of the work; `find` has first made sure that the disk answers.
+  async #read(location: string, { match, asSubfolder }: Candidate): Promise<DirectoryContents | undefined> {
+    // A blocking stat takes a tenth of the work, and `find` has first made sure that the disk answers.
     const stats = statQuietly(location);
-    const visit = [identityOf(stats), ...place.progress.at, '', ...(asSubfolder?.progress.at ?? [])].join();
-    if (stats && this.#visited.has(visit)) return;
+    // Links may lead to a directory twice. That is worth a second visit only at another point of the pattern.
+    const visit = [identityOf(stats), match.positions, asSubfolder?.match.positions].join(' ');
+    if (stats && this.#visited.has(visit)) return undefined;
     this.#visited.add(visit);
-    this.#countLook();
-    const listing = await this.#list(location, stats);
-    const { contents, fault } = listing;
-    const { path, progress } = (contents.isMaildir ? asSubfolder : undefined) ?? place;
-    if (progress.at.length === 0) return;
-    if (fault !== undefined || (progress.isComplete && isMailbox(location, contents, this.type)))
-      this.#add(path, location, fault);
-
-    for (const name of contents.directories) {
-      if (name === 'lost+found' || (contents.isMaildir && MAILDIR_PARTS.includes(name))) continue;
-      const child = this.#below({ path, location, progress }, name);
-      if (child.progress.at.length === 0 && !child.asSubfolder?.progress.at.length) continue;
-      if (contents.links.has(name)) this.#links.push(child);
-      else await this.#visit(child);
-    }
-    if (this.type === 'mbox' && !contents.isMaildir)
-      await this.#findMboxes({ path, location, progress }, listing);
+    this.#countName();
+    let listing = this.listings.get(location) ?? this.earlier.get(location);
+    if (listing?.stamp !== stampOf(stats)) listing = await readListing(location, stats, this.type);
+    this.listings.set(location, listing);
+    return listing.contents;
   }
 
-  #below(parent: Place, name: string): Place {
-    const path = join(parent.path, name);
-    const location = join(parent.location, name);
-    if (!name.startsWith('.')) return { path, location, progress: advance(parent.progress, name) };
-    // As in a shell, a hidden name is matched only by a level that starts with a dot.
-    const { parts, at } = parent.progress;
-    const progress = advance({ parts, at: at.filter((index) => parts[index]?.startsWith('.')) }, name);
-    if (this.type !== 'maildir') return { path, location, progress };
-    // But .Lists.debian is also Maildir++ for Lists/debian.
-    const levels = name.split('.').filter(Boolean).map(decodeModifiedUtf7);
-    const byLevels = levels.reduce(advance, parent.progress);
-    const either = {
-      parts,
-      at: [...byLevels.at, ...progress.at],
-      isComplete: byLevels.isComplete || progress.isComplete,
-    };
-    return {
+  /** Notes the directory if it is a match, and the mbox files in it that are. */
+  async #collect(directory: WalkedDirectory<Candidate>): Promise<void> {
+    const { location, contents } = directory;
+    const candidate = readingOf(directory);
+    const listing = this.listings.get(location);
+    if (!listing || !canMatch(candidate)) return;
+    const isMailbox = this.type === 'mh' ? couldBeMhFolder(location, contents) : contents.type === this.type;
+    if (listing.fault !== undefined || (isMailbox && isFullMatch(candidate.match)))
+      this.#add(candidate, location, listing.fault);
+    if (this.type !== 'mbox' || contents.type === 'maildir') return;
+
+    for (const name of contents.files.filter(couldNameMbox)) {
+      const file = childOf(candidate, name, this.type);
+      if (!isFullMatch(file.match)) continue;
+      this.#countName();
+      const path = join(location, name);
+      // A file that cannot be read is kept, so that the user sees its error.
+      const isMbox =
+        listing.isMbox.get(name) ?? (await startsLikeMbox(path).catch((error: unknown) => !isMissing(error)));
+      listing.isMbox.set(name, isMbox);
+      if (isMbox) this.#add(file, path);
+    }
+  }
+
+  #add(candidate: Candidate, location: string, fault?: string): void {
+    const path = candidate.path.split('/').map(readableLevel).join('/');
+    const name = nameOfMatch(this.pattern, path);
+    this.#matches.push({
+      name,
       path,
       location,
-      progress,
-      asSubfolder: { path: join(parent.path, ...levels), progress: either },
-    };
+      fault,
+      isOnDisk: true,
+      open: this.open.bind(undefined, location),
+    });
   }
 
-  async #findMboxes(parent: Place, { contents, isMbox }: Listing): Promise<void> {
-    for (const name of contents.files.filter(mayBeMbox)) {
-      const { path, location, progress } = this.#below(parent, name);
-      if (!progress.isComplete) continue;
-      this.#countLook();
-      // One that cannot be read is kept, and so shows its error.
-      if (!isMbox.has(name))
-        isMbox.set(name, await startsLikeMbox(location).catch((error: unknown) => !isMissing(error)));
-      if (isMbox.get(name)) this.#add(path, location);
-    }
-  }
-
-  async #list(location: string, stats: Stats | undefined): Promise<Listing> {
-    let listing = this.listings.get(location) ?? this.earlier.get(location);
-    if (listing?.stamp !== stampOf(stats)) {
-      const stamp = isStampTooFresh(stats) ? undefined : stampOf(stats);
-      listing = { stamp, contents: NOTHING, isMbox: new Map() };
-      const isLeaf = stats?.nlink === 2 && this.type !== 'mbox';
-      try {
-        listing.contents = await readContents(location, isLeaf ? MOST_NAMES_OF_A_LEAF : Infinity);
-        // What a link leads to may come back without a change here, as when a disk is mounted.
-        const { links, directories, files } = listing.contents;
-        if ([...links].some((name) => !directories.includes(name) && !files.includes(name)))
-          listing.stamp = undefined;
-      } catch (error) {
-        listing.stamp = undefined;
-        if (!isMissing(error)) listing.fault = causeOf(error);
-      }
-    }
-    this.listings.set(location, listing);
-    return listing;
-  }
-
-  #add(path: string, location: string, fault?: string): void {
-    this.found.push({ name: nameOfMatch(this.pattern, path), path, location, fault });
-  }
-
-  #countLook(): void {
-    if (++this.#looks > LIMITS.searchedNames)
+  #countName(): void {
+    if (++this.#namesSeen > LIMITS.searchedNames)
       throw new Error(
         `${this.pattern} covers more than the limit of ${LIMITS.searchedNames} names; narrow it`,
       );
   }
 }
 
-export class FolderFinder {
-  #listings = new Map<string, Listing>();
-  #result: Promise<FoundFolder[]> | undefined;
+/** Searches for one pattern again and again, and caches the listings between searches. */
+export class FolderFinder<Opened> {
+  #listings = new Map<string, CachedListing>();
+  #result: Promise<Match<Opened>[]> | undefined;
 
   constructor(
     private readonly pattern: string,
     private readonly type: LocalType,
+    private readonly open: (location: string) => Opened,
   ) {}
 
-  /** Undefined if the pattern exists as written. While no directory changes, gives the same array for a `stat` each. */
-  async find(): Promise<FoundFolder[] | undefined> {
+  /** Gives undefined if the pattern exists as written, and the same array for as long as no directory changes. */
+  async find(): Promise<Match<Opened>[] | undefined> {
     if (await stat(this.pattern).catch(() => undefined)) return undefined;
     if (this.#result && this.#isUnchanged()) return this.#result;
-    const walk = new Walk(this.pattern, this.type, this.#listings);
-    this.#listings = walk.listings;
-    return (this.#result = walk.run().then(() => walk.found));
+    const pass = new SearchPass(this.pattern, this.type, this.open, this.#listings);
+    this.#listings = pass.listings;
+    return (this.#result = pass.run());
   }
 
   /** Makes the next `find` list every directory. */
-  forget(): void {
+  clearCache(): void {
     this.#listings = new Map();
     this.#result = undefined;
   }
