@@ -1,17 +1,18 @@
+// Reads the keys that say what happens at an alert, a click or a check.
 import { existsSync } from 'node:fs';
 import { assetPath } from '../assets.js';
 import { causeOf } from '../common/errors.js';
-import { findResource } from './resources.js';
-import type { Section } from './section.js';
+import { shellWord } from '../common/shell.js';
+import { findResource } from './paths.js';
+import { type Section, toSwitch } from './section.js';
 import type { Actions } from './settings.js';
-import { toSwitch } from './values.js';
 
-const USUAL_SOUND = 'doorbell.au';
-const OPEN_MAIL_CLIENT = `exec sh '${assetPath('defaults', 'open-mail-client').replaceAll("'", "'\\''")}'`;
+const DEFAULT_SOUND = 'doorbell.au';
+const OPEN_MAIL_CLIENT = `exec sh ${shellWord(assetPath('defaults', 'open-mail-client'))}`;
 
 function findSound(section: Section, written: string): string | undefined {
   if (written === '' || toSwitch(written) === false) return undefined;
-  const name = toSwitch(written) ? USUAL_SOUND : written;
+  const name = toSwitch(written) ? DEFAULT_SOUND : written;
   try {
     const paths = [name, `${name}.au`].map((file) => findResource('Sounds', file, section.document.folder));
     const path = paths.find((candidate) => existsSync(candidate));

@@ -1,23 +1,24 @@
+// Reads the keys that say how the icon looks, and the theme files that they name.
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { assetPath } from '../assets.js';
 import { COLOR_FORMS, parseColor } from '../common/color.js';
 import { causeOf } from '../common/errors.js';
 import { Document, type Problem } from './document.js';
-import { findResource } from './resources.js';
-import { Section } from './section.js';
+import { findResource } from './paths.js';
+import { Section, toInteger } from './section.js';
 import type { Animation, Appearance, MailState } from './settings.js';
-import { toInteger } from './values.js';
 
 type Animations = Partial<Record<MailState, Animation>>;
 
 const THEME_FILE = 'Animations';
-const DEFAULT_DELAY = 10;
-const LONGEST_DELAY = 36_000;
+const DEFAULT_DELAY_TENTHS = 10;
+const LONGEST_DELAY_TENTHS = 36_000;
 
 function readAnimation(parent: Section, key: string): Animation | undefined {
   const section = parent.section(key);
-  const delayMs = section.period('Delay', 'tenths of a second', LONGEST_DELAY, DEFAULT_DELAY) * 100;
+  const delayMs =
+    section.period('Delay', 'tenths of a second', LONGEST_DELAY_TENTHS, DEFAULT_DELAY_TENTHS) * 100;
   const names = section.list('Frames') ?? [];
   section.warnOfUnknownKeys();
   const frames: string[] = [];
@@ -76,7 +77,7 @@ function readLocation(section: Section): Appearance['location'] {
   return { x: x ?? 0, y: y ?? 0 };
 }
 
-/** `shipped` names the theme of last resort. Without it no theme is read, for a run that draws nothing. */
+/** `shipped` is the shipped configuration, whose theme is the fallback. Leave it out to read no theme file at all. */
 export async function readAppearance(
   section: Section,
   shipped: Section | undefined,

@@ -12,15 +12,16 @@ export interface Problem {
   costsMail?: true;
 }
 
-/** `costly` is a warning that `costsMail`. */
-export type Level = Problem['severity'] | 'costly';
+/** A `costly` problem is a warning with `costsMail` set. It shows on the icon; other warnings go only to stderr. */
+export type ProblemLevel = Problem['severity'] | 'costly';
 
-/** Enough to mend a file by; a generated one could otherwise yield a flood. */
+/** For each level. A generated file could otherwise yield a flood. */
 const MOST_PROBLEMS = 100;
 
 /** One property-list file, and the list that its problems go to. */
 export class Document {
   #text = '';
+  readonly #counts = { error: 0, costly: 0, warning: 0 };
 
   constructor(
     readonly path: string,
@@ -31,7 +32,7 @@ export class Document {
     return dirname(this.path);
   }
 
-  /** `text` stands in for the file's content. */
+  /** Reads the file, or `text` in its place. Gives undefined after reporting why that failed. */
   async parse(text?: string): Promise<Plist | undefined> {
     try {
       this.#text = text ?? (await readTextFile(this.path, LIMITS.configBytes));
@@ -45,20 +46,23 @@ export class Document {
     }
   }
 
-  isFullOf(severity: Problem['severity']): boolean {
-    return this.problems.filter((problem) => problem.severity === severity).length >= MOST_PROBLEMS;
+  /** Whether further problems of this level are dropped. Harmless warnings never crowd out a costly one. */
+  isFullOf(level: ProblemLevel): boolean {
+    return this.#counts[level] >= MOST_PROBLEMS;
   }
 
-  /** `message` may be a function, so that a flood of problems costs no work. */
-  report(level: Level, offset: number, message: string | (() => string)): void {
+  /** `message` may be a function, which is called only if the problem is kept. */
+  report(level: ProblemLevel, offset: number, message: string | (() => string)): void {
+    if (this.isFullOf(level)) return;
+    this.#counts[level]++;
     const severity = level === 'error' ? 'error' : 'warning';
-    if (this.isFullOf(severity)) return;
     const text = typeof message === 'string' ? message : message();
     const label = severity === 'warning' ? 'warning: ' : '';
     const line = `${this.path}:${this.place(offset)}: ${label}${text}`;
     this.problems.push({ severity, message: line, ...(level === 'costly' && { costsMail: true }) });
   }
 
+  /** An offset as "line:column". */
   place(offset: number): string {
     return lineAndColumn(this.#text, offset);
   }

@@ -1,27 +1,50 @@
-import { didYouMean } from '../common/suggest.js';
+// What to say about a key that has no effect, and whether the user must get to see it.
+import { didYouMean, isSlipOf } from '../common/suggest.js';
 
 /** Other programs' words for our keys. */
-const SYNONYMS: Partial<Record<string, string>> = {
-  server: 'Hostname',
-  login: 'Username',
-  ssl: 'Security',
-  tls: 'Security',
-  starttls: 'Security',
-  mailbox: 'Folder',
-  file: 'Path',
-  directory: 'Path',
-  folder: 'Path',
-};
+const SYNONYMS = new Map([
+  ['server', 'Hostname'],
+  ['login', 'Username'],
+  ['ssl', 'Security'],
+  ['tls', 'Security'],
+  ['starttls', 'Security'],
+  ['mailbox', 'Folder'],
+  ['file', 'Path'],
+  ['directory', 'Path'],
+  ['folder', 'Path'],
+]);
 
-/** Nothing is missed for want of these. */
-const LOOKS = /\b(display\w*|theme|animations|panelfont|doubleclicktime|delay|frames|empty|old|new)\b/i;
+/** No mail and no alert is missed if one of these has no effect. */
+const COSMETIC_KEYS = [
+  'Theme',
+  'Animations',
+  'DisplayMessageCount',
+  'DisplayEachMailbox',
+  'DisplayColor',
+  'DisplayFont',
+  'DisplayLocation',
+  'PanelFont',
+  'DoubleClickTime',
+];
+/** These are cosmetic only inside Animations. Elsewhere, "Delay" is more likely meant as AlertDelay. */
+const ANIMATION_KEYS = ['Empty', 'Old', 'New', 'Frames', 'Delay'];
 
-export function describeUnknownKey(key: string, known: string[]): { message: string; isCostly: boolean } {
+const isSlipOfAny = (key: string, names: string[]) => names.some((name) => isSlipOf(key, name));
+
+export const isCosmeticKey = (key: string) => isSlipOfAny(key, [...COSMETIC_KEYS, ...ANIMATION_KEYS]);
+
+/**
+ * `known` are the keys of the dictionary that `key` stands in. Nobody can tell what an unknown key was meant
+ * to do, so it counts as costing mail unless it is a cosmetic key that is mistyped or misplaced.
+ */
+export function describeUnknownKey(key: string, known: string[]): { message: string; costsMail: boolean } {
   if (key.toLowerCase() === 'alwaysnewmailexecute') {
     const message = `${key} is no longer read; for Yes leave it out, and for No write ExecuteOnNewOnce = Yes`;
-    return { message, isCostly: false };
+    return { message, costsMail: false };
   }
-  const synonym = SYNONYMS[key.toLowerCase()];
+  const synonym = SYNONYMS.get(key.toLowerCase());
   const hint = synonym && known.includes(synonym) ? `; did you mean ${synonym}?` : didYouMean(key, known);
-  return { message: `unknown key ${key}${hint}`, isCostly: !LOOKS.test(key + hint) };
+  const isInAnimations = known.some((name) => ANIMATION_KEYS.includes(name));
+  const isCosmetic = isInAnimations ? isCosmeticKey(key) : isSlipOfAny(key, COSMETIC_KEYS);
+  return { message: `unknown key ${key}${hint}`, costsMail: !isCosmetic };
 }

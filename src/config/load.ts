@@ -1,3 +1,4 @@
+// Finds, reads and validates the configuration. The rest of this folder serves `loadConfig`.
 import { statSync } from 'node:fs';
 import { readActions } from './actions.js';
 import { readAppearance } from './appearance.js';
@@ -5,9 +6,8 @@ import { Document, type Problem } from './document.js';
 import { adviceOnLocation, configPath, SHIPPED_CONFIG } from './location.js';
 import { readMailboxes } from './mailboxes.js';
 import { escapePath, userConfigPath } from './paths.js';
-import type { Plist } from './plist.js';
-import { dictionary } from './plist-nodes.js';
-import { readRules } from './rules.js';
+import { dictionary, type Plist } from './plist-nodes.js';
+import { readRules, warnOfSilencedKeys } from './rules.js';
 import { Section } from './section.js';
 import type { Settings } from './settings.js';
 import { findUsualMailboxes, type LocalMailbox, spoolMailbox } from './usual-mailboxes.js';
@@ -63,14 +63,14 @@ async function openSection(
 
 export interface LoadOptions {
   pathname?: string;
-  /** Is read as if it stood in the file, which need not exist. */
+  /** The file's content, in place of what is on disk. The file need not exist. */
   text?: string;
-  /** Takes the place of the file's mailboxes. */
+  /** A mailbox to watch in place of the file's, for the demo. */
   only?: LocalMailbox;
+  /** For a run that draws nothing. */
   skipThemes?: boolean;
 }
 
-/** Finds, reads and validates the configuration. */
 export async function loadConfig({
   pathname,
   text,
@@ -105,6 +105,7 @@ export async function loadConfig({
       rules: readRules(top),
     }),
   };
+  if (!only && settings.mailboxes.every(({ rules }) => !rules.announces)) warnOfSilencedKeys(top);
   if (text === undefined) warnOfExposedPassword(sections);
   top.warnOfUnknownKeys(
     ...sections.slice(0, 1).flatMap((section) => [

@@ -1,4 +1,4 @@
-// Which file is the configuration.
+// Decides which file is the configuration, and notices one that the user has put in the wrong place.
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
@@ -20,7 +20,7 @@ export function configFilesToWatch(pathname: string | undefined, inUse: string):
   return [...new Set([userConfigPath(), inUse])].filter((path) => path !== SHIPPED_CONFIG);
 }
 
-/** Files that are named after the program, or are the settings in a directory that is. */
+/** Files that look like our configuration: named after the program, or named "config" in a directory that is. */
 function lookalikesIn(folder: string, isOurs = (name: string) => OUR_NAME.test(name)): string[] {
   try {
     return readdirSync(folder)
@@ -28,7 +28,7 @@ function lookalikesIn(folder: string, isOurs = (name: string) => OUR_NAME.test(n
       .map((name) => join(folder, name))
       .flatMap((path) => {
         if (statSync(path).isFile()) return path;
-        // A directory in the home itself is more likely a copy of the source.
+        // A visible directory such as ~/wmmail is more likely a copy of the program's source.
         if (folder === homedir() && !basename(path).startsWith('.')) return [];
         return lookalikesIn(path, (name) => OUR_NAME.test(name) || /^config(\.\w+)?$/.test(name));
       });
@@ -37,7 +37,7 @@ function lookalikesIn(folder: string, isOurs = (name: string) => OUR_NAME.test(n
   }
 }
 
-/** Where the user's own file does not exist: why they may think that it does. */
+/** A warning if the user has no configuration, but has a file or a dangling link that they may take for one. */
 export function adviceOnLocation(): string | undefined {
   const own = userConfigPath();
   if (existsSync(own)) return undefined;

@@ -8,7 +8,7 @@ import { LIMITS } from '../limits.js';
 import { readActions } from './actions.js';
 import { addLocalMatching, isLocalType, readPattern } from './patterns.js';
 import { canonicalForm, dictionary } from './plist-nodes.js';
-import { canonicalRules, readRules } from './rules.js';
+import { canonicalRules, readRules, warnOfSilencedKeys } from './rules.js';
 import { Section } from './section.js';
 import type { MailboxSettings } from './settings.js';
 
@@ -79,13 +79,14 @@ async function readMailbox(section: Section, top: Section, inherited: Inherited)
     isIntervalWritten: section.has('UpdateInterval'),
     watch,
     rules: readRules(section, inherited.rules),
-    pattern: readPattern(section, options, source),
+    pattern: readPattern(section, options.text.bind(options, isLocalType(type) ? 'Path' : 'Folder'), source),
     actions: readActions(section, inherited.actions),
     signature: [type, impliesTls, watch, fault, section.document.folder, canonicalForm(options.node)].join(
       '\n',
     ),
     source: source ?? failingMailbox(fault ?? 'it has no driver'),
   };
+  if (!settings.rules.announces) warnOfSilencedKeys(section, settings.actions);
   const atTop = { section: top, place: 'at the top level, beside Mailboxes' };
   if (mailbox) options.warnOfUnknownKeys({ section, place: 'outside Options, beside Type' }, atTop);
   section.warnOfUnknownKeys({ section: options, place: 'inside Options = { ... };' }, atTop);

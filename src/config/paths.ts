@@ -1,6 +1,8 @@
-import { readFileSync } from 'node:fs';
+// Expands paths as they are written in the configuration, and knows where GNUstep keeps files.
+import { existsSync, readFileSync } from 'node:fs';
 import { homedir, userInfo } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
+import { assetPath } from '../assets.js';
 
 export function userName(): string {
   const named = process.env.USER || process.env.LOGNAME;
@@ -13,7 +15,7 @@ export function userName(): string {
 }
 
 function passwordEntries(user: string): string {
-  // Not imported, since that would add to every start.
+  // Loaded only here, since a static import would slow every start.
   const { execFileSync } = process.getBuiltinModule('node:child_process');
   try {
     // Unlike /etc/passwd, getent knows the users of LDAP and NIS.
@@ -34,8 +36,8 @@ function homeOf(user: string): string {
 
 export const spoolPath = () => process.env.MAIL || join('/var/mail', userName());
 
-/** A desktop session often lacks variables that a login shell has, and the XDG ones are rarely set at all. */
-const USUAL_VALUES = new Map([
+/** Values for unset variables. A desktop session often lacks variables that a login shell has, and the XDG ones are rarely set at all. */
+const FALLBACK_VALUES = new Map([
   ['MAIL', spoolPath],
   ['HOME', homedir],
   ['USER', userName],
@@ -55,7 +57,7 @@ export function expandPath(path: string): string {
       if (written === '$$') return '$';
       if (user !== undefined) return homeOf(user);
       const name = String(names[0] ?? names[1] ?? names[2]);
-      const value = process.env[name] || USUAL_VALUES.get(name)?.();
+      const value = process.env[name] || FALLBACK_VALUES.get(name)?.();
       if (!value) throw new Error(`$${name} is not set`);
       return value;
     },
@@ -77,11 +79,21 @@ export function configSearchPath(): string[] {
 }
 
 /** Where WMMail.app keeps its Anims and Sounds. */
-export function libraryFolders(kind: 'Anims' | 'Sounds'): string[] {
+function libraryFolders(kind: 'Anims' | 'Sounds'): string[] {
   const libraries = [
     join(userRoot(), 'Library'),
     join(homedir(), 'GNUstep', 'Library'),
     '/usr/lib/GNUstep/Apps',
   ];
   return libraries.map((library) => join(library, 'WMMail.app', kind));
+}
+
+/**
+ * Finds a frame, theme or sound: beside the file that names it, in WMMail.app's
+ * folders, then among the shipped ones. If it is nowhere, gives the first place tried.
+ */
+export function findResource(kind: 'Anims' | 'Sounds', name: string, beside: string): string {
+  const path = expandPath(name);
+  const folders = [beside, ...libraryFolders(kind), assetPath(kind.toLowerCase())];
+  return resolve(folders.find((folder) => existsSync(resolve(folder, path))) ?? beside, path);
 }

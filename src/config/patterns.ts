@@ -51,16 +51,19 @@ function readExclusions(section: Section): string[] {
 
 export function readPattern(
   section: Section,
-  options: Section,
+  readWritten: () => string | undefined,
   source: Source | undefined,
 ): Pattern | undefined {
   const exclude = readExclusions(section);
   const excludesUsual = section.flag('ExcludeUsual') ?? true;
   if (!source?.listMatches) {
-    if (source && exclude.length > 0) section.warn('Exclude', 'has no effect without a * in Path or Folder');
+    const idleKeys = [...(exclude.length > 0 ? ['Exclude'] : []), ...(excludesUsual ? [] : ['ExcludeUsual'])];
+    // The user expects subfolders to be watched, and they are not.
+    if (source)
+      for (const key of idleKeys) section.warn(key, 'has no effect without a * in Path or Folder', 'costly');
     return undefined;
   }
-  const written = options.text(options.has('Folder') ? 'Folder' : 'Path') ?? '';
+  const written = readWritten() ?? '';
   const name = plainText(section.text('Name') ?? '');
   return { written, prefix: name && `${name}/`, exclude, excludesUsual };
 }

@@ -1,6 +1,27 @@
-import type { Plist } from './plist.js';
+// The tree that a property list is parsed into.
 
-/** For settings that stand in no file. */
+export interface PlistEntry {
+  key: string;
+  offset: number;
+  value: Plist;
+}
+
+export interface PlistString {
+  kind: 'string';
+  offset: number;
+  text: string;
+  /** It was written with a backslash that escapes nothing, and so is left out of `text`. */
+  dropsBackslash?: boolean;
+}
+
+/** `offset` is where the value starts in the file's text. */
+export type Plist =
+  | PlistString
+  | { kind: 'data'; offset: number }
+  | { kind: 'array'; offset: number; items: Plist[] }
+  | { kind: 'dictionary'; offset: number; entries: PlistEntry[] };
+
+/** Makes a dictionary for settings that come from the program, and so have no place in a file. */
 export function dictionary(entries: Record<string, Plist | string>): Plist {
   return {
     kind: 'dictionary',
@@ -13,7 +34,7 @@ export function dictionary(entries: Record<string, Plist | string>): Plist {
   };
 }
 
-/** The content without its layout, for telling whether an edit changed it. */
+/** A text that is equal for equal values, whatever their layout and the order and letter case of their keys. */
 export function canonicalForm(value: Plist): string {
   switch (value.kind) {
     case 'string':

@@ -1,27 +1,10 @@
+// Parses the text of a Window Maker property list.
 import { TextError } from '../common/errors.js';
 import { decodeBytes } from '../common/files.js';
 import { LIMITS } from '../limits.js';
-import { continuesAfterHash, faultOfQuoted, faultOfWord, noClosingQuote } from './plist-mistakes.js';
+import type { Plist, PlistEntry, PlistString } from './plist-nodes.js';
 
-export interface PlistEntry {
-  key: string;
-  offset: number;
-  value: Plist;
-}
-
-interface PlistString {
-  kind: 'string';
-  offset: number;
-  text: string;
-  /** It was written with a backslash that escapes nothing, and so is left out of `text`. */
-  dropsBackslash?: boolean;
-}
-
-export type Plist =
-  | PlistString
-  | { kind: 'data'; offset: number }
-  | { kind: 'array'; offset: number; items: Plist[] }
-  | { kind: 'dictionary'; offset: number; entries: PlistEntry[] };
+export type { Plist };
 
 const BLANK = /\s+|\/\/[^\n]*/y;
 const HASH_COMMENT = /#[^\n]*/y;
@@ -38,7 +21,7 @@ const ESCAPES: Partial<Record<string, string>> = {
   v: '\v',
 };
 
-/** Messages never quote a word of the file, since any word may be a password. */
+/** Its error messages never quote a word of the file, since any word may be a password. */
 class Parser {
   #at = 0;
 
@@ -104,8 +87,8 @@ class Parser {
     if (this.#at === start) this.#expected(expectation);
     const word = this.text.slice(start, this.#at);
     if (/^#+$/.test(word)) throw new TextError('expected a value, found a comment', start);
-    const fault = faultOfWord(this.text, this.#at);
-    if (fault !== undefined) throw new TextError(fault, start);
+    const mistake = mistakeInWord(this.text, this.#at);
+    if (mistake !== undefined) throw new TextError(mistake, start);
     return { kind: 'string', offset: start, text: word };
   }
 
@@ -122,8 +105,8 @@ class Parser {
     if (this.text[this.#at] === '\0' || text.includes('\0'))
       throw new TextError('this string holds a NUL', opening);
     if (this.text[this.#at++] !== '"') throw new TextError(noClosingQuote(text), opening);
-    const fault = faultOfQuoted(text, this.text, this.#at);
-    if (fault !== undefined) throw new TextError(fault, opening);
+    const mistake = mistakeInQuoted(text, this.text, this.#at);
+    if (mistake !== undefined) throw new TextError(mistake, opening);
     return { kind: 'string', offset: opening, text, dropsBackslash };
   }
 
@@ -182,3 +165,36 @@ function decodeOctal(escapes: string): string {
 export function parsePlist(text: string): Plist {
   return new Parser(text).document();
 }
+
+// The functions below catch mistakes that the syntax would let pass, or would report far from where they were made.
+
+const matchesAt = (pattern: RegExp, text: string, at: number) =>
+  Object.assign(pattern, { lastIndex: at }).test(text);
+
+/** What is wrong with a quoted string that reads as `content` and is followed by the text at `end`. */
+function mistakeInQuoted(content: string, text: string, end: number): string | undefined {
+  if (matchesAt(/\s*([;,)}=]|$)/y, text, end)) return undefined;
+  // With its closing quote missing, the string has run on to the opening quote of a later value.
+  const hasRunOn = /[;,\n]/.test(content) && /[=(,]$/.test(content.trimEnd());
+  if (hasRunOn) return noClosingQuote(content);
+  if (matchesAt(/\s|\/[/*]|#/y, text, end)) return undefined;
+  if (content.includes('\n')) return noClosingQuote(content);
+  return 'this string ends at a quote inside it; write that one as \\"';
+}
+
+function noClosingQuote(content: string): string {
+  const hint = content.includes('";') ? '; a backslash at its end is written \\\\' : '';
+  return `this string has no closing quote${hint}`;
+}
+
+/** What is wrong with the unquoted word that ends at `end`. */
+function mistakeInWord(text: string, end: number): string | undefined {
+  if (matchesAt(/"\s*[;,)}]/y, text, end)) return 'this string has no opening quote';
+  const isComment = matchesAt(/\/\*+\s+[^\s;,)}]|\/\*[^\s;*/][^;\n/]*\*\/\s*[;,)}=]/y, text, end);
+  if (text.startsWith('/*', end) && !isComment)
+    return 'outside quotes, /* starts a comment; put double quotes around this value';
+  return undefined;
+}
+
+/** Whether an unquoted value goes on after a "#", as in `Name = Inbox #2;`. The rest would pass for a comment. */
+const continuesAfterHash = (text: string, end: number) => matchesAt(/[ \t]+#\S[^\n]*;/y, text, end);

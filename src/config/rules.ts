@@ -1,9 +1,8 @@
 // Reads the keys that decide which mail alerts, and when.
 import { parseDuration } from '../common/duration.js';
-import type { Plist } from './plist.js';
-import { canonicalForm } from './plist-nodes.js';
+import { canonicalForm, type Plist } from './plist-nodes.js';
 import { Section } from './section.js';
-import type { Rule, Rules } from './settings.js';
+import type { Actions, Rule, Rules } from './settings.js';
 
 const RULE_KEYS = [
   ['From', 'from'],
@@ -83,4 +82,17 @@ export function readRules(section: Section, inherited?: Rules): Rules {
 /** The rules that are written in the section itself, as a text that does not depend on their layout. */
 export function canonicalRules(section: Section): string {
   return ['Announce', 'Ignore', 'Only'].map((key) => section.oneOrMore(key)?.map(canonicalForm)).join(';');
+}
+
+/**
+ * Warns of keys that ask for alerts, in a section whose mail never alerts. A sound or command beside the section's
+ * own `Announce = No` is let pass, since that is how a user mutes a mailbox for a while.
+ */
+export function warnOfSilencedKeys(section: Section, actions?: Actions): void {
+  const warn = (key: string) => section.warn(key, 'has no effect while Announce = No applies', 'costly');
+  if (section.oneOrMore('Only')?.length) warn('Only');
+  if (!actions || section.has('Announce')) return;
+  if (section.has('ExecuteOnNew') && actions.executeOnNew !== undefined) warn('ExecuteOnNew');
+  if (section.has('Sound') && actions.sound !== undefined) warn('Sound');
+  if (section.has('Notify') && actions.notify !== 'No') warn('Notify');
 }

@@ -1,14 +1,45 @@
 import { resolve } from 'node:path';
+import { parseDuration } from '../common/duration.js';
 import { causeOf } from '../common/errors.js';
 import type { Options } from '../drivers/driver.js';
-import type { Document, Level } from './document.js';
-import { describeUnknownKey } from './key-hints.js';
+import type { Document, ProblemLevel } from './document.js';
+import { describeUnknownKey, isCosmeticKey } from './key-hints.js';
 import { expandPath } from './paths.js';
-import type { Plist, PlistEntry } from './plist.js';
-import { TIME_UNITS, type TimeUnit, toFlag, toInteger, toSwitch, toTime } from './values.js';
+import { canonicalForm, type Plist, type PlistEntry } from './plist-nodes.js';
 
-/** Where one of these is repeated, the mail that the first names goes unwatched. */
-const NAMES_MAIL = /^(mailboxes|options|path|folder|only)$/i;
+const TIME_UNITS = {
+  milliseconds: { milliseconds: 1, example: '0.3s' },
+  'tenths of a second': { milliseconds: 100, example: '0.5s' },
+  seconds: { milliseconds: 1000, example: '5m' },
+};
+type TimeUnit = keyof typeof TIME_UNITS;
+
+// Each of these gives undefined for a text that is not of its kind.
+
+export function toInteger(text: string): number | undefined {
+  return /^\s*[+-]?\d{1,15}\s*$/.test(text) ? Number(text) : undefined;
+}
+
+function toFlag(text: string): boolean | undefined {
+  if (/^\s*(y|yes|t|true|on|1)\s*$/i.test(text)) return true;
+  return /^\s*(n|no|f|false|off|0)\s*$/i.test(text) ? false : undefined;
+}
+
+/** Like `toFlag`, for a key that also takes other words. There, None means No. */
+export function toSwitch(text: string): boolean | undefined {
+  return /^\s*none\s*$/i.test(text) ? false : toFlag(text);
+}
+
+function toTime(text: string, unit: TimeUnit): number | undefined {
+  const number = toInteger(text) ?? (parseDuration(text) ?? NaN) / TIME_UNITS[unit].milliseconds;
+  return Number.isInteger(number) ? number : undefined;
+}
+
+/** Another dictionary, in which a misplaced key would be at home. `place` completes "KEY belongs ...". */
+interface Neighbour {
+  section: Section;
+  place: string;
+}
 
 /**
  * Reads typed values out of one dictionary. A wrong value is reported with its
@@ -17,8 +48,10 @@ const NAMES_MAIL = /^(mailboxes|options|path|folder|only)$/i;
 export class Section implements Options {
   /** Why a path in this section could not be expanded. That fails one mailbox, not the file. */
   pathFault: string | undefined;
+  /** By the key's lower case. */
   readonly #entries = new Map<string, PlistEntry>();
   readonly #children = new Map<string, Section>();
+  /** The keys that have been asked for, by their lower case. All others are unknown. */
   readonly #known = new Map<string, string>();
 
   /** Keys that `node` lacks are read from `defaults`. */
@@ -34,11 +67,7 @@ export class Section implements Options {
     }
     for (const entry of node.entries) {
       const earlier = this.#entries.get(entry.key.toLowerCase());
-      if (earlier) {
-        const message = () =>
-          `${entry.key} is repeated (also at ${document.place(earlier.offset)}); this one is used`;
-        document.report(NAMES_MAIL.test(entry.key) ? 'costly' : 'warning', entry.offset, message);
-      }
+      if (earlier) this.#warnOfRepeat(earlier, entry);
       this.#entries.set(entry.key.toLowerCase(), entry);
     }
     this.#warnOfBackslashes();
@@ -91,7 +120,7 @@ export class Section implements Options {
     return this.time(key, 'seconds', least, most);
   }
 
-  /** A time between repeats. Old files have zeros here, so those only warn. */
+  /** A time between repeats. Files written for WMMail.app 0.64 may have a zero here, so that is only a warning. */
   period(key: string, unit: TimeUnit, most: number, fallback: number): number {
     const value = this.#value(key);
     if (value?.kind !== 'string' || toInteger(value.text) !== 0)
@@ -100,7 +129,7 @@ export class Section implements Options {
     return fallback;
   }
 
-  /** If `yes` is given, Yes stands for it, and No or None for the first choice. */
+  /** If `yes` is given, the user may also write Yes for that choice, and No or None for the first. */
   choice<const T extends string>(key: string, choices: readonly T[], yes?: T): T | undefined {
     return this.parsed(key, `one of ${choices.join(', ')}`, (text) => {
       const flag = yes === undefined ? undefined : toSwitch(text);
@@ -145,33 +174,41 @@ export class Section implements Options {
     this.document.report('error', (this.#value(key) ?? this.node).offset, `${key}: ${reason}`);
   }
 
-  warn(key: string, reason: string, level: Level = 'warning'): void {
+  warn(key: string, reason: string, level: ProblemLevel = 'warning'): void {
     this.document.report(level, (this.#value(key) ?? this.node).offset, `${key}: ${reason}`);
   }
 
-  /** Ask last: a key is unknown if nothing has asked for it. */
+  /** The entries whose keys nothing has asked for. Use this only after all the keys have been read. */
   get unknownEntries(): PlistEntry[] {
     return [...this.#entries].flatMap(([name, entry]) => (this.#known.has(name) ? [] : entry));
   }
 
-  /** A key that one of the `neighbours` knows is only misplaced. */
-  warnOfUnknownKeys(...neighbours: { section: Section; place: string }[]): void {
+  /** A key that one of the `neighbours` knows is reported as misplaced. */
+  warnOfUnknownKeys(...neighbours: Neighbour[]): void {
     for (const { key, offset } of this.unknownEntries) {
-      if (this.document.isFullOf('warning')) return;
-      const { message, isCostly } = describeUnknownKey(key, [...this.#known.values()]);
+      if (this.document.isFullOf('costly')) return;
+      const { message, costsMail } = describeUnknownKey(key, [...this.#known.values()]);
       const place = neighbours.find(({ section }) => section.#known.has(key.toLowerCase()))?.place;
       this.document.report(
-        isCostly ? 'costly' : 'warning',
+        costsMail ? 'costly' : 'warning',
         offset,
         place ? `${key} belongs ${place}` : message,
       );
     }
   }
 
+  #warnOfRepeat(earlier: PlistEntry, { key, offset, value }: PlistEntry): void {
+    if (this.document.isFullOf('costly')) return;
+    const isHarmless = isCosmeticKey(key) || canonicalForm(earlier.value) === canonicalForm(value);
+    const message = () =>
+      `${key} is repeated (also at ${this.document.place(earlier.offset)}); this one is used`;
+    this.document.report(isHarmless ? 'warning' : 'costly', offset, message);
+  }
+
   #warnOfBackslashes(): void {
     for (const { key, value } of this.#entries.values()) {
       if (value.kind !== 'string') continue;
-      // The \t of "CORP\tom" does escape something, but hardly on purpose.
+      // In "CORP\tom" the \t is a valid escape, but the user hardly meant a tab.
       const hasTab = /^(username|password|folder)$/i.test(key) && value.text.includes('\t');
       if (!value.dropsBackslash && !hasTab) continue;
       const effect = hasTab ? 'a backslash before t makes a tab' : 'a backslash in this string is dropped';

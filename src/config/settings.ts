@@ -1,3 +1,4 @@
+// The configuration as the rest of the program sees it: validated, and with the defaults filled in.
 import type { Color } from '../common/color.js';
 import type { Source } from '../drivers/source.js';
 
@@ -19,7 +20,7 @@ export interface Actions {
   notify: 'No' | 'Count' | 'Details';
 }
 
-/** Texts that the decoded fields must all contain, in any letter case. */
+/** A message fits a rule if each header contains its text, in any letter case. */
 export interface Rule {
   from?: string;
   to?: string;
@@ -40,6 +41,7 @@ export interface Rules {
 
 /** What goes with a Path or Folder that has a wildcard. */
 export interface Pattern {
+  /** The Path or Folder, before any expansion. */
   written: string;
   /** Comes before the name of each match: the entry's Name and a slash, or nothing. */
   prefix: string;
@@ -56,14 +58,16 @@ export interface MailboxSettings {
    */
   identity: string;
   intervalMs: number;
+  /** The entry has UpdateInterval, so it holds even where changes are pushed. */
   isIntervalWritten: boolean;
   watch: boolean;
   rules: Rules;
+  /** Present if the entry stands for all the mailboxes that a wildcard matches. */
   pattern?: Pattern;
   actions: Actions;
-  /** Equal across a reload if the open mailbox can be kept. May hold a password. */
+  /** If a reload leaves this unchanged, the open mailbox is kept. It may hold a password, so never show or save it. */
   signature: string;
-  /** Not yet in touch with any file or server. */
+  /** The driver's object for this mailbox. It touches no file or server before its first check. */
   source: Source;
 }
 

@@ -6,12 +6,13 @@ import { EXCHANGE_FOLDER_NAMES, GMAIL_PARENTS, USUAL_FOLDER_NAMES } from './usua
 /** A user may well have "Notes" and "Tasks" of their own, but hardly a third such folder beside them. */
 const LEAST_EXCHANGE_KINDS = 3;
 
+/** U+200C stands between the parts of Persian words, and U+0307 is left over from a Turkish İ in lower case. */
 const foldName = (name: string) =>
   name
     .normalize('NFKC')
     .toLowerCase()
     .replaceAll('’', "'")
-    .replace(/[-_\s\u200c]/g, '');
+    .replace(/[-_\s]|\u200c|\u0307/g, '');
 
 /** Turns lists of names, each with its kind, into a function from a name to its kind. */
 function lookUpIn(lists: [kind: string, names: string][]): (name: string) => string | undefined {

@@ -16,6 +16,8 @@ test.for([
   [file('Notify = Count;', `${MH} Notify = off;`), { mailboxes: [{ actions: { notify: 'No' } }] }],
   [file('Notify = None; Sound = off;'), { actions: { notify: 'No', sound: undefined } }],
   [file('Sound = Yes;'), { actions: { sound: join(ROOT, 'sounds/doorbell.au') } }],
+  [file('', `${MH} Announce = No; Sound = pop;`), { appearance: { isArtWritten: false } }],
+  [file('Theme = Tray;'), { appearance: { isArtWritten: true } }],
   [file('DisplayMessageCount = No;'), { appearance: { count: 'None' } }],
   [file('PanelFont = "Serif-12";'), { appearance: { panelFont: 'Serif-12' } }],
   [file('DoubleClickTime = 0.4s;'), { doubleClickMs: 400 }],
@@ -53,11 +55,34 @@ test.for([
   [file('Mailboxes = ();'), /Mailboxes is repeated/, true],
   [file('ExecuteOnNwe = x;'), /did you mean ExecuteOnNew\?$/, true],
   [file('Thme = x;'), /did you mean Theme\?$/, undefined],
+  [file('DisplayColour = red;'), /did you mean DisplayColor\?$/, undefined],
+  [file('DisplayNotifications = Yes;'), /unknown key DisplayNotifications/, true],
+  [file('Delay = 5;'), /unknown key Delay/, true],
+  [file('New = x;'), /unknown key New/, true],
+  [file('"Execute-On-New-Mail" = x;'), /unknown key Execute-On-New-Mail/, true],
+  [file('Animations = { New = { Frame = (a); }; };'), /did you mean Frames\?$/, undefined],
+  [file('Animations = { ExecuteOnNew = x; };'), /unknown key ExecuteOnNew/, true],
+  [file('', 'Type = mh; Options = { Path = "x*"; Folder = Lists; };'), /unknown key Folder/, true],
+  [server('imap', 'Folder = "*"; Path = x;'), /unknown key Path/, true],
+  [file('', `${MH} Exclude = Junk;`), /Exclude: has no effect without a \*/, true],
+  [file('', `${MH} ExcludeUsual = No;`), /ExcludeUsual: has no effect without a \*/, true],
+  [file('ExecuteOnNew = a; ExecuteOnNew = b;'), /ExecuteOnNew is repeated/, true],
+  [file('ExecuteOnNew = a; ExecuteOnNew = "a";'), /ExecuteOnNew is repeated/, undefined],
+  [file('Theme = Tray; Theme = Postbox;'), /Theme is repeated/, undefined],
+  [file('Announce = No;', `${MH} Sound = pop;`), /Sound: has no effect while Announce = No/, true],
+  [file('Announce = No; Only = { To = a; };'), /Only: has no effect while Announce = No/, true],
+  [file('', `${MH} Announce = No; Only = { To = a; };`), /Only: has no effect while Announce = No/, true],
   [file('Sound = gong;'), /no sound gong$/, true],
 ])('warns of %s, and says whether that costs mail', async ([text, message, costsMail], { box }) => {
   const { problems } = await load(box, text);
   expect(problems).toEqual([{ severity: 'warning', message: expect.stringMatching(message), costsMail }]);
   expect(problems[0].message).not.toContain('CORP');
+});
+
+test('a flood of harmless warnings does not hide one that costs mail', async ({ box }) => {
+  const { problems } = await load(box, file(`${'Theme = Tray; '.repeat(200)} ExecuteOnNwe = x;`));
+  expect(problems).toHaveLength(101);
+  expect(problems.at(-1)).toMatchObject({ costsMail: true });
 });
 
 test('an unset $(MAIL) is the spool that is watched without a configuration', async ({ box }) => {
