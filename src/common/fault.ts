@@ -6,6 +6,8 @@ export type FaultKind =
   | 'secret'
   /** The server refused the login. Trying it again and again could lock the account. */
   | 'login'
+  /** The server takes no password, only an OAuth2 token. */
+  | 'oauth'
   /** The server's certificate is not trusted. The fault has its `fingerprint`. */
   | 'certificate'
   /** TLS could not be set up for another reason, such as an unreadable key or an old protocol version. */
@@ -14,6 +16,8 @@ export type FaultKind =
   | 'proxy'
   /** The server sent nothing within the time limit. */
   | 'timeout'
+  /** The server closed the connection. */
+  | 'closed'
   /** The server asked to be left alone for a while. */
   | 'delay'
   /** The server answered a command with NO or BAD. */

@@ -1,5 +1,5 @@
 import { causeOf } from '../../common/errors.js';
-import { Login, PAUSE_MS } from '../remote/login.js';
+import { Login, LONGEST_PAUSE_MS } from '../remote/login.js';
 import { Delay } from '../remote/refusals.js';
 import type { Server } from '../remote/server.js';
 import type { Connection } from './connection.js';
@@ -72,7 +72,7 @@ export class Account {
       const other = this.#connectedLane(lane);
       if (!other || !this.#homes.has(member)) throw error.cause;
       const outcome = await this.#useLane(other, member, work).catch((again: unknown) => {
-        if (causeOf(again) === error.message) member.failsAnywhereUntil = Date.now() + PAUSE_MS;
+        if (causeOf(again) === error.message) member.failsAnywhereUntil = Date.now() + LONGEST_PAUSE_MS;
         throw again;
       });
       // The same work has gone well here, so the connection was at fault and not the folder.
@@ -144,7 +144,7 @@ export class Account {
     if (error instanceof FolderFault) return error;
     if (age === 'new' && Date.now() >= member.failsAnywhereUntil && this.#connectedLane(lane))
       return new FurtherFailure(causeOf(error), { cause: error });
-    if (error instanceof Delay) this.login.keep(error);
+    if (error instanceof Delay) this.login.obey(error);
     if (age === 'new' && !lane.connection && this.#losers.add(member).size >= LOSSES_FOR_OUTAGE)
       this.#outage = { error, prober: member, until: Date.now() + OUTAGE_MS };
     return error;
@@ -192,7 +192,7 @@ export class Account {
 
   /** Lasts as long as a pause, since what looks like a limit may be a changed password. */
   #noteNoRoom(cause: string): void {
-    if (this.#whyNoRoom === undefined) this.#noRoom = { cause, until: Date.now() + PAUSE_MS };
+    if (this.#whyNoRoom === undefined) this.#noRoom = { cause, until: Date.now() + LONGEST_PAUSE_MS };
   }
 
   #endOutage(prober: Member): void {

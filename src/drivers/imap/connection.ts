@@ -3,7 +3,7 @@ import { closedError, HangUp } from '../remote/refusals.js';
 import { quoteServer, type Secret } from '../remote/secret.js';
 import type { Server } from '../remote/server.js';
 import { connectTo, explainSilence } from '../remote/socket.js';
-import { createSecurer } from '../remote/tls.js';
+import { type Securer, withTls } from '../remote/tls.js';
 import { type Client, createClient, type Namespace } from './client.js';
 import { explain, explainLogin } from './explain.js';
 import type { OpenFolder } from './folder.js';
@@ -55,8 +55,11 @@ export class Connection {
     });
   }
 
-  static async open(server: Server, secret: Secret, signal: AbortSignal): Promise<Connection> {
-    const securer = await createSecurer(server);
+  static open(server: Server, secret: Secret, signal: AbortSignal): Promise<Connection> {
+    return withTls(server, (securer) => Connection.#logIn(server, secret, securer, signal));
+  }
+
+  static async #logIn(server: Server, secret: Secret, securer: Securer, signal: AbortSignal) {
     const socket = await connectTo(server, signal);
     const client = createClient(server, secret, socket, securer);
     const connection = new Connection(client, secret, server.timeoutSeconds);

@@ -1,7 +1,15 @@
+// imapflow marks some of its errors only by their wording, which is why package.json pins its version.
+import { Fault } from '../../common/fault.js';
 import { formatBytes, LIMITS } from '../../limits.js';
-import { closedError, delayIn, HangUp, loginError, NEEDS_OAUTH } from '../remote/refusals.js';
+import {
+  closedError,
+  delayIn,
+  HangUp,
+  loginError,
+  needsOAuthError,
+  noStartTlsError,
+} from '../remote/refusals.js';
 import { quoteServer, type Secret } from '../remote/secret.js';
-import { STARTTLS_MISSING } from '../remote/server.js';
 import type { Client } from './client.js';
 import { partOf, Rejection, type Reply, textOf } from './reply.js';
 
@@ -28,12 +36,12 @@ const isClosure = ({ code = '' }: ImapError) =>
 
 /** imapflow's error in words for people, and free of the secret. */
 export function explain(cause: unknown, secret: Secret): Error {
+  if (cause instanceof Fault) return cause;
   const error = cause as ImapError;
   const words = wordsOf(error, secret);
   if (error.responseStatus === 'NO' || error.responseStatus === 'BAD')
     return delayIn('the server said', words) ?? new Rejection(`the server said: ${words}`);
-  if (/(support|possible).* STARTTLS|STARTTLS is not possible/.test(error.message))
-    return new Error(STARTTLS_MISSING);
+  if (/(support|possible).* STARTTLS|STARTTLS is not possible/.test(error.message)) return noStartTlsError();
   if (/TooLarge|TooLong/.test(error.code ?? '')) {
     return new Error(
       `the server sent a line longer than the limit of ${formatBytes(LIMITS.protocolLineBytes)}`,
@@ -54,7 +62,7 @@ export function explainLogin(cause: unknown, secret: Secret, client: Client): Er
   if (error.message === 'Login is disabled') {
     if (!client.secureConnection && !offersOAuth)
       return new Error('the server takes no password in clear; try Security = StartTLS or TLS');
-    return new Error(offersOAuth ? NEEDS_OAUTH : 'the server takes no login by password');
+    return offersOAuth ? needsOAuthError() : new Error('the server takes no login by password');
   }
   const wasAnswered = error.responseStatus !== undefined || isClosure(error);
   if (!error.authenticationFailed && !(client.rawSensitiveCommand && wasAnswered))

@@ -1,3 +1,4 @@
+import { Fault } from '../../common/fault.js';
 import { didYouMean } from '../../common/suggest.js';
 import { decodeModifiedUtf7 } from '../modified-utf7.js';
 import type { Connection } from './connection.js';
@@ -29,7 +30,12 @@ export interface WantedFolder {
 const SMALL_FOLDER = 1000;
 
 /** The connection is sound, and no other would open the folder. */
-export class FolderFault extends Error {}
+export class FolderFault extends Fault {
+  constructor(reason: string) {
+    super('folder', reason);
+  }
+}
+
 export class MissingFolder extends FolderFault {}
 
 async function open(connection: Connection, wireName: string, command: OpenFolder['command']) {

@@ -1,8 +1,7 @@
 import { failure } from '../../common/errors.js';
 import type { Options, WatchListener } from '../driver.js';
 import { hasWildcard } from '../pattern.js';
-import { inspectServer } from '../remote/inspect.js';
-import { addressOf, hasControlCharacters, readServer, type Server } from '../remote/server.js';
+import { addressOf, hasControlCharacters, namesTlsFiles, readServer, type Server } from '../remote/server.js';
 import type { CheckNotes, CheckReason, CheckRequest, Match, Source, SourceDriver } from '../source.js';
 import { Account } from './account.js';
 import type { Connection } from './connection.js';
@@ -87,8 +86,9 @@ class ImapSource implements Source {
     }
   }
 
-  inspect(): Promise<string | undefined> {
-    return inspectServer(this.settings.server);
+  async inspect(): Promise<string | undefined> {
+    if (!namesTlsFiles(this.settings.server)) return undefined;
+    return (await import('../remote/tls.js')).findFileProblem(this.settings.server);
   }
 
   disconnect(): void {

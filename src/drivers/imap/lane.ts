@@ -120,7 +120,7 @@ export class Lane implements ConnectionListener {
 
   lost(error: Error): void {
     this.wasLost = true;
-    if (error instanceof Delay && !this.#working) this.account.login.keep(error);
+    if (error instanceof Delay && !this.#working) this.account.login.obey(error);
     const wasPushing = this.#connection?.offers('IDLE') && !this.#pace.rest;
     // A loss during a check fails that check, and the scheduler paces the retry.
     if (wasPushing && !this.#working) this.#pace.failed(error);
@@ -186,7 +186,7 @@ export class Lane implements ConnectionListener {
       this.#pace.ended();
     } catch (error) {
       if (connection !== this.connection) return;
-      if (error instanceof Delay) this.account.login.keep(error);
+      if (error instanceof Delay) this.account.login.obey(error);
       this.#pace.failed(error as Error);
       this.#wakePushed();
     }

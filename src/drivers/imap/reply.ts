@@ -1,3 +1,5 @@
+import { Fault } from '../../common/fault.js';
+
 /** A part of a reply, in imapflow's form: a word or string, a list, or NIL. */
 export type Value = { value?: string | Buffer; section?: Value[] } | Value[] | null | undefined;
 
@@ -10,7 +12,11 @@ export interface Reply {
 }
 
 /** The server answered a command with NO or BAD. */
-export class Rejection extends Error {}
+export class Rejection extends Fault {
+  constructor(reason: string) {
+    super('rejected', reason);
+  }
+}
 
 /** For `catch`, where there is a plainer way to ask. */
 export function unlessRejected(error: unknown): undefined {

@@ -113,7 +113,10 @@ export class Pop3Connection extends Pop3Command {
 
   #adopt(socket: Socket): void {
     this._socket = socket;
-    socket.removeAllListeners('data').on('data', (chunk: Buffer) => this.#receive(chunk));
+    socket
+      .removeAllListeners('data')
+      .on('data', (chunk: Buffer) => this.#receive(chunk))
+      .resume();
     socket.prependListener('error', (error) => this.fail(error));
     socket.prependListener('end', () => this.fail(closedError('')));
     socket.on('close', () => this.fail(closedError('')));

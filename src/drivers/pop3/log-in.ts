@@ -1,8 +1,15 @@
 import { createHash } from 'node:crypto';
 import { causeOf } from '../../common/errors.js';
-import { delayIn, HangUp, loginError, NEEDS_OAUTH, Refusal } from '../remote/refusals.js';
+import {
+  delayIn,
+  HangUp,
+  loginError,
+  needsOAuthError,
+  noStartTlsError,
+  Refusal,
+} from '../remote/refusals.js';
 import { quoteServer, type Secret } from '../remote/secret.js';
-import { type Server, STARTTLS_MISSING } from '../remote/server.js';
+import type { Server } from '../remote/server.js';
 import type { Pop3Connection, Reply } from './connection.js';
 
 /** CAPA's answer: each name with its arguments. Empty on servers too old for CAPA. */
@@ -26,7 +33,7 @@ export const loginDelayMs = (capabilities: Capabilities) =>
 async function startTls(connection: Pop3Connection, { encryption }: Server): Promise<boolean> {
   if (encryption === 'tls' || encryption === 'none') return encryption === 'tls';
   if (encryption === 'starttls if offered' && !(await askCapabilities(connection)).has('STLS')) return false;
-  if ((await connection.send('STLS')).status !== 'ok') throw new Error(STARTTLS_MISSING);
+  if ((await connection.send('STLS')).status !== 'ok') throw noStartTlsError();
   await connection.secure();
   return true;
 }
@@ -73,7 +80,7 @@ async function sendPassword(
   if (verdict) return verdict;
   const reply = await connection.send(`USER ${user}`);
   if (reply.status === 'ok') return sendSecret(connection, `PASS ${password}`);
-  if (offersOAuth(mechanisms) && !offers.has('USER')) throw new Error(NEEDS_OAUTH);
+  if (offersOAuth(mechanisms) && !offers.has('USER')) throw needsOAuthError();
   return reply;
 }
 
@@ -111,6 +118,6 @@ export async function logIn(connection: Pop3Connection, greeting: Reply, request
     loginDelayMs: loginDelayMs(offers),
   });
   throw error instanceof Refusal && usesApop && takesPassword
-    ? new ApopRefusal(error.message, error.blame)
+    ? new ApopRefusal(error.message, error.blame, error.wait)
     : error;
 }

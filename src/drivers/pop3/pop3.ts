@@ -1,8 +1,7 @@
 import { failure } from '../../common/errors.js';
-import { inspectServer } from '../remote/inspect.js';
 import { Login } from '../remote/login.js';
-import { Delay } from '../remote/refusals.js';
-import { addressOf, readServer, type Server } from '../remote/server.js';
+import { Delay, waitOf } from '../remote/refusals.js';
+import { addressOf, namesTlsFiles, readServer, type Server } from '../remote/server.js';
 import type { CheckNotes, CheckRequest, Source, SourceDriver } from '../source.js';
 import { Maildrop } from './maildrop.js';
 import type { Sessions } from './session.js';
@@ -13,7 +12,7 @@ class Pop3Source implements Source {
   readonly location: string;
   readonly #maildrop = new Maildrop();
   #sessions: Sessions | undefined;
-  #visit: AbortController | undefined;
+  #session: AbortController | undefined;
   /** While the server's LOGIN-DELAY runs, the last report stands. */
   #reportStandsUntil = 0;
 
@@ -27,16 +26,16 @@ class Pop3Source implements Source {
 
     const login = Login.for(this.server);
     if (request.reason === 'by hand') login.resume();
-    const { signal } = (this.#visit = new AbortController());
+    const { signal } = (this.#session = new AbortController());
     try {
       const sessions = (this.#sessions ??= new (await import('./session.js')).Sessions(this.server));
       await login.attempt(async (secret) => {
         const delayMs = await sessions.run(secret, signal, async (connection) =>
           request.report(await this.#maildrop.look(connection, secret, request.previews)),
         );
-        const delay = new Delay('the server has a LOGIN-DELAY', delayMs);
-        login.keep(delay);
-        this.#reportStandsUntil = Date.now() + delay.milliseconds;
+        const delay = new Delay('the server has a LOGIN-DELAY', waitOf(delayMs, 'protocol'));
+        login.obey(delay);
+        this.#reportStandsUntil = Date.now() + delay.wait.milliseconds;
       });
       return { manner: MANNER };
     } catch (error) {
@@ -44,12 +43,13 @@ class Pop3Source implements Source {
     }
   }
 
-  inspect(): Promise<string | undefined> {
-    return inspectServer(this.server);
+  async inspect(): Promise<string | undefined> {
+    if (!namesTlsFiles(this.server)) return undefined;
+    return (await import('../remote/tls.js')).findFileProblem(this.server);
   }
 
   disconnect(): void {
-    this.#visit?.abort();
+    this.#session?.abort();
   }
 
   close(): void {

@@ -1,10 +1,10 @@
 import { explainSilence, connectTo } from '../remote/socket.js';
-import { createSecurer } from '../remote/tls.js';
+import { type Securer, withTls } from '../remote/tls.js';
 import { createTracer } from '../remote/tracer.js';
 import type { Secret } from '../remote/secret.js';
 import type { Server } from '../remote/server.js';
 import { Pop3Connection } from './connection.js';
-import { ApopRefusal, askCapabilities, logIn, loginDelayMs } from './log-in.js';
+import { ApopRefusal, askCapabilities, logIn, loginDelayMs, type LoginRequest } from './log-in.js';
 
 type Work = (connection: Pop3Connection) => Promise<void>;
 
@@ -26,9 +26,12 @@ export class Sessions {
     }
   }
 
-  async #run(login: { secret: Secret; avoidsApop: boolean }, signal: AbortSignal, work: Work) {
+  #run(login: Omit<LoginRequest, 'server'>, signal: AbortSignal, work: Work) {
+    return withTls(this.server, (securer) => this.#runWith(securer, login, signal, work));
+  }
+
+  async #runWith(securer: Securer, login: Omit<LoginRequest, 'server'>, signal: AbortSignal, work: Work) {
     const { server } = this;
-    const securer = await createSecurer(server);
     const socket = await connectTo(server, signal);
     const connection = new Pop3Connection(server, securer, createTracer(server, login.secret));
     const hangUp = () => connection.fail(new Error('the connection was dropped'));

@@ -1,6 +1,8 @@
-export class NoReply extends Error {
+import { Fault } from '../../common/fault.js';
+
+export class NoReply extends Fault {
   constructor(seconds: number) {
-    super(`no reply within ${seconds} s`);
+    super('timeout', `no reply within ${seconds} s`);
   }
 }
 

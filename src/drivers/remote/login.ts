@@ -1,43 +1,54 @@
-import { Delay, formatDuration, HangUp, Refusal } from './refusals.js';
+import { Fault } from '../../common/fault.js';
+import { Delay, formatWait, HangUp, Refusal } from './refusals.js';
 import { fetchSecret, type Secret } from './secret.js';
 import type { Server } from './server.js';
 
-export const PAUSE_MS = 30 * 60_000;
-/** After a refusal that names no cause. Three tries are fewer than any lockout allows. */
-const RETRIES_MS = [30_000, 5 * 60_000];
-/** A link that breaks during a login looks just like a hang-up. */
+export const LONGEST_PAUSE_MS = 30 * 60_000;
+/** The pauses after refusals that name no cause. Three tries are fewer than any lockout allows. */
+const UNCLEAR_REFUSAL_PAUSES_MS = [30_000, 5 * 60_000];
+/** A link that breaks during a login looks just like a hang-up, so the first few count as no refusal. */
 const FREE_HANG_UPS = 2;
-/** A password manager may put up a dialog each time it is asked. */
-const COMMAND_REST_MS = 60_000;
+const FIRST_COMMAND_PAUSE_MS = 60_000;
 
 type Connect<T> = (secret: Secret) => Promise<T>;
 
-/** Shared by all mailboxes that log in alike, so that a wrong password is tried once in all. */
+/** Until the time `until`, every attempt fails at once with this error. */
+interface Block<Cause extends Fault> {
+  error: Cause;
+  until: number;
+}
+
+function assertOver(block: Block<Fault> | undefined): void {
+  if (block && Date.now() < block.until) throw block.error;
+}
+
+/** Fetches the secret and paces the attempts. Mailboxes that log in alike share one, so a wrong password is tried once. */
 export class Login {
   static readonly #all = new Map<string, Login>();
   #queue: Promise<unknown> = Promise.resolve();
-  #pause: { error: Error; until: number } | undefined;
-  #delay: { error: Error; until: number } | undefined;
+  /** WMMail's own choice, after a refusal or a failed command. Open connections carry on. */
+  #pause: Block<Fault> | undefined;
+  /** The server's request. It holds for open connections too. */
+  #delay: Block<Delay> | undefined;
   #lastSecret: Secret | undefined;
-  #isSecretKept = false;
-  #refusals = 0;
-  #hangUps = 0;
+  #mayReuseSecret = false;
+  readonly #inARow = { unclearRefusals: 0, hangUps: 0, commandFailures: 0 };
 
   private constructor(private readonly server: Server) {}
 
   static for(server: Server): Login {
-    const key = JSON.stringify([server.host, server.port, server.user, server.secret]);
+    const key = JSON.stringify([server.host, server.port, server.user, server.secret, server.proxy]);
     const login = Login.#all.get(key) ?? new Login(server);
     Login.#all.set(key, login);
     return login;
   }
 
-  /** Runs `connect` with the secret, one caller at a time. Throws while the login is paused. */
+  /** Runs `connect` with the secret, one caller at a time. Throws during a pause or a delay. */
   attempt<T>(connect: Connect<T>): Promise<T> {
     return this.#inTurn(async () => {
       try {
         const outcome = await this.#withFreshSecretIfRefused(connect);
-        this.#refusals = this.#hangUps = 0;
+        this.#inARow.unclearRefusals = this.#inARow.hangUps = 0;
         return outcome;
       } catch (error) {
         throw this.#afterFailure(error);
@@ -45,28 +56,30 @@ export class Login {
     });
   }
 
-  /** For a connection beside one that works: however it fails, that says nothing about the login. */
+  /** For a connection beside one that works. A refusal then means a full server, and pauses nothing. */
   attemptFurther<T>(connect: Connect<T>): Promise<T> {
     return this.#inTurn(async () => connect(await this.#secret()));
   }
 
-  /** Keeps a delay that the server asked for. Not even `resume` cuts it short. */
-  keep(delay: Delay): void {
-    this.#delay = { error: delay, until: Date.now() + delay.milliseconds };
+  obey(delay: Delay): void {
+    this.#delay = { error: delay, until: Date.now() + delay.wait.milliseconds };
   }
 
   assertNoDelay(): void {
-    if (this.#delay && Date.now() < this.#delay.until) throw this.#delay.error;
+    assertOver(this.#delay);
   }
 
+  /** The user has asked for a check by hand. Only a delay that the protocol itself states outlasts that. */
   resume(): void {
     this.#pause = undefined;
+    this.#inARow.commandFailures = 0;
+    if (this.#delay?.error.wait.source === 'words') this.#delay = undefined;
   }
 
   #inTurn<T>(work: () => Promise<T>): Promise<T> {
     const result = this.#queue.then(() => {
-      if (this.#pause && Date.now() < this.#pause.until) throw this.#pause.error;
-      this.assertNoDelay();
+      assertOver(this.#pause);
+      assertOver(this.#delay);
       return work();
     });
     this.#queue = result.catch(() => undefined);
@@ -78,9 +91,9 @@ export class Login {
     try {
       return await connect(secret);
     } catch (error) {
-      if (!(error instanceof Refusal) || error.askedDelayMs > 0) throw error;
-      // A token may have expired on its way, or a password have changed since it was fetched.
-      this.#isSecretKept = false;
+      if (!(error instanceof Refusal) || error.wait) throw error;
+      // A token may have expired on its way, or a password may have changed since it was fetched.
+      this.#mayReuseSecret = false;
       const fresh = await this.#secret().catch(() => secret);
       if (fresh.value === secret.value) throw error;
       return connect(fresh);
@@ -88,34 +101,45 @@ export class Login {
   }
 
   #afterFailure(error: unknown): unknown {
-    if (error instanceof Delay) this.keep(error);
-    const isRefusedSilently = error instanceof HangUp && ++this.#hangUps > FREE_HANG_UPS;
-    const refusal = isRefusedSilently ? new Refusal(error.message, 'unclear') : error;
-    if (!(refusal instanceof Refusal)) return error;
-
-    this.#isSecretKept = false;
-    const retryMs = refusal.blame === 'unclear' ? RETRIES_MS[this.#refusals++] : undefined;
-    const lead = `login refused (${refusal.message})`;
-    if (refusal.askedDelayMs > 0) this.keep(new Delay(lead, refusal.askedDelayMs));
-    const remedy = retryMs === undefined ? 'paused until a middle click, a reload or' : 'trying again after';
-    const pauseMs = Math.max(retryMs ?? PAUSE_MS, refusal.askedDelayMs);
-    return this.#pauseFor(pauseMs, new Error(`${lead}; ${remedy} ${formatDuration(pauseMs)}`));
+    if (error instanceof Delay) this.obey(error);
+    if (error instanceof Refusal) return this.#afterRefusal(error);
+    if (error instanceof HangUp && ++this.#inARow.hangUps > FREE_HANG_UPS)
+      return this.#afterRefusal(new Refusal(error.message, 'unclear'));
+    return error;
   }
 
-  #pauseFor(milliseconds: number, error: Error): Error {
+  #afterRefusal({ message, blame, wait }: Refusal): Fault {
+    this.#mayReuseSecret = false;
+    const reason = `login refused (${message})`;
+    if (wait) this.obey(new Delay(reason, wait));
+    const shortMs =
+      blame === 'unclear' ? UNCLEAR_REFUSAL_PAUSES_MS[this.#inARow.unclearRefusals++] : undefined;
+    const pauseMs = Math.max(shortMs ?? LONGEST_PAUSE_MS, wait?.milliseconds ?? 0);
+    const lead = shortMs === undefined ? 'paused until a middle click, a reload or' : 'trying again after';
+    return this.#pauseFor(pauseMs, new Fault('login', reason, { advice: `${lead} ${formatWait(pauseMs)}` }));
+  }
+
+  /** The command may have put up a dialog that the user cancelled, so each pause is twice the last. */
+  #afterFailedCommand({ message }: Fault): Fault {
+    const pauseMs = Math.min(FIRST_COMMAND_PAUSE_MS * 2 ** this.#inARow.commandFailures++, LONGEST_PAUSE_MS);
+    const advice = `trying again after ${formatWait(pauseMs)} or a middle click`;
+    return this.#pauseFor(pauseMs, new Fault('command', message, { advice }));
+  }
+
+  #pauseFor(milliseconds: number, error: Fault): Fault {
     this.#pause = { error, until: Date.now() + milliseconds };
     return error;
   }
 
   async #secret(): Promise<Secret> {
-    if (this.#isSecretKept && this.#lastSecret) return this.#lastSecret;
-    const source = this.server.secret;
+    if (this.#mayReuseSecret && this.#lastSecret) return this.#lastSecret;
     try {
       this.#lastSecret = await fetchSecret(this.server, this.#lastSecret);
     } catch (error) {
-      throw 'command' in source ? this.#pauseFor(COMMAND_REST_MS, error as Error) : error;
+      throw error instanceof Fault && error.kind === 'command' ? this.#afterFailedCommand(error) : error;
     }
-    this.#isSecretKept = source.kind === 'PasswordCommand';
+    this.#inARow.commandFailures = 0;
+    this.#mayReuseSecret = this.server.secret.kind === 'PasswordCommand';
     return this.#lastSecret;
   }
 }

@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { Fault } from '../../common/fault.js';
 import { readTextFileIfExists } from '../../common/files.js';
 import { LIMITS } from '../../limits.js';
 import type { Server } from './server.js';
@@ -97,5 +98,5 @@ export async function readNetrcPassword(wanted: Wanted): Promise<string> {
     misses.push(`${name} has ${found.lack}`);
   }
   const remedy = `give Password, PasswordCommand or TokenCommand, or add it to ${netrc}`;
-  throw new Error(`no password: ${[...misses, remedy].join('; ')}`);
+  throw new Fault('secret', `no password: ${[...misses, remedy].join('; ')}`);
 }

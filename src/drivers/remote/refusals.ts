@@ -1,84 +1,121 @@
-// What a server's "no" means. Words are heeded only where they are plain; any others get the careful middle way.
+// What a server's "no" means. This is the one place where a server's words are matched.
+import { Fault } from '../../common/fault.js';
 import { LIMITS } from '../../limits.js';
 
-/** The server said no to a login. Trying again and again could lock the account. */
-export class Refusal extends Error {
+/** The server said no to a login. With 'credentials', it blames the user name or the secret. */
+export class Refusal extends Fault {
   constructor(
     words: string,
     readonly blame: 'credentials' | 'unclear',
+    /** A delay that came with the refusal. */
+    readonly wait?: Wait,
   ) {
-    super(words);
-  }
-
-  get askedDelayMs(): number {
-    return delayIn('', this.message)?.milliseconds ?? 0;
+    super('login', words);
   }
 }
 
-/** The server hung up on a login without a word, or left it unanswered, which is how a few refuse one. */
-export class HangUp extends Error {}
+/** The server hung up on a login without a word, or left it unanswered. A few servers refuse a login that way. */
+export class HangUp extends Fault {
+  constructor(reason: string) {
+    super('closed', reason);
+  }
+}
+
+export interface Wait {
+  milliseconds: number;
+  /** A check by hand ends a wait that was read from words, since those may have been misread. */
+  source: 'words' | 'protocol';
+}
+
+const LONGEST_WAIT_MS = { words: 3_600_000, protocol: LIMITS.intervalSeconds * 1000 };
+const UNNAMED_WAIT_MS = 60_000;
+
+export function waitOf(milliseconds: number, source: Wait['source']): Wait {
+  return { milliseconds: Math.min(milliseconds, LONGEST_WAIT_MS[source]), source };
+}
 
 /** The server wants to be left alone for a while. */
-export class Delay extends Error {
-  readonly milliseconds: number;
-
-  constructor(cause: string, asked: number) {
-    const milliseconds = Math.min(asked, LIMITS.intervalSeconds * 1000);
-    super(`${cause}; waiting ${formatDuration(milliseconds)}`);
-    this.milliseconds = milliseconds;
+export class Delay extends Fault {
+  constructor(
+    reason: string,
+    readonly wait: Wait,
+  ) {
+    super('delay', reason, { advice: `waiting ${formatWait(wait.milliseconds)}` });
   }
 }
 
-export const NEEDS_OAUTH = 'the server takes no password, only OAuth2: give a TokenCommand';
-
-const CREDENTIAL_CODES = /^(AUTHENTICATIONFAILED|AUTHORIZATIONFAILED|EXPIRED|AUTH|SYS\/PERM)$/;
-const SECRET_WORDS = /passw(or)?d|credential/i;
-const CREDENTIAL_WORDS =
-  /passw(or)?d|credential|(log[io]n|auth\w*) (fail|incorrect|denied)|(bad|invalid|unknown) (login|user)/i;
-const PASSING_WORDS = /temporar|try again|unavailable|(system|server|internal) (error|problem)/i;
-const LOCKOUT_WORDS =
-  /too many.{0,20} (fail|attempt|wrong|invalid)|account.{0,20} (locked|disabled)|locked out/i;
-const BUSY_CODES = /^(UNAVAILABLE|LIMIT|INUSE|SERVERBUG|IN-USE|LOGIN-DELAY|SYS\/TEMP)$/;
-const BUSY_WORDS =
-  /(too many|maximum number of)( \w+){0,2} (connections|sessions)|connection limit|\bin use\b|mail(box|drop).{0,20}(lock|busy)|unable to lock/i;
-
-const UNNAMED_DELAY_MS = 60_000;
-const UNIT_MS = { millisecond: 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
-const DURATION = String.raw`(\d{1,10}(?:\.\d{1,3})?) ?(millisecond|ms|s|sec|second|min|minute|h|hr|hour|day)s?\b`;
-/** A time alone is no request: "logged out after 30 minutes". */
-const ASKED_DELAYS = [
-  new RegExp(
-    String.raw`(?:wait|again|retry|back-?off|allow|every|between|delay)[^\d(]{0,40}${DURATION}`,
-    'i',
-  ),
-  new RegExp(`${DURATION} (?:between|before)`, 'i'),
-  /retry-after:? ?(\d{1,10})\b/i,
-];
-
-export function formatDuration(milliseconds: number): string {
+export function formatWait(milliseconds: number): string {
   const seconds = Math.ceil(milliseconds / 1000);
   return seconds < 120 ? `${seconds} s` : `${Math.ceil(seconds / 60)} minutes`;
 }
 
+const UNIT_MS = { millisecond: 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+const DURATION = String.raw`\b(\d{1,10}(?:\.\d{1,3})?) ?(millisecond|ms|s|sec|second|min|minute|h|hr|hour|day)s?\b`;
+const WAIT_VERB = String.raw`\b(?:wait|retry|try(?: \w+){0,3} again|back[- ]?off|come back)`;
+const FILLER = String.raw`(?:[ :,=(-]{1,3}(?:for|in|after|later|time|another|at least|about|approximately|up to)){0,4}`;
+const ATTEMPTS = String.raw`(?:\w+ )?(?:log ?in|logging in|check|poll|attempt|retr|try|(?:re)?connect)`;
+
+/** Response codes, which stand in brackets before a server's words. */
+const CODES = {
+  credentials: /^(AUTHENTICATIONFAILED|AUTHORIZATIONFAILED|EXPIRED|AUTH|SYS\/PERM)$/,
+  busy: /^(UNAVAILABLE|LIMIT|INUSE|SERVERBUG|IN-USE|LOGIN-DELAY|THROTTLED|SYS\/TEMP)$/,
+  delay: /^(LOGIN-DELAY|THROTTLED)$/,
+};
+
+/** Only plain words count. A refusal in any others is 'unclear', and is tried again twice. */
+const WORDS = {
+  secret: /passw(or)?d|credential/i,
+  credentials:
+    /passw(or)?d|credential|(log[io]n|auth\w*) (fail|incorrect|denied)|(bad|invalid|unknown) (login|user)/i,
+  lockout: /too many.{0,20} (fail|attempt|wrong|invalid)|account.{0,20} (locked|disabled)|locked out/i,
+  temporary: /temporar|try again|unavailable|(system|server|internal) (error|problem)/i,
+  busy: /(too many|maximum number of)( \w+){0,2} (connections|sessions)|connection limit|\bin use\b|mail(box|drop).{0,20}(lock|busy)|unable to lock/i,
+  certificate: /certificate/i,
+  throttled: /throttl|rate limit|bandwidth limit/i,
+  duration: new RegExp(DURATION, 'i'),
+  /** A time alone, as in "passwords must be changed every 90 days", is no request to wait. */
+  requestsToWait: [
+    new RegExp(`${WAIT_VERB}${FILLER}[ :,=(-]{1,3}${DURATION}`, 'i'),
+    new RegExp(`${DURATION} (?:between ${ATTEMPTS}|before (?:you )?(?:retr|try))`, 'i'),
+    /retry-after:? ?(\d{1,10})\b/i,
+  ],
+};
+
 const codeOf = (words: string) => /\[([\w/-]+)/.exec(words)?.[1]?.toUpperCase() ?? '';
 
-function askedDelayMs(words: string): number | undefined {
-  const [, amount, unit = 's'] = ASKED_DELAYS.map((form) => form.exec(words)).find(Boolean) ?? [];
-  const [, unitMs = 0] =
-    Object.entries(UNIT_MS).find(([start]) => unit.toLowerCase().startsWith(start)) ?? [];
-  if (amount !== undefined) return Number(amount) * unitMs;
-  return /throttl|rate limit|bandwidth limit|\[LOGIN-DELAY/i.test(words) ? UNNAMED_DELAY_MS : undefined;
+function waitAskedIn(words: string): Wait | undefined {
+  const hasDelayCode = CODES.delay.test(codeOf(words));
+  const forms = hasDelayCode ? [...WORDS.requestsToWait, WORDS.duration] : WORDS.requestsToWait;
+  const [, amount, unit = 's'] = forms.map((form) => form.exec(words)).find(Boolean) ?? [];
+  if (amount !== undefined) {
+    const [, unitMs = 0] =
+      Object.entries(UNIT_MS).find(([start]) => unit.toLowerCase().startsWith(start)) ?? [];
+    return waitOf(Number(amount) * unitMs, 'words');
+  }
+  if (hasDelayCode) return waitOf(UNNAMED_WAIT_MS, 'protocol');
+  return WORDS.throttled.test(words) ? waitOf(UNNAMED_WAIT_MS, 'words') : undefined;
 }
 
 /** The error that reads "lead: words", if those words ask for a delay. */
 export function delayIn(lead: string, words: string): Delay | undefined {
-  const milliseconds = askedDelayMs(words);
-  return milliseconds === undefined ? undefined : new Delay(`${lead}: ${words}`, milliseconds);
+  const wait = waitAskedIn(words);
+  return wait && new Delay(`${lead}: ${words}`, wait);
 }
 
-export function closedError(words: string): Error {
+/** `words` are the server's goodbye, if it gave one. */
+export function closedError(words: string): Fault {
   const lead = 'the server closed the connection';
-  return delayIn(lead, words) ?? new Error(words ? `${lead}: ${words}` : lead);
+  return delayIn(lead, words) ?? new Fault('closed', words ? `${lead}: ${words}` : lead);
+}
+
+export function needsOAuthError(): Fault {
+  return new Fault('oauth', 'the server takes no password, only OAuth2: give a TokenCommand');
+}
+
+export function noStartTlsError(): Fault {
+  return new Fault('tls', 'the server does not offer STARTTLS, so no password was sent', {
+    advice: 'try Security = TLS, or Security = None to send it in clear',
+  });
 }
 
 interface LoginFacts {
@@ -88,17 +125,25 @@ interface LoginFacts {
   loginDelayMs?: number;
 }
 
+function hintFor(words: string, { couldUseOAuth }: LoginFacts): string {
+  if (WORDS.certificate.test(words)) return '; check ClientCertificate';
+  // Microsoft offers logins by password, and then refuses even the right one.
+  return couldUseOAuth ? '; the server may take only OAuth2, by a TokenCommand' : '';
+}
+
 /** The error for a server's "no" to a login. */
-export function loginError(words: string, { couldUseOAuth, loginDelayMs }: LoginFacts = {}): Error {
+export function loginError(words: string, facts: LoginFacts = {}): Error {
   const code = codeOf(words);
   const lead = 'the server cannot take a login now';
-  if (code === 'LOGIN-DELAY' && loginDelayMs) return new Delay(`${lead}: ${words}`, loginDelayMs);
-  if (CREDENTIAL_CODES.test(code) || LOCKOUT_WORDS.test(words)) return new Refusal(words, 'credentials');
-  // A busy server is retried for ever, so any word about the credentials rules that out.
-  const isBusy = BUSY_CODES.test(code) || BUSY_WORDS.test(words);
-  if (isBusy && !SECRET_WORDS.test(words)) return delayIn(lead, words) ?? new Error(`${lead}: ${words}`);
-  // Microsoft offers logins by password, and then refuses even the right one.
-  const hint = couldUseOAuth ? '; the server may take only OAuth2, by a TokenCommand' : '';
-  const blamesCredentials = CREDENTIAL_WORDS.test(words) && !PASSING_WORDS.test(words) && !isBusy;
-  return new Refusal(words + hint, blamesCredentials ? 'credentials' : 'unclear');
+  if (code === 'LOGIN-DELAY' && facts.loginDelayMs)
+    return new Delay(`${lead}: ${words}`, waitOf(facts.loginDelayMs, 'protocol'));
+  if (CODES.credentials.test(code) || WORDS.lockout.test(words))
+    return new Refusal(words + hintFor(words, {}), 'credentials', waitAskedIn(words));
+
+  // A busy server is retried for ever, which could lock the account if the password is at fault.
+  const isBusy = CODES.busy.test(code) || WORDS.busy.test(words);
+  if (isBusy && !WORDS.secret.test(words)) return delayIn(lead, words) ?? new Error(`${lead}: ${words}`);
+  const blamesCredentials = WORDS.credentials.test(words) && !WORDS.temporary.test(words) && !isBusy;
+  const blame = blamesCredentials ? 'credentials' : 'unclear';
+  return new Refusal(words + hintFor(words, facts), blame, waitAskedIn(words));
 }

@@ -1,32 +1,51 @@
+import { causeOf } from '../../common/errors.js';
+import { Fault } from '../../common/fault.js';
 import { plainText } from '../../common/plain-text.js';
 import { runShell } from '../../common/shell.js';
 import { LIMITS } from '../../limits.js';
 import { readNetrcPassword } from './netrc.js';
-import { hasControlCharacters, type Server } from './server.js';
+import { hasControlCharacters, type SecretSource, type Server } from './server.js';
 
 export interface Secret {
   isToken: boolean;
   value: string;
 }
 
-async function runSecretCommand(label: string, command: string, secrets: string[]): Promise<string> {
-  const output = await runShell(command, { label, capture: true, secrets });
-  const [value] = (label === 'TokenCommand' ? output.trim() : output).split(/\r?\n/, 1);
-  if (!value) throw new Error(`${label} printed nothing`);
-  return value;
+type SecretCommand = Extract<SecretSource, { command: string }>;
+
+async function runSecretCommand({ kind, command }: SecretCommand, earlier?: Secret): Promise<Secret> {
+  const secrets = earlier ? [earlier.value] : [];
+  const output = await runShell(command, { label: kind, capture: true, secrets }).catch((error: unknown) => {
+    throw new Fault('command', causeOf(error));
+  });
+  const isToken = kind === 'TokenCommand';
+  const [value] = (isToken ? output.trim() : output).split(/\r?\n/, 1);
+  if (!value) throw new Fault('command', `${kind} printed nothing`);
+  return { isToken, value };
 }
 
-/** `earlier` is what it gave before, which a failing command's words must not show. */
-export async function fetchSecret(server: Server, earlier?: Secret): Promise<Secret> {
+async function readSecret(server: Server, earlier?: Secret): Promise<Secret> {
   const source = server.secret;
-  if (source.kind === 'password') return { isToken: false, value: source.password };
-  const value =
-    source.kind === 'netrc'
-      ? await readNetrcPassword(server)
-      : await runSecretCommand(source.kind, source.command, earlier ? [earlier.value] : []);
-  if (hasControlCharacters(value))
-    throw new Error(`the secret from ${source.kind} holds a control character`);
-  return { isToken: source.kind === 'TokenCommand', value };
+  switch (source.kind) {
+    case 'password':
+      return { isToken: false, value: source.password };
+    case 'netrc':
+      return { isToken: false, value: await readNetrcPassword(server) };
+    case 'PasswordCommand':
+    case 'TokenCommand':
+      return runSecretCommand(source, earlier);
+    case 'GnomeAccount':
+    case 'EvolutionAccount':
+      return (await import('./borrowed-secret.js')).borrowSecret(source);
+  }
+}
+
+/** `earlier` is the secret that was fetched last time. A failing command's error output must not show it. */
+export async function fetchSecret(server: Server, earlier?: Secret): Promise<Secret> {
+  const secret = await readSecret(server, earlier);
+  if (!hasControlCharacters(secret.value)) return secret;
+  const kind = 'command' in server.secret ? 'command' : 'secret';
+  throw new Fault(kind, `the secret from ${server.secret.kind} holds a control character`);
 }
 
 /** A server's words, made fit to show. Some repeat the command they refuse, secret and all. */

@@ -1,10 +1,15 @@
 import dns, { type LookupAddress } from 'node:dns';
 import { connect, isIP, type Socket } from 'node:net';
+import { causeOf } from '../../common/errors.js';
+import { Fault } from '../../common/fault.js';
 import { NoReply } from './deadline.js';
-import type { Server } from './server.js';
+import { hostAndPort, type ProxyServer, type Server } from './server.js';
 
 /** How long one of a name's addresses is tried alone. */
 const HEAD_START_MS = 250;
+
+/** How many of the bytes that a socket has read came from the proxy, and not from the server. */
+const proxyBytesOf = new WeakMap<Socket, number>();
 
 /** IPv6 and IPv4 by turns, since it is mostly a whole family that is out of reach. */
 function alternate(addresses: LookupAddress[]): string[] {
@@ -18,7 +23,11 @@ function alternate(addresses: LookupAddress[]): string[] {
  * Connects to whichever address answers first. Node's own way gives up on each address
  * when it starts the next, so on a slow link only the last one ever gets through.
  */
-export function connectTo({ host, port, timeoutSeconds }: Server, signal: AbortSignal): Promise<Socket> {
+function connectDirectly(
+  { host, port }: Server | ProxyServer,
+  timeoutSeconds: number,
+  signal: AbortSignal,
+): Promise<Socket> {
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
     const attempts = new Set<Socket>();
@@ -67,8 +76,30 @@ export function connectTo({ host, port, timeoutSeconds }: Server, signal: AbortS
   });
 }
 
+/** With a proxy, the server's name is not even looked up here. The socket may be paused. */
+export async function connectTo(server: Server, signal: AbortSignal): Promise<Socket> {
+  const { proxy, timeoutSeconds } = server;
+  if (!proxy) return connectDirectly(server, timeoutSeconds, signal);
+  let socket: Socket | undefined;
+  const abort = () => socket?.destroy();
+  signal.addEventListener('abort', abort);
+  try {
+    const { openTunnel } = await import('./socks.js');
+    socket = await connectDirectly(proxy, timeoutSeconds, signal);
+    await openTunnel(socket, proxy, server);
+    proxyBytesOf.set(socket, socket.bytesRead - socket.readableLength);
+    return socket;
+  } catch (error) {
+    abort();
+    throw new Fault('proxy', `proxy ${hostAndPort(proxy)}: ${causeOf(error)}`);
+  } finally {
+    signal.removeEventListener('abort', abort);
+  }
+}
+
 /** A TLS port waits for the client to speak first, just as we wait for its greeting. */
 export function explainSilence(error: unknown, { encryption, port }: Server, socket: Socket): unknown {
-  if (!(error instanceof NoReply) || encryption === 'tls' || socket.bytesRead > 0) return error;
-  return new Error(`${error.message}; if port ${port} is for TLS, set Security = TLS`);
+  const hasSpoken = socket.bytesRead > (proxyBytesOf.get(socket) ?? 0);
+  if (!(error instanceof NoReply) || encryption === 'tls' || hasSpoken) return error;
+  return new Fault('timeout', error.message, { advice: `if port ${port} is for TLS, set Security = TLS` });
 }

@@ -1,4 +1,5 @@
 import { describe, expect, vi } from 'vitest';
+import { faultKindOf } from '../../../src/common/fault.js';
 import { Delay, loginError } from '../../../src/drivers/remote/refusals.js';
 import { Dovecot, PASSWORD } from '../../support/dovecot.js';
 import { scriptedImap, scriptedPop3, tagOf } from '../../support/scripted.js';
@@ -74,6 +75,8 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     ['Invalid password', [0, 30, 60]],
     ['System Error (Failure)', [0, 0.5, 5.5, 35.5]],
     ['[UNAVAILABLE] Too busy, try again in 25 minutes', [0, 25, 50]],
+    ['[UNAVAILABLE] Try again in 3 days', [0, 60]],
+    ['[EXPIRED] Passwords must be changed every 90 days', [0, 30, 60]],
   ])('after %j it logs in at minutes %j', async ([words, expected], { box }) => {
     const { server, logins } = await judging(box, type, () => words);
     const mailbox = await open(box, server.settings());
@@ -102,15 +105,35 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     expect(error).not.toContain('2024x');
   });
 
-  test('a middle click ends a pause, but not a delay that the server asked for', async ({ box }) => {
-    let words = 'System Error';
+  test.for([
+    ['System Error', 2],
+    ['[EXPIRED] Passwords must be changed every 90 days', 2],
+    ['Request is throttled. Suggested Backoff Time: 90000 milliseconds', 2],
+    ['[AUTH] Too many failed attempts, try again in 2 days', 2],
+    ['[LOGIN-DELAY] not yet', 1],
+  ])('after %j, a check by hand makes it %i logins', async ([words, expected], { box }) => {
     const { server, logins } = await judging(box, type, () => words);
     const mailbox = await open(box, server.settings());
-    await errorOf(mailbox);
-    words = 'Request is throttled. Suggested Backoff Time: 90000 milliseconds';
-    expect(await errorOf(mailbox, { reason: 'by hand' })).toContain(words);
-    expect(await errorOf(mailbox, { reason: 'by hand' })).toContain(words);
-    expect(logins()).toBe(2);
+    for (const reason of ['start', 'signal', 'by hand'])
+      expect(await errorOf(mailbox, { reason })).toContain(words);
+    expect(logins()).toBe(expected);
+  });
+
+  test('each failure has its kind', async ({ box }) => {
+    let words;
+    const { server } = await judging(box, type, () => words);
+    const kindWith = async (options) => {
+      const { source } = (await open(box, server.settings(options))).tracker.settings;
+      return source.check({ reason: 'by hand' }).catch(faultKindOf);
+    };
+    expect(await kindWith({ Password: undefined, PasswordCommand: 'exit 1' })).toBe('command');
+    expect(await kindWith({ Password: undefined, TokenCommand: 'true' })).toBe('command');
+    expect(await kindWith({ Password: undefined })).toBe('secret');
+    expect(await kindWith({ Security: 'StartTLS' })).toBe('tls');
+    words = 'Bad password';
+    expect(await kindWith({})).toBe('login');
+    words = '[UNAVAILABLE] Try again in 5 minutes';
+    expect(await kindWith({})).toBe('delay');
   });
 
   test('a refused password is fetched anew, and tried only if it has changed', async ({ box }) => {
@@ -130,14 +153,21 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     expect([logins(), box.lines('runs').length]).toEqual([5, 3]);
   });
 
-  test.for(['PasswordCommand', 'TokenCommand'])('a failing %s rests for a minute', async (key, { box }) => {
-    const { server } = await judging(box, type, () => undefined);
-    const mailbox = await open(
-      box,
-      server.settings({ Password: undefined, [key]: 'echo >> ~/runs; exit 1' }),
-    );
-    expect(await minutesOfLogins(mailbox, () => box.lines('runs').length, 2)).toEqual([0, 1, 2]);
-  });
+  test.for(['PasswordCommand', 'TokenCommand'])(
+    'a failing %s waits twice as long each time',
+    async (key, { box }) => {
+      const { server } = await judging(box, type, () => undefined);
+      const mailbox = await open(
+        box,
+        server.settings({ Password: undefined, [key]: 'echo >> ~/runs; exit 1' }),
+      );
+      const runs = () => box.lines('runs').length;
+      expect(await minutesOfLogins(mailbox, runs, 95)).toEqual([0, 1, 3, 7, 15, 31, 61, 91]);
+      expect(await errorOf(mailbox)).toMatch(/status 1; trying again after 30 minutes or a middle click$/);
+      await errorOf(mailbox, { reason: 'by hand' });
+      expect(runs()).toBe(9);
+    },
+  );
 
   test('names OAuth2 where the server takes no password, and sends none', async ({ box }) => {
     const capabilities = type === 'imap' ? 'LOGINDISABLED AUTH=XOAUTH2' : ['SASL XOAUTH2'];
@@ -170,8 +200,17 @@ test.for([
   ['Mailbox locked after too many wrong passwords', 'credentials'],
   ['Invalid password or unable to lock maildrop', 'unclear'],
   ['[SYS/TEMP] Logged out after 30 minutes, log in again', 'busy'],
-  ['[UNAVAILABLE] Try again in 1.5 hours', 90 * MINUTE],
-  ['[LIMIT] Try again in 1 day', 24 * 60 * MINUTE],
+  ['[UNAVAILABLE] Try again in 0.5 hours', 30 * MINUTE],
+  ['[LIMIT] Try again in 1 day', 60 * MINUTE],
+  ['[UNAVAILABLE] Please wait for at least 2 minutes', 2 * MINUTE],
+  ['[UNAVAILABLE] Try logging in again later, in 5 min', 5 * MINUTE],
+  ['[THROTTLED] Slow down', MINUTE],
+  ['[UNAVAILABLE] Connections are renewed every 24 hours', 'busy'],
+  ['[UNAVAILABLE] We allow sessions of 12 hours', 'busy'],
+  ['[UNAVAILABLE] Timed out waiting 30 minutes for input', 'busy'],
+  ['[UNAVAILABLE] Try again later. Mail is kept for 30 days', 'busy'],
+  ['[UNAVAILABLE] Deliveries have a delay of 2 hours', 'busy'],
+  ['[UNAVAILABLE] You are warned 14 days before mail is deleted', 'busy'],
   ['[UNAVAILABLE] Retry-After: 600', 10 * MINUTE],
   ['[UNAVAILABLE] At least 10 minutes between logins', 10 * MINUTE],
   ['[LOGIN-DELAY] minimum time between mail checks is 15 minutes', 15 * MINUTE],
@@ -189,5 +228,5 @@ test.for([
   ['[LIMIT] Rate limit hit, retry after 90s', 90_000],
 ])('%j means %s', ([words, meaning]) => {
   const error = loginError(words);
-  expect(error instanceof Delay ? error.milliseconds : (error.blame ?? 'busy')).toBe(meaning);
+  expect(error instanceof Delay ? error.wait.milliseconds : (error.blame ?? 'busy')).toBe(meaning);
 });

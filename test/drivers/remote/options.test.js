@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { makeCertificate } from '../../support/certificate.js';
 import { load, test } from '../../support/test.js';
 
 async function read(box, Type, options) {
@@ -34,13 +35,25 @@ test.for([
   [{ Hostname: 'h:993', Port: 143 }, 'differs from the port in Hostname'],
   [{ Hostname: 'imaps://h', Security: 'None' }, 'Hostname asks for TLS'],
   [{ Security: 'Yes' }, 'StartTLS'],
+  [{ Proxy: '' }, 'expected a SOCKS5 proxy'],
+  [{ Proxy: 'http://bob:hunter2@h:8080' }, 'expected a SOCKS5 proxy'],
+  [{ Proxy: 'socks5://bob:hunter2@h:70000' }, 'a port from 1 to 65535'],
+  [{ Proxy: `socks5://bob:${'hunter2'.repeat(40)}@h` }, 'longer than 255 bytes'],
+  [{ ClientKey: 'key.pem' }, 'needs a ClientCertificate'],
+  [{ ClientCertificate: 'me.pem', Security: 'None' }, 'needs TLS'],
+  [{ GnomeAccount: 'account_1_0' }, 'cannot be used together with GnomeAccount'],
 ])('%j is refused with "%s"', async ([options, cause], { box }) => {
-  expect((await read(box, 'imap', options)).messages).toEqual([expect.stringContaining(cause)]);
+  const { messages } = await read(box, 'imap', options);
+  expect(messages).toEqual([expect.stringContaining(cause)]);
+  expect(messages[0]).not.toContain('hunter2');
 });
 
 test.for(['imap', 'pop3'])('--check-config finds a CAFile that %s could not use', async (type, { box }) => {
   const inspect = async (CAFile) => (await read(box, type, { CAFile })).source.inspect();
   expect(await inspect('~/absent.pem')).toMatch(/absent.pem does not exist$/);
   expect(await inspect(box.write('ca.pem', 'text'))).toMatch(/holds no PEM certificate$/);
-  expect(await inspect(box.write('ca.pem', '-----BEGIN CERTIFICATE-----'))).toBeUndefined();
+  expect(await inspect(box.write('ca.pem', '-----BEGIN CERTIFICATE-----'))).toMatch(
+    /holds a damaged certificate$/,
+  );
+  expect(await inspect((await makeCertificate(box)).path)).toBeUndefined();
 });

@@ -150,7 +150,7 @@ test('keeps the delay of a throttled command, for every folder', async ({ box })
   server.quirk = undefined;
   const sent = server.received.length;
   pass(4);
-  await expect(mailboxes[1].read({ reason: 'by hand' })).rejects.toThrow(error);
+  await expect(mailboxes[1].read({ reason: 'signal' })).rejects.toThrow(error);
   expect(server.received).toHaveLength(sent);
   pass(1);
   expect(await mailboxes[1].counts()).toEqual([0, 0]);

@@ -24,6 +24,10 @@ test.for([
   expect(chooseEncryption(security, host, port)).toBe(expected);
 });
 
+test('a loopback host behind a proxy on another machine needs STARTTLS', () => {
+  expect(chooseEncryption('Auto', 'localhost', 143, { host: 'proxy.example.org' })).toBe('starttls');
+});
+
 describe.for(['imap', 'pop3'])('%s', (type) => {
   test('logs in over plain, STARTTLS and TLS, with a password and with a token', async ({ box }) => {
     const dovecot = await Dovecot.start(box);

@@ -1,0 +1,48 @@
+// Loaded only for a server that has a Proxy.
+import type { Socket } from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { SocksClient } from 'socks';
+import { causeOf } from '../../common/errors.js';
+import { closedError } from './refusals.js';
+import type { ProxyServer, Server } from './server.js';
+
+/** The library tells its failures apart only by their messages. */
+const LIBRARY_FAILURES: [RegExp, string][] = [
+  [/NotAllowed$/, 'its rules do not allow the connection'],
+  [/NetworkUnreachable$/, "it cannot reach the server's network"],
+  [/HostUnreachable$/, 'it cannot find or reach the server'],
+  [/ConnectionRefused$/, 'the server refused its connection'],
+  [/TTLExpired$/, 'the server did not answer it'],
+  [/rejected connection/, 'it could not connect to the server'],
+  [/Authentication failed/, 'it refused the user name and password'],
+  [/authentication type/, 'it wants a login, as in socks5://user:password@host:port'],
+  [/invalid socks version/, 'it does not speak SOCKS5'],
+  [/timed out/, 'it did not answer in time'],
+  [/closed/, 'it closed the connection'],
+];
+
+/** Has the proxy at the other end of `socket` look up the server and connect to it. Leaves the socket paused. */
+export async function openTunnel(socket: Socket, proxy: ProxyServer, server: Server): Promise<void> {
+  try {
+    await SocksClient.createConnection({
+      command: 'connect',
+      proxy: { type: 5, host: proxy.host, port: proxy.port, userId: proxy.user, password: proxy.password },
+      destination: { host: server.host, port: server.port },
+      existing_socket: socket,
+      timeout: server.timeoutSeconds * 1000,
+    });
+  } catch (error) {
+    const message = causeOf(error);
+    // eslint-disable-next-line preserve-caught-error -- The library's error holds the proxy's password.
+    throw new Error(LIBRARY_FAILURES.find(([form]) => form.test(message))?.[1] ?? message);
+  }
+
+  // In the next turn the library emits any greeting that came along with the proxy's answer. Put that back.
+  const early: Buffer[] = [];
+  const keep = (chunk: Buffer) => early.push(chunk);
+  socket.on('data', keep);
+  await nextTurn();
+  socket.pause().off('data', keep);
+  if (!socket.readable) throw closedError('');
+  if (early.length > 0) socket.unshift(Buffer.concat(early));
+}
