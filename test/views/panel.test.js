@@ -7,7 +7,7 @@ import { summarize } from '../../src/monitor/status.js';
 import { ageOf } from '../../src/views/panel/content.js';
 import { desktopFont, Fonts, scaleOf } from '../../src/views/panel/fonts.js';
 import { layOut, SMALLEST_PANEL, widthFor } from '../../src/views/panel/layout.js';
-import { Painter } from '../../src/views/panel/painter.js';
+import { COLORS, Painter } from '../../src/views/panel/painter.js';
 import { loadSkia, SkiaRenderer } from '../../src/views/panel/skia-renderer.js';
 import { shortened, shortenedName, wrapped } from '../../src/views/panel/text.js';
 import { speakEnglish } from '../../src/words/words.js';
@@ -17,6 +17,7 @@ const MINUTE = 60_000;
 const letter = (from, subject) => ({ from, subject, time: Date.now() - 5 * MINUTE, isNew: false });
 const mailbox = (name, unread, more) => ({
   ...{ name, state: 'old', unread, total: 9, error: null, isMissing: false, entry: 0, arrivedAt: 0 },
+  copies: 0,
   newest: Array.from({ length: Math.min(unread, 3) }, () => letter(`From ${name}`, 'Hello')),
   ...more,
 });
@@ -76,6 +77,44 @@ test('new mailboxes come first, then failing ones, then unread; the quiet ones s
     'Quiet, Calm|2 quiet',
     'Check now|Acknowledge|Snooze',
   ]);
+});
+
+test('a mailbox that is slow to answer is not shown as failing', () => {
+  const slow = mailbox('Slow', null, { isPending: true, error: 'has not answered yet' });
+  const rows = rowsOf([slow]);
+  expect(linesOf(rows).slice(0, -1)).toEqual(['Checking…', 'Slow|Checking…']);
+  expect(rows.slice(1).flatMap(({ foreground }) => foreground.map(({ color }) => color))).not.toContain(
+    COLORS.red,
+  );
+});
+
+const gmailLabel = (index) => mailbox(`label ${index}`, 1, { state: 'new', copies: 1, newest: [] });
+
+test.for([SMALLEST_PANEL.height, 600, 880])(
+  'in %i, mailboxes with only copies push out no message',
+  (height) => {
+    const inbox = mailbox('Inbox', 2, { newest: [letter('Ann', 'One'), letter('Bob', 'Two')] });
+    const rows = rowsOf([...several(50, gmailLabel), inbox], { height });
+    expect(rows.reduce((sum, row) => sum + row.height, 0)).toBeLessThanOrEqual(height);
+    const lines = linesOf(rows);
+    expect(lines.slice(0, 4)).toEqual([
+      'New mail|2 unread',
+      'Inbox|2 of 9',
+      'A|Ann|5 min|One',
+      'B|Bob|5 min|Two',
+    ]);
+    const shown = lines.slice(4, -2);
+    expect(shown).toEqual(several(shown.length, (index) => `label ${index}|1 of 9`));
+    expect(lines.at(-2)).toBe(`and ${50 - shown.length} more mailboxes`);
+  },
+);
+
+test('in a crowded panel, mailboxes with only copies are the first to be left out', () => {
+  const lines = linesOf(
+    rowsOf([...several(50, gmailLabel), ...several(30, (index) => mailbox(`m${index}`, 3))]),
+  );
+  expect(lines.slice(1, 31)).toEqual(several(30, (index) => `m${index}|From m${index}|Hello|5 min|3`));
+  expect(lines.slice(31, -1)).toEqual(['label 0|1', 'and 49 more mailboxes']);
 });
 
 test('a long problem can be read to its end, also with no mailbox', () => {

@@ -25,6 +25,8 @@ export interface PanelContent {
   failures: ErrorNotice[];
   /** Mailboxes with unread mail, then those that are missing or not yet checked. */
   others: MailboxStatus[];
+  /** Mailboxes whose unread messages are all listed under other mailboxes, as with Gmail's labels. */
+  withOnlyCopies: MailboxStatus[];
   /** Mailboxes that work and have no unread mail. */
   quiet: MailboxStatus[];
 }
@@ -53,18 +55,24 @@ function failureOf([text, mailboxes]: [string, MailboxStatus[]]): ErrorNotice {
 }
 
 const isMissingOrPending = ({ isMissing, isPending }: MailboxStatus) => isMissing || isPending;
+const hasOnlyCopies = ({ copies, unread }: MailboxStatus) => copies > 0 && copies === unread;
+
+/** A mailbox that is slow to answer its first check says so in `error`, but has not failed. */
+export const isFailing = ({ error, isPending }: MailboxStatus) => error !== null && !isPending;
 
 export function contentOf({ mailboxes, problems }: Status): PanelContent {
-  const rest = mailboxes.filter(({ state }) => state !== 'new');
-  const withoutUnread = rest.filter(({ unread, error }) => !unread && error === null);
+  const listed = mailboxes.filter((mailbox) => !hasOnlyCopies(mailbox));
+  const notNew = listed.filter(({ state }) => state !== 'new');
+  const withoutUnread = notNew.filter((mailbox) => !mailbox.unread && !isFailing(mailbox));
   const latest = ({ newest }: MailboxStatus) => newest[0]?.time ?? 0;
   return {
     problems: problems.map((text) => ({ title: '', text })),
-    newMailboxes: mailboxes
+    newMailboxes: listed
       .filter(({ state }) => state === 'new')
       .sort((a, b) => latest(b) - latest(a) || b.arrivedAt - a.arrivedAt),
-    failures: Array.from(groupByError(mailboxes), failureOf),
-    others: [...rest.filter(({ unread }) => unread), ...withoutUnread.filter(isMissingOrPending)],
+    failures: Array.from(groupByError(mailboxes.filter(isFailing)), failureOf),
+    others: [...notNew.filter(({ unread }) => unread), ...withoutUnread.filter(isMissingOrPending)],
+    withOnlyCopies: mailboxes.filter(hasOnlyCopies),
     quiet: withoutUnread.filter((mailbox) => !isMissingOrPending(mailbox)),
   };
 }

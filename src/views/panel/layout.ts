@@ -42,42 +42,60 @@ function noticeRows(painter: Painter, notices: ErrorNotice[], room: number): Row
   return rows;
 }
 
-/** The rows of each mailbox. They drop detail to fit in `preferredRoom`, and drop mailboxes only to fit in `room`. */
+/** At most `lines` rows: one for each mailbox, or else for the first ones and then one that counts the rest. */
+function oneRowEach(
+  painter: Painter,
+  mailboxes: MailboxStatus[],
+  lines: number,
+  rowsOf: (shown: MailboxStatus[]) => Row[],
+): Row[] {
+  if (mailboxes.length <= Math.max(1, lines)) return rowsOf(mailboxes);
+  const shown = mailboxes.slice(0, Math.max(0, lines - 1));
+  const left = mailboxes.length - shown.length;
+  const more = sayCounted('and {count} more mailbox', 'and {count} more mailboxes', left);
+  return [...rowsOf(shown), moreRow(painter, more)];
+}
+
+/**
+ * The rows of each mailbox. Messages lose detail to fit in `preferredRoom`, and mailboxes are left out only to fit
+ * in `room`. The mailboxes `withOnlyCopies` get the room that is left over, so that they push out no message.
+ */
 function mailRows(
   painter: Painter,
   mailboxes: MailboxStatus[],
+  withOnlyCopies: MailboxStatus[],
   room: number,
   preferredRoom: number,
 ): Row[][] {
+  const reserved = withOnlyCopies.length > 0 ? HEIGHTS.heading : 0;
   const density = DENSITIES.find(({ height, messages }) => {
     const need = ({ newest }: MailboxStatus) =>
       HEIGHTS.heading + Math.min(newest.length, messages) * height + SPACER.height;
-    return mailboxes.reduce((sum, mailbox) => sum + need(mailbox), 0) <= Math.min(room, preferredRoom);
+    return mailboxes.reduce((sum, mailbox) => sum + need(mailbox), reserved) <= Math.min(room, preferredRoom);
   });
-  if (density) {
-    return mailboxes.map((mailbox) => {
-      const shown = mailbox.newest.slice(0, density.messages);
-      const rows = shown.map((message, place) => density.row(painter, mailbox, message, place));
-      return [headingRow(painter, mailbox), ...rows, ...(rows.length > 0 ? [SPACER] : [])];
-    });
+  if (!density) {
+    const all = [...mailboxes, ...withOnlyCopies];
+    const lines = Math.floor(room / HEIGHTS.line);
+    return oneRowEach(painter, all, lines, (shown) => tableRows(painter, shown)).map((row) => [row]);
   }
-  const lines = Math.max(1, Math.floor(room / HEIGHTS.line));
-  const shown = mailboxes.slice(0, mailboxes.length > lines ? lines - 1 : lines);
-  const left = mailboxes.length - shown.length;
-  const more = sayCounted('and {count} more mailbox', 'and {count} more mailboxes', left);
-  const rows = tableRows(painter, shown);
-  if (left > 0) rows.push(moreRow(painter, more));
-  return rows.map((row) => [row]);
+  const detailed = mailboxes.map((mailbox) => {
+    const shown = mailbox.newest.slice(0, density.messages);
+    const rows = shown.map((message, place) => density.row(painter, mailbox, message, place));
+    return [headingRow(painter, mailbox), ...rows, ...(rows.length > 0 ? [SPACER] : [])];
+  });
+  const lines = Math.floor((room - heightOf(detailed.flat())) / HEIGHTS.heading);
+  const headings = (shown: MailboxStatus[]) => shown.map((mailbox) => headingRow(painter, mailbox));
+  return [...detailed, oneRowEach(painter, withOnlyCopies, lines, headings)];
 }
 
 function bodyRows(painter: Painter, content: PanelContent, room: number, preferredRoom: number): Row[] {
-  const { problems, newMailboxes, failures, others } = content;
+  const { problems, newMailboxes, failures, others, withOnlyCopies } = content;
   const mailboxes = [...newMailboxes, ...others];
   // Notices leave a line for each mailbox, up to half the room, so that neither crowds the other out.
-  const noticeRoom = room - Math.min(room / 2, mailboxes.length * HEIGHTS.line);
+  const noticeRoom = room - Math.min(room / 2, (mailboxes.length + withOnlyCopies.length) * HEIGHTS.line);
   const notices = noticeRows(painter, [...problems, ...failures], noticeRoom);
   const taken = heightOf(notices);
-  const mail = mailRows(painter, mailboxes, room - taken, preferredRoom - taken);
+  const mail = mailRows(painter, mailboxes, withOnlyCopies, room - taken, preferredRoom - taken);
   return [
     ...notices.slice(0, problems.length),
     ...mail.slice(0, newMailboxes.length).flat(),

@@ -1,7 +1,7 @@
 // The rows for mailboxes and their messages.
 import type { MailboxStatus, Message } from '../../monitor/status.js';
 import { say, sayCounted } from '../../words/words.js';
-import { ageOf, countsOf, namesOf } from './content.js';
+import { ageOf, countsOf, isFailing, namesOf } from './content.js';
 import { COLORS, disc, GAP, LINE, MARGIN, type Painter, type Row } from './painter.js';
 import type { Box, Label, Primitive } from './renderer.js';
 import { shortenedName } from './text.js';
@@ -33,9 +33,10 @@ const subjectOf = ({ subject }: Message) => subject || say('(no subject)');
 const middleOf = (height: number) => (height - LINE) / 2;
 
 /** The dot before a mailbox's name: red if it fails, blue if New, grey with unread mail, else an empty ring. */
-function statusDot({ hairline }: Painter, { state, unread, error }: MailboxStatus, height: number): Box[] {
+function statusDot({ hairline }: Painter, mailbox: MailboxStatus, height: number): Box[] {
+  const { state, unread } = mailbox;
   const dot = (color: number) => disc(MARGIN, (height - DOT) / 2, DOT, color);
-  if (error !== null) return [dot(COLORS.red)];
+  if (isFailing(mailbox)) return [dot(COLORS.red)];
   if (state === 'new') return [dot(COLORS.blue)];
   const ring = dot(0xa3a5b0);
   return unread
