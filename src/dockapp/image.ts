@@ -60,5 +60,3 @@ export class Image {
       this.pixels.fill(pixel, row * this.width + x, row * this.width + x + width);
   }
 }
-
-export type { Area };

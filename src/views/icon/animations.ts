@@ -104,5 +104,3 @@ export class Player<Loaded> {
     step(0);
   }
 }
-
-export type { LoadedAnimations as Animations };
