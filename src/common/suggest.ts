@@ -15,7 +15,10 @@ function editDistance(a: string, b: string): number {
   return row[b.length] ?? 0;
 }
 
-/** Whether `typed` is a typo of `name`. Stricter than `didYouMean`: "list-2" is a name of its own, not a typo of "list-1". */
+/**
+ * Whether `typed` is a typo of `name`. Stricter than `didYouMean`: "list-2" is a name of its own, not a typo
+ * of "list-1".
+ */
 export function isSlipOf(typed: string, name: string): boolean {
   const [a = '', b = ''] = [typed, name].map((each) => each.normalize().trim().toLowerCase());
   if (a === b) return true;

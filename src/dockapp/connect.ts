@@ -9,7 +9,10 @@ import { join } from 'node:path';
 import type { Setup, X11 } from 'x11';
 import { causeOf, failure, isMissing } from '../common/errors.js';
 
-/** Loaded with `require`, because `import` would run all the package's getters, and one of them loads a whole X server. */
+/**
+ * Loaded with `require`, because `import` would run all the package's getters, and one of them loads a whole
+ * X server.
+ */
 export const x11 = createRequire(import.meta.url)('x11') as X11;
 
 const CONNECT_SECONDS = 20;

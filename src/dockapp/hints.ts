@@ -1,4 +1,5 @@
-// The window properties (ICCCM and EWMH hints) that we set for the window manager, and the tile size that it sets for us.
+// The window properties (ICCCM and EWMH hints) that we set for the window manager, and the tile size that it
+// sets for us.
 import type { Display } from './display.js';
 import type { Area } from './geometry.js';
 import type { Image } from './image.js';
@@ -10,7 +11,10 @@ export interface WindowIdentity {
   command: string[];
   /** Map the leader as an ordinary window (the -s option), so that another program can swallow it. */
   isSwallowed: boolean;
-  /** Never take the keyboard focus. An ordinary window also has no frame, is on all workspaces and is in no task bar. */
+  /**
+   * Never take the keyboard focus. An ordinary window also has no frame, is on all workspaces and is in no
+   * task bar.
+   */
   isUnobtrusive: boolean;
 }
 

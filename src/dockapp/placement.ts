@@ -43,7 +43,10 @@ function axis(start: number, length: number, origin: number, whole: number) {
   };
 }
 
-/** Left or right of the anchor if `leastWidth` fits there. Otherwise, or from a top or bottom bar, above or below it. */
+/**
+ * Left or right of the anchor if `leastWidth` fits there. Otherwise, or from a top or bottom bar, above or
+ * below it.
+ */
 export function placeBeside(anchor: Anchor, leastWidth: number, monitor: Area): Placement {
   const across = axis(anchor.x, anchor.width, monitor.x, monitor.width);
   const down = axis(anchor.y, anchor.height, monitor.y, monitor.height);

@@ -2,7 +2,10 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { decodeBytes } from '../common/files.js';
 
-/** Labels that iconv-lite lacks, or that mail programs use for a superset. "western" is UTF-8 if valid, else Windows-1252. */
+/**
+ * Labels that iconv-lite lacks, or that mail programs use for a superset. "western" is UTF-8 if valid, else
+ * Windows-1252.
+ */
 const ALIASES: [label: RegExp, charset: string][] = [
   [/^(utf8|utf8mb[34]|unicode(11|20)utf8)$/, 'utf8'],
   [/^((us)?ascii|ansix341968|iso88591|l(atin)?1|(windows|win|cp)1252)$/, 'western'],
@@ -59,7 +62,10 @@ const ESCAPE = /\x1b(?:\$[@AB(]|\$\)[AC]|\(I)/;
 const SWITCH = /(\x1b[$(.][()]?[@-Z]|[\x0e\x0f])/;
 /* eslint-enable no-control-regex */
 
-/** ISO-2022-JP and -KR, which iconv-lite lacks. Node's TextDecoder has only -JP, and fails on concatenated encoded words. */
+/**
+ * ISO-2022-JP and -KR, which iconv-lite lacks. Node's TextDecoder has only -JP, and fails on concatenated
+ * encoded words.
+ */
 async function decodeIso2022(text: string, charset: string): Promise<string> {
   // The set that the SO (shift out) byte selects. Korean headers omit the escape sequence that declares it.
   let shifted = charset === 'iso2022kr' ? '$)C' : '(I';

@@ -50,7 +50,10 @@ export async function checkFrame(path: string): Promise<Xpm> {
   return readXpm(path);
 }
 
-/** For each state, loads the first of its choices whose frames all load. A file that is used twice is read only once. */
+/**
+ * For each state, loads the first of its choices whose frames all load. A file that is used twice is read
+ * only once.
+ */
 export async function loadAnimations<Loaded>(
   choices: Appearance['animations'],
   load: (path: string) => Promise<Loaded>,

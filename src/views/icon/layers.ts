@@ -11,7 +11,10 @@ import { fitToWindow, loadAnimations, type LoadedAnimations, Player, readFrame }
 import { displayColor, drawOverlay, fitOverlay, type OverlayStyle } from './overlay.js';
 import type { Caption, Picture } from './picture.js';
 
-/** Plays the dock icon's animation. Each frame goes to the server once, so a step only shows one layer and hides another. */
+/**
+ * Plays the dock icon's animation. Each frame goes to the server once, so a step only shows one layer and
+ * hides another.
+ */
 export class AnimationLayers {
   readonly #player = new Player<Layer>((frame) => this.#step(frame));
   #animations: LoadedAnimations<Layer> | undefined;
@@ -69,7 +72,10 @@ const CAPTION_TURN_MS = 2000;
 /** Keeps the count and the warning badge on the dock icon up to date. */
 export class OverlayLayer {
   readonly #fallbackFonts: Font[];
-  /** The side at which the overlay is drawn. A large tile enlarges it; a small one gets its own layout, as shrinking blurs. */
+  /**
+   * The side at which the overlay is drawn. A large tile enlarges it; a small one gets its own layout, as
+   * shrinking blurs.
+   */
   readonly #side: number;
   #style: OverlayStyle | undefined;
   /** The user's DisplayFont, kept so that it can be closed at a reload. */

@@ -13,7 +13,10 @@ import { FONT_STYLES, type FontWeight } from './renderer.js';
 export interface FontFace {
   file: string;
   family: string;
-  /** A later face in a collection (.ttc). Loading the file gives only the first face, so this one is named by family. */
+  /**
+   * A later face in a collection (.ttc). Loading the file gives only the first face, so this one is named by
+   * family.
+   */
   needsFamilyName: boolean;
   hasColor: boolean;
   has(codePoint: number): boolean;

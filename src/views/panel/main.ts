@@ -1,6 +1,7 @@
-// The entry point of the panel's process (dist/panel.cjs), which lives from the pointer's arrival until the panel closes.
-// In the icon's process, hover.ts and panel-process.ts start it. All the other files of this folder run here:
-// content.ts sorts the status, layout.ts stacks the rows, a renderer draws them, and window.ts shows them.
+// The entry point of the panel's process (dist/panel.cjs), which lives from the pointer's arrival until the
+// panel closes. In the icon's process, hover.ts and panel-process.ts start it. All the other files of this
+// folder run here: content.ts sorts the status, layout.ts stacks the rows, a renderer draws them, and
+// window.ts shows them.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf } from '../../common/errors.js';
 import { Display } from '../../dockapp/display.js';
@@ -41,7 +42,8 @@ async function open(options: PanelOptions): Promise<PanelWindow> {
   });
 }
 
-// A user who signals WMMail by its path hits this process too. SIGUSR1 would open Node's debugger; the others would kill it.
+// A user who signals WMMail by its path hits this process too. SIGUSR1 would open Node's debugger; the others
+// would kill it.
 for (const signal of ['SIGUSR1', 'SIGUSR2', 'SIGHUP']) process.on(signal, () => undefined);
 process.on('disconnect', () => process.exit(0));
 process.on('uncaughtException', (error) => {

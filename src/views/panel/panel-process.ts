@@ -1,4 +1,5 @@
-// Runs the panel as a child of the icon's process, and defines their messages. A crash or hang there cannot harm the icon.
+// Runs the panel as a child of the icon's process, and defines their messages. A crash or hang there cannot
+// harm the icon.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { assetPath } from '../../assets.js';
