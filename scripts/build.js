@@ -1,6 +1,7 @@
 // Bundles src/ into dist/. What is imported dynamically is evaluated, or loaded, only when a run uses it.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { compileCatalogues } from './catalogues.js';
@@ -16,9 +17,9 @@ const COMMON_JS = { ...COMMON, format: 'cjs', outExtension: { '.js': '.cjs' }, m
 // x11 is left out: it loads its many extensions on demand, which a bundle would undo.
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const LIBRARIES = Object.keys(dependencies).filter((name) => name !== 'x11');
-const fileOf = (library) => library.replace('@', '').replace('/', '-');
+const fileOf = (library) => `libraries/${library.replace('@', '').replace('/', '-')}`;
 
-/** Makes each library a file of its own, required when the code that imports it first runs. */
+/** Makes each library a file of its own, loaded when the code that imports it first runs. */
 const librariesOnDemand = {
   name: 'libraries-on-demand',
   setup({ onResolve, onLoad }) {
@@ -26,9 +27,11 @@ const librariesOnDemand = {
       path,
       namespace: 'library',
     }));
-    onResolve({ filter: /.*/, namespace: 'library' }, ({ path }) => ({ path, external: true }));
     onLoad({ filter: /.*/, namespace: 'library' }, ({ path }) => ({
-      contents: `const library = require('./${fileOf(path)}.cjs'); module.exports = Object.assign(library.default ?? {}, library);`,
+      resolveDir: 'src/common',
+      contents: `
+        const library = require('./program-files.ts').loadProgramFile('${fileOf(path)}.cjs');
+        module.exports = Object.assign(library.default ?? {}, library);`,
     }));
   },
 };
@@ -57,8 +60,22 @@ await build({
 });
 // esbuild leaves these in regular expressions, and one of them has V8 hold the whole source at twice the size.
 const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-writeFileSync('dist/main.cjs', readFileSync('dist/main.cjs', 'utf8').replace(/[^\0-\x7f]/g, escaped));
+// A script that comes from V8's code cache cannot import a driver module, so bin/code-cache.cjs does that for it.
+const IMPORT = '(module.importModule??(url=>import(url)))(';
+const main = readFileSync('dist/main.cjs', 'utf8');
+writeFileSync('dist/main.cjs', main.replace(/[^\0-\x7f]/g, escaped).replace(/(?<![\w.$])import\(/g, IMPORT));
 compileCatalogues('dist/words');
+// src/cli/printer.ts has tail follow this file.
+writeFileSync('dist/empty', '');
+
+// By this last line, src/common/program-files.ts tells the files of its own build from those of another.
+const codeFiles = readdirSync('dist', { recursive: true })
+  .filter((name) => name.endsWith('.cjs'))
+  .map((name) => join('dist', name))
+  .sort();
+const hash = codeFiles.reduce((sum, path) => sum.update(readFileSync(path)), createHash('sha256'));
+const buildId = hash.digest('hex').slice(0, 16);
+for (const path of codeFiles) appendFileSync(path, `\nvar BUILD_ID = "${buildId}";\n`);
 
 const packageFolder = (input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [];
 const notices = [...new Set(Object.keys(metafile.inputs).flatMap(packageFolder))].sort().map((folder) => {

@@ -6,6 +6,10 @@ export function assetPath(...parts: string[]): string {
   return join(import.meta.dirname, '..', ...parts);
 }
 
+let version: string | undefined;
+
+/** Read only once, since an upgrade may replace the file under a running copy. */
 export function packageVersion(): string {
-  return (JSON.parse(readFileSync(assetPath('package.json'), 'utf8')) as { version: string }).version;
+  version ??= (JSON.parse(readFileSync(assetPath('package.json'), 'utf8')) as { version: string }).version;
+  return version;
 }

@@ -1,10 +1,8 @@
-import { realpathSync } from 'node:fs';
 import type { Log } from '../common/log.js';
 import { plainText } from '../common/plain-text.js';
 import type { Problem } from '../config/document.js';
 import { hasErrors, loadConfig } from '../config/load.js';
-import { configPath, SHIPPED_CONFIG } from '../config/location.js';
-import { userConfigPath } from '../config/paths.js';
+import { SHIPPED_CONFIG } from '../config/location.js';
 import type { Settings } from '../config/settings.js';
 import type { LocalMailbox } from '../config/usual-mailboxes.js';
 import type { Arguments } from './arguments.js';
@@ -16,7 +14,7 @@ export interface Context {
   demoMailbox: LocalMailbox | undefined;
 }
 
-/** A dozen would crowd the panel, and cost a remote check as many round trips. */
+/** How many senders and subjects a view gets. More would crowd the panel, and slow down a remote check. */
 export const PREVIEWS_PER_MAILBOX = 3;
 
 export function reportProblems(problems: Problem[], log: Log): void {
@@ -25,7 +23,7 @@ export function reportProblems(problems: Problem[], log: Log): void {
 
 export interface Configuration {
   path: string;
-  /** Absent if it cannot be used. */
+  /** Absent if the file has errors. */
   settings?: Settings;
   /** For the status: its errors, or else the warnings that may cost the user mail or an alert. */
   problems: string[];
@@ -53,20 +51,9 @@ export async function readConfiguration({ args, log, demoMailbox }: Context): Pr
   return { path, settings: hasErrors(problems) ? undefined : settings, problems: forStatus(problems) };
 }
 
-/** To draw the icon with, while the user's own cannot be read. They name no mailbox. */
+/** The default settings, with no mailbox. The icon is drawn with them while the user's file has errors. */
 export async function shippedSettings(): Promise<Settings> {
   const { path, settings } = await loadConfig({ pathname: SHIPPED_CONFIG });
   if (!settings) throw new Error(`cannot read ${path}`);
   return { ...settings, mailboxes: [] };
-}
-
-/** The same for all copies that use one file, however they name it. With no file, it is the one to be written. */
-export function configIdentity({ pathname }: Arguments): string {
-  const found = configPath(pathname);
-  const path = found === SHIPPED_CONFIG ? userConfigPath() : found;
-  try {
-    return realpathSync.native(path);
-  } catch {
-    return path;
-  }
 }

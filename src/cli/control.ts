@@ -2,18 +2,35 @@
 import { causeOf, failure } from '../common/errors.js';
 import { Problems } from '../common/problems.js';
 import { type MailCommand, mailboxToOpen } from '../monitor/status.js';
-import { Visit } from '../sharing/visit.js';
+import { WatcherLost } from '../sharing/client.js';
+import { groupsWith } from '../sharing/election.js';
+import { RemoteControl } from '../sharing/remote-control.js';
 import type { Arguments } from './arguments.js';
-import { configIdentity, type Context, PREVIEWS_PER_MAILBOX, readConfiguration } from './configuration.js';
+import { type Context, PREVIEWS_PER_MAILBOX, readConfiguration } from './configuration.js';
 import { EXIT } from './exit.js';
+import { findGroup, type FoundGroup } from './group.js';
 import { printStatus, runOnce } from './once.js';
+
+/** Where the file is broken or a variable is missing, any copy with that file is taken to be the one meant. */
+async function connect(group: FoundGroup): Promise<RemoteControl | undefined> {
+  try {
+    for (const candidate of group.isCertain ? [group] : [group, ...groupsWith(group.configPath)]) {
+      const control = await RemoteControl.connect(candidate);
+      if (control) return control;
+    }
+    return undefined;
+  } catch (error) {
+    const isIncompatible = error instanceof WatcherLost && error.kind === 'incompatible';
+    throw isIncompatible ? new Error('it is of another version; restart WMMail') : error;
+  }
+}
 
 export async function runStatus(context: Context): Promise<number> {
   const { args, log, demoMailbox } = context;
+  if (demoMailbox || 'trace' in args.options) return runOnce(context);
   try {
-    const visit =
-      demoMailbox || 'trace' in args.options ? undefined : await Visit.begin(configIdentity(args));
-    const status = await visit?.status(args.format.showsHeaders ? PREVIEWS_PER_MAILBOX : 0);
+    const control = await connect(await findGroup(args));
+    const status = await control?.status(args.format.showsHeaders ? PREVIEWS_PER_MAILBOX : 0);
     for (const problem of status?.problems ?? []) log.warn(problem);
     if (status) return printStatus(status, context);
   } catch (error) {
@@ -23,16 +40,16 @@ export async function runStatus(context: Context): Promise<number> {
 }
 
 /** The mail client starts from here: this process has the user's desktop, which the watcher may lack. */
-async function open(visit: Visit, context: Context): Promise<number> {
+async function open(control: RemoteControl, context: Context): Promise<number> {
   const { settings } = await readConfiguration(context);
   if (!settings) return EXIT.badInput;
-  const mailbox = mailboxToOpen(await visit.status(PREVIEWS_PER_MAILBOX));
-  await visit.command({ name: 'acknowledge' });
+  const mailbox = mailboxToOpen(await control.status(PREVIEWS_PER_MAILBOX));
+  await control.command({ name: 'acknowledge' });
 
   const { Opener } = await import('../alerts/hooks.js');
   const problems = new Problems(context.log);
   await new Opener(problems).open(settings, mailbox);
-  await visit.opened(problems.list).catch(() => undefined);
+  await control.opened(problems.list).catch(() => undefined);
   return problems.list.length > 0 ? EXIT.failed : EXIT.fine;
 }
 
@@ -44,15 +61,18 @@ function commandFor({ mode, snoozeMs }: Arguments): MailCommand {
 
 export async function runControl(context: Context): Promise<number> {
   const { args, log } = context;
-  const configPath = configIdentity(args);
+  const group = await findGroup(args);
   try {
-    const visit = await Visit.begin(configPath);
-    if (!visit) {
-      log.error(`no copy of this version is running with ${configPath}`);
+    const control = await connect(group);
+    if (!control) {
+      const hasOthers =
+        group.usesVariables && groupsWith(group.configPath).some(({ variant }) => variant !== group.variant);
+      const which = hasOthers ? ' and the same variables in its paths' : '';
+      log.error(`no copy of this version is running with ${group.configPath}${which}`);
       return EXIT.failed;
     }
-    if (args.mode === 'open') return await open(visit, context);
-    await visit.command(commandFor(args));
+    if (args.mode === 'open') return await open(control, context);
+    await control.command(commandFor(args));
     return EXIT.fine;
   } catch (error) {
     throw failure('cannot reach the running copy', error);

@@ -3,12 +3,15 @@ import { checkOnce } from '../monitor/check-once.js';
 import type { Status } from '../monitor/status.js';
 import { Store } from '../monitor/store.js';
 import { describeFailures } from '../views/counts.js';
-import { configIdentity, type Context, PREVIEWS_PER_MAILBOX, readConfiguration } from './configuration.js';
+import { type Context, PREVIEWS_PER_MAILBOX, readConfiguration } from './configuration.js';
 import { EXIT } from './exit.js';
+import { configIdentity } from './group.js';
 
-/** Gives the exit status that goes with it. */
+/** Prints the status, and gives the exit status. A mailbox that has not answered yet has not failed. */
 export function printStatus(status: Status, { args, log }: Context): number {
-  const failures = describeFailures(status.mailboxes);
+  const failures = describeFailures(status.mailboxes.filter(({ isPending }) => !isPending));
+  if (status.mailboxes.some(({ isPending }) => isPending))
+    log.warn('the first check of some mailboxes has not finished');
   for (const line of failures) log.error(line);
   process.stdout.write(`${args.format.render(status)}\n`);
   return failures.length > 0 ? EXIT.failed : EXIT.fine;

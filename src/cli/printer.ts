@@ -1,26 +1,43 @@
+// The view that prints lines. It also notices when nobody reads them any more, as when a status bar has quit.
 import { fstatSync, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
 import { isatty } from 'node:tty';
+import { assetPath } from '../assets.js';
 import { errorCode } from '../common/errors.js';
 import type { Status } from '../monitor/status.js';
 import type { Format } from '../views/formats.js';
+import type { View } from '../views/view.js';
 
 const STDOUT = 1;
-const PROBE_MS = 2000;
+/** Where no event tells that the reader has gone, it is looked for this often. */
+const PROBE_SECONDS = 9;
 
-/** Node cannot see that a pipe has lost its reader without writing to it. GNU tail can, and then dies of it. */
+/**
+ * Node cannot see that a pipe has lost its reader without writing to it. GNU tail can, and then dies of SIGPIPE.
+ * While it follows an empty file through inotify, it never wakes and never prints.
+ */
 function watchPipe(gone: () => void): void {
   const { spawn } = process.getBuiltinModule('node:child_process');
-  // Handed over as its stdout, the pipe would become a blocking one for us too.
-  const command = `exec tail -f --pid=${process.pid} /dev/null >&3`;
-  const tail = spawn('/bin/sh', ['-c', command], { stdio: ['ignore', 'ignore', 'ignore', STDOUT] });
+  const script = [
+    // Descriptor 4 ends when this process does, even by SIGKILL. tail must then let go of the pipe.
+    '{ read -r line; kill 0; } <&4 3>&- &',
+    `exec tail -f -c 0 --sleep-interval=${PROBE_SECONDS} "$0" >&3`,
+  ];
+  const tail = spawn('/bin/sh', ['-c', script.join(' '), assetPath('dist', 'empty')], {
+    // A process group of its own, for `kill 0`.
+    detached: true,
+    // Handed over as the child's stdout, the pipe would become a blocking one for this process too.
+    stdio: ['ignore', 'ignore', 'ignore', STDOUT, 'pipe'],
+  });
   tail.on('error', () => undefined);
-  tail.on('exit', (_status, signal) => signal === 'SIGPIPE' && gone());
-  process.on('exit', () => tail.kill());
+  tail.on('exit', (_status, signal) => {
+    tail.stdio[4]?.destroy();
+    if (signal === 'SIGPIPE') gone();
+  });
 }
 
-function isBroken(): boolean {
+function isSocketBroken(): boolean {
   try {
     writeSync(STDOUT, '');
     return false;
@@ -29,11 +46,11 @@ function isBroken(): boolean {
   }
 }
 
-/** A socket shows its end to a reader. But tmux closes that direction at once, and only writing can tell then. */
+/** Reading from a socket shows its end. But tmux closes that direction at once, and then only writing can tell. */
 function watchSocket(gone: () => void): Writable {
   const probe = () => {
-    if (isBroken()) gone();
-    else setTimeout(probe, PROBE_MS);
+    if (isSocketBroken()) gone();
+    else setTimeout(probe, PROBE_SECONDS * 1000);
   };
   const socket = new Socket({ fd: STDOUT, readable: true, writable: true, allowHalfOpen: true });
   return socket.on('error', gone).on('end', probe).resume();
@@ -51,7 +68,7 @@ function watchReader(gone: () => void): Writable {
 }
 
 /** Prints the status when it changes. A reader that falls behind gets only the latest. */
-export class Printer {
+export class Printer implements View {
   readonly #stream: Writable;
   #latest: string | undefined;
   #printed: string | undefined;
@@ -63,13 +80,22 @@ export class Printer {
     this.#stream = watchReader(readerGone).on('drain', () => this.#print());
   }
 
+  configure(): Promise<void> {
+    return Promise.resolve();
+  }
+
   show(status: Status): void {
     this.#latest = `${this.format.render(status)}\n`;
     this.#print();
   }
 
+  bell(): void {
+    // A bell character would end up in a status bar.
+  }
+
   #print(): void {
     if (this.#latest === this.#printed || this.#stream.writableNeedDrain) return;
-    this.#stream.write((this.#printed = this.#latest));
+    this.#printed = this.#latest;
+    this.#stream.write(this.#latest);
   }
 }

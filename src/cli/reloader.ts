@@ -2,37 +2,44 @@ import { causeOf } from '../common/errors.js';
 import { FileWatch } from '../common/file-watch.js';
 import { stampOf, statIfExists } from '../common/files.js';
 import type { Log } from '../common/log.js';
+import { configFilesToWatch, configPath } from '../config/location.js';
+import type { Context } from './configuration.js';
 
 /** Editors save in several steps, between which the file is missing or empty. */
 const SETTLE_MS = 200;
 const EMPTY_MS = 3000;
 
-/** Calls `reload` when a configuration file is saved, or on request; never twice at once. */
+/** Reloads when a configuration file is saved, or on request. Two reloads never overlap. */
 export class Reloader {
-  readonly #watches: FileWatch[];
+  readonly #log: Log;
+  readonly #paths: string[];
+  #watches: FileWatch[] = [];
+  #reload: (() => Promise<void>) | undefined;
+  /** Stands for the files as they were just before they were last read. */
   #stamp = '';
   #timer: NodeJS.Timeout | undefined;
   #queue = Promise.resolve();
   #isQueued = false;
   #isForced = false;
 
-  constructor(
-    private readonly paths: string[],
-    private readonly reload: () => Promise<void>,
-    private readonly log: Log,
-  ) {
-    const changed = () => {
-      clearTimeout(this.#timer);
-      this.#timer = setTimeout(() => void this.#settled(), SETTLE_MS);
-    };
-    this.#watches = paths.map(
-      (path) => new FileWatch(path, { changed, warn: (message) => log.warn(message) }),
-    );
+  constructor({ args: { pathname }, log }: Context) {
+    this.#log = log;
+    this.#paths = configFilesToWatch(pathname, configPath(pathname));
   }
 
-  /** Runs `first` as if it were a reload, so that none can overtake it. */
-  start(first: () => Promise<void>): Promise<void> {
-    return (this.#queue = this.#hasChanged().then(first));
+  /** Call before the configuration is first read, so that an edit during the start counts as a change. */
+  async noteFiles(): Promise<void> {
+    this.#stamp = (await this.#stats()).map(stampOf).join();
+  }
+
+  /** Runs `applyFirst` in the queue of reloads, so that none can overtake it. */
+  async start(applyFirst: () => Promise<void>, reload: () => Promise<void>): Promise<void> {
+    const listener = { changed: () => this.#changed(), warn: this.#log.warn };
+    this.#watches = this.#paths.map((path) => new FileWatch(path, listener));
+    this.#reload = reload;
+    this.#queue = this.#arm().then(applyFirst);
+    await this.#queue;
+    this.#changed();
   }
 
   force(): void {
@@ -40,7 +47,12 @@ export class Reloader {
     this.#enqueue();
   }
 
-  /** A slow save leaves the file empty for longer, and an empty one would stand for the default mailboxes. */
+  #changed(): void {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => void this.#settled(), SETTLE_MS);
+  }
+
+  /** A slow save leaves the file empty for a while, and an empty file would mean the default mailboxes. */
   async #settled(): Promise<void> {
     const timer = this.#timer;
     const isEmpty = (await this.#stats()).some((stats) => stats?.size === 0);
@@ -49,8 +61,12 @@ export class Reloader {
     else this.#enqueue();
   }
 
+  #arm() {
+    return Promise.all(this.#watches.map((watch) => watch.arm()));
+  }
+
   #stats() {
-    return Promise.all(this.paths.map((path) => statIfExists(path).catch(() => undefined)));
+    return Promise.all(this.#paths.map((path) => statIfExists(path).catch(() => undefined)));
   }
 
   #enqueue(): void {
@@ -60,18 +76,17 @@ export class Reloader {
       const isForced = this.#isForced;
       this.#isQueued = this.#isForced = false;
       try {
-        if ((await this.#hasChanged()) || isForced) await this.reload();
+        if ((await this.#hasChanged()) || isForced) await this.#reload?.();
       } catch (error) {
-        this.log.error(`cannot reload: ${causeOf(error)}`);
+        this.#log.error(`cannot reload: ${causeOf(error)}`);
       }
     });
   }
 
   async #hasChanged(): Promise<boolean> {
-    await Promise.all(this.#watches.map((watch) => watch.arm()));
-    const stats = await this.#stats();
+    await this.#arm();
     const before = this.#stamp;
-    this.#stamp = stats.map(stampOf).join();
+    await this.noteFiles();
     return this.#stamp !== before;
   }
 }

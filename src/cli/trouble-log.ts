@@ -9,9 +9,10 @@ export class TroubleLog {
 
   constructor(private readonly log: Log) {}
 
-  /** `own` problems have been logged already. */
+  /** `own` are this copy's problems, which it has logged already. */
   show({ mailboxes, problems }: Status, own: string[]): void {
-    const lines = new Set([...describeFailures(mailboxes), ...problems]);
+    const checked = mailboxes.filter(({ isPending }) => !isPending);
+    const lines = new Set([...describeFailures(checked), ...problems]);
     for (const line of this.#said) {
       if (!lines.has(line) && this.#said.delete(line)) this.log.info(`no longer so: ${line}`);
     }

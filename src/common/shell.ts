@@ -1,8 +1,10 @@
 // Runs other programs. Each gets a process group of its own, and its failure becomes an error of one line.
 import type { ChildProcess } from 'node:child_process';
 import { formatBytes, LIMITS } from '../limits.js';
+import { commandEnvironments } from './environments.js';
 import { ErrorOutput } from './error-output.js';
-import { failure } from './errors.js';
+import { causeOf } from './errors.js';
+import { Fault } from './fault.js';
 import { lastWords } from './last-words.js';
 
 export interface StartOptions {
@@ -12,7 +14,7 @@ export interface StartOptions {
   capture?: boolean;
   /** Goes to stdin, which other users cannot see, unlike arguments. */
   input?: string;
-  /** Added to this process's environment. */
+  /** Added to the environment. */
   env?: NodeJS.ProcessEnv;
   /** An exit status, beside 0, that is no failure. */
   alsoFine?: number;
@@ -23,16 +25,21 @@ export interface StartOptions {
 
 export interface RunOptions extends StartOptions {
   seconds?: number;
+  /** If it fails, it is tried in the environments of the copies that follow this one. */
+  triesOtherEnvironments?: boolean;
+  /** With that option, false makes it try the next environment too. If none does better, the output is given. */
+  isUsable?: (output: string) => boolean;
 }
 
 export interface StartedProgram {
   child: ChildProcess;
-  /** Gives what it printed, with `capture`. Rejects if it could not start, failed or was aborted. */
+  /** Gives what it printed, with `capture`. Rejects with a fault of the kind 'command'. */
   ended: Promise<string>;
   /** Ends its whole process group. `reason` follows the label in the error. */
   abort(reason: string): void;
 }
 
+const SHELL = '/bin/sh';
 /** The time between SIGTERM and SIGKILL, in which fetchmail, say, can finish a delivery and drop its lock. */
 const GRACE_MS = 2000;
 
@@ -55,14 +62,19 @@ function signalGroup({ pid }: ChildProcess, signal: NodeJS.Signals): void {
 }
 
 /** Starts a program that has no time limit and may outlive this process, such as a mail client. */
-export function startProgram(program: string, args: string[], options: StartOptions): StartedProgram {
+export function startProgram(
+  program: string,
+  args: string[],
+  options: StartOptions,
+  variables = process.env,
+): StartedProgram {
   const { label, capture, input, env, alsoFine = 0, secrets } = options;
   const { mostOutputBytes = LIMITS.commandOutputBytes } = options;
   const errors = new ErrorOutput();
   const child = errors.spawn(program, args, {
     input: input === undefined ? 'ignore' : 'pipe',
     output: capture ? 'pipe' : 'ignore',
-    env: env && { ...process.env, ...env },
+    env: { ...variables, ...env },
   });
   child.stdin?.on('error', () => undefined).end(input);
 
@@ -92,9 +104,11 @@ export function startProgram(program: string, args: string[], options: StartOpti
       const reason = abortReason ?? (hasWorked ? undefined : describeExit(status, signal));
       const run = { command: args.join(' '), output, secrets };
       if (reason === undefined) resolve(output);
-      else reject(new Error(`${label} ${reason}${lastWords(lines, run)}`));
+      else reject(new Fault('command', `${label} ${reason}${lastWords(lines, run)}`));
     };
-    child.on('error', (error) => reject(failure(`cannot run ${label}`, error)));
+    child.on('error', (cause) =>
+      reject(new Fault('command', `cannot run ${label}: ${causeOf(cause)}`, { cause })),
+    );
     // An agent that the program started may hold stdout open for good, so 'close' may never come.
     // Two turns of the event loop read what the pipe holds.
     child.on('exit', (status, signal) => setImmediate(() => setImmediate(finish, status, signal)));
@@ -105,10 +119,14 @@ export function startProgram(program: string, args: string[], options: StartOpti
 const running = new Set<ChildProcess>();
 process.on('exit', () => running.forEach((child) => signalGroup(child, 'SIGTERM')));
 
-/** Runs a program to its end and gives what it printed. It is ended at its time limit, or when we exit. */
-export async function runProgram(program: string, args: string[], options: RunOptions): Promise<string> {
+async function runIn(
+  variables: NodeJS.ProcessEnv,
+  program: string,
+  args: string[],
+  options: RunOptions,
+): Promise<string> {
   const { seconds = LIMITS.commandSeconds } = options;
-  const started = startProgram(program, args, options);
+  const started = startProgram(program, args, options, variables);
   const timer = setTimeout(() => started.abort(`did not finish within ${seconds} s`), seconds * 1000);
   running.add(started.child);
   try {
@@ -119,6 +137,30 @@ export async function runProgram(program: string, args: string[], options: RunOp
   }
 }
 
+/** Runs a program to its end and gives what it printed. It is ended at its time limit, or when we exit. */
+export async function runProgram(program: string, args: string[], options: RunOptions): Promise<string> {
+  const { label, triesOtherEnvironments, isUsable } = options;
+  if (!triesOtherEnvironments) return runIn(process.env, program, args, options);
+
+  let unusableOutput: string | undefined;
+  const attempt = async (variables: NodeJS.ProcessEnv) => {
+    const output = await runIn(variables, program, args, options);
+    if (isUsable?.(output) ?? true) return output;
+    unusableOutput ??= output;
+    throw new Error(`${label} printed nothing of use`);
+  };
+  const command = program === SHELL ? args.join(' ') : `${program} ${label}`;
+  try {
+    return await commandEnvironments.run(command, attempt);
+  } catch (error) {
+    if (unusableOutput === undefined) throw error;
+    return unusableOutput;
+  }
+}
+
+/** Runs a command of the user's, in whichever copy's environment it works. */
 export function runShell(command: string, options: RunOptions): Promise<string> {
-  return runProgram('/bin/sh', ['-c', command], options);
+  // A pipeline exits with 0 even if its first part failed, and then prints nothing.
+  const isUsable = (output: string) => !options.capture || output.trim() !== '';
+  return runProgram(SHELL, ['-c', command], { triesOtherEnvironments: true, isUsable, ...options });
 }

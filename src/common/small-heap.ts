@@ -26,7 +26,7 @@ export function keepHeapSmall(): void {
   }, SETTLE_MS).unref();
 }
 
-/** Call after any work: an idle V8 may sit on the garbage of a large count, or of many pictures, for long. */
+/** Call after any work. An idle V8 may keep the garbage of a large count, or of many pictures, for a long time. */
 export function tidyHeapSoon(): void {
   timer?.refresh();
 }

@@ -1,183 +1,170 @@
-import type { Socket } from 'node:net';
+import { commandEnvironments } from '../common/environments.js';
 import type { Log } from '../common/log.js';
 import { Problems } from '../common/problems.js';
 import { Monitor } from '../monitor/monitor.js';
 import type { Alert, MailCommand } from '../monitor/status.js';
-import type { StoreOptions } from '../monitor/store.js';
-import { GuardedStore } from './guarded-store.js';
-import { Guest } from './guest.js';
-import type { Profile, Report, Request } from './messages.js';
+import { Store, type StoreOptions } from '../monitor/store.js';
+import { readEnvironment } from './other-process.js';
+import type { ClientMessage } from './protocol.js';
+import { Publisher, type Subscriber } from './publisher.js';
+import { type ConnectedCopy, WatcherServer } from './server.js';
 
-/** The running program, as the watcher sees it. */
-export interface Copy {
-  readonly profile: Profile;
-  show(report: Report): void;
-  /** Whether it was given. */
+/** The copy in this process. */
+export interface LocalCopy extends Subscriber {
+  /** Whether the alert was given. */
   alert(alert: Alert): boolean;
-  /** Another copy has been told to reload. */
+  /** Reads the configuration again. */
   reload(): void;
-  /** Another copy has taken over. The watcher must be closed. */
-  replaced(): void;
 }
 
 export interface WatcherOptions {
   log: Log;
-  /** Without it, nothing is remembered between runs. */
+  /** Without it, nothing is remembered between runs. A `silent` watcher gives no alerts. */
   saving: Pick<StoreOptions, 'role' | 'configPath'> | undefined;
+  /** When the user began to wait for the first status, by `performance.now()`. */
+  waitingSince: number;
   /** False once another copy has taken over. */
-  isInOffice(): boolean;
+  isLeader(): boolean;
+  /** Another copy has taken over, so this watcher must be closed. */
+  replaced(): void;
 }
 
-export type Entries = Parameters<Monitor['configure']>[0];
+export type MailboxEntries = Parameters<Monitor['configure']>[0];
 
-/** Some mailboxes never give senders and subjects, so they are awaited no longer than this. */
-const PREVIEWS_WITHIN_MS = 1000;
-
-/** The one monitor, and all the copies that it serves: this one and its guests. */
+/** Runs the one monitor, and serves all copies from it: the local one and the connected ones. */
 export class Watcher {
+  readonly problems: Problems;
+  readonly server: WatcherServer;
   readonly #monitor: Monitor;
-  readonly #guests = new Set<Guest>();
-  #report: Report | undefined;
+  readonly #publisher: Publisher;
   #configured = Promise.resolve();
   #previews = 0;
-  #previewsAwaited: NodeJS.Timeout | undefined;
-  #problemsOfOpen: string[] = [];
   #owesAlert = false;
   #isClosed = false;
 
   constructor(
-    private readonly copy: Copy,
+    private readonly local: LocalCopy,
     private readonly options: WatcherOptions,
   ) {
-    const { log, saving } = options;
-    const problems = new Problems(log);
-    const store = saving && new GuardedStore({ ...saving, log, problems }, () => this.#confirmOffice());
+    const { log, saving, waitingSince } = options;
+    const problems = (this.problems = new Problems(log));
+    const store = saving && new Store({ ...saving, log, problems, mayWrite: this.#confirmLeader });
+    this.#publisher = new Publisher(() => this.#copies, waitingSince);
     this.#monitor = new Monitor(
-      {
-        status: (status, { isComplete }) => {
-          this.#report = { status, isComplete };
-          this.#publish();
-        },
-        alert: (alert) => this.#alert(alert),
-      },
+      { status: (status) => this.#publisher.update(status), alert: (alert) => this.#alert(alert) },
       { log, problems, store },
     );
-    process.on('SIGCONT', this.#confirmOffice);
+    this.server = new WatcherServer({
+      request: (client, message) => void this.#serve(client, message),
+      joined: (client) => this.#borrowEnvironment(client),
+      changed: () => this.profileChanged(),
+      left: (client) => {
+        commandEnvironments.remove(client);
+        if (this.#confirmLeader()) this.profileChanged();
+      },
+      outdated: () => problems.report('another copy', 'it is of a newer version; restart WMMail'),
+    });
+    process.on('SIGCONT', this.#confirmLeader);
   }
 
-  configure(entries: Entries): Promise<void> {
+  configure(entries: MailboxEntries): Promise<void> {
     this.#previews = this.#previewsWanted;
-    this.#problemsOfOpen = [];
+    this.#publisher.setProblemsOfOpen([]);
+    commandEnvironments.forgetFailures();
     const configured = this.#monitor.configure(entries, this.#previews);
     this.#configured = configured.catch(() => undefined);
     return configured;
   }
 
-  /** False if it is no longer the watcher. */
+  /** False if this is no longer the watcher. */
   async send(command: MailCommand): Promise<boolean> {
     await this.#configured;
-    if (this.#isClosed || !this.#confirmOffice()) return false;
+    if (this.#isClosed || !this.#confirmLeader()) return false;
+    if (command.name === 'refresh' && command.isByHand) commandEnvironments.forgetFailures();
     this.#monitor.send(command);
     return true;
   }
 
-  accept(socket: Socket): void {
-    const guest: Guest = new Guest(socket, {
-      request: (request) => void this.#serve(guest, request),
-      changed: () => this.profileChanged(),
-      left: () => {
-        this.#guests.delete(guest);
-        if (this.#confirmOffice()) this.profileChanged();
-      },
-    });
-    this.#guests.add(guest);
-  }
-
   profileChanged(): void {
     if (this.#isClosed) return;
-    // Never fewer, or a prompt's `--status` would cause a check each time.
+    // The number never falls, or each `--status` of a shell prompt would raise it again and cause a check.
     if (this.#previewsWanted > this.#previews) {
-      this.#monitor.setPreviews((this.#previews = this.#previewsWanted));
-      this.#previewsAwaited ??= setTimeout(() => {
-        this.#previewsAwaited = undefined;
-        this.#publish();
-      }, PREVIEWS_WITHIN_MS);
+      this.#previews = this.#previewsWanted;
+      this.#monitor.setPreviews(this.#previews);
+      this.#publisher.awaitPreviews();
     }
-    if (this.#owesAlert && this.#ringers.length > 0) this.#monitor.offerAlerts();
-    this.#publish();
+    if (this.#owesAlert && this.#alertingCopies.length > 0) this.#monitor.offerAlerts();
+    this.#publisher.publish();
   }
 
+  /** Saves the state and closes the mailboxes. The clients stay connected. */
   async close(): Promise<void> {
     this.#isClosed = true;
-    process.off('SIGCONT', this.#confirmOffice);
-    clearTimeout(this.#previewsAwaited);
+    process.off('SIGCONT', this.#confirmLeader);
+    this.#publisher.close();
     await this.#monitor.close();
   }
 
-  dismissGuests(): void {
-    for (const guest of this.#guests) guest.close();
+  /** The local copy comes last, since drawing takes longer than writing to a socket. */
+  get #copies(): (LocalCopy | ConnectedCopy)[] {
+    return [...this.server.copies, this.local];
   }
 
-  get #copies(): (Copy | Guest)[] {
-    return [this.copy, ...this.#guests];
-  }
-
-  /** Those that give alerts, the fittest first. */
-  get #ringers(): (Copy | Guest)[] {
+  /** The best first. Among equals that is the latest, as an older copy may be left from a login that has ended. */
+  get #alertingCopies(): (LocalCopy | ConnectedCopy)[] {
+    if (this.options.saving?.role === 'silent') return [];
     return this.#copies
       .filter(({ profile }) => profile.alertRank > 0)
-      .sort((a, b) => b.profile.alertRank - a.profile.alertRank);
+      .sort(
+        ({ profile: a }, { profile: b }) =>
+          b.alertRank - a.alertRank || (b.startedAt ?? 0) - (a.startedAt ?? 0),
+      );
   }
 
   get #previewsWanted(): number {
     return Math.max(...this.#copies.map(({ profile }) => profile.previews));
   }
 
-  /** A watcher that was stopped may have been replaced meanwhile, so this comes before all that it does. */
-  readonly #confirmOffice = (): boolean => {
-    if (this.options.isInOffice()) return true;
-    if (!this.#isClosed) this.copy.replaced();
+  /** A watcher that was stopped may have been replaced meanwhile, so this precedes each save, alert and command. */
+  readonly #confirmLeader = (): boolean => {
+    if (this.options.isLeader()) return true;
+    if (!this.#isClosed) this.options.replaced();
     return false;
   };
 
-  async #serve(guest: Guest, request: Request): Promise<void> {
-    if (request.type === 'reload') this.copy.reload();
-    else if (request.type === 'opened') {
-      this.#problemsOfOpen = request.problems;
-      this.#publish();
-      guest.send({ type: 'done' });
-    } else if (request.type === 'command' && (await this.send(request.command))) {
-      guest.send({ type: 'done' });
+  /** A command that fails here, as after a logout, may work in the environment of a copy that joins. */
+  #borrowEnvironment(client: ConnectedCopy): void {
+    const { pid } = client.profile;
+    const variables = pid === undefined ? undefined : readEnvironment(pid);
+    if (!variables || this.#isClosed) return;
+    commandEnvironments.add(client, variables);
+    this.#monitor.retryFailedCommands();
+  }
+
+  async #serve(client: ConnectedCopy, message: ClientMessage): Promise<void> {
+    if (message.type === 'reload') this.local.reload();
+    else if (message.type === 'opened') {
+      this.#publisher.setProblemsOfOpen(message.problems);
+      client.send({ type: 'done' });
+    } else if (message.type === 'command' && (await this.send(message.command))) {
+      client.send({ type: 'done' });
     }
   }
 
   async #alert(alert: Alert): Promise<boolean> {
     const { log } = this.options;
     this.#owesAlert = false;
-    for (const ringer of this.#ringers) {
+    for (const copy of this.#alertingCopies) {
       log.debug('an alert begins');
-      if (this.#isClosed || !this.#confirmOffice()) return false;
-      if (!(await ringer.alert(alert))) continue;
-      // By then the monitor has saved that it is given.
+      if (this.#isClosed || !this.#confirmLeader()) return false;
+      if (!(await copy.alert(alert))) continue;
+      // By the next turn, the monitor has saved that the alert was given.
       setImmediate(log.debug, 'the alert is over');
       return true;
     }
     this.#owesAlert = true;
-    // One may have come while another was being waited for.
+    // A copy that gives alerts may have joined during the wait for another.
     this.profileChanged();
     return false;
-  }
-
-  #publish(): void {
-    if (!this.#report || this.#isClosed) return;
-    const { status, isComplete } = this.#report;
-    const ofCopies = this.#copies.flatMap(({ profile }) => profile.problems);
-    const problems = [...new Set([...ofCopies, ...this.#problemsOfOpen, ...status.problems])];
-    const lacksPreviews =
-      this.#previewsAwaited !== undefined &&
-      status.mailboxes.some(({ unread, newest }) => unread && newest.length === 0);
-    const report = { status: { ...status, problems }, isComplete: isComplete && !lacksPreviews };
-    // Drawing takes longer than writing to a socket.
-    for (const copy of this.#copies.reverse()) copy.show(report);
   }
 }

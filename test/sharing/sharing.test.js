@@ -1,9 +1,8 @@
-import { chmodSync, cpSync, readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { chmodSync, readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { connect } from 'node:net';
-import { join } from 'node:path';
 import { expect } from 'vitest';
 import { Maildir } from '../support/mail.js';
-import { PROGRAM, ROOT } from '../support/sandbox.js';
+import { PROGRAM } from '../support/sandbox.js';
 import { test } from '../support/test.js';
 import { until } from '../support/until.js';
 import { allShow, ExecuteOnNew, isWatcher, socketOf, SOCKETS, startCopies } from './copies.js';
@@ -72,11 +71,12 @@ test('a stopped watcher is replaced; when it wakes it follows, and neither rings
 
 test('an alert passes over a stopped copy, which does not give it later', async ({ box }) => {
   const { mail, apps } = await startCopies(box, [['--no-alerts'], [], []]);
-  apps[1].signal('SIGSTOP');
-  box.onDispose(() => apps[1].signal('SIGCONT'));
+  // The latest copy is asked first.
+  apps[2].signal('SIGSTOP');
+  box.onDispose(() => apps[2].signal('SIGCONT'));
   mail.deliver({ subject: 'one' });
   await alerts(box).toEqual(['one']);
-  apps[1].signal('SIGCONT');
+  apps[2].signal('SIGCONT');
   mail.deliver({ subject: 'two' });
   await alerts(box).toEqual(['one', 'two']);
   expect(apps.map(isWatcher)).toEqual([true, false, false]);
@@ -91,7 +91,7 @@ test('an alert waits for a copy that gives alerts', async ({ box }) => {
   await alerts(box).toEqual(['one']);
 });
 
-test('copies meet by file, on a long path and without XDG_RUNTIME_DIR; other files and versions stay apart', async ({
+test('copies meet by file, on a long path and without XDG_RUNTIME_DIR; other files stay apart', async ({
   box,
 }) => {
   box.env.XDG_STATE_HOME = box.path('long'.repeat(40));
@@ -101,16 +101,9 @@ test('copies meet by file, on a long path and without XDG_RUNTIME_DIR; other fil
   const second = box.spawn(process.execPath, [PROGRAM, '--json', '--verbose', 'link'], { env });
   await second.says(/another copy is the watcher/);
 
-  for (const part of ['bin', 'dist', 'defaults'])
-    cpSync(join(ROOT, part), box.path(`next/${part}`), { recursive: true });
-  box.write('next/package.json', '{ "version": "99.0.0" }');
-  const apart = [
-    box.watch(box.write('other', box.read('link'))),
-    box.watch('--trace'),
-    box.spawn(process.execPath, ['next/bin/WMMail.cjs', '--json', '--verbose']),
-  ];
+  const apart = [box.watch(box.write('other', box.read('link'))), box.watch('--trace')];
   await allShow(apart, { total: 0 });
-  expect([...apps, ...apart].map(isWatcher)).toEqual([true, true, true, true]);
+  expect([...apps, ...apart].map(isWatcher)).toEqual([true, true, true]);
 });
 
 test('where no socket can be made, each works alone', async ({ box }) => {

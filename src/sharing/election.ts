@@ -12,31 +12,63 @@ import {
 import { connect, createServer, type Server, type Socket } from 'node:net';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { packageVersion } from '../assets.js';
 import { errorCode, isMissing } from '../common/errors.js';
 import { nameFor, ownFolder } from '../common/own-files.js';
 
-/** The least that any system takes. Node would cut a longer one short without a word. */
+/** Copies share a watcher if both of these are equal. */
+export interface CopyGroup {
+  /** The configuration file's real path. */
+  configPath: string;
+  /** Stands for the mailbox paths that depend on the environment. */
+  variant: string;
+}
+
+/** The longest socket address that every system takes. Node would silently cut a longer one short. */
 const LONGEST_ADDRESS_BYTES = 103;
 
+/** Beside the saved state, which the copies share even where they have no XDG_RUNTIME_DIR in common. */
+const socketFolder = () => join(ownFolder('XDG_STATE_HOME'), 'sockets');
+
+const configPrefix = (configPath: string) => `${nameFor(`${hostname()}\n${configPath}`)}-`;
+
+/** What follows `prefix` in each socket's name. Throws if the folder cannot be used. */
+function namesAfter(prefix: string): string[] {
+  const folder = socketFolder();
+  try {
+    if (statSync(folder).uid !== process.geteuid?.()) throw new Error(`${folder} belongs to another user`);
+    return readdirSync(folder)
+      .filter((name) => name.startsWith(prefix))
+      .map((name) => name.slice(prefix.length));
+  } catch (error) {
+    if (isMissing(error)) return [];
+    throw error;
+  }
+}
+
+/** Every group that has ever had a watcher with this file. */
+export function groupsWith(configPath: string): CopyGroup[] {
+  const variants = new Set(namesAfter(configPrefix(configPath)).map((name) => name.replace(/-.*/, '')));
+  return Array.from(variants, (variant) => ({ configPath, variant }));
+}
+
 /**
- * Where the copies with one configuration meet: beside the saved state, which is what they share, and so
- * also where they have no XDG_RUNTIME_DIR in common.
+ * Elects the one watcher of a group of copies.
  *
- * Each watcher serves a numbered term, and its socket bears that number. Only one copy can make the next name,
- * and so become the next watcher. The last socket is never removed, so that no number is used twice.
+ * Watchers are numbered, and the number, called the term, ends the name of each one's socket. link(2) lets only
+ * one copy make the next name, and that copy is the next watcher. The latest socket is never removed, so that no
+ * term is used twice.
  */
-export class MeetingPlace {
-  readonly #folder = join(ownFolder('XDG_STATE_HOME'), 'sockets');
+export class Election {
+  readonly #folder = socketFolder();
   readonly #prefix: string;
   #folderFd: number | undefined;
-  #held: { term: number; inode: number; server: Server; accept: (socket: Socket) => void } | undefined;
+  #won: { term: number; inode: number; server: Server; accept: (socket: Socket) => void } | undefined;
 
-  constructor(configPath: string) {
-    this.#prefix = `${nameFor([hostname(), packageVersion(), configPath].join('\n'))}-`;
+  constructor({ configPath, variant }: CopyGroup) {
+    this.#prefix = `${configPrefix(configPath)}${variant}-`;
   }
 
-  /** 0 if there has been no watcher. Throws if the folder is unfit. */
+  /** 0 if there has been no watcher. Throws if the folder cannot be used. */
   latestTerm(): number {
     return Math.max(0, ...this.#terms());
   }
@@ -49,7 +81,7 @@ export class MeetingPlace {
   claim(term: number, accept: (socket: Socket) => void): boolean {
     mkdirSync(this.#folder, { recursive: true, mode: 0o700 });
     chmodSync(this.#folder, 0o700);
-    // It gets its real name only when it answers, or another copy could take it for a dead one.
+    // The socket gets its real name only once it listens, or another copy would think its watcher dead.
     const draft = `new${process.pid}`;
     rmSync(this.#pathOf(draft), { force: true });
     const server = createServer(accept).on('error', () => undefined);
@@ -61,22 +93,22 @@ export class MeetingPlace {
       const terms = this.#terms().sort((a, b) => a - b);
       if (terms.some((other) => other > term)) return false;
       for (const other of terms) if (other < term) rmSync(this.#pathOf(other), { force: true });
-      this.release();
-      this.#held = { term, inode, server, accept };
+      this.resign();
+      this.#won = { term, inode, server, accept };
       return true;
     } catch (error) {
       if (errorCode(error) === 'EEXIST') return false;
       throw error;
     } finally {
-      if (this.#held?.server !== server) server.close();
+      if (this.#won?.server !== server) server.close();
       rmSync(this.#pathOf(draft), { force: true });
     }
   }
 
   /** False once another copy has taken over. */
-  isHeld(): boolean {
-    if (!this.#held) return false;
-    const { term, inode, accept } = this.#held;
+  isLeader(): boolean {
+    if (!this.#won) return false;
+    const { term, inode, accept } = this.#won;
     try {
       // A successor makes the next term's socket first, and then removes the earlier ones, the oldest first.
       if (existsSync(this.#pathOf(term + 1))) return false;
@@ -84,34 +116,25 @@ export class MeetingPlace {
       // With no socket at all, the folder has been emptied by hand.
       return this.latestTerm() === 0 && this.claim(term, accept);
     } catch {
-      // No other copy can have used the folder either.
+      // If the folder cannot be used, no other copy can have taken over through it.
       return true;
     }
   }
 
-  release(): void {
-    this.#held?.server.close();
-    this.#held = undefined;
+  resign(): void {
+    this.#won?.server.close();
+    this.#won = undefined;
   }
 
   #terms(): number[] {
-    try {
-      if (statSync(this.#folder).uid !== process.geteuid?.())
-        throw new Error(`${this.#folder} belongs to another user`);
-      return readdirSync(this.#folder)
-        .filter((name) => name.startsWith(this.#prefix))
-        .map((name) => Number(name.slice(this.#prefix.length)))
-        .filter(Number.isSafeInteger);
-    } catch (error) {
-      if (isMissing(error)) return [];
-      throw error;
-    }
+    return namesAfter(this.#prefix).map(Number).filter(Number.isSafeInteger);
   }
 
   #pathOf(name: string | number): string {
     return `${this.#folder}/${this.#prefix}${name}`;
   }
 
+  /** A path that is too long is reached through the folder's descriptor. */
   #addressOf(name: string): string {
     if (Buffer.byteLength(this.#pathOf(name)) <= LONGEST_ADDRESS_BYTES) return this.#pathOf(name);
     if (this.#folderFd !== undefined) closeSync(this.#folderFd);

@@ -1,0 +1,85 @@
+// Which copies belong together: those with the same configuration file, if it gives them the same mailboxes.
+//
+// Only the paths that depend on the environment are compared. So an ordinary edit moves no copy to another group,
+// and `--status` finds its group without loading a driver.
+import { realpath, realpathSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+import { nameFor } from '../common/own-files.js';
+import { Document } from '../config/document.js';
+import { configPath, SHIPPED_CONFIG } from '../config/location.js';
+import { expandPath, spoolPath, userConfigPath } from '../config/paths.js';
+import type { Plist } from '../config/plist.js';
+import type { CopyGroup } from '../sharing/election.js';
+import type { Arguments } from './arguments.js';
+
+/** In these keys a `$` is for the shell or is plain text, or else the key does not say which mail is meant. */
+const NOT_A_MAIL_PATH =
+  /^(execute.*|.*command|password|proxy|username|folder|search|query|name|sound|ignore|only|cafile|client.*)$/i;
+/** A disk that hangs must not keep the program from starting. */
+const DISK_WAIT_MS = 1000;
+
+export interface FoundGroup extends CopyGroup {
+  /** False if the file cannot be parsed, or a variable that it needs is not set. */
+  isCertain: boolean;
+  usesVariables: boolean;
+}
+
+/** The same for all copies that use one file, however they name it. With no file, it is the one to be written. */
+export function configIdentity({ pathname }: Arguments): string {
+  const found = configPath(pathname);
+  const path = found === SHIPPED_CONFIG ? userConfigPath() : found;
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return path;
+  }
+}
+
+function pathsWithVariables(node: Plist): string[] {
+  if (node.kind === 'string') return node.text.includes('$') ? [node.text] : [];
+  if (node.kind === 'array') return node.items.flatMap(pathsWithVariables);
+  if (node.kind === 'data') return [];
+  return node.entries.flatMap(({ key, value }) =>
+    NOT_A_MAIL_PATH.test(key) ? [] : pathsWithVariables(value),
+  );
+}
+
+/** A file that lists no mailboxes stands for the usual places, two of which come from the environment. */
+function usualPaths(): string[] {
+  const maildir = process.env.MAILDIR?.replace(/^~\//, '') || 'Maildir';
+  return [resolve(spoolPath()), resolve(homedir(), maildir)];
+}
+
+/** /var/mail and /var/spool/mail are one directory on most systems, and $MAIL may name either. */
+function withRealDirectory(path: string): Promise<string> {
+  return new Promise((done) => {
+    const timer = setTimeout(done, DISK_WAIT_MS, path);
+    realpath.native(dirname(path), (error, directory) => {
+      clearTimeout(timer);
+      done(error ? path : join(directory, basename(path)));
+    });
+  });
+}
+
+export async function findGroup(args: Arguments): Promise<FoundGroup> {
+  const document = new Document(configPath(args.pathname), []);
+  const root = await document.parse();
+  let isCertain = root?.kind === 'dictionary';
+  const entries = root?.kind === 'dictionary' ? root.entries : [];
+  const mailboxes = entries.findLast(({ key }) => key.toLowerCase() === 'mailboxes')?.value;
+
+  const expand = (written: string) => {
+    try {
+      return resolve(document.folder, expandPath(written));
+    } catch {
+      isCertain = false;
+      return written;
+    }
+  };
+  const paths = mailboxes ? pathsWithVariables(mailboxes).map(expand) : usualPaths();
+  const realPaths = await Promise.all(paths.map(withRealDirectory));
+  // The home directory stands for every path that starts with `~`.
+  const variant = nameFor([resolve(homedir()), ...realPaths].join('\n'));
+  return { configPath: configIdentity(args), variant, isCertain, usesVariables: paths.length > 0 };
+}

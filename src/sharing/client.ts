@@ -1,0 +1,108 @@
+import type { Socket } from 'node:net';
+import { causeOf, errorCode } from '../common/errors.js';
+import { isWaitingForEvents } from './other-process.js';
+import { type ClientMessage, encodeMessage, readServerMessages, type ServerMessage } from './protocol.js';
+
+/** The wait for an answer is counted in steps, so that a suspend of this copy is not blamed on the watcher. */
+const ANSWER_STEP_MS = 1500;
+const ANSWER_STEPS = 3;
+
+export type LossKind =
+  /** Nothing listens on the socket. */
+  | 'absent'
+  /** The socket cannot be connected to for another reason. */
+  | 'unreachable'
+  /** The connection has ended, though the watcher may still be running. */
+  | 'closed'
+  /** The watcher does not answer. */
+  | 'hung'
+  /** One side cannot understand the other. */
+  | 'incompatible';
+
+/** Why a client has lost its watcher. */
+export class WatcherLost extends Error {
+  constructor(
+    readonly kind: LossKind,
+    reason: string,
+  ) {
+    super(reason);
+  }
+}
+
+export interface WatcherClientOptions {
+  /** How often to look whether the watcher hangs, while it is asked for nothing. */
+  healthCheckMs: number;
+  message(message: ServerMessage): void;
+  lost(loss: WatcherLost): void;
+}
+
+function lossFrom(error: NodeJS.ErrnoException): WatcherLost {
+  if (['ENOENT', 'ECONNREFUSED', 'EAGAIN'].includes(errorCode(error) ?? ''))
+    return new WatcherLost('absent', 'it has ended');
+  return new WatcherLost(error.syscall === 'connect' ? 'unreachable' : 'closed', causeOf(error));
+}
+
+/** A copy's connection to the watcher. It notices when the watcher ends or hangs. */
+export class WatcherClient {
+  readonly #healthTimer: NodeJS.Timeout;
+  /** Runs only while a ping is unanswered. */
+  #answerTimer: NodeJS.Timeout | undefined;
+  #unansweredPings = 0;
+  #silentSteps = 0;
+  #watcherPid = 0;
+
+  constructor(
+    private readonly socket: Socket,
+    private readonly options: WatcherClientOptions,
+  ) {
+    readServerMessages(socket, {
+      message: (message) => this.#receive(message),
+      unreadable: (reason) => this.#lose(new WatcherLost('incompatible', reason)),
+    });
+    socket.on('error', (error) => this.#lose(lossFrom(error)));
+    socket.on('end', () => this.#lose(new WatcherLost('closed', 'it has ended')));
+    // A ping would wake both processes, so it is sent only if the kernel cannot vouch for the watcher.
+    this.#healthTimer = setInterval(() => {
+      if (!isWaitingForEvents(this.#watcherPid)) this.#ping();
+    }, options.healthCheckMs);
+    this.#ping();
+  }
+
+  /** A ping follows each message, so that a hung watcher is noticed within seconds of being needed. */
+  send(message: ClientMessage): void {
+    this.socket.write(encodeMessage(message));
+    this.#ping();
+  }
+
+  close(): void {
+    clearInterval(this.#healthTimer);
+    clearInterval(this.#answerTimer);
+    this.socket.removeAllListeners('end').removeAllListeners('error');
+    this.socket.on('error', () => undefined).destroy();
+  }
+
+  #ping(): void {
+    if (this.socket.destroyed) return;
+    this.socket.write(encodeMessage({ type: 'ping' }));
+    if (this.#unansweredPings++ > 0) return;
+    this.#answerTimer = setInterval(() => {
+      if (++this.#silentSteps >= ANSWER_STEPS) this.#lose(new WatcherLost('hung', 'it does not answer'));
+    }, ANSWER_STEP_MS);
+  }
+
+  #receive(message: ServerMessage): void {
+    this.#silentSteps = 0;
+    if (message.type === 'pong') {
+      this.#watcherPid = message.pid;
+      if (--this.#unansweredPings === 0) clearInterval(this.#answerTimer);
+    }
+    if (message.type === 'refused') this.#lose(new WatcherLost('incompatible', message.reason));
+    else this.options.message(message);
+  }
+
+  #lose(loss: WatcherLost): void {
+    // The take-over comes first: a watcher that sees a connection end looks whether it has been replaced.
+    this.options.lost(loss);
+    this.close();
+  }
+}

@@ -1,0 +1,69 @@
+import type { MailCommand, Status } from '../monitor/status.js';
+import { WatcherClient, WatcherLost } from './client.js';
+import { type CopyGroup, Election } from './election.js';
+import type { ServerMessage } from './protocol.js';
+
+/** Somebody is waiting for the answer. */
+const HEALTH_CHECK_MS = 1500;
+
+/** A short connection to the watcher, for an option such as `--status`. Its calls reject if the watcher is lost. */
+export class RemoteControl {
+  readonly #client: WatcherClient;
+  #loss: WatcherLost | undefined;
+  #waiter: { message(message: ServerMessage): void; lost(loss: WatcherLost): void } | undefined;
+
+  private constructor(election: Election, term: number) {
+    this.#client = new WatcherClient(election.connect(term), {
+      healthCheckMs: HEALTH_CHECK_MS,
+      message: (message) => this.#waiter?.message(message),
+      lost: (loss) => {
+        this.#loss = loss;
+        this.#waiter?.lost(loss);
+      },
+    });
+  }
+
+  /** Undefined if the group has no running copy. */
+  static async connect(group: CopyGroup): Promise<RemoteControl | undefined> {
+    const election = new Election(group);
+    const term = election.latestTerm();
+    if (term === 0) return undefined;
+    const control = new RemoteControl(election, term);
+    try {
+      // A command that was sent to a stopped watcher would be carried out whenever that woke up.
+      await control.#next('pong');
+      return control;
+    } catch (error) {
+      if (error instanceof WatcherLost && error.kind === 'absent') return undefined;
+      throw error;
+    }
+  }
+
+  async status(previews: number): Promise<Status> {
+    this.#client.send({ type: 'profile', previews, alertRank: 0, problems: [] });
+    return (await this.#next('report')).status;
+  }
+
+  async command(command: MailCommand): Promise<void> {
+    this.#client.send({ type: 'command', command });
+    await this.#next('done');
+  }
+
+  /** The watcher shows these problems until the next such call, or a reload. */
+  async opened(problems: string[]): Promise<void> {
+    this.#client.send({ type: 'opened', problems });
+    await this.#next('done');
+  }
+
+  #next<Type extends ServerMessage['type']>(type: Type): Promise<ServerMessage & { type: Type }> {
+    return new Promise((resolve, reject) => {
+      if (this.#loss) reject(this.#loss);
+      this.#waiter = {
+        message: (message) => {
+          if (message.type === type) resolve(message as ServerMessage & { type: Type });
+        },
+        lost: reject,
+      };
+    });
+  }
+}

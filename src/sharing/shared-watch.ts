@@ -1,0 +1,230 @@
+import type { Socket } from 'node:net';
+import { causeOf } from '../common/errors.js';
+import type { Log } from '../common/log.js';
+import type { MailCommand } from '../monitor/status.js';
+import { WatcherClient, type WatcherLost } from './client.js';
+import { type CopyGroup, Election } from './election.js';
+import { type ServerMessage, sharedClock } from './protocol.js';
+import { type LocalCopy, type MailboxEntries, Watcher } from './watcher.js';
+
+export interface SharedWatchOptions {
+  log: Log;
+  /** `alone` shares no watcher, and `demo` also saves no state. */
+  mode: 'shared' | 'alone' | 'demo';
+}
+
+type Role =
+  /** Before the first `configure`, between two roles, and after `leave`. */
+  | { name: 'none'; retry?: NodeJS.Timeout }
+  | { name: 'follower'; client: WatcherClient }
+  /** Without an `election` it serves this copy alone. `rival` is then a watcher that it cannot understand. */
+  | { name: 'watcher'; watcher: Watcher; election?: Election; rival?: { close(): void } };
+
+/** With the wait for an answer, this replaces a hung watcher within 25 s. */
+const HEALTH_CHECK_MS = 20_000;
+const RECONNECT_MS = 20;
+/** After this many tries in a row that lead to no watcher, something is wrong that trying will not mend. */
+const MOST_TRIES = 50;
+const RIVAL_RECONNECT_MS = 1000;
+
+const INCOMPATIBLE =
+  'it is of another version, so this one gives no alerts; restart WMMail, all copies of it';
+
+/** Calls `ended` when a watcher has ended. It sends nothing, so it works with any version of the protocol. */
+function watchForEnd(connect: () => Socket, ended: () => void): { close(): void } {
+  let socket: Socket;
+  let timer: NodeJS.Timeout | undefined;
+  const listen = () => {
+    let wasConnected = false;
+    socket = connect().on('error', () => undefined);
+    socket.on('connect', () => (wasConnected = true)).resume();
+    socket.on('close', () => {
+      if (wasConnected) timer = setTimeout(listen, RIVAL_RECONNECT_MS);
+      else ended();
+    });
+  };
+  listen();
+  return {
+    close() {
+      clearTimeout(timer);
+      socket.removeAllListeners('close').destroy();
+    },
+  };
+}
+
+/** This copy's part in watching the mail: it follows its group's watcher, or becomes that when there is none. */
+export class SharedWatch {
+  #role: Role = { name: 'none' };
+  #group: CopyGroup | undefined;
+  /** A follower keeps these unopened, for when it takes over. */
+  #entries: MailboxEntries = [];
+  /** Commands that no watcher has confirmed yet. The next watcher gets them. */
+  readonly #unconfirmed: MailCommand[] = [];
+  #tries = 0;
+  #hasHadRole = false;
+
+  constructor(
+    private readonly local: LocalCopy,
+    private readonly options: SharedWatchOptions,
+  ) {}
+
+  get hasJoined(): boolean {
+    return this.#group !== undefined;
+  }
+
+  get isFollowing(): boolean {
+    return this.#role.name === 'follower';
+  }
+
+  /** Joins `group`, unless this copy is in it already, and takes the mailboxes of a new configuration. */
+  async configure(group: CopyGroup, entries: MailboxEntries): Promise<void> {
+    const isSameGroup = group.configPath === this.#group?.configPath && group.variant === this.#group.variant;
+    if (!isSameGroup) await this.leave();
+    this.#entries = entries;
+    this.#group = group;
+    if (this.#role.name === 'watcher') void this.#role.watcher.configure(entries);
+    else if (this.options.mode !== 'shared') this.#watchAlone();
+    else if (!isSameGroup) this.#elect(new Election(group));
+  }
+
+  send(command: MailCommand): void {
+    const role = this.#role;
+    if (role.name === 'watcher') {
+      void role.watcher.send(command).then((isDone) => {
+        if (!isDone && this.#role !== role) this.send(command);
+      });
+      return;
+    }
+    this.#unconfirmed.push(command);
+    if (role.name === 'follower') role.client.send({ type: 'command', command });
+  }
+
+  askWatcherToReload(): void {
+    if (this.#role.name === 'follower') this.#role.client.send({ type: 'reload' });
+  }
+
+  profileChanged(): void {
+    const role = this.#role;
+    if (role.name === 'watcher') role.watcher.profileChanged();
+    if (role.name === 'follower') role.client.send({ type: 'profile', ...this.local.profile });
+  }
+
+  async leave(): Promise<void> {
+    const role = this.#role;
+    this.#role = { name: 'none' };
+    this.#group = undefined;
+    if (role.name === 'none') clearTimeout(role.retry);
+    else if (role.name === 'follower') role.client.close();
+    else {
+      const { watcher, election, rival } = role;
+      rival?.close();
+      // The followers of a leader go last, so that the next one finds the state saved and the servers free.
+      if (!election?.isLeader()) watcher.server.disconnectAll();
+      await watcher.close();
+      election?.resign();
+      watcher.server.disconnectAll();
+    }
+  }
+
+  /** Follows the latest watcher, or takes over if that is the one of `failedTerm`, which has ended or hangs. */
+  #elect(election: Election, failedTerm = 0): void {
+    const accept = (socket: Socket) => {
+      const role = this.#role;
+      if (role.name === 'watcher' && role.election === election) role.watcher.server.accept(socket);
+      else socket.destroy();
+    };
+    try {
+      if (this.#tries++ >= MOST_TRIES) throw new Error('the watcher keeps closing the connection');
+      const term = election.latestTerm();
+      if (term !== 0 && term !== failedTerm) this.#follow(election, term);
+      else if (election.claim(term + 1, accept)) this.#watch('alerting', { election });
+      else this.#elect(election);
+    } catch (error) {
+      this.options.log.debug(`working alone: ${causeOf(error)}`);
+      this.#watchAlone();
+    }
+  }
+
+  #follow(election: Election, term: number): void {
+    const client: WatcherClient = new WatcherClient(election.connect(term), {
+      healthCheckMs: HEALTH_CHECK_MS,
+      message: (message) => this.#receive(client, message),
+      lost: (loss) => this.#lost(election, term, loss),
+    });
+    this.#role = { name: 'follower', client };
+    this.profileChanged();
+    for (const command of this.#unconfirmed) client.send({ type: 'command', command });
+  }
+
+  #receive(client: WatcherClient, message: ServerMessage): void {
+    if (this.#tries > 0) this.options.log.debug('another copy is the watcher');
+    this.#tries = 0;
+    this.#hasHadRole = true;
+    if (message.type === 'report') this.local.show(message.status);
+    else if (message.type === 'done') this.#unconfirmed.shift();
+    else if (message.type === 'alert' && sharedClock() < message.expiresAt && this.local.alert(message.alert))
+      client.send({ type: 'alerted' });
+  }
+
+  #lost(election: Election, term: number, loss: WatcherLost): void {
+    const { log } = this.options;
+    switch (loss.kind) {
+      case 'closed':
+        this.#role = { name: 'none', retry: setTimeout(() => this.#elect(election), RECONNECT_MS) };
+        break;
+      case 'hung':
+      case 'absent':
+        if (loss.kind === 'hung') log.info('the copy that was watching does not answer; replacing it');
+        this.#elect(election, term);
+        break;
+      case 'unreachable':
+        log.warn(`cannot share the running copy's watcher, so working alone: ${loss.message}`);
+        this.#watchAlone();
+        break;
+      case 'incompatible': {
+        log.debug(`cannot understand the watcher: ${loss.message}`);
+        const rival = watchForEnd(
+          () => election.connect(term),
+          () => this.#startOver(),
+        );
+        this.#watch('silent', { rival }).problems.report('another copy', INCOMPATIBLE);
+      }
+    }
+  }
+
+  #watchAlone(): void {
+    this.#watch(this.local.profile.alertRank > 0 ? 'alerting' : 'silent', {});
+  }
+
+  #watch(
+    storeRole: 'alerting' | 'silent',
+    { election, rival }: { election?: Election; rival?: { close(): void } },
+  ): Watcher {
+    const { log, mode } = this.options;
+    const configPath = this.#group?.configPath ?? '';
+    log.debug('this copy is the watcher');
+    const watcher = new Watcher(this.local, {
+      log,
+      saving: mode === 'demo' ? undefined : { role: storeRole, configPath },
+      // At the program's start, the user has been waiting since the process began.
+      waitingSince: this.#hasHadRole ? performance.now() : 0,
+      isLeader: () => election?.isLeader() ?? true,
+      replaced: () => {
+        log.info('another copy has taken over the watch');
+        this.#startOver();
+      },
+    });
+    this.#role = { name: 'watcher', watcher, election, rival };
+    this.#tries = 0;
+    this.#hasHadRole = true;
+    void watcher.configure(this.#entries);
+    for (const command of this.#unconfirmed.splice(0)) this.send(command);
+    return watcher;
+  }
+
+  /** A mailbox that has been closed cannot be opened again, so the entries are read anew from the file. */
+  #startOver(): void {
+    void this.leave();
+    this.local.reload();
+  }
+}
