@@ -9,7 +9,7 @@ export interface SourceDriver {
 /** One mailbox as the monitor sees it: it names its unread messages, and gives their headers on request. */
 export interface Source extends Omit<Mailbox, 'read'> {
   /** Equal for the folders of one account, so that what a round of their checks finds is one alert. */
-  readonly account?: string;
+  readonly accountId?: string;
   /** Looks at the mailbox and calls `request.report`, at most once. Never overlaps itself. */
   check(request: CheckRequest): Promise<CheckNotes>;
   /** Present if its Path or Folder holds a wildcard. Gives undefined where that name exists as written. */
