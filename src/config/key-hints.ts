@@ -1,5 +1,6 @@
 // What to say about a key that has no effect, and whether the user must get to see it.
 import { didYouMean, isSlipOf } from '../common/suggest.js';
+import type { ProblemLevel } from './document.js';
 
 /** Other programs' words for our keys. */
 const SYNONYMS = new Map([
@@ -12,6 +13,9 @@ const SYNONYMS = new Map([
   ['file', 'Path'],
   ['directory', 'Path'],
   ['folder', 'Path'],
+  ['socks', 'Proxy'],
+  ['socks5', 'Proxy'],
+  ['socksproxy', 'Proxy'],
 ]);
 
 /** No mail and no alert is missed if one of these has no effect. */
@@ -34,17 +38,24 @@ const isSlipOfAny = (key: string, names: string[]) => names.some((name) => isSli
 export const isCosmeticKey = (key: string) => isSlipOfAny(key, [...COSMETIC_KEYS, ...ANIMATION_KEYS]);
 
 /**
- * `known` are the keys of the dictionary that `key` stands in. Nobody can tell what an unknown key was meant
- * to do, so it counts as costing mail unless it is a cosmetic key that is mistyped or misplaced.
+ * Nobody can tell what an unknown key was meant to do, so it counts as costing mail, unless it is a cosmetic key
+ * that is mistyped or misplaced.
  */
-export function describeUnknownKey(key: string, known: string[]): { message: string; costsMail: boolean } {
+function levelOfUnknownKey(key: string, known: string[]): ProblemLevel {
+  // Running without the proxy that the user asked for would reveal their address to the server.
+  if (/proxy|^socks/i.test(key) || isSlipOf(key, 'Proxy')) return 'error';
+  const isInAnimations = known.some((name) => ANIMATION_KEYS.includes(name));
+  const isCosmetic = isInAnimations ? isCosmeticKey(key) : isSlipOfAny(key, COSMETIC_KEYS);
+  return isCosmetic ? 'warning' : 'costly';
+}
+
+/** `known` are the keys of the dictionary that `key` stands in. */
+export function describeUnknownKey(key: string, known: string[]): { message: string; level: ProblemLevel } {
   if (key.toLowerCase() === 'alwaysnewmailexecute') {
     const message = `${key} is no longer read; for Yes leave it out, and for No write ExecuteOnNewOnce = Yes`;
-    return { message, costsMail: false };
+    return { message, level: 'warning' };
   }
   const synonym = SYNONYMS.get(key.toLowerCase());
   const hint = synonym && known.includes(synonym) ? `; did you mean ${synonym}?` : didYouMean(key, known);
-  const isInAnimations = known.some((name) => ANIMATION_KEYS.includes(name));
-  const isCosmetic = isInAnimations ? isCosmeticKey(key) : isSlipOfAny(key, COSMETIC_KEYS);
-  return { message: `unknown key ${key}${hint}`, costsMail: !isCosmetic };
+  return { message: `unknown key ${key}${hint}`, level: levelOfUnknownKey(key, known) };
 }

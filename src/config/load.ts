@@ -42,11 +42,23 @@ async function unconfiguredMailboxes(path: string, problems: Problem[]): Promise
   return [spool];
 }
 
-function warnOfExposedPassword(sections: Section[]): void {
-  const options = sections.map((section) => section.section('Options')).find((each) => each.has('Password'));
-  const path = options?.document.path;
-  if (path !== undefined && (statSync(path, { throwIfNoEntry: false })?.mode ?? 0) & READABLE_BY_OTHERS) {
-    options?.warn('Password', `other users can read this file; run: chmod 600 ${path}`);
+/** Looks at the entries themselves, so that it neither makes a key known nor reports a wrong value twice. */
+function keyWithPassword({ node }: Section): string | undefined {
+  const entries = node.kind === 'dictionary' ? node.entries : [];
+  return entries.find(({ key, value }) => {
+    const isProxyLogin = /^proxy$/i.test(key) && value.kind === 'string' && value.text.includes('@');
+    return isProxyLogin || /^password$/i.test(key);
+  })?.key;
+}
+
+function warnOfExposedPassword(path: string, mailboxes: Section[]): void {
+  for (const options of mailboxes.map((mailbox) => mailbox.section('Options'))) {
+    const key = keyWithPassword(options);
+    if (key === undefined) continue;
+    const mode = statSync(path, { throwIfNoEntry: false })?.mode ?? 0;
+    if (mode & READABLE_BY_OTHERS)
+      options.warn(key, `other users can read this file; run: chmod 600 ${path}`);
+    return;
   }
 }
 
@@ -106,7 +118,7 @@ export async function loadConfig({
     }),
   };
   if (!only && settings.mailboxes.every(({ rules }) => !rules.announces)) warnOfSilencedKeys(top);
-  if (text === undefined) warnOfExposedPassword(sections);
+  if (text === undefined) warnOfExposedPassword(path, sections);
   top.warnOfUnknownKeys(
     ...sections.slice(0, 1).flatMap((section) => [
       { section, place: 'in a mailbox, beside its Type' },

@@ -187,13 +187,9 @@ export class Section implements Options {
   warnOfUnknownKeys(...neighbours: Neighbour[]): void {
     for (const { key, offset } of this.unknownEntries) {
       if (this.document.isFullOf('costly')) return;
-      const { message, costsMail } = describeUnknownKey(key, [...this.#known.values()]);
+      const { message, level } = describeUnknownKey(key, [...this.#known.values()]);
       const place = neighbours.find(({ section }) => section.#known.has(key.toLowerCase()))?.place;
-      this.document.report(
-        costsMail ? 'costly' : 'warning',
-        offset,
-        place ? `${key} belongs ${place}` : message,
-      );
+      this.document.report(level, offset, place ? `${key} belongs ${place}` : message);
     }
   }
 

@@ -79,6 +79,15 @@ test.for([
   expect(problems[0].message).not.toContain('CORP');
 });
 
+test.for([
+  file('Proxy = "socks5://127.0.0.1:1";'),
+  file('', `${MH} Proxy = "socks5://127.0.0.1:1";`),
+  server('imap', 'Porxy = "socks5://127.0.0.1:1";'),
+  server('imap', 'SOCKS5 = "127.0.0.1:1";'),
+])('a proxy that would not be used is an error: %s', async (text, { box }) => {
+  expect((await load(box, text)).problems).toMatchObject([{ severity: 'error' }]);
+});
+
 test('a flood of harmless warnings does not hide one that costs mail', async ({ box }) => {
   const { problems } = await load(box, file(`${'Theme = Tray; '.repeat(200)} ExecuteOnNwe = x;`));
   expect(problems).toHaveLength(101);

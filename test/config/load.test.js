@@ -130,6 +130,17 @@ test('warns when others can read a password', async ({ box }) => {
   expect((await load(box, imap('Password = hunter2;'))).messages).toEqual([]);
 });
 
+test('a password in a Proxy is warned of too', async ({ box }) => {
+  const warnings = async (proxy) => {
+    const { problems } = await loadConfig({
+      pathname: box.write('open', imap(`Proxy = "${proxy}";`), 0o644),
+    });
+    return problems.filter(({ message }) => message.includes('chmod 600'));
+  };
+  expect(await warnings('socks5://ann:secret@127.0.0.1:1')).toHaveLength(1);
+  expect(await warnings('socks5://127.0.0.1:1')).toEqual([]);
+});
+
 test('a mailbox overrides the top level, and "" turns a command off', async ({ box }) => {
   const own = '{ Type = mh; ExecuteOnNew = ""; Sound = pop; Notify = details; Options = { Path = x; }; }';
   const { settings } = await load(
