@@ -53,6 +53,11 @@ export function holdProgramFiles(unusable: () => void): void {
   }
 }
 
+/** Whether this build came with the file, even if it has since been removed. */
+export function hasProgramFile(name: string): boolean {
+  return openFiles.has(name) || existsSync(assetPath('dist', name));
+}
+
 export function isProgramReplaced(): boolean {
   return readOwnFile('main.cjs', lastLine().length) === undefined;
 }
