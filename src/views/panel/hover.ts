@@ -1,4 +1,6 @@
 // Opens the panel while the pointer rests on an icon. This runs in the icon's process; main.ts is the panel's own.
+import { causeOf } from '../../common/errors.js';
+import { assertProgramUnchanged } from '../../common/program-files.js';
 import type { Settings } from '../../config/settings.js';
 import type { Display } from '../../dockapp/display.js';
 import type { PointerEvent } from '../../dockapp/input.js';
@@ -69,6 +71,13 @@ export class Hover {
     // This fails only for a window that has just been closed.
     const anchor = await this.window.locate().catch(() => undefined);
     if (!anchor || !this.#isWanted || this.#process) return;
+    try {
+      // After an upgrade, the panel's file would be of another build than this process.
+      assertProgramUnchanged();
+    } catch (error) {
+      this.#warnOnce(`cannot show the panel: ${causeOf(error)}`);
+      return;
+    }
     const options = {
       display: this.display.name,
       anchor,

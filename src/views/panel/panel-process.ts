@@ -1,9 +1,9 @@
 // Runs the panel as a child of the icon's process, and defines their messages. A crash or hang there cannot
 // harm the icon.
 import { type ChildProcess, spawn } from 'node:child_process';
-import { existsSync } from 'node:fs';
 import { assetPath } from '../../assets.js';
 import { causeOf } from '../../common/errors.js';
+import { nodePath } from '../../common/program-files.js';
 import { describeExit } from '../../common/shell.js';
 import type { Anchor } from '../../dockapp/placement.js';
 import type { Command, Status } from '../../monitor/status.js';
@@ -29,9 +29,7 @@ export type FromPanel =
 const DRAW_SECONDS = 5;
 
 function launch(options: PanelOptions): ChildProcess {
-  // An upgrade may have deleted the running Node's file, which Linux can still start through /proc.
-  const node = existsSync(process.execPath) ? process.execPath : '/proc/self/exe';
-  return spawn(node, [assetPath('dist', 'panel.cjs'), JSON.stringify(options)], {
+  return spawn(nodePath(), [assetPath('dist', 'panel.cjs'), JSON.stringify(options)], {
     // In a process group of its own, the child can be killed together with its fc-match.
     detached: true,
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
