@@ -52,6 +52,23 @@ test('without Mailboxes, watches the usual places that exist, each once', async 
   ]);
 });
 
+test('a relative Path starts beside the file, and a written UpdateInterval is marked so', async ({ box }) => {
+  const entry = { Type: 'mh', Options: { Path: 'mail' } };
+  const { settings } = await load(box, { Mailboxes: [entry, { ...entry, UpdateInterval: 15 }] });
+  expect(settings.mailboxes).toMatchObject([
+    { isIntervalWritten: false, source: { location: box.path('GNUstep/Defaults/mail') } },
+    { isIntervalWritten: true },
+  ]);
+});
+
+test("the demo's mailbox gets the user's alerts, but does not fetch their mail", async ({ box }) => {
+  const pathname = box.configure(withKeys('ExecuteOnNew = ring; ExecuteOnUpdate = fetch;'));
+  const only = { name: 'Demo', type: 'maildir', path: box.path('demo') };
+  expect((await loadConfig({ pathname, only })).settings.mailboxes).toMatchObject([
+    { name: 'Demo', actions: { executeOnNew: 'ring', executeOnUpdate: undefined } },
+  ]);
+});
+
 test('expands homes and variables', ({ box }) => {
   const { username, homedir } = userInfo();
   expect(expandPath('~/a')).toBe(`${box.home}/a`);

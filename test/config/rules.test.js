@@ -60,6 +60,11 @@ test.for([
   expect(rings(rules, header)).toBe(alerts);
 });
 
+test('a rule takes ß for SS', async () => {
+  const header = await parseHeader(Buffer.from('Subject: Große Rabatte\n'));
+  expect(rings({ ignore: [{ subject: 'GROSSE' }] }, header)).toBe(false);
+});
+
 test("an entry's identity tells it from its twins, and survives other edits", async ({ box }) => {
   const identities = async (top, ...entries) =>
     (await load(box, `{ ${top} Mailboxes = (${entries}); }`)).settings.mailboxes.map((each) => each.identity);
