@@ -2,10 +2,12 @@ import { causeOf } from '../common/errors.js';
 import type { Problems } from '../common/problems.js';
 import type { Settings } from '../config/settings.js';
 import { LIMITS } from '../limits.js';
-import type { Alert, Command, MailboxStatus, Status } from '../monitor/status.js';
+import type { Alert, Command, Status } from '../monitor/status.js';
 import { actionsFor, Hook } from './hooks.js';
-import { type Arrival, composeNotification, isStillNew } from './notification.js';
-import { hasNotifySend, NO_NOTIFY_SEND, NotifySend } from './notify-send.js';
+import { MailNotification } from './mail-notification.js';
+import { MissingTrayNotifications } from './missing-tray.js';
+import { isDoNotDisturbOn } from './notification-daemon.js';
+import { hasNotifySend, NO_NOTIFY_SEND } from './notify-send.js';
 import { hasPlayer, NO_PLAYER, playSound } from './sound.js';
 
 export interface AlerterOptions {
@@ -13,33 +15,38 @@ export interface AlerterOptions {
   /** The same in all copies that share a watcher. */
   tag: string;
   bell(): void;
-  send?(command: Command): void;
-  open?(mailbox: MailboxStatus): void;
+  /** Takes what a click on a notification asks for. */
+  send(command: Command): void;
 }
 
+/** The keys of the configuration that need another program. Each is also the subject of its problem. */
 type Key = 'Sound' | 'Notify';
 
 const PROGRAMS = {
-  Sound: { isThere: hasPlayer, lack: NO_PLAYER },
-  Notify: { isThere: hasNotifySend, lack: NO_NOTIFY_SEND },
+  Sound: { isThere: hasPlayer, whenMissing: NO_PLAYER },
+  Notify: { isThere: hasNotifySend, whenMissing: NO_NOTIFY_SEND },
 };
-
-/** With its arrivals as its newest mail, so that the WMMAIL_* variables name them. */
-const mailboxOf = ({ mailbox, messages }: Arrival): MailboxStatus => ({ ...mailbox, newest: messages });
 
 /** Gives an alert in every way that the settings ask for. What fails is a problem until it works, or a reload. */
 export class Alerter {
   readonly #hook: Hook;
-  readonly #notifySend: NotifySend;
-  readonly #lacking = new Set<Key>();
-  #notified: Arrival[] = [];
+  readonly #mailNotification: MailNotification;
+  readonly #missingTray: MissingTrayNotifications;
+  readonly #keysWithoutProgram = new Set<Key>();
 
   constructor(private readonly options: AlerterOptions) {
-    this.#hook = new Hook('ExecuteOnNew', options.problems, { mostRunning: LIMITS.runningHooks });
-    this.#notifySend = new NotifySend(options.tag);
+    const { problems, tag } = options;
+    const send = (command: Command) => options.send(command);
+    this.#hook = new Hook('ExecuteOnNew', problems, { mostRunning: LIMITS.runningHooks });
+    this.#mailNotification = new MailNotification(tag, send);
+    this.#missingTray = new MissingTrayNotifications({
+      tag,
+      send,
+      attempt: (showing) => this.#report('Notify', showing),
+    });
   }
 
-  /** A missing program is told of at once, before it has cost an alert. */
+  /** A missing program is reported at once, before it has cost an alert. */
   configure({ mailboxes }: Settings): void {
     const { problems } = this.options;
     const isWanted = {
@@ -47,59 +54,53 @@ export class Alerter {
       Notify: mailboxes.some(({ actions }) => actions.notify !== 'No'),
     };
     this.#hook.forgetFailures();
-    this.#lacking.clear();
+    this.#keysWithoutProgram.clear();
     for (const key of ['Sound', 'Notify'] as const) {
       if (isWanted[key] && !PROGRAMS[key].isThere()) {
-        this.#lacking.add(key);
-        problems.report(key, PROGRAMS[key].lack);
+        this.#keysWithoutProgram.add(key);
+        problems.report(key, PROGRAMS[key].whenMissing);
       } else problems.clear(key);
     }
   }
 
-  alert({ arrivals, turnedNew }: Alert, settings: Settings): void {
-    if (settings.beep) this.options.bell();
-    const owed = arrivals.map((arrival) => ({ ...arrival, actions: actionsFor(settings, arrival.mailbox) }));
-
-    if (turnedNew || !settings.executeOnNewOnce) {
-      for (const command of new Set(owed.flatMap(({ actions }) => actions.executeOnNew ?? []))) {
-        const latest = owed.find(({ actions }) => actions.executeOnNew === command);
-        void this.#hook.run(command, latest && mailboxOf(latest));
-      }
-    }
-    const [sound] = owed.flatMap(({ actions }) => actions.sound ?? []);
-    if (sound !== undefined) this.#report('Sound', playSound(sound));
-    // For mail that is acknowledged already, it would only be withdrawn again.
-    this.#notify(owed.filter(({ mailbox, actions }) => actions.notify !== 'No' && mailbox.state === 'new'));
+  alert(alert: Alert, settings: Settings): void {
+    if (alert.turnedNew || !settings.executeOnNewOnce) this.#runHooks(alert, settings);
+    void this.#ring(alert, settings);
+    const showing = this.#mailNotification.show(alert, settings);
+    if (showing) this.#report('Notify', showing);
   }
 
-  /** Withdraws a notification whose mail has been dealt with, and notices a program that has been installed. */
+  /** Keeps the notifications true to the status, and notices a program that has been installed. */
   follow(status: Status): void {
-    if (this.#notified.length > 0 && !this.#notified.some((arrival) => isStillNew(arrival, status))) {
-      this.#notified = [];
-      this.#notifySend.withdraw();
-    }
-    for (const key of this.#lacking) {
-      if (PROGRAMS[key].isThere() && this.#lacking.delete(key)) this.options.problems.clear(key);
+    this.#mailNotification.follow(status);
+    this.#missingTray.follow(status);
+    for (const key of this.#keysWithoutProgram) {
+      if (PROGRAMS[key].isThere() && this.#keysWithoutProgram.delete(key)) this.options.problems.clear(key);
     }
   }
 
   /** This copy's icon has no tray to show in, or has one again. */
   setTrayMissing(isMissing: boolean): void {
-    this.isTrayMissing = isMissing;
+    this.#missingTray.setMissing(isMissing);
   }
 
-  isTrayMissing = false;
+  /** Runs each different ExecuteOnNew once, for the latest arrival among the mailboxes that have it. */
+  #runHooks({ arrivals }: Alert, settings: Settings): void {
+    const started = new Set<string>();
+    for (const { mailbox, messages } of arrivals) {
+      const { executeOnNew: command } = actionsFor(settings, mailbox);
+      if (command === undefined || started.has(command)) continue;
+      started.add(command);
+      // The WMMAIL_* variables are to name this alert's mail.
+      void this.#hook.run(command, { ...mailbox, newest: messages });
+    }
+  }
 
-  #notify(arrivals: Arrival[]): void {
-    const [latest] = arrivals;
-    if (!latest) return;
-    this.#notified = arrivals;
-    const clicked = () => {
-      this.options.open?.(mailboxOf(latest));
-      this.options.send?.({ name: 'acknowledge' });
-      this.options.send?.({ name: 'open', mailbox: mailboxOf(latest) });
-    };
-    this.#report('Notify', this.#notifySend.show({ ...composeNotification(arrivals), clicked }));
+  async #ring({ arrivals }: Alert, settings: Settings): Promise<void> {
+    const [sound] = arrivals.flatMap(({ mailbox }) => actionsFor(settings, mailbox).sound ?? []);
+    if ((!settings.beep && sound === undefined) || (await isDoNotDisturbOn())) return;
+    if (settings.beep) this.options.bell();
+    if (sound !== undefined) this.#report('Sound', playSound(sound));
   }
 
   #report(key: Key, attempt: Promise<void>): void {

@@ -1,19 +1,17 @@
-import { ErrorOutput } from '../common/error-output.js';
 import { causeOf } from '../common/errors.js';
-import { lastWords } from '../common/last-words.js';
 import type { Problems } from '../common/problems.js';
-import { describeExit } from '../common/shell.js';
+import { startProgram } from '../common/shell.js';
 import type { Settings } from '../config/settings.js';
 import type { MailboxStatus } from '../monitor/status.js';
 
 export interface HookOptions {
   /** How many runs of one command there may be at a time. */
   mostRunning?: number;
-  /** One that has run for this long has worked, however it ends. */
+  /** A command that has run for this long counts as working, however it ends. */
   provenAfterMs?: number;
 }
 
-/** Those of this mailbox, or else the general ones. */
+/** The actions of this mailbox, or else the top level's. */
 export const actionsFor = (settings: Settings, mailbox: MailboxStatus | undefined) =>
   (settings.mailboxes[mailbox?.entry ?? -1] ?? settings).actions;
 
@@ -29,22 +27,19 @@ function environmentFor(mailbox: MailboxStatus | undefined): Record<string, stri
 }
 
 /** Gives why it failed, or nothing. */
-function runToEnd(command: string, variables: Record<string, string>): Promise<string | undefined> {
-  return new Promise<string | undefined>((resolve, reject) => {
-    const errors = new ErrorOutput();
-    const env = { ...process.env, ...variables };
-    const child = errors.spawn('/bin/sh', ['-c', command], { output: 'ignore', env });
-    child.on('error', reject).on('exit', (status, signal) => {
-      const words = lastWords(errors.close(), { command });
-      resolve(status === 0 ? undefined : `the command ${describeExit(status, signal)}${words}`);
-    });
-  }).catch((error: unknown) => `cannot run the command: ${causeOf(error)}`);
+async function runToEnd(command: string, env: Record<string, string>): Promise<string | undefined> {
+  try {
+    await startProgram('/bin/sh', ['-c', command], { label: 'the command', env }).ended;
+    return undefined;
+  } catch (error) {
+    return causeOf(error);
+  }
 }
 
 /** Starts the commands of one key. They may be mail clients, so they are never killed, and outlive us. */
 export class Hook {
   readonly #running = new Map<string, number>();
-  /** By command, so that one which works does not hide another's failure. */
+  /** Kept by command, so that a command that works does not hide another's failure. */
   readonly #failures = new Map<string, string>();
 
   constructor(
@@ -98,7 +93,7 @@ export class Opener extends Hook {
     super('ExecuteOnClick', problems, { provenAfterMs: 3000 });
   }
 
-  /** Under Wayland, the mail client needs the desktop's `activationToken` to take the focus. */
+  /** The desktop's `activationToken` lets the mail client take the focus. Wayland and X have a name each for it. */
   async open(
     settings: Settings,
     mailbox: MailboxStatus | undefined,
@@ -106,6 +101,9 @@ export class Opener extends Hook {
   ): Promise<void> {
     const { executeOnClick } = actionsFor(settings, mailbox);
     if (executeOnClick === undefined) return;
-    await this.run(executeOnClick, mailbox, activationToken ? { XDG_ACTIVATION_TOKEN: activationToken } : {});
+    const token = activationToken
+      ? { XDG_ACTIVATION_TOKEN: activationToken, DESKTOP_STARTUP_ID: activationToken }
+      : undefined;
+    await this.run(executeOnClick, mailbox, token);
   }
 }

@@ -1,107 +1,174 @@
-import type { ChildProcess } from 'node:child_process';
-import { ErrorOutput } from '../common/error-output.js';
-import { failure } from '../common/errors.js';
-import { lastWords } from '../common/last-words.js';
-import { describeExit, runProgram } from '../common/shell.js';
-import { say } from '../words/words.js';
-import { isInstalled } from './installed.js';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { causeOf } from '../common/errors.js';
+import { isInstalled } from '../common/installed.js';
+import { escapeMarkup } from '../common/plain-text.js';
+import { runProgram, type StartedProgram, startProgram } from '../common/shell.js';
+import {
+  closeNotification,
+  daemonInstance,
+  describeDaemon,
+  type NotificationDaemon,
+} from './notification-daemon.js';
 
-export interface Notice {
+export interface Notification {
+  /** Never holds mail text: daemons differ in whether they read a summary as markup. */
   summary: string;
-  /** In markup. */
-  body: string;
-  clicked(): void;
+  /** The body, as plain text. */
+  lines: string[];
+  kind: 'mail' | 'warning';
+  /** What a click does. Without an action, GNOME would start another WMMail. */
+  action: { label: string; run(): void };
+}
+
+/** A notification that may still be up. */
+interface Shown {
+  daemon: NotificationDaemon;
+  /** The notify-send that waits for a click on it. */
+  waiter: StartedProgram;
+  id?: number;
 }
 
 export const NO_NOTIFY_SEND = 'cannot run notify-send: no such file or directory; it comes with libnotify';
 export const hasNotifySend = () => isInstalled('notify-send');
 
-const CLOSE_NOTIFICATION = [
-  'call',
-  '--session',
-  '--dest=org.freedesktop.Notifications',
-  '--object-path=/org/freedesktop/Notifications',
-  '--method=org.freedesktop.Notifications.CloseNotification',
-];
+/** How long the next step waits for a notify-send to print its id, or to end. */
+const STEP_MS = 2000;
+const briefly = (step: Promise<unknown>) =>
+  Promise.race([step.catch(() => undefined), sleep(STEP_MS, undefined, { ref: false })]);
 
-class OldNotifySendError extends Error {}
+const KIND_OPTIONS = {
+  mail: ['--icon=mail-unread', '--category=email.arrived'],
+  warning: ['--icon=dialog-warning'],
+};
+
+function argumentsFor(
+  { summary, lines, kind }: Notification,
+  daemon: NotificationDaemon,
+  tag: string,
+): string[] {
+  // GNOME joins the lines, and a space alone would not show where one ends.
+  const text = lines.join(daemon.isGnome ? '  •  ' : '\n');
+  const body = daemon.readsMarkup ? escapeMarkup(text) : text;
+  return [
+    '--app-name=WMMail',
+    ...KIND_OPTIONS[kind],
+    // Plasma keeps a notification in its history only if this names an installed desktop entry.
+    '--hint=string:desktop-entry:WMMail',
+    `--hint=string:x-dunst-stack-tag:${tag}`,
+    // notify-send reads backslash escapes in the body.
+    ...['--', summary, body.replaceAll('\\', '\\\\')],
+  ];
+}
 
 /**
  * Keeps one notification up. notify-send waits beside it for a click, which costs far less than a D-Bus
  * library here would, and only for as long as it shows.
  */
 export class NotifySend {
-  #waiting: ChildProcess | undefined;
-  #id: string | undefined;
-  #isOld = false;
+  #shown: Shown | undefined;
+  #lastStep: Promise<unknown> = Promise.resolve();
 
   /** `tag` lets dunst and mako replace what another copy has put up. */
   constructor(private readonly tag: string) {
-    process.on('exit', () => this.#waiting?.kill());
+    process.on('exit', () => this.#shown?.waiter.child.kill());
   }
 
   /** Takes the place of the one before. Resolves when it is up. */
-  async show(notice: Notice): Promise<void> {
+  async show(notification: Notification): Promise<void> {
     if (!hasNotifySend()) throw new Error(NO_NOTIFY_SEND);
-    const args = [
-      ...['--app-name=WMMail', '--icon=mail-unread', '--category=email.arrived'],
-      `--hint=string:x-dunst-stack-tag:${this.tag}`,
-      // It reads backslash escapes in the body.
-      ...['--', notice.summary, notice.body.replaceAll('\\', '\\\\')],
-    ];
-    try {
-      if (!this.#isOld) {
-        await this.#showAndWait(args, notice);
-        return;
-      }
-    } catch (error) {
-      if (!(error instanceof OldNotifySendError)) throw error;
-    }
-    await runProgram('notify-send', args, { label: 'notify-send' });
-    this.#isOld = true;
+    const { args, isUp } = await this.#inTurn(async () => {
+      const daemon = await describeDaemon();
+      const args = argumentsFor(notification, daemon, this.tag);
+      const isUp = this.#start(args, await this.#makeRoom(daemon), daemon, notification.action);
+      await briefly(isUp);
+      return { args, isUp };
+    });
+    // Before version 0.8, notify-send refuses the options for ids and clicks.
+    await isUp
+      .catch(() => runProgram('notify-send', args, { label: 'notify-send' }))
+      .catch((error: unknown) => {
+        throw new Error(`${causeOf(error)}; is a notification daemon running?`, { cause: error });
+      });
   }
 
   withdraw(): void {
-    // On this signal it closes its notification. If it is not waiting, the daemon may still have one.
-    if (!this.#waiting?.kill('SIGINT') && this.#id !== undefined)
-      runProgram('gdbus', [...CLOSE_NOTIFICATION, this.#id], { label: 'gdbus' }).catch(() => undefined);
-    this.#waiting = this.#id = undefined;
+    void this.#inTurn(async () => {
+      const shownBy = this.#shown?.daemon.instance;
+      if (shownBy !== undefined) await this.#release(shownBy === (await daemonInstance()).instance);
+    });
   }
 
-  #showAndWait(args: string[], notice: Notice): Promise<void> {
-    // Without the id, all that can be done is to close the one before.
-    this.#waiting?.kill(this.#id === undefined ? 'SIGINT' : 'SIGTERM');
-    const replacing = this.#id === undefined ? [] : [`--replace-id=${this.#id}`];
-    const all = ['--print-id', `--action=default=${say('Open')}`, ...replacing, ...args];
-    const errors = new ErrorOutput();
-    // By itself it would hold the id back until it ends.
-    const child = isInstalled('stdbuf')
-      ? errors.spawn('stdbuf', ['-oL', 'notify-send', ...all], { output: 'pipe' })
-      : errors.spawn('notify-send', all, { output: 'pipe' });
-    this.#waiting = child;
+  /** Each step needs to know what the one before it has left on the screen. */
+  #inTurn<Result>(step: () => Promise<Result>): Promise<Result> {
+    const result = this.#lastStep.then(step);
+    this.#lastStep = result.catch(() => undefined);
+    return result;
+  }
+
+  /** Lets go of the earlier notification. Gives its id if the next is to replace it, and otherwise closes it. */
+  async #makeRoom(daemon: NotificationDaemon): Promise<number | undefined> {
+    const isOurs = this.#shown?.daemon.instance === daemon.instance;
+    // GNOME reports a click once for each time that a notification was replaced.
+    const id = isOurs && !daemon.isGnome ? this.#shown?.id : undefined;
+    await this.#release(isOurs && id === undefined);
+    return id;
+  }
+
+  async #release(closes: boolean): Promise<void> {
+    if (!this.#shown) return;
+    const { waiter, id } = this.#shown;
+    this.#shown = undefined;
+    // At SIGINT notify-send closes its notification, and at SIGTERM it leaves that up.
+    if (waiter.child.kill(closes ? 'SIGINT' : 'SIGTERM')) await briefly(once(waiter.child, 'exit'));
+    else if (closes && id !== undefined) await closeNotification(id);
+  }
+
+  /** Resolves when the notification is up. */
+  #start(
+    args: string[],
+    replacedId: number | undefined,
+    daemon: NotificationDaemon,
+    action: Notification['action'],
+  ): Promise<void> {
+    const all = [
+      '--print-id',
+      `--action=default=${action.label}`,
+      // Otherwise Plasma takes the action away when the pop-up moves to its history.
+      '--hint=boolean:resident:true',
+      ...(replacedId === undefined ? [] : [`--replace-id=${replacedId}`]),
+      ...args,
+    ];
+    const options = { label: 'notify-send', capture: true };
+    // Into a pipe, notify-send would hold the id back until it ends.
+    const waiter = isInstalled('stdbuf')
+      ? startProgram('stdbuf', ['-oL', 'notify-send', ...all], options)
+      : startProgram('notify-send', all, options);
+    const shown: Shown = (this.#shown = { daemon, waiter });
+    let isClicked = false;
 
     return new Promise((resolve, reject) => {
-      child.stdout?.setEncoding('utf8').on('data', (text: string) => {
-        if (child !== this.#waiting) return;
+      waiter.child.stdout?.on('data', (chunk: Buffer) => {
+        const text = chunk.toString();
         const id = /^[1-9]\d*$/m.exec(text)?.[0];
-        this.#id = id ?? this.#id;
-        if (id !== undefined) resolve();
-        if (/^default$/m.test(text)) notice.clicked();
-      });
-      child.on('error', (error) => reject(failure('cannot run notify-send', error)));
-      child.on('close', (status, signal) => {
-        const lines = errors.close();
-        // With a daemon that takes no clicks it says so and ends at once, while the notification stays.
-        if (child === this.#waiting && lines.length === 0) this.#id = undefined;
-        if (child === this.#waiting) this.#waiting = undefined;
-        if (status === 0 || child.killed) resolve();
-        // The names of options are the same in every language.
-        else if (/--(print-id|action|replace-id)/.test(lines.join())) reject(new OldNotifySendError());
-        else {
-          const cause = `notify-send ${describeExit(status, signal)}${lastWords(lines, { command: '' })}`;
-          reject(new Error(`${cause}; is a notification daemon running?`));
+        if (id !== undefined) {
+          shown.id = Number(id);
+          resolve();
         }
+        if (isClicked || !/^default$/m.test(text)) return;
+        isClicked = true;
+        // After a restart of the daemon, the click was on another program's notification with the same id.
+        void daemonInstance().then(({ instance }) => {
+          if (instance === daemon.instance) action.run();
+        });
       });
+      const finish = (error?: Error) => {
+        // Where clicks are not taken, notify-send ends at once, while the notification stays.
+        if (this.#shown === shown && daemon.takesClicks) this.#shown = undefined;
+        if (error && !waiter.child.killed) reject(error);
+        else resolve();
+      };
+      waiter.ended.then(() => finish(), finish);
     });
   }
 }

@@ -1,6 +1,6 @@
 import { causeOf } from '../common/errors.js';
+import { isInstalled } from '../common/installed.js';
 import { runProgram } from '../common/shell.js';
-import { isInstalled } from './installed.js';
 
 const PLAYERS = ['pw-play', 'paplay', 'aplay', 'play'];
 

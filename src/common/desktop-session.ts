@@ -25,3 +25,9 @@ export function sessionBusAddress(): string | undefined {
   if (address) return address;
   return folder && existsSync(`${folder}/bus`) ? `unix:path=${folder}/bus` : undefined;
 }
+
+/** What gives GNOME a tray. The package has this name in Debian, Ubuntu, Fedora and Arch. */
+export const GNOME_TRAY_EXTENSION = {
+  name: 'AppIndicator and KStatusNotifierItem Support',
+  packageName: 'gnome-shell-extension-appindicator',
+};

@@ -1,7 +1,5 @@
 // The words on the desktop: the panel, notifications and the tray. Pass literals, so that they can be collected.
-import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { assetPath } from '../assets.js';
+import { hasProgramFile, loadProgramFile } from '../common/program-files.js';
 
 type Values = Record<string, string | number>;
 
@@ -28,8 +26,8 @@ function wantedLanguages(): string[] {
 function loadCatalogue(): Catalogue {
   for (const language of wantedLanguages()) {
     if (language === 'en') break;
-    const path = assetPath('dist', 'words', `${language}.cjs`);
-    if (existsSync(path)) return createRequire(import.meta.url)(path) as Catalogue;
+    const name = `words/${language}.cjs`;
+    if (hasProgramFile(name)) return loadProgramFile(name) as Catalogue;
   }
   return ENGLISH;
 }
@@ -49,6 +47,10 @@ export function sayCounted(one: string, many: string, count: number, values: Val
   const translated = catalogue.texts.get(one)?.[catalogue.formOf(count)];
   return filledIn(translated ?? (count === 1 ? one : many), { ...values, count });
 }
+
+/** Who wrote and about what, in one line. */
+export const sayMessage = ({ from, subject }: { from: string; subject: string }) =>
+  `${from || say('(unknown sender)')}: ${subject || say('(no subject)')}`;
 
 /** A time as the user's locale writes it, with its date unless that is today. */
 export function sayTime(time: number): string {

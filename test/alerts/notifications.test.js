@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
+import { MissingTrayNotifications } from '../../src/alerts/missing-tray.js';
 import { Desktop } from '../support/desktop.js';
 import { Maildir } from '../support/mail.js';
 import { startSessionBus } from '../support/session-bus.js';
@@ -8,7 +9,7 @@ import { until } from '../support/until.js';
 
 const encoded = (text) => `=?utf-8?B?${Buffer.from(text).toString('base64')}?=`;
 
-async function startDunst(box) {
+async function startDunst(box, markup = 'full') {
   const desktop = await Desktop.start(box);
   await startSessionBus(box);
   const script = box.write(
@@ -16,11 +17,20 @@ async function startDunst(box) {
     '#!/bin/sh\nprintf "%s|%s|%s|%s\\0" $DUNST_ID "$1" "$2" "$3" >> ~/shown\n',
     0o755,
   );
-  const settings = `[global]\nmarkup = full\n[all]\ntimeout = 0\nscript = ${script}\n`;
-  const dunst = box.spawn('dunst', ['-config', box.write('dunstrc', settings)]);
+  const settings = `[global]\nmarkup = ${markup}\n[all]\ntimeout = 0\nscript = ${script}\n`;
   const count = async () => Number(await box.output('dunstctl', ['count', 'displayed']));
-  await until(async () => (await count()) === 0);
-  return { desktop, dunst, count, shown: () => box.read('shown').split('\0').slice(0, -1) };
+  const start = async () => {
+    const dunst = box.spawn('dunst', ['-config', box.write('dunstrc', settings)]);
+    await until(async () => (await count()) === 0);
+    return dunst;
+  };
+  return {
+    desktop,
+    dunst: await start(),
+    start,
+    count,
+    shown: () => box.read('shown').split('\0').slice(0, -1),
+  };
 }
 
 async function watching(box, settings) {
@@ -44,10 +54,11 @@ test('in dunst a notification is true text, is replaced, takes a click, and goes
   for (let number = 1; number <= 200; number++) mail.deliver({ subject: `n${number}` });
   await expect
     .poll(() => shown().slice(1))
-    .toEqual([`${id}|WMMail|200 new messages in Home|Ann: n200\nAnn: n199\nAnn: n198`]);
+    .toEqual([`${id}|WMMail|201 new messages in Home|Ann: n200\nAnn: n199\nAnn: n198`]);
   expect(await count()).toBe(1);
   await desktop.click(await desktop.icon('Dunst'), 2);
   await expect.poll(() => box.lines('opened')).toEqual(['n200']);
+  await app.shows({ state: 'old' });
   await expect.poll(count).toBe(0);
 
   const last = mail.deliver({ subject: 'to be read' });
@@ -62,6 +73,119 @@ test('in dunst a notification is true text, is replaced, takes a click, and goes
   expect([app.status.problems, box.lines('opened')]).toEqual([[], ['n200']]);
   expect(dunst.stderr).not.toMatch(/markup/i);
   expect(existsSync(box.path('pwned'))).toBe(false);
+});
+
+test('the notification covers all mail that is still new, and stays until none is', async ({ box }) => {
+  const { count, shown } = await startDunst(box, 'no');
+  const [home, work, quiet] = ['home', 'work', 'quiet'].map((name) => new Maildir(box.path(name)));
+  box.configure({
+    Notify: 'Details',
+    Mailboxes: [
+      home.settings({ Name: 'Home' }),
+      work.settings({ Name: 'Work' }),
+      quiet.settings({ Notify: 'No' }),
+    ],
+  });
+  const app = box.watch();
+  await app.shows({ total: 0 });
+  const latest = () => shown().at(-1)?.split('|').slice(2);
+  quiet.deliver();
+  const contract = home.deliver({ subject: 'Q&A' });
+  // This daemon reads no markup, so it gets none.
+  await expect.poll(latest).toEqual(['1 new message in Home', 'Ann: Q&A']);
+  const advert = work.deliver({ subject: 'advert' });
+  await expect.poll(latest).toEqual(['2 new messages in Work, Home', 'Ann: advert\nAnn: Q&A']);
+
+  work.markRead(advert);
+  await app.shows({ unread: 2 });
+  await app.checkAgain();
+  expect(await count()).toBe(1);
+  home.markRead(contract);
+  await expect.poll(count).toBe(0);
+});
+
+test("after a restart of the daemon, another program's notification with our id is left alone", async ({
+  box,
+}) => {
+  const { dunst, start, count, shown } = await startDunst(box);
+  const { mail, app } = await watching(box);
+  const restart = async (running) => {
+    await running.stop('SIGKILL');
+    const [id] = shown().at(-1).split('|');
+    const started = await start();
+    await box.output('notify-send', [`--replace-id=${id}`, 'Other']);
+    return started;
+  };
+  mail.deliver();
+  await until(() => shown().length === 1);
+  const second = await restart(dunst);
+  mail.deliver();
+  await expect.poll(count).toBe(2);
+
+  await until(() => shown().length === 3);
+  await restart(second);
+  app.signal('SIGUSR2');
+  await app.shows({ state: 'old' });
+  mail.deliver();
+  await expect.poll(count).toBe(2);
+});
+
+test('a click that is reported several times opens the mail client once', async ({ box }) => {
+  const clicks = 'trap "" INT; echo 7; for time in 1 2 3; do sleep 0.05; echo default; done; echo > ~/done';
+  box.write('bin/notify-send', `#!/bin/sh\n${clicks}\n`, 0o755);
+  const { mail, app } = await watching(box, { ExecuteOnClick: 'echo >> ~/opened' });
+  mail.deliver();
+  await until(() => box.read('done') && box.read('opened'));
+  await app.shows({ state: 'old' });
+  await app.checkAgain();
+  expect(box.lines('opened')).toHaveLength(1);
+});
+
+test('while dunst is paused there is no sound, but ExecuteOnNew runs', async ({ box }) => {
+  const { shown } = await startDunst(box);
+  box.write('bin/pw-play', '#!/bin/sh\necho >> ~/sounds\n', 0o755);
+  const { mail } = await watching(box, { Sound: 'pop', ExecuteOnNew: 'echo >> ~/alerts' });
+  await box.output('dunstctl', ['set-paused', 'true']);
+  mail.deliver();
+  await expect.poll(() => box.output('dunstctl', ['count', 'waiting'])).toBe('1\n');
+  mail.deliver();
+  await expect.poll(() => box.lines('alerts')).toHaveLength(2);
+  expect([box.lines('sounds'), shown()]).toEqual([[], []]);
+  await box.output('dunstctl', ['set-paused', 'false']);
+  mail.deliver();
+  await until(() => box.read('sounds'));
+});
+
+test('with no tray, a lasting problem gets one notification, and a passing one gets none', async ({
+  box,
+}) => {
+  box.write('bin/notify-send', '#!/bin/sh\nshift $(($# - 1)); echo "$1" >> ~/shown; echo 7\n', 0o755);
+  vi.stubEnv('DBUS_SESSION_BUS_ADDRESS', undefined);
+  vi.stubEnv('XDG_RUNTIME_DIR', undefined);
+  vi.stubEnv('XDG_CURRENT_DESKTOP', 'GNOME');
+  vi.useFakeTimers({ toFake: ['performance'] });
+  box.onDispose(() => vi.useRealTimers());
+  const attempts = [];
+  const notifications = new MissingTrayNotifications({ tag: 'tag', attempt: (each) => attempts.push(each) });
+  const shownAfter = async (...mailboxes) => {
+    notifications.follow({ mailboxes, problems: ['Tray: there is none'] });
+    await Promise.all(attempts);
+    return box.lines('shown');
+  };
+  const refused = (error) => ({ name: 'Work', error, fault: 'login' });
+  const offline = { name: 'Home', error: 'no route', fault: null };
+  expect(await shownAfter(refused('refused'))).toEqual([]);
+  await shownAfter();
+
+  notifications.setMissing(true);
+  await until(() => attempts.length === 1);
+  expect(await shownAfter(offline)).toEqual([expect.stringContaining('gnome-shell-extension-appindicator')]);
+  await shownAfter(offline, refused('refused'));
+  expect((await shownAfter(offline, refused('refused again'))).slice(1)).toEqual(['Work: refused']);
+  vi.advanceTimersByTime(120_000);
+  expect((await shownAfter(offline, refused('refused'))).slice(2)).toEqual([
+    'Home: no route  •  Work: refused',
+  ]);
 });
 
 test('with no daemon it is a problem', async ({ box }) => {

@@ -1,0 +1,61 @@
+// What the desktop's notification daemon can do, and whether the user wants to be left in peace.
+import {
+  callBus,
+  GNOME_SHELL_SERVICE,
+  NOTIFICATIONS_SERVICE,
+  ownerOfService,
+  runningServices,
+} from '../common/bus-call.js';
+import { currentDesktop } from '../common/desktop-session.js';
+import { runProgram } from '../common/shell.js';
+
+export interface NotificationDaemon {
+  /** Changes when the daemon restarts. Its ids start again then, so an earlier id may be another program's. */
+  instance: string;
+  isGnome: boolean;
+  readsMarkup: boolean;
+  takesClicks: boolean;
+}
+
+const isTrue = (reply: string | undefined) => /\btrue\b/.test(reply ?? '');
+
+/** On GNOME a relay owns the service's name, and outlives the shell that gives out the ids. So both count. */
+export async function daemonInstance(): Promise<Pick<NotificationDaemon, 'instance' | 'isGnome'>> {
+  const [daemon, shell] = await Promise.all([NOTIFICATIONS_SERVICE, GNOME_SHELL_SERVICE].map(ownerOfService));
+  return { instance: [daemon, shell].join(), isGnome: shell !== undefined || currentDesktop() === 'gnome' };
+}
+
+/** A daemon that cannot be asked is taken to have the usual capabilities. */
+export async function describeDaemon(): Promise<NotificationDaemon> {
+  // This call comes first, since it starts a daemon that runs on demand.
+  const capabilities = await callBus(NOTIFICATIONS_SERVICE, `${NOTIFICATIONS_SERVICE}.GetCapabilities`);
+  const has = (name: string) => capabilities?.split(/[^\w-]+/).includes(name) ?? true;
+  return { ...(await daemonInstance()), readsMarkup: has('body-markup'), takesClicks: has('actions') };
+}
+
+export async function closeNotification(id: number): Promise<void> {
+  await callBus(NOTIFICATIONS_SERVICE, `${NOTIFICATIONS_SERVICE}.CloseNotification`, id);
+}
+
+/** Knows the switches of GNOME, Plasma and dunst. Where it cannot tell, it gives false. */
+export async function isDoNotDisturbOn(): Promise<boolean> {
+  const services = await runningServices();
+  if (services.includes(GNOME_SHELL_SERVICE) || currentDesktop() === 'gnome') {
+    const args = ['get', 'org.gnome.desktop.notifications', 'show-banners'];
+    const options = { label: 'gsettings', capture: true, seconds: 5 };
+    if ((await runProgram('gsettings', args, options).catch(() => '')).trim() === 'false') return true;
+  }
+  if (!services.includes(NOTIFICATIONS_SERVICE)) return false;
+  const property = (ofInterface: string, name: string) =>
+    callBus(NOTIFICATIONS_SERVICE, 'org.freedesktop.DBus.Properties.Get', ofInterface, name);
+  const [plasma, dunst] = await Promise.all([
+    property(NOTIFICATIONS_SERVICE, 'Inhibited'),
+    property('org.dunstproject.cmd0', 'paused'),
+  ]);
+  return isTrue(plasma) || isTrue(dunst);
+}
+
+export async function isGnomeLocked(): Promise<boolean> {
+  const service = 'org.gnome.ScreenSaver';
+  return currentDesktop() === 'gnome' && isTrue(await callBus(service, `${service}.GetActive`));
+}
