@@ -16,12 +16,15 @@ export interface Format {
   render(status: Status): string;
 }
 
+/** A mailbox that has not answered yet has an `error` too, but has not failed. */
+const hasFailed = ({ error, isPending }: MailboxStatus) => error !== null && !isPending;
+
 export const TEXT_FORMAT: Format = {
   showsHeaders: false,
   render({ mailboxes }) {
     const width = Math.max(...mailboxes.map(({ name }) => name.length));
     const lines = mailboxes.map((mailbox) => {
-      const state = mailbox.error === null ? mailbox.state : 'error';
+      const state = hasFailed(mailbox) ? 'error' : mailbox.state;
       return `${mailbox.name.padEnd(width)}  ${state.padEnd(5)}  ${describeCounts(mailbox)}`;
     });
     return lines.join('\n');
@@ -38,12 +41,12 @@ export const JSON_FORMAT: Format = {
     JSON.stringify({ state, unread, total, mailboxes: mailboxes.map(publicFields), problems, snoozedUntil }),
 };
 
-const countErrors = ({ mailboxes }: Status) => mailboxes.filter(({ error }) => error !== null).length;
+const countErrors = ({ mailboxes }: Status) => mailboxes.filter(hasFailed).length;
 
-/** More mailboxes than this, and those with nothing to tell share one line of the tooltip. */
+/** With more mailboxes than this, the ones without unread mail share one line of the tooltip. */
 const FEW_MAILBOXES = 10;
 
-function tooltipOf({ mailboxes, problems, snoozedUntil }: Status): string {
+function waybarTooltipOf({ mailboxes, problems, snoozedUntil }: Status): string {
   const working = mailboxes.filter(({ error }) => error === null);
   const listed = working.filter(
     ({ state, unread, isMissing }) =>
@@ -66,7 +69,7 @@ const WAYBAR_FORMAT: Format = {
   render(status) {
     return JSON.stringify({
       text: String(status.unread),
-      tooltip: escapeMarkup(tooltipOf(status)),
+      tooltip: escapeMarkup(waybarTooltipOf(status)),
       class: hasTrouble(status) ? 'error' : status.state,
       alt: status.state,
     });

@@ -52,7 +52,9 @@ async function goThroughADay(box, screen, startTray) {
   await screen.click({ x: 4, y: 4, width: 8, height: 8 }, 1, 2);
   await shows('old count');
   await expect.poll(() => box.lines('clicked')).toHaveLength(1);
-  expect(app.stderr).toBe('WMMail: there is no system tray yet; waiting for one\n');
+  expect(app.stderr).toBe(
+    'WMMail: Tray: there is no system tray yet; waiting for one\nWMMail: Tray: working again\n',
+  );
   return { app, mail, shows };
 }
 

@@ -1,49 +1,86 @@
+// The icon, as the org.kde.StatusNotifierItem interface. The tray reads its properties, and again at each signal.
 import { endianness } from 'node:os';
 import { interface as dbus } from '@particle/dbus-next';
+import type { DesktopName } from '../../common/desktop-session.js';
 import { escapeMarkup } from '../../common/plain-text.js';
 import type { Image } from '../../dockapp/image.js';
 import { LEFT, MIDDLE } from '../view.js';
 import { readOnly } from './bus-menu.js';
-import type { Tooltip } from './tray-words.js';
+import type { Tooltip } from './tooltip-and-menu.js';
 
 type Pixmap = [width: number, height: number, argb: Buffer];
 
 const PIXMAPS = 'a(iiay)';
 const NAME = 'WMMail';
+/** A token that no click has used by then belongs to a click that opened nothing. */
+const TOKEN_LIFE_MS = 5000;
 
 function toPixmap({ width, height, pixels }: Image): Pixmap {
   const bytes = Buffer.from(pixels.slice().buffer);
   return [width, height, endianness() === 'LE' ? bytes.swap32() : bytes];
 }
 
-/** The icon as a StatusNotifierItem: the tray reads its properties, and again at each signal. */
+/**
+ * Plasma guesses from the first line whether a text is markup, so there a tag at the start leaves it no doubt.
+ * Other trays read Pango's markup, which has neither that tag nor <br>.
+ */
+function toMarkup(lines: string[], host: DesktopName): string {
+  const escaped = lines.map(escapeMarkup);
+  if (host !== 'plasma' || lines.length === 0) return escaped.join('\n');
+  const withIndent = (line: string) => line.replace(/^ +/, (spaces) => '&nbsp;'.repeat(spaces.length));
+  return `<html>${escaped.map(withIndent).join('<br>')}</html>`;
+}
+
 export class BusItem extends dbus.Interface {
   readonly Category = 'Communications';
   readonly Id = NAME;
   readonly Title = NAME;
   /** Never NeedsAttention, which some trays make blink without end. */
   readonly Status = 'Active';
-  readonly IconName = '';
+  readonly WindowId = 0;
   readonly ItemIsMenu = false;
   readonly Menu = '/MenuBar';
+  readonly IconName = '';
+  readonly IconThemePath = '';
+  readonly OverlayIconName = '';
+  readonly OverlayIconPixmap = [];
+  readonly AttentionIconName = '';
+  readonly AttentionIconPixmap = [];
+  readonly AttentionMovieName = '';
+  readonly AttentionAccessibleDesc = '';
   IconPixmap: Pixmap[] = [];
+  /** For screen readers. GNOME asks for it at each new picture, and logs a stack trace if there is none. */
+  IconAccessibleDesc = NAME;
   ToolTip: [icon: string, pixmaps: Pixmap[], title: string, markup: string] = ['', [], NAME, ''];
+  #token: { text: string; time: number } | undefined;
 
   constructor(private readonly press: (button: number) => void) {
     super('org.kde.StatusNotifierItem');
   }
 
-  /** The same picture in several sizes. */
-  set images(images: Image[]) {
+  /** Takes the same picture in several sizes. */
+  showImages(images: Image[]): void {
     this.IconPixmap = images.map(toPixmap);
     this.NewIcon();
   }
 
-  set tooltip({ title, lines }: Tooltip) {
-    const markup = escapeMarkup(lines.join('\n'));
+  showTooltip({ title, lines }: Tooltip, host: DesktopName): void {
+    const markup = toMarkup(lines, host);
     if (title === this.ToolTip[2] && markup === this.ToolTip[3]) return;
     this.ToolTip = ['', [], title, markup];
+    this.IconAccessibleDesc = `${NAME}: ${title}`;
     this.NewToolTip();
+  }
+
+  /** Gives the token that came with the latest click, once. It lets a program that we start take the focus. */
+  takeActivationToken(): string | undefined {
+    const token = this.#token;
+    this.#token = undefined;
+    return token && performance.now() - token.time < TOKEN_LIFE_MS ? token.text : undefined;
+  }
+
+  ProvideXdgActivationToken(text: string): void {
+    this.#token = { text, time: performance.now() };
   }
 
   Activate(): void {
@@ -54,6 +91,15 @@ export class BusItem extends dbus.Interface {
     this.press(MIDDLE);
   }
 
+  ContextMenu(): void {
+    // This asks the item to draw a menu itself. Trays draw the one at `Menu` instead.
+  }
+
+  Scroll(): void {
+    // The wheel has no meaning on this icon.
+  }
+
+  // The library turns a call of these two into a signal.
   NewIcon() {
     return [];
   }
@@ -69,12 +115,27 @@ BusItem.configureMembers({
     Id: readOnly('s'),
     Title: readOnly('s'),
     Status: readOnly('s'),
-    IconName: readOnly('s'),
+    WindowId: readOnly('i'),
     ItemIsMenu: readOnly('b'),
     Menu: readOnly('o'),
+    IconName: readOnly('s'),
+    IconThemePath: readOnly('s'),
     IconPixmap: readOnly(PIXMAPS),
+    IconAccessibleDesc: readOnly('s'),
+    OverlayIconName: readOnly('s'),
+    OverlayIconPixmap: readOnly(PIXMAPS),
+    AttentionIconName: readOnly('s'),
+    AttentionIconPixmap: readOnly(PIXMAPS),
+    AttentionMovieName: readOnly('s'),
+    AttentionAccessibleDesc: readOnly('s'),
     ToolTip: readOnly(`(s${PIXMAPS}ss)`),
   },
-  methods: { Activate: { inSignature: 'ii' }, SecondaryActivate: { inSignature: 'ii' } },
+  methods: {
+    ProvideXdgActivationToken: { inSignature: 's' },
+    Activate: { inSignature: 'ii' },
+    SecondaryActivate: { inSignature: 'ii' },
+    ContextMenu: { inSignature: 'ii' },
+    Scroll: { inSignature: 'is' },
+  },
   signals: { NewIcon: { signature: '' }, NewToolTip: { signature: '' } },
 });

@@ -1,79 +1,146 @@
-import { interface as dbus, Variant } from '@particle/dbus-next';
-import type { MenuItem } from './tray-words.js';
+// The menu, as the com.canonical.dbusmenu interface. The tray draws it, and tells us of clicks.
+import { DBusError, interface as dbus, Variant } from '@particle/dbus-next';
+import type { DesktopName } from '../../common/desktop-session.js';
+import type { MenuAction, MenuItem } from './tooltip-and-menu.js';
+
+type Properties = Record<string, Variant>;
 
 const ROOT = 0;
 const ITEM = '(ia{sv}av)';
+const INVALID_ARGUMENTS = 'org.freedesktop.DBus.Error.InvalidArgs';
+
+/** What the specification gives a property that an item leaves out. */
+const DEFAULTS: Properties = {
+  type: new Variant('s', 'standard'),
+  label: new Variant('s', ''),
+  enabled: new Variant('b', true),
+  visible: new Variant('b', true),
+  'icon-name': new Variant('s', ''),
+  'icon-data': new Variant('ay', Buffer.alloc(0)),
+  shortcut: new Variant('aas', []),
+  'toggle-type': new Variant('s', ''),
+  'toggle-state': new Variant('i', -1),
+  'children-display': new Variant('s', ''),
+  disposition: new Variant('s', 'normal'),
+};
+
 export const readOnly = (signature: string) => ({ signature, access: 'read' as const });
 
-/** A flat menu that the tray draws for us. An item's id is its place, from 1. */
+/**
+ * In a label `_` marks the access key, and `__` stands for an underscore. GNOME's extension does not know the
+ * second rule: it drops the first underscore that another character follows, and shows all the rest.
+ */
+const escapeLabel = (text: string, host: DesktopName) =>
+  host === 'gnome' ? text.replace(/_(?=[^_])/, '__') : text.replaceAll('_', '__');
+
+function propertiesOf({ label, choose }: MenuItem, host: DesktopName): Properties {
+  if (label === undefined) return { type: new Variant('s', 'separator') };
+  return {
+    label: new Variant('s', escapeLabel(label, host)),
+    enabled: new Variant('b', choose !== undefined),
+  };
+}
+
+/** No names means all properties. */
+const only = (properties: Properties, names: string[]) =>
+  Object.fromEntries(
+    Object.entries(properties).filter(([name]) => names.length === 0 || names.includes(name)),
+  );
+
+/** A menu with no submenus. */
 export class BusMenu extends dbus.Interface {
   readonly Version = 3;
   readonly TextDirection = 'ltr';
   readonly Status = 'normal';
   readonly IconThemePath = [];
-  #items: MenuItem[] = [];
+  /** By id. An id is never given to another item, since a click may come from a menu that is out of date. */
+  #entries = new Map<number, { item: MenuItem; properties: Properties }>();
+  #lastId = ROOT;
   #revision = 0;
 
-  constructor() {
+  constructor(private readonly act: (actions: MenuAction[]) => void) {
     super('com.canonical.dbusmenu');
   }
 
-  set items(items: MenuItem[]) {
-    const isChanged = JSON.stringify(items) !== JSON.stringify(this.#items);
-    this.#items = items;
-    if (!isChanged) return;
-    this.#revision++;
-    this.ItemsPropertiesUpdated();
-    this.LayoutUpdated();
+  show(items: MenuItem[], host: DesktopName): void {
+    const before = this.#entries;
+    const ids = new Map(Array.from(before, ([id, { item }]) => [item.key, id]));
+    this.#entries = new Map(
+      items.map((item) => [
+        ids.get(item.key) ?? ++this.#lastId,
+        { item, properties: propertiesOf(item, host) },
+      ]),
+    );
+    const changed = this.#childIds.filter((id) => {
+      const old = before.get(id);
+      return old && JSON.stringify(old.properties) !== JSON.stringify(this.#propertiesOf(id));
+    });
+    if (changed.length > 0) this.ItemsPropertiesUpdated(changed);
+    if (this.#childIds.join() !== [...before.keys()].join()) this.LayoutUpdated(++this.#revision);
   }
 
-  GetLayout(parent: number) {
-    const ids = parent === ROOT ? this.#ids : [];
-    const children = ids.map((id) => new Variant(ITEM, [id, this.#propertiesOf(id), []]));
-    return [this.#revision, [parent, this.#propertiesOf(parent), children]];
+  GetLayout(parent: number, depth: number, names: string[]) {
+    const children = (parent === ROOT && depth !== 0 ? this.#childIds : []).map(
+      (id) => new Variant(ITEM, [id, only(this.#propertiesOf(id), names), []]),
+    );
+    return [this.#revision, [parent, only(this.#propertiesOf(parent), names), children]];
   }
 
-  GetGroupProperties(ids: number[]) {
-    return (ids.length > 0 ? ids : this.#ids).map((id) => [id, this.#propertiesOf(id)]);
+  GetGroupProperties(ids: number[], names: string[]) {
+    const known = ids.length > 0 ? ids.filter((id) => this.#has(id)) : this.#childIds;
+    return known.map((id) => [id, only(this.#propertiesOf(id), names)]);
   }
 
   GetProperty(id: number, name: string) {
-    return this.#propertiesOf(id)[name] ?? new Variant('s', '');
+    const properties = { ...DEFAULTS, ...this.#propertiesOf(id) };
+    if (!Object.hasOwn(properties, name))
+      throw new DBusError(INVALID_ARGUMENTS, `there is no property ${name}`);
+    return properties[name];
   }
 
   Event(id: number, kind: string): void {
-    if (kind === 'clicked') this.#items[id - 1]?.choose();
+    const actions = kind === 'clicked' && this.#entries.get(id)?.item.choose?.();
+    if (actions) this.act(actions);
   }
 
-  EventGroup(events: [number, string][]) {
+  /** Gives the ids that are unknown. If all are, that is an error. */
+  EventGroup(events: [id: number, kind: string][]) {
+    const unknown = events.map(([id]) => id).filter((id) => !this.#has(id));
+    if (unknown.length > 0 && unknown.length === events.length)
+      throw new DBusError(INVALID_ARGUMENTS, `there is no item ${unknown.join(', ')}`);
     for (const [id, kind] of events) this.Event(id, kind);
-    return [];
+    return unknown;
   }
 
+  /** Gives whether the tray must read the menu again. It has been told of every change already. */
   AboutToShow() {
     return false;
   }
 
-  AboutToShowGroup() {
-    return [[], []];
+  AboutToShowGroup(ids: number[]) {
+    return [[], ids.filter((id) => !this.#has(id))];
   }
 
-  ItemsPropertiesUpdated() {
-    return [this.GetGroupProperties([]), []];
+  // The library turns a call of these two into a signal, whose arguments are what they return.
+  ItemsPropertiesUpdated(ids: number[]) {
+    return [this.GetGroupProperties(ids, []), []];
   }
 
-  LayoutUpdated() {
-    return [this.#revision, ROOT];
+  LayoutUpdated(revision: number) {
+    return [revision, ROOT];
   }
 
-  get #ids(): number[] {
-    return this.#items.map((_, index) => index + 1);
+  get #childIds(): number[] {
+    return [...this.#entries.keys()];
   }
 
-  #propertiesOf(id: number): Partial<Record<string, Variant>> {
-    const item = this.#items[id - 1];
-    if (!item) return id === ROOT ? { 'children-display': new Variant('s', 'submenu') } : {};
-    return { label: new Variant('s', item.label), enabled: new Variant('b', item.isEnabled) };
+  #has(id: number): boolean {
+    return id === ROOT || this.#entries.has(id);
+  }
+
+  #propertiesOf(id: number): Properties {
+    if (!this.#has(id)) throw new DBusError(INVALID_ARGUMENTS, `there is no item ${id}`);
+    return this.#entries.get(id)?.properties ?? { 'children-display': new Variant('s', 'submenu') };
   }
 }
 

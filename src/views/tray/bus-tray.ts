@@ -1,20 +1,29 @@
 import { type EventEmitter, once } from 'node:events';
 import { Message, type MessageBus, MessageType, sessionBus, type Variant } from '@particle/dbus-next';
+import type { DesktopName } from '../../common/desktop-session.js';
 import { causeOf } from '../../common/errors.js';
 import { BusItem } from './bus-item.js';
 import { BusMenu } from './bus-menu.js';
+import type { MenuAction } from './tooltip-and-menu.js';
 
-const REGISTRY = 'org.kde.StatusNotifierWatcher';
-const TO_REGISTRY = { destination: REGISTRY, path: '/StatusNotifierWatcher', interface: REGISTRY };
+/** The service that keeps the list of items. A tray that draws them is called a host. */
+const WATCHER = 'org.kde.StatusNotifierWatcher';
+const TO_WATCHER = { destination: WATCHER, path: '/StatusNotifierWatcher', interface: WATCHER };
 const BUS = 'org.freedesktop.DBus';
 const TO_BUS = { destination: BUS, path: '/org/freedesktop/DBus', interface: BUS };
+/** The hosts that need special treatment, by a name that each has on the bus. */
+const HOSTS = new Map<string, DesktopName>([
+  ['org.gnome.Shell', 'gnome'],
+  ['org.kde.plasmashell', 'plasma'],
+]);
 const NO_AUTO_START = 2;
 const CONNECT_SECONDS = 10;
 
 export interface BusTrayListener {
   press(button: number): void;
-  /** A tray has come, or gone. */
-  changed(isShown: boolean): void;
+  act(actions: MenuAction[]): void;
+  /** `host` is the kind of tray that shows the icon now, if any does. */
+  hostChanged(host: DesktopName | undefined): void;
   lost(): void;
   debug(message: string): void;
 }
@@ -22,7 +31,7 @@ export interface BusTrayListener {
 /** Keeps our item registered with the session's trays, as they come and go. */
 export class BusTray {
   readonly item: BusItem;
-  readonly menu = new BusMenu();
+  readonly menu: BusMenu;
   readonly #name = `org.kde.StatusNotifierItem-${process.pid}-1`;
   #registering = Promise.resolve();
   #isRegistered = false;
@@ -32,9 +41,10 @@ export class BusTray {
     private readonly listener: BusTrayListener,
   ) {
     this.item = new BusItem((button) => listener.press(button));
+    this.menu = new BusMenu((actions) => listener.act(actions));
     bus.export('/StatusNotifierItem', this.item);
     bus.export(this.item.Menu, this.menu);
-    // The library has no event of its own for this.
+    // The library has no event for a connection that closes.
     const { stream } = (bus as unknown as { _connection: { stream: EventEmitter } })._connection;
     stream.once('close', () => {
       bus.unexport('/StatusNotifierItem', this.item);
@@ -63,38 +73,49 @@ export class BusTray {
   /** To be called once the item has a picture. */
   async offer(): Promise<void> {
     this.bus.on('message', (message) => this.#hear(message));
-    for (const rule of [
-      `sender='${BUS}',member='NameOwnerChanged',arg0='${REGISTRY}'`,
-      `interface='${REGISTRY}'`,
-    ])
+    const ownerRules = [WATCHER, ...HOSTS.keys()].map(
+      (name) => `sender='${BUS}',member='NameOwnerChanged',arg0='${name}'`,
+    );
+    for (const rule of [...ownerRules, `interface='${WATCHER}'`])
       await this.#call({ ...TO_BUS, member: 'AddMatch', signature: 's', body: [`type='signal',${rule}`] });
     await this.bus.requestName(this.#name, 0);
-    this.#follow();
+    this.#lookForHost();
   }
 
-  #hear({ type, member }: Message): void {
+  #hear({ type, member, body }: Message): void {
     if (type !== MessageType.SIGNAL) return;
-    if (member === 'NameOwnerChanged')
+    if (member === 'NameOwnerChanged' && body[0] === WATCHER)
       this.#registering = this.#registering.then(() => void (this.#isRegistered = false));
-    if (member === 'NameOwnerChanged' || member.startsWith('StatusNotifierHost')) this.#follow();
+    if (member === 'NameOwnerChanged' || member.startsWith('StatusNotifierHost')) this.#lookForHost();
   }
 
   /** One attempt at a time, so that the latest has the last word. */
-  #follow(): void {
+  #lookForHost(): void {
     this.#registering = this.#registering.then(async () => {
-      const isShown = await this.#register().catch((error: unknown) => {
+      let host: DesktopName | undefined;
+      try {
+        if (await this.#register()) host = await this.#identifyHost();
+      } catch (error) {
         this.listener.debug(`no StatusNotifierItem tray: ${causeOf(error)}`);
-        return false;
-      });
-      this.listener.changed(isShown);
+      }
+      this.listener.hostChanged(host);
     });
   }
 
-  /** Gives whether a tray shows what is registered: the registry may run without one. */
+  /** The bus is asked, since people also set XDG_CURRENT_DESKTOP to KDE or GNOME under other trays. */
+  async #identifyHost(): Promise<DesktopName> {
+    for (const [name, host] of HOSTS) {
+      const reply = await this.#call({ ...TO_BUS, member: 'NameHasOwner', signature: 's', body: [name] });
+      if (reply?.body[0]) return host;
+    }
+    return 'other';
+  }
+
+  /** Gives whether a host shows what is registered: the watcher may run without one. */
   async #register(): Promise<boolean> {
     if (!this.#isRegistered) {
       await this.#call({
-        ...TO_REGISTRY,
+        ...TO_WATCHER,
         member: 'RegisterStatusNotifierItem',
         signature: 's',
         body: [this.#name],
@@ -103,9 +124,9 @@ export class BusTray {
     }
     const question = { interface: `${BUS}.Properties`, member: 'Get', signature: 'ss' };
     const reply = await this.#call({
-      ...TO_REGISTRY,
+      ...TO_WATCHER,
       ...question,
-      body: [REGISTRY, 'IsStatusNotifierHostRegistered'],
+      body: [WATCHER, 'IsStatusNotifierHostRegistered'],
     });
     return (reply?.body[0] as Variant<boolean>).value;
   }

@@ -1,66 +1,77 @@
+import { createConnection } from 'node:net';
+import { resolve } from 'node:path';
+import {
+  currentDesktop,
+  type DesktopName,
+  GNOME_TRAY_EXTENSION,
+  sessionBusAddress,
+} from '../../common/desktop-session.js';
 import { causeOf } from '../../common/errors.js';
 import type { Log } from '../../common/log.js';
 import type { Problems } from '../../common/problems.js';
-import type { Appearance, Settings } from '../../config/settings.js';
-import type { Image } from '../../dockapp/image.js';
-import type { Command, Status } from '../../monitor/status.js';
-import { Player } from '../icon/animations.js';
-import { type Picture, pictureOf } from '../icon/picture.js';
-import { Clicks, type View, type ViewListener } from '../view.js';
+import type { Settings } from '../../config/settings.js';
+import type { Status } from '../../monitor/status.js';
+import { Clicks, LEFT, type View, type ViewListener } from '../view.js';
 import type { BusTray } from './bus-tray.js';
-import { lookUpListedColor } from './color-names.js';
-import { sessionBusAddress, whenCompositorEnds } from './session.js';
-import { TrayArt } from './tray-art.js';
-import { menuOf, tooltipOf } from './tray-words.js';
+import { acknowledgeAndOpen, type MenuAction, menuOf, tooltipOf } from './tooltip-and-menu.js';
+import { lookUpListedColor, TrayPainter } from './tray-painter.js';
 import type { XTray } from './x-tray.js';
 
 export interface TrayOptions {
   display: string | undefined;
-  problems?: Problems;
+  problems: Problems;
   /** No tray has shown the icon for a while, or one shows it again. */
-  onMissing?(isMissing: boolean): void;
+  onMissing(isMissing: boolean): void;
 }
 
-/** Each step of an animation wakes the bus and the tray too, so it is short. */
-const ANIMATION_MS = 4000;
-/** What a StatusNotifierItem offers. A tray scales the nearest of them, or the largest. */
-const SIDES = [22, 48];
-const PATIENCE_MS = 5000;
+/** The sizes that a StatusNotifierItem offers. A tray takes the nearest of them, or the largest. */
+const SIDES = [16, 22, 24, 32, 48];
+/** How long a tray may take to start, or to restart, before its absence is a problem. */
+const WAIT_FOR_TRAY_MS = { start: 5000, restart: 10_000 };
+const PLASMA_DOUBLE_CLICK_MS = 400;
 
-const latestArrival = ({ mailboxes }: Status) =>
-  mailboxes.reduce((latest, { arrivedAt }) => Math.max(latest, arrivedAt), 0);
+function describeMissingTray(): string {
+  if (currentDesktop() !== 'gnome') return 'there is no system tray yet; waiting for one';
+  const { name, packageName } = GNOME_TRAY_EXTENSION;
+  return `GNOME has no system tray without the extension "${name}"; install ${packageName} and turn it on`;
+}
+
+/** A session's bus may outlive the session, and the next login would then have two icons. */
+function whenCompositorEnds(ended: () => void): void {
+  const { WAYLAND_DISPLAY: name, XDG_RUNTIME_DIR: folder = '/' } = process.env;
+  if (!name) return;
+  const socket = createConnection(resolve(folder, name), () => socket.on('close', ended));
+  socket.on('error', () => undefined).resume();
+}
 
 /** The status as an icon in the system tray: a StatusNotifierItem where a tray shows those, else an XEmbed window. */
 export class Tray implements View {
-  readonly #player = new Player<Image>((frame) => this.#paint(frame));
-  readonly #clicks: Clicks;
+  readonly #painter = new TrayPainter(() => this.#paint());
+  readonly #clicks = new Clicks((command) => this.#act([command]));
   #bus: BusTray | undefined;
   #x: XTray | undefined;
-  #style: { art: TrayArt; count: Appearance['count'] } | undefined;
+  /** The kind of tray that shows the StatusNotifierItem, if any does. */
+  #host: DesktopName | undefined;
+  #presence: 'not offered' | 'awaited' | 'missing' | 'shown' = 'not offered';
+  #waitForTray: NodeJS.Timeout | undefined;
+  #doubleClickMs = 0;
   #status: Status | undefined;
-  #picture: Picture | undefined;
-  #frame: Image | undefined;
-  /** An animation starts when this changes. */
-  #occasion = '';
-  #painting = Promise.resolve();
-  #isOffered = false;
-  #isOnBus = false;
 
   private constructor(
+    private readonly options: TrayOptions,
     private readonly listener: ViewListener,
     private readonly log: Log,
-  ) {
-    this.#clicks = new Clicks(this.#send);
-  }
+  ) {}
 
-  static async open({ display }: TrayOptions, listener: ViewListener, log: Log): Promise<Tray> {
-    const tray = new Tray(listener, log);
+  static async open(options: TrayOptions, listener: ViewListener, log: Log): Promise<Tray> {
+    const tray = new Tray(options, listener, log);
     const faults: string[] = [];
     const note = (error: unknown) => void faults.push(causeOf(error));
     const address = sessionBusAddress();
     if (address) await tray.#openBus(address).catch(note);
     // Wayland has no XEmbed trays, and a connection would only keep Xwayland running.
-    const name = display ?? (tray.#bus && process.env.WAYLAND_DISPLAY ? undefined : process.env.DISPLAY);
+    const name =
+      options.display ?? (tray.#bus && process.env.WAYLAND_DISPLAY ? undefined : process.env.DISPLAY);
     if (name) await tray.#openDisplay(name).catch(note);
     if (!tray.#bus && !tray.#x)
       throw new Error(
@@ -72,50 +83,35 @@ export class Tray implements View {
   }
 
   async configure(settings: Settings): Promise<void> {
-    const { appearance, doubleClickMs } = settings;
-    this.#clicks.doubleClickMs = doubleClickMs;
+    this.#doubleClickMs = settings.doubleClickMs;
     this.#x?.hover.configure(settings);
     const lookUp = (name: string) => this.#x?.display.lookUpColor(name) ?? lookUpListedColor(name);
-    const art = await TrayArt.load(appearance, lookUp, (message) => this.log.warn(message));
-    this.#style = { art, count: appearance.count };
-    this.#occasion = '';
+    await this.#painter.configure(settings.appearance, lookUp, (message) => this.log.warn(message));
     if (this.#status) this.show(this.#status);
   }
 
   show(status: Status): void {
     this.#status = status;
     this.#x?.hover.update(status);
-    if (!this.#style) return;
-    if (this.#bus) {
-      this.#bus.item.tooltip = tooltipOf(status);
-      this.#bus.menu.items = menuOf(status, this.#send, () => this.listener.closed('Quit was chosen'));
-    }
-    // A tray has no room for the names of mailboxes.
-    const picture = pictureOf(status, { count: this.#style.count, eachMailbox: false });
-    const isChanged = JSON.stringify(picture) !== JSON.stringify(this.#picture);
-    this.#picture = picture;
-    const { state, isMoving } = picture;
-    const occasion = JSON.stringify([state, isMoving, state === 'new' && latestArrival(status)]);
-    if (occasion !== this.#occasion)
-      this.#player.play(this.#style.art.animations[state], isMoving ? ANIMATION_MS : 0);
-    else if (isChanged) this.#paint(this.#frame);
-    this.#occasion = occasion;
+    const host = this.#host ?? 'other';
+    this.#bus?.item.showTooltip(tooltipOf(status, host), host);
+    this.#bus?.menu.show(menuOf(status), host);
+    this.#painter.show(status);
   }
 
   bell(): void {
     this.#x?.display.bell();
   }
 
-  readonly #send = (command: Command) => this.listener.send(command);
-
   async #openBus(address: string): Promise<void> {
     const { BusTray } = await import('./bus-tray.js');
     this.#bus = await BusTray.connect(address, {
-      press: (button) => this.#clicks.press(button, performance.now(), this.#status),
-      changed: (isShown) => this.#setOnBus(isShown),
+      press: (button) => this.#press(button, performance.now()),
+      act: (actions) => this.#act(actions),
+      hostChanged: (host) => this.#setHost(host),
       lost: () => {
         this.#bus = undefined;
-        if (this.#x) this.#setOnBus(false);
+        if (this.#x) this.#setHost(undefined);
         else this.listener.closed('the session bus closed the connection');
       },
       debug: (message) => this.log.debug(message),
@@ -124,44 +120,81 @@ export class Tray implements View {
 
   async #openDisplay(name: string): Promise<void> {
     const { XTray } = await import('./x-tray.js');
-    const listener = {
-      send: this.#send,
-      closed: (reason: string) => this.listener.closed(reason),
-      press: (button: number, time: number) => this.#clicks.press(button, time, this.#status),
-      resized: () => this.#paint(this.#frame),
-    };
-    this.#x = await XTray.open(name, listener, this.log);
+    this.#x = await XTray.open(
+      name,
+      {
+        send: (command) => this.listener.send(command),
+        closed: (reason) => this.listener.closed(reason),
+        press: (button, time) => this.#press(button, time),
+        resized: () => this.#paint(),
+        dockingChanged: () => this.#updatePresence(),
+      },
+      this.log,
+    );
   }
 
-  #setOnBus(isOnBus: boolean): void {
-    this.#isOnBus = isOnBus;
-    void this.#x?.window.setWanted(!isOnBus);
+  #press(button: number, time: number): void {
+    // GNOME keeps the single click for the menu, and passes a double click on as one press.
+    if (this.#host === 'gnome' && button === LEFT) {
+      if (this.#status) this.#act(acknowledgeAndOpen(this.#status));
+      return;
+    }
+    const leastMs = this.#host === 'plasma' ? PLASMA_DOUBLE_CLICK_MS : 0;
+    this.#clicks.doubleClickMs = Math.max(this.#doubleClickMs, leastMs);
+    this.#clicks.press(button, time, this.#status);
   }
 
-  #paint(frame: Image | undefined): void {
-    this.#frame = frame;
-    const [art, picture] = [this.#style?.art, this.#picture];
-    if (!art || !picture) return;
-    const draw = (side: number) => art.draw(frame, picture, side);
-    this.#painting = this.#painting.then(async () => {
-      const item = this.#bus?.item;
-      if (item) item.images = await Promise.all(SIDES.map(draw));
-      await this.#x?.paint(draw);
-      if (!this.#isOffered) this.#offer();
-    });
+  #act(actions: MenuAction[]): void {
+    for (const action of actions) {
+      if (action.name === 'quit') this.listener.closed('Quit was chosen');
+      else if (action.name !== 'open') this.listener.send(action);
+      else this.listener.send({ ...action, activationToken: this.#bus?.item.takeActivationToken() });
+    }
   }
 
-  /** Not before there is a picture, or the tray would show a stand-in. */
+  #paint(): void {
+    if (!this.#painter.isReady) return;
+    this.#bus?.item.showImages(SIDES.map((side) => this.#painter.draw(side)));
+    this.#x?.paint((side) => this.#painter.draw(side));
+    // An icon that is offered before it has a picture gets a stand-in from the tray.
+    if (this.#presence === 'not offered') this.#offer();
+  }
+
   #offer(): void {
-    this.#isOffered = true;
-    if (!this.#bus) this.#setOnBus(false);
+    this.#awaitTray(WAIT_FOR_TRAY_MS.start);
+    if (!this.#bus) this.#setHost(undefined);
     this.#bus?.offer().catch((error: unknown) => {
       this.log.warn(`the session bus refuses the icon: ${causeOf(error)}`);
-      this.#setOnBus(false);
+      this.#setHost(undefined);
     });
-    setTimeout(() => {
-      if (!this.#isOnBus && !this.#x?.window.isDocked)
-        this.log.info('there is no system tray yet; waiting for one');
-    }, PATIENCE_MS).unref();
+  }
+
+  #setHost(host: DesktopName | undefined): void {
+    this.#host = host;
+    void this.#x?.window.setWanted(host === undefined);
+    if (this.#status) this.show(this.#status);
+    this.#updatePresence();
+  }
+
+  #awaitTray(forMs: number): void {
+    this.#presence = 'awaited';
+    this.#waitForTray = setTimeout(() => {
+      this.#presence = 'missing';
+      this.options.problems.report('Tray', describeMissingTray());
+      this.options.onMissing(true);
+    }, forMs);
+  }
+
+  #updatePresence(): void {
+    const before = this.#presence;
+    if (this.#host === undefined && !this.#x?.window.isDocked) {
+      if (before === 'shown') this.#awaitTray(WAIT_FOR_TRAY_MS.restart);
+      return;
+    }
+    clearTimeout(this.#waitForTray);
+    this.#presence = 'shown';
+    if (before !== 'missing') return;
+    this.options.onMissing(false);
+    this.options.problems.clear('Tray');
   }
 }

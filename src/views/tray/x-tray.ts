@@ -10,6 +10,8 @@ import type { ViewListener } from '../view.js';
 export interface XTrayListener extends ViewListener {
   press(button: number, time: number): void;
   resized(): void;
+  /** The window may have entered or left a tray. */
+  dockingChanged(): void;
 }
 
 /** The icon in an XEmbed tray. Those offer neither tooltips nor menus, so the panel stands in for both. */
@@ -23,10 +25,15 @@ export class XTray {
     log: Log,
   ) {
     this.window = new TrayWindow(display, 'WMMail', {
-      resized: () => listener.resized(),
+      resized: () => {
+        listener.dockingChanged();
+        listener.resized();
+      },
       pointer: (event) => {
         this.hover.receive(event);
         if (event.type === 'buttonpress') listener.press(event.button, event.time);
+        // The window also sends this event when its tray lets go of it.
+        if (event.type === 'leave') listener.dockingChanged();
       },
     });
     this.hover = new Hover(
@@ -43,8 +50,8 @@ export class XTray {
     return new XTray(await Display.open(name), listener, log);
   }
 
-  async paint(draw: (side: number) => Promise<Image>): Promise<void> {
+  paint(draw: (side: number) => Image): void {
     const { size, isDocked } = this.window;
-    if (isDocked) this.window.paint(centered(hardEdged(await draw(sideOf(size))), size.width, size.height));
+    if (isDocked) this.window.paint(centered(hardEdged(draw(sideOf(size))), size.width, size.height));
   }
 }

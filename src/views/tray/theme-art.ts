@@ -1,5 +1,4 @@
 import type { Appearance } from '../../config/settings.js';
-import { digitFont } from '../../dockapp/bitmap-font.js';
 import { centered, softlyScaled } from '../../dockapp/effects.js';
 import { type Area, TILE } from '../../dockapp/geometry.js';
 import { Image } from '../../dockapp/image.js';
@@ -10,14 +9,18 @@ import {
   type LookUpColor,
   readFrame,
 } from '../icon/animations.js';
-import { displayColor, drawOverlay, fitOverlay, type OverlayStyle } from '../icon/overlay.js';
-import type { Picture } from '../icon/picture.js';
+
+/** The pictures that a tray's icon can show beneath its count. */
+export interface TrayArt<Frame = unknown> {
+  animations: LoadedAnimations<Frame>;
+  /** How long an animation plays. Each step wakes the bus and the tray too, so it is short. */
+  animationMs: number;
+  /** Gives a new square image, whose edges are partly transparent. */
+  draw(frame: Frame, side: number, hasCount: boolean): Image;
+}
 
 /** Frames are kept at this size, and shrunk from it. */
 const KEPT = { width: 2 * TILE, height: 2 * TILE };
-/** Three figures fit across this. Larger icons have larger figures, by whole steps so that they stay crisp. */
-const LETTERING_SIDE = 22;
-const LOWER_RIGHT = { x: Infinity, y: 0 };
 
 /** The least area that holds what all the images show. */
 function inkedArea(images: Image[]): Area {
@@ -36,15 +39,13 @@ function inkedArea(images: Image[]): Area {
   return right > 0 ? { x: left, y: top, width: right - left, height: bottom - top } : { x: 0, y: 0, ...KEPT };
 }
 
-/** The Dock's picture at the size of a tray: without the tile's margin, and with a count that can still be read. */
-export class TrayArt {
+/** The Dock's theme at the size of a tray, without the tile's margin. */
+export class ThemeArt implements TrayArt<Image> {
+  readonly animationMs = 4000;
   readonly #inked: Area;
   readonly #shrunk = new Map<Image, Map<number, Image>>();
 
-  private constructor(
-    readonly animations: LoadedAnimations<Image>,
-    private readonly lettering: OverlayStyle,
-  ) {
+  private constructor(readonly animations: LoadedAnimations<Image>) {
     this.#inked = inkedArea([...new Set(Object.values(animations).flatMap(({ frames }) => frames))]);
   }
 
@@ -52,33 +53,14 @@ export class TrayArt {
     appearance: Appearance,
     lookUp: LookUpColor,
     warn: (message: string) => void,
-  ): Promise<TrayArt> {
+  ): Promise<ThemeArt> {
     const load = async (path: string) => fitToWindow(await readFrame(path, KEPT.width, lookUp), KEPT);
-    const animations = await loadAnimations(appearance.animations, load, warn);
-    const color = await displayColor(appearance.color, lookUp, warn);
-    return new TrayArt(animations, {
-      countFonts: [digitFont()],
-      nameFonts: [],
-      color,
-      location: LOWER_RIGHT,
-    });
+    return new ThemeArt(await loadAnimations(appearance.animations, load, warn));
   }
 
-  /** Its edges are partly transparent. */
-  async draw(frame: Image | undefined, { captions, hasBadge }: Picture, side: number): Promise<Image> {
-    const zoom = Math.floor(side / LETTERING_SIDE);
-    const letteringSide = zoom === 0 ? LETTERING_SIDE : Math.floor(side / zoom);
-    const overlay = await drawOverlay(
-      captions[0] ?? { name: '', counts: [] },
-      hasBadge,
-      this.lettering,
-      letteringSide,
-    );
-    const zoomedSide = zoom === 0 ? side : letteringSide * zoom;
-
+  draw(frame: Image, side: number): Image {
     const image = new Image(side, side);
-    if (frame) image.copy(this.#shrink(frame, side), 0, 0);
-    image.copy(fitOverlay(overlay, { width: zoomedSide, height: zoomedSide }), 0, 0);
+    image.copy(this.#shrink(frame, side), 0, 0);
     return image;
   }
 

@@ -1,0 +1,84 @@
+import { readTextFileIfExists } from '../../common/files.js';
+import type { Appearance } from '../../config/settings.js';
+import { Image } from '../../dockapp/image.js';
+import { LIMITS } from '../../limits.js';
+import type { Status } from '../../monitor/status.js';
+import { type LookUpColor, Player } from '../icon/animations.js';
+import { displayColor } from '../icon/overlay.js';
+import { type Picture, pictureOf } from '../icon/picture.js';
+import { paintCountAndBadge } from './count-and-badge.js';
+import { ENVELOPE_ART } from './envelope-art.js';
+import { ThemeArt, type TrayArt } from './theme-art.js';
+
+const COLOR_LIST = '/usr/share/X11/rgb.txt';
+
+/** A colour name as 0xRRGGBB, where there is no X server to ask. */
+export async function lookUpListedColor(name: string): Promise<number> {
+  const list = (await readTextFileIfExists(COLOR_LIST, LIMITS.smallFileBytes)) ?? '';
+  for (const [, red, green, blue, listed = ''] of list.matchAll(/^\s*(\d+)\s+(\d+)\s+(\d+)\s+(.*\S)/gm)) {
+    if (listed.toLowerCase() === name) return (Number(red) << 16) | (Number(green) << 8) | Number(blue);
+  }
+  throw new Error(`${COLOR_LIST} has no colour "${name}" (write it as #RRGGBB)`);
+}
+
+const latestArrival = ({ mailboxes }: Status) =>
+  mailboxes.reduce((latest, { arrivedAt }) => Math.max(latest, arrivedAt), 0);
+
+/** Turns statuses into the tray's picture, plays its animations, and draws it at any size. */
+export class TrayPainter {
+  readonly #player = new Player<unknown>((frame) => {
+    this.#frame = frame;
+    this.changed();
+  });
+  #style: { art: TrayArt; count: Appearance['count']; color: number } | undefined;
+  #picture: Picture | undefined;
+  #frame: unknown;
+  /** An animation starts when this changes: with the state, and with each arrival. */
+  #animationKey = '';
+
+  /** `changed` is called whenever `draw` would give another picture. */
+  constructor(private readonly changed: () => void) {}
+
+  /** Whether both settings and a status have come. */
+  get isReady(): boolean {
+    return this.#picture !== undefined;
+  }
+
+  /** Must be followed by `show`, before which nothing is drawn. */
+  async configure(
+    appearance: Appearance,
+    lookUp: LookUpColor,
+    warn: (message: string) => void,
+  ): Promise<void> {
+    const art = appearance.isArtWritten ? await ThemeArt.load(appearance, lookUp, warn) : ENVELOPE_ART;
+    const color = await displayColor(appearance.color, lookUp, warn);
+    this.#style = { art, count: appearance.count, color };
+    this.#picture = undefined;
+    this.#animationKey = '';
+  }
+
+  show(status: Status): void {
+    if (!this.#style) return;
+    const { art, count } = this.#style;
+    // A tray has no room for the names of mailboxes.
+    const picture = pictureOf(status, { count, eachMailbox: false });
+    const isChanged = JSON.stringify(picture) !== JSON.stringify(this.#picture);
+    this.#picture = picture;
+    const { state, isMoving } = picture;
+    const animationKey = JSON.stringify([state, isMoving, state === 'new' && latestArrival(status)]);
+    if (animationKey !== this.#animationKey) {
+      this.#animationKey = animationKey;
+      this.#player.play(art.animations[state], isMoving ? art.animationMs : 0);
+    } else if (isChanged) this.changed();
+  }
+
+  draw(side: number): Image {
+    if (!this.#style || !this.#picture) return new Image(side, side);
+    const { art, color } = this.#style;
+    const hasCount = Boolean(this.#picture.captions[0]?.counts.length);
+    // There is no frame where even the shipped theme cannot be read.
+    const image = this.#frame === undefined ? new Image(side, side) : art.draw(this.#frame, side, hasCount);
+    paintCountAndBadge(image, this.#picture, color);
+    return image;
+  }
+}
