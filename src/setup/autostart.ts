@@ -4,25 +4,25 @@ import { existsSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { assetPath } from '../assets.js';
+import { shellWord } from '../common/shell.js';
 import { userConfigPath } from '../config/paths.js';
 import { programsOnDisplay } from './desktop.js';
-import { shellWord } from './entry.js';
 import { inConfigHome, inHome } from './other-files.js';
 import { readIfExists, writeAtomically } from './save.js';
 
-interface Desktop {
-  /** Its own and its program's, in lower case. */
+interface WindowManager {
+  /** The names of the desktop and of its program, in lower case. */
   names: string[];
   hasDock?: boolean;
-  /** The first that exists is added to. */
+  /** Its start-up files. The command goes into the first that exists. */
   files: string[];
-  /** For a settings file. Without it the file is a shell script. */
+  /** Gives the line for a settings file. Without it the file is a shell script. */
   line?: (command: string) => string;
-  /** A new file would take the place of the desktop's own. */
+  /** The file must not be created, since it would replace the desktop's default one. */
   mustExist?: boolean;
 }
 
-const windowManagers = (): Desktop[] => [
+const windowManagers = (): WindowManager[] => [
   {
     names: ['wmaker', 'windowmaker', 'wmaker-common'],
     hasDock: true,
@@ -61,11 +61,11 @@ const windowManagers = (): Desktop[] => [
   },
 ];
 
-/** Those that run what is in ~/.config/autostart, whatever their window manager. */
+/** The desktops that run what is in ~/.config/autostart, whatever their window manager. */
 const FULL_DESKTOPS = /gnome|kde|xfce|lxde|lxqt|mate|cinnamon|budgie|pantheon|unity|deepin|cosmic/;
 
 export interface Autostart {
-  /** For the shell. */
+  /** The shell command that starts WMMail. */
   command: string;
   hasDock: boolean;
   /** Absent if the user must put the command in place. */
@@ -75,21 +75,25 @@ export interface Autostart {
 
 function startCommand(args: string[]): string {
   const folder = dirname(process.execPath);
-  // A login's PATH may lack this Node; and if this one goes, any other will do.
+  // A login's PATH may lack this Node. Naming its folder, and not its file, lets any other Node serve if it is removed.
   const path = folder === '/usr/bin' ? '' : `PATH=${shellWord(folder)}:$PATH `;
   return path + [assetPath('bin', 'WMMail.cjs'), ...args].map(shellWord).join(' ');
 }
 
-function desktopEntry(command: string): string {
+/** The Exec line of a desktop entry that runs this shell command. */
+export function execLine(command: string): string {
   const quoted = command
     .replace(/["`$\\]/g, '\\$&')
     .replaceAll('\\', '\\\\')
     .replaceAll('\n', '\\n')
     .replaceAll('%', '%%');
-  return `[Desktop Entry]\nType=Application\nName=WMMail\nIcon=mail-unread\nExec=sh -c "${quoted}"\n`;
+  return `Exec=sh -c "${quoted}"`;
 }
 
-function changeFor({ files, line, mustExist }: Desktop, command: string): Autostart['change'] {
+const desktopEntry = (command: string) =>
+  `[Desktop Entry]\nType=Application\nName=WMMail\nIcon=wmmail\n${execLine(command)}\n`;
+
+function changeFor({ files, line, mustExist }: WindowManager, command: string): Autostart['change'] {
   const file = files.find((each) => existsSync(each)) ?? (mustExist ? undefined : files[0]);
   // Each kind of settings file gives these characters a meaning of its own.
   if (!file || (line && /[\p{Cc},;"\\{}#]|\$(?!PATH )/u.test(command))) return undefined;

@@ -1,24 +1,13 @@
 // What the user's desktop has.
-import { accessSync, constants, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { runProgram } from '../common/shell.js';
+import { readdirSync, readFileSync } from 'node:fs';
+import { callBus, NOTIFICATIONS_SERVICE, runningServices } from '../common/bus-call.js';
+import { isInstalled } from '../common/installed.js';
 
 const WINDOW_CLIENTS = ['thunderbird', 'evolution', 'claws-mail', 'sylpheed', 'geary', 'kmail', 'balsa'];
 const TERMINAL_CLIENTS = ['neomutt', 'mutt', 'aerc', 'alpine'];
 const TERMINALS = ['x-terminal-emulator', 'alacritty', 'kitty', 'konsole', 'urxvt', 'xterm'];
 
-function isInstalled(program: string): boolean {
-  return (process.env.PATH ?? '').split(':').some((folder) => {
-    try {
-      accessSync(join(folder, program), constants.X_OK);
-      return true;
-    } catch {
-      return false;
-    }
-  });
-}
-
-/** A command for each one that is installed. */
+/** A command for each mail client that is installed. */
 export function findMailClients(): string[] {
   const terminal = [...(process.env.WAYLAND_DISPLAY ? ['foot'] : []), ...TERMINALS].find(isInstalled);
   const inTerminal = terminal
@@ -29,18 +18,25 @@ export function findMailClients(): string[] {
 
 export const hasScreen = () => Boolean(process.env.DISPLAY || process.env.WAYLAND_DISPLAY);
 
-export function hasNotificationDaemon(): Promise<boolean> {
-  const name = 'org.freedesktop.Notifications';
-  const question = [
-    '--print-reply',
-    `--dest=${name}`,
-    `/${name.replaceAll('.', '/')}`,
-    `${name}.GetCapabilities`,
-  ];
-  return runProgram('dbus-send', question, { label: 'dbus-send', seconds: 3 }).then(
-    () => true,
-    () => false,
-  );
+export async function hasNotificationDaemon(): Promise<boolean> {
+  return (await callBus(NOTIFICATIONS_SERVICE, `${NOTIFICATIONS_SERVICE}.GetCapabilities`)) !== undefined;
+}
+
+async function hasXEmbedTray(): Promise<boolean> {
+  const { awaitReply, Display } = await import('../dockapp/display.js');
+  const display = await Display.open();
+  try {
+    const selection = await display.atom(`_NET_SYSTEM_TRAY_S${display.x.screenNum}`);
+    return (await awaitReply<number>((reply) => display.x.GetSelectionOwner(selection, reply))) !== 0;
+  } finally {
+    display.close();
+  }
+}
+
+/** Whether a system tray of either kind is running. */
+export async function hasTray(): Promise<boolean> {
+  if ((await runningServices()).includes('org.kde.StatusNotifierWatcher')) return true;
+  return !process.env.WAYLAND_DISPLAY && hasXEmbedTray().catch(() => false);
 }
 
 /** The names, in lower case, of the other programs on this X display. After startx, no variable names the desktop. */
