@@ -54,7 +54,6 @@ export interface Arguments {
   pathname: string | undefined;
   /** For --setup. */
   addresses: string[];
-  address: string | undefined;
   /** For --snooze; 0 ends one. */
   snoozeMs: number;
   format: Format;
@@ -140,7 +139,6 @@ export function parseArguments(argv: string[]): Arguments {
     options,
     pathname: pathnames[0],
     addresses,
-    address: addresses[0],
     snoozeMs: parseSnooze(options.snooze ?? 'off'),
     format: options.format === undefined ? plainFormat : parseFormat(options.format),
     geometry: options.geometry === undefined ? {} : parseGeometry(options.geometry),

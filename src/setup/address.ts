@@ -1,8 +1,15 @@
-// The questions that lead to a server.
+// The questions that lead from an address to its server.
 import { causeOf } from '../common/errors.js';
 import { askText, choose, say, whileShowing } from './ask.js';
-import { discover, type Discovery, domainOf } from './discover.js';
-import { isHostName, isPort, isUserName, type MailServer, usualPort } from './providers.js';
+import { DATABASE_HOST, discover, domainOf, fromProviderList } from './discover.js';
+import {
+  isHostName,
+  isPort,
+  isUserName,
+  type MailServer,
+  type Suggestion,
+  usualPort,
+} from './mail-server.js';
 
 export async function askServer(old: MailServer): Promise<MailServer> {
   const hostFault = (text: string) =>
@@ -31,31 +38,39 @@ export async function askServer(old: MailServer): Promise<MailServer> {
 const addressFault = (text: string) =>
   text === '' || domainOf(text) ? undefined : 'This is no address; expected one like ann@example.org';
 
-/** Asks for an address, unless one is given, and finds its server. Undefined if there is no further one. */
-export async function askAddress(
-  message: string,
-  given = '',
-): Promise<{ address: string; found: Discovery } | undefined> {
+/** Gives an address, or '' for none. One that is `given` is taken without a question, unless it is faulty. */
+export async function askAddress(question: string, given = '', { mustAsk = false } = {}): Promise<string> {
   const fault = addressFault(given);
   if (fault) say.fault(`${given}: ${fault}`);
-  let address = given && !fault ? given : await askText(message, given, addressFault);
-  for (let domain; (domain = domainOf(address)); address = await askText(message, address, addressFault)) {
-    const found = await whileShowing(`Looking for the server of ${domain}`, discover(address, domain)).catch(
-      (error: unknown) => say.fault(causeOf(error)),
-    );
-    if (found) return { address, found };
-    const way = await choose('What now?', [
-      { value: 'address', label: 'Correct the address, or try again' },
-      { value: 'server', label: 'Name the server myself' },
-    ]);
-    const guess = {
+  return given && !fault && !mustAsk ? given : askText(question, given, addressFault);
+}
+
+/** Gives undefined if no server is found and the user wants to correct the address. */
+export async function findServer(address: string): Promise<Suggestion | undefined> {
+  const domain = domainOf(address) ?? '';
+  const listed = fromProviderList({ address, domain });
+  if (listed) return listed;
+
+  say.note(
+    `To find the server, set-up asks ${domain} and Thunderbird's public database at ${DATABASE_HOST}. The database is told the domain, but not your address.`,
+  );
+  try {
+    return await whileShowing(`Looking for the server of ${domain}`, discover({ address, domain }));
+  } catch (error) {
+    say.fault(causeOf(error));
+  }
+  const way = await choose('What now?', [
+    { value: 'address', label: 'Correct the address, or try again' },
+    { value: 'server', label: 'Name the server myself' },
+  ]);
+  if (way === 'address') return undefined;
+  return {
+    server: await askServer({
       type: 'imap',
       host: `imap.${domain}`,
       port: 993,
       security: 'TLS',
       user: address,
-    } as const;
-    if (way === 'server') return { address, found: { server: await askServer(guess) } };
-  }
-  return undefined;
+    }),
+  };
 }

@@ -1,4 +1,4 @@
-// The questions of the dialogue. All that is shown passes plainText, as it may come from a server or a file.
+// Asks questions in the terminal. Every text passes through plainText, as it may come from a server or a file.
 import { once } from 'node:events';
 import * as prompts from '@clack/prompts';
 import { plainText } from '../common/plain-text.js';
@@ -6,7 +6,7 @@ import { plainText } from '../common/plain-text.js';
 const HABIT_MS = 600;
 const MARGIN_COLUMNS = 4;
 
-/** Ctrl-C or Escape. */
+/** Thrown at Ctrl-C or Escape, and when there is nothing to write. */
 export class Cancelled extends Error {}
 
 export interface Choice<T> {
@@ -41,13 +41,18 @@ export async function confirm(message: string, suggestion: 'yes' | 'no' = 'yes')
   return isYes;
 }
 
-/** The first choice is the suggested one. */
-export async function choose<const T>(message: string, choices: Choice<T>[]): Promise<T> {
-  const index = await answer(prompts.select({ message: plainText(message), options: numbered(choices) }));
+/** The cursor starts at `suggested`, or else at the first choice. */
+export async function choose<const T>(message: string, choices: Choice<T>[], suggested?: T): Promise<T> {
+  const initialValue = Math.max(
+    choices.findIndex(({ value }) => value === suggested),
+    0,
+  );
+  const options = numbered(choices);
+  const index = await answer(prompts.select({ message: plainText(message), options, initialValue }));
   return (choices[index] as Choice<T>).value;
 }
 
-/** All are ticked at first. */
+/** All choices are ticked at first. */
 export async function chooseSome<T>(message: string, choices: Choice<T>[]): Promise<T[]> {
   const options = numbered(choices);
   const initialValues = options.map(({ value }) => value);
@@ -76,7 +81,7 @@ export function askPassword(message: string): Promise<string> {
 
 export async function whileShowing<T>(message: string, work: Promise<T>): Promise<T> {
   const spinner = prompts.spinner({ withGuide: false });
-  // At Ctrl-C the spinner ends the process itself, as if all were well.
+  // At Ctrl-C the spinner ends the process itself, with status 0 unless it is set here.
   const exitAsCancelled = () => (process.exitCode = 1);
   process.on('exit', exitAsCancelled);
   spinner.start(plainText(message));
@@ -88,7 +93,7 @@ export async function whileShowing<T>(message: string, work: Promise<T>): Promis
   }
 }
 
-/** Breaks lines between words, where the terminal would break them within. */
+/** Breaks long lines between words. The terminal would break them within a word. */
 function wrapped(message: string): string {
   const width = Math.max(process.stdout.columns - MARGIN_COLUMNS, 20);
   return plainText(message)

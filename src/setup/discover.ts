@@ -1,108 +1,65 @@
-// From an address to its server.
+// Finds an address's server. All the steps start at once, and the first in the table to find one wins.
+import type { MxRecord } from 'node:dns';
 import dns from 'node:dns/promises';
+import { setMaxListeners } from 'node:events';
 import { domainToASCII } from 'node:url';
 import { errorCode } from '../common/errors.js';
-import { LIMITS } from '../limits.js';
-import {
-  isHostName,
-  isSound,
-  type MailServer,
-  type Provider,
-  providerAt,
-  PROVIDERS,
-  usualPort,
-} from './providers.js';
+import { fetchAutoconfig, type MailAddress } from './autoconfig.js';
+import { isHostName, isValidServer, localPartOf, type MailServer, type Suggestion } from './mail-server.js';
+import { answersWithValidCertificate } from './probe.js';
+import { type Provider, providerAt, PROVIDERS } from './providers.js';
 
-const TIMEOUT_MS = 6000;
-const MOST_REDIRECTS = 3;
+export const DATABASE_HOST = 'autoconfig.thunderbird.net';
+/** For all the steps together. */
+const TIMEOUT_MS = 8000;
+const DNS_TRY_MS = 2000;
 
-export interface Discovery {
-  server: MailServer;
-  /** Who says so, as in "the list of big providers"; absent if the user does. */
-  source?: string;
-  needs?: Provider['needs'];
+interface Search extends MailAddress {
+  resolver: dns.Resolver;
+  /** The domain's MX records, or the code of the error that the look-up gave. */
+  mxRecords: Promise<MxRecord[] | string | undefined>;
+  signal: AbortSignal;
 }
 
-/** In ASCII, or undefined if this is no address. */
+type Answer = Promise<Suggestion | undefined>;
+
+/** An address's domain in ASCII, or undefined if the text is no address. */
 export function domainOf(address: string): string | undefined {
   const domain = domainToASCII(/^[^\s\p{Cc}@<>]{1,200}@([\p{L}\p{M}\p{N}.-]+)$/u.exec(address)?.[1] ?? '');
   return isHostName(domain) ? domain : undefined;
 }
 
-function fromProvider({ server, needs }: Provider, user: string, source: string): Discovery {
+/** The first answer in the list that has a server. It waits for no answer after that one. */
+async function firstFound(answers: Answer[], source?: string): Answer {
+  for (const answer of answers.map((each) => each.catch(() => undefined))) {
+    const found = await answer;
+    if (found) return { source, ...found };
+  }
+  return undefined;
+}
+
+function fromProvider({ server, needs }: Provider, user: string, source: string): Suggestion {
   return { server: { type: 'imap', port: 993, security: 'TLS', user, ...server }, source, needs };
 }
 
-/** Redirects are followed only to HTTPS, since the answer says where a password will go. */
-async function download(url: URL, signal: AbortSignal, redirects = 0): Promise<string> {
-  if (url.protocol !== 'https:' || redirects > MOST_REDIRECTS) return '';
-  const { ok, headers, body } = await fetch(url, { redirect: 'manual', signal });
-  const location = headers.get('location');
-  if (!ok || !body) {
-    await body?.cancel();
-    return location ? download(new URL(location, url), signal, redirects + 1) : '';
-  }
-  let bytes = Buffer.alloc(0);
-  for await (const chunk of body as AsyncIterable<Uint8Array>) {
-    bytes = Buffer.concat([bytes, chunk]);
-    if (bytes.length > LIMITS.smallFileBytes) return '';
-  }
-  return bytes.toString();
+/** This comes before all the steps, so that nobody is told of an address at a big provider. */
+export function fromProviderList({ address, domain }: MailAddress): Suggestion | undefined {
+  const provider = PROVIDERS.find(({ domains }) => domains.test(domain));
+  return provider && fromProvider(provider, address, 'the list of big providers');
 }
 
-const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
-
-/** The texts of the elements of one name, in a format that needs no more of XML than that. */
-function texts(xml: string, name: string): string[] {
-  return Array.from(xml.matchAll(new RegExp(`<${name}>([^<]*)<`, 'g')), ([, text = '']) =>
-    text.trim().replace(/&(amp|lt|gt|quot|apos);/g, (_, entity: string) => ENTITIES[entity] ?? ''),
-  );
-}
-
-/** IMAP before POP3, then TLS from the start. */
-const rank = ({ server }: Discovery) =>
-  (server.type === 'imap' ? 0 : 2) + (server.security === 'TLS' ? 0 : 1);
-
-/** Reads Thunderbird's autoconfig format. A server without encryption is never suggested. */
-function parseAutoconfig(xml: string, address: string, domain: string): Discovery | undefined {
-  const values = { ADDRESS: address, LOCALPART: address.slice(0, address.indexOf('@')), DOMAIN: domain };
-  const fill = (text: string) =>
-    text.replace(/%EMAIL(ADDRESS|LOCALPART|DOMAIN)%/g, (_, name: keyof typeof values) => values[name]);
-  const blocks = xml
-    .replace(/<!--[^]*?(-->|$)/g, '')
-    .split('<incomingServer')
-    .slice(1);
-  const found = blocks.flatMap((rest): Discovery[] => {
-    const [block = ''] = rest.split('</incomingServer', 1);
-    const type = /^\s+type\s*=\s*["'](imap|pop3)["']/.exec(block)?.[1] as MailServer['type'] | undefined;
-    const socketType = texts(block, 'socketType')[0]?.toUpperCase();
-    if (!type || (socketType !== 'SSL' && socketType !== 'STARTTLS')) return [];
-    const security = socketType === 'SSL' ? 'TLS' : 'StartTLS';
-    const host = fill(texts(block, 'hostname')[0] ?? '').toLowerCase();
-    const port = Number(texts(block, 'port')[0] ?? usualPort({ type, security }));
-    const server: MailServer = {
-      type,
-      host,
-      port,
-      security,
-      user: fill(texts(block, 'username')[0] || '%EMAILADDRESS%'),
-    };
-    const needs = texts(block, 'authentication').join() === 'OAuth2' ? 'OAuth2' : undefined;
-    return isSound(server) ? [{ server, source: `the autoconfig file of ${domain}`, needs }] : [];
-  });
-  return found.sort((a, b) => rank(a) - rank(b))[0];
-}
-
-async function fromAutoconfig(address: string, domain: string): Promise<Discovery | undefined> {
-  const file = `mail/config-v1.1.xml?emailaddress=${encodeURIComponent(address)}`;
+/** Only the address's own domain is told the address. */
+function fromAutoconfig(search: Search, domain = search.domain): Answer {
+  const query = domain === search.domain ? `?emailaddress=${encodeURIComponent(search.address)}` : '';
   const answers = [`autoconfig.${domain}`, `${domain}/.well-known/autoconfig`].map((place) =>
-    download(new URL(`https://${place}/${file}`), AbortSignal.timeout(TIMEOUT_MS)).catch(() => ''),
+    fetchAutoconfig(`https://${place}/mail/config-v1.1.xml${query}`, search, search.signal),
   );
-  for (const answer of answers) {
-    const found = parseAutoconfig(await answer, address, domain);
-    if (found) return found;
-  }
-  return undefined;
+  return firstFound(answers, `the autoconfig file of ${domain}`);
+}
+
+function fromDatabase(search: Search, domain = search.domain): Answer {
+  const answer = fetchAutoconfig(`https://${DATABASE_HOST}/v1.1/${domain}`, search, search.signal);
+  return firstFound([answer], `Thunderbird's database, for ${domain}`);
 }
 
 /** RFC 6186's services, best first. */
@@ -113,37 +70,105 @@ const SERVICES = [
   ['pop3', 'pop3', 'StartTLS'],
 ] as const;
 
-async function fromDns(user: string, domain: string): Promise<Discovery> {
-  const resolver = new dns.Resolver({ timeout: TIMEOUT_MS / 3, tries: 2 });
-  const exchangers = resolver.resolveMx(domain).catch((error: unknown) => errorCode(error));
-  const servers = await Promise.all(
-    SERVICES.map(async ([service, type, security]) => {
-      const records = await resolver.resolveSrv(`_${service}._tcp.${domain}`).catch(() => []);
-      records.sort((a, b) => a.priority - b.priority || b.weight - a.weight);
-      return records.map(({ name, port }) => ({ type, host: name.toLowerCase(), port, security, user }));
-    }),
-  );
-  // A service that is not offered has an empty name, which is not sound.
-  const server = servers.flat().find(isSound);
-  if (server) return { server, source: `the DNS records of ${domain}` };
-
-  const answer = await exchangers;
-  if (answer === 'ENOTFOUND') throw new Error(`There is no domain ${domain}`);
-  if (!Array.isArray(answer) && answer !== 'ENODATA')
-    throw new Error(`Cannot look up ${domain}: no name server answers. Is the network up?`);
-  const provider =
-    Array.isArray(answer) && answer.map(({ exchange }) => providerAt(exchange.toLowerCase())).find(Boolean);
-  if (!provider) throw new Error(`${domain} does not say where its IMAP or POP3 server is`);
-  return fromProvider(
-    provider,
-    user,
-    `the DNS records of ${domain}, which send its mail to ${provider.name}`,
-  );
+function fromSrvRecords({ address, domain, resolver }: Search): Answer {
+  const answers = SERVICES.map(async ([service, type, security]) => {
+    const records = await resolver.resolveSrv(`_${service}._tcp.${domain}`);
+    const server = records
+      .sort((a, b) => a.priority - b.priority || b.weight - a.weight)
+      .map(({ name, port }) => ({ type, host: name.toLowerCase(), port, security, user: address }))
+      // A service that is not offered has an empty name, which is not valid.
+      .find(isValidServer);
+    return server && { server, otherUser: localPartOf(address) };
+  });
+  return firstFound(answers, `the DNS records of ${domain}`);
 }
 
-/** Throws, with the cause, if there is none to be found. */
-export async function discover(address: string, domain: string): Promise<Discovery> {
-  const provider = PROVIDERS.find(({ domains }) => domains.test(domain));
-  if (provider) return fromProvider(provider, address, 'the list of big providers');
-  return (await fromAutoconfig(address, domain)) ?? fromDns(address, domain);
+/** Names such as co.uk, below which anybody can register a domain. */
+const PUBLIC_SUFFIX = /^(ac|co|com|edu|gov|ne|net|or|org)\.[a-z]{2}$/;
+
+/** For mx1.mail.hoster.co.uk, these are mail.hoster.co.uk and hoster.co.uk. */
+function domainsOfHost(host: string): string[] {
+  const labels = host.split('.');
+  const registeredLength = PUBLIC_SUFFIX.test(labels.slice(-2).join('.')) ? 3 : 2;
+  const lengths = [Math.max(labels.length - 1, registeredLength), registeredLength];
+  return labels.length < registeredLength
+    ? []
+    : [...new Set(lengths.map((length) => labels.slice(-length).join('.')))];
+}
+
+async function fromMxHost(search: Search): Answer {
+  const { address, domain } = search;
+  const records = await search.mxRecords;
+  if (!Array.isArray(records)) return undefined;
+  const hosts = records.sort((a, b) => a.priority - b.priority).map(({ exchange }) => exchange.toLowerCase());
+  const provider = hosts.map(providerAt).find(Boolean);
+  if (provider)
+    return fromProvider(
+      provider,
+      address,
+      `the DNS records of ${domain}, which send its mail to ${provider.name}`,
+    );
+
+  const hosters = domainsOfHost(hosts.find(isHostName) ?? '').filter((hoster) => hoster !== domain);
+  const found = await firstFound(
+    hosters.flatMap((hoster) => [fromAutoconfig(search, hoster), fromDatabase(search, hoster)]),
+  );
+  return found && { ...found, source: `${found.source ?? ''}, which receives the mail of ${domain}` };
+}
+
+const GUESSES = [
+  ['imap', 993, 'TLS'],
+  ['mail', 993, 'TLS'],
+  ['imap', 143, 'StartTLS'],
+  ['mail', 143, 'StartTLS'],
+] as const;
+
+function fromGuess({ address, domain, signal }: Search): Answer {
+  const answers = GUESSES.map(async ([prefix, port, security]) => {
+    const server: MailServer = { type: 'imap', host: `${prefix}.${domain}`, port, security, user: address };
+    return (await answersWithValidCertificate(server, signal))
+      ? { server, otherUser: localPartOf(address) }
+      : undefined;
+  });
+  return firstFound(answers, 'a guess, which answered with a valid certificate');
+}
+
+const STEPS: ((search: Search) => Answer)[] = [
+  fromAutoconfig,
+  fromDatabase,
+  fromSrvRecords,
+  fromMxHost,
+  fromGuess,
+];
+
+async function explainNoServer({ domain, mxRecords }: Search): Promise<string> {
+  const answer = await mxRecords;
+  if (answer === 'ENOTFOUND') return `There is no domain ${domain}`;
+  if (Array.isArray(answer) || answer === 'ENODATA')
+    return `${domain} does not say where its IMAP or POP3 server is`;
+  return `Cannot look up ${domain}: no name server answers. Is the network up?`;
+}
+
+/** Throws, with the cause, if no step finds a server. */
+export async function discover(address: MailAddress): Promise<Suggestion> {
+  const resolver = new dns.Resolver({ timeout: DNS_TRY_MS, tries: 2 });
+  const stop = new AbortController();
+  const { signal } = stop;
+  setMaxListeners(0, signal);
+  signal.addEventListener('abort', () => resolver.cancel());
+  const timer = setTimeout(() => stop.abort(), TIMEOUT_MS);
+  const search = {
+    ...address,
+    resolver,
+    signal,
+    mxRecords: resolver.resolveMx(address.domain).catch(errorCode),
+  };
+  try {
+    const found = await firstFound(STEPS.map((step) => step(search)));
+    if (!found) throw new Error(await explainNoServer(search));
+    return found;
+  } finally {
+    clearTimeout(timer);
+    stop.abort();
+  }
 }

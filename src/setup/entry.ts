@@ -1,23 +1,25 @@
+// New entries and keys, and their text in the configuration's syntax.
 import { homedir } from 'node:os';
 
 /** One item of `Mailboxes`. */
-export interface Entry {
+export interface NewEntry {
   Name: string;
   Type: string;
   UpdateInterval?: string;
+  Announce?: 'No';
   Options: Record<string, string | undefined>;
 }
 
 /** What is to go into the configuration. */
 export interface Additions {
   keys: Record<string, string>;
-  entries: Entry[];
+  entries: NewEntry[];
 }
 
 export const octalEscapes = (text: string) =>
   Array.from(Buffer.from(text), (byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('');
 
-/** In syntax that Window Maker's own tools read too. */
+/** Quotes a value in a way that Window Maker's own tools can read too. */
 export function quote(text: string): string {
   if (/^[a-z\d][\w.]*$/i.test(text)) return text;
   return `"${text.replace(/["\\]/g, '\\$&').replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, octalEscapes)}"`;
@@ -31,12 +33,13 @@ export function formatKeys(keys: Record<string, string | undefined>): string[] {
 
 const indented = (lines: string[]) => lines.map((line) => `  ${line}`);
 
-/** As it stands in the list, with a line end before it. A local mailbox takes one line. */
-export function formatEntry({ Options, ...keys }: Entry): string {
+/** The entry's text for the list, with a line end before it. A local mailbox takes one line. */
+export function formatEntry({ Options, ...keys }: NewEntry): string {
   const options = formatKeys(Options);
+  const oneLine = [...formatKeys(keys), ...options.map((option) => `Options = { ${option} };`)];
   const lines =
-    options.length === 1
-      ? [`{ ${formatKeys(keys).join(' ')} Options = { ${options.join()} }; }`]
+    options.length <= 1
+      ? [`{ ${oneLine.join(' ')} }`]
       : ['{', ...indented([...formatKeys(keys), 'Options = {', ...indented(options), '};']), '}'];
   return lines.map((line) => `\n    ${line}`).join('');
 }
@@ -54,10 +57,7 @@ export function withTilde(path: string): string {
   return path.startsWith(`${home}/`) ? `~${path.slice(home.length)}` : path;
 }
 
-/** One word for the shell. */
-export function shellWord(text: string): string {
-  return /^[\w@%+:./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
+export { shellWord } from '../common/shell.js';
 
 /** `name`, with a number after it if it is taken. */
 export function freeName(name: string, taken: string[]): string {

@@ -1,92 +1,94 @@
-// The end of the dialogue: where passwords go, a last look, and the only changes that are made.
+// The end of the dialogue: a last look at the plan, and the only changes that set-up makes.
 import { causeOf } from '../common/errors.js';
-import { type Account, entryOf, tryLogin } from './account.js';
-import { askText, Cancelled, confirm, say, whileShowing } from './ask.js';
+import { Cancelled, confirm, say } from './ask.js';
 import type { Autostart } from './autostart.js';
 import { withAdditions } from './config-text.js';
-import { type Additions, formatConfiguration, withTilde } from './entry.js';
-import { hasKeyring, lookupCommand, storePassword } from './keyring.js';
+import { type Additions, formatConfiguration, formatKeys, type NewEntry, withTilde } from './entry.js';
+import { accountEntries, type FolderChoice } from './folders.js';
+import { storePassword } from './keyring.js';
+import type { MailServer, SecretOption } from './mail-server.js';
+import { changesFile, type Mending, withMending } from './mending.js';
+import { askCommandOrFile, type PlannedSecret } from './password-place.js';
 import { readIfExists, saveWithBackup } from './save.js';
 import { mailboxesIn } from './trial.js';
 
+export interface PlannedAccount extends PlannedSecret {
+  server: MailServer;
+  folders: FolderChoice;
+}
+
+/** `entries` holds the local mail. */
 export interface Plan extends Additions {
   path: string;
   accounts: PlannedAccount[];
+  mendings: Mending[];
   autostart: Autostart['change'];
 }
 
-export interface PlannedAccount extends Account {
-  /** The password that is to go to the keyring. */
-  forKeyring?: string;
+const masked = (secret: SecretOption) =>
+  secret.key === 'Password' ? { ...secret, value: '********' } : secret;
+
+function entriesOf({ entries, accounts }: Plan, spell = (secret: SecretOption) => secret): NewEntry[] {
+  const onServers = accounts.flatMap((account) =>
+    accountEntries({ ...account, secret: spell(account.secret) }, account.folders),
+  );
+  return [...entries, ...onServers];
 }
 
-async function askCommandOrFile({ name, server }: Account, password: string): Promise<PlannedAccount> {
-  for (let value = ''; ;) {
-    value = await askText(
-      'A command that prints the password (empty to keep the password in the file)',
-      value,
+const addsToFile = (plan: Plan) => entriesOf(plan).length + Object.keys(plan.keys).length > 0;
+
+function show(plan: Plan, verb: string): void {
+  const { path, keys, accounts, mendings, autostart } = plan;
+  if (addsToFile(plan))
+    say.listing(
+      `To ${verb} ${withTilde(path)}:`,
+      formatConfiguration({ keys, entries: entriesOf(plan, masked) }),
     );
-    if (value === '') return { name, server, secret: { key: 'Password', value: password } };
-    const account: Account = { name, server, secret: { key: 'PasswordCommand', value } };
-    if (!(await tryLogin(account))) return account;
-  }
-}
-
-/** Settles where a password that was typed will be kept. */
-export async function placePassword(account: Account): Promise<PlannedAccount> {
-  const { key, value } = account.secret;
-  if (key !== 'Password') return account;
-  if (await whileShowing('Looking for a keyring', hasKeyring()))
-    return {
-      ...account,
-      secret: { key: 'PasswordCommand', value: lookupCommand(account.server) },
-      forKeyring: value,
-    };
-  say.note('There is no keyring that secret-tool can reach.');
-  return askCommandOrFile(account, value);
-}
-
-function show({ path, keys, entries, accounts, autostart }: Plan, verb: string): void {
-  const masked = accounts.map(({ secret, ...account }) =>
-    entryOf({ ...account, secret: secret.key === 'Password' ? { ...secret, value: '********' } : secret }),
-  );
-  say.listing(
-    `To ${verb} ${withTilde(path)}:`,
-    formatConfiguration({ keys, entries: [...entries, ...masked] }),
-  );
-  for (const { name } of accounts.filter(({ forKeyring }) => forKeyring))
-    say.note(`To store in the keyring: the password of ${name}`);
+  for (const { name, secret } of mendings.filter(changesFile))
+    say.listing(
+      `To change in ${withTilde(path)}, for ${name}:`,
+      formatKeys({ [secret.key]: masked(secret).value }).join(),
+    );
+  for (const { name, forKeyring } of [...accounts, ...mendings])
+    if (forKeyring) say.note(`To store in the keyring: the password of ${name}`);
   if (autostart) say.listing(`To add to ${withTilde(autostart.file)}:`, autostart.text);
 }
 
-/** The file is read only now, so that an edit made during the dialogue is kept. */
-async function writeConfiguration({ path, keys, entries, accounts }: Plan): Promise<void> {
+/** The file is read again now, so that an edit made during the dialogue is kept. */
+async function writeConfiguration(plan: Plan): Promise<void> {
+  const { path, keys } = plan;
+  const mendings = plan.mendings.filter(changesFile);
+  if (!addsToFile(plan) && mendings.length === 0) return;
   const old = await readIfExists(path);
-  const bytes = withAdditions(old, { keys, entries: [...entries, ...accounts.map(entryOf)] });
+  let bytes = withAdditions(old, { keys, entries: entriesOf(plan) });
+  for (const mending of mendings) bytes = await withMending(path, bytes, mending);
   await mailboxesIn(path, bytes);
   const backup = await saveWithBackup(path, old, bytes);
   say.success(`Wrote ${withTilde(path)}${backup ? `; the old file is ${withTilde(backup)}` : ''}`);
 }
 
-/** Does all, or else says why not and undoes its part. */
+/** Makes all the changes. If one fails, it says why, undoes the others and gives false. */
 async function tryToWrite(plan: Plan): Promise<boolean> {
-  const undoings: (() => Promise<unknown>)[] = [];
-  let storing: PlannedAccount | undefined;
+  const undoSteps: (() => Promise<unknown>)[] = [];
+  const undo = () => Promise.allSettled(undoSteps.map((step) => step()));
+  for (const planned of [...plan.accounts, ...plan.mendings]) {
+    const { name, item, forKeyring } = planned;
+    if (forKeyring === undefined) continue;
+    try {
+      undoSteps.push(await storePassword(item, forKeyring));
+    } catch (error) {
+      await undo();
+      say.fault(`The keyring did not take the password of ${name}: ${causeOf(error)}`);
+      await askCommandOrFile(planned, forKeyring);
+      return false;
+    }
+  }
   try {
-    for (storing of plan.accounts)
-      if (storing.forKeyring) undoings.push(await storePassword(storing.server, storing.forKeyring));
-    storing = undefined;
     await writeConfiguration(plan);
     return true;
   } catch (error) {
-    await Promise.allSettled(undoings.map((undo) => undo()));
-    say.fault(
-      storing
-        ? `The keyring did not take the password of ${storing.name}: ${causeOf(error)}`
-        : causeOf(error),
-    );
-    if (storing?.forKeyring)
-      plan.accounts[plan.accounts.indexOf(storing)] = await askCommandOrFile(storing, storing.forKeyring);
+    await undo();
+    say.fault(causeOf(error));
     return false;
   }
 }

@@ -1,44 +1,38 @@
 // The desktop's keyring, through secret-tool.
-import { execFile } from 'node:child_process';
-import { causeOf } from '../common/errors.js';
-import { LIMITS } from '../limits.js';
-import { shellWord } from './entry.js';
-import type { MailServer } from './providers.js';
+import { runProgram, shellWord } from '../common/shell.js';
+import type { MailServer } from './mail-server.js';
 
-/** A keyring may be started by the first question, but asks the user nothing for it. */
+/** The first request may start the keyring, but asks the user nothing. */
 const PROBE_SECONDS = 5;
 
-/** A password goes by stdin, where other users cannot see it. */
-function secretTool(args: string[], input = '', seconds: number = LIMITS.commandSeconds): Promise<string> {
-  return new Promise((resolve, reject) => {
-    const { stdin } = execFile('secret-tool', args, { timeout: seconds * 1000 }, (error, stdout, stderr) => {
-      if (error) reject(new Error(stderr.trim() || (error.killed ? 'no answer' : causeOf(error))));
-      else resolve(stdout);
-    });
-    stdin?.on('error', () => undefined).end(input);
-  });
+/** The keyring holds one password for each of these. */
+export type KeyringItem = Pick<MailServer, 'host' | 'user'>;
+
+function secretTool(args: string[], { input, seconds }: { input?: string; seconds?: number } = {}) {
+  return runProgram('secret-tool', args, { label: 'secret-tool', capture: true, input, seconds });
 }
 
-const attributes = ({ host, user }: MailServer) => ['--', 'service', 'wmmail', 'host', host, 'user', user];
+const attributes = ({ host, user }: KeyringItem) => ['--', 'service', 'wmmail', 'host', host, 'user', user];
 
 export function hasKeyring(): Promise<boolean> {
-  return secretTool(['search', 'service', 'wmmail-probe'], '', PROBE_SECONDS).then(
+  return secretTool(['search', 'service', 'wmmail-probe'], { seconds: PROBE_SECONDS }).then(
     () => true,
     () => false,
   );
 }
 
-export function lookupCommand(server: MailServer): string {
-  return ['secret-tool', 'lookup', ...attributes(server)].map(shellWord).join(' ');
+/** The PasswordCommand that reads an item. */
+export function lookupCommand(item: KeyringItem): string {
+  return ['secret-tool', 'lookup', ...attributes(item)].map(shellWord).join(' ');
 }
 
 /** Gives a function that puts back what the keyring held before. */
-export async function storePassword(server: MailServer, password: string): Promise<() => Promise<unknown>> {
-  const lookUp = () => secretTool(['lookup', ...attributes(server)]).catch(() => undefined);
-  const store = (secret: string) =>
-    secretTool(['store', `--label=WMMail: ${server.user} at ${server.host}`, ...attributes(server)], secret);
+export async function storePassword(item: KeyringItem, password: string): Promise<() => Promise<unknown>> {
+  const lookUp = () => secretTool(['lookup', ...attributes(item)]).catch(() => undefined);
+  const store = (input: string) =>
+    secretTool(['store', `--label=WMMail: ${item.user} at ${item.host}`, ...attributes(item)], { input });
   const earlier = await lookUp();
   await store(password);
   if ((await lookUp()) !== password) throw new Error('it does not give the password back');
-  return () => (earlier === undefined ? secretTool(['clear', ...attributes(server)]) : store(earlier));
+  return () => (earlier === undefined ? secretTool(['clear', ...attributes(item)]) : store(earlier));
 }

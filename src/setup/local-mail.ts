@@ -1,61 +1,113 @@
-import { existsSync } from 'node:fs';
+// Turns the places that other programs name into entries, each of which adds mail to those before it.
+import { existsSync, realpathSync } from 'node:fs';
+import { basename } from 'node:path';
 import { escapePath } from '../config/paths.js';
-import { findUsualMailboxes, typeAt } from '../config/usual-mailboxes.js';
+import { typeAt } from '../config/usual-mailboxes.js';
 import type { Status } from '../monitor/status.js';
-import { type Entry, freeName, withTilde } from './entry.js';
-import { findMuttPlaces } from './mutt.js';
-import type { Note, Place } from './other-files.js';
-import { findSyncedPlaces } from './sync-tools.js';
-import { count, locationsOf, open } from './trial.js';
+import { freeName, type NewEntry, withTilde } from './entry.js';
+import type { Note } from './other-files.js';
+import type { LocalPlace, NotmuchDatabase } from './readers/reader.js';
+import type { Sourced } from './readers/readers.js';
+import { countMail, listMailboxes, loadEntry } from './trial.js';
+import type { Watched } from './watched.js';
 
 export interface LocalMail {
-  entry: Entry;
-  /** The program whose file names it. */
+  kind: 'local';
+  /** It watches all the folders. */
+  entry: NewEntry;
+  /** An entry for each inbox among those folders, unless that is watched already. */
+  inboxes: NewEntry[];
+  /** The program whose settings name it. */
   source: string | undefined;
   status: Status;
 }
 
-/** What the configuration has already. */
-export interface Watched {
-  names: string[];
-  locations: string[];
+const realPath = (path: string) => (existsSync(path) ? realpathSync(path) : path);
+const pathOption = (path: string, pattern = '') => ({ Path: escapePath(withTilde(path)) + pattern });
+
+function isInboxOf({ path, inbox }: LocalPlace, folder: string): boolean {
+  // mbsync may put a prefix before each folder's name, as in "uni-INBOX".
+  const isNamedSo = /^\.?inbox$/i.test(basename(folder)) || folder === `${path}INBOX`;
+  return isNamedSo || folder === path || folder === inbox;
 }
 
-async function findPlaces(note: Note): Promise<Place[]> {
-  const usual = await findUsualMailboxes();
-  return [
-    ...(await findSyncedPlaces(note)),
-    ...(await findMuttPlaces(note)),
-    ...usual.map(({ name, type, path }) => ({ name, path, pattern: '', types: [type] })),
-  ];
-}
+class LocalMailFinder {
+  readonly found: LocalMail[] = [];
+  readonly #coveredPaths: Set<string>;
+  /** Where notmuch alone knows what is unread, since it does not keep the Maildirs' flags up to date. */
+  #notmuchRoot: string | undefined;
 
-/** One entry for each place that adds a mailbox to those before it. */
-export async function findLocalMail(watched: Watched, note: Note): Promise<LocalMail[]> {
-  const found: LocalMail[] = [];
-  const covered = new Set(watched.locations);
-  for (const { name, path, pattern, types, source } of await findPlaces(note)) {
-    const skip = (reason: string) => note(`Skipped ${withTilde(path)}: ${reason}`);
-    let hasMailbox = false;
-    for (const Type of types ?? (existsSync(path) ? [await typeAt(path)] : [])) {
-      const Name = freeName(name || Type, [...watched.names, ...found.map(({ entry }) => entry.Name)]);
-      const entry = { Name, Type, Options: { Path: escapePath(withTilde(path)) + pattern } };
-      const locations = await locationsOf(await open(entry));
-      const isCovered = locations.length > 0 && locations.every((location) => covered.has(location));
-      const status = isCovered ? undefined : await count(entry);
-      if (status?.mailboxes.length === 0) continue;
-      hasMailbox = true;
-      if (!status) continue;
-      const fault = status.mailboxes[0]?.error;
-      if (fault && status.mailboxes.every(({ error }) => error)) {
-        skip(fault);
-        continue;
-      }
-      for (const problem of status.problems) note(problem);
-      found.push({ entry, source, status });
-      for (const location of locations) covered.add(location);
-    }
-    if (!hasMailbox) skip('there is no mailbox there yet');
+  constructor(
+    private readonly watched: Watched,
+    private readonly note: Note,
+  ) {
+    this.#coveredPaths = new Set(watched.paths.map(realPath));
   }
-  return found;
+
+  async addNotmuch({ config, mailRoot, synchronizesFlags, source }: Sourced<NotmuchDatabase>): Promise<void> {
+    if (!this.watched.hasNotmuch) {
+      const Options = { Config: config && escapePath(withTilde(config)) };
+      const entry = { Name: this.#freeName('notmuch'), Type: 'notmuch', Options };
+      const status = await countMail(await loadEntry(entry));
+      if (this.#noteIfFailing(status, 'notmuch')) return;
+      this.found.push({ kind: 'local', entry, inboxes: [], source, status });
+    }
+    if (!synchronizesFlags) this.#notmuchRoot = realPath(mailRoot);
+  }
+
+  async addPlace(place: Sourced<LocalPlace>): Promise<void> {
+    let hasMailbox = false;
+    for (const type of place.types ?? (existsSync(place.path) ? [await typeAt(place.path)] : []))
+      if (await this.#addOfType(place, type)) hasMailbox = true;
+    if (!hasMailbox) this.note(`Skipped ${withTilde(place.path)}: there is no mailbox there yet`);
+  }
+
+  /** Gives whether the place has any mailbox of this type. */
+  async #addOfType(place: Sourced<LocalPlace>, Type: string): Promise<boolean> {
+    const { path, pattern, inbox, source } = place;
+    const Name = this.#freeName(place.name || Type);
+    let entry: NewEntry = { Name, Type, Options: pathOption(path, pattern) };
+    const folders = await listMailboxes(await loadEntry(entry));
+    const added = folders.filter(({ location }) => !this.#isCovered(location, Type));
+    if (added.length === 0) return folders.length > 0;
+    // A program may make more folders later. A usual place needs a wildcard only if it has them now.
+    if (!source && inbox && folders.length === 1) entry = { ...entry, Options: pathOption(inbox) };
+
+    const status = await countMail(await loadEntry(entry));
+    if (this.#noteIfFailing(status, withTilde(path))) return true;
+    const inboxes = added
+      .filter(({ location }) => isInboxOf(place, location))
+      .map(({ name, location }) => ({ Name: name, Type, Options: pathOption(location) }));
+    this.found.push({ kind: 'local', entry, inboxes, source, status });
+    for (const { location } of folders) this.#coveredPaths.add(realPath(location));
+    return true;
+  }
+
+  #isCovered(path: string, type: string): boolean {
+    const real = realPath(path);
+    const isIndexed =
+      type !== 'mbox' && this.#notmuchRoot !== undefined && `${real}/`.startsWith(`${this.#notmuchRoot}/`);
+    return isIndexed || this.#coveredPaths.has(real);
+  }
+
+  /** Gives whether no mailbox at all could be read. */
+  #noteIfFailing({ mailboxes, problems }: Status, label: string): boolean {
+    const isFailing = mailboxes.every(({ error }) => error);
+    if (isFailing) this.note(`Skipped ${label}: ${mailboxes[0]?.error ?? 'it has no mailbox'}`);
+    else problems.forEach((problem) => this.note(problem));
+    return isFailing;
+  }
+
+  #freeName(name: string): string {
+    return freeName(name, [...this.watched.names, ...this.found.map(({ entry }) => entry.Name)]);
+  }
+}
+
+export async function findLocalMail(findings: Sourced[], watched: Watched, note: Note): Promise<LocalMail[]> {
+  const finder = new LocalMailFinder(watched, note);
+  for (const finding of findings) {
+    if (finding.kind === 'notmuch') await finder.addNotmuch(finding);
+    if (finding.kind === 'place') await finder.addPlace(finding);
+  }
+  return finder.found;
 }

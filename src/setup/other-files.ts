@@ -1,3 +1,4 @@
+// Reads other programs' files. Nothing in them is ever run, and no note quotes them, as they may hold passwords.
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { causeOf, isMissing } from '../common/errors.js';
@@ -7,27 +8,17 @@ import { withTilde } from './entry.js';
 /** Thunderbird's prefs.js grows with its extensions. */
 const LARGEST_FILE_BYTES = 16 * 1024 * 1024;
 
-/** Where a program says that mail is. */
-export interface Place {
-  name: string;
-  path: string;
-  /** The wildcards that follow `path`, or nothing. */
-  pattern: string;
-  /** Absent if what is at `path` must tell. */
-  types?: string[];
-  source?: string;
-}
-
+/** Tells the user of something that was found but not taken. */
 export type Note = (message: string) => void;
 
 export const inHome = (path: string) => join(homedir(), path);
 export const inConfigHome = (path: string) => join(process.env.XDG_CONFIG_HOME || inHome('.config'), path);
 
-/** A path as other programs' files write it. */
+/** Resolves a path that may start with "~", or be relative to `folder`. */
 export const resolveIn = (folder: string, path: string) =>
   resolve(folder, path.replace(/^~(?=\/|$)/, homedir));
 
-/** Gives what `parse` makes of another program's file: nothing if it is missing, and a note too if it is not understood. */
+/** Gives what `parse` makes of a file. A missing file gives nothing, and so does a faulty one, with a note. */
 export async function readOtherFile<T>(
   path: string,
   note: Note,
@@ -41,18 +32,4 @@ export async function readOtherFile<T>(
     if (!isMissing(error)) note(`Skipped ${withTilde(path)}: ${causeOf(error)}`);
     return [];
   }
-}
-
-/** The sections of an INI file by title, with keys in lower case. */
-export function parseIni(text: string): Map<string, Map<string, string>> {
-  const sections = new Map<string, Map<string, string>>();
-  let section = new Map<string, string>();
-  for (const line of text.split('\n')) {
-    const title = /^\[(.*)\]/.exec(line)?.[1];
-    const [, key, value = ''] = /^\s*(\w+)\s*[=:](.*)/.exec(line) ?? [];
-    if (title !== undefined) sections.set(title, (section = new Map<string, string>()));
-    else if (key) section.set(key.toLowerCase(), value.trim());
-  }
-  if (sections.size === 0) throw new Error('it has no [section]');
-  return sections;
 }

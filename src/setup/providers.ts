@@ -1,20 +1,13 @@
-export interface MailServer {
-  type: 'imap' | 'pop3';
-  host: string;
-  port: number;
-  security: 'TLS' | 'StartTLS' | 'None';
-  user: string;
-  fingerprint?: string;
-}
+// The big providers, which set-up knows without asking anyone.
+import type { MailServer, SecretNeed } from './mail-server.js';
 
 export interface Provider {
   name: string;
   domains: RegExp;
-  /** The names of its own machines, by which it is known behind a customer's domain. */
+  /** The names of its own servers. A customer's domain has one of them in its MX records. */
   machines: RegExp;
   server: Pick<MailServer, 'host'> & Partial<MailServer>;
-  /** What it takes in place of the account's password. */
-  needs?: 'OAuth2' | { password: string };
+  needs?: SecretNeed;
 }
 
 const appPassword = (where: string) => ({ password: `an app password, made ${where}` });
@@ -30,7 +23,7 @@ export const PROVIDERS: Provider[] = [
   {
     name: 'Outlook',
     domains: /^((outlook|hotmail|live)\.(com|de|fr|it|es|co\.uk)|msn\.com)$/,
-    machines: /\.(outlook|office365)\.com$/,
+    machines: /\.((outlook|office365)\.com|mx\.microsoft)$/,
     server: { host: 'outlook.office365.com' },
     needs: 'OAuth2',
   },
@@ -73,19 +66,8 @@ export const PROVIDERS: Provider[] = [
 
 export const providerAt = (host: string) => PROVIDERS.find(({ machines }) => machines.test(host));
 
-export function usualPort({ type, security }: Pick<MailServer, 'type' | 'security'>): number {
-  return { imap: security === 'TLS' ? 993 : 143, pop3: security === 'TLS' ? 995 : 110 }[type];
-}
-
-export const isHostName = (text: string) => /^[\w-]+(\.[\w-]+)*$|^[\da-f]*:[\da-f]*:[\da-f:.]*$/i.test(text);
-export const isPort = (port: number) => Number.isInteger(port) && port >= 1 && port <= 65535;
-export const isUserName = (text: string) => /^\P{Cc}{1,300}$/u.test(text);
-
-/** For what a server or another program's file has said. */
-export const isSound = ({ host, port, user }: MailServer) =>
-  isHostName(host) && isPort(port) && isUserName(user);
-
-export function describeServer({ type, host, port, security, user }: MailServer): string {
-  const protection = security === 'None' ? 'NOT ENCRYPTED' : security;
-  return `${host}:${port} (${type.toUpperCase()}, ${protection}) as ${user}`;
+/** Ports and protocols may differ, and so may the hosts of one big provider, such as imap. and pop.gmail.com. */
+export function isSameAccount(a: Pick<MailServer, 'host' | 'user'>, b: Pick<MailServer, 'host' | 'user'>) {
+  const site = (host: string) => providerAt(host)?.name ?? host;
+  return site(a.host) === site(b.host) && a.user.toLowerCase() === b.user.toLowerCase();
 }

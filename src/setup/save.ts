@@ -1,3 +1,4 @@
+// Reads and replaces the user's files without ever leaving one half written.
 import { existsSync, lstatSync } from 'node:fs';
 import { mkdir, realpath, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
@@ -18,7 +19,7 @@ export async function readIfExists(path: string): Promise<Buffer | undefined> {
   }
 }
 
-/** The file is whole at every moment. If it is a link, it stays one. */
+/** If `path` is a symbolic link, its target is replaced and the link stays. */
 export async function writeAtomically(path: string, bytes: Buffer, mode: number): Promise<void> {
   const target = existsSync(path) ? await realpath(path) : path;
   const temporary = `${target}.${process.pid}.new`;

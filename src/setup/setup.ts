@@ -1,14 +1,17 @@
+// The entry point of --setup and --setup --print.
 import { resolve } from 'node:path';
 import { causeOf } from '../common/errors.js';
 import { createLog, type Log } from '../common/log.js';
+import { plainText } from '../common/plain-text.js';
 import { userConfigPath } from '../config/paths.js';
 import { formatConfiguration } from './entry.js';
-import { findLocalMail } from './local-mail.js';
+import { findMail } from './found-mail.js';
+import { describeServer } from './mail-server.js';
+import { NOTHING_WATCHED } from './watched.js';
 
 export interface SetupOptions {
   /** The configuration to write or add to, if not the user's own. */
   pathname?: string;
-  address?: string;
   addresses?: string[];
   isPrintOnly: boolean;
   log?: Log;
@@ -17,12 +20,17 @@ export interface SetupOptions {
 const STATUS = { done: 0, nothingDone: 1, badInput: 2 };
 
 async function printConfiguration(log: Log): Promise<number> {
-  const found = await findLocalMail({ names: [], locations: [] }, log.warn);
-  if (found.length === 0) {
+  const { local, accounts, notes } = await findMail(NOTHING_WATCHED, { mayUseBus: false });
+  for (const note of notes) log.warn(plainText(note));
+  for (const { source = '', server } of accounts)
+    log.warn(
+      plainText(`${source} has the account ${describeServer(server)}; to watch it, run: WMMail --setup`),
+    );
+  if (local.length === 0) {
     log.error('found no mail on this machine; for mail on a server, run: WMMail --setup ADDRESS');
     return STATUS.nothingDone;
   }
-  process.stdout.write(formatConfiguration({ keys: {}, entries: found.map(({ entry }) => entry) }));
+  process.stdout.write(formatConfiguration({ keys: {}, entries: local.map(({ entry }) => entry) }));
   return STATUS.done;
 }
 
@@ -30,19 +38,19 @@ async function printConfiguration(log: Log): Promise<number> {
 export async function runSetup(options: SetupOptions): Promise<number> {
   const {
     pathname,
-    addresses: [address] = [options.address],
+    addresses = [],
     isPrintOnly,
     log = createLog({ quiet: false, verbose: false }),
   } = options;
   try {
-    if (isPrintOnly && address) throw new Error('--print contacts no server, so it takes no address');
+    if (isPrintOnly && addresses.length > 0)
+      throw new Error('--print contacts no server, so it takes no address');
     if (isPrintOnly) return await printConfiguration(log);
     if (!process.stdin.isTTY || !process.stdout.isTTY)
       throw new Error('--setup needs a terminal; --setup --print prints a configuration for the local mail');
     const { runDialogue } = await import('./dialogue.js');
-    return (await runDialogue(resolve(pathname ?? userConfigPath()), address))
-      ? STATUS.done
-      : STATUS.nothingDone;
+    const hasWritten = await runDialogue(resolve(pathname ?? userConfigPath()), addresses);
+    return hasWritten ? STATUS.done : STATUS.nothingDone;
   } catch (error) {
     log.error(causeOf(error));
     return STATUS.badInput;

@@ -1,16 +1,22 @@
-// Tries what is not on disk yet, with the very code that will watch it.
+// Tries entries that are not written yet, with the same code that will watch them.
+import { causeOf } from '../common/errors.js';
+import { faultOf, type FaultKind } from '../common/fault.js';
 import { decodeText } from '../common/files.js';
 import { createLog } from '../common/log.js';
 import { Problems } from '../common/problems.js';
+import { Document } from '../config/document.js';
 import { loadConfig } from '../config/load.js';
+import type { Plist } from '../config/plist.js';
+import { Section } from '../config/section.js';
 import type { MailboxSettings } from '../config/settings.js';
+import { readServer, type Server } from '../drivers/remote/server.js';
+import type { Source } from '../drivers/source.js';
 import { checkOnce } from '../monitor/check-once.js';
-import { Roster } from '../monitor/roster.js';
+import { MailboxList } from '../monitor/mailbox-list.js';
 import type { Status } from '../monitor/status.js';
-import { type Entry, formatConfiguration } from './entry.js';
+import { formatConfiguration, type NewEntry } from './entry.js';
 
-const LOCAL_TYPES = ['maildir', 'mbox', 'mh'];
-const unprinted = () => new Problems(createLog({ quiet: true, verbose: false }));
+const silentProblems = () => new Problems(createLog({ quiet: true, verbose: false }));
 
 /** Throws the configuration's first error. */
 export async function mailboxesIn(pathname: string, bytes: Buffer): Promise<MailboxSettings[]> {
@@ -20,25 +26,72 @@ export async function mailboxesIn(pathname: string, bytes: Buffer): Promise<Mail
   return settings.mailboxes;
 }
 
-export const open = (entry: Entry) =>
+export const loadEntry = (entry: NewEntry) =>
   mailboxesIn('new mailbox', Buffer.from(formatConfiguration({ keys: {}, entries: [entry] })));
 
-/** Tells which mailboxes are the same. No server is asked what a pattern matches. */
-export async function locationsOf(entries: MailboxSettings[]): Promise<string[]> {
-  const isLocal = ({ type }: MailboxSettings) => LOCAL_TYPES.includes(type);
-  const problems = unprinted();
-  const roster = new Roster(problems);
-  roster.configure(entries.filter(isLocal));
-  const mailboxes = [...(await roster.list()), ...entries.filter((entry) => !isLocal(entry))];
-  await roster.close();
-  return mailboxes.flatMap(({ source }) => source.location ?? []);
+/** Reads an entry's `Options` as the IMAP and POP3 drivers do. */
+export function serverOf(options: Plist, protocol: Server['protocol']): Server {
+  return readServer(new Section(new Document('new mailbox', []), options, 'Options'), protocol);
 }
 
-/** "By hand" lifts the pause that follows a refused login. */
-export async function count(entry: Entry): Promise<Status> {
-  return checkOnce(await open(entry), { reason: 'by hand', previews: 0, problems: unprinted() });
+/** The mailboxes that entries stand for, once their patterns are matched. No mail is counted. */
+export async function listMailboxes(
+  entries: MailboxSettings[],
+): Promise<{ name: string; location: string }[]> {
+  const list = new MailboxList(silentProblems());
+  list.configure(entries);
+  const mailboxes = await list.list();
+  await list.close();
+  return mailboxes.map(({ name, source }) => ({ name, location: source.location ?? '' }));
+}
+
+/** A check by hand lifts the pause that follows a refused login. */
+export function countMail(entries: MailboxSettings[]): Promise<Status> {
+  return checkOnce(entries, { reason: 'by hand', previews: 0, problems: silentProblems() });
 }
 
 export function describeCounts({ unread, total, mailboxes }: Status): string {
   return `${unread} unread of ${total}${mailboxes.length > 1 ? ` in ${mailboxes.length} folders` : ''}`;
+}
+
+export interface LoginFailure {
+  kind: FaultKind | undefined;
+  /** The cause, without the advice that is meant for a running copy. */
+  reason: string;
+  /** That of a certificate which is not trusted. */
+  fingerprint: string | undefined;
+}
+
+export function toLoginFailure(error: unknown): LoginFailure {
+  const fault = faultOf(error);
+  return { kind: fault?.kind, reason: fault?.reason ?? causeOf(error), fingerprint: fault?.fingerprint };
+}
+
+/** Counts an entry's mail. Unlike a status, the error that this throws has the fault's details. */
+async function countOrThrow(entry: MailboxSettings): Promise<Status> {
+  const errors: unknown[] = [];
+  const source: Source = {
+    check: (request) =>
+      entry.source.check(request).catch((error: unknown) => {
+        errors.push(error);
+        throw error;
+      }),
+    close: () => entry.source.close?.(),
+  };
+  const status = await countMail([{ ...entry, source }]);
+  const text = status.mailboxes[0]?.error;
+  if (text) throw errors[0] ?? new Error(text);
+  return status;
+}
+
+/** Logs in and out. Gives the counts, unless the entry is a pattern, whose folders are only listed. */
+export async function logIn(entry: MailboxSettings): Promise<Status | undefined> {
+  const { source } = entry;
+  if (!source.listMatches) return countOrThrow(entry);
+  try {
+    await source.listMatches('by hand');
+    return undefined;
+  } finally {
+    await source.close?.();
+  }
 }

@@ -1,35 +1,14 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { expect } from 'vitest';
-import { Dovecot, PASSWORD } from '../support/dovecot.js';
+import { PASSWORD } from '../support/dovecot.js';
 import { Maildir } from '../support/mail.js';
+import { startSessionBus } from '../support/session-bus.js';
 import { test } from '../support/test.js';
-import { until } from '../support/until.js';
-import { autoconfig, NAMES, StandIns } from './stand-ins.js';
+import { CLEAR, CONFIG, counts, finish, startKeyring, startServers, write } from './journey.js';
+import { autoconfig } from './stand-ins.js';
 import { Terminal } from './terminal.js';
 
-const CONFIG = 'GNUstep/Defaults/WMMail';
 const AUTOCONFIG = 'autoconfig.example.test/mail/config-v1.1.xml';
-const CLEAR = ['C-u'];
-
-async function startServers(box, users) {
-  const dovecot = await Dovecot.start(box, { names: NAMES, users });
-  const standIns = await StandIns.start(box, dovecot.certificate);
-  box.env.DBUS_SESSION_BUS_ADDRESS = `unix:path=${box.path('bus')}`;
-  // So that there is a mail client to offer, whatever is installed.
-  box.write('bin/thunderbird', '', 0o755);
-  return { dovecot, standIns };
-}
-
-async function finish(terminal) {
-  await terminal.answer('Another mail address');
-  await terminal.answer('Show a notification', ['Left']);
-  await terminal.answer('What should a double click open?');
-}
-
-async function counts(box) {
-  const { mailboxes } = JSON.parse((await box.run('--once', '--json')).stdout);
-  return mailboxes.map(({ name, unread, total, error }) => error ?? `${name} ${unread}/${total}`);
-}
 
 test('from an address to the right counts, past a mistyped address, no network and a wrong password', async ({
   box,
@@ -67,8 +46,7 @@ test('from an address to the right counts, past a mistyped address, no network a
   await finish(terminal);
   await terminal.shows('Password = "********"');
   expect(existsSync(box.path('GNUstep'))).toBe(false);
-  await terminal.answer('Write this?');
-  await terminal.shows('exit 0');
+  await write(terminal);
 
   expect(await terminal.screen()).not.toMatch(/\$HOME|not-the-one/);
   expect(readdirSync(box.path('GNUstep/Defaults'))).toEqual(['WMMail']);
@@ -95,14 +73,8 @@ test("Thunderbird's account is added to an existing file, with a pinned certific
   dovecot.maildir().deliver();
   delete box.env.NODE_EXTRA_CA_CERTS;
 
-  box.env.XDG_RUNTIME_DIR = box.home;
-  box.spawn('dbus-daemon', ['--session', '--nofork', `--address=${box.env.DBUS_SESSION_BUS_ADDRESS}`]);
-  await until(() => existsSync(box.path('bus')));
-  box
-    .spawn('gnome-keyring-daemon', ['--foreground', '--unlock', '--components=secrets'], { stdio: 'pipe' })
-    .process.stdin.end('x');
-  const askBus = ['--print-reply', '--dest=org.freedesktop.DBus', '/', 'org.freedesktop.DBus.GetNameOwner'];
-  await until(() => box.output('dbus-send', [...askBus, 'string:org.freedesktop.secrets']));
+  await startSessionBus(box);
+  await startKeyring(box);
 
   const prefs = {
     type: 'imap',
@@ -144,14 +116,14 @@ test("Thunderbird's account is added to an existing file, with a pinned certific
   expect(await box.output('secret-tool', ['search', 'service', 'wmmail'])).toBe('');
 
   const terminal = await upToTheLastQuestion();
-  await terminal.answer('Write this?');
-  await terminal.shows('exit 0');
+  await write(terminal);
   expect(box.read(`${CONFIG}.bak`)).toBe(old);
   expect(box.read(CONFIG)).toContain(`${start},\n    {\n`);
   expect(box.read(CONFIG)).not.toContain(PASSWORD);
   expect(await counts(box)).toEqual(['Home 0/0', `${user}@imap.example.test 1/1`]);
 
   const again = await Terminal.start(box, '--setup');
+  await again.shows('the login works');
   await again.shows('Found no further mail');
   await again.answer('Another mail address');
   await again.shows('Nothing was changed');
@@ -177,10 +149,83 @@ test('another server can be named, and a keyring that fails at the last step los
   await terminal.shows('it is locked');
   expect(existsSync(box.path('GNUstep'))).toBe(false);
   await terminal.answer('A command that prints the password', `cat ${box.write('secret', PASSWORD)}`);
-  await terminal.answer('Write this?');
-  await terminal.shows('exit 0');
+  await write(terminal);
   expect(box.read(CONFIG)).toMatch(/Hostname = pop.example.test;[^]*PasswordCommand = "cat /);
   expect(await counts(box)).toEqual(['ann@example.test 1/1']);
+});
+
+test('an account and a Maildir with more folders get the question on folders', async ({ box }) => {
+  const users = { ann: PASSWORD, bo: PASSWORD, cy: PASSWORD };
+  const { dovecot, standIns } = await startServers(box, users);
+  for (const user of Object.keys(users))
+    for (const folder of ['', 'Lists', 'Trash']) dovecot.maildir(folder, user).deliver();
+  for (const path of ['Maildir', '.mail/a/INBOX', '.mail/b/INBOX']) new Maildir(box.path(path)).deliver();
+  for (const path of ['Maildir/.Lists', '.mail/a/Lists', '.mail/b/Lists'])
+    new Maildir(box.path(path)).deliver();
+  standIns.pages[AUTOCONFIG] = autoconfig(['imap', 'imap.example.test', dovecot.ports.imaps, 'SSL']);
+
+  const terminal = await Terminal.start(
+    box,
+    '--setup',
+    ...Object.keys(users).map((user) => `${user}@example.test`),
+  );
+  await terminal.answer('Which mail should WMMail watch?');
+  await terminal.answer('Which folders of Maildir?', ['Down']);
+  await terminal.answer('Which folders of a?', ['Up']);
+  await terminal.answer('Which folders of b?');
+  for (const [user, keys] of [
+    ['ann', []],
+    ['bo', [['Down']]],
+    ['cy', [['Up']]],
+  ]) {
+    await terminal.answer('Log in at imap.example.test?');
+    await terminal.answer(`Password of ${user}`, PASSWORD);
+    await terminal.answer(`Which folders of ${user}@example.test?`, ...keys);
+    await terminal.answer('A command that prints the password');
+  }
+  await finish(terminal);
+  await write(terminal);
+
+  const { mailboxes } = JSON.parse((await box.run('--once', '--json')).stdout);
+  // Mail that does not alert leaves its mailbox Old.
+  expect(mailboxes.map(({ name, unread, state }) => `${name} ${unread} ${state}`)).toEqual([
+    'Maildir/Maildir 1 new',
+    'Maildir/Lists 1 old',
+    'a 1 new',
+    'b/INBOX 1 new',
+    'b/Lists 1 new',
+    'ann@example.test 1 new',
+    'bo@example.test/INBOX 1 new',
+    'bo@example.test/Lists 1 new',
+    'cy@example.test/INBOX 1 new',
+    'cy@example.test/Lists 1 old',
+  ]);
+  expect(readdirSync(box.home).filter((name) => name.includes('@'))).toEqual([]);
+});
+
+test("mutt's password command is shown, and run only if the user agrees", async ({ box }) => {
+  const { dovecot } = await startServers(box);
+  dovecot.maildir().deliver();
+  const command = `touch ~/ran; cat ${box.write('secret', PASSWORD)}`;
+  box.write(
+    '.muttrc',
+    `set folder=imaps://ann@imap.example.test:${dovecot.ports.imaps} imap_pass=\`${command}\``,
+  );
+  const terminal = await Terminal.start(box, '--setup');
+  await terminal.answer('Which mail should WMMail watch?');
+  await terminal.answer('Log in at imap.example.test?');
+  await terminal.shows(`by running: ${command}`);
+  await terminal.answer('Should WMMail run that command too?', ['Right']);
+  await terminal.answer('Password of ann');
+  await terminal.answer('What now?', ['Up']);
+  await terminal.answer('Your mail address', 'ann@imap.example.test');
+  await terminal.answer('Log in at imap.example.test?');
+  expect(existsSync(box.path('ran'))).toBe(false);
+  await terminal.answer('Should WMMail run that command too?');
+  await finish(terminal);
+  await write(terminal);
+  expect(box.read(CONFIG)).toContain(`PasswordCommand = "${command}";`);
+  expect(await counts(box)).toEqual(['ann@imap.example.test 1/1']);
 });
 
 test('a broken file is named before any question, and with no terminal it points to --print', async ({

@@ -1,11 +1,14 @@
 import { expect } from 'vitest';
 import { makeCertificate } from '../support/certificate.js';
+import { PASSWORD } from '../support/dovecot.js';
 import { test } from '../support/test.js';
-import { autoconfig, NAMES, StandIns } from './stand-ins.js';
+import { CONFIG, counts, finish, startServers, write } from './journey.js';
+import { autoconfig, NAMES, SILENCE, StandIns } from './stand-ins.js';
 import { Terminal } from './terminal.js';
 
 const AUTOCONFIG = 'autoconfig.example.test/mail/config-v1.1.xml';
 const WELL_KNOWN = 'example.test/.well-known/autoconfig/mail/config-v1.1.xml';
+const DATABASE = 'autoconfig.thunderbird.net/v1.1';
 
 async function start(box) {
   const standIns = await StandIns.start(box, await makeCertificate(box, NAMES));
@@ -30,11 +33,16 @@ test('a big provider is known without asking anyone, and so is what it needs', a
     'Password of',
     'an app password',
   );
-  await finds('ann@hotmail.com', 'outlook.office365.com:993', 'A command that prints an OAuth2 token');
+  await finds(
+    'ann@hotmail.com',
+    'outlook.office365.com:993',
+    'A command that prints an OAuth2 token',
+    'install evolution',
+  );
   expect(standIns.asked).toEqual([]);
 });
 
-test('autoconfig comes before SRV records, and those before MX; nothing unsafe is taken', async ({ box }) => {
+test('each step of discovery gives way to those before it, and nothing unsafe is taken', async ({ box }) => {
   const { standIns, terminal, finds } = await start(box);
   const address = 'ann@example.test';
   const server = ['imap', 'in.example.test', 993, 'SSL'];
@@ -52,6 +60,7 @@ test('autoconfig comes before SRV records, and those before MX; nothing unsafe i
     ).replace('</emailProvider>', `<!-- ${autoconfig(server)} -->`),
   };
   await terminal.answer('Your mail address', address);
+  await terminal.shows("Thunderbird's public database");
   await terminal.shows('example.test does not say where');
   await terminal.answer('What now?', ['Down']);
   await terminal.answer('Server');
@@ -63,6 +72,21 @@ test('autoconfig comes before SRV records, and those before MX; nothing unsafe i
   await terminal.answer(`Password of ${address}`);
   await terminal.answer('What now?', ['Up']);
 
+  standIns.records['MX example.test'] = [
+    [20, 'mx.spare.test'],
+    [10, 'mx1.eu.hoster.test'],
+  ];
+  standIns.pages[`${DATABASE}/hoster.test`] = autoconfig(['imap', 'listed.hoster.test', 993, 'SSL']);
+  await finds(address, 'listed.hoster.test:993');
+  standIns.pages['autoconfig.hoster.test/mail/config-v1.1.xml'] = autoconfig([
+    'imap',
+    'own.hoster.test',
+    993,
+    'SSL',
+  ]);
+  await finds(address, 'own.hoster.test:993');
+  standIns.records['MX example.test'] = [[0, 'example-test.a-v1.mx.microsoft']];
+  await finds(address, 'outlook.office365.com:993', 'A command that prints an OAuth2 token');
   standIns.records['MX example.test'] = [[1, 'aspmx.l.google.com']];
   await finds(address, 'imap.gmail.com:993', 'Password of', 'an app password');
   standIns.records['SRV _imaps._tcp.example.test'] = [[0, 0, 0, '']];
@@ -71,8 +95,47 @@ test('autoconfig comes before SRV records, and those before MX; nothing unsafe i
     [1, 0, 1143, 'srv.example.test'],
   ];
   await finds(address, `srv.example.test:1143 (IMAP, StartTLS) as ${address}`);
+  standIns.pages[`${DATABASE}/example.test`] = autoconfig(['imap', 'listed.example.test', 993, 'SSL']);
+  await finds(address, "listed.example.test:993 (IMAP, TLS) as ann, says Thunderbird's database");
+  // A step that hangs does not hold up one before it.
+  standIns.pages[`${DATABASE}/example.test`] = SILENCE;
   standIns.pages[WELL_KNOWN] = autoconfig([...server, 'ann', 'OAuth2']);
   await finds(address, 'in.example.test:993 (IMAP, TLS) as ann', 'A command that prints an OAuth2 token');
   standIns.pages[AUTOCONFIG] = { location: 'https://example.test/moved' };
   await finds(address, `in.example.test:143 (IMAP, StartTLS) as a&${address}`);
+
+  const toldTheAddress = standIns.asked.filter((request) => request.includes('ann'));
+  expect(new Set(toldTheAddress.map((request) => request.split('/')[0]))).toEqual(
+    new Set(['autoconfig.example.test', 'example.test']),
+  );
+});
+
+test.for([
+  ['imap.example.test:993', 'imaps'],
+  ['mail.example.test:143', 'imap'],
+])('%s is guessed, and a refused address is tried as its local part', async ([place, listener], { box }) => {
+  const { dovecot } = await startServers(box, undefined, { [place]: listener });
+  dovecot.maildir().deliver();
+  const terminal = await Terminal.start(box, '--setup', 'ann@example.test');
+  await terminal.shows(place);
+  await terminal.shows('as ann@example.test, says a guess');
+  expect(dovecot.count(/user=<ann/)).toBe(0);
+  await terminal.answer('Log in at');
+  await terminal.answer('Password of ann@example.test', PASSWORD);
+  await terminal.shows('Trying the user name ann');
+  await terminal.answer('A command that prints the password');
+  await finish(terminal);
+  await write(terminal);
+  expect(box.read(CONFIG)).toContain('Username = ann;');
+  expect(await counts(box)).toEqual(['ann@example.test 1/1']);
+});
+
+test('a guess whose certificate is for another name is not taken', async ({ box }) => {
+  const { dovecot } = await startServers(box, undefined, {
+    'imap.sub.example.test:993': 'imaps',
+    'mail.sub.example.test:143': 'imap',
+  });
+  const terminal = await Terminal.start(box, '--setup', 'ann@sub.example.test');
+  await terminal.shows('sub.example.test does not say where');
+  await expect.poll(() => dovecot.count(/imap-login/)).toBe(2);
 });

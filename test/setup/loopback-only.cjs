@@ -1,12 +1,19 @@
-// Preloaded into the program: names in .test lead to loopback, no other name exists, and discovery's
-// questions go to the stand-ins.
+// Preloaded into the program: names in .test, Thunderbird's database and the names that a test routes lead to
+// loopback, and no other name exists. DNS questions and connections to well-known ports go to the stand-ins.
 const dns = require('node:dns');
-const tls = require('node:tls');
+const net = require('node:net');
 
-const { STAND_IN_DNS, STAND_IN_HTTPS } = process.env;
+const { STAND_IN_DNS, STAND_IN_PORTS } = process.env;
+const ports = JSON.parse(STAND_IN_PORTS);
+
+/** The drivers look a name up first, and then connect to its address. */
+let lastName;
 
 dns.lookup = (name, options, done) => {
-  if (!name.endsWith('.test')) process.nextTick(done, Object.assign(new Error(name), { code: 'ENOTFOUND' }));
+  const isRouted = Object.keys(ports).some((place) => place.startsWith(`${name}:`));
+  const exists = name.endsWith('.test') || name === 'autoconfig.thunderbird.net' || isRouted;
+  lastName = name;
+  if (!exists) process.nextTick(done, Object.assign(new Error(name), { code: 'ENOTFOUND' }));
   else if (options.all) process.nextTick(done, null, [{ address: '127.0.0.1', family: 4 }]);
   else process.nextTick(done, null, '127.0.0.1', 4);
 };
@@ -18,6 +25,12 @@ dns.promises.Resolver = class extends dns.promises.Resolver {
   }
 };
 
-const { connect } = tls;
-tls.connect = (options, ...rest) =>
-  connect(Number(options.port) === 443 ? { ...options, port: Number(STAND_IN_HTTPS) } : options, ...rest);
+const { connect } = net.Socket.prototype;
+net.Socket.prototype.connect = function (...args) {
+  // net.connect passes its arguments in an array.
+  const [options] = args.flat();
+  const host = net.isIP(options.host ?? '') ? lastName : options.host;
+  if (options.port < 1024)
+    options.port = ports[`${host}:${options.port}`] ?? ports[options.port] ?? ports.other;
+  return connect.apply(this, args);
+};

@@ -1,6 +1,5 @@
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { expect } from 'vitest';
-import { findThunderbirdAccounts } from '../../src/setup/thunderbird.js';
 import { codeBlocks } from '../support/docs.js';
 import { Dovecot, PASSWORD } from '../support/dovecot.js';
 import { Maildir, Mbox } from '../support/mail.js';
@@ -86,7 +85,7 @@ test("offlineimap's and mutt's places are found, each once, and nothing in their
     'maildir "~/Maildir"',
   ]);
   expect(counts).toEqual(['Maildir 1', 'Uni/INBOX 1', 'a "b"; c\\d/in 1', 'incoming 1']);
-  expect(stderr).toMatch(/comes from a command\n.*not on this machine\n$/);
+  expect(stderr).toMatch(/comes from a command\n.*mutt has the account example.test:993.*\n$/);
   expect(existsSync(box.path('ran'))).toBe(false);
 });
 
@@ -106,33 +105,41 @@ test('a file that is not understood is skipped with a note, and finding nothing 
   ]);
 });
 
-test("of Thunderbird's accounts, those on servers are taken", async ({ box }) => {
-  const servers = [
-    { type: 'none', hostname: 'Local Folders', userName: 'nobody' },
-    {
-      type: 'pop3',
-      hostname: 'old.test',
-      realhostname: 'POP.example.test',
-      userName: 'CORP\\ann',
-      socketType: 3,
-    },
-    { type: 'imap', hostname: 'imap.example.test', userName: 'ann' },
-    { type: 'imap', hostname: 'a; b', userName: 'ann' },
+test('$MBSYNCRC, hooks and aerc name local mail, and a usual place brings its other folders', async ({
+  box,
+}) => {
+  const places = [
+    'synced/INBOX',
+    'hooked/INBOX',
+    'aerc#1/INBOX',
+    'Maildir',
+    'Maildir/.Lists',
+    'Maildir/.Trash',
   ];
-  const lines = servers.flatMap((server, index) =>
-    Object.entries(server).map(
-      ([key, value]) => `user_pref("mail.server.server${index}.${key}", ${JSON.stringify(value)});`,
-    ),
+  for (const path of [...places, '.mail/uni/Inbox', '.mail/uni/talks']) new Maildir(box.path(path)).deliver();
+  box.env.MBSYNCRC = box.write('etc/sync.conf', 'MaildirStore a\nPath ~/synced/\nInbox ~/synced/INBOX\n');
+  box.write('.muttrc', "folder-hook work 'source ~/.mutt/work'\n");
+  box.write('.mutt/work', 'set folder=~/hooked\n');
+  box.write('.config/aerc/accounts.conf', '[a.b]\nsource = maildir://~/aerc#1\n');
+  const { paths, counts, stderr } = await print(box);
+  expect(paths).toEqual(
+    ['synced', 'hooked', 'aerc#1', 'Maildir', '.mail/uni'].map((path) => `maildir "~/${path}/**"`),
   );
+  expect([counts.length, stderr]).toEqual([7, '']);
+});
+
+test('accounts on servers are named on stderr, without their passwords', async ({ box }) => {
+  new Maildir(box.path('Maildir'));
+  box.write('.muttrc', 'set imap_pass=hunter2 folder=imaps://ann:hunter2@mutt.example.test\n');
   box.write(
-    '.thunderbird/profiles.ini',
-    `[General]\n[Profile0]\nIsRelative=0\nPath=${box.path('profile')}\n`,
+    '.config/goa-1.0/accounts.conf',
+    '[Account account_1_0]\nProvider=google\nIdentity=ann@gmail.com\nMailEnabled=true\n',
   );
-  box.write('profile/prefs.js', lines.join('\r\n'));
-  const notes = [];
-  expect(await findThunderbirdAccounts((note) => notes.push(note))).toEqual([
-    { type: 'pop3', host: 'pop.example.test', port: 995, security: 'TLS', user: 'CORP\\ann' },
-    { type: 'imap', host: 'imap.example.test', port: 143, security: 'None', user: 'ann' },
+  const { paths, stderr } = await print(box);
+  expect(paths).toEqual(['maildir "~/Maildir"']);
+  expect(stderr.match(/(?<=WMMail: ).*(?=;)/g)).toEqual([
+    'GNOME Online Accounts has the account imap.gmail.com:993 (IMAP, TLS) as ann@gmail.com',
+    'mutt has the account mutt.example.test:993 (IMAP, TLS) as ann',
   ]);
-  expect(notes).toEqual([expect.stringContaining('server3')]);
+  expect(stderr).not.toContain('hunter2');
 });

@@ -1,9 +1,14 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { createServer } from 'node:https';
+import { createServer as createPlainServer } from 'node:net';
 import { join } from 'node:path';
 
-export const NAMES = 'DNS:example.test,DNS:*.example.test,IP:127.0.0.1';
+export const NAMES =
+  'DNS:example.test,DNS:*.example.test,DNS:*.hoster.test,DNS:autoconfig.thunderbird.net,IP:127.0.0.1';
+
+/** A page that is never answered. */
+export const SILENCE = Symbol('silence');
 
 const TYPES = { 15: 'MX', 33: 'SRV' };
 const [SERVER_FAILURE, NO_SUCH_NAME] = [2, 3];
@@ -15,12 +20,13 @@ const encodeName = (name) =>
 export class StandIns {
   /** By "TYPE name": rows of numbers and then a name. Only example.test exists. */
   records = {};
-  /** By host and path: a body, or { location }. */
+  /** By host and path: a body, { location }, or SILENCE. */
   pages = {};
   asked = [];
   isDown = false;
 
-  static async start(box, { key, cert, path }) {
+  /** `routes` gives the real port for a "host:port". All other well-known ports hang up. */
+  static async start(box, { key, cert, path }, routes = {}) {
     const standIns = new StandIns();
     const dns = createSocket('udp4', (query, { port }) =>
       dns.send(standIns.#answer(query), port, '127.0.0.1'),
@@ -28,20 +34,23 @@ export class StandIns {
     const web = createServer({ key, cert }, ({ headers, url }, response) => {
       const place = headers.host + url.split('?')[0];
       const page = standIns.isDown ? undefined : standIns.pages[place];
-      standIns.asked.push(place);
+      standIns.asked.push(headers.host + url);
+      if (page === SILENCE) return;
       if (page?.location) response.writeHead(302, page).end();
       else response.writeHead(page ? 200 : 404).end(page);
     });
+    const other = createPlainServer((socket) => socket.destroy());
     await Promise.all([
+      once(other.listen(0, '127.0.0.1'), 'listening'),
       once(dns.bind(0, '127.0.0.1'), 'listening'),
       once(web.listen(0, '127.0.0.1'), 'listening'),
     ]);
-    box.onDispose(() => (dns.close(), web.close().closeAllConnections()));
+    box.onDispose(() => (dns.close(), other.close(), web.close().closeAllConnections()));
     Object.assign(box.env, {
       NODE_OPTIONS: `--require "${join(import.meta.dirname, 'loopback-only.cjs')}"`,
       NODE_EXTRA_CA_CERTS: path,
       STAND_IN_DNS: dns.address().port,
-      STAND_IN_HTTPS: web.address().port,
+      STAND_IN_PORTS: JSON.stringify({ ...routes, 443: web.address().port, other: other.address().port }),
     });
     return standIns;
   }

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { shellWord } from '../../src/setup/entry.js';
+import { shellWord } from '../../src/common/shell.js';
 import { PROGRAM } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 

@@ -1,17 +1,16 @@
 // Gets a password or a token from GNOME Online Accounts or Evolution, for one login. A short-lived process
 // does the asking, because the D-Bus library would otherwise stay in memory for months.
-import { existsSync } from 'node:fs';
 import { assetPath } from '../../assets.js';
-import { causeOf } from '../../common/errors.js';
 import { Fault } from '../../common/fault.js';
 import { plainText } from '../../common/plain-text.js';
+import { assertProgramUnchanged, nodePath } from '../../common/program-files.js';
 import { runProgram } from '../../common/shell.js';
 import { LIMITS } from '../../limits.js';
 
 /** The option that names the account, and so the service that has its secret. */
 export type Lender = 'GnomeAccount' | 'EvolutionAccount';
 
-export const LENDER_NAMES: Record<Lender, string> = {
+const LENDER_NAMES: Record<Lender, string> = {
   GnomeAccount: 'GNOME Online Accounts',
   EvolutionAccount: "Evolution's account service",
 };
@@ -25,25 +24,36 @@ export type BorrowAnswer =
 /** Set once the user has left the keyring locked. Later logins then wait for it without another dialog. */
 let wasLeftLocked = false;
 
-async function ask(lender: Lender, id: string): Promise<BorrowAnswer> {
-  // Over months, an upgrade may remove the Node that is running.
-  const node = existsSync(process.execPath) ? process.execPath : '/proc/self/exe';
-  const args = [assetPath('dist', 'borrow.cjs'), lender, id, wasLeftLocked ? 'no-prompt' : 'prompt'];
-  const label = `the request to ${LENDER_NAMES[lender]}`;
-  // Reading extra certificates slows Node's start severalfold.
-  const env = { NODE_EXTRA_CA_CERTS: undefined };
-  const output = await runProgram(node, args, { label, env, capture: true, secrets: [] }).catch(
-    (error: unknown) => {
-      // The time runs out while a dialog goes unanswered.
-      wasLeftLocked = true;
-      throw new Fault('command', causeOf(error));
-    },
-  );
+/** A copy that was started in another session may get further than these. */
+const SESSION_OUTCOMES: BorrowAnswer['outcome'][] = ['no service', 'no account', 'keyring absent'];
+
+function parseAnswer(output: string): BorrowAnswer {
   try {
     return JSON.parse(output) as BorrowAnswer;
   } catch {
     // The parser's own message would quote the output, which may be part of a secret.
-    throw new Fault('command', `${label} got no answer`);
+    return { outcome: 'no service', cause: 'there was no answer' };
+  }
+}
+
+async function ask(lender: Lender, id: string): Promise<BorrowAnswer> {
+  const args = [assetPath('dist', 'borrow.cjs'), lender, id, wasLeftLocked ? 'no-prompt' : 'prompt'];
+  try {
+    const output = await runProgram(nodePath(), args, {
+      label: `the request to ${LENDER_NAMES[lender]}`,
+      // Reading extra certificates slows Node's start severalfold.
+      env: { NODE_EXTRA_CA_CERTS: undefined },
+      capture: true,
+      secrets: [],
+      triesOtherEnvironments: true,
+      isUsable: (text) => !SESSION_OUTCOMES.includes(parseAnswer(text).outcome),
+    });
+    return parseAnswer(output);
+  } catch (error) {
+    assertProgramUnchanged();
+    // The time limit ends a request whose dialog goes unanswered.
+    wasLeftLocked = true;
+    throw error;
   }
 }
 

@@ -1,0 +1,154 @@
+// The questions that lead from a server to a login that works.
+import type { FaultKind } from '../common/fault.js';
+import type { MailboxSettings } from '../config/settings.js';
+import { askServer } from './address.js';
+import { askPassword, askText, choose, confirm, say, whileShowing } from './ask.js';
+import {
+  accountEntry,
+  describeServer,
+  type MailServer,
+  type NewAccount,
+  type SecretNeed,
+  type SecretOption,
+  type Suggestion,
+} from './mail-server.js';
+import { providerAt } from './providers.js';
+import { describeCounts, loadEntry, logIn, type LoginFailure, toLoginFailure } from './trial.js';
+
+/** The faults that another password or command may mend. */
+export const SECRET_FAULTS: (FaultKind | undefined)[] = ['login', 'secret', 'command'];
+
+/** Logs in, and says how it went. Gives undefined if it worked. */
+export async function showLogin(
+  host: string,
+  entry: Promise<MailboxSettings | undefined>,
+): Promise<LoginFailure | undefined> {
+  try {
+    const status = await whileShowing(
+      `Logging in at ${host}`,
+      entry.then((each) => each && logIn(each)),
+    );
+    say.success(status ? `Logged in: ${describeCounts(status)}` : 'Logged in');
+    return undefined;
+  } catch (error) {
+    const failure = toLoginFailure(error);
+    say.fault(
+      failure.fingerprint ? `${failure.reason}; its fingerprint is ${failure.fingerprint}` : failure.reason,
+    );
+    return failure;
+  }
+}
+
+export function tryLogin(account: NewAccount): Promise<LoginFailure | undefined> {
+  return showLogin(
+    account.server.host,
+    loadEntry(accountEntry(account)).then(([entry]) => entry),
+  );
+}
+
+type TypedSecret = 'Password' | 'PasswordCommand' | 'TokenCommand';
+/** What to do next: ask for a secret, take the suggested one, or one of the other answers to "What now?". */
+type Step = TypedSecret | 'suggested' | 'again' | 'trust' | 'server' | 'skip';
+
+const COMMAND_QUESTIONS = {
+  PasswordCommand: 'A command that prints the password, such as: pass show mail',
+  TokenCommand: 'A command that prints an OAuth2 token (empty for other ways)',
+};
+
+const OAUTH_WAYS =
+  'Sign in to it in GNOME Online Accounts or in Evolution, and run this set-up again: WMMail then borrows the token.';
+const MICROSOFT_WAYS =
+  'On Debian, install evolution (and evolution-ews for a work or school account), add the account there as IMAP with OAuth2, and run this set-up again: WMMail then borrows the token.';
+const OWN_CLIENT_WAY =
+  "Or name a command, such as mutt's mutt_oauth2.py, which needs a client id that you have registered with the provider. WMMail's docs/providers.md has the steps.";
+
+/** Gives undefined if the answer is empty. */
+async function askSecret(key: TypedSecret, { user }: MailServer): Promise<SecretOption | undefined> {
+  const value = await (key === 'Password'
+    ? askPassword(`Password of ${user} (empty for other ways)`)
+    : askText(COMMAND_QUESTIONS[key]));
+  return value === '' ? undefined : { key, value };
+}
+
+const OTHER_SERVER_OR_NONE = [
+  { value: 'server', label: 'Change the server or the user name' },
+  { value: 'skip', label: 'Leave this account out' },
+] as const;
+
+function askNextStep(failure: LoginFailure | undefined): Promise<Step> {
+  return choose<Step>('What now?', [
+    ...(failure ? [{ value: 'again', label: 'Try again' } as const] : []),
+    ...(failure?.fingerprint
+      ? [{ value: 'trust', label: 'Trust this certificate: I know that fingerprint' } as const]
+      : []),
+    { value: 'PasswordCommand', label: 'Name a command that prints the password' },
+    { value: 'TokenCommand', label: 'Name a command that prints an OAuth2 token' },
+    { value: 'Password', label: 'Type the password' },
+    ...OTHER_SERVER_OR_NONE,
+  ]);
+}
+
+function explainOAuth(host: string): void {
+  const borrowing = providerAt(host)?.name === 'Outlook' ? MICROSOFT_WAYS : OAUTH_WAYS;
+  say.note(`It takes OAuth2 and no password. ${borrowing} ${OWN_CLIENT_WAY}`);
+}
+
+/** Says what the server takes in place of the account's password, and gives the kind of secret to ask for. */
+export function explainSecret(host: string, suggested?: SecretNeed): TypedSecret {
+  // Another program may use OAuth2 with Gmail, which takes an app password too.
+  const needs = providerAt(host)?.needs ?? suggested;
+  if (needs === 'OAuth2') explainOAuth(host);
+  else if (needs) say.note(`It needs ${needs.password}.`);
+  return needs === 'OAuth2' ? 'TokenCommand' : 'Password';
+}
+
+/** Another program's command is run only if the user agrees. */
+async function acceptsSecret({ key, value }: SecretOption, source: string): Promise<boolean> {
+  if (key === 'GnomeAccount' || key === 'EvolutionAccount') {
+    say.note(`WMMail will get the secret from ${source} at each login, and store none.`);
+    return true;
+  }
+  say.note(`${source} gets the ${key === 'TokenCommand' ? 'token' : 'password'} by running: ${value}`);
+  return confirm('Should WMMail run that command too?');
+}
+
+/** No secret is asked for, or fetched, until the user has seen where it will go. */
+async function askFirstStep({ server, source, needs, secret }: Suggestion): Promise<Step> {
+  if (source !== undefined) {
+    say.note(`${describeServer(server)}, says ${source}`);
+    if (!(await confirm(`Log in at ${server.host}?`, server.security === 'None' ? 'no' : 'yes')))
+      return choose<Step>('What now?', [...OTHER_SERVER_OR_NONE]);
+    if (secret && (await acceptsSecret(secret, source))) return 'suggested';
+  }
+  return explainSecret(server.host, needs);
+}
+
+/** Tries the account, and then once as `otherUser` if it is refused. Gives the last one that was tried. */
+async function tryUsers(account: NewAccount, otherUser: string | undefined) {
+  const failure = await tryLogin(account);
+  if (failure?.kind !== 'login' || otherUser === undefined) return { account, failure };
+  say.note(`Trying the user name ${otherUser}`);
+  const other = { ...account, server: { ...account.server, user: otherUser } };
+  return { account: other, failure: await tryLogin(other) };
+}
+
+/** Asks until a login works. Gives undefined if the user leaves the account out. */
+export async function askLogin(name: string, suggestion: Suggestion): Promise<NewAccount | undefined> {
+  let { server } = suggestion;
+  let secret: SecretOption | undefined;
+  let typed: TypedSecret | undefined;
+  let failure: LoginFailure | undefined;
+  for (let step = await askFirstStep(suggestion); step !== 'skip';) {
+    if (step === 'server') return askLogin(name, { server: await askServer(server) });
+    if (step === 'trust') server = { ...server, fingerprint: failure?.fingerprint };
+    else if (step === 'suggested') secret = suggestion.secret;
+    else if (step !== 'again') secret = await askSecret((typed = step), server);
+
+    const tried = secret && (await tryUsers({ name, server, secret }, suggestion.otherUser));
+    if (tried && !tried.failure) return tried.account;
+    failure = tried?.failure;
+    if (failure?.kind === 'oauth') explainOAuth(server.host);
+    step = typed && failure && SECRET_FAULTS.includes(failure.kind) ? typed : await askNextStep(failure);
+  }
+  return undefined;
+}

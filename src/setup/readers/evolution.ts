@@ -1,0 +1,86 @@
+// Evolution's accounts. Each is a .source file, whose name is the id by which its registry lends a token.
+import { readdir } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { type MailServer, usualPort } from '../mail-server.js';
+import { inConfigHome, inHome, type Note, readOtherFile } from '../other-files.js';
+import { type IniSection, parseIni } from './ini-file.js';
+import { type Finding, noteOtherProtocol, validAccount } from './reader.js';
+
+type SourceFile = Map<string, IniSection>;
+
+const SERVER_TYPES: Partial<Record<string, MailServer['type']>> = {
+  imapx: 'imap',
+  imap: 'imap',
+  pop: 'pop3',
+};
+const EXCHANGE_BACKENDS = ['ews', 'mapi', 'microsoft365'];
+const SECURITIES: Partial<Record<string, MailServer['security']>> = {
+  'ssl-on-alternate-port': 'TLS',
+  'starttls-on-standard-port': 'StartTLS',
+  none: 'None',
+};
+const OAUTH_METHODS = /^(Google|Outlook|Yahoo|Office365|Microsoft365|X?OAuth2|OAuthBearer)$/i;
+
+/** GLib writes a backslash as \\ and a leading space as \s. */
+const unescaped = (value = '') => value.replace(/\\([\\s])/g, (_, letter) => (letter === 's' ? ' ' : '\\'));
+
+async function readSourceFiles(folder: string, note: Note): Promise<Map<string, SourceFile>> {
+  const names = (await readdir(folder).catch(() => [])).filter((name) => name.endsWith('.source'));
+  const sources = new Map<string, SourceFile>();
+  for (const name of names.sort()) {
+    const [source] = await readOtherFile(join(folder, name), note, (text) => [parseIni(text)]);
+    if (source) sources.set(basename(name, '.source'), source);
+  }
+  return sources;
+}
+
+function readAccount(uid: string, sources: Map<string, SourceFile>, canLend: boolean, note: Note): Finding[] {
+  const section = (title: string, id = uid) => sources.get(id)?.get(title) ?? {};
+  const { backendname: backend = '', identityuid: identity = '' } = section('Mail Account');
+  const { displayname: name = uid, parent = '' } = section('Data Source');
+  if ([uid, parent].some((id) => section('Data Source', id).enabled === 'false')) return [];
+
+  const label = `Evolution's account ${name}`;
+  if (EXCHANGE_BACKENDS.includes(backend)) return noteOtherProtocol(label, "Exchange's own protocol", note);
+  const { path } = section('Maildir Backend');
+  if (backend === 'maildir' && path)
+    return [{ kind: 'place', name, path: unescaped(path), pattern: '/**', types: ['maildir'] }];
+  const type = SERVER_TYPES[backend];
+  // The other sources are calendars, address books, news and search folders.
+  if (!type) return [];
+
+  const { host = '', port, user, method = '' } = section('Authentication');
+  const security = SECURITIES[section('Security').method ?? ''] ?? 'StartTLS';
+  const isOAuth = OAUTH_METHODS.test(method);
+  const server = {
+    type,
+    security,
+    host: host.toLowerCase(),
+    port: Number(port) || usualPort({ type, security }),
+    user: unescaped(user),
+  };
+  return validAccount(
+    {
+      server,
+      address: section('Mail Identity', identity).address,
+      needs: isOAuth ? 'OAuth2' : undefined,
+      secret: isOAuth && canLend ? { key: 'EvolutionAccount', value: uid } : undefined,
+    },
+    label,
+    note,
+  );
+}
+
+export async function readEvolution(note: Note): Promise<Finding[]> {
+  const homes = [
+    { folder: inConfigHome('evolution/sources'), canLend: true },
+    // The Flatpak runs a registry of its own, which the session bus does not show.
+    { folder: inHome('.var/app/org.gnome.Evolution/config/evolution/sources'), canLend: false },
+  ];
+  const findings: Finding[] = [];
+  for (const { folder, canLend } of homes) {
+    const sources = await readSourceFiles(folder, note);
+    findings.push(...[...sources.keys()].flatMap((uid) => readAccount(uid, sources, canLend, note)));
+  }
+  return findings;
+}

@@ -1,0 +1,45 @@
+// notmuch's database. notmuch itself is asked, since it keeps some of its settings in that database.
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { runProgram } from '../../common/shell.js';
+import { inConfigHome, inHome } from '../other-files.js';
+import type { NotmuchDatabase } from './reader.js';
+
+const ANSWER_SECONDS = 10;
+
+function findConfigFile(): string | undefined {
+  const { NOTMUCH_CONFIG: named, NOTMUCH_PROFILE: profile } = process.env;
+  const candidates = named
+    ? [resolve(named)]
+    : [
+        inConfigHome(`notmuch/${profile || 'default'}/config`),
+        inHome(`.notmuch-config${profile ? `.${profile}` : ''}`),
+      ];
+  return candidates.find((path) => existsSync(path));
+}
+
+export async function readNotmuch(): Promise<NotmuchDatabase[]> {
+  const file = findConfigFile();
+  if (file === undefined) return [];
+  const list = await runProgram('notmuch', ['config', 'list'], {
+    label: 'notmuch',
+    capture: true,
+    seconds: ANSWER_SECONDS,
+  });
+  const valueOf = (key: string) =>
+    list
+      .split('\n')
+      .find((line) => line.startsWith(`${key}=`))
+      ?.slice(key.length + 1);
+  const mailRoot = valueOf('database.mail_root') ?? valueOf('database.path');
+  if (!mailRoot) throw new Error('its configuration names no database');
+  return [
+    {
+      kind: 'notmuch',
+      // A copy that starts at login may not have the variables of this shell.
+      config: process.env.NOTMUCH_CONFIG || process.env.NOTMUCH_PROFILE ? file : undefined,
+      mailRoot: resolve(inHome(''), mailRoot),
+      synchronizesFlags: !/^(false|no|0)$/i.test(valueOf('maildir.synchronize_flags') ?? ''),
+    },
+  ];
+}

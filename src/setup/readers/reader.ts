@@ -1,0 +1,92 @@
+// What the reader of a mail program's settings finds, and the checks that all readers share.
+import {
+  isValidServer,
+  type MailServer,
+  parseHostAndPort,
+  type SecretOption,
+  type Suggestion,
+  usualPort,
+} from '../mail-server.js';
+import type { Note } from '../other-files.js';
+
+/** A mailbox on this machine, or a directory of them. */
+export interface LocalPlace {
+  kind: 'place';
+  name: string;
+  path: string;
+  /** The wildcards that follow `path`, or nothing. */
+  pattern: string;
+  /** The types of mailbox to look for. If absent, the type is that of what lies at `path`. */
+  types?: string[];
+  /** The inbox, where the program says which folder that is. */
+  inbox?: string;
+}
+
+export interface KnownAccount extends Pick<Suggestion, 'server' | 'needs' | 'secret'> {
+  kind: 'account';
+  address?: string;
+}
+
+export interface NotmuchDatabase {
+  kind: 'notmuch';
+  /** The configuration file, if notmuch would not find it without a variable of the environment. */
+  config: string | undefined;
+  mailRoot: string;
+  synchronizesFlags: boolean;
+}
+
+export type Finding = LocalPlace | KnownAccount | NotmuchDatabase;
+
+/** `mayUseBus` is false for --print, which must start no service. */
+export type Reader = (note: Note, options: { mayUseBus: boolean }) => Promise<Finding[]>;
+
+/** Gives the account, or nothing and a note if its server is not valid. `label` names it in that note. */
+export function validAccount(account: Omit<KnownAccount, 'kind'>, label: string, note: Note): KnownAccount[] {
+  if (isValidServer(account.server)) return [{ kind: 'account', ...account }];
+  note(`Skipped ${label}: its host, port or user is not understood`);
+  return [];
+}
+
+export function noteOtherProtocol(label: string, protocol: string, note: Note): [] {
+  note(
+    `Skipped ${label}: it uses ${protocol}, and WMMail watches only IMAP and POP3. Its address may work over IMAP`,
+  );
+  return [];
+}
+
+/** Gives undefined for a command such as "echo hunter2", which is a password written in the file. */
+export function offerCommand(
+  key: 'PasswordCommand' | 'TokenCommand',
+  command: string,
+): SecretOption | undefined {
+  const isLiteral = /^\s*(\S*\/)?(echo|printf)\s/.test(command) && !/\$\(|`/.test(command);
+  return isLiteral || command.trim() === '' ? undefined : { key, value: command };
+}
+
+function decodePercents(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+/**
+ * Reads a URL such as imaps://ann@example.org@mail.example.org:993/INBOX, and drops any password in it. `user`
+ * is empty if the URL names none. Gives undefined if the scheme is not that of IMAP or POP3.
+ */
+export function parseServerUrl(url: string): MailServer | undefined {
+  const [, protocol, tls, authority = '', rest = ''] =
+    /^(imap|pop)3?(s?)(?:\+\w+)*:\/\/([^/]*)(.*)/is.exec(url) ?? [];
+  if (protocol === undefined) return undefined;
+  const kind = {
+    type: protocol.toLowerCase() === 'imap' ? 'imap' : 'pop3',
+    security: tls ? 'TLS' : 'StartTLS',
+  } as const;
+  // A slash within a password would make its first part look like the host and port.
+  const isCutShort = authority.includes(':') && rest.includes('@') && !/@[^:]*(:\d+)?$/.test(authority);
+  const at = authority.lastIndexOf('@');
+  const { host, port } = parseHostAndPort(isCutShort ? '' : authority.slice(at + 1).replace(/\?.*/s, ''));
+  const user = decodePercents(authority.slice(0, Math.max(at, 0)).replace(/[:;].*/s, ''));
+  return { ...kind, host, port: port ?? usualPort(kind), user };
+}

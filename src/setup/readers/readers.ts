@@ -1,0 +1,40 @@
+// The table of programs whose settings set-up reads. A further program needs a reader and a line here.
+import { causeOf } from '../../common/errors.js';
+import type { Note } from '../other-files.js';
+import { readAerc } from './aerc.js';
+import { readEvolution } from './evolution.js';
+import { readGnomeAccounts } from './gnome.js';
+import { readMutt } from './mutt.js';
+import { readNotmuch } from './notmuch.js';
+import type { Finding, Reader } from './reader.js';
+import { readMbsync, readOfflineimap } from './sync-tools.js';
+import { readThunderbird } from './thunderbird.js';
+import { readUsualPlaces } from './usual-places.js';
+
+/** Where two programs know the same mail, the earlier one is offered. So those that lend a secret lead. */
+const READERS: [program: string | undefined, read: Reader][] = [
+  ['notmuch', readNotmuch],
+  ['mbsync', readMbsync],
+  ['offlineimap', readOfflineimap],
+  ['GNOME Online Accounts', readGnomeAccounts],
+  ['Evolution', readEvolution],
+  ['mutt', readMutt],
+  ['aerc', readAerc],
+  ['Thunderbird', readThunderbird],
+  [undefined, readUsualPlaces],
+];
+
+/** A finding, with the program that knows of it. */
+export type Sourced<T extends Finding = Finding> = T & { source: string | undefined };
+
+export async function readOtherPrograms(note: Note, options: { mayUseBus: boolean }): Promise<Sourced[]> {
+  const findings: Sourced[] = [];
+  for (const [source, read] of READERS) {
+    try {
+      findings.push(...(await read(note, options)).map((finding) => ({ ...finding, source })));
+    } catch (error) {
+      note(`Skipped ${source ?? 'the usual places'}: ${causeOf(error)}`);
+    }
+  }
+  return findings;
+}

@@ -1,0 +1,58 @@
+// What the configuration watches already.
+import { isLocalType } from '../config/patterns.js';
+import type { MailboxSettings } from '../config/settings.js';
+import type { Server } from '../drivers/remote/server.js';
+import { optionsOfEntries } from './config-text.js';
+import { listMailboxes, mailboxesIn, serverOf } from './trial.js';
+
+/** The entries that log in at one server, as one user and with one secret. */
+export interface WatchedAccount {
+  /** The name of its first entry. */
+  name: string;
+  server: Server;
+  /** The places of its entries in `Mailboxes`. */
+  places: number[];
+  /** Its first entry, to try the login with. */
+  entry: MailboxSettings;
+}
+
+export interface Watched {
+  names: string[];
+  /** The paths of the local mailboxes. */
+  paths: string[];
+  accounts: WatchedAccount[];
+  hasNotmuch: boolean;
+}
+
+export const NOTHING_WATCHED: Watched = { names: [], paths: [], accounts: [], hasNotmuch: false };
+
+export const loginKey = ({ host, user, secret }: Server) => JSON.stringify([host, user, secret]);
+
+/** Throws the configuration's first error. */
+export async function accountsIn(path: string, bytes: Buffer): Promise<WatchedAccount[]> {
+  const entries = await mailboxesIn(path, bytes);
+  const accounts = new Map<string, WatchedAccount>();
+  optionsOfEntries(bytes).forEach((options, place) => {
+    const entry = entries[place];
+    if (!options || (entry?.type !== 'imap' && entry?.type !== 'pop3')) return;
+    const server = serverOf(options, entry.type);
+    const account = accounts.get(loginKey(server)) ?? { name: entry.name, server, places: [], entry };
+    account.places.push(place);
+    accounts.set(loginKey(server), account);
+  });
+  return [...accounts.values()];
+}
+
+/** Throws the configuration's first error. */
+export async function readWatched(path: string, bytes: Buffer): Promise<Watched> {
+  const entries = await mailboxesIn(path, bytes);
+  // A file that lists no mailboxes gets the usual places, which set-up is about to offer.
+  if (optionsOfEntries(bytes).length === 0) return NOTHING_WATCHED;
+  const local = await listMailboxes(entries.filter(({ type }) => isLocalType(type)));
+  return {
+    names: entries.map(({ name }) => name),
+    paths: local.map(({ location }) => location),
+    accounts: await accountsIn(path, bytes),
+    hasNotmuch: entries.some(({ type }) => type === 'notmuch'),
+  };
+}
