@@ -1,45 +1,56 @@
 import { causeOf } from '../../common/errors.js';
+import { faultKindOf } from '../../common/fault.js';
 import { Login, LONGEST_PAUSE_MS } from '../remote/login.js';
 import { Delay } from '../remote/refusals.js';
+import type { Secret } from '../remote/secret.js';
 import type { Server } from '../remote/server.js';
+import { type AccountEvent, NORMAL, outageFor, transition, whyFull } from './account-state.js';
 import type { Connection } from './connection.js';
 import { FolderFault } from './folder.js';
-import { Lane, type PushKind } from './lane.js';
-import type { Member } from './member.js';
+import { type ConnectionAge, PooledConnection, type PushKind } from './pooled-connection.js';
+import { VerificationQueue } from './verification-queue.js';
+import type { WatchedFolder } from './watched-folder.js';
 
 /** Providers allow some ten or fifteen, which the user's phone and mail client share. */
 const MOST_CONNECTIONS = 4;
-/** More lost connections than this in a row, while another works, mean that each new one costs an old one. */
-const MOST_FURTHER_LOGINS = 3;
-const IN_A_ROW_MS = 60_000;
-const OUTAGE_MS = 30_000;
-/** So many mailboxes that each lose a new connection show that no one folder is the cause. */
-const LOSSES_FOR_OUTAGE = 3;
+/** How many searches must wait on a folder's own connection before it is worth using another. */
+const BACKLOG_TO_INTERRUPT_IDLE = 3;
+const BACKLOG_TO_LOG_IN = 8;
 
-type Work<T> = (connection: Connection, lane: Lane) => Promise<T>;
+type Work<T> = (connection: Connection, pooled: PooledConnection) => Promise<T>;
 
 /** A new connection failed while another one works. */
-class FurtherFailure extends Error {}
+class FurtherFailure extends Error {
+  constructor(
+    readonly stage: 'login' | 'work',
+    cause: unknown,
+  ) {
+    super(causeOf(cause), { cause });
+  }
+}
 
-/** Shares a few connections among the mailboxes of one account: one each for the first, one for all the rest. */
+/**
+ * Shares a pool of connections among the folders of one account. The first three watched folders get one each,
+ * and all others share the last. account-state.ts decides when a new connection may be made.
+ */
 export class Account {
   static readonly #all = new Map<string, Account>();
   readonly login: Login;
   /** The ways in which the server has been seen to push. */
   readonly pushesSeen = new Set<PushKind>();
-  readonly #shared = new Lane(this);
-  readonly #free = Array.from({ length: MOST_CONNECTIONS - 1 }, () => new Lane(this));
-  readonly #lanes = [...this.#free, this.#shared];
-  /** Where each member goes while the server has room. */
-  readonly #homes = new Map<Member, Lane>();
-  #connecting: Promise<unknown> = Promise.resolve();
-  #furtherLogins = { count: 0, lastAt: 0 };
-  #noRoom: { cause: string; until: number } | undefined;
-  /** One mailbox keeps trying. The others are given its error, and are woken when it gets through. */
-  #outage: { error: unknown; prober: Member; until: number } | undefined;
-  readonly #losers = new Set<Member>();
-  /** Those on which some work has gone well. A server that is full may take a login and then refuse all else. */
-  readonly #proven = new WeakSet<Connection>();
+  readonly verifications = new VerificationQueue(
+    () => this.#searches.size === 0 && this.#pool.some(({ connection }) => connection),
+  );
+  #state = NORMAL;
+  readonly #shared = new PooledConnection(this);
+  readonly #unassigned = Array.from({ length: MOST_CONNECTIONS - 1 }, () => new PooledConnection(this));
+  readonly #pool = [...this.#unassigned, this.#shared];
+  /** Each folder's own connection, which it uses unless the server is full. */
+  readonly #assigned = new Map<WatchedFolder, PooledConnection>();
+  /** Where each search from `useAny` waits or runs. */
+  readonly #searches = new Map<WatchedFolder, PooledConnection>();
+  /** Logins take turns, so that each knows how the one before has ended. */
+  #lastLogin: Promise<unknown> = Promise.resolve();
 
   private constructor(private readonly server: Server) {
     this.login = Login.for(server);
@@ -52,153 +63,178 @@ export class Account {
     return account;
   }
 
+  /** For `--verbose`: why a folder has no connection to itself. */
   get whyShared(): string {
-    const cause = this.#whyNoRoom;
+    const cause = this.#whyFull;
     return cause === undefined
       ? `it shares one of the account's ${MOST_CONNECTIONS} connections`
       : `it shares a connection, since a further one failed (${cause})`;
   }
 
-  get #whyNoRoom(): string | undefined {
-    return this.#noRoom && Date.now() < this.#noRoom.until ? this.#noRoom.cause : undefined;
+  get #whyFull(): string | undefined {
+    return whyFull(this.#state, Date.now());
   }
 
-  async use<T>(member: Member, work: Work<T>): Promise<T> {
-    const lane = this.#laneFor(member);
+  /** Runs `work` on the connection that watches this folder. */
+  use<T>(folder: WatchedFolder, work: Work<T>): Promise<T> {
+    return this.#withFallback(this.#watcherOf(folder), folder, (pooled) => {
+      for (const other of this.#pool) if (other !== pooled) void other.remove(folder);
+      pooled.folders.add(folder);
+      return this.#run(pooled, folder, work);
+    });
+  }
+
+  /** Runs a search where it will start soonest, which spreads a long round over all connections. */
+  async useAny<T>(folder: WatchedFolder, work: Work<T>): Promise<T> {
+    const chosen = this.#leastBusyFor(folder);
+    this.#searches.set(folder, chosen);
     try {
-      return await this.#useLane(lane, member, work);
-    } catch (error) {
-      if (!(error instanceof FurtherFailure)) throw error;
-      const other = this.#connectedLane(lane);
-      if (!other || !this.#homes.has(member)) throw error.cause;
-      const outcome = await this.#useLane(other, member, work).catch((again: unknown) => {
-        if (causeOf(again) === error.message) member.failsAnywhereUntil = Date.now() + LONGEST_PAUSE_MS;
-        throw again;
-      });
-      // The same work has gone well here, so the connection was at fault and not the folder.
-      this.#noteNoRoom(error.message);
-      lane.drop();
-      return outcome;
+      return await this.#withFallback(chosen, folder, (pooled) => this.#run(pooled, folder, work));
+    } finally {
+      this.#searches.delete(folder);
     }
   }
 
   /** The user has asked for a check by hand. */
   resume(): void {
     this.login.resume();
-    for (const lane of this.#lanes) lane.allowReplacement();
-    for (const member of this.#homes.keys()) member.failsAnywhereUntil = 0;
-    this.#outage = undefined;
+    for (const pooled of this.#pool) pooled.allowReplacement();
+    this.#handle({ name: 'retry now' });
   }
 
-  disconnect(member: Member): void {
-    this.#outage = undefined;
-    this.#lanes.find((lane) => lane.members.has(member))?.drop();
+  disconnect(folder: WatchedFolder): void {
+    this.#handle({ name: 'retry now' });
+    this.#searches.get(folder)?.drop();
+    this.#pool.find((pooled) => pooled.folders.has(folder))?.drop();
   }
 
-  async leave(member: Member): Promise<void> {
-    const home = this.#homes.get(member);
-    this.#homes.delete(member);
-    this.#losers.delete(member);
-    if (home && home !== this.#shared) this.#free.push(home);
-    await Promise.all(this.#lanes.map((lane) => lane.remove(member)));
+  async leave(folder: WatchedFolder): Promise<void> {
+    folder.isClosed = true;
+    const own = this.#assigned.get(folder);
+    this.#assigned.delete(folder);
+    if (own && own !== this.#shared) this.#unassigned.push(own);
+    this.verifications.remove(folder);
+    this.#handle({ name: 'folder left', folder });
+    const isLast = this.#assigned.size === 0;
+    await Promise.all(this.#pool.flatMap((pooled) => [pooled.remove(folder), isLast && pooled.close()]));
   }
 
-  #connectedLane(except: Lane): Lane | undefined {
-    const others = this.#lanes.filter((lane) => lane !== except && lane.connection);
-    return others.findLast(({ connection }) => connection && this.#proven.has(connection)) ?? others.at(-1);
+  #handle(event: AccountEvent): void {
+    const { state, wakesFailedFolders } = transition(this.#state, event, Date.now());
+    this.#state = state;
+    if (wakesFailedFolders) for (const folder of this.#assigned.keys()) if (folder.isFailing) folder.wake();
   }
 
-  #laneFor(member: Member): Lane {
-    const home = this.#homes.get(member) ?? (member.listener && this.#free.shift()) ?? this.#shared;
-    this.#homes.set(member, home);
-    if (this.#whyNoRoom === undefined) return home;
-    const current = this.#lanes.find((lane) => lane.connection && lane.members.has(member));
-    return current ?? (home.connection ? home : this.#connectedLane(home)) ?? home;
+  #workingBeside(except: PooledConnection): PooledConnection | undefined {
+    const others = this.#pool.filter((pooled) => pooled !== except && pooled.connection);
+    return others.findLast(({ hasWorked }) => hasWorked) ?? others.at(-1);
   }
 
-  #useLane<T>(lane: Lane, member: Member, work: Work<T>): Promise<T> {
-    for (const other of this.#lanes) if (other !== lane) void other.remove(member);
-    return lane.use(member, {
+  #watcherOf(folder: WatchedFolder): PooledConnection {
+    const own = this.#assigned.get(folder) ?? (folder.listener && this.#unassigned.shift()) ?? this.#shared;
+    this.#assigned.set(folder, own);
+    if (this.#whyFull === undefined) return own;
+    const current = this.#pool.find((pooled) => pooled.connection && pooled.folders.has(folder));
+    return current ?? (own.connection ? own : this.#workingBeside(own)) ?? own;
+  }
+
+  #leastBusyFor(folder: WatchedFolder): PooledConnection {
+    const watcher = this.#pool.find((pooled) => pooled.folders.has(folder)) ?? this.#shared;
+    const searches = [...this.#searches.values()];
+    const costOf = (pooled: PooledConnection) => {
+      const backlog = searches.filter((each) => each === pooled).length;
+      if (pooled === watcher) return backlog;
+      if (!pooled.connection && this.#whyFull !== undefined) return Infinity;
+      return backlog + (pooled.folders.size > 0 ? BACKLOG_TO_INTERRUPT_IDLE : BACKLOG_TO_LOG_IN);
+    };
+    return this.#pool.reduce((best, pooled) => (costOf(pooled) < costOf(best) ? pooled : best), watcher);
+  }
+
+  /** If a further connection fails, a second attempt on one that works shows whether the folder is to blame. */
+  async #withFallback<T>(
+    first: PooledConnection,
+    folder: WatchedFolder,
+    attempt: (pooled: PooledConnection) => Promise<T>,
+  ): Promise<T> {
+    try {
+      return await attempt(first);
+    } catch (error) {
+      if (!(error instanceof FurtherFailure)) throw error;
+      const other = this.#workingBeside(first);
+      if (!other || folder.isClosed) throw error.cause;
+      const outcome = await attempt(other).catch((again: unknown) => {
+        if (error.stage === 'work' && faultKindOf(again) === faultKindOf(error))
+          folder.blamedUntil = Date.now() + LONGEST_PAUSE_MS;
+        throw again;
+      });
+      this.#handle({ name: 'further connection failed', cause: error.message });
+      first.drop();
+      return outcome;
+    } finally {
+      this.verifications.proceed();
+    }
+  }
+
+  #run<T>(pooled: PooledConnection, folder: WatchedFolder, work: Work<T>): Promise<T> {
+    return pooled.enqueue({
+      folder,
       connect: () => {
-        const connected = this.#connecting.then(() => this.#connect(lane, member));
-        this.#connecting = connected.catch(() => undefined);
+        const connected = this.#lastLogin.then(() => this.#connect(pooled, folder));
+        this.#lastLogin = connected.catch(() => undefined);
         return connected;
       },
       work: async (connection, age) => {
         try {
-          const outcome = await work(connection, lane);
-          this.#proven.add(connection);
-          member.failsAnywhereUntil = 0;
-          this.#endOutage(member);
+          const outcome = await work(connection, pooled);
+          folder.blamedUntil = 0;
+          this.#handle({ name: 'work succeeded' });
           return outcome;
         } catch (error) {
-          // A second try must not take the folder for searched.
-          member.seenStatus = undefined;
-          throw this.#afterFailedWork(error, lane, member, age);
+          throw this.#afterFailedWork(error, pooled, folder, age);
         }
       },
     });
   }
 
-  #afterFailedWork(error: unknown, lane: Lane, member: Member, age: 'new' | 'used'): unknown {
+  #afterFailedWork(error: unknown, pooled: PooledConnection, folder: WatchedFolder, age: ConnectionAge) {
     if (error instanceof FolderFault) return error;
-    if (age === 'new' && Date.now() >= member.failsAnywhereUntil && this.#connectedLane(lane))
-      return new FurtherFailure(causeOf(error), { cause: error });
+    if (age === 'new' && Date.now() >= folder.blamedUntil && this.#workingBeside(pooled))
+      return new FurtherFailure('work', error);
     if (error instanceof Delay) this.login.obey(error);
-    if (age === 'new' && !lane.connection && this.#losers.add(member).size >= LOSSES_FOR_OUTAGE)
-      this.#outage = { error, prober: member, until: Date.now() + OUTAGE_MS };
+    if (age === 'new' && !pooled.connection && !this.#workingBeside(pooled))
+      this.#handle({ name: 'new connection lost', folder, error });
     return error;
   }
 
-  async #connect(lane: Lane, member: Member): Promise<Connection> {
+  async #connect(pooled: PooledConnection, folder: WatchedFolder): Promise<Connection> {
     const { Connection } = await import('./connection.js');
-    const { server, login } = this;
-    if (!lane.members.has(member)) throw new Error('the mailbox was closed');
-    if (this.#connectedLane(lane)) {
-      return lane.connect(async (signal) => {
-        try {
-          this.#assertRoom(lane);
-          return await login.attemptFurther((secret) => Connection.open(server, secret, signal));
-        } catch (error) {
-          if (!signal.aborted) this.#noteNoRoom(causeOf(error));
-          throw new FurtherFailure(causeOf(error), { cause: error });
-        }
-      });
-    }
-
-    this.#noRoom = undefined;
-    this.#furtherLogins.count = 0;
-    const outage = this.#outage;
-    if (outage && outage.prober !== member && this.#homes.has(outage.prober) && Date.now() < outage.until)
-      throw outage.error;
-    return lane.connect(async (signal) => {
+    folder.assertOpen();
+    const isFurther = this.#workingBeside(pooled) !== undefined;
+    if (isFurther) this.#assertRoom(pooled);
+    else this.#assertNoOutage(folder);
+    return pooled.connect(async (signal) => {
+      const open = (secret: Secret) => Connection.open(this.server, secret, signal);
       try {
-        return await login.attempt((secret) => Connection.open(server, secret, signal));
+        return await (isFurther ? this.login.attemptFurther(open) : this.login.attempt(open));
       } catch (error) {
-        if (!signal.aborted) this.#outage = { error, prober: member, until: Date.now() + OUTAGE_MS };
-        throw error;
+        const event: AccountEvent = isFurther
+          ? { name: 'further connection failed', cause: causeOf(error) }
+          : { name: 'first login failed', folder, error };
+        if (!signal.aborted) this.#handle(event);
+        throw isFurther ? new FurtherFailure('login', error) : error;
       }
     });
   }
 
-  #assertRoom(lane: Lane): void {
-    const cause = this.#whyNoRoom;
-    if (cause !== undefined) throw new Error(cause);
-    if (!lane.wasLost) return;
-    const { count, lastAt } = this.#furtherLogins;
-    this.#furtherLogins = { count: Date.now() - lastAt < IN_A_ROW_MS ? count + 1 : 1, lastAt: Date.now() };
-    if (this.#furtherLogins.count > MOST_FURTHER_LOGINS) throw new Error('the server keeps closing them');
+  #assertRoom(pooled: PooledConnection): void {
+    if (pooled.wasLost) this.#handle({ name: 'replacement' });
+    const cause = this.#whyFull;
+    if (cause !== undefined) throw new FurtherFailure('login', new Error(cause));
   }
 
-  /** Lasts as long as a pause, since what looks like a limit may be a changed password. */
-  #noteNoRoom(cause: string): void {
-    if (this.#whyNoRoom === undefined) this.#noRoom = { cause, until: Date.now() + LONGEST_PAUSE_MS };
-  }
-
-  #endOutage(prober: Member): void {
-    this.#losers.clear();
-    if (!this.#outage) return;
-    this.#outage = undefined;
-    for (const member of this.#homes.keys()) if (member !== prober && member.isFailing) member.changed();
+  #assertNoOutage(folder: WatchedFolder): void {
+    this.#handle({ name: 'first login' });
+    const outage = outageFor(this.#state, folder, Date.now());
+    if (outage) throw outage.error;
   }
 }

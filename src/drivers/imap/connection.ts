@@ -6,13 +6,24 @@ import { connectTo, explainSilence } from '../remote/socket.js';
 import { type Securer, withTls } from '../remote/tls.js';
 import { type Client, createClient, type Namespace } from './client.js';
 import { explain, explainLogin } from './explain.js';
-import type { OpenFolder } from './folder.js';
 import { itemsOf, type Reply, textOf, valueAfter } from './reply.js';
 import type { Term } from './search-filter.js';
 
+export interface OpenFolder {
+  wireName: string;
+  command: 'EXAMINE' | 'SELECT';
+  openedAt: number;
+  uidValidity: string;
+  /** Known only just after opening. */
+  uidNext: number | undefined;
+  messages: number | undefined;
+}
+
 export interface ConnectionListener {
-  /** The server has told of a change in this folder, by its name on the wire. */
+  /** The server has told of a change in this folder, by the name that the server gave. */
   changed(folder: string, how: 'IDLE' | 'NOTIFY' | 'reply'): void;
+  /** The server has stopped NOTIFY. The connection is still good. */
+  notifyOverflowed(): void;
   lost(error: Error): void;
 }
 
@@ -115,12 +126,15 @@ export class Connection {
   }
 
   /**
-   * Sends commands without waiting in between, which imapflow cannot do. No other may be under way.
-   * Their replies come before those of the next `run`, and their refusals go unseen.
+   * Sends commands without waiting in between, which imapflow cannot do, and gives their untagged replies
+   * of these types. A command that is refused just gives none.
    */
-  sendAhead(commands: `${Command} ${string}`[]): void {
+  async pipeline(commands: `${Command} ${string}`[], ...types: string[]): Promise<Reply[]> {
+    // The first NOOP waits for IDLE to end, and the second collects the replies that come before its own.
+    await this.run('NOOP');
     if (this.isAlive)
       commands.forEach((command, index) => this.client.write(Buffer.from(`s${index} ${command}`)));
+    return this.run('NOOP', [], ...types);
   }
 
   /** Idles until the next command. Rejects if IDLE is refused, or ends in any other way. */
@@ -184,7 +198,7 @@ export class Connection {
     };
     on.FETCH = (reply) => this.#noteFlags(reply);
     on.STATUS = ({ attributes }) => this.listener?.changed(textOf(attributes?.[0]), 'NOTIFY');
-    sectionHandlers.NOTIFICATIONOVERFLOW = () => this.fail(new Error('the server gave up on NOTIFY'));
+    sectionHandlers.NOTIFICATIONOVERFLOW = () => this.listener?.notifyOverflowed();
   }
 
   #noteFlags({ attributes }: Reply): void {

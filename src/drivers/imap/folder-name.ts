@@ -19,4 +19,7 @@ export function wireNamesOf(written: string, connection: Connection): string[] {
   ];
 }
 
-export { decodeModifiedUtf7 as decodeName };
+/** The names on the wire that a STATUS reply may mean. Dovecot's NOTIFY uses UTF-8, whatever its LIST gave. */
+export function spellingsOfReplied(name: string): string[] {
+  return isInbox(name) ? ['INBOX'] : [name, encodeModifiedUtf7(name), decodeModifiedUtf7(name)];
+}

@@ -1,22 +1,14 @@
 import { Fault } from '../../common/fault.js';
 import { didYouMean } from '../../common/suggest.js';
 import { decodeModifiedUtf7 } from '../modified-utf7.js';
-import type { Connection } from './connection.js';
+import type { Connection, OpenFolder } from './connection.js';
 import { isInbox, wireNamesOf } from './folder-name.js';
+import { sendStatus } from './folder-status.js';
 import { listFolders } from './listing.js';
 import { numberAfter, partOf, Rejection, textOf, unlessRejected, valueAfter } from './reply.js';
 import { atoms, quoted } from './search-filter.js';
-import { askStatus } from './survey.js';
 
-export interface OpenFolder {
-  wireName: string;
-  command: 'EXAMINE' | 'SELECT';
-  openedAt: number;
-  uidValidity: string;
-  /** Known only just after opening. */
-  uidNext: number | undefined;
-  messages: number | undefined;
-}
+export type { OpenFolder };
 
 export interface WantedFolder {
   name: string;
@@ -50,7 +42,7 @@ async function open(connection: Connection, wireName: string, command: OpenFolde
   const exists = replies.findLast((reply) => /^\d+$/.test(reply.command));
   let facts = replies.flatMap(({ attributes }) => partOf(attributes?.[0]).section ?? []);
   if (!valueAfter(facts, 'UIDVALIDITY')) {
-    const [status] = await askStatus(connection, [wireName], 'UIDVALIDITY UIDNEXT');
+    const [status] = await sendStatus(connection, [wireName], 'UIDVALIDITY UIDNEXT');
     facts = [...facts, ...(status?.attributes ?? []).slice(1).flat()];
   }
   const uidValidity = textOf(valueAfter(facts, 'UIDVALIDITY'));

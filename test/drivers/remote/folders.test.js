@@ -54,7 +54,7 @@ test('a pattern leaves out what the server marks, and what another entry names i
   const entry = (Name, Folder) => server.settings({ Folder }, { Name });
   box.configure({ Mailboxes: [entry('All', '**'), entry('Debian', 'Lists.debian')] });
   const { mailboxes } = JSON.parse((await box.run('--once', '--json')).stdout);
-  const names = ['INBOX', 'Entwürfe', 'Lists/old/x', 'Odd*', 'shared/team'].map((name) => `All/${name}`);
+  const names = ['INBOX', 'Lists/old/x', 'Odd*', 'shared/team'].map((name) => `All/${name}`);
   expect(mailboxes.map(({ name }) => name).sort()).toEqual([...names, 'Debian'].sort());
   expect(mailboxes.filter(({ error }) => error !== null)).toEqual([]);
 });
@@ -84,5 +84,5 @@ test('a match that is deleted is missing, not failing, until the next listing', 
   const source = (await matchesOf(box, server, 'Lists/*'))[0].open();
   box.onDispose(() => source.close());
   delete server.folders['INBOX.Lists.debian'];
-  expect(await source.check({ reason: 'timer' })).toEqual({ isMissing: true });
+  expect(await source.check({ reason: 'timer', remembered: {} })).toEqual({ isMissing: true });
 });

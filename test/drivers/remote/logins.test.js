@@ -124,7 +124,7 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     const { server } = await judging(box, type, () => words);
     const kindWith = async (options) => {
       const { source } = (await open(box, server.settings(options))).tracker.settings;
-      return source.check({ reason: 'by hand' }).catch(faultKindOf);
+      return source.check({ reason: 'by hand', remembered: {} }).catch(faultKindOf);
     };
     expect(await kindWith({ Password: undefined, PasswordCommand: 'exit 1' })).toBe('command');
     expect(await kindWith({ Password: undefined, TokenCommand: 'true' })).toBe('command');

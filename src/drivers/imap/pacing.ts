@@ -38,3 +38,25 @@ export class IdlePace {
     this.#rest = { cause: error.message, until: Date.now() + restMs };
   }
 }
+
+/** Allows something at once, and then only after waits that double. */
+export class Backoff {
+  #count = 0;
+  #notBefore = 0;
+
+  constructor(
+    private readonly firstMs: number,
+    private readonly longestMs: number,
+  ) {}
+
+  /** True if it is allowed now, which starts the next wait. */
+  tryNow(): boolean {
+    if (Date.now() < this.#notBefore) return false;
+    this.#notBefore = Date.now() + Math.min(this.firstMs * 2 ** this.#count++, this.longestMs);
+    return true;
+  }
+
+  reset(): void {
+    this.#count = this.#notBefore = 0;
+  }
+}

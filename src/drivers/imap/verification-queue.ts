@@ -1,0 +1,52 @@
+import type { WatchedFolder } from './watched-folder.js';
+
+const BATCH = 3;
+/** The rest between batches, in which the connection idles and alerts go out. */
+const REST_MS = 1000;
+
+/**
+ * STATUS can be wrong, so a folder that was counted by it alone is searched later on. This queue has
+ * a few such folders checked at a time, so that new mail never waits behind hundreds of them.
+ */
+export class VerificationQueue {
+  /** Folders with unread mail go first, since their search also brings senders and subjects. */
+  readonly #withUnread = new Set<WatchedFolder>();
+  readonly #others = new Set<WatchedFolder>();
+  readonly #due = new Set<WatchedFolder>();
+  #timer: NodeJS.Timeout | undefined;
+
+  /** `hasLeisure` tells whether the account is connected and has no backlog. */
+  constructor(private readonly hasLeisure: () => boolean) {}
+
+  get isEmpty(): boolean {
+    return this.#withUnread.size + this.#others.size + this.#due.size === 0;
+  }
+
+  add(folder: WatchedFolder, hasUnread: boolean): void {
+    (hasUnread ? this.#withUnread : this.#others).add(folder);
+  }
+
+  isDue(folder: WatchedFolder): boolean {
+    return this.#due.has(folder);
+  }
+
+  remove(folder: WatchedFolder): void {
+    for (const folders of [this.#withUnread, this.#others, this.#due]) folders.delete(folder);
+  }
+
+  /** Call whenever some work of the account has ended. */
+  proceed(): void {
+    if (this.#timer || this.isEmpty || [...this.#due].some(({ isFailing }) => !isFailing)) return;
+    this.#timer = setTimeout(() => this.#wakeBatch(), REST_MS).unref();
+  }
+
+  #wakeBatch(): void {
+    this.#timer = undefined;
+    if (!this.hasLeisure()) return;
+    for (const folder of [...this.#withUnread, ...this.#others].slice(0, BATCH)) {
+      this.remove(folder);
+      this.#due.add(folder);
+      folder.wake();
+    }
+  }
+}

@@ -1,0 +1,37 @@
+import type { WatchListener } from '../driver.js';
+
+/** One mailbox, as its account and its connection see it. */
+export class WatchedFolder {
+  /** Absent if watching is turned off. */
+  listener: WatchListener | undefined;
+  /** The STATUS that the monitor's counts belong to. While the server gives the same, no search is needed. */
+  validator: string | undefined;
+  /** A check of it is queued, and will see the latest STATUS without being woken. */
+  awaitsStatus = false;
+  isFailing = false;
+  isClosed = false;
+  /** Its failure has followed it from one connection to another, so until then no connection is blamed. */
+  blamedUntil = 0;
+
+  constructor(
+    /** As the Folder option gives it. Absent for a pattern's listing, which has no folder of its own. */
+    readonly name?: string,
+    /** As the server spells it, once that is known. */
+    public wireName?: string,
+  ) {}
+
+  /** Asks for a check, which searches the folder only if its STATUS has changed. */
+  wake(): void {
+    this.listener?.changed();
+  }
+
+  /** Asks for a check that searches the folder. */
+  changed(): void {
+    this.validator = undefined;
+    this.wake();
+  }
+
+  assertOpen(): void {
+    if (this.isClosed) throw new Error('the mailbox was closed');
+  }
+}
