@@ -6,4 +6,8 @@ process.on('SIGUSR2', () => {});
 process.title = 'WMMail';
 
 require('./check-node.cjs');
-require('../dist/main.cjs').main(process.argv.slice(2));
+
+const args = process.argv.slice(2);
+const mayBeShortRun = args.some((word) => /^--?(once|status)$/.test(word));
+const hasStarted = mayBeShortRun && require('./short-run.cjs').load().startShortRun(args);
+if (!hasStarted) require('../dist/main.cjs').main(args);

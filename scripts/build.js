@@ -5,6 +5,7 @@ import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { compileCatalogues } from './catalogues.js';
+import { fillCodeCache } from './fill-code-cache.js';
 import { mendDbus } from './mend-dbus.js';
 
 rmSync('dist', { recursive: true, force: true });
@@ -47,23 +48,38 @@ await build({
   format: 'esm',
   entryPoints: { index: 'src/index.ts', dockapp: 'src/dockapp/index.ts' },
 });
-await build({
+const PROGRAM = {
   ...COMMON_JS,
+  define: { 'import.meta.dirname': '__dirname', 'import.meta.url': '__filename' },
+  plugins: [librariesOnDemand],
+  minify: true,
+};
+await build({
+  ...PROGRAM,
   entryPoints: {
     main: 'src/cli/main.ts',
     panel: 'src/views/panel/main.ts',
     borrow: 'src/drivers/remote/borrow-main.ts',
   },
-  define: { 'import.meta.dirname': '__dirname', 'import.meta.url': '__filename' },
-  plugins: [librariesOnDemand],
-  minify: true,
 });
-// esbuild leaves these in regular expressions, and one of them has V8 hold the whole source at twice the size.
+await build({
+  ...PROGRAM,
+  entryPoints: { 'short-run': 'src/cli/short-run.ts' },
+  // The same clock as `performance`, whose first use loads a dozen of Node's modules.
+  define: { ...PROGRAM.define, 'performance.now': 'uptimeMs' },
+  banner: { js: '"use strict";const uptimeMs=()=>process.uptime()*1000;' },
+});
+
+// esbuild leaves such characters in regular expressions, and one of them has V8 hold the source at twice the size.
 const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-// A script that comes from V8's code cache cannot import a driver module, so bin/code-cache.cjs does that for it.
-const IMPORT = '(module.importModule??(url=>import(url)))(';
-const main = readFileSync('dist/main.cjs', 'utf8');
-writeFileSync('dist/main.cjs', main.replace(/[^\0-\x7f]/g, escaped).replace(/(?<![\w.$])import\(/g, IMPORT));
+const readAsAscii = (path) => readFileSync(path, 'utf8').replace(/[^\0-\x7f]/g, escaped);
+writeFileSync('dist/main.cjs', readAsAscii('dist/main.cjs'));
+// bin/short-run.cjs calls this function.
+const shortRun = readAsAscii('dist/short-run.cjs').replace(/(?<![\w.$])import\(/g, 'importModule(');
+writeFileSync(
+  'dist/short-run.cjs',
+  `(function (module, require, importModule, __filename, __dirname) {${shortRun}});`,
+);
 compileCatalogues('dist/words');
 // src/cli/printer.ts has tail follow this file.
 writeFileSync('dist/empty', '');
@@ -76,6 +92,7 @@ const codeFiles = readdirSync('dist', { recursive: true })
 const hash = codeFiles.reduce((sum, path) => sum.update(readFileSync(path)), createHash('sha256'));
 const buildId = hash.digest('hex').slice(0, 16);
 for (const path of codeFiles) appendFileSync(path, `\nvar BUILD_ID = "${buildId}";\n`);
+fillCodeCache();
 
 const packageFolder = (input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [];
 const notices = [...new Set(Object.keys(metafile.inputs).flatMap(packageFolder))].sort().map((folder) => {

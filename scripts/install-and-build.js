@@ -38,7 +38,14 @@ if (!Object.entries(readJson('package-lock.json').packages).every(isInstalled)) 
 const sources = ['src', 'po']
   .filter(existsSync)
   .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)));
-const inputs = [...sources, 'package.json', 'package-lock.json', 'tsconfig.json', 'scripts/build.js'];
+const inputs = [
+  ...sources,
+  'package.json',
+  'package-lock.json',
+  'tsconfig.json',
+  'scripts/build.js',
+  'bin/short-run.cjs',
+];
 if (modified('dist/main.cjs') < Math.max(...inputs.map(modified))) {
   console.error('Building...');
   run(process.execPath, 'scripts/build.js');

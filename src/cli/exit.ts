@@ -1,8 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+// How the program ends, and stdout, whose failure ends it.
+import { writeSync } from 'node:fs';
+import { causeOf, errorCode } from '../common/errors.js';
+import { type Log, standardStream, streamsInUse } from '../common/log.js';
 
 export const EXIT = { fine: 0, failed: 1, badInput: 2 } as const;
 
-/** Long enough to save the state and log out; a dead server or a stalled reader gets no more. */
+const STDOUT = 1;
+/** Long enough to save the state and log out. A dead server or a stalled reader gets no more. */
 const CLEAN_UP_MS = 1000;
 
 let cleanUp: (() => Promise<void>) | undefined;
@@ -18,9 +22,28 @@ const drained = (stream: NodeJS.WriteStream) => new Promise((resolve) => stream.
 export async function quit(status: number): Promise<void> {
   if (isQuitting) return;
   isQuitting = true;
-  await Promise.race([
-    Promise.allSettled([cleanUp?.(), drained(process.stdout), drained(process.stderr)]),
-    sleep(CLEAN_UP_MS),
-  ]);
+  setTimeout(() => process.exit(status), CLEAN_UP_MS);
+  await Promise.allSettled([cleanUp?.(), ...Array.from(streamsInUse, drained)]);
   process.exit(status);
+}
+
+function quitOnFailedPrint(error: unknown, log: Log): void {
+  const isClosedPipe = errorCode(error) === 'EPIPE';
+  if (!isClosedPipe) log.error(`cannot print: ${causeOf(error)}`);
+  void quit(isClosedPipe ? EXIT.fine : EXIT.failed);
+}
+
+export function openStdout(log: Log): NodeJS.WriteStream {
+  return standardStream('stdout').on('error', (error) => quitOnFailedPrint(error, log));
+}
+
+/** Prints the result of a short run without Node's streams, which would take a tenth of its time to load. */
+export function printResult(text: string, log: Log): void {
+  let rest = Buffer.from(text);
+  try {
+    while (rest.length > 0) rest = rest.subarray(writeSync(STDOUT, rest));
+  } catch (error) {
+    if (errorCode(error) === 'EAGAIN') openStdout(log).write(rest);
+    else quitOnFailedPrint(error, log);
+  }
 }

@@ -4,7 +4,7 @@ import type { Status } from '../monitor/status.js';
 import { Store } from '../monitor/store.js';
 import { describeFailures } from '../views/counts.js';
 import { type Context, PREVIEWS_PER_MAILBOX, readConfiguration } from './configuration.js';
-import { EXIT } from './exit.js';
+import { EXIT, printResult } from './exit.js';
 import { configIdentity } from './group.js';
 
 /** Prints the status, and gives the exit status. A mailbox that has not answered yet has not failed. */
@@ -13,7 +13,7 @@ export function printStatus(status: Status, { args, log }: Context): number {
   if (status.mailboxes.some(({ isPending }) => isPending))
     log.warn('the first check of some mailboxes has not finished');
   for (const line of failures) log.error(line);
-  process.stdout.write(`${args.format.render(status)}\n`);
+  printResult(`${args.format.render(status)}\n`, log);
   return failures.length > 0 ? EXIT.failed : EXIT.fine;
 }
 

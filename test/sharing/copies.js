@@ -1,5 +1,8 @@
-import { readdirSync } from 'node:fs';
+import { cpSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'vitest';
 import { Maildir } from '../support/mail.js';
+import { PROGRAM, ROOT } from '../support/sandbox.js';
 
 export const SOCKETS = '.local/state/wmmail/sockets';
 export const ExecuteOnNew = 'echo "$WMMAIL_SUBJECT" >> ~/alerts';
@@ -22,3 +25,21 @@ export async function startCopies(box, argumentLists, settings) {
 }
 
 export const allShow = (apps, expected) => Promise.all(apps.map((app) => app.shows(expected)));
+
+export const alerts = (box) => expect.poll(() => box.lines('alerts'));
+
+/** Copies the built program into the sandbox, and gives the path to run. */
+export function installCopy(box, name, version = '1.1.0') {
+  const filter = (path) => !path.endsWith('/dist/types');
+  for (const part of ['anims', 'bin', 'defaults', 'dist'])
+    cpSync(join(ROOT, part), box.path(`${name}/${part}`), { recursive: true, filter });
+  box.write(`${name}/package.json`, JSON.stringify({ version }));
+  return box.path(`${name}/bin/WMMail.cjs`);
+}
+
+/** Starts a `--watch` with more variables, or from another installation, and waits for its first line. */
+export async function startCopy(box, { env, program = PROGRAM, args = [] } = {}) {
+  const app = box.spawn(process.execPath, [program, '--json', '--verbose', ...args], { env });
+  await app.shows({});
+  return app;
+}

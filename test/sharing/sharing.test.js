@@ -5,9 +5,7 @@ import { Maildir } from '../support/mail.js';
 import { PROGRAM } from '../support/sandbox.js';
 import { test } from '../support/test.js';
 import { until } from '../support/until.js';
-import { allShow, ExecuteOnNew, isWatcher, socketOf, SOCKETS, startCopies } from './copies.js';
-
-const alerts = (box) => expect.poll(() => box.lines('alerts'));
+import { alerts, allShow, ExecuteOnNew, isWatcher, socketOf, SOCKETS, startCopies } from './copies.js';
 
 test('copies share one watcher: one alert from a copy that allows it, and signals to any', async ({
   box,

@@ -1,0 +1,68 @@
+// What every mode begins with: signals, arguments and the log.
+import { constants, openSync } from 'node:fs';
+import { format } from 'node:util';
+import { causeOf, failure } from '../common/errors.js';
+import { createLog, type Log } from '../common/log.js';
+import { trace } from '../common/trace.js';
+import { type Arguments, parseArguments } from './arguments.js';
+import type { Context } from './configuration.js';
+import { EXIT, quit } from './exit.js';
+
+async function openLogFile(path: string): Promise<Log> {
+  try {
+    const { O_WRONLY, O_CREAT, O_APPEND, O_NONBLOCK } = constants;
+    const fd = openSync(path, O_WRONLY | O_CREAT | O_APPEND | O_NONBLOCK, 0o600);
+    const { default: pino } = await import('pino');
+    // A full disk or a stalled reader costs lines, and nothing else.
+    const destination = pino.destination({ fd, sync: true, maxLength: 1 << 20, retryEAGAIN: () => false });
+    destination.on('error', () => undefined);
+    const log: Log = pino({ level: 'debug', base: { pid: process.pid } }, destination);
+    return log;
+  } catch (error) {
+    throw failure(`cannot write to ${path}`, error);
+  }
+}
+
+async function openLog({ options }: Arguments): Promise<Log> {
+  const path = options['log-file'];
+  const file = path === undefined ? undefined : await openLogFile(path);
+  return createLog({ quiet: 'quiet' in options, verbose: 'verbose' in options, file });
+}
+
+function logStrayFaults(log: Log): void {
+  // A fault in one driver or library must not end the watch over all other mail.
+  let lastCause = '';
+  process.on('uncaughtException', (error) => {
+    const cause = causeOf(error);
+    if (cause !== lastCause) log.error(`unexpected fault: ${cause}`);
+    lastCause = cause;
+  });
+  // x11 and Node itself would warn in several lines, even under --quiet.
+  console.warn = (...parts: unknown[]) => log.debug(format(...parts));
+  process.removeAllListeners('warning').on('warning', (warning) => log.debug(warning.message));
+}
+
+/** `run` gives the exit status, or nothing if the program keeps running. */
+export async function startWith(
+  argv: string[],
+  run: (context: Context) => Promise<number | undefined>,
+): Promise<void> {
+  process.on('SIGHUP', () => undefined);
+  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => void quit(EXIT.fine));
+
+  let log = createLog({ quiet: argv.some((word) => /^--?q(uiet)?$/.test(word)), verbose: false });
+  let statusIfThrown: number = EXIT.badInput;
+  try {
+    const args = parseArguments(argv);
+    log = await openLog(args);
+    logStrayFaults(log);
+    statusIfThrown = EXIT.failed;
+    if ('trace' in args.options) trace.print = log.info;
+    const demoMailbox = 'demo' in args.options ? (await import('./demo.js')).startDemo() : undefined;
+    const status = await run({ args, log, demoMailbox });
+    if (status !== undefined) await quit(status);
+  } catch (error) {
+    log.error(causeOf(error));
+    await quit(statusIfThrown);
+  }
+}
