@@ -57,8 +57,6 @@ export function withTilde(path: string): string {
   return path.startsWith(`${home}/`) ? `~${path.slice(home.length)}` : path;
 }
 
-export { shellWord } from '../common/shell.js';
-
 /** `name`, with a number after it if it is taken. */
 export function freeName(name: string, taken: string[]): string {
   let free = name;

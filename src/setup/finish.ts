@@ -1,8 +1,8 @@
 // The end of the dialogue: a last look at the plan, and the only changes that set-up makes.
 import { causeOf } from '../common/errors.js';
 import { Cancelled, confirm, say } from './ask.js';
-import type { Autostart } from './autostart.js';
 import { withAdditions } from './config-text.js';
+import { type DesktopPlan, showDesktopPlan } from './desktop-step.js';
 import { type Additions, formatConfiguration, formatKeys, type NewEntry, withTilde } from './entry.js';
 import { accountEntries, type FolderChoice } from './folders.js';
 import { storePassword } from './keyring.js';
@@ -22,7 +22,7 @@ export interface Plan extends Additions {
   path: string;
   accounts: PlannedAccount[];
   mendings: Mending[];
-  autostart: Autostart['change'];
+  desktop: DesktopPlan | undefined;
 }
 
 const masked = (secret: SecretOption) =>
@@ -38,7 +38,7 @@ function entriesOf({ entries, accounts }: Plan, spell = (secret: SecretOption) =
 const addsToFile = (plan: Plan) => entriesOf(plan).length + Object.keys(plan.keys).length > 0;
 
 function show(plan: Plan, verb: string): void {
-  const { path, keys, accounts, mendings, autostart } = plan;
+  const { path, keys, accounts, mendings, desktop } = plan;
   if (addsToFile(plan))
     say.listing(
       `To ${verb} ${withTilde(path)}:`,
@@ -51,7 +51,7 @@ function show(plan: Plan, verb: string): void {
     );
   for (const { name, forKeyring } of [...accounts, ...mendings])
     if (forKeyring) say.note(`To store in the keyring: the password of ${name}`);
-  if (autostart) say.listing(`To add to ${withTilde(autostart.file)}:`, autostart.text);
+  showDesktopPlan(desktop);
 }
 
 /** The file is read again now, so that an edit made during the dialogue is kept. */
