@@ -43,11 +43,13 @@ describe.for([
       await expect.poll(() => box.lines('alerts')).toEqual(alerts);
     }
     proxy.fromClient = '';
+    const startedAt = performance.now();
     await other.markRead(folder(77), 1);
     await app.shows({ unread: 2, total: 3 });
     await expect.poll(() => proxy.fromClient).toMatch(round);
-    // The last two that changed, and the four that the connections idle on.
-    expect(new Set(proxy.fromClient.match(/EXAMINE .*/g)).size).toBeLessThanOrEqual(6);
+    // The last two that changed, the four that the connections idle on, and three a second to verify STATUS.
+    const verified = 3 * Math.ceil(1 + (performance.now() - startedAt) / 1000);
+    expect(new Set(proxy.fromClient.match(/EXAMINE .*/g)).size).toBeLessThanOrEqual(6 + verified);
     expect(proxy.connections).toBeLessThanOrEqual(4);
   });
 });

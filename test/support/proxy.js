@@ -1,5 +1,5 @@
 import { connect } from 'node:net';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { listen } from './ports.js';
 
 /** What the proxy does with a chunk from the server, instead of passing it on. */
@@ -23,14 +23,21 @@ export async function oneBytePerPacket(chunk, client) {
   }
 }
 
-/** A loopback proxy that records both directions. Set `fault` to spoil what the server sends. */
-export async function startProxy(box, serverPort) {
-  const proxy = { fault: undefined, fromClient: '', fromServer: '', connections: 0, onServerData: undefined };
+/**
+ * A loopback proxy that records both directions, and holds each reply back for `roundTripMs`.
+ * Set `fault` to spoil what the server sends. `roundTrips` counts the times that the client spoke after the server.
+ */
+export async function startProxy(box, serverPort, { roundTripMs = 0 } = {}) {
+  const proxy = { fromClient: '', fromServer: '', connections: 0, roundTrips: 0 };
+  proxy.cut = () => proxy.sockets.forEach((socket) => socket.destroy());
   const server = await listen(box, (client) => {
     proxy.connections++;
     const upstream = connect({ port: serverPort, host: '127.0.0.1', noDelay: true });
     let queue = Promise.resolve();
+    let hasReplied = false;
     client.on('data', (chunk) => {
+      if (hasReplied) proxy.roundTrips++;
+      hasReplied = false;
       proxy.fromClient += chunk.toString('latin1');
       upstream.write(chunk);
     });
@@ -38,7 +45,12 @@ export async function startProxy(box, serverPort) {
       proxy.fromServer += chunk.toString('latin1');
       proxy.onServerData?.(chunk);
       const pass = client.fault ?? proxy.fault ?? (() => client.write(chunk));
-      queue = queue.then(() => client.destroyed || pass(chunk, client));
+      const arrival = roundTripMs > 0 ? sleep(roundTripMs) : undefined;
+      queue = queue.then(async () => {
+        await arrival;
+        hasReplied = true;
+        if (!client.destroyed) await pass(chunk, client);
+      });
     });
     client.on('close', () => upstream.destroy());
     upstream.on('error', () => {});

@@ -4,8 +4,8 @@ import { packageVersion } from '../../assets.js';
 import { LIMITS } from '../../limits.js';
 import type { Secret } from '../remote/secret.js';
 import type { Server } from '../remote/server.js';
+import { createTracer, type Tracer } from '../remote/socket.js';
 import type { Securer } from '../remote/tls.js';
-import { createTracer, type Tracer } from '../remote/tracer.js';
 import type { Reply } from './reply.js';
 import type { Term } from './search-filter.js';
 
@@ -50,7 +50,7 @@ function maskReceived(line: string): string {
   return line.replace(/^(\0*\* \S+ FETCH .*?(BODY\[[^\]]*\]|BODY|RFC822|ENVELOPE))[^]*/i, '$1 (mail text)');
 }
 
-function listenIn(client: Client, tracer: Tracer | undefined): void {
+function observeLines(client: Client, tracer: Tracer | undefined): void {
   const [write, handleResponse] = [client.write.bind(client), client.handleResponse.bind(client)];
   const rejectUnparsed = client.rejectUnparsedCompletion.bind(client);
   client.garbledLines = 0;
@@ -102,8 +102,8 @@ export function createClient(server: Server, secret: Secret, socket: Socket, sec
       upgrade: (_socket, _options, onSecure) => secure(socket, onSecure),
     },
   }) as Client;
-  // It would sit out a throttled command's delay, and so hide the server's words behind our deadline.
+  // imapflow would sit out a throttled command's delay, and so hide the server's words behind our deadline.
   client.throttleWait = () => Promise.resolve(false);
-  listenIn(client, createTracer(server, secret));
+  observeLines(client, createTracer(server, secret));
   return client;
 }

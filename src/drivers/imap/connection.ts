@@ -40,7 +40,7 @@ export class Connection {
   folder: OpenFolder | undefined;
   /** Rises whenever the server tells of a change in the open folder. */
   changes = 0;
-  /** Replaced whenever that change is more than a delivery. */
+  /** Replaced whenever a message of the open folder is expunged or its flags change. */
   flagsVersion = Symbol();
   /** A change came during IDLE, so the server's view of the open folder is fresh. */
   wasPushed = false;
@@ -61,7 +61,7 @@ export class Connection {
     client.on('response', () => this.#deadline.extend());
     client.on('error', (error) => this.#deadline.fail(this.#explain(error)));
     client.on('close', () => {
-      // A command that the close has failed knows the cause better, so let it speak first.
+      // Wait a turn, since the error of a command that was under way names the cause better.
       setImmediate(() => this.#deadline.fail(closedError(quoteServer(client.byeReason ?? '', secret))));
     });
   }

@@ -66,8 +66,8 @@ async function openFirstOf(connection: Connection, names: string[], command: Ope
 }
 
 /**
- * To Cyrus a deleted folder stays empty, even once it is made again. The plainer servers hide more than that
- * from an open folder: Courier its deletion, Mailutils also what was read. Opening a small one costs little.
+ * Some servers hide changes from a folder that stays open. Cyrus shows a deleted folder as empty, even once it is
+ * made again. Courier hides the deletion, and Mailutils also what was read. Opening a small folder costs little.
  */
 function isWorthReopening({ messages = 0 }: OpenFolder, connection: Connection): boolean {
   return messages <= (connection.offers('ESEARCH') ? 0 : SMALL_FOLDER);

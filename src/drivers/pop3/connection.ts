@@ -5,8 +5,8 @@ import { formatBytes, LIMITS } from '../../limits.js';
 import { Deadline } from '../remote/deadline.js';
 import { closedError } from '../remote/refusals.js';
 import { hasControlCharacters, type Server } from '../remote/server.js';
+import type { Tracer } from '../remote/socket.js';
 import type { Securer } from '../remote/tls.js';
-import type { Tracer } from '../remote/tracer.js';
 
 export interface Reply {
   status: 'ok' | 'error' | 'continue';
@@ -36,10 +36,10 @@ export class Pop3Connection extends Pop3Command {
     private readonly securer: Securer,
     private readonly tracer: Tracer | undefined,
   ) {
-    // `open` stops the socket that it makes for this host before that connects.
+    // node-pop3 makes a socket for this host, which `open` destroys before it connects.
     super({ host: '127.0.0.1', port, user, password: '' });
     this.#deadline = new Deadline(timeoutSeconds, () => this._socket?.destroy());
-    // It emits each -ERR as an error, and throws if nothing listens.
+    // node-pop3 emits each -ERR as an error, and throws if nothing listens.
     this.on('error', () => undefined);
   }
 
@@ -68,7 +68,7 @@ export class Pop3Connection extends Pop3Command {
     this.tracer?.('>', WITHOUT_SECRET.test(line) ? line : line.replace(/^(PASS |APOP )?.*/, '$1***'));
     return this.#exchange(() => {
       const sent = this.command(line);
-      // It trims the line, and so a password's trailing spaces, but writes it only a tick later.
+      // node-pop3 trims a password's trailing spaces, but writes the line a tick later, so this puts them back.
       this._command = line;
       return sent;
     });
@@ -106,7 +106,7 @@ export class Pop3Connection extends Pop3Command {
         },
       };
     });
-    // Its own result lacks response codes; the reply and the socket tell all that can go wrong.
+    // node-pop3's result lacks response codes. The reply and the socket tell all that can go wrong.
     start().catch(() => undefined);
     return this.#deadline.wait(reply);
   }
@@ -156,7 +156,7 @@ export class Pop3Connection extends Pop3Command {
     }
     awaited.reply = { status: sign === '+OK' ? 'ok' : sign === '+' ? 'continue' : 'error', text, lines: [] };
     this.#handleLine(bytes);
-    // It does not know that CAPA's reply has a body.
+    // node-pop3 does not know that CAPA's reply has a body.
     if (sign === '+OK' && MULTI_LINE.test(this._command)) this._updateStream();
     else awaited.finish();
   }

@@ -1,6 +1,5 @@
-import { explainSilence, connectTo } from '../remote/socket.js';
+import { connectTo, createTracer, explainSilence } from '../remote/socket.js';
 import { type Securer, withTls } from '../remote/tls.js';
-import { createTracer } from '../remote/tracer.js';
 import type { Secret } from '../remote/secret.js';
 import type { Server } from '../remote/server.js';
 import { Pop3Connection } from './connection.js';
@@ -20,7 +19,7 @@ export class Sessions {
     try {
       return await this.#run({ secret, avoidsApop: this.#usesApop === false }, signal, work);
     } catch (error) {
-      // Security has allowed this connection as it is, and so a password on it.
+      // The Security option has allowed this unencrypted connection, so the password may go over it.
       if (!(error instanceof ApopRefusal) || this.#usesApop) throw error;
       return this.#run({ secret, avoidsApop: true }, signal, work);
     }

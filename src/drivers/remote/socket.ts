@@ -1,8 +1,11 @@
+// The link to a server, for both protocols: making it, explaining its silence, and tracing it.
 import dns, { type LookupAddress } from 'node:dns';
 import { connect, isIP, type Socket } from 'node:net';
 import { causeOf } from '../../common/errors.js';
 import { Fault } from '../../common/fault.js';
+import { trace } from '../../common/trace.js';
 import { NoReply } from './deadline.js';
+import { quoteServer, type Secret } from './secret.js';
 import { hostAndPort, type ProxyServer, type Server } from './server.js';
 
 /** How long one of a name's addresses is tried alone. */
@@ -102,4 +105,19 @@ export function explainSilence(error: unknown, { encryption, port }: Server, soc
   const hasSpoken = socket.bytesRead > (proxyBytesOf.get(socket) ?? 0);
   if (!(error instanceof NoReply) || encryption === 'tls' || hasSpoken) return error;
   return new Fault('timeout', error.message, { advice: `if port ${port} is for TLS, set Security = TLS` });
+}
+
+/** Prints a line that was sent (>) or received (<). The caller leaves out mail text and logins. */
+export type Tracer = (direction: '>' | '<', line: string) => void;
+
+const LONGEST_LINE = 1000;
+let connections = 0;
+
+/** Undefined without `--trace`. */
+export function createTracer({ protocol, host, port }: Server, secret: Secret): Tracer | undefined {
+  const { print } = trace;
+  if (!print) return undefined;
+  const name = `${protocol} ${++connections}`;
+  print(`${name} connected to ${host} port ${port}`);
+  return (direction, line) => print(`${name} ${direction} ${quoteServer(line, secret, LONGEST_LINE)}`);
 }
