@@ -12,7 +12,7 @@ const USUAL_NODES = [
  * One word for the shell, with `*` left active. Window Maker saves the command between double quotes, and gives
  * a meaning of its own to those, to backslashes and to `%`. So in a path each of them becomes the wildcard `?`.
  */
-function shellWord(text: string): string {
+function dockWord(text: string): string {
   const quote = (part: string) => {
     if (/['"\\%]/.test(part)) return '?';
     return /^[\w/.,+=@:*-]+$/.test(part) ? part : `'${part}'`;
@@ -30,13 +30,13 @@ function shellWord(text: string): string {
 export function relaunchCommand(args: string[]): string[] {
   const { execPath } = process;
   const otherVersions = execPath.replace(/\d+(\.\d+)+|(?<=node[@-]?)\d[\d.]*/g, '*');
-  const nodes = [...[execPath, otherVersions].map(shellWord), '$(command -v node)', '$(command -v nodejs)'];
-  const words = args.map(shellWord).join(' ');
+  const nodes = [...[execPath, otherVersions].map(dockWord), '$(command -v node)', '$(command -v nodejs)'];
+  const words = args.map(dockWord).join(' ');
   const script = [
-    // Without separators, a variable needs no quotes.
+    // With an empty IFS, the shell does not split a variable, which then needs no double quotes.
     'IFS=',
     `for node in ${[...new Set([...nodes, ...USUAL_NODES])].join(' ')}`,
-    `do for program in ${shellWord(assetPath('bin', 'WMMail.cjs'))} $(dirname $node)/wmmail`,
+    `do for program in ${dockWord(assetPath('bin', 'WMMail.cjs'))} $(dirname $node)/wmmail`,
     `do $node $program -version >/dev/null 2>&1 && exec $node $program ${words}`,
     'done',
     'done',

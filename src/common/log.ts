@@ -33,23 +33,23 @@ export function createLog({ quiet, verbose, file }: LogOptions): Log {
 
 const MOST_CAUSES_PER_PROBLEM = 5;
 
-/** Says a lasting problem when it starts and when it clears, not at each retry. */
+/** Logs a lasting problem when it starts and when it clears, not at each retry. */
 export class ProblemReporter {
-  readonly #said = new Set<string>();
+  readonly #logged = new Set<string>();
 
   constructor(private readonly log: Log) {}
 
   failed(subject: string, message: string): void {
-    if (this.#said.has(message) || this.#said.size >= MOST_CAUSES_PER_PROBLEM) {
+    if (this.#logged.has(message) || this.#logged.size >= MOST_CAUSES_PER_PROBLEM) {
       this.log.debug(`${subject}: ${message}`);
       return;
     }
-    this.#said.add(message);
+    this.#logged.add(message);
     this.log.warn(`${subject}: ${message}`);
   }
 
   succeeded(subject: string): void {
-    if (this.#said.size > 0) this.log.info(`${subject}: working again`);
-    this.#said.clear();
+    if (this.#logged.size > 0) this.log.info(`${subject}: working again`);
+    this.#logged.clear();
   }
 }

@@ -1,7 +1,7 @@
 import { type Log, ProblemReporter } from './log.js';
 import { plainText } from './plain-text.js';
 
-/** What is wrong at present, for the status. The log is one more view of it. */
+/** What is wrong at present, for the status. Each problem is also logged when it starts and when it clears. */
 export class Problems {
   onChange: (() => void) | undefined;
   readonly #current = new Map<string, { line: string; reporter: ProblemReporter }>();

@@ -2,10 +2,9 @@
 import type { ChildProcess } from 'node:child_process';
 import { formatBytes, LIMITS } from '../limits.js';
 import { commandEnvironments } from './environments.js';
-import { ErrorOutput } from './error-output.js';
+import { ErrorOutput, lastErrorLine } from './error-output.js';
 import { causeOf } from './errors.js';
 import { Fault } from './fault.js';
-import { lastWords } from './last-words.js';
 
 export interface StartOptions {
   /** What errors call the command. Its own text is never shown: it may hold a secret. */
@@ -104,7 +103,7 @@ export function startProgram(
       const reason = abortReason ?? (hasWorked ? undefined : describeExit(status, signal));
       const run = { command: args.join(' '), output, secrets };
       if (reason === undefined) resolve(output);
-      else reject(new Fault('command', `${label} ${reason}${lastWords(lines, run)}`));
+      else reject(new Fault('command', `${label} ${reason}${lastErrorLine(lines, run)}`));
     };
     child.on('error', (cause) =>
       reject(new Fault('command', `cannot run ${label}: ${causeOf(cause)}`, { cause })),

@@ -21,13 +21,20 @@ export function timeCommands(box, commands) {
   return Object.fromEntries(Object.entries(times).map(([name, each]) => [name, median(each)]));
 }
 
-/** Of all threads, to the nanosecond. */
-export function cpuMs({ pid }) {
-  const threads = readdirSync(`/proc/${pid}/task`);
-  return threads.reduce(
-    (sum, id) => sum + parseInt(readFileSync(`/proc/${pid}/task/${id}/schedstat`, 'utf8')) / 1e6,
-    0,
+/** The numbers in this file of each of a process's threads. */
+const ofThreads = (pid, file) =>
+  readdirSync(`/proc/${pid}/task`).map((id) =>
+    (readFileSync(`/proc/${pid}/task/${id}/${file}`, 'utf8').match(/\d+/g) ?? []).map(Number),
   );
+const sum = (numbers) => numbers.reduce((all, number) => all + number, 0);
+
+/** Of all threads, to the nanosecond. */
+export const cpuMs = ({ pid }) => sum(ofThreads(pid, 'schedstat').map(([ns]) => ns)) / 1e6;
+
+/** How often the threads of a process, and of all its descendants, have been given a CPU. */
+export function wakeUps(pid) {
+  const own = ofThreads(pid, 'schedstat').map(([, , times]) => times);
+  return sum(own) + sum(ofThreads(pid, 'children').flat().map(wakeUps));
 }
 
 export const residentMb = (child) => child.figure('status', 'VmRSS') / 1024;

@@ -48,7 +48,7 @@ export function benchOnce(box, { big, tenth, empty }) {
   report('Maildir less an empty one / mlist -i', net('big', 'maildir') / ms['mlist -i'], 'x', 2.5);
   report('MH less an empty one / flist', net('big', 'mh') / ms.flist, 'x');
   for (const type of Object.keys(big)) {
-    report(`empty ${type} / node -e 0`, ms[`--once, empty ${type}`] / ms['node -e 0'], 'x', 2);
+    report(`empty ${type} / node -e 0`, ms[`--once, empty ${type}`] / ms['node -e 0'], 'x', 1.5);
     report(`ten times the mail, ${type}`, ms[`--once, big ${type}`] / ms[`--once, tenth ${type}`], 'x', 10);
     report(`the same, less an empty one's time`, net('big', type) / net('tenth', type), 'x');
   }

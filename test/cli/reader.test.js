@@ -18,3 +18,11 @@ test('ends likewise when its pipe does', async ({ box }) => {
   const { stdout, stderr } = await box.exec('sh', ['-c', `{ ${WATCH}; echo $? >&2; } | head -n 1`]);
   expect([JSON.parse(stdout).total, stderr]).toEqual([0, '0\n']);
 });
+
+test('when it is killed, nothing that it started keeps its pipe open', async ({ box }) => {
+  box.configure({ Mailboxes: [new Maildir(box.path('m')).settings()] });
+  const bar = box.spawn('sh', ['-c', `sh -c "echo \\$\\$ > pid; exec ${WATCH}" | cat`]);
+  await bar.shows({ total: 0 });
+  process.kill(Number(box.read('pid')), 'SIGKILL');
+  await expect.poll(() => bar.isRunning).toBe(false);
+});

@@ -4,6 +4,7 @@ import { expect } from 'vitest';
 import { Dovecot } from '../support/dovecot.js';
 import { Maildir } from '../support/mail.js';
 import { toPlist } from '../support/sandbox.js';
+import { toPlist } from '../support/sandbox.js';
 import { test } from '../support/test.js';
 
 test('a saved file is taken up; unchanged mailboxes keep their state and connection', async ({ box }) => {
@@ -79,4 +80,19 @@ test('a slow save, which leaves the file empty for a while, does not show the de
   box.configure({ Mailboxes: [mail.settings({ Name: 'Saved' })] });
   await app.shows({ mailboxes: [{ name: 'Saved' }] });
   expect(app.statuses.filter(({ unread }) => unread !== 1)).toEqual([]);
+});
+
+test('an edit that is saved during the start is taken up', async ({ box }) => {
+  const [first, second] = [new Maildir(box.path('a')), new Maildir(box.path('b'))];
+  second.deliver();
+  const Type = box.path('editor.mjs');
+  const edited = JSON.stringify(toPlist({ Mailboxes: [second.settings()] }));
+  const path = box.configure({ Mailboxes: [first.settings(), { Type }] });
+  // A driver is loaded after the file has been read, and before it is watched.
+  box.write(
+    'editor.mjs',
+    `(await import('node:fs')).writeFileSync('${path}', ${edited});
+    export default { open: () => ({ read: async () => ({ unread: 0 }) }) };`,
+  );
+  await box.watch().shows({ unread: 1, mailboxes: { length: 1 } });
 });

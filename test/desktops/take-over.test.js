@@ -28,6 +28,7 @@ test('ten copies make one login, and survive kills and stops of their watcher', 
 
   const alerts = (index) => box.lines('alerts').filter((line) => line === `n${index}`).length;
   const mostAlerts = [];
+  let stops = 0;
   const mishaps = fc.sample(MISHAP, runs(12, { isSlow: true }));
   for (const [index, { signal, isRemote, afterMs }] of mishaps.entries()) {
     const watcher = await until(() => apps.filter(isWatcher).length === 1 && apps.find(isWatcher));
@@ -36,7 +37,11 @@ test('ten copies make one login, and survive kills and stops of their watcher', 
     watcher.signal(signal);
 
     const others = apps.filter((app) => app !== watcher);
-    await until(() => others.some(isWatcher) && alerts(index) > 0);
+    // Unasked, the others take up to 25 s to notice a stopped watcher. That is tried once.
+    const isAsked = signal === 'SIGSTOP' && stops++ > 0;
+    if (isAsked) others[0].signal('SIGUSR1');
+    await until(() => others.some(isWatcher), undefined, isAsked ? 10_000 : 30_000);
+    await until(() => alerts(index) > 0);
     const lastStep = watcher.stderr.match(/an alert begins|the alert is over|is the watcher/g).at(-1);
     mostAlerts.push(lastStep === 'an alert begins' ? 2 : 1);
     if (signal === 'SIGSTOP') watcher.signal('SIGCONT');

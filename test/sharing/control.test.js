@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { expect } from 'vitest';
 import { Maildir } from '../support/mail.js';
 import { test } from '../support/test.js';
@@ -75,4 +77,21 @@ test('a snooze lasts across a take-over, and ends in one alert for what is still
   await box.run('--snooze', 'off');
   await apps[1].shows({ snoozedUntil: null });
   await expect.poll(() => box.lines('alerts')).toEqual(['still new']);
+});
+
+test('a server that says nothing delays no other mail, and is no failure yet', async ({ box }) => {
+  const silent = createServer((socket) => socket.on('error', () => {})).listen(0, '127.0.0.1');
+  await once(silent, 'listening');
+  box.onDispose(() => silent.close());
+  const mail = new Maildir(box.path('m'));
+  mail.deliver();
+  const Options = { Hostname: '127.0.0.1', Port: silent.address().port, Username: 'a', Password: 'b' };
+  box.configure({ Mailboxes: [mail.settings(), { Type: 'imap', Options }] });
+  const app = box.watch();
+  await app.shows({ unread: 1, mailboxes: [{ error: null }, { unread: null, error: 'no answer yet' }] });
+  expect(await box.run('--status', '--format', '{unread} {errors}{warning}')).toEqual({
+    status: 0,
+    stdout: '1 0\n',
+    stderr: 'WMMail: the first check of some mailboxes has not finished\n',
+  });
 });

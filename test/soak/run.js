@@ -9,14 +9,15 @@ import { until } from '../support/until.js';
 import { makeMailboxes } from './mailboxes.js';
 import { listensOnPort, measureResources } from './resources.js';
 
-const ROUNDS = 100;
-const ROUNDS_PER_REPORT = 25;
+const ROUNDS_PER_REPORT = Number(process.env.SOAK_ROUNDS_PER_REPORT ?? 25);
+const ROUNDS = 4 * ROUNDS_PER_REPORT;
 const DELIVERIES_PER_ROUND = 100;
 const DROPS_PER_ROUND = 2;
 const SIGNALS_PER_ROUND = 50;
 /** Older mail is removed, so that any growth is a leak. */
 const KEPT_PER_MAILBOX = 20;
 const MOST_HEAP_GROWTH_MB = 2;
+const HANGING_HOOK = 'while [ -d ~ ]; do sleep 1; done';
 
 let seed = 1;
 const pick = (list) => list[(seed = (seed * 48_271) % 2_147_483_647) % list.length];
@@ -48,6 +49,20 @@ function wronglyCounted(app, follower, mailboxes) {
   });
 }
 
+/**
+ * Each hook that hangs holds a child and a descriptor, until their limit is reached. A round gives an alert only if
+ * no arrival comes for a moment, so the rounds before the first measurement do not always reach that limit.
+ */
+async function fillHangingHooks(app, mailbox) {
+  const count = (text) => app.stderr.split(text).length;
+  while (!app.stderr.includes('earlier runs have not ended')) {
+    const before = count('the alert is over');
+    mailbox.unread.set(mailbox.mail.deliver(), true);
+    await until(() => count('the alert is over') > before);
+    assert(before < 50, 'hanging hooks reached no limit');
+  }
+}
+
 async function soak(box) {
   const desktop = await Desktop.start(box);
   await desktop.startWindowManager('wmaker');
@@ -63,7 +78,7 @@ async function soak(box) {
         .map(({ settings }, index) =>
           index % 7 || !settings
             ? settings
-            : { ...settings, ExecuteOnNew: 'while [ -d ~ ]; do sleep 1; done' },
+            : { ...settings, ExecuteOnNew: HANGING_HOOK },
         )
         .filter((_, index) => round % ROUNDS_PER_REPORT === 0 || index !== round % mailboxes.length)
         .filter(Boolean),
@@ -80,6 +95,7 @@ async function soak(box) {
   const openSockets = () =>
     proxies.flatMap(({ sockets }) => [...sockets]).filter((socket) => !socket.destroyed);
 
+  await fillHangingHooks(app, mailboxes[7]);
   const reports = {};
   for (let round = 1; round <= ROUNDS; round++) {
     const guest = box.start('--format', 'waybar');
