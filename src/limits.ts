@@ -22,10 +22,11 @@ export const LIMITS = {
   runningHooks: 8,
   matches: 2000,
   searchedNames: 20_000,
-  fingerprints: 10_000,
+  comparedMessages: 2000,
+  followedRenames: 10_000,
   savedIds: 200_000,
   savedFiles: 256,
-  shortcutBytes: 64 * MiB,
+  scanCacheBytes: 64 * MiB,
   savedFileBytes: 4 * MiB,
 } as const;
 

@@ -8,7 +8,25 @@ export interface DirectoryListener {
   entry(name: string): void;
   /** The directory itself came, went or was replaced: `arm` it again. */
   replaced(): void;
+  /** The kernel may have dropped events. */
+  overflowed(): void;
   warn(message: string): void;
+}
+
+/**
+ * When a process falls behind, inotify drops the events past its queue's end (16,384 by default), for all the
+ * process's watches, and Node does not say so. A full queue is read in one go, which is how it shows.
+ */
+const SUSPICIOUS_EVENTS = 1000;
+const listeners = new Set<DirectoryListener>();
+let eventsThisTurn = 0;
+
+function countEvent(): void {
+  if (eventsThisTurn++ > 0) return;
+  setImmediate(() => {
+    if (eventsThisTurn >= SUSPICIOUS_EVENTS) for (const listener of listeners) listener.overflowed();
+    eventsThisTurn = 0;
+  });
 }
 
 export function describeWatchFailure(path: string, error: unknown): string {
@@ -45,6 +63,7 @@ export class DirectoryWatch {
     this.#disarm();
     try {
       const found = this.#watchNearest(this.path);
+      listeners.add(this.listener);
       this.#identity = identityOf(stats);
       this.#warned = false;
       // It came or went since the caller looked.
@@ -59,6 +78,7 @@ export class DirectoryWatch {
 
   close(): void {
     this.#closed = true;
+    listeners.delete(this.listener);
     this.#disarm();
   }
 
@@ -66,6 +86,7 @@ export class DirectoryWatch {
   #watchNearest(directory: string, awaited?: string): boolean {
     try {
       this.#watcher = watch(directory, (_event, name) => {
+        countEvent();
         // Events about the watched directory itself carry its own name.
         if (name === null || name === awaited || name === basename(directory)) this.#lost();
         else if (awaited === undefined) this.listener.entry(name);

@@ -43,6 +43,7 @@ export class FileWatch {
         listener.changed();
       },
       replaced: () => listener.changed(),
+      overflowed: () => listener.changed(),
       warn: (message) => listener.warn(message),
     });
   }

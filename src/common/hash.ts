@@ -15,3 +15,11 @@ export function hashText(text: string, start = 0, end = text.length): number {
   }
   return (high >>> 16) * 2 ** 32 + (low >>> 0) || 1;
 }
+
+let zlib: typeof import('node:zlib') | undefined;
+
+/** zlib is loaded on first use, since a run on an empty mailbox does not need it. */
+export function crc32(data: string | Buffer, before = 0): number {
+  zlib ??= process.getBuiltinModule('node:zlib');
+  return zlib.crc32(data, before);
+}

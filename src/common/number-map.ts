@@ -1,9 +1,10 @@
+/** In `#keys`: the key that had this place has been deleted. */
 const GONE = -1;
 const LEAST_ROOM = 4;
 
 /**
- * Whole numbers from 0 up in the order of their coming, each with a number as its value. In typed
- * arrays, 100,000 take a third of a Map's memory and give the collector no work.
+ * Whole numbers from 0 up, in the order in which they were added, each with a number as its value. With no values
+ * it serves as a set. In typed arrays, 100,000 take a third of a Map's memory and give the collector no work.
  */
 export class NumberMap {
   #keys = new Float64Array(LEAST_ROOM);
@@ -13,33 +14,31 @@ export class NumberMap {
   #slots = new Uint32Array(2 * LEAST_ROOM);
   #end = 0;
   #size = 0;
-  /** Slots in use. Those of keys that went are freed only by `#rebuild`. */
+  /** Slots in use. Those of deleted keys are freed only by `#rebuild`. */
   #taken = 0;
 
   constructor(keys: number[] = []) {
-    this.addAll(keys);
+    if (keys.length > 0) this.addAll(keys);
   }
 
   static unpack(packed: string): NumberMap {
-    const bytes = Buffer.from(packed, 'base64');
-    const numbers = new Float64Array(new Uint8Array(bytes).buffer);
+    const [keys = '', values] = packed.split(' ');
+    const numbers = (base64: string) =>
+      new Float64Array(new Uint8Array(Buffer.from(base64, 'base64')).buffer);
     const map = new NumberMap();
-    map.#end = map.#size = numbers.length / 2;
-    map.#keys = numbers.subarray(0, map.#end);
-    map.#values = numbers.subarray(map.#end);
+    map.#keys = numbers(keys);
+    map.#values = values === undefined ? undefined : numbers(values);
+    map.#end = map.#size = map.#keys.length;
     map.#rebuild(0);
     return map;
   }
 
-  /** All keys and then all values, in base64 and this machine's byte order. */
+  /** The keys and any values, in base64 and this machine's byte order. */
   pack(): string {
-    const numbers = new Float64Array(2 * this.#size);
-    let index = 0;
-    for (const key of this) {
-      numbers[this.#size + index] = this.get(key) ?? 0;
-      numbers[index++] = key;
-    }
-    return Buffer.from(numbers.buffer).toString('base64');
+    if (this.#end > this.#size) this.#rebuild(0);
+    const base64 = (numbers: Float64Array) =>
+      Buffer.from(numbers.buffer, 0, this.#end * numbers.BYTES_PER_ELEMENT).toString('base64');
+    return this.#values ? `${base64(this.#keys)} ${base64(this.#values)}` : base64(this.#keys);
   }
 
   get size(): number {
@@ -47,7 +46,7 @@ export class NumberMap {
   }
 
   has(key: number): boolean {
-    return this.#placeOf(key) >= 0;
+    return this.#slots[this.#slotOf(key)] !== 0;
   }
 
   get(key: number): number | undefined {
@@ -57,30 +56,28 @@ export class NumberMap {
 
   /** A key that is there already keeps its place. */
   set(key: number, value = 0): void {
-    let place = this.#placeOf(key);
+    if (this.#taken >= this.#keys.length) this.#rebuild(1);
+    const slot = this.#slotOf(key);
+    let place = (this.#slots[slot] ?? 0) - 1;
     if (place < 0) {
-      this.#makeRoom(1);
-      this.#put(key, (place = this.#end++));
+      place = this.#end++;
+      this.#keys[place] = key;
+      this.#slots[slot] = place + 1;
       this.#size++;
+      this.#taken++;
     }
     if (value !== 0) this.#values ??= new Float64Array(this.#keys.length);
     if (this.#values) this.#values[place] = value;
   }
 
-  /** Makes room once, rather than step by step. */
   addAll(keys: number[], values?: number[]): void {
-    this.#makeRoom(keys.length);
-    if (values?.length) this.#values ??= new Float64Array(this.#keys.length);
-    for (let index = 0; index < keys.length; index++) {
-      const key = keys[index] ?? 0;
-      const slot = this.#slotOf(key);
-      if (this.#slots[slot]) continue;
-      if (this.#values) this.#values[this.#end] = values?.[index] ?? 0;
-      this.#keys[this.#end] = key;
-      this.#slots[slot] = ++this.#end;
-      this.#size++;
-      this.#taken++;
-    }
+    this.reserve(keys.length);
+    for (let index = 0; index < keys.length; index++) this.set(keys[index] ?? 0, values?.[index]);
+  }
+
+  /** Makes room for this many more keys at once, rather than step by step. */
+  reserve(more: number): void {
+    if (this.#taken + more > this.#keys.length) this.#rebuild(more);
   }
 
   delete(key: number): void {
@@ -94,11 +91,14 @@ export class NumberMap {
   /** Gives `key`'s place and value to `newKey`. */
   rename(key: number, newKey: number): void {
     if (!this.has(key) || this.has(newKey)) return;
-    this.#makeRoom(1);
-    this.#put(newKey, this.#placeOf(key));
+    this.reserve(1);
+    const place = this.#placeOf(key);
+    this.#slots[this.#slotOf(newKey)] = place + 1;
+    this.#keys[place] = newKey;
+    this.#taken++;
   }
 
-  /** The first number from `key` up that is no key: twins take the numbers after their own. */
+  /** A number from `key` up that is no key. Things with equal digests take the numbers after their own. */
   firstFree(key: number): number {
     if (!this.has(key)) return key;
     let [taken, free] = [key, key + 1];
@@ -121,16 +121,32 @@ export class NumberMap {
     return keys;
   }
 
+  /** The keys that `other` lacks. It is quickest where both have their common keys in the same order. */
+  missingFrom(other: NumberMap): number[] {
+    const [keys, end, otherKeys, otherEnd] = [this.#keys, this.#end, other.#keys, other.#end];
+    const missing: number[] = [];
+    for (let place = 0, otherPlace = 0; place < end; place++) {
+      const key = keys[place] ?? GONE;
+      if (key === GONE) continue;
+      const found = otherPlace < otherEnd && otherKeys[otherPlace] === key ? otherPlace : other.#placeOf(key);
+      if (found < 0) missing.push(key);
+      else otherPlace = found + 1;
+    }
+    return missing;
+  }
+
   [Symbol.iterator](): Iterator<number> {
     const keys = this.#keys.subarray(0, this.#end);
     return (this.#end === this.#size ? keys : keys.filter((key) => key !== GONE)).values();
   }
 
+  /** The slot that holds the key, or else the free one where it would go. */
   #slotOf(key: number): number {
-    const mask = this.#slots.length - 1;
+    const slots = this.#slots;
+    const mask = slots.length - 1;
     const mixed = Math.imul(key, 0x9e3779b1);
     let slot = (mixed ^ (mixed >>> 15)) & mask;
-    for (let held; (held = this.#slots[slot]) && this.#keys[held - 1] !== key;) slot = (slot + 1) & mask;
+    for (let held; (held = slots[slot]) && this.#keys[held - 1] !== key;) slot = (slot + 1) & mask;
     return slot;
   }
 
@@ -138,28 +154,20 @@ export class NumberMap {
     return (this.#slots[this.#slotOf(key)] ?? 0) - 1;
   }
 
-  #put(key: number, place: number): void {
-    this.#slots[this.#slotOf(key)] = place + 1;
-    this.#keys[place] = key;
-    this.#taken++;
-  }
-
-  #makeRoom(more: number): void {
-    if (this.#taken + more > this.#keys.length) this.#rebuild(more);
-  }
-
   #rebuild(more: number): void {
-    const [keys, values, end] = [this.#keys, this.#values, this.#end];
+    const [oldKeys, oldValues, oldEnd] = [this.#keys, this.#values, this.#end];
     const room = Math.max(LEAST_ROOM, 2 ** Math.ceil(Math.log2((this.#size + more) * 1.25 + 1)));
-    this.#keys = new Float64Array(room);
-    this.#values = values && new Float64Array(room);
-    this.#slots = new Uint32Array(2 * room);
-    this.#end = this.#taken = 0;
-    for (let place = 0; place < end; place++) {
-      const key = keys[place] ?? GONE;
+    const keys = (this.#keys = new Float64Array(room));
+    const values = (this.#values = oldValues && new Float64Array(room));
+    const slots = (this.#slots = new Uint32Array(2 * room));
+    let end = 0;
+    for (let place = 0; place < oldEnd; place++) {
+      const key = oldKeys[place] ?? GONE;
       if (key === GONE) continue;
-      if (this.#values) this.#values[this.#end] = values?.[place] ?? 0;
-      this.#put(key, this.#end++);
+      if (values) values[end] = oldValues?.[place] ?? 0;
+      keys[end] = key;
+      slots[this.#slotOf(key)] = ++end;
     }
+    this.#end = this.#taken = end;
   }
 }

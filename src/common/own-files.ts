@@ -34,7 +34,7 @@ export function replaceFile(path: string, content: string | Buffer): void {
   renameSync(temporary, path);
 }
 
-function removeQuietly(path: string): void {
+export function removeQuietly(path: string): void {
   try {
     rmSync(path);
   } catch {

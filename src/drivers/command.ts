@@ -1,6 +1,6 @@
 import { runShell } from '../common/shell.js';
 import type { Snapshot } from './driver.js';
-import { fromReleased } from './released.js';
+import { adaptDriver } from './plugin-adapter.js';
 import { readTimeout } from './timeout.js';
 
 function parseCounts(output: string): Snapshot {
@@ -10,7 +10,7 @@ function parseCounts(output: string): Snapshot {
   return { unread: Number(unread), total: Number(total) };
 }
 
-export default fromReleased({
+export default adaptDriver({
   open(options) {
     const command = options.requiredText('Command');
     const seconds = readTimeout(options);

@@ -67,6 +67,15 @@ export interface Snapshot {
   evidence?: Evidence;
   /** The newest unread messages, newest first. */
   newest?: Preview[];
+  /**
+   * With evidence that names messages, the oldest first: gives the header of each of these, or undefined for one
+   * that is gone. A header need hold only `fields`. Rules then apply, a message that another mailbox holds too
+   * alerts and counts once, and `newest` is not needed. It is called only before the next `read`.
+   */
+  headers?(
+    ids: MessageId[],
+    fields: string[],
+  ): (string | Uint8Array | undefined)[] | Promise<(string | Uint8Array | undefined)[]>;
   /** Asks for another `read` after this long, if none comes sooner. */
   recheckInMs?: number;
 }

@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { statIfExists } from '../common/files.js';
 import type { Driver } from './driver.js';
-import { fromReleased } from './released.js';
+import { adaptDriver } from './plugin-adapter.js';
 import type { SourceDriver } from './source.js';
 
 const BUILT_IN: Record<string, () => Promise<{ default: SourceDriver }>> = {
@@ -23,5 +23,5 @@ export async function loadDriverModule(path: string): Promise<SourceDriver> {
   if (!(await statIfExists(path))?.isFile()) throw new Error('there is no such file');
   const module = (await import(pathToFileURL(path).href)) as { default?: Partial<Driver> };
   if (typeof module.default?.open !== 'function') throw new Error('its default export has no open() method');
-  return fromReleased(module.default as Driver);
+  return adaptDriver(module.default as Driver);
 }

@@ -1,6 +1,8 @@
+// The interface between the monitor and every mailbox type. A check ends in one `Report`.
+import type { Stats } from 'node:fs';
 import type { Mailbox, Options, Preview, Snapshot } from './driver.js';
 
-/** A built-in mailbox type. Drivers from outside are made to look like one by `released.ts`. */
+/** A mailbox type. `plugin-adapter.ts` makes one from a driver that has the published interface. */
 export interface SourceDriver {
   /** Reads its options and nothing else, as `Driver.open` does. */
   open(options: Options): Source;
@@ -10,7 +12,10 @@ export interface SourceDriver {
 export interface Source extends Omit<Mailbox, 'read'> {
   /** Equal for the folders of one account, so that what a round of their checks finds is one alert. */
   readonly accountId?: string;
-  /** Looks at the mailbox and calls `request.report`, at most once. Never overlaps itself. */
+  /**
+   * Looks at the mailbox and calls `request.report`, at most once. Without a report, the last one stands.
+   * It is never called while an earlier call is under way.
+   */
   check(request: CheckRequest): Promise<CheckNotes>;
   /** Present if its Path or Folder holds a wildcard. Gives undefined where that name exists as written. */
   listMatches?(reason: CheckReason): Promise<Match[] | undefined>;
@@ -35,20 +40,26 @@ export interface CheckRequest {
   previews: number;
   remembered: Remembered;
   /** Call while headers can still be fetched, as on an open connection. Rejects if `headers` does. */
-  report(findings: Findings): Promise<void>;
+  report(report: Report): Promise<void>;
 }
 
 /** What the monitor knows from the last report, in this run or an earlier one. */
-export interface Remembered {
-  series: string | undefined;
-  mark: number | undefined;
-  /** As last reported. Absent if the monitor needs a report whether or not the mailbox has changed. */
-  validator?: string;
+export interface Remembered extends Position {
   isFlagless: boolean;
   total: number;
   ids: IdSet;
   /** Those of `ids` that still count as new, or are owed an alert. */
   arrivals: IdSet;
+}
+
+/** How far a driver has got in its mailbox. It is saved, and comes back in the next request. */
+export interface Position {
+  /** Ids and `mark` mean nothing across a change of this, such as UIDVALIDITY. */
+  series?: string;
+  /** The highest UID or message number so far. */
+  mark?: number;
+  /** Equal for as long as the mailbox is unchanged. It does not come back while the monitor needs a report. */
+  validator?: string;
 }
 
 /** Messages by number (a UID, or a digest of a name), the oldest first. A `Set` is one. */
@@ -57,52 +68,65 @@ export interface IdSet extends Iterable<number> {
   has(id: number): boolean;
 }
 
-export type Findings = Messages | { kind: 'counts'; snapshot: Snapshot };
+export type Report = CountsReport | ListReport | ChangesReport;
 
-export interface Messages {
-  kind: 'messages';
+/** From a driver that cannot tell one message from another. */
+export interface CountsReport {
+  kind: 'counts';
+  snapshot: Snapshot;
+}
+
+/** Names the unread messages. An id that was not in the last report has come, and one that is missing has gone. */
+export interface ListReport extends MessageFacts {
+  kind: 'list';
+  /** In a large mailbox, the remembered `arrivals` and the latest `LIMITS.comparedMessages` are enough. */
+  ids: IdSet;
+}
+
+/** Names only what has changed since the last report that succeeded. Repeating a change does no harm. */
+export interface ChangesReport extends MessageFacts {
+  kind: 'changes';
+  /** Unread messages that may have come, or may have been rewritten. */
+  present: number[];
+  /** Messages that are not unread, or not there, any longer. */
+  gone: number[];
+}
+
+/** What a list and a report of changes have in common. */
+export interface MessageFacts extends Position {
   total: number;
   unread: number;
-  /**
-   * The unread messages; one that was not here at the last check has arrived. Where numbers rise with each
-   * delivery, it is enough to give those above the remembered `mark`, and those among `arrivals`.
-   */
-  ids: IdSet;
-  /** If given, no other id has come or gone since the last report, so the rest need no look. */
-  touched?: number[];
-  /** Whether an id that is new in `ids` is no arrival after all, as when mail is marked unread. */
-  isOld?(id: number): boolean;
-  /** There are no flags: `ids` are all messages, and unread means not acknowledged. */
+  /** There are no flags: the ids name all messages, and unread means not acknowledged. */
   isFlagless?: boolean;
-  /** Ids and `mark` mean nothing across a change of this, such as UIDVALIDITY. */
-  series?: string;
-  /** Comes back in the next request: the highest number so far. */
-  mark?: number;
-  /** Comes back in the next request, also after a restart: equal for as long as the mailbox is unchanged. */
-  validator?: string;
+  /** Whether an id that has come is no arrival after all, as when mail is marked unread. */
+  isOld?(id: number): boolean;
+  /** A driver that cannot give headers gives the senders and subjects of the latest unread mail, if any. */
+  messages: MessageReader | { newest: Preview[] };
+}
+
+/** Tells more about the unread messages. It may be used until the report has been taken. */
+export interface MessageReader {
   /** Up to `count` unread messages, the latest delivered first. */
   latest(count: number): number[] | Promise<number[]>;
-  /** In the order of `ids`; undefined for one that cannot be read. Throws if the connection is lost. */
-  headers(ids: number[]): Promise<(RawHeader | undefined)[]>;
-  /** Puts ids in the order of delivery, where `ids` and `touched` are not. */
+  /**
+   * In the order of `ids`; undefined for one that cannot be read. A header need hold only the named `fields`.
+   * Throws if the connection is lost.
+   */
+  headers(ids: number[], fields: string[]): Promise<(RawHeader | undefined)[]>;
+  /** Puts ids in the order of delivery. Absent if the report has them in that order. */
   sort?(ids: number[]): Promise<number[]>;
-  /** Where a rename changes the id: digests that it leaves alone, or 0 for a message that cannot be read. */
-  fingerprints?(ids: number[]): Promise<number[]>;
-  /** In place of `latest` and `headers`, from a driver that does not say which message each belongs to. */
-  newest?: Preview[];
-  /** Whether saved state of version 1 knew this message, where that is more than having its id. */
-  wasKnownTo?(saved: { mark: number }, id: number): boolean;
+  /** Renaming a message's file changes its id, so the monitor needs the keys of more messages. */
+  idsChangeOnRename?: boolean;
 }
 
 export interface RawHeader {
-  /** The start of the message, or only the fields in `HEADER_FIELDS`. */
+  /** The start of the message. */
   bytes: Buffer;
   /** When it was delivered, in milliseconds since 1970, if the store knows. */
   time?: number;
+  /** Present if the message has a file to itself. */
+  file?: Stats;
 }
-
-/** All that rules and previews look at. */
-export const HEADER_FIELDS = ['From', 'To', 'Cc', 'Subject', 'List-Id', 'Content-Type', 'Date'];
 
 export interface CheckNotes {
   /** Asks for another check after this long, if none comes sooner. */

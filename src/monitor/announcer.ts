@@ -1,22 +1,58 @@
-import { Burst } from './burst.js';
-import { afterAnnouncing, owedBy } from './state-machine.js';
+// Decides when the alerts that are owed are given: after AlertDelay, once for a burst, and not during a snooze.
+import { NO_KEY } from './memory.js';
+import { afterAnnouncing, afterComparing, type Arrivals, owedBy, type StageOf } from './state-machine.js';
 import type { Alert } from './status.js';
 import type { Tracker } from './tracker.js';
 
+/** Longer than the half second between Dovecot's notices, so that a burst stays whole there too. */
+const BURST_GAP_MS = 750;
+const LONGEST_BURST_MS = 30_000;
+/** How often an alert that waits for the rest of its account looks again. */
+const ACCOUNT_TICK_MS = 250;
 /** A timer does not run during a suspend, so the clock is looked at this often. */
 const SNOOZE_TICK_MS = 30_000;
 
 export interface AnnouncerListener {
   mailboxes(): Tracker[];
+  stageOf: StageOf;
+  /** Whether other folders of this mailbox's account are still being checked in the same round. */
+  isAccountBusy(mailbox: Tracker): boolean;
   /** False if nobody is there to give it. */
   alert(alert: Alert): boolean | Promise<boolean>;
   announced(): void;
   snoozeEnded(): void;
 }
 
-/** Decides when the alerts that are owed are given: once for a burst, and not during a snooze. */
+/** Arrivals that must not alert yet. Times are those of `performance.now`. */
+interface Wait extends Arrivals {
+  mailbox: Tracker | undefined;
+  dueAt: number;
+  /** From then on it waits for its account no longer. */
+  deadline: number;
+}
+
+/** A burst ends when no further time follows closely, or when it has gone on too long. */
+function endOfBurst(times: number[]): number {
+  const [first = 0, ...others] = times.sort((a, b) => a - b);
+  let end = first;
+  for (const time of others) if (time - end <= BURST_GAP_MS && time - first < LONGEST_BURST_MS) end = time;
+  return end;
+}
+
+/** Leaves out the messages whose keys are in `taken`, and adds the keys of the others to it. */
+function withoutTaken({ memory }: Tracker, { count, ids }: Arrivals, taken: Set<number>): Arrivals {
+  const isFirst = (id: number) => {
+    const key = memory.keys.get(id) ?? NO_KEY;
+    if (key === NO_KEY) return true;
+    return !taken.has(key) && Boolean(taken.add(key));
+  };
+  const left = ids.filter(isFirst);
+  return { count: count - (ids.length - left.length), ids: left };
+}
+
 export class Announcer {
-  readonly #burst = new Burst(() => void this.#announce());
+  #waits: Wait[] = [];
+  #timer: NodeJS.Timeout | undefined;
   #snoozedUntil: number | null = null;
   #snoozeTimer: NodeJS.Timeout | undefined;
   #isAnnouncing = false;
@@ -28,9 +64,14 @@ export class Announcer {
     return this.#snoozedUntil;
   }
 
-  /** Gives what is owed, once no more mail is coming. */
+  /** Gives the alert for these arrivals, if they stay for the mailbox's AlertDelay. */
+  arrived(mailbox: Tracker, arrivals: Arrivals): void {
+    this.#wait(mailbox, arrivals, mailbox.settings.rules.alertDelayMs);
+  }
+
+  /** Gives what is owed and waits for nothing else. */
   soon(): void {
-    this.#burst.extend();
+    this.#wait(undefined, { count: 0, ids: [] }, BURST_GAP_MS);
   }
 
   snooze(until: number | null): void {
@@ -46,41 +87,80 @@ export class Announcer {
     }
   }
 
-  /** An alert that has to wait is only for what is still new when its time comes. */
+  /** An alert that has to wait long is only for what is still new when its time comes. */
   dropAcknowledged(): void {
-    if (this.#snoozedUntil === null && !this.#wasRefused) return;
+    const isHeldBack = this.#snoozedUntil !== null || this.#wasRefused;
     for (const mailbox of this.listener.mailboxes()) {
-      const { memory } = mailbox;
-      if (memory.summary.state !== 'new') mailbox.change(afterAnnouncing(memory, owedBy(memory)));
+      const { memory, settings } = mailbox;
+      const waitsLong = isHeldBack || settings.rules.alertDelayMs > BURST_GAP_MS;
+      if (waitsLong && memory.summary.state !== 'new')
+        mailbox.change(afterAnnouncing(memory, owedBy(memory)));
     }
   }
 
   stop(): void {
-    this.#burst.cancel();
+    this.#waits = [];
+    clearTimeout(this.#timer);
     clearTimeout(this.#snoozeTimer);
   }
 
-  async #announce(): Promise<void> {
-    if (this.#snoozedUntil !== null) return;
-    if (this.#isAnnouncing) {
-      this.soon();
-      return;
+  #wait(mailbox: Tracker | undefined, arrivals: Arrivals, delayMs: number): void {
+    const dueAt = performance.now() + delayMs;
+    this.#waits.push({ ...arrivals, mailbox, dueAt, deadline: dueAt + LONGEST_BURST_MS });
+    this.#setTimer();
+  }
+
+  #setTimer(): void {
+    clearTimeout(this.#timer);
+    if (this.#waits.length === 0) return;
+    const end = endOfBurst(this.#waits.map(({ dueAt }) => dueAt));
+    this.#timer = setTimeout(() => this.#endBurst(end), Math.max(0, end - performance.now()));
+  }
+
+  #endBurst(end: number): void {
+    for (const wait of this.#waits) {
+      const isPutOff = wait.mailbox && end < wait.deadline && this.listener.isAccountBusy(wait.mailbox);
+      if (isPutOff) wait.dueAt = Math.max(wait.dueAt, end + ACCOUNT_TICK_MS);
     }
+    this.#waits = this.#waits.filter(({ dueAt }) => dueAt > end);
+    this.#setTimer();
+    if (this.#snoozedUntil !== null) return;
+    if (this.#isAnnouncing) this.soon();
+    else void this.#announce();
+  }
+
+  /** What the mailbox owes, less what must still wait. */
+  #dueIn(mailbox: Tracker): Arrivals {
+    const { memory } = mailbox;
+    mailbox.change(afterComparing(memory, memory.owed, this.listener.stageOf));
+    const owed = owedBy(memory);
+    const waits = [mailbox.recent, ...this.#waits.filter((wait) => wait.mailbox === mailbox)];
+    const waitingCount = waits.reduce((sum, { count }) => sum + count, 0);
+    if (waitingCount === 0) return owed;
+    if (owed.ids.length === 0) return { count: Math.max(0, owed.count - waitingCount), ids: [] };
+    const waiting = new Set(waits.flatMap(({ ids }) => ids));
+    const ids = owed.ids.filter((id) => !waiting.has(id));
+    return { count: ids.length, ids };
+  }
+
+  async #announce(): Promise<void> {
     const all = this.listener.mailboxes();
+    const keys = new Set<number>();
     // Until a check has succeeded, there is no telling whether the mail is still there.
     const owing = all
       .filter(({ memory, notes }) => notes && memory.summary.unannounced > 0)
       .sort((a, b) => b.arrivedAt - a.arrivedAt)
-      .map((mailbox) => ({ mailbox, owed: owedBy(mailbox.memory) }));
+      .map((mailbox) => ({ mailbox, due: withoutTaken(mailbox, this.#dueIn(mailbox), keys) }))
+      .filter(({ due }) => due.count > 0);
     if (owing.length === 0) return;
 
     this.#isAnnouncing = true;
     try {
       this.#wasRefused = !(await this.listener.alert({
-        arrivals: owing.map(({ mailbox, owed }) => ({
+        arrivals: owing.map(({ mailbox, due }) => ({
           mailbox: mailbox.status,
-          count: owed.count,
-          messages: mailbox.owedMessages,
+          count: due.count,
+          messages: mailbox.describe(due),
         })),
         turnedNew: !all.some(({ memory }) => memory.summary.hasRung),
       }));
@@ -91,8 +171,13 @@ export class Announcer {
       this.dropAcknowledged();
       return;
     }
-    // Only now: if we are killed in between, an alert is repeated rather than lost.
-    for (const { mailbox, owed } of owing) mailbox.change(afterAnnouncing(mailbox.memory, owed));
+    // Marked only now, so that a kill in between repeats an alert rather than losing one.
+    for (const { mailbox, due } of owing) mailbox.change(afterAnnouncing(mailbox.memory, due));
+    for (const mailbox of this.listener.mailboxes()) {
+      const { memory } = mailbox;
+      const copies = [...memory.owed].filter((id) => keys.has(memory.keys.get(id) ?? NO_KEY));
+      if (copies.length > 0) mailbox.change(afterAnnouncing(memory, { count: copies.length, ids: copies }));
+    }
     this.listener.announced();
   }
 }

@@ -1,12 +1,12 @@
 // What a check means for a driver that does not name its messages.
 import type { MailState } from '../config/settings.js';
 import type { Snapshot } from '../drivers/driver.js';
-import { type Change, LISTS, type Memory, type Summary } from './memory.js';
+import { type Change, LISTS, type Memory, type MemorySummary } from './memory.js';
 
-type Finding = Partial<Summary> & { arrivals: number };
+type Comparison = Partial<MemorySummary> & { arrivals: number };
 
 /** The five rules of CheckTimeStampOnly, in the order of the original's manual. */
-function compareStamps(before: Summary, size: number, readSinceWritten: boolean): Finding {
+function compareStamps(before: MemorySummary, size: number, readSinceWritten: boolean): Comparison {
   const lastSize = before.mark ?? 0;
   if (size === 0) return { arrivals: 0, mark: size, state: 'empty' };
   if (size < lastSize || readSinceWritten) return { arrivals: 0, mark: size, state: 'old' };
@@ -14,7 +14,7 @@ function compareStamps(before: Summary, size: number, readSinceWritten: boolean)
   return { arrivals: 1, mark: size, state: 'new' };
 }
 
-function compare(before: Summary, { unread, total, evidence }: Snapshot): Finding {
+function compare(before: MemorySummary, { unread, total, evidence }: Snapshot): Comparison {
   const rise = Math.max(0, (unread ?? 0) - (before.unread ?? 0));
   switch (evidence?.kind) {
     case 'serial': {
@@ -47,7 +47,7 @@ export function afterCounts(
   { announces }: { announces: boolean },
 ): { change: Change; arrivals: number } {
   const kind = snapshot.evidence?.kind;
-  const noEvidence = { series: undefined, mark: undefined, isFlagless: undefined };
+  const noEvidence = { series: undefined, mark: undefined, isFlagless: undefined, hasFormerIds: undefined };
   const before = summary.kind === kind ? summary : { ...summary, ...noEvidence };
   const { arrivals, ...finding } = compare(before, snapshot);
   const { unread, total } = { ...snapshot, ...finding };
@@ -58,9 +58,10 @@ export function afterCounts(
   // Mail that was read or filtered away before its alert needs none.
   const stillUnread = unread ?? (state === 'new' ? Infinity : 0);
   const unannounced = announces ? Math.min(summary.unannounced + arrivals, stillUnread) : 0;
+  const arrived = state === 'new' ? Math.min(summary.arrived + arrivals, stillUnread) : 0;
   return {
     change: {
-      summary: { ...noEvidence, ...finding, state, unread, total, unannounced, kind },
+      summary: { ...noEvidence, ...finding, state, unread, total, arrived, unannounced, kind },
       cleared: known.size > 0 ? [...LISTS] : undefined,
     },
     arrivals: announces ? arrivals : 0,

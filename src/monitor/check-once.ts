@@ -1,11 +1,14 @@
+import { NumberMap } from '../common/number-map.js';
 import type { Problems } from '../common/problems.js';
 import type { MailboxSettings } from '../config/settings.js';
+import { ScanCache } from '../drivers/local/scan-cache.js';
 import type { CheckReason } from '../drivers/source.js';
+import { KnownMessages } from './known-messages.js';
+import { MailboxList } from './mailbox-list.js';
 import { emptyMemory } from './memory.js';
-import { Roster } from './roster.js';
 import { type Status, summarize, warningsOf } from './status.js';
 import type { Store } from './store.js';
-import { Tracker } from './tracker.js';
+import { type CheckOptions, Tracker } from './tracker.js';
 
 export interface OnceOptions {
   /** How many senders and subjects each mailbox should give. */
@@ -16,21 +19,45 @@ export interface OnceOptions {
   store?: Store;
 }
 
+/** Fewer headers than this are as quickly read again. */
+const WORTH_CACHING = 20;
+
+/** `--once` saves no state, so it keeps the keys in the cache. A status bar would read each header all day. */
+async function checkWithCachedKeys(tracker: Tracker, options: CheckOptions): Promise<void> {
+  const { type, name, source } = tracker.settings;
+  let cached: { file: ScanCache<string>; keys: NumberMap; size: number } | undefined;
+  await tracker.check({
+    ...options,
+    cachedKeys(series) {
+      const file = new ScanCache<string>(`keys ${type} ${source.location ?? name} ${series ?? ''}`);
+      const keys = NumberMap.unpack(file.load() ?? '');
+      cached = { file, keys, size: keys.size };
+      return keys;
+    },
+  });
+  if (!cached || cached.keys.size < cached.size + WORTH_CACHING) return;
+  for (const id of cached.keys.missingFrom(tracker.memory.known)) cached.keys.delete(id);
+  cached.file.save(cached.keys.pack());
+}
+
 /** Checks every mailbox and closes it. */
 export async function checkOnce(entries: MailboxSettings[], options: OnceOptions): Promise<Status> {
   const { previews, problems, store, reason = 'start' } = options;
-  const roster = new Roster(problems);
-  roster.configure(entries);
-  const trackers = await Promise.all(
-    (await roster.list()).map(async (settings) => {
-      const tracker = new Tracker(settings, store?.load(settings) ?? emptyMemory());
-      await tracker.check({ reason, isLast: true, previews });
-      return tracker;
-    }),
+  const list = new MailboxList(problems);
+  list.configure(entries);
+  const known = new KnownMessages(store?.loadTable());
+  const trackers = (await list.list()).map(
+    (settings) => new Tracker(settings, store?.load(settings) ?? emptyMemory(), known),
+  );
+  const check = { reason, isLast: true, previews };
+  await Promise.all(
+    trackers.map((tracker) =>
+      store && known.isComparing ? checkWithCachedKeys(tracker, check) : tracker.check(check),
+    ),
   );
   await Promise.allSettled([
     ...trackers.map(async ({ settings }) => settings.source.close?.()),
-    roster.close(),
+    list.close(),
   ]);
   problems.reportAll('mailboxes', warningsOf(trackers));
   const mailboxes = trackers.map(({ status }) => status);

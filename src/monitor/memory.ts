@@ -1,30 +1,37 @@
+// What is remembered of one mailbox, and the changes that alter it.
 import { NumberMap } from '../common/number-map.js';
 import type { MailState } from '../config/settings.js';
 import type { Evidence } from '../drivers/driver.js';
+import type { Position } from '../drivers/source.js';
 
-export interface Summary {
+/** For a driver that gives only counts, `mark` is its highest serial, latest time or last size. */
+export interface MemorySummary extends Position {
   state: MailState;
   unread: number | null;
   total: number | null;
+  /** How many messages are still new. */
+  arrived: number;
   /** How many arrivals are owed an alert. */
   unannounced: number;
-  /** It has been New ever since an alert. */
+  /** The mailbox has been New ever since an alert. */
   hasRung: boolean;
   /** With 'messages', the fields above follow from the lists. Otherwise, the evidence that counts come with. */
   kind?: 'messages' | Evidence['kind'];
   isFlagless?: boolean;
-  series?: string;
-  /** The highest serial, latest time or last size. */
-  mark?: number;
+  /** The ids and keys are those of an earlier release, until `migration.ts` has converted them. */
+  hasFormerIds?: boolean;
 }
 
-export const LISTS = ['known', 'unacknowledged', 'arrivals', 'owed'] as const;
+export const LISTS = ['known', 'unacknowledged', 'arrivals', 'owed', 'muted', 'keys'] as const;
 export type ListName = (typeof LISTS)[number];
+
+/** In `Memory.keys`: the header has been read, and the message can be compared with no other. */
+export const NO_KEY = 0;
 
 /** All that is remembered of a mailbox between checks, and between runs. It holds no mail text. */
 export interface Memory {
-  summary: Summary;
-  /** The ids of the last check, with their fingerprints. Each list below is a part of this one. */
+  summary: MemorySummary;
+  /** The ids of the last report, the oldest first. Each list below is a part of this one. */
   known: NumberMap;
   /** What counts as unread where there are no flags. */
   unacknowledged: NumberMap;
@@ -32,73 +39,86 @@ export interface Memory {
   arrivals: NumberMap;
   /** Arrivals whose alert has not been given. */
   owed: NumberMap;
+  /** Messages with a key that this mailbox's rules do not let alert. They still may in another mailbox. */
+  muted: NumberMap;
+  /** The message key of each id whose header has been read. */
+  keys: NumberMap;
 }
 
 /** What an event does to a memory, in the order of its fields. Its size follows the event's, not the mailbox's. */
 export interface Change {
-  summary?: Partial<Summary>;
+  summary?: Partial<MemorySummary>;
   cleared?: ListName[];
+  /** The new id takes the old one's place in each list. */
   renamed?: [id: number, newId: number][];
   went?: number[];
   added?: Partial<Record<ListName, number[]>>;
-  fingerprints?: [id: number, fingerprint: number][];
+  keys?: [id: number, key: number][];
+  /** These are no longer owed an alert. */
   announced?: number[];
-  /** Arrivals that have turned out to be none. */
+  /** These are no arrivals after all. */
   withdrawn?: number[];
 }
 
-export function emptyMemory(summary?: Partial<Summary>): Memory {
+export function emptyMemory(summary?: Partial<MemorySummary>): Memory {
+  const counts = { unread: null, total: null, arrived: 0, unannounced: 0 };
   return {
-    summary: { state: 'empty', unread: null, total: null, unannounced: 0, hasRung: false, ...summary },
+    summary: { state: 'empty', ...counts, hasRung: false, ...summary },
     known: new NumberMap(),
     unacknowledged: new NumberMap(),
     arrivals: new NumberMap(),
     owed: new NumberMap(),
+    muted: new NumberMap(),
+    keys: new NumberMap(),
   };
 }
 
+/** The ids that count as unread. */
+export const unreadIn = (memory: Memory) =>
+  memory.summary.isFlagless ? memory.unacknowledged : memory.known;
+
 /** The one place where a memory is altered. */
 export function apply(memory: Memory, change: Change): void {
-  for (const name of change.cleared ?? []) memory[name] = new NumberMap();
+  const { cleared = [], renamed = [], went = [], added, keys = [], announced = [], withdrawn = [] } = change;
+  for (const name of cleared) memory[name] = new NumberMap();
   for (const name of LISTS) {
     const list = memory[name];
-    for (const [id, newId] of change.renamed ?? []) list.rename(id, newId);
-    for (const id of change.went ?? []) list.delete(id);
-    list.addAll(change.added?.[name] ?? []);
+    if (list.size > 0) {
+      for (const [id, newId] of renamed) list.rename(id, newId);
+      for (const id of went) list.delete(id);
+    }
+    if (added?.[name]) list.addAll(added[name]);
   }
-  for (const [id, fingerprint] of change.fingerprints ?? []) memory.known.set(id, fingerprint);
-  for (const id of change.announced ?? []) memory.owed.delete(id);
-  for (const id of change.withdrawn ?? []) for (const list of [memory.arrivals, memory.owed]) list.delete(id);
-  if (change.announced && memory.owed.size === 0) memory.owed = new NumberMap();
+  for (const [id, key] of keys) memory.keys.set(id, key);
+  for (const id of announced) memory.owed.delete(id);
+  for (const id of withdrawn) {
+    memory.arrivals.delete(id);
+    memory.owed.delete(id);
+  }
+  // A list never shrinks by itself, and this one may have held a whole mailbox.
+  if (announced.length > 1 && memory.owed.size === 0) memory.owed = new NumberMap();
 
   const summary = (memory.summary = { ...memory.summary, ...change.summary });
   if (summary.kind === 'messages') {
     summary.state = summary.total === 0 ? 'empty' : memory.arrivals.size > 0 ? 'new' : 'old';
+    summary.arrived = memory.arrivals.size;
     summary.unannounced = memory.owed.size;
     if (summary.isFlagless) summary.unread = memory.unacknowledged.size;
   }
   summary.hasRung &&= summary.state === 'new';
 }
 
-const SUMMARY_FIELDS = 'state unread total unannounced hasRung kind isFlagless series mark'.split(' ');
-
-export function isSameSummary(a: Summary, b: Summary): boolean {
-  return (SUMMARY_FIELDS as (keyof Summary)[]).every((field) => a[field] === b[field]);
+export function isSameSummary(a: MemorySummary, b: MemorySummary): boolean {
+  return (Object.keys({ ...a, ...b }) as (keyof MemorySummary)[]).every((field) => a[field] === b[field]);
 }
 
-/** Its lists of ids, or of pairs. */
-export function listsOf({
-  renamed,
-  went,
-  added,
-  fingerprints,
-  announced,
-  withdrawn,
-}: Change): (number | number[])[][] {
-  return [renamed, went, ...Object.values(added ?? {}), fingerprints, announced, withdrawn].filter(
+/** A change's lists of ids, or of pairs. */
+export function listsOf(change: Change): (number | number[])[][] {
+  const { renamed, went, added = {}, keys, announced, withdrawn } = change;
+  return [renamed, went, ...Object.values(added), keys, announced, withdrawn].filter(
     (list) => list !== undefined,
   );
 }
 
 export const touchesLists = (change: Change) =>
-  [change.cleared ?? [], ...listsOf(change)].some((list) => list.length > 0);
+  Boolean(change.cleared?.length) || listsOf(change).some((list) => list.length > 0);

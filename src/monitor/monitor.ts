@@ -3,19 +3,20 @@ import type { Problems } from '../common/problems.js';
 import type { MailboxSettings } from '../config/settings.js';
 import type { CheckReason } from '../drivers/source.js';
 import { Announcer } from './announcer.js';
+import { KnownMessages } from './known-messages.js';
+import { type ListedMailbox, MailboxList } from './mailbox-list.js';
 import { MailboxLog } from './mailbox-log.js';
 import { emptyMemory } from './memory.js';
-import { type ListedMailbox, Roster } from './roster.js';
+import { watchForWake } from './schedule.js';
 import { afterAcknowledging } from './state-machine.js';
 import { type Alert, type MailCommand, type Status, summarize, warningsOf } from './status.js';
 import type { Store } from './store.js';
 import { UpdateCommands } from './update-commands.js';
-import { watchForWake } from './wake.js';
-import { type Services, WatchedMailbox } from './watched-mailbox.js';
+import { type MailboxServices, WatchedMailbox } from './watched-mailbox.js';
 
 export interface MonitorListener {
-  /** `isComplete` once every mailbox has been tried. May repeat an unchanged status. */
-  status(status: Status, progress: { isComplete: boolean }): void;
+  /** May repeat an unchanged status, and does not wait for mailboxes that are still pending. */
+  status(status: Status): void;
   /** False if nobody is there to give it: it stays owed until `offerAlerts`, or the next arrival. */
   alert(alert: Alert): boolean | Promise<boolean>;
 }
@@ -28,22 +29,19 @@ export interface MonitorOptions {
   store?: Store;
 }
 
-/** How long a reload keeps the old status up, while the mailboxes that it brought are first checked. */
-const RELOAD_GRACE_MS = 2000;
-
 /** Watches all mailboxes, and turns their checks into one status and one alert per burst. */
 export class Monitor {
   #mailboxes: WatchedMailbox[] = [];
   #previews = 0;
   #listing = Promise.resolve();
-  #phase: 'unstarted' | 'starting' | 'running' | 'closed' = 'unstarted';
+  #phase: 'unstarted' | 'running' | 'closed' = 'unstarted';
   #isPublishing = false;
-  #reloadGrace: NodeJS.Timeout | undefined;
   #stopWatchingForWake: (() => void) | undefined;
-  readonly #roster: Roster;
+  readonly #list: MailboxList;
+  readonly #known: KnownMessages;
   readonly #announcer: Announcer;
   readonly #mailboxLog: MailboxLog;
-  readonly #services: Services;
+  readonly #services: MailboxServices;
 
   constructor(
     private readonly listener: MonitorListener,
@@ -51,14 +49,18 @@ export class Monitor {
   ) {
     const { log, problems, store } = options;
     problems.onChange = () => this.#publishSoon();
-    this.#roster = new Roster(
+    this.#list = new MailboxList(
       problems,
       () => void this.#relist('found'),
       (command, freshMs) => this.#services.updateCommands.run(command, freshMs),
     );
+    const known = (this.#known = new KnownMessages(store?.loadTable()));
+    known.onChange = (keys) => store?.saveTable(known.table, keys);
     this.#mailboxLog = new MailboxLog(log);
     this.#announcer = new Announcer({
       mailboxes: () => this.#mailboxes,
+      stageOf: known.stageOf,
+      isAccountBusy: ({ settings }) => this.#isAccountBusy(settings.source.accountId),
       alert: (alert) => listener.alert(alert),
       announced: () => store?.flush(),
       snoozeEnded: () => this.#publishSoon(),
@@ -66,12 +68,13 @@ export class Monitor {
     this.#announcer.snooze(store?.loadSnooze() ?? null);
     this.#services = {
       log,
+      known,
       updateCommands: new UpdateCommands(problems),
       previews: () => this.#previews,
       warn: (mailbox, message) => this.#mailboxLog.warn(mailbox, message),
-      checked: (mailbox, { hasNews }) => {
+      checked: (mailbox, arrivals) => {
         this.#mailboxLog.checked(mailbox);
-        if (hasNews) this.#announcer.soon();
+        if (arrivals.count > 0) this.#announcer.arrived(mailbox, arrivals);
         this.#publishSoon();
       },
     };
@@ -81,7 +84,7 @@ export class Monitor {
   configure(entries: MailboxSettings[], previews: number): Promise<void> {
     this.#previews = previews;
     this.#services.updateCommands.keepOnly(entries.map(({ actions }) => actions.executeOnUpdate));
-    this.#roster.configure(entries);
+    this.#list.configure(entries);
     return this.#relist('configured');
   }
 
@@ -95,12 +98,13 @@ export class Monitor {
     const { store } = this.options;
     if (command.name === 'refresh') {
       const reason = command.isByHand ? 'by hand' : 'signal';
-      this.#roster.refresh(reason);
+      this.#list.refresh(reason);
       for (const { schedule } of this.#mailboxes) schedule.request(reason);
       return;
     }
     if (command.name === 'acknowledge') {
       for (const mailbox of this.#mailboxes) mailbox.change(afterAcknowledging(mailbox.memory));
+      this.#known.acknowledge();
     } else {
       this.#announcer.snooze(command.until);
       store?.saveSnooze(this.#announcer.snoozedUntil);
@@ -128,13 +132,13 @@ export class Monitor {
     this.#phase = 'closed';
     this.#announcer.stop();
     this.#stopWatchingForWake?.();
-    clearTimeout(this.#reloadGrace);
+    this.#known.close();
     this.options.store?.flush();
-    await Promise.all([...this.#mailboxes.map((mailbox) => mailbox.close()), this.#roster.close()]);
+    await Promise.all([...this.#mailboxes.map((mailbox) => mailbox.close()), this.#list.close()]);
   }
 
   #relist(cause: 'configured' | 'found'): Promise<void> {
-    const relist = async () => this.#adopt(await this.#roster.list(), cause);
+    const relist = async () => this.#adopt(await this.#list.list(), cause);
     return (this.#listing = this.#listing.then(relist, relist));
   }
 
@@ -147,6 +151,7 @@ export class Monitor {
     );
     for (const mailbox of leaving) {
       this.#mailboxLog.forget(mailbox);
+      this.#known.remove(mailbox);
       void mailbox.close();
     }
     this.#mailboxes = listed.map((settings, index) => {
@@ -158,17 +163,10 @@ export class Monitor {
       return mailbox;
     });
 
-    if (isReload) {
-      clearTimeout(this.#reloadGrace);
-      this.#reloadGrace = setTimeout(() => {
-        this.#reloadGrace = undefined;
-        this.#publishSoon();
-      }, RELOAD_GRACE_MS);
-    }
-    if (this.#phase === 'unstarted') {
-      this.#phase = 'starting';
-      this.options.store?.tidy();
-    }
+    const { store } = this.options;
+    store?.removeSuperseded(listed);
+    if (this.#phase === 'unstarted') store?.tidy();
+    this.#phase = 'running';
     this.#stopWatchingForWake?.();
     const hasConnections = listed.some(({ source }) => source.disconnect !== undefined);
     this.#stopWatchingForWake = hasConnections ? watchForWake(() => this.#woke()) : undefined;
@@ -184,9 +182,14 @@ export class Monitor {
     return mailbox;
   }
 
+  #isAccountBusy(accountId: string | undefined): boolean {
+    if (accountId === undefined) return false;
+    return this.#mailboxes.some((each) => each.settings.source.accountId === accountId && each.isCatchingUp);
+  }
+
   #woke(): void {
     this.options.log.debug('woke from a suspend; reconnecting');
-    this.#roster.reconnect();
+    this.#list.reconnect();
     for (const mailbox of this.#mailboxes) mailbox.reconnect();
   }
 
@@ -195,7 +198,7 @@ export class Monitor {
     if (this.#isPublishing) return;
     this.#isPublishing = true;
     setImmediate(() => {
-      if (this.#phase === 'starting' || this.#phase === 'running') this.#publish();
+      if (this.#phase === 'running') this.#publish();
       this.#isPublishing = false;
     });
   }
@@ -204,11 +207,6 @@ export class Monitor {
     const { problems } = this.options;
     problems.reportAll('mailboxes', warningsOf(this.#mailboxes));
     const mailboxes = this.#mailboxes.map(({ status }) => status);
-    const status = summarize(mailboxes, problems.list, this.#announcer.snoozedUntil);
-    const isComplete = !mailboxes.some(({ isPending }) => isPending);
-    // A mailbox that has not been looked at yet must not pass for an empty one.
-    if (this.#phase === 'running' && !isComplete && (this.#reloadGrace ?? status.state === 'empty')) return;
-    if (isComplete) this.#phase = 'running';
-    this.listener.status(status, { isComplete: this.#phase === 'running' });
+    this.listener.status(summarize(mailboxes, problems.list, this.#announcer.snoozedUntil));
   }
 }

@@ -1,9 +1,9 @@
 import { plainText } from '../common/plain-text.js';
 import type { Preview } from '../drivers/driver.js';
-import type { Messages } from '../drivers/source.js';
+import type { MessageReader } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
-import { readHeaders } from './headers.js';
-import type { Memory } from './memory.js';
+import type { HeaderReader } from './headers.js';
+import { type Memory, NO_KEY } from './memory.js';
 import type { Message } from './status.js';
 
 const UNREADABLE = { from: '', subject: '', time: null };
@@ -12,8 +12,10 @@ const mailText = (text: unknown) =>
 
 /** Who wrote the few messages of a mailbox that are shown. Each header is read once, while it stays among them. */
 export class Previews {
-  #count = 0;
+  /** How many were wanted at the last update; undefined until there has been one. */
+  count: number | undefined;
   #byId = new Map<number, Omit<Message, 'isNew'>>();
+  /** The latest unread messages, the very latest first. */
   #latest: number[] = [];
   /** From a driver that does not say which message each belongs to. */
   #given: Preview[] | undefined;
@@ -24,42 +26,47 @@ export class Previews {
       .map(({ from, subject }) => ({ from: mailText(from), subject: mailText(subject) }));
   }
 
-  /** Call when `memory` is up to date with `messages`. */
-  async update(memory: Memory, messages: Messages, count: number): Promise<void> {
-    if (messages.newest) {
-      this.take(messages.newest, count);
-      return;
-    }
+  /** Call when `memory` is up to date with the report that `messages` came with. */
+  async update(memory: Memory, messages: MessageReader, reader: HeaderReader, count: number): Promise<void> {
     let latest = memory.unacknowledged.latest(count);
-    if (!messages.isFlagless && count > 0) latest = await messages.latest(count);
+    if (!memory.summary.isFlagless && count > 0) latest = await messages.latest(count);
 
     const wanted = new Set([...memory.owed.latest(count), ...memory.arrivals.latest(count), ...latest]);
     const byId = new Map([...this.#byId].filter(([id]) => wanted.has(id)));
     const missing = [...wanted].filter((id) => !byId.has(id));
-    await readHeaders(messages, missing, (id, header) => {
-      if (header) byId.set(id, { from: header.sender, subject: mailText(header.subject), time: header.time });
-    });
-    [this.#count, this.#byId, this.#latest, this.#given] = [count, byId, latest, undefined];
+    for (const [id, { sender, subject, time }] of missing.length > 0 ? await reader.readParsed(missing) : [])
+      byId.set(id, { from: sender, subject: mailText(subject), time });
+    this.count = count;
+    this.#byId = byId;
+    this.#latest = latest;
+    this.#given = undefined;
   }
 
-  /** For messages that may have changed; all, if none are named. */
-  forget(ids: Iterable<number> = this.#byId.keys()): void {
+  /** For messages that have gone, or may have changed. */
+  forget(ids: number[]): void {
     for (const id of ids) this.#byId.delete(id);
   }
 
   /** Arrivals, the latest first, then other unread mail likewise. */
   newest(memory: Memory): Message[] {
-    const ids = new Set([...memory.arrivals.latest(this.#count), ...this.#latest]);
-    return this.#describe(memory, [...ids].slice(0, this.#count)).slice(0, memory.summary.unread ?? 0);
+    const count = this.count ?? 0;
+    const ids = new Set([...memory.arrivals.latest(count), ...this.#latest]);
+    return this.#describe(memory, [...ids].slice(0, count)).slice(0, memory.summary.unread ?? 0);
   }
 
-  owed(memory: Memory): Message[] {
-    return this.#describe(memory, memory.owed.latest(this.#count)).slice(0, memory.summary.unannounced);
+  /** The latest of these arrivals, the very latest first. */
+  among(memory: Memory, ids: number[], total: number): Message[] {
+    const latest = ids.slice(Math.max(0, ids.length - (this.count ?? 0))).reverse();
+    return this.#describe(memory, latest).slice(0, total);
   }
 
-  #describe({ summary, arrivals }: Memory, ids: number[]): Message[] {
+  #describe({ summary, arrivals, keys }: Memory, ids: number[]): Message[] {
     if (this.#given)
       return this.#given.map((each) => ({ ...each, time: null, isNew: summary.state === 'new' }));
-    return ids.map((id) => ({ ...(this.#byId.get(id) ?? UNREADABLE), isNew: arrivals.has(id) }));
+    return ids.map((id) => {
+      const key = keys.get(id) ?? NO_KEY;
+      const message = { ...(this.#byId.get(id) ?? UNREADABLE), isNew: arrivals.has(id) };
+      return key === NO_KEY ? message : { ...message, key };
+    });
   }
 }

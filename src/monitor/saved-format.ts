@@ -1,127 +1,228 @@
-// A file of saved state: one line with the whole memory, then one for each change since. See docs/architecture.md.
+// The text of the state files. Each has one line with the whole content, then one for each change since.
+// docs/architecture.md describes the fields.
 import { HASH_BYTES } from '../common/hash.js';
 import { LIMITS } from '../limits.js';
-import { apply, type Change, emptyMemory, LISTS, listsOf, type Memory, type Summary } from './memory.js';
+import { emptyTable, type MessageTable } from './known-messages.js';
+import {
+  apply,
+  type Change,
+  emptyMemory,
+  LISTS,
+  listsOf,
+  type Memory,
+  type MemorySummary,
+} from './memory.js';
 
-const FORMAT_VERSION = 2;
-/** In a record's first byte, after a bit for each list. */
-const HAS_FINGERPRINT = 1 << LISTS.length;
+const FORMAT_VERSION = 3;
+/** The bits of a mailbox record's first byte. With the one for `keys`, the key follows the id. */
+const BITS = { known: 1, unacknowledged: 2, arrivals: 4, owed: 8, keys: 16, muted: 32 };
+/** In a table record's first byte, above the stage: the time when the message left follows its key. */
+const HAS_LEFT = 16;
+const LONGEST_RECORD = 1 + 2 * HASH_BYTES;
 
 export class NewerFormatError extends Error {}
 
-function packRecords(memory: Memory): string {
-  const bytes = Buffer.allocUnsafe(memory.known.size * (1 + 2 * HASH_BYTES));
-  const lists = LISTS.map((name) => memory[name]);
-  let at = 0;
-  for (const id of memory.known) {
-    const fingerprint = memory.known.get(id) ?? 0;
-    let bits = fingerprint ? HAS_FINGERPRINT | 1 : 1;
-    for (let index = 1; index < lists.length; index++) if (lists[index]?.has(id)) bits |= 1 << index;
-    bytes[at] = bits;
-    at = bytes.writeUIntBE(id % 256 ** HASH_BYTES, at + 1, HASH_BYTES);
-    if (fingerprint) at = bytes.writeUIntBE(fingerprint, at, HASH_BYTES);
+type Fields = Record<string, unknown>;
+
+const damaged = () => new Error('unexpected content');
+const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
+
+/** A record is a byte of bits and a 48-bit number. A second number follows if the bits include 16. */
+class RecordWriter {
+  readonly #bytes: Buffer;
+  #end = 0;
+
+  constructor(mostRecords: number) {
+    this.#bytes = Buffer.allocUnsafe(mostRecords * LONGEST_RECORD);
   }
-  return bytes.toString('base64', 0, at);
+
+  add(bits: number, first: number, second: number | undefined): void {
+    this.#bytes[this.#end] = bits;
+    this.#end = this.#bytes.writeUIntBE(first % 256 ** HASH_BYTES, this.#end + 1, HASH_BYTES);
+    if (second !== undefined) this.#end = this.#bytes.writeUIntBE(second, this.#end, HASH_BYTES);
+  }
+
+  toString(): string {
+    return this.#bytes.toString('base64', 0, this.#end);
+  }
 }
 
-function unpackRecords(memory: Memory, packed: string): void {
-  const bytes = Buffer.from(packed, 'base64');
+function readBase64(value: unknown = ''): Buffer {
+  if (typeof value !== 'string' || /[^\w+/=]/.test(value)) throw damaged();
+  return Buffer.from(value, 'base64');
+}
+
+function forEachRecord(packed: unknown, visit: (bits: number, first: number, second?: number) => void): void {
+  const bytes = readBase64(packed);
   // Several times as fast as readUIntBE, and this is most of a start's own work.
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const digestAt = (at: number) => view.getUint16(at) * 2 ** 32 + view.getUint32(at + 2);
-  const ids: number[] = [];
-  const bits: number[] = [];
-  const fingerprints: number[] = [];
-  let anyBits = 0;
-  for (let at = 0; at < bytes.length; at += 1 + HASH_BYTES) {
-    const own = view.getUint8(at);
-    anyBits |= own;
-    bits.push(own);
-    ids.push(digestAt(at + 1));
-    fingerprints.push(own & HAS_FINGERPRINT ? digestAt((at += HASH_BYTES) + 1) : 0);
+  const numberAt = (at: number) => view.getUint16(at) * 2 ** 32 + view.getUint32(at + 2);
+  for (let at = 0; at < bytes.length;) {
+    const bits = view.getUint8(at);
+    const hasSecond = bits & BITS.keys;
+    visit(bits, numberAt(at + 1), hasSecond ? numberAt(at + 1 + HASH_BYTES) : undefined);
+    at += hasSecond ? LONGEST_RECORD : 1 + HASH_BYTES;
   }
-  memory.known.addAll(ids, anyBits & HAS_FINGERPRINT ? fingerprints : undefined);
-  LISTS.forEach((name, bit) => {
-    if (bit > 0 && anyBits & (1 << bit))
-      memory[name].addAll(ids.filter((_, index) => (bits[index] ?? 0) & (1 << bit)));
-  });
 }
 
-/** Version 1 has bare ids, the latest last, and says only how many of them are owed an alert. */
-function unpackVersion1(memory: Memory, ids: string, unacknowledged: string): void {
+/** Throws if the text is damaged, and a NewerFormatError if a later release wrote it. */
+function readLines(text: string): { version: number; first: Fields; changes: Fields[] } {
+  const [firstLine = '', ...rest] = text.split('\n');
+  const first = JSON.parse(firstLine) as Fields;
+  const { version } = first;
+  if (!isCount(version) || version === 0) throw damaged();
+  if (version > FORMAT_VERSION) throw new NewerFormatError();
+  // What follows the last newline is nothing, or a line that a kill has cut short.
+  return { version, first, changes: rest.slice(0, -1).map((line) => JSON.parse(line) as Fields) };
+}
+
+export function isFromNewerRelease(text: string): boolean {
+  try {
+    readLines(text);
+    return false;
+  } catch (error) {
+    return error instanceof NewerFormatError;
+  }
+}
+
+// A mailbox's memory
+
+function packMemory(memory: Memory): string {
+  const records = new RecordWriter(memory.known.size);
+  const lists = LISTS.filter((name) => name !== 'known' && memory[name].size > 0);
+  for (const id of memory.known) {
+    let bits = BITS.known;
+    for (const name of lists) if (memory[name].has(id)) bits |= BITS[name];
+    records.add(bits, id, bits & BITS.keys ? memory.keys.get(id) : undefined);
+  }
+  return records.toString();
+}
+
+function unpackMemory(memory: Memory, packed: unknown): void {
+  const ids: number[] = [];
+  const allBits: number[] = [];
+  const keys: number[] = [];
+  let anyBits = 0;
+  forEachRecord(packed, (bits, id, key) => {
+    anyBits |= bits;
+    allBits.push(bits);
+    ids.push(id);
+    if (key !== undefined) keys.push(key);
+  });
+  for (const name of LISTS) {
+    const bit = BITS[name];
+    if (!(anyBits & bit)) continue;
+    const members = name === 'known' ? ids : ids.filter((_, index) => (allBits[index] ?? 0) & bit);
+    memory[name].addAll(members, name === 'keys' ? keys : undefined);
+  }
+}
+
+/** Version 1 has bare ids, the latest last. It does not say which made the mailbox New, so all unread ones do. */
+function unpackVersion1(memory: Memory, fields: Fields): void {
   for (const [name, packed] of [
-    ['known', ids],
-    ['unacknowledged', unacknowledged],
+    ['known', fields.ids],
+    ['unacknowledged', fields.unacknowledged],
   ] as const) {
-    const bytes = Buffer.from(packed, 'base64');
+    const bytes = readBase64(packed);
     for (let at = 0; at < bytes.length; at += HASH_BYTES)
       memory[name].set(memory[name].firstFree(bytes.readUIntBE(at, HASH_BYTES)));
   }
-  const { summary } = memory;
-  for (const id of memory.known.latest(summary.unannounced).reverse()) memory.owed.set(id);
+  const { summary, known, unacknowledged } = memory;
   summary.hasRung = summary.state === 'new' && summary.unannounced === 0;
   summary.isFlagless = summary.kind === 'flagless';
+  if (known.size === 0) return;
+  const arrivals = summary.state === 'new' ? [...(summary.isFlagless ? unacknowledged : known)] : [];
+  const owed = known.latest(summary.unannounced).reverse();
+  apply(memory, { summary: { kind: 'messages' }, added: { arrivals, owed } });
 }
 
 export function encodeMemory(memory: Memory): string {
   // Without ids, the first check after a restart goes by counts.
-  const lists = memory.known.size <= LIMITS.savedIds ? { records: packRecords(memory) } : { kind: undefined };
+  const withoutIds = { kind: undefined, hasFormerIds: undefined };
+  const lists = memory.known.size <= LIMITS.savedIds ? { records: packMemory(memory) } : withoutIds;
   return `${JSON.stringify({ version: FORMAT_VERSION, ...memory.summary, ...lists })}\n`;
 }
 
 /** `summary` is the one that the change led to. */
-export function encodeChange(change: Change, summary: Summary): string {
+export function encodeChange(change: Change, summary: MemorySummary): string {
   const withoutEmpty = (_key: string, value: unknown) =>
     Array.isArray(value) && !value.length ? undefined : value;
   return `${JSON.stringify({ ...change, summary }, withoutEmpty)}\n`;
 }
 
-type Test = (value: unknown) => boolean;
-const isCount: Test = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
 const optional = (type: string) => (value: unknown) => value === undefined || typeof value === type;
-const SUMMARY_FIELDS: Record<keyof Summary, Test> = {
+const SUMMARY_FIELDS: Record<keyof MemorySummary, (value: unknown) => boolean> = {
   state: (value) => value === 'empty' || value === 'old' || value === 'new',
   unread: (value) => value === null || isCount(value),
   total: (value) => value === null || isCount(value),
+  arrived: (value) => value === undefined || isCount(value),
   unannounced: isCount,
   hasRung: optional('boolean'),
   kind: optional('string'),
   isFlagless: optional('boolean'),
+  hasFormerIds: optional('boolean'),
   series: optional('string'),
   mark: optional('number'),
+  validator: optional('string'),
 };
 
-function readSummary(fields: Record<string, unknown>): Summary {
+function readSummary(fields: Fields): MemorySummary {
   const entries = Object.entries(SUMMARY_FIELDS).map(([name, isValid]) => {
-    if (!isValid(fields[name])) throw new Error('unexpected content');
+    if (!isValid(fields[name])) throw damaged();
     return [name, fields[name]];
   });
-  return Object.fromEntries(entries) as Summary;
+  // Versions 1 and 2 do not say how many messages are new.
+  const arrived = fields.arrived ?? (fields.state === 'new' ? (fields.unread ?? 1) : 0);
+  return { ...Object.fromEntries(entries), arrived } as MemorySummary;
 }
 
-function readPacked(value: unknown = ''): string {
-  if (typeof value !== 'string' || /[^\w+/=]/.test(value)) throw new Error('unexpected content');
-  return value;
-}
-
-function readChange(line: string): Change {
-  const change = JSON.parse(line) as Change;
+function readChange({ fingerprints, ...fields }: Fields): Change {
+  // Version 2 had fingerprints where version 3 has keys.
+  const change = { keys: fingerprints, ...fields } as Change;
   if (!listsOf(change).flat(2).every(isCount) || change.cleared?.some((name) => !LISTS.includes(name)))
-    throw new Error('unexpected content');
+    throw damaged();
   return { ...change, summary: readSummary(change.summary ?? {}) };
 }
 
-/** Throws if the text is damaged, and a NewerFormatError if a later release wrote it. */
 export function decodeMemory(text: string): Memory {
-  const [first = '', ...changes] = text.split('\n');
-  const fields = JSON.parse(first) as Record<string, unknown>;
-  const { version } = fields;
-  if (typeof version === 'number' && version > FORMAT_VERSION) throw new NewerFormatError();
-  const memory = emptyMemory(readSummary(fields));
-  if (version === 1) unpackVersion1(memory, readPacked(fields.ids), readPacked(fields.unacknowledged));
-  else if (version === FORMAT_VERSION) unpackRecords(memory, readPacked(fields.records));
-  else throw new Error('unexpected content');
-  // What follows the last newline is nothing, or a line that a kill has cut short.
-  for (const line of changes.slice(0, -1)) apply(memory, readChange(line));
+  const { version, first, changes } = readLines(text);
+  const memory = emptyMemory(readSummary(first));
+  if (version === 1) unpackVersion1(memory, first);
+  else unpackMemory(memory, first.records);
+  for (const fields of changes) apply(memory, readChange(fields));
+  if (version < FORMAT_VERSION && memory.summary.kind === 'messages')
+    apply(memory, { summary: { hasFormerIds: true } });
   return memory;
+}
+
+// The table of known messages
+
+/** One line with the rows of these keys. A row with the stage 0 is of a message that has been forgotten. */
+export function encodeTableRows({ stages, leftAt, checkedAt }: MessageTable, keys: number[]): string {
+  const records = new RecordWriter(keys.length);
+  for (const key of keys) {
+    const time = leftAt.get(key);
+    records.add((stages.get(key) ?? 0) | (time === undefined ? 0 : HAS_LEFT), key, time);
+  }
+  return `${JSON.stringify({ version: FORMAT_VERSION, checkedAt, records: records.toString() })}\n`;
+}
+
+export const encodeTable = (table: MessageTable) =>
+  encodeTableRows(table, table.stages.latest(LIMITS.savedIds).reverse());
+
+export function decodeTable(text: string): MessageTable {
+  const { first, changes } = readLines(text);
+  const table = emptyTable();
+  for (const { checkedAt, records } of [first, ...changes]) {
+    if (!isCount(checkedAt)) throw damaged();
+    table.checkedAt = checkedAt;
+    forEachRecord(records, (bits, key, time) => {
+      const stage = bits & ~HAS_LEFT;
+      if (stage === 0) table.stages.delete(key);
+      else table.stages.set(key, stage);
+      if (time !== undefined) table.leftAt.set(key, time);
+      else if (table.leftAt.size > 0) table.leftAt.delete(key);
+    });
+  }
+  return table;
 }

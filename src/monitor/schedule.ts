@@ -1,3 +1,4 @@
+// When things are done: a mailbox's checks, retries after a failure, and noticing the end of a suspend.
 import type { CheckReason } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
 
@@ -16,6 +17,8 @@ export interface ScheduledWork {
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 60_000;
 const SHORTEST_RECHECK_MS = 50;
+const WAKE_TICK_MS = 2000;
+const WAKE_GAP_MS = 5000;
 /** A check for a later reason does all that one for an earlier reason would. */
 const REASONS: (CheckReason | undefined)[] = [undefined, 'change', 'timer', 'start', 'signal', 'by hand'];
 
@@ -25,6 +28,17 @@ const stronger = (a: CheckReason | undefined, b: CheckReason) =>
 /** Jitter keeps the mailboxes of a server that is back from all knocking at once. */
 export function retryDelayMs(failures: number, random = Math.random()): number {
   return Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), LONGEST_RETRY_MS) * (1 - random / 4);
+}
+
+/** Calls `woke` after a suspend or a stop: either way, far more than a tick passes on the wall clock. */
+export function watchForWake(woke: () => void): () => void {
+  let lastTick = Date.now();
+  const timer = setInterval(() => {
+    const gap = Date.now() - lastTick - WAKE_TICK_MS;
+    lastTick = Date.now();
+    if (gap > WAKE_GAP_MS) woke();
+  }, WAKE_TICK_MS);
+  return () => clearInterval(timer);
 }
 
 /** Decides when one mailbox is checked. Checks never overlap, and a request made during one causes another. */

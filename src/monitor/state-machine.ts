@@ -1,157 +1,164 @@
-// Every decision about New and alerts: pure functions from a memory and an event to a change.
+// Every decision about New and alerts: pure functions from a mailbox's memory and an event to a change.
+// The functions stand in the order in which a message meets them.
 import { NumberMap } from '../common/number-map.js';
-import type { Messages } from '../drivers/source.js';
-import { type Change, LISTS, type Memory } from './memory.js';
+import type { ChangesReport, IdSet, ListReport } from '../drivers/source.js';
+import { type Change, type Memory, NO_KEY } from './memory.js';
 
-const MOST_COPIES = 1000;
+/** How far a message has got with the user, in whichever mailbox. One that has not alerted yet has no stage. */
+export type Stage = 'announced' | 'acknowledged';
+export type StageOf = (key: number) => Stage | undefined;
 
-export interface Difference {
-  /** The lists start from nothing, since the remembered ids no longer mean the same. */
-  startsAfresh: boolean;
+/** What a message's header says, as far as decisions go. */
+export interface HeaderFacts {
+  /** Absent if the header was read only for the rules. */
+  key?: number;
+  passesRules: boolean;
+}
+
+/** The ids that differ between a memory and a report. One that is in both `came` and `went` starts afresh. */
+export interface IdChanges {
   came: number[];
   went: number[];
 }
 
-/** The ids that came and went since the last check. */
-export function compareIds(
-  memory: Memory,
-  { ids, touched, series, isFlagless = false }: Messages,
-): Difference {
-  const { summary, known } = memory;
-  const wasFlagless = summary.isFlagless ?? false;
-  if (summary.kind !== 'messages' || summary.series !== series || (isFlagless && !wasFlagless)) {
-    return { startsAfresh: true, came: [...ids], went: [] };
-  }
-  // An MH folder has gained an unseen sequence: what was taken as read is news if it is unread after all.
-  const gainedFlags = wasFlagless && !isFlagless;
-  const wasUnread = gainedFlags ? memory.unacknowledged : known;
-  const suspects = touched && !gainedFlags ? [...new Set(touched)] : undefined;
-  const came = (suspects ?? [...ids]).filter((id) => !wasUnread.has(id) && ids.has(id));
-  const haveAllStayed = !suspects && !gainedFlags && known.size + came.length === ids.size;
-  const went = (suspects ?? (haveAllStayed ? [] : [...known])).filter(
-    (id) => known.has(id) && !(ids.has(id) && wasUnread.has(id)),
-  );
-  return { startsAfresh: false, came, went };
+function missingFrom(ids: IdSet, others: IdSet): number[] {
+  if (ids instanceof NumberMap && others instanceof NumberMap) return ids.missingFrom(others);
+  return [...ids].filter((id) => !others.has(id));
 }
 
-/** Pairs each message that came with one that went and had the same fingerprint. */
-export function findRenames(
-  { known }: Memory,
-  { came, went }: Difference,
-  fingerprints: Map<number, number>,
-): [id: number, newId: number][] {
-  if (fingerprints.size === 0) return [];
-  const departed = new Map<number | undefined, number[]>();
-  for (const id of went) if (!departed.get(known.get(id))?.push(id)) departed.set(known.get(id), [id]);
-  const renames: [number, number][] = [];
+export function compareIds(memory: Memory, report: ListReport | ChangesReport): IdChanges {
+  const { summary, known } = memory;
+  const listed = report.kind === 'list' ? report.ids : new Set(report.present);
+  // The remembered ids mean nothing in another series, or once the flags have gone.
+  if (summary.series !== report.series || (report.isFlagless && !summary.isFlagless))
+    return { came: [...listed], went: [...known] };
+
+  const gone =
+    report.kind === 'list' ? missingFrom(known, listed) : report.gone.filter((id) => known.has(id));
+  if (!summary.isFlagless || report.isFlagless) return { came: missingFrom(listed, known), went: gone };
+  // The mailbox has gained flags. What was taken as read has come anew if it is unread after all.
+  const came = missingFrom(listed, memory.unacknowledged);
+  return { came, went: [...gone, ...came.filter((id) => known.has(id))] };
+}
+
+/** Pairs each id that came with one that went and has the same key, so that the message keeps its place. */
+function findRenames(memory: Memory, { came, went }: IdChanges, headers: Map<number, HeaderFacts>) {
+  const renames = new Map<number, number>();
+  if (went.length === 0 || headers.size === 0) return renames;
+  const departed = new Map(went.map((id) => [memory.keys.get(id) ?? NO_KEY, id]));
+  departed.delete(NO_KEY);
   for (const newId of came) {
-    const id = fingerprints.get(newId) ? departed.get(fingerprints.get(newId))?.pop() : undefined;
-    if (id !== undefined) renames.push([id, newId]);
+    const key = headers.get(newId)?.key ?? NO_KEY;
+    const id = departed.get(key);
+    if (id === undefined || memory.known.has(newId)) continue;
+    departed.delete(key);
+    renames.set(newId, id);
   }
   return renames;
 }
 
-/** A rename by link and unlink may span two checks, and then its new name has been taken for an arrival. */
-function findCopies(
-  { known, arrivals, owed }: Memory,
-  went: number[],
-): Pick<Change, 'announced' | 'withdrawn'> {
-  if (went.length === 0 || owed.size === 0) return {};
-  const gone = new Set(went);
-  const copies = new Map(
-    owed.latest(MOST_COPIES).flatMap((id) => (gone.has(id) ? [] : [[known.get(id), id]])),
-  );
-  const found = { announced: [] as number[], withdrawn: [] as number[] };
-  for (const id of went) {
-    const copy = known.get(id) && !owed.has(id) ? copies.get(known.get(id)) : undefined;
-    if (copy !== undefined) found[arrivals.has(id) ? 'announced' : 'withdrawn'].push(copy);
-  }
-  return found;
+/** What the monitor has found out about a report, beyond what the driver said. */
+export interface Findings extends IdChanges {
+  /** For those of `came` whose headers were read. */
+  headers: Map<number, HeaderFacts>;
+  /** The mailbox's Announce key. */
+  announces: boolean;
+  stageOf: StageOf;
 }
 
-/** Of the first ids after a time of counts, as in saved state of version 1: the lists that were meant. */
-export function carryOver({ summary, ...saved }: Memory, messages: Messages, came: number[]) {
-  const { kind, state, series, mark, unannounced } = summary;
-  const countBefore = (messages.isFlagless ? summary.total : summary.unread) ?? 0;
-  let known: number[];
-  if (kind === 'messages' || (kind === 'serial' && series !== messages.series)) known = [];
-  else if (saved.known.size > 0) known = came.filter((id) => saved.known.has(id));
-  else if (mark === undefined || !messages.wasKnownTo) known = came.slice(0, countBefore);
-  else known = came.filter((id) => messages.wasKnownTo?.({ mark }, id));
+/** Decides for each message that came whether it is new, and whether it is owed an alert. */
+export function afterReport(memory: Memory, report: ListReport | ChangesReport, findings: Findings): Change {
+  const { came, went, headers, announces, stageOf } = findings;
+  const { total, unread, isFlagless, series, mark, validator } = report;
+  const staysFlagged = Boolean(isFlagless) === Boolean(memory.summary.isFlagless);
+  const renames = staysFlagged ? findRenames(memory, findings, headers) : new Map<number, number>();
+  const known = renames.size > 0 ? came.filter((id) => !renames.has(id)) : came;
+  const [unacknowledged, arrivals, owed, muted]: [number[], number[], number[], number[]] = [[], [], [], []];
+  const keys: [number, number][] = [];
 
-  const pick = (list: NumberMap, count: number) =>
-    saved.known.size > 0
-      ? known.filter((id) => list.has(id))
-      : known.slice(Math.max(0, known.length - count));
-  const unacknowledged = messages.isFlagless ? pick(saved.unacknowledged, summary.unread ?? 0) : [];
-  const unread = messages.isFlagless ? unacknowledged : known;
-  // Which of them made it New is not known, so it stays New until all are read.
+  for (const id of known) {
+    const header = headers.get(id);
+    const key = header?.key ?? NO_KEY;
+    const mayAlert = announces && (header?.passesRules ?? true);
+    if (header?.key !== undefined) keys.push([id, key]);
+    if (!mayAlert && key !== NO_KEY) muted.push(id);
+
+    const stage = key === NO_KEY ? undefined : stageOf(key);
+    if (stage === 'acknowledged' || report.isOld?.(id)) continue;
+    if (isFlagless) unacknowledged.push(id);
+    if (mayAlert) arrivals.push(id);
+    if (mayAlert && stage === undefined) owed.push(id);
+  }
+
+  const hasRung = memory.summary.hasRung || arrivals.length > owed.length;
+  const unwanted = [
+    ...(isFlagless ? [] : (['unacknowledged'] as const)),
+    ...(announces ? [] : (['arrivals', 'owed'] as const)),
+  ];
   return {
-    known,
-    unacknowledged,
-    arrivals: state === 'new' ? unread : [],
-    owed: pick(saved.owed, unannounced),
+    summary: { kind: 'messages', total, unread, isFlagless, series, mark, validator, hasRung },
+    cleared: unwanted.filter((name) => memory[name].size > 0),
+    renamed: Array.from(renames, ([newId, id]) => [id, newId]),
+    went,
+    added: { known, unacknowledged, arrivals, owed, muted },
+    keys,
   };
 }
 
-export interface Check extends Difference {
-  messages: Messages;
-  renamed: [id: number, newId: number][];
-  fingerprints: Map<number, number>;
-  carried: ReturnType<typeof carryOver> | undefined;
-}
-
-/** The messages that came and are news, before any rule is asked. */
-export function newsOf({ came, renamed, carried, messages }: Check): number[] {
-  const old = new NumberMap(carried?.known ?? renamed.map(([, newId]) => newId));
-  return came.filter((id) => !(old.size > 0 && old.has(id)) && !messages.isOld?.(id));
-}
-
-export interface Verdict {
-  announces: boolean;
-  news: number[];
-  /** The part of `news` that the rules let through. */
-  ringing: number[];
-  /** Earlier arrivals that they do not, now that their headers are whole. */
-  ignored: number[];
-}
-
-export function afterMessages(
+/** For headers that were read after their messages came: those of older mail, or of files that were unfinished. */
+export function afterLateHeaders(
   memory: Memory,
-  { messages, startsAfresh, came, went, renamed, fingerprints, carried }: Check,
-  { news, ringing, ignored, announces }: Verdict,
+  { headers, announces }: Pick<Findings, 'headers' | 'announces'>,
 ): Change {
-  const { total, unread, isFlagless, series, mark } = messages;
-  const stale = LISTS.filter(
-    (name) =>
-      startsAfresh ||
-      (name === 'unacknowledged' && !isFlagless) ||
-      ((name === 'arrivals' || name === 'owed') && !announces),
-  );
-  const copies = findCopies(memory, went);
-  const renamedTo = new Set(renamed.map(([, newId]) => newId));
-  const after = (before: number[] | undefined, ids: number[]) => (before?.length ? before.concat(ids) : ids);
+  const keys: [number, number][] = [];
+  const muted: number[] = [];
+  const withdrawn: number[] = [];
+  for (const [id, { key = NO_KEY, passesRules }] of headers) {
+    if (key !== memory.keys.get(id)) keys.push([id, key]);
+    const isOwed = memory.owed.has(id);
+    const hasAlerted = memory.arrivals.has(id) && !isOwed;
+    if ((announces && passesRules) || hasAlerted) continue;
+    if (isOwed) withdrawn.push(id);
+    if (key !== NO_KEY) muted.push(id);
+  }
+  return { added: { muted }, keys, withdrawn };
+}
+
+/** Brings these arrivals in line with what has happened to the same messages in other mailboxes. */
+export function afterComparing(memory: Memory, ids: Iterable<number>, stageOf: StageOf): Change {
+  const announced: number[] = [];
+  const withdrawn: number[] = [];
+  for (const id of ids) {
+    const stage = memory.arrivals.has(id) ? stageOf(memory.keys.get(id) ?? NO_KEY) : undefined;
+    if (stage === 'acknowledged') withdrawn.push(id);
+    else if (stage === 'announced' && memory.owed.has(id)) announced.push(id);
+  }
+  return { summary: announced.length > 0 ? { hasRung: true } : {}, announced, withdrawn };
+}
+
+/** Some arrivals of one mailbox. There are no ids if its driver gives only counts. */
+export interface Arrivals {
+  count: number;
+  ids: number[];
+}
+
+export const owedBy = ({ summary, owed }: Memory): Arrivals => ({
+  count: summary.unannounced,
+  ids: [...owed],
+});
+
+/** More may have arrived while the alert for these was being given. */
+export function afterAnnouncing({ summary }: Memory, { count, ids }: Arrivals): Change {
   return {
-    summary: { kind: 'messages', total, unread, isFlagless, series, mark },
-    cleared: stale.filter((name) => memory[name].size > 0),
-    renamed,
-    went,
-    added: {
-      known: renamed.length > 0 ? came.filter((id) => !renamedTo.has(id)) : came,
-      unacknowledged: isFlagless ? after(carried?.unacknowledged, news) : [],
-      arrivals: announces ? after(carried?.arrivals, ringing) : [],
-      owed: announces ? after(carried?.owed, ringing) : [],
-    },
-    fingerprints: [...fingerprints].filter(([, fingerprint]) => fingerprint !== 0),
-    announced: copies.announced,
-    withdrawn: [...ignored, ...(copies.withdrawn ?? [])],
+    summary: { unannounced: Math.max(0, summary.unannounced - count), hasRung: true },
+    announced: ids,
   };
 }
 
 /** An alert that is owed is still given, unless this makes its mail read. */
 export function afterAcknowledging(memory: Memory): Change {
   const { state, isFlagless, total } = memory.summary;
-  const summary = { state: state === 'new' ? 'old' : state } as const;
+  const summary = { state: state === 'new' ? 'old' : state, arrived: 0 } as const;
   const lists = isFlagless ? (['arrivals', 'unacknowledged', 'owed'] as const) : (['arrivals'] as const);
   return {
     summary: isFlagless && total !== null ? { ...summary, unread: 0, unannounced: 0 } : summary,
@@ -159,27 +166,18 @@ export function afterAcknowledging(memory: Memory): Change {
   };
 }
 
-/** For a memory that was kept without alerts: whatever is New is owed one. */
-export function afterSilence({ summary, known, unacknowledged, arrivals }: Memory): Change {
-  const unread = summary.isFlagless ? unacknowledged : known;
+/** The stage that a message has reached in this mailbox. */
+export function stageIn({ arrivals, owed, muted }: Memory, id: number): Stage | undefined {
+  if (muted.has(id)) return undefined;
+  if (!arrivals.has(id)) return 'acknowledged';
+  return owed.has(id) ? undefined : 'announced';
+}
+
+/** For a memory that a copy without alerts has kept: whatever is New is owed an alert. */
+export function afterSilence(memory: Memory): Change {
   return {
-    summary: { unannounced: summary.unread ?? 1, hasRung: false },
+    summary: { unannounced: memory.summary.unread ?? 1, hasRung: false },
     cleared: ['owed'],
-    added: { owed: [...(summary.kind === 'messages' ? arrivals : unread)] },
-  };
-}
-
-export interface Owed {
-  count: number;
-  ids: number[];
-}
-
-export const owedBy = ({ summary, owed }: Memory): Owed => ({ count: summary.unannounced, ids: [...owed] });
-
-/** More may have arrived while the alert for `owed` was being given. */
-export function afterAnnouncing({ summary }: Memory, { count, ids }: Owed): Change {
-  return {
-    summary: { unannounced: Math.max(0, summary.unannounced - count), hasRung: true },
-    announced: ids,
+    added: { owed: [...memory.arrivals] },
   };
 }

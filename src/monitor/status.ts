@@ -1,13 +1,14 @@
 import type { FaultKind } from '../common/fault.js';
 import type { MailState } from '../config/settings.js';
 import type { Preview } from '../drivers/driver.js';
-import type { CheckNotes } from '../drivers/source.js';
 
 export interface Message extends Preview {
   /** When it came, in milliseconds since 1970. */
   time: number | null;
   /** It has arrived, and has not been acknowledged. */
   isNew: boolean;
+  /** Equal for copies of one message. Absent if it can be compared with no other. */
+  key?: number;
 }
 
 /** Text from mail and servers is already plain here: one line, with no control characters. */
@@ -28,7 +29,7 @@ export interface MailboxStatus {
   isPending: boolean;
   /** Its path does not exist. */
   isMissing: boolean;
-  /** Arrivals, the latest first, then other unread mail likewise. */
+  /** Arrivals, the latest first, then other unread mail likewise. In a `Status`, a message is listed once. */
   newest: Message[];
   /** The place of its entry in `Settings.mailboxes`. */
   entry: number;
@@ -78,6 +79,33 @@ export interface Alert {
   turnedNew: boolean;
 }
 
+/**
+ * Leaves each message in one mailbox's `newest`: where it is new rather than old, and else where mail came last.
+ * `copies` follows, so that what a mailbox lists is also counted there.
+ */
+function listOnce(mailboxes: MailboxStatus[]): MailboxStatus[] {
+  const listing = mailboxes.filter(({ newest }) => newest.some(({ key }) => key !== undefined));
+  listing.sort((a, b) => b.arrivedAt - a.arrivedAt);
+  const listedIn = new Map<number, MailboxStatus>();
+  const revised = new Map(listing.map((mailbox) => [mailbox, { ...mailbox, newest: [] as Message[] }]));
+  for (const isNew of [true, false]) {
+    for (const [{ newest }, mailbox] of revised) {
+      for (const [index, message] of newest.entries()) {
+        if (message.isNew !== isNew) continue;
+        const other = message.key === undefined ? undefined : listedIn.get(message.key);
+        if (!other) {
+          mailbox.newest.push(message);
+          if (message.key !== undefined) listedIn.set(message.key, mailbox);
+        } else if (other !== mailbox && other.copies > 0 && mailbox.copies <= index - mailbox.newest.length) {
+          other.copies--;
+          mailbox.copies++;
+        }
+      }
+    }
+  }
+  return mailboxes.map((mailbox) => revised.get(mailbox) ?? mailbox);
+}
+
 export function summarize(
   mailboxes: MailboxStatus[],
   problems: string[] = [],
@@ -93,7 +121,7 @@ export function summarize(
     unread: sum('unread') - sum('copies'),
     arrived: sum('arrived'),
     total: sum('total'),
-    mailboxes,
+    mailboxes: listOnce(mailboxes),
     problems,
     snoozedUntil: snoozeEnd === null ? null : new Date(snoozeEnd).toISOString(),
   };
@@ -102,7 +130,7 @@ export function summarize(
 /** The mailbox that the user most likely wants: the latest to turn New, else the first with unread mail. */
 export function mostPressing({ mailboxes }: Status): MailboxStatus | undefined {
   const [latest] = mailboxes.filter(({ state }) => state === 'new').sort((a, b) => b.arrivedAt - a.arrivedAt);
-  return latest ?? mailboxes.find(({ unread }) => unread);
+  return latest ?? mailboxes.find(({ unread, copies }) => (unread ?? 0) > copies);
 }
 
 export const senderOf = ({ from }: Preview) => from || '(unknown sender)';
@@ -130,15 +158,15 @@ export function groupByError(mailboxes: MailboxStatus[]): Map<string, MailboxSta
 
 /** What the mailboxes warn of, by subject: each warning once, under the first mailbox that gives it. */
 export function warningsOf(
-  mailboxes: { settings: { name: string }; notes?: CheckNotes }[],
+  mailboxes: { settings: { name: string }; warning?: string }[],
 ): Map<string, string> {
   const subjects = new Map<string, string>();
   const warnings = new Map<string, string>();
-  for (const { settings, notes } of mailboxes) {
-    if (notes?.warning === undefined || subjects.has(notes.warning)) continue;
+  for (const { settings, warning } of mailboxes) {
+    if (warning === undefined || subjects.has(warning)) continue;
     const earlier = warnings.get(settings.name);
-    subjects.set(notes.warning, settings.name);
-    warnings.set(settings.name, earlier === undefined ? notes.warning : `${earlier}; ${notes.warning}`);
+    subjects.set(warning, settings.name);
+    warnings.set(settings.name, earlier === undefined ? warning : `${earlier}; ${warning}`);
   }
   return warnings;
 }

@@ -1,27 +1,55 @@
+// Runs one mailbox's checks. It gathers what the state machine needs to judge a report, and applies the result.
 import { causeOf } from '../common/errors.js';
 import { type FaultKind, faultKindOf } from '../common/fault.js';
-import { NumberMap } from '../common/number-map.js';
+import type { NumberMap } from '../common/number-map.js';
 import { plainText } from '../common/plain-text.js';
-import type { CheckNotes, CheckRequest, Findings, Messages } from '../drivers/source.js';
+import type {
+  ChangesReport,
+  CheckNotes,
+  CheckRequest,
+  ListReport,
+  MessageReader,
+  Remembered,
+  Report,
+} from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
 import { afterCounts } from './by-counts.js';
-import { readHeaders } from './headers.js';
-import { apply, type Change, isSameSummary, type Memory, touchesLists } from './memory.js';
-import { Previews } from './previews.js';
-import type { ListedMailbox } from './roster.js';
-import { needsHeaders, rings } from './rules.js';
+import { HeaderReader } from './headers.js';
+import { KnownMessages } from './known-messages.js';
+import type { ListedMailbox } from './mailbox-list.js';
 import {
-  afterMessages,
-  carryOver,
+  type Change,
+  isSameSummary,
+  type Memory,
+  type MemorySummary,
+  NO_KEY,
+  touchesLists,
+  unreadIn,
+} from './memory.js';
+import { Previews } from './previews.js';
+import { needsHeaders } from './rules.js';
+import {
+  afterComparing,
+  afterLateHeaders,
+  afterReport,
+  type Arrivals,
   compareIds,
-  type Difference,
-  findRenames,
-  newsOf,
-  type Verdict,
+  type HeaderFacts,
+  type IdChanges,
 } from './state-machine.js';
 import type { MailboxStatus, Message } from './status.js';
 
-export type Request = Pick<CheckRequest, 'reason' | 'isLast' | 'previews'>;
+export interface CheckOptions extends Pick<CheckRequest, 'reason' | 'isLast' | 'previews'> {
+  /** For `--once`, which saves no state: the keys that earlier runs have read, by id, in this series. */
+  cachedKeys?: (series: string | undefined) => NumberMap;
+}
+
+/** Keys are read for this many more messages than are needed, so that not every message read calls for another. */
+const SPARE_KEYS = 100;
+const RULES_WITHOUT_HEADERS =
+  'Ignore and Only do nothing here, as this mailbox gives no headers; all its mail alerts';
+
+const last = (ids: number[], count: number) => ids.slice(Math.max(0, ids.length - count));
 
 /** Checks one mailbox when told to, and keeps what is known of it. */
 export class Tracker {
@@ -31,40 +59,47 @@ export class Tracker {
   fault: FaultKind | null = null;
   /** Of the last check that succeeded. */
   notes: CheckNotes | undefined;
+  /** When the last check that succeeded began. */
+  checkedAt = 0;
   /** Orders mailboxes by their latest arrival; 0 if there was none in this run. */
   arrivedAt = 0;
+  /** What has become owed an alert since `takeArrivals`. */
+  recent: Arrivals = { count: 0, ids: [] };
   onChange: ((change: Change) => void) | undefined;
   readonly #previews = new Previews();
   #newest: Message[] | undefined;
   #checking: Promise<CheckNotes> | undefined;
-  /** A report has failed, so the source's list of touched ids has a gap. */
-  #mayHaveMissed = false;
+  #checkStartedAt = 0;
+  #givesHeaders = true;
 
+  /** `known` is shared by all the mailboxes of a configuration. */
   constructor(
     public settings: ListedMailbox,
     readonly memory: Memory,
-  ) {}
+    protected readonly known = new KnownMessages(),
+  ) {
+    this.change(afterComparing(memory, memory.arrivals.size > 0 ? memory.keys : [], known.stageOf));
+    known.add(this);
+  }
 
   get status(): MailboxStatus {
     const { name, type, entry } = this.settings;
-    const { state, unread, total } = this.memory.summary;
-    const { error, arrivedAt } = this;
-    const isMissing = this.notes?.isMissing ?? false;
-    const newest = (this.#newest ??= this.#previews.newest(this.memory));
+    const { state, unread, total, arrived } = this.memory.summary;
+    const copies = this.known.copiesIn(this.memory);
     return {
       name,
       type,
       state,
       unread,
       total,
-      arrived: this.memory.arrivals.size,
-      copies: 0,
-      error,
+      arrived: arrived - copies.arrivals,
+      copies: copies.unread,
+      error: this.error,
       fault: this.fault,
       isPending: this.isPending,
-      isMissing,
-      newest,
-      arrivedAt,
+      isMissing: this.notes?.isMissing ?? false,
+      newest: (this.#newest ??= this.#previews.newest(this.memory)),
+      arrivedAt: this.arrivedAt,
       entry,
     };
   }
@@ -73,30 +108,44 @@ export class Tracker {
     return this.notes === undefined && this.error === null;
   }
 
-  /** The latest of the arrivals that are owed an alert. */
-  get owedMessages(): Message[] {
-    return this.#previews.owed(this.memory);
+  /** What the user should know, though the checks succeed. */
+  get warning(): string | undefined {
+    const { rules } = this.settings;
+    const areRulesIdle = !this.#givesHeaders && rules.announces && needsHeaders(rules);
+    return this.notes?.warning ?? (areRulesIdle ? RULES_WITHOUT_HEADERS : undefined);
+  }
+
+  /** Who wrote the latest of these arrivals. */
+  describe({ ids, count }: Arrivals): Message[] {
+    return this.#previews.among(this.memory, ids, count);
+  }
+
+  takeArrivals(): Arrivals {
+    const { recent } = this;
+    this.recent = { count: 0, ids: [] };
+    return recent;
   }
 
   change(change: Change): void {
     const before = this.memory.summary;
-    apply(this.memory, change);
+    this.known.apply(this, change, this.#checking ? this.#checkStartedAt : Date.now());
     this.#newest = undefined;
     if (touchesLists(change) || !isSameSummary(before, this.memory.summary)) this.onChange?.(change);
   }
 
   /** Never throws: a failure leaves the last counts in place. */
-  async check(request: Request): Promise<void> {
+  async check(options: CheckOptions): Promise<void> {
     let timer: NodeJS.Timeout | undefined;
     try {
       // A check that hangs, say on NFS, becomes an error; later ones wait for it rather than start another.
-      const checking = (this.#checking ??= this.#ask(request).finally(() => (this.#checking = undefined)));
+      const checking = (this.#checking ??= this.#ask(options).finally(() => (this.#checking = undefined)));
       this.notes = await new Promise<CheckNotes>((resolve, reject) => {
         const giveUp = () => reject(new Error(`the check has not finished after ${LIMITS.checkSeconds} s`));
         timer = setTimeout(giveUp, LIMITS.checkSeconds * 1000);
         checking.then(resolve, reject);
       });
       this.error = this.fault = null;
+      this.checkedAt = this.#checkStartedAt;
     } catch (error) {
       this.error = plainText(causeOf(error));
       this.fault = faultKindOf(error) ?? null;
@@ -104,91 +153,126 @@ export class Tracker {
     clearTimeout(timer);
   }
 
-  async #ask(request: Request): Promise<CheckNotes> {
-    const { summary, known, arrivals, owed } = this.memory;
-    const isComparable = summary.kind === 'messages';
-    return this.settings.source.check({
-      ...request,
-      remembered: {
-        series: isComparable ? summary.series : undefined,
-        mark: isComparable ? summary.mark : undefined,
-        isFlagless: isComparable && summary.isFlagless === true,
-        total: summary.total ?? 0,
-        ids: isComparable ? known : new NumberMap(),
-        // Both are the latest so many, so the longer holds the other.
-        arrivals: owed.size > arrivals.size ? owed : arrivals,
-      },
-      report: (findings) => this.#take(findings, request),
-    });
+  async #ask(options: CheckOptions): Promise<CheckNotes> {
+    const { reason, isLast, previews } = options;
+    this.#checkStartedAt = Date.now();
+    const report = (report: Report) => this.#take(report, options);
+    return this.settings.source.check({ reason, isLast, previews, remembered: this.#remembered, report });
   }
 
-  async #take(findings: Findings, request: Request): Promise<void> {
-    if (findings.kind === 'counts') {
-      const { change, arrivals } = afterCounts(this.memory, findings.snapshot, this.settings.rules);
-      this.#previews.take(findings.snapshot.newest ?? [], request.previews);
-      this.#arrive(change, arrivals);
+  get #remembered(): Remembered {
+    const { summary, known, arrivals, owed } = this.memory;
+    const position: Partial<MemorySummary> = summary.kind === 'messages' ? summary : {};
+    const { series, mark, validator, isFlagless } = position;
+    // An alert that is owed needs the senders and subjects, which are not saved.
+    const needsReport = owed.size > 0 || this.#lacksKeys(LIMITS.comparedMessages);
+    return {
+      series,
+      mark,
+      validator: needsReport ? undefined : validator,
+      isFlagless: isFlagless === true,
+      total: summary.total ?? 0,
+      ids: known,
+      // Both lists end at the newest message, so the longer one contains the shorter.
+      arrivals: owed.size > arrivals.size ? owed : arrivals,
+    };
+  }
+
+  async #take(report: Report, options: CheckOptions): Promise<void> {
+    this.#givesHeaders = report.kind !== 'counts' && 'headers' in report.messages;
+    if (report.kind === 'counts') {
+      const { change, arrivals } = afterCounts(this.memory, report.snapshot, this.settings.rules);
+      this.#previews.take(report.snapshot.newest ?? [], options.previews);
+      this.#arrive(change, { count: arrivals, ids: [] });
       return;
     }
-    if (request.reason === 'timer' && this.#isAsBefore(findings)) return;
-    const messages = this.#mayHaveMissed ? { ...findings, touched: undefined } : findings;
-    this.#mayHaveMissed = true;
-    await this.#follow(messages, request);
-    await this.#previews.update(this.memory, messages, request.previews);
-    this.#mayHaveMissed = false;
+    const { summary } = this.memory;
+    if (summary.hasFormerIds || (summary.kind !== 'messages' && summary.total !== null)) {
+      const { afterMigrating } = await import('./migration.js');
+      this.change(await afterMigrating(this.memory, report));
+    }
+
+    const changes = compareIds(this.memory, report);
+    const { messages } = report;
+    if ('headers' in messages) {
+      await this.#takeWithHeaders(report, messages, changes, options);
+    } else {
+      this.#previews.take(messages.newest, options.previews);
+      this.#judge(report, changes, new Map());
+    }
     this.#newest = undefined;
   }
 
-  /** Nearly every timed check finds this, and hundreds of mailboxes may have one at a time. */
-  #isAsBefore({ touched, total, mark, isFlagless, newest }: Messages): boolean {
-    const { summary } = this.memory;
-    const isSame = total === summary.total && mark === summary.mark && isFlagless === summary.isFlagless;
-    return touched?.length === 0 && isSame && !newest && !this.#mayHaveMissed;
-  }
-
-  async #follow(messages: Messages, request: Request): Promise<void> {
+  async #takeWithHeaders(
+    report: ListReport | ChangesReport,
+    messages: MessageReader,
+    { came, went }: IdChanges,
+    options: CheckOptions,
+  ): Promise<void> {
     const { memory } = this;
-    const difference = compareIds(memory, messages);
-    const isOrderUsed = !request.isLast || request.previews > 0;
-    if (messages.sort && isOrderUsed && difference.came.length > 1)
-      difference.came = await messages.sort(difference.came);
-    const fingerprints = await this.#fingerprints(messages, difference, request);
-    const check = {
-      ...difference,
-      messages,
-      fingerprints,
-      renamed: findRenames(memory, difference, fingerprints),
-      carried: difference.startsAfresh ? carryOver(memory, messages, difference.came) : undefined,
-    };
+    const keyCount = this.#keysWanted(messages, went, options);
+    const rewritten = report.kind === 'changes' ? report.present.filter((id) => memory.known.has(id)) : [];
+    const isQuiet = report.kind === 'changes' && report.present.length + report.gone.length === 0;
+    const cachedKeys = keyCount > 0 ? options.cachedKeys?.(report.series) : undefined;
+    const reader = new HeaderReader(messages, this.settings, cachedKeys);
 
-    const verdict = await this.#judge(messages, newsOf(check));
-    this.#previews.forget(difference.startsAfresh ? undefined : (messages.touched ?? []));
-    this.#arrive(afterMessages(memory, check, verdict), verdict.ringing.length);
-  }
+    const isOrderUsed = !options.isLast || options.previews > 0 || (keyCount > 0 && came.length > keyCount);
+    if (messages.sort && isOrderUsed && came.length > 1) came = await messages.sort(came);
+    const isNews = (id: number) => !report.isOld?.(id);
+    // Without flags, an old message is a read one, and needs no key.
+    const forKeys = last(report.isFlagless ? came.filter(isNews) : came, keyCount && keyCount + SPARE_KEYS);
+    const forRules = needsHeaders(this.settings.rules) ? came.filter(isNews) : [];
+    const headers =
+      came.length > 0 ? await reader.readFacts(forKeys, forRules) : new Map<number, HeaderFacts>();
+    this.#judge(report, { came, went }, headers);
 
-  async #judge(messages: Messages, news: number[]): Promise<Verdict> {
-    const { rules } = this.settings;
-    const verdict: Verdict = { announces: rules.announces, news, ringing: [], ignored: [] };
-    if (!rules.announces) return verdict;
-    if (!needsHeaders(rules)) return { ...verdict, ringing: news };
-    await readHeaders(messages, news, (id, header) => rings(rules, header) && verdict.ringing.push(id));
     // A file may have been seen before it was filled.
-    const changed = (messages.touched ?? []).filter((id) => this.memory.owed.has(id) && messages.ids.has(id));
-    await readHeaders(messages, changed, (id, header) => rings(rules, header) || verdict.ignored.push(id));
-    return verdict;
+    const doubtful = rewritten.filter((id) => memory.owed.has(id) || memory.keys.get(id) === NO_KEY);
+    const late = [...this.#idsWithoutKeys(keyCount), ...doubtful];
+    if (late.length > 0) {
+      const { announces } = this.settings.rules;
+      this.change(afterLateHeaders(memory, { headers: await reader.readFacts(late), announces }));
+      this.change(afterComparing(memory, late, this.known.stageOf));
+    }
+
+    // Nearly every timed check is quiet, and hundreds of mailboxes may have one at a time.
+    if (isQuiet && this.#previews.count === options.previews) return;
+    this.#previews.forget([...went, ...rewritten]);
+    await this.#previews.update(memory, messages, reader, options.previews);
   }
 
-  async #fingerprints(messages: Messages, { came, went }: Difference, { isLast }: Request) {
-    // They serve to match what went, now or at a later check.
-    if (!messages.fingerprints || (isLast && went.length === 0)) return new Map<number, number>();
-    const wereUnreadable = (messages.touched ?? []).filter((id) => this.memory.known.get(id) === 0);
-    const ids = [...wereUnreadable.filter((id) => messages.ids.has(id)), ...came].slice(-LIMITS.fingerprints);
-    const fingerprints = ids.length > 0 ? await messages.fingerprints(ids) : [];
-    return new Map(ids.map((id, index) => [id, fingerprints[index] ?? 0]));
+  /** For how many of the latest unread messages the keys should be known. */
+  #keysWanted({ idsChangeOnRename }: MessageReader, went: number[], { isLast }: CheckOptions): number {
+    if (idsChangeOnRename && (!isLast || went.length > 0)) return LIMITS.followedRenames;
+    // `--once` on a single mailbox has nothing to compare its messages with.
+    return isLast && !this.known.isComparing ? 0 : LIMITS.comparedMessages;
   }
 
-  #arrive(change: Change, arrivals: number): void {
-    if (arrivals > 0)
+  #lacksKeys(count: number): boolean {
+    return this.memory.keys.size < Math.min(count, unreadIn(this.memory).size);
+  }
+
+  /** Older mail needs keys once the latest has been read, or after an upgrade. The oldest comes first. */
+  #idsWithoutKeys(count: number): number[] {
+    if (!this.#lacksKeys(count)) return [];
+    const latest = unreadIn(this.memory).latest(count + SPARE_KEYS);
+    return latest.filter((id) => !this.memory.keys.has(id)).reverse();
+  }
+
+  #judge(report: ListReport | ChangesReport, changes: IdChanges, headers: Map<number, HeaderFacts>): void {
+    const { announces } = this.settings.rules;
+    const { stageOf } = this.known;
+    this.known.forgetDeparted(Date.now());
+    const change = afterReport(this.memory, report, { ...changes, headers, announces, stageOf });
+    const ids = change.added?.owed ?? [];
+    this.#arrive(change, { count: ids.length, ids });
+  }
+
+  #arrive(change: Change, { count, ids }: Arrivals): void {
+    if (count > 0) {
       this.arrivedAt = Tracker.#latestArrival = Math.max(Date.now(), Tracker.#latestArrival + 1);
+      this.recent = { count: this.recent.count + count, ids: this.recent.ids.concat(ids) };
+    }
     this.change(change);
   }
 }

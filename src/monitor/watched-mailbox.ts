@@ -1,20 +1,23 @@
 import { causeOf } from '../common/errors.js';
 import type { Log } from '../common/log.js';
 import type { CheckReason } from '../drivers/source.js';
+import type { KnownMessages } from './known-messages.js';
 import type { Memory } from './memory.js';
-import type { ListedMailbox } from './roster.js';
+import type { ListedMailbox } from './mailbox-list.js';
 import { type Outcome, Schedule } from './schedule.js';
+import { type Arrivals, owedBy } from './state-machine.js';
 import { Tracker } from './tracker.js';
 import type { UpdateCommands } from './update-commands.js';
 
 /** What all watched mailboxes get from their monitor. */
-export interface Services {
+export interface MailboxServices {
   log: Log;
+  known: KnownMessages;
   updateCommands: UpdateCommands;
   previews(): number;
   warn(mailbox: WatchedMailbox, message: string): void;
-  /** `hasNews` means that there is something more to announce. */
-  checked(mailbox: WatchedMailbox, outcome: { hasNews: boolean }): void;
+  /** `arrivals` are what there is to announce after this check. */
+  checked(mailbox: WatchedMailbox, arrivals: Arrivals): void;
 }
 
 /** A tracker that checks by itself: on its schedule, and when its mailbox says that it has changed. */
@@ -22,13 +25,14 @@ export class WatchedMailbox extends Tracker {
   readonly schedule: Schedule;
   #isClosed = false;
   #disconnections = 0;
+  #isCatchingUp = false;
 
   constructor(
     settings: ListedMailbox,
     memory: Memory,
-    private readonly services: Services,
+    private readonly services: MailboxServices,
   ) {
-    super(settings, memory);
+    super(settings, memory, services.known);
     this.schedule = new Schedule({
       intervalMs: () => this.#intervalMs(),
       prepare: (reason) => {
@@ -38,6 +42,11 @@ export class WatchedMailbox extends Tracker {
       },
       check: (reason) => this.#checkFor(reason),
     });
+  }
+
+  /** It is having a check that is no mere routine: its first, one after an outage, or one that was asked for. */
+  get isCatchingUp(): boolean {
+    return this.#isCatchingUp || this.isPending;
   }
 
   start(reason: CheckReason): void {
@@ -54,6 +63,7 @@ export class WatchedMailbox extends Tracker {
   /** After a suspend a connection may be dead without showing it, and mail may be waiting. */
   reconnect(): void {
     this.#disconnections++;
+    this.#isCatchingUp = true;
     this.settings.source.disconnect?.();
     this.schedule.resetBackoff();
     this.schedule.check('timer');
@@ -78,22 +88,25 @@ export class WatchedMailbox extends Tracker {
   }
 
   async #checkFor(reason: CheckReason): Promise<Outcome> {
-    const { error, notes, arrivedAt } = this;
+    const { error, fault, notes } = this;
     const disconnections = this.#disconnections;
+    this.#isCatchingUp ||= reason !== 'timer' || error !== null;
     await this.check({ reason, isLast: false, previews: this.services.previews() });
+    this.#isCatchingUp = false;
     const outcome = { hasFailed: this.error !== null, recheckInMs: this.notes?.recheckInMs };
     const wasCutShort = outcome.hasFailed && disconnections !== this.#disconnections;
-    if (wasCutShort) this.error = error;
+    if (wasCutShort) [this.error, this.fault] = [error, fault];
     if (this.#isClosed || wasCutShort) return outcome;
 
     const { log } = this.services;
     const { name } = this.settings;
-    const { state, unread, total, unannounced } = this.memory.summary;
+    const { state, unread, total } = this.memory.summary;
     const manner = this.notes?.manner;
     if (manner !== undefined && manner !== notes?.manner) log.debug(`${name}: ${manner}`);
     // A run that was killed, or a failure, may have left an alert owing.
-    const isOwed = (!notes || error !== null) && unannounced > 0;
-    this.services.checked(this, { hasNews: !outcome.hasFailed && (isOwed || this.arrivedAt !== arrivedAt) });
+    const hasRecovered = !outcome.hasFailed && (!notes || error !== null);
+    const arrivals = this.takeArrivals();
+    this.services.checked(this, hasRecovered ? owedBy(this.memory) : arrivals);
     if (!outcome.hasFailed)
       log.debug(`${name}: checked: ${state}, ${unread ?? '?'} unread of ${total ?? '?'}`);
     return outcome;

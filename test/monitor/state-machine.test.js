@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { fromReleased } from '../../src/drivers/released.js';
+import { adaptDriver } from '../../src/drivers/plugin-adapter.js';
 import { emptyMemory } from '../../src/monitor/memory.js';
 import { afterAcknowledging } from '../../src/monitor/state-machine.js';
 import { Tracker } from '../../src/monitor/tracker.js';
@@ -9,7 +9,7 @@ const ACK = Symbol('acknowledge');
 /** Plays snapshots through a driver with the released interface, and gives the summary after each step. */
 async function play(steps, announces = true) {
   let snapshot;
-  const source = fromReleased({ open: () => ({ read: () => snapshot }) }).open();
+  const source = adaptDriver({ open: () => ({ read: () => snapshot }) }).open();
   const tracker = new Tracker({ source, rules: { announces, ignore: [] } }, emptyMemory());
   const summaries = [];
   for (snapshot of steps) {

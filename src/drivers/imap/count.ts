@@ -1,27 +1,30 @@
-import type { CheckRequest, IdSet, Messages } from '../source.js';
+// Turns the open folder into a report. It follows the UIDs of the arrivals and of the latest unread messages.
+import { NumberMap } from '../../common/number-map.js';
+import { LIMITS } from '../../limits.js';
+import type { IdSet, ListReport, Remembered } from '../source.js';
 import type { Connection } from './connection.js';
 import type { OpenFolder } from './folder.js';
 import { fetchHeaders } from './headers.js';
 import { Look } from './look.js';
 import type { Filter } from './search-filter.js';
-import type { Summary } from './search.js';
 
-const FEW_ARRIVALS = 20;
-/** More than any view shows. */
-const LATEST_KEPT = 32;
+/** Equal counts can hide one message read and another marked unread, so this many are always asked about. */
+const SAMPLED = { arrivals: 20, latest: 5 };
+/** A few more than are compared, so that not every message read calls for a search further back. */
+const FOLLOWED = LIMITS.comparedMessages + 100;
 
-interface Last {
+interface LastCount {
   series: string;
   mark: number;
-  unread: Summary;
+  unread: Look['unread'];
   flagsVersion: symbol;
-  ids: Set<number>;
-  latest: number[];
+  /** The unread messages that are followed, rising. */
+  uids: number[];
 }
 
 /** Counts one mailbox. It keeps enough of the last count to ask only about what has changed. */
 export class Counter {
-  #last: Last | undefined;
+  #last: LastCount | undefined;
   #misses = 0;
 
   constructor(private readonly filter: Filter | undefined) {}
@@ -35,11 +38,7 @@ export class Counter {
     this.#last = undefined;
   }
 
-  async count(
-    connection: Connection,
-    folder: OpenFolder,
-    remembered: CheckRequest['remembered'],
-  ): Promise<Messages> {
+  async count(connection: Connection, folder: OpenFolder, remembered: Remembered): Promise<ListReport> {
     const series = folder.uidValidity || (remembered.series ?? '');
     const isSameSeries = remembered.series === series;
     const look = new Look(connection, this.filter);
@@ -55,49 +54,59 @@ export class Counter {
     const missed = isSameSeries ? await look.firstMissed(oldMark, fresh) : undefined;
     const mark = missed === undefined ? Math.max(oldMark, look.highest) : missed - 1;
     this.#misses = missed === undefined ? 0 : this.#misses + 1;
+
     const last = this.#last;
+    const arrivals = isSameSeries ? remembered.arrivals : new Set<number>();
     const hasOnlyGrown =
       last?.series === series &&
-      !last.ids.has(fresh[0] ?? 0) &&
       last.mark === oldMark &&
+      (last.uids.at(-1) ?? 0) <= oldMark &&
       last.flagsVersion === flagsVersion &&
       last.unread.count + fresh.length === unread.count &&
-      (fresh.length > 0 || last.unread.highest === unread.highest);
-
-    const arrivals = isSameSeries ? remembered.arrivals : new Set<number>();
-    const ids = new Set([
-      ...(await stillUnread(look, arrivals, hasOnlyGrown ? last.ids : undefined)),
-      ...fresh,
-    ]);
-    const latest = [...fresh.slice(-LATEST_KEPT).reverse(), ...(hasOnlyGrown ? last.latest : [])];
-    const now: Last = { series, mark, unread, flagsVersion, ids, latest: latest.slice(0, LATEST_KEPT) };
-    this.#last = now;
+      (fresh.length > 0 || last.unread.highest === unread.highest) &&
+      (await isSampleUnread(look, last.uids, arrivals));
+    const older = hasOnlyGrown
+      ? last.uids
+      : await olderUnread(look, oldMark, fresh.length, isSameSeries ? remembered : undefined);
+    const uids = older.concat(fresh);
+    this.#last = { series, mark, unread, flagsVersion, uids };
     return {
-      kind: 'messages',
-      total: Math.max(total, ids.size),
-      unread: Math.max(unread.count, ids.size),
-      ids,
+      kind: 'list',
+      ids: new NumberMap(uids),
+      total: Math.max(total, uids.length),
+      unread: Math.max(unread.count, uids.length),
       series,
       mark,
       isOld: (uid) => uid <= oldMark,
-      wasKnownTo: (saved, uid) => uid <= saved.mark,
-      latest: async (count) => {
-        const likely = now.latest.slice(0, count);
-        const unsure = likely.filter((uid) => uid <= oldMark).reverse();
-        const isWhole = likely.length >= Math.min(count, unread.count);
-        if (isWhole && (await look.unreadAmong(unsure)).length === unsure.length) return likely;
-        return (now.latest = await look.latest(count));
+      messages: {
+        latest: (count) => uids.slice(Math.max(0, uids.length - count)).reverse(),
+        headers: (some, fields) => fetchHeaders(connection, some, fields),
       },
-      headers: (uids) => fetchHeaders(connection, uids),
     };
   }
 }
 
-/** `unchanged` are unread for sure, if the counts show that nothing but deliveries has happened. */
-async function stillUnread(look: Look, arrivals: IdSet, unchanged: IdSet | undefined): Promise<number[]> {
-  const uids = [...arrivals].sort((a, b) => a - b);
-  // Equal counts can hide one message read and another marked unread, so a few are always asked about.
-  if (uids.length <= FEW_ARRIVALS) return look.unreadAmong(uids);
-  if (unchanged && uids.every((uid) => unchanged.has(uid))) return uids;
-  return (await look.unreadBetween(uids[0] ?? 1, uids.at(-1) ?? 0)).filter((uid) => arrivals.has(uid));
+async function isSampleUnread(look: Look, uids: number[], arrivals: IdSet): Promise<boolean> {
+  const fewArrivals = arrivals.size <= SAMPLED.arrivals ? arrivals : [];
+  const sample = [...new Set([...fewArrivals, ...uids.slice(-SAMPLED.latest)])].sort((a, b) => a - b);
+  return (await look.unreadAmong(sample)).length === sample.length;
+}
+
+/** The unread messages up to `mark` that are to be followed: all from the oldest arrival on, and enough to compare. */
+async function olderUnread(
+  look: Look,
+  mark: number,
+  freshCount: number,
+  remembered: Remembered | undefined,
+): Promise<number[]> {
+  const olderCount = look.unread.count - freshCount;
+  if (!remembered || (olderCount <= 0 && remembered.ids.size === 0)) return [];
+  if (olderCount <= FOLLOWED) return look.unreadBetween(1, mark);
+
+  const followed = Float64Array.from(remembered.ids).sort();
+  let lowest = followed.at(-FOLLOWED) ?? followed[0] ?? mark + 1;
+  for (const uid of remembered.arrivals) lowest = Math.min(lowest, uid);
+  const uids = await look.unreadBetween(lowest, mark);
+  if (uids.length >= LIMITS.comparedMessages) return uids;
+  return (await look.latest(FOLLOWED + freshCount)).filter((uid) => uid <= mark).reverse();
 }

@@ -1,18 +1,18 @@
 import { LIMITS } from '../../limits.js';
-import { HEADER_FIELDS, type RawHeader } from '../source.js';
+import type { RawHeader } from '../source.js';
 import type { Connection } from './connection.js';
 import { itemsOf, numberAfter, partOf, type Reply, textOf, unlessRejected, valueAfter } from './reply.js';
 import { atoms, sequence, type Term } from './search-filter.js';
 import { packUids } from './search.js';
 
 /** So many UIDs fit any server's longest line. */
-const BATCH = 500;
+const BATCH = 512;
 const MOST_FRUITLESS_RETRIES = 3;
 
 const peek = (section: Term[]): Term => ({ type: 'ATOM', value: 'BODY.PEEK', section });
-const FIELDS = [
+const someFields = (names: string[]) => [
   ...atoms('UID INTERNALDATE'),
-  peek([...atoms('HEADER.FIELDS'), atoms(HEADER_FIELDS.join(' ').toUpperCase())]),
+  peek([...atoms('HEADER.FIELDS'), atoms([...new Set(names.map((name) => name.toUpperCase()))].join(' '))]),
 ];
 const WHOLE_HEADER = [...atoms('UID'), peek(atoms('HEADER'))];
 
@@ -29,6 +29,7 @@ function readFetched({ attributes }: Reply): { uid: number | undefined; header: 
 export async function fetchHeaders(
   connection: Connection,
   uids: number[],
+  fields: string[],
 ): Promise<(RawHeader | undefined)[]> {
   const found = new Map<number | undefined, RawHeader>();
   const fetch = async (some: number[], items: Term[]) => {
@@ -41,7 +42,7 @@ export async function fetchHeaders(
 
   const rising = uids.toSorted((a, b) => a - b);
   for (let start = 0; start < rising.length; start += BATCH)
-    await fetch(rising.slice(start, start + BATCH), FIELDS);
+    await fetch(rising.slice(start, start + BATCH), someFields(fields));
 
   // One bad message can spoil its whole batch, and some servers cannot pick fields.
   let fruitless = 0;

@@ -1,7 +1,7 @@
 const LEAST_DELAY_MS = 60_000;
 
 /**
- * A shortcut can miss a change, so a full count follows it at leisure. The delay
+ * Following events or appends can miss a change, so a full count, the audit, follows at leisure. The delay
  * grows with the mailbox, which keeps these counts to a tiny share of the CPU.
  */
 export class Audit {

@@ -3,7 +3,6 @@
 import { closeSync, readSync, type Stats, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { openFile, statIfExists, statQuietly } from '../../common/files.js';
-import { hashText } from '../../common/hash.js';
 import { LIMITS } from '../../limits.js';
 import type { CheckRequest, RawHeader } from '../source.js';
 
@@ -43,25 +42,7 @@ export function readHeaderText(path: string, offset = 0): { text: string; stats:
 /** The header of a message that has a file to itself. */
 export function readFileHeader(path: string | undefined): RawHeader | undefined {
   const found = path === undefined ? undefined : readHeaderText(path);
-  return found && { bytes: Buffer.from(found.text, 'latin1'), time: found.stats.mtimeMs };
-}
-
-/** The fields that tell one message from another, and that clients leave alone when they rewrite it. */
-export function namingFields(text: string): string[] {
-  const [header = ''] = text.split(/\n\r?\n/, 1);
-  return Array.from(
-    header.matchAll(/^(message-id|date|from|subject):(.{0,200})/gim),
-    ([, name = '', value = '']) => `${name.toLowerCase()}:${value.trim()}`,
-  ).sort();
-}
-
-/** A digest that stays with a message whatever its file is called; 0 if it cannot be read yet. */
-export function fingerprintOf(path: string | undefined): number {
-  const found = path === undefined ? undefined : readHeaderText(path);
-  if (!found?.text) return 0;
-  const fields = namingFields(found.text);
-  const isTelling = fields.some((field) => /^(message-id|date):/.test(field));
-  return hashText(fields.join('\n') + (isTelling ? '' : `${found.stats.ino} ${found.stats.mtimeMs}`));
+  return found && { bytes: Buffer.from(found.text, 'latin1'), time: found.stats.mtimeMs, file: found.stats };
 }
 
 /** `items.map(work)`, with pauses that keep the icon moving. */

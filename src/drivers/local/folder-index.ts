@@ -18,10 +18,13 @@ export interface Tally {
 const AUDIT_MS_PER_MESSAGE = 10;
 const MOST_LISTINGS = 3;
 const MOST_ROUNDS = 20;
+const UNSETTLED_RECHECK_MS = 500;
 
 /** Keeps a tally true to some folders: by their events where it can, by listing them where it must. */
 export class FolderIndex {
   readonly audit = new Audit();
+  /** False if files were still being renamed when the last `update` gave up, so that some may be missing. */
+  isSettled = true;
   #isUpdating = false;
 
   constructor(
@@ -33,10 +36,14 @@ export class FolderIndex {
     return this.folders.every((folder) => folder.isWatched);
   }
 
+  get recheckInMs(): number | undefined {
+    return this.isSettled ? this.audit.dueInMs : UNSETTLED_RECHECK_MS;
+  }
+
   /** The folders' stamp, if the tally is known to be true to it. */
   get settledStamp(): string | undefined {
     const stamps = this.folders.map((folder) => folder.settledStamp);
-    return this.#isUpdating || stamps.includes(undefined) ? undefined : stamps.join();
+    return this.#isUpdating || !this.isSettled || stamps.includes(undefined) ? undefined : stamps.join();
   }
 
   /** Starts watching and gives the folders' present stamp, but leaves the listing to the next `update`. */
@@ -54,7 +61,7 @@ export class FolderIndex {
     if (request.reason === 'by hand' || this.audit.isDue) this.distrust();
     this.#isUpdating = true;
     try {
-      await this.#catchUp(request);
+      this.isSettled = await this.#catchUp(request);
     } catch (error) {
       this.distrust();
       throw error;
@@ -72,12 +79,12 @@ export class FolderIndex {
     this.audit.owe(this.tally.size * AUDIT_MS_PER_MESSAGE);
   }
 
-  /** A file that is renamed as we look is briefly under neither name, so go on until all is quiet. */
-  async #catchUp(request: CheckRequest): Promise<void> {
+  /** A file that is renamed as we look is briefly under neither name, so this goes on until all is quiet, if it can. */
+  async #catchUp(request: CheckRequest): Promise<boolean> {
     let listings = 0;
     for (let round = 0; round < MOST_ROUNDS && listings < MOST_LISTINGS; round++) {
       const changes = await Promise.all(this.folders.map((folder) => folder.changes(request)));
-      if (changes.every((names) => names?.length === 0)) return;
+      if (changes.every((names) => names?.length === 0)) return true;
       let isSound = true;
       if (changes.includes(undefined)) {
         listings++;
@@ -85,9 +92,12 @@ export class FolderIndex {
       } else {
         this.#apply(changes);
       }
+      // Only the second turn is sure to come after the kernel's events have been read.
       await nextTurn();
-      if (isSound && !this.folders.some((folder) => folder.hasEvents)) break;
+      await nextTurn();
+      if (isSound && !this.folders.some((folder) => folder.hasEvents)) return true;
     }
+    return false;
   }
 
   async #list({ isLast }: CheckRequest): Promise<boolean> {

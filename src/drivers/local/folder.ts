@@ -9,11 +9,11 @@ import type { CheckRequest } from '../source.js';
 import { statFor } from './disk.js';
 
 const BATCH = 1024;
-/** With no trip to another thread to pay for, a small batch is better: it dies young. */
+/** With no trip to another thread to pay for, a small batch is better, since it is collected at little cost. */
 const BLOCKING_BATCH = 128;
 /** Hundreds of small directories, all open at once on other threads, would leave megabytes behind. */
 const SMALL_DIRECTORY_BYTES = 32 * 1024;
-/** Past this, listing is as cheap as looking at each name, and the kernel may have dropped events. */
+/** Past this many touched names, a listing is as cheap as a look at each. */
 const MOST_PENDING_NAMES = 1000;
 
 /** Only the first read of a batch goes to the disk, so the rest need no promise. False at the end. */
@@ -36,20 +36,23 @@ export class Folder {
   #pending = new Set<string>();
   #mustList = true;
   #stamp = '';
+  #stampAtListing = '';
+  /** The kernel may have dropped events since the last listing. */
+  #mayHaveMissed = false;
   /** As of the last `changes`; undefined while the directory is missing. */
   stats: Stats | undefined;
 
   constructor(readonly path: string) {}
 
   get hasEvents(): boolean {
-    return this.#pending.size > 0;
+    return this.#pending.size > 0 || this.#mayHaveMissed;
   }
 
   get isWatched(): boolean {
     return this.#watch?.isLive ?? false;
   }
 
-  /** The directory's stamp, if all that happened up to it has been told. */
+  /** The directory's stamp, if `changes` has reported all that happened up to it. */
   get settledStamp(): string | undefined {
     return this.#mustList || this.hasEvents || isStampTooFresh(this.stats) ? undefined : this.#stamp;
   }
@@ -63,6 +66,10 @@ export class Folder {
       },
       replaced: () => {
         this.#mustList = true;
+        listener.changed();
+      },
+      overflowed: () => {
+        this.#mayHaveMissed = true;
         listener.changed();
       },
       warn: (message) => listener.warn(message),
@@ -82,7 +89,10 @@ export class Folder {
       if (this.hasEvents) return this.changes(request);
     }
     if (this.#watch?.arm(this.stats)) isUnexplained = true;
+    if (this.#mayHaveMissed && (stamp !== this.#stampAtListing || isStampTooFresh(this.stats)))
+      isUnexplained = true;
     const mustList = this.#mustList || isUnexplained;
+    this.#mayHaveMissed = false;
     this.#mustList = !this.#watch?.isLive && isStampTooFresh(this.stats);
     this.#stamp = stamp;
     return mustList ? undefined : names;
@@ -96,6 +106,7 @@ export class Folder {
   /** Visits each name but those of subdirectories. False if unwatched changes may have spoilt the listing. */
   async list(visit: (name: string) => void, { mayBlock }: { mayBlock: boolean }): Promise<boolean> {
     if (!this.stats) return true;
+    this.#stampAtListing = isStampTooFresh(this.stats) ? '' : this.#stamp;
     try {
       // Some file systems give a directory no size.
       if (!this.stats.size || this.stats.size > SMALL_DIRECTORY_BYTES)

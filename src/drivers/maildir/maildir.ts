@@ -1,21 +1,21 @@
+// The maildir type: new/ and cur/, followed by their file events.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { errorCode, failure } from '../../common/errors.js';
 import { identityOf } from '../../common/files.js';
+import { NumberMap } from '../../common/number-map.js';
 import type { WatchListener } from '../driver.js';
-import { fingerprintOf, mapInTurns, readFileHeader, statFor } from '../local/disk.js';
+import { mapInTurns, readFileHeader, statFor } from '../local/disk.js';
 import { FolderIndex } from '../local/folder-index.js';
 import { Folder } from '../local/folder.js';
 import { assertNoOtherMail, inspectPath } from '../local/local-path.js';
 import { LocalNotes } from '../local/notes.js';
-import { Shortcut } from '../local/shortcut.js';
-import type { CheckNotes, CheckRequest, Messages, Source, SourceDriver } from '../source.js';
-import { EarlierReads } from './earlier-reads.js';
-import { inOrderOfDelivery } from './order.js';
+import { ScanCache } from '../local/scan-cache.js';
+import type { CheckNotes, CheckRequest, MessageReader, Source, SourceDriver } from '../source.js';
 import { MaildirTally } from './tally.js';
-import { type SavedFiles, UnreadFiles } from './unread-files.js';
+import { inOrderOfDelivery, type SavedFiles, UnreadFiles } from './unread-files.js';
 
-/** With fewer messages, a listing is as quick as a shortcut. */
-const WORTH_A_SHORTCUT = 2000;
+/** With fewer messages, a listing is as quick as reading the cache. */
+const WORTH_CACHING = 2000;
 /** The listing that following changes needs is put off until the desktop has started. */
 const LISTING_DELAY_MS = 10_000;
 
@@ -30,8 +30,9 @@ class Maildir implements Source {
   readonly #tally: MaildirTally;
   readonly #index: FolderIndex;
   readonly #notes: LocalNotes;
-  readonly #shortcut: Shortcut<Saved>;
-  readonly #earlierReads: EarlierReads;
+  readonly #cache: ScanCache<Saved>;
+  /** The ids of read messages, so that marking one unread while WMMail is not running is no arrival. */
+  readonly #readIdsCache: ScanCache<string>;
   #savedStamp: string | undefined;
   #hasStarted = false;
   #hasListed = false;
@@ -40,11 +41,11 @@ class Maildir implements Source {
     const [fresh, cur] = [new Folder(`${location}/new`), new Folder(`${location}/cur`)];
     // Mail moves from new/ to cur/, so in this order a listing cannot miss it.
     this.#folders = [fresh, cur];
-    this.#tally = new MaildirTally(fresh, cur);
+    this.#tally = new MaildirTally(fresh, cur, () => NumberMap.unpack(this.#readIdsCache.load() ?? ''));
     this.#index = new FolderIndex(this.#folders, this.#tally);
     this.#notes = new LocalNotes(location, 'maildir');
-    this.#earlierReads = new EarlierReads(location);
-    this.#shortcut = new Shortcut(`maildir ${location}`);
+    this.#readIdsCache = new ScanCache(`read in ${location}`);
+    this.#cache = new ScanCache(`maildir ${location}`);
   }
 
   watch(listener: WatchListener): void {
@@ -53,14 +54,20 @@ class Maildir implements Source {
 
   async check(request: CheckRequest): Promise<CheckNotes> {
     const tally = this.#tally;
-    const saved = this.#hasStarted ? undefined : await this.#loadShortcut(request);
+    const index = this.#index;
+    const isOld = (id: number) => tally.wasRead(id);
+    const saved = this.#hasStarted ? undefined : await this.#loadScan(request);
     this.#hasStarted = true;
     if (saved) {
+      const files = UnreadFiles.restore(saved);
+      const { total, unread } = saved;
       await request.report({
-        ...this.#describe(UnreadFiles.restore(saved)),
-        isOld: (id) => this.#earlierReads.has(id),
-        total: saved.total,
-        unread: saved.unread,
+        kind: 'list',
+        ids: files.ids,
+        total,
+        unread,
+        isOld,
+        messages: this.#reader(files),
       });
       return { ...(await this.#takeNotes(request)), recheckInMs: LISTING_DELAY_MS };
     }
@@ -69,23 +76,23 @@ class Maildir implements Source {
     await this.#update(request).catch((error: unknown) => {
       throw failure(`cannot read ${this.location}`, error);
     });
-    if (tally.hasFlagsInFiles) this.#index.oweAudit();
+    if (tally.hasFlagsInFiles) index.oweAudit();
+    const { unread: files, changes } = tally;
     await request.report({
-      ...this.#describe(tally.unread),
+      ...(index.isSettled ? changes.describe(files.ids) : changes.describeWithoutLosses(files.ids)),
       total: tally.size,
-      unread: tally.unread.size,
-      touched: tally.touched,
-      isOld: (id) => tally.wasRead(id) || this.#earlierReads.has(id),
+      unread: files.size,
+      isOld,
+      messages: this.#reader(files),
     });
-    tally.commit();
-    if (!this.#hasListed) {
+    if (index.isSettled) tally.commit();
+    if (index.isSettled && !this.#hasListed) {
       this.#hasListed = true;
-      this.#earlierReads.forget();
       // Each in a turn of its own: together they would stall the icon.
-      await nextTurn().then(() => this.#saveShortcut());
-      await nextTurn().then(() => this.#saveReads());
+      await nextTurn().then(() => this.#saveScan());
+      await nextTurn().then(() => this.#saveReadIds());
     }
-    return { ...(await this.#takeNotes(request)), recheckInMs: this.#index.audit.dueInMs };
+    return { ...(await this.#takeNotes(request)), recheckInMs: index.recheckInMs };
   }
 
   inspect(): Promise<string | undefined> {
@@ -94,8 +101,8 @@ class Maildir implements Source {
 
   close(): void {
     if (this.#hasListed) {
-      this.#saveShortcut();
-      this.#saveReads();
+      this.#saveScan();
+      this.#saveReadIds();
     }
     for (const folder of this.#folders) folder.close();
   }
@@ -110,16 +117,14 @@ class Maildir implements Source {
     if (this.#folders.every((folder) => !folder.stats)) await assertNoOtherMail(this.location);
   }
 
-  #describe(files: UnreadFiles): Omit<Messages, 'total' | 'unread'> {
+  #reader(files: UnreadFiles): MessageReader {
     const pathOf = (id: number) => (files.ids.has(id) ? `${this.location}/${files.pathOf(id)}` : undefined);
     const sort = (ids: number[]) => inOrderOfDelivery(ids, files, this.location);
     return {
-      kind: 'messages',
-      ids: files.ids,
       sort,
       latest: async (count) => (await sort(files.latest(count))).slice(-count).reverse(),
       headers: (ids) => mapInTurns(ids, (id) => readFileHeader(pathOf(id))),
-      fingerprints: (ids) => mapInTurns(ids, (id) => fingerprintOf(pathOf(id))),
+      idsChangeOnRename: true,
     };
   }
 
@@ -134,23 +139,24 @@ class Maildir implements Source {
     });
   }
 
-  async #loadShortcut(request: CheckRequest): Promise<Saved | undefined> {
-    const saved = request.reason === 'by hand' ? undefined : this.#shortcut.load();
+  async #loadScan(request: CheckRequest): Promise<Saved | undefined> {
+    const saved = request.reason === 'by hand' ? undefined : this.#cache.load();
     if (!saved || saved.stamp !== (await this.#index.peek(request).catch(() => undefined))) return undefined;
     this.#savedStamp = saved.stamp;
     return saved;
   }
 
-  #saveReads(): void {
-    if (!this.#tally.onlyCountsRead) this.#earlierReads.save(this.#tally.readIds);
+  #saveReadIds(): void {
+    if (this.#tally.onlyCountsRead) return;
+    const packed = this.#tally.readIds.pack();
+    if (packed !== (this.#readIdsCache.load() ?? '')) this.#readIdsCache.save(packed);
   }
 
-  #saveShortcut(): void {
+  #saveScan(): void {
     const { size, unread, hasFlagsInFiles } = this.#tally;
     const stamp = this.#index.settledStamp;
-    if (size < WORTH_A_SHORTCUT || hasFlagsInFiles || stamp === undefined || stamp === this.#savedStamp)
-      return;
-    this.#shortcut.save({ stamp, total: size, unread: unread.size, ...unread.save() });
+    if (size < WORTH_CACHING || hasFlagsInFiles || stamp === undefined || stamp === this.#savedStamp) return;
+    this.#cache.save({ stamp, total: size, unread: unread.size, ...unread.save() });
     this.#savedStamp = stamp;
   }
 }

@@ -1,8 +1,17 @@
 import { NumberMap } from '../../common/number-map.js';
+import { mapInTurns, modifiedAt } from '../local/disk.js';
 import { Latest } from '../local/latest.js';
 
+/** Offsets within a record. */
 const LENGTH_AT = 4;
 const NAME_AT = 6;
+
+/** Only the latest are ever shown, so the order of the others within a second is not worth a look at each. */
+const MOST_TIES = 2000;
+
+/** Sorts as people count, so that a sync's 12th message comes after its 9th. */
+const naturalForm = (path: string) =>
+  path.slice(path.indexOf('/')).replace(/\d+/g, (digits) => digits.padStart(20, '0'));
 
 export interface SavedFiles {
   records: string;
@@ -13,7 +22,7 @@ export interface SavedFiles {
 export class UnreadFiles {
   /** For each message, where its record is. */
   ids = new NumberMap();
-  /** Further files of a message, by path: there is one while a client moves it by a link, or after a slip. */
+  /** Further files of a message, by path: there is one while a client moves it by link and unlink. */
   readonly #twins = new Map<string, number>();
   /** Each record has the second of delivery, a length, and the path within the Maildir. */
   #records = Buffer.alloc(0);
@@ -84,4 +93,38 @@ export class UnreadFiles {
   latest(count: number): number[] {
     return this.#latest.among(this.ids, count);
   }
+}
+
+/** Sorts by the second in each name, then by the files' own times, then by the rest of the names. */
+export async function inOrderOfDelivery(
+  ids: number[],
+  files: UnreadFiles,
+  maildir: string,
+): Promise<number[]> {
+  const seconds = new Uint32Array(ids.length);
+  const order = new Uint32Array(ids.length);
+  ids.forEach((id, index) => {
+    seconds[index] = files.secondsOf(id);
+    order[index] = index;
+  });
+  order.sort((a, b) => (seconds[a] ?? 0) - (seconds[b] ?? 0));
+  const sorted = ids.map((_, place) => ids[order[place] ?? 0] ?? 0);
+
+  const secondAt = (place: number) => seconds[order[place] ?? -1];
+  const tied: number[] = [];
+  for (let place = Math.max(0, ids.length - MOST_TIES); place < ids.length; place++)
+    if (secondAt(place) === secondAt(place - 1) || secondAt(place) === secondAt(place + 1)) tied.push(place);
+  const details = await mapInTurns(tied, (place) => {
+    const id = sorted[place] ?? 0;
+    const path = files.pathOf(id);
+    return {
+      id,
+      second: files.secondsOf(id),
+      time: Math.floor(modifiedAt(`${maildir}/${path}`)),
+      name: naturalForm(path),
+    };
+  });
+  details.sort((a, b) => a.second - b.second || a.time - b.time || (a.name < b.name ? -1 : 1));
+  details.forEach(({ id }, index) => (sorted[tied[index] ?? 0] = id));
+  return sorted;
 }

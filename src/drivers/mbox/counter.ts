@@ -2,8 +2,8 @@ import { closeSync, fstatSync, read, readSync, type Stats } from 'node:fs';
 import { isMissing } from '../../common/errors.js';
 import { identityOf, isStampTooFresh, openFile, stampOf, statIfExists } from '../../common/files.js';
 import { Audit } from '../local/audit.js';
+import { ScanCache } from '../local/scan-cache.js';
 import { isLocked, settle } from '../local/settle.js';
-import { Shortcut } from '../local/shortcut.js';
 import { type Samples, samplesHold, takeSamples } from './samples.js';
 import { type SavedScan, Scanner } from './scanner.js';
 import { FileShrankError, type Read, Window } from './window.js';
@@ -11,8 +11,8 @@ import { FileShrankError, type Read, Window } from './window.js';
 const AUDIT_MS_PER_BYTE = 2000 / 1e6;
 /** A file up to this size is as quick to count in full, which leaves no room for doubt. */
 const SMALL_BYTES = 256 * 1024;
-/** Less than this is as quickly scanned as a shortcut is read. */
-const WORTH_A_SHORTCUT = 1024 * 1024;
+/** Less than this is as quickly scanned as the cache is read. */
+const WORTH_CACHING = 1024 * 1024;
 const MOST_ATTEMPTS = 5;
 /** Much more can have happened between two runs than between two checks. */
 const SAMPLED = { unreadHeaders: 2, savedUnreadHeaders: 1000, savedSpots: 64 };
@@ -52,14 +52,14 @@ async function reading(fd: number, use: (read: Read) => Promise<void>): Promise<
 }
 
 /** Keeps the count of one mbox true at the least cost: nothing if unchanged, the new part after an append. */
-export class Counter {
+export class MboxCounter {
   readonly audit = new Audit();
   scanner: Scanner;
-  readonly #shortcut: Shortcut<Saved>;
+  readonly #cache: ScanCache<Saved>;
   #counted: Counted | undefined;
   #isTrusted = false;
   #hasStarted = false;
-  /** How much of the present count the shortcut holds. */
+  /** How much of the present count the cache holds. */
   #savedBytes = 0;
 
   constructor(
@@ -67,14 +67,14 @@ export class Counter {
     private readonly hasInternalData: boolean | undefined,
   ) {
     this.scanner = new Scanner(hasInternalData);
-    this.#shortcut = new Shortcut(`mbox ${path} ${String(hasInternalData)}`);
+    this.#cache = new ScanCache(`mbox ${path} ${String(hasInternalData)}`);
   }
 
   /** `stats` are the file's present ones. True if anything had to be counted. */
   async update(stats: Stats | undefined, { isThorough }: { isThorough: boolean }): Promise<boolean> {
     const isFirst = !this.#hasStarted;
     this.#hasStarted = true;
-    if (isFirst && stats && stats.size >= WORTH_A_SHORTCUT && !isThorough) this.#takeShortcut(stats);
+    if (isFirst && stats && stats.size >= WORTH_CACHING && !isThorough) this.#loadScan(stats);
     const mayResume = this.#isTrusted && !isThorough && !this.audit.isDue;
     if (mayResume && stampOf(stats) === (this.#counted?.stamp ?? stampOf(undefined))) return false;
 
@@ -86,18 +86,18 @@ export class Counter {
       this.#forget();
       await settle(async () => stampOf(await statIfExists(this.path)), `${this.path}.lock`);
     }
-    if (isFirst) this.saveShortcut();
+    if (isFirst) this.saveScan();
     return true;
   }
 
   /** Does nothing unless it would spare the next start much reading. */
-  saveShortcut(): void {
+  saveScan(): void {
     const { scanner } = this;
     const size = this.#counted?.samples.size ?? 0;
     const isAudited = this.audit.dueInMs === undefined;
     // A flag that was changed in place could have slipped past the samples.
     const isSure = this.#isTrusted && (isAudited || !scanner.hasFlagsInPlace);
-    if (!this.#counted || !isSure || size - this.#savedBytes < WORTH_A_SHORTCUT) return;
+    if (!this.#counted || !isSure || size - this.#savedBytes < WORTH_CACHING) return;
     const spots = Array.from({ length: SAMPLED.savedSpots }, (_, at) =>
       Math.floor((size * at) / SAMPLED.savedSpots),
     );
@@ -109,7 +109,7 @@ export class Counter {
         ...this.#headerOffsets(SAMPLED.savedUnreadHeaders),
       ]);
       if (stampOf(fstatSync(file.fd)) !== this.#counted.stamp) return;
-      this.#shortcut.save({ counted: { ...this.#counted, samples }, scan: scanner.save(), isAudited });
+      this.#cache.save({ counted: { ...this.#counted, samples }, scan: scanner.save(), isAudited });
       this.#savedBytes = size;
     } catch {
       // The next start counts in full.
@@ -118,8 +118,8 @@ export class Counter {
     }
   }
 
-  #takeShortcut(stats: Stats): void {
-    const saved = this.#shortcut.load();
+  #loadScan(stats: Stats): void {
+    const saved = this.#cache.load();
     if (!saved || (saved.scan.hasFlagsInPlace && saved.counted.stamp !== stampOf(stats))) return;
     this.scanner.restore(saved.scan);
     this.#counted = saved.counted;
@@ -192,7 +192,9 @@ export class Counter {
     this.#counted = undefined;
     this.#isTrusted = false;
     this.#savedBytes = 0;
+    const { size } = this.scanner.unread;
     this.scanner = new Scanner(this.hasInternalData);
+    this.scanner.unread.reserve(size);
     this.audit.done();
   }
 }

@@ -1,9 +1,11 @@
-import { hashText } from '../../common/hash.js';
+// Reads one message's header in an mbox: its flags, and the id that it is known by.
+import { LIMITS } from '../../limits.js';
 import { evolutionFlags, isDeletedStatus, isReadStatus, mozillaFlags } from '../local/flags.js';
+import { fallbackKey, messageKey } from '../message-key.js';
 import { isSeparator } from './separator.js';
 import type { Window } from './window.js';
 
-export interface Header {
+export interface MboxHeader {
   /** Where the body starts or, if there is none, the next message or the end of the file. */
   end: number;
   /** The file ends within the header, so it may still be being written. */
@@ -18,11 +20,12 @@ export interface Header {
 const SLICE_BYTES = 1024;
 /** Slices overlap by enough for a newline and the longest name. */
 const OVERLAP = 24;
+const BODY_SAMPLE_BYTES = 200;
 
 const fieldPattern = (names: string) =>
   new RegExp(`\\n(?:(${names})[ \\t]?:([^\\r\\n]{0,200})|\\r?\\n|From )`, 'gi');
 const FLAG_FIELDS = fieldPattern('status|x-status|x-mozilla-status|x-evolution|x-uid|content-length');
-const NAMING_FIELDS = fieldPattern('message-id|date|from|subject|x-imap');
+const BOOKKEEPING_FIELDS = fieldPattern('from|subject|x-imap');
 
 const BOOKKEEPING_SUBJECT = /^\s*DON'T DELETE THIS MESSAGE -- FOLDER INTERNAL DATA\s*$/i;
 
@@ -55,8 +58,8 @@ function walk(
   }
 }
 
-export function readHeader(window: Window, offset: number): Header {
-  const header: Header = {
+export function readHeader(window: Window, offset: number): MboxHeader {
+  const header: MboxHeader = {
     end: 0,
     isOpen: false,
     isRead: false,
@@ -83,17 +86,29 @@ export function readHeader(window: Window, offset: number): Header {
   return header;
 }
 
-/** A digest of the fields that clients leave alone when they rewrite a mailbox. */
-export function identify(window: Window, offset: number): number {
-  const fields: string[] = [];
-  walk(window, offset, NAMING_FIELDS, (_name, value) => fields.length < 8 && fields.push(value.trim()));
-  return hashText(fields.sort().join('\n'));
+/**
+ * A digest of what clients leave alone when they rewrite a mailbox. Where the header gives no key, the start of
+ * the body goes into it, so it is not final while the file ends in the middle of that.
+ */
+export function identify(window: Window, offset: number, { end, isOpen }: MboxHeader) {
+  const header = window.text(offset, Math.min(end - offset, LIMITS.headerBytes));
+  const key = messageKey(header);
+  if (key !== undefined) return { digest: key, isFinal: !isOpen };
+  // It starts with the header's last newline, and has room for the start of the next From line.
+  const following = window.text(end - 1, BODY_SAMPLE_BYTES + '\nFrom '.length);
+  const [body = ''] = following.split('\nFrom ', 1);
+  const endsWithFile = end - 1 + body.length === window.size;
+  const isCutShort = endsWithFile && !/[^]\n$/.test(body);
+  return {
+    digest: fallbackKey(header.trimEnd(), isOpen ? '' : body.slice(0, BODY_SAMPLE_BYTES).trim()),
+    isFinal: !isOpen && !isCutShort,
+  };
 }
 
 /** Whether it is the message in which some servers keep data of their own. */
 export function isBookkeeping(window: Window, offset: number): boolean {
   const fields = new Map<string, string>();
-  walk(window, offset, NAMING_FIELDS, (name, value) => fields.set(name.toLowerCase(), value));
+  walk(window, offset, BOOKKEEPING_FIELDS, (name, value) => fields.set(name.toLowerCase(), value));
   const isFromServer = /MAILER.DAEMON|Internal Data/i.test(fields.get('from') ?? 'MAILER-DAEMON');
   return (
     /^\s*\d+ \d+/.test(fields.get('x-imap') ?? '') ||

@@ -1,3 +1,4 @@
+// The mbox type: one file, counted by `MboxCounter`, or judged by its size and times alone.
 import type { Stats } from 'node:fs';
 import { failure } from '../../common/errors.js';
 import { FileWatch } from '../../common/file-watch.js';
@@ -7,9 +8,9 @@ import { mapInTurns, readHeaderText, statFor } from '../local/disk.js';
 import { assertType, inspectPath } from '../local/local-path.js';
 import { LocalNotes } from '../local/notes.js';
 import type { CheckNotes, CheckRequest, IdSet, RawHeader, Source, SourceDriver } from '../source.js';
-import { Counter } from './counter.js';
+import { MboxCounter } from './counter.js';
 
-/** How long a header that is cut short may take to be finished, before it is taken as it stands. */
+/** How long a message that is cut short may take to be finished, before it is taken as it stands. */
 const OPEN_HEADER_GRACE_MS = 3000;
 
 function without(ids: IdSet, left: number): IdSet {
@@ -37,7 +38,7 @@ class Mbox implements Source {
   /** Without a counter, it goes by size and times alone. */
   constructor(
     readonly location: string,
-    private readonly counter: Counter | undefined,
+    private readonly counter: MboxCounter | undefined,
   ) {
     this.#notes = new LocalNotes(location, 'mbox');
   }
@@ -74,7 +75,7 @@ class Mbox implements Source {
   }
 
   async close(): Promise<void> {
-    this.counter?.saveShortcut();
+    this.counter?.saveScan();
     await this.#watch?.close();
   }
 
@@ -88,26 +89,27 @@ class Mbox implements Source {
   }
 
   /** Gives the time until the next check is due. */
-  async #report(request: CheckRequest, { scanner, audit }: Counter): Promise<number | undefined> {
-    const { total, unread, touched, unfinishedId } = scanner;
-    // Announcing half a header would announce the message again once it is whole.
+  async #report(request: CheckRequest, { scanner, audit }: MboxCounter): Promise<number | undefined> {
+    const { total, unread, changes, unfinishedId } = scanner;
+    // Announcing half a message would announce it again once it is whole.
     const graceMs = (this.#graceEndsAt ?? 0) - performance.now();
     const withheld =
       graceMs > 0 && !request.remembered.ids.has(unfinishedId ?? -1) ? unfinishedId : undefined;
     await request.report({
-      kind: 'messages',
+      ...changes.describe(withheld === undefined ? unread : without(unread, withheld)),
       total,
       unread: unread.size,
-      ids: withheld === undefined ? unread : without(unread, withheld),
-      touched,
-      latest: (count) =>
-        unread
-          .latest(count + 1)
-          .filter((id) => id !== withheld)
-          .slice(0, count),
-      headers: (ids) => mapInTurns(ids, (id) => readHeaderAt(this.location, unread.get(id))),
+      messages: {
+        latest: (count) =>
+          unread
+            .latest(count + 1)
+            .filter((id) => id !== withheld)
+            .slice(0, count),
+        headers: (ids) => mapInTurns(ids, (id) => readHeaderAt(this.location, unread.get(id))),
+      },
     });
-    scanner.touched = withheld === undefined ? [] : [withheld];
+    changes.commit();
+    if (withheld !== undefined) changes.touch(withheld);
     return withheld === undefined ? audit.dueInMs : graceMs;
   }
 }
@@ -118,7 +120,7 @@ export default {
     const hasInternalData = options.flag('MailboxHasInternalData');
     return new Mbox(
       path,
-      options.flag('CheckTimeStampOnly') ? undefined : new Counter(path, hasInternalData),
+      options.flag('CheckTimeStampOnly') ? undefined : new MboxCounter(path, hasInternalData),
     );
   },
 } satisfies SourceDriver;

@@ -1,5 +1,5 @@
 import { readSync } from 'node:fs';
-import { checksum } from '../local/shortcut.js';
+import { crc32 } from '../../common/hash.js';
 
 const SAMPLE_BYTES = 2048;
 const SAMPLES_PER_SUM = 32;
@@ -19,7 +19,7 @@ function sumAt(fd: number, size: number, offsets: number[]): number {
     let filled = 0;
     for (const offset of offsets.slice(first, first + SAMPLES_PER_SUM))
       filled += readSync(fd, bytes, filled, Math.min(SAMPLE_BYTES, size - offset), offset);
-    sum = checksum(bytes.subarray(0, filled), sum);
+    sum = crc32(bytes.subarray(0, filled), sum);
   }
   return sum;
 }

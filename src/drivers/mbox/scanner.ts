@@ -1,16 +1,20 @@
 import { NumberMap } from '../../common/number-map.js';
-import { type Header, identify, isBookkeeping, readHeader } from './header.js';
+import { ChangeLog } from '../local/change-log.js';
+import { identify, isBookkeeping, type MboxHeader, readHeader } from './header.js';
 import { findFirstSeparator, isSeparator, SEPARATOR_BYTES } from './separator.js';
 import type { Window } from './window.js';
 
 /** The latest message. An append can still change it, so it is the place to go on from. */
-interface Message {
+interface LastMessage {
   offset: number;
   isFirst: boolean;
   isCounted: boolean;
   /** If it is unread. */
   id: number | undefined;
+  /** The file ends within its header. */
   isOpen: boolean;
+  /** More bytes would not change its id. */
+  isIdFinal: boolean;
   /** No separator in its body has its newline before this offset. */
   searchFrom: number;
   /** The size at which its Content-Length, so far disbelieved, could come true. */
@@ -21,7 +25,7 @@ export interface SavedScan {
   total: number;
   unread: string;
   hasFlagsInPlace: boolean;
-  last: Message | undefined;
+  last: LastMessage | undefined;
   doubtAt: number;
 }
 
@@ -47,11 +51,10 @@ export class Scanner {
   total = 0;
   /** The offset of each unread message by its id, in the file's order. */
   unread = new NumberMap();
-  /** The ids that came or went since it was last set to a list. */
-  touched: number[] | undefined;
+  readonly changes = new ChangeLog();
   /** Some program keeps flags here that it changes without moving any byte. */
   hasFlagsInPlace = false;
-  #last: Message | undefined;
+  #last: LastMessage | undefined;
   /** Where the message after `#last` starts. */
   #next = UNKNOWN;
   /** The least `doubtAt` of the messages before `#last`. */
@@ -60,9 +63,9 @@ export class Scanner {
   /** `hasInternalData` is the MailboxHasInternalData option. */
   constructor(private readonly hasInternalData: boolean | undefined) {}
 
-  /** The id of an unread last message whose header is cut short, so that its id and flags may yet change. */
+  /** The id of an unread last message that is cut short, so that its id and flags may yet change. */
   get unfinishedId(): number | undefined {
-    return this.#last?.isOpen ? this.#last.id : undefined;
+    return this.#last?.isIdFinal ? undefined : this.#last?.id;
   }
 
   /** Where the last message starts. A change of length anywhere before it moves its header. */
@@ -99,7 +102,7 @@ export class Scanner {
     if (this.#last?.isCounted) this.total--;
     if (this.#last?.id === undefined) return;
     this.unread.delete(this.#last.id);
-    this.touched?.push(this.#last.id);
+    this.changes.touch(this.#last.id);
   }
 
   #findNext(window: Window): void {
@@ -116,14 +119,15 @@ export class Scanner {
     const isFirst = resumed?.isFirst ?? !this.#last;
     const header = readHeader(window, offset);
     const isCounted = !header.isDeleted && !(isFirst && this.#isBookkeeping(window, offset, header));
-    const id = isCounted && !header.isRead ? this.unread.firstFree(identify(window, offset)) : undefined;
+    const identity = isCounted && !header.isRead ? identify(window, offset, header) : undefined;
+    const id = identity && this.unread.firstFree(identity.digest);
     const bodyEnd = header.end + (header.contentLength ?? 0);
     const landing = header.contentLength === undefined ? 'wrong' : follow(window, bodyEnd);
 
     if (isCounted) this.total++;
     if (id !== undefined) {
       this.unread.set(id, offset);
-      this.touched?.push(id);
+      this.changes.touch(id);
     }
     this.hasFlagsInPlace ||= header.isEditedInPlace;
     this.#next = typeof landing === 'number' ? landing : UNKNOWN;
@@ -133,12 +137,13 @@ export class Scanner {
       isCounted,
       id,
       isOpen: header.isOpen,
+      isIdFinal: identity?.isFinal ?? true,
       searchFrom: Math.max(header.end - 1, resumed && !resumed.isOpen ? resumed.searchFrom : 0),
       doubtAt: landing === 'too early to tell' ? bodyEnd : NEVER,
     };
   }
 
-  #isBookkeeping(window: Window, offset: number, header: Header): boolean {
+  #isBookkeeping(window: Window, offset: number, header: MboxHeader): boolean {
     if (this.hasInternalData === false) return false;
     return (this.hasInternalData === true && header.isRead) || isBookkeeping(window, offset);
   }

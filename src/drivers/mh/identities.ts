@@ -1,7 +1,8 @@
-import { hashText } from '../../common/hash.js';
 import { NumberMap } from '../../common/number-map.js';
-import { mapInTurns, namingFields, readHeaderText } from '../local/disk.js';
+import { ChangeLog } from '../local/change-log.js';
+import { mapInTurns, readHeaderText } from '../local/disk.js';
 import { Latest } from '../local/latest.js';
+import { fallbackKey, headerOf, messageKey } from '../message-key.js';
 import { difference, type Range, rangesInclude } from './sequences.js';
 import type { MhTally } from './tally.js';
 
@@ -10,8 +11,8 @@ export class Identities {
   /** Each message's number, by its id. */
   numbers = new NumberMap();
   ranges: Range[] = [];
-  /** The ids that came or went since it was last set to a list; undefined after a listing. */
-  touched: number[] | undefined;
+  readonly changes = new ChangeLog();
+  /** Each message's id, by its number. */
   #ids = new NumberMap();
   readonly #latest = new Latest((id) => this.numberOf(id));
 
@@ -39,11 +40,12 @@ export class Identities {
   /** Catches up with the tally and with new ranges. Reads only the files that either has touched. */
   async update(ranges: Range[]): Promise<void> {
     const { tally } = this;
-    if (!tally.touched) this.#clear();
+    const { touched } = tally.changes;
+    if (!touched) this.#clear();
     const regrouped = ranges === this.ranges ? [] : tally.existing(difference(this.ranges, ranges));
-    const suspects = tally.touched?.length ? [...new Set([...tally.touched, ...regrouped])] : regrouped;
+    const suspects = touched?.size ? [...new Set([...touched, ...regrouped])] : regrouped;
     this.ranges = ranges;
-    tally.touched = [];
+    tally.changes.commit();
     for (const number of suspects) this.#drop(number);
     const wanted = suspects.filter((number) => tally.has(number) && rangesInclude(ranges, number));
     await mapInTurns(wanted, (number) => this.#identify(number));
@@ -54,30 +56,24 @@ export class Identities {
     this.#ids = new NumberMap();
     this.#latest.clear();
     this.ranges = [];
-    this.touched = undefined;
+    this.changes.invalidate();
   }
 
   #identify(number: number): void {
-    const text = readHeaderText(this.#pathAt(number))?.text ?? '';
-    this.#assign(this.numbers.firstFree(hashText(namingFields(text).join('\n'))), number);
-  }
-
-  #assign(id: number, number: number): void {
+    const header = headerOf(readHeaderText(this.#pathAt(number))?.text ?? '');
+    const id = this.numbers.firstFree(messageKey(header) ?? fallbackKey(header, ''));
     this.numbers.set(id, number);
     this.#ids.set(number, id);
     this.#latest.added(id);
-    this.touched?.push(id);
+    this.changes.touch(id);
   }
 
   #drop(number: number): void {
     const id = this.#ids.get(number);
     if (id === undefined) return;
-    // Twins keep to unbroken ids, as a fresh look would give them.
-    const lastTwin = this.numbers.firstFree(id) - 1;
-    if (lastTwin !== id) this.#assign(id, this.numberOf(lastTwin));
-    this.numbers.delete(lastTwin);
+    this.numbers.delete(id);
     this.#ids.delete(number);
-    this.touched?.push(lastTwin);
+    this.changes.touch(id);
   }
 
   #pathAt(number: number): string {

@@ -1,7 +1,7 @@
-import { statSync } from 'node:fs';
+// The mh type: numbered files, of which those in the unseen sequence are unread. A folder may have no such sequence.
 import { failure } from '../../common/errors.js';
 import { FileWatch } from '../../common/file-watch.js';
-import { identityOf, stampOf, statIfExists } from '../../common/files.js';
+import { identityOf, stampOf, statIfExists, statQuietly } from '../../common/files.js';
 import type { WatchListener } from '../driver.js';
 import { mapInTurns, modifiedAt, readFileHeader } from '../local/disk.js';
 import { FolderIndex } from '../local/folder-index.js';
@@ -9,15 +9,19 @@ import { Folder } from '../local/folder.js';
 import { assertType, inspectPath } from '../local/local-path.js';
 import { LocalNotes } from '../local/notes.js';
 import { settle } from '../local/settle.js';
-import type { CheckNotes, CheckRequest, Messages, Remembered, Source, SourceDriver } from '../source.js';
+import type { CheckNotes, CheckRequest, Remembered, Report, Source, SourceDriver } from '../source.js';
 import { Identities } from './identities.js';
-import type { Range } from './sequences.js';
+import { type Range, rangesInclude } from './sequences.js';
 import { MhTally } from './tally.js';
 import { Unseen } from './unseen.js';
 
 /** Without an unseen sequence, at least so many of the highest messages are known, to tell what lies above them. */
 const LANDMARKS = 500;
 const ABOVE_ALL = 1e15;
+/** rcvstore and inc write a message first, and the sequence within this time. */
+const SEQUENCE_GRACE_MS = 3000;
+const BYPASSED_SEQUENCE =
+  'its newest message was not added to the unseen sequence, so it counts as read; deliver with rcvstore';
 
 class MhFolder implements Source {
   readonly #folder: Folder;
@@ -28,6 +32,7 @@ class MhFolder implements Source {
   readonly #notes: LocalNotes;
   #listener: WatchListener | undefined;
   #contextWatch: FileWatch | undefined;
+  readonly #openedAt = Date.now();
 
   constructor(readonly location: string) {
     this.#folder = new Folder(location);
@@ -49,7 +54,7 @@ class MhFolder implements Source {
       await this.#update({ ...request, reason: 'change' });
     }
     await request.report(this.#describe(request.remembered));
-    this.#identities.touched = [];
+    if (this.#index.isSettled) this.#identities.changes.commit();
 
     const { stats } = this.#folder;
     const notes = await this.#notes.after(request, {
@@ -58,7 +63,10 @@ class MhFolder implements Source {
       isWatched: this.#index.isWatched,
       blindSpot: 'the profile may change',
     });
-    return { ...notes, recheckInMs: this.#index.audit.dueInMs };
+    const graceMs = this.#bypassedAt() + SEQUENCE_GRACE_MS - Date.now();
+    if (graceMs > 0) return { ...notes, recheckInMs: Math.min(graceMs, SEQUENCE_GRACE_MS) };
+    const warning = notes.warning ?? (graceMs > -Infinity ? BYPASSED_SEQUENCE : undefined);
+    return { ...notes, warning, recheckInMs: this.#index.recheckInMs };
   }
 
   inspect(): Promise<string | undefined> {
@@ -100,15 +108,15 @@ class MhFolder implements Source {
     const { ranges, numbers } = this.#identities;
     const [lowest, end] = ranges[0] ?? [];
     const suffices = lowest === 1 || numbers.size >= LANDMARKS + arrivals.size;
-    if (this.#tally.touched && end === ABOVE_ALL && suffices) return ranges;
+    if (this.#tally.changes.touched && end === ABOVE_ALL && suffices) return ranges;
     const earlier = this.#tally.existing([[1, mark]]);
     return [[earlier.at(-2 * LANDMARKS - arrivals.size) ?? 1, ABOVE_ALL]];
   }
 
   #hasLost({ ids, isFlagless, mark }: Remembered): boolean {
-    const { touched, numbers } = this.#identities;
+    const { changes, numbers } = this.#identities;
     if (!this.#unseen.ranges && !isFlagless && mark) return true;
-    for (const id of touched ?? ids) if (ids.has(id) && !numbers.has(id)) return true;
+    for (const id of changes.touched ?? ids) if (ids.has(id) && !numbers.has(id)) return true;
     return false;
   }
 
@@ -117,28 +125,40 @@ class MhFolder implements Source {
     return stats.map(stampOf).join();
   }
 
-  #describe(remembered: Remembered): Messages {
+  #describe(remembered: Remembered): Report {
     const identities = this.#identities;
+    const { changes, numbers } = identities;
     const isFlagless = !this.#unseen.ranges;
+    if (isFlagless !== remembered.isFlagless) changes.invalidate();
     let highestOld: number | undefined;
     return {
-      kind: 'messages',
+      ...(this.#index.isSettled ? changes.describe(numbers) : changes.describeWithoutLosses(numbers)),
       total: this.#tally.size,
-      unread: identities.numbers.size,
-      ids: identities.numbers,
-      touched: identities.touched,
+      unread: numbers.size,
       isFlagless,
       mark: this.#tally.highest,
       isOld: (id) => isFlagless && identities.numberOf(id) <= (highestOld ??= this.#highestOld(remembered)),
-      sort: (ids) => Promise.resolve(identities.sort(ids)),
-      latest: (count) => identities.latest(count),
-      headers: (ids) => mapInTurns(ids, (id) => readFileHeader(identities.pathOf(id))),
-      wasKnownTo: ({ mark }, id) => {
-        // Version 1 kept the time of birth of the newest unread file, where the file system has one.
-        const stats = statSync(identities.pathOf(id) ?? '', { throwIfNoEntry: false });
-        return !isFlagless && stats !== undefined && (stats.birthtimeMs || stats.mtimeMs) <= mark;
+      messages: {
+        sort: (ids) => Promise.resolve(identities.sort(ids)),
+        latest: (count) => identities.latest(count),
+        headers: (ids) => mapInTurns(ids, (id) => readFileHeader(identities.pathOf(id))),
       },
     };
+  }
+
+  /**
+   * When the newest message was put into the folder behind the unseen sequence's back, as procmail does it;
+   * -Infinity if it was not. MH's own programs write the sequences after they have added a message.
+   */
+  #bypassedAt(): number {
+    const { ranges, path } = this.#unseen;
+    const { highest } = this.#tally;
+    if (!ranges || highest === 0 || rangesInclude(ranges, highest)) return -Infinity;
+    const file = statQuietly(`${this.location}/${this.#tally.nameOf(highest)}`);
+    // An annotation moves the one time, and a copy the other.
+    const writtenAt = file ? Math.min(file.mtimeMs, file.birthtimeMs || Infinity) : 0;
+    // nmh removes the file when it has no sequences left, and then only what came in this run can tell.
+    return writtenAt > (modifiedAt(path ?? '') || this.#openedAt) ? writtenAt : -Infinity;
   }
 
   /** A client drops the sequence once all is read, and that covers what had come until then. */

@@ -1,15 +1,16 @@
+import { NumberMap } from '../../common/number-map.js';
+import { ChangeLog } from '../local/change-log.js';
 import type { Tally } from '../local/folder-index.js';
 import type { Folder } from '../local/folder.js';
-import { NumberSet } from '../local/number-set.js';
 import { type Range, rangesInclude } from './sequences.js';
 
 const MESSAGE_NAME = /^0*[1-9]\d{0,14}$/;
 
 /** The message numbers that exist in an MH folder. */
 export class MhTally implements Tally {
-  /** The numbers whose files came, went or changed since it was last set to a list; undefined after a listing. */
-  touched: number[] | undefined;
-  #numbers = new NumberSet();
+  /** The numbers whose files came, went or changed. */
+  readonly changes = new ChangeLog();
+  #numbers = new NumberMap();
   #highest: number | undefined = 0;
   /** The few names that have leading zeros. */
   readonly #oddNames = new Map<number, string>();
@@ -21,7 +22,7 @@ export class MhTally implements Tally {
   get highest(): number {
     if (this.#highest !== undefined) return this.#highest;
     let highest = 0;
-    this.#numbers.forEach((number) => (highest = Math.max(highest, number)));
+    for (const number of this.#numbers) highest = Math.max(highest, number);
     return (this.#highest = highest);
   }
 
@@ -34,19 +35,19 @@ export class MhTally implements Tally {
   }
 
   clear(): void {
-    this.#numbers = new NumberSet();
+    this.#numbers = new NumberMap();
     this.#oddNames.clear();
     this.#highest = 0;
-    this.touched = undefined;
+    this.changes.invalidate();
   }
 
   add(_folder: Folder, name: string): void {
     if (!MESSAGE_NAME.test(name)) return;
     const number = Number(name);
-    this.#numbers.add(number);
+    this.#numbers.set(number);
     if (name.startsWith('0')) this.#oddNames.set(number, name);
     if (this.#highest !== undefined && number > this.#highest) this.#highest = number;
-    this.touched?.push(number);
+    this.changes.touch(number);
   }
 
   remove(_folder: Folder, name: string): void {
@@ -55,7 +56,7 @@ export class MhTally implements Tally {
     this.#numbers.delete(number);
     this.#oddNames.delete(number);
     if (number === this.#highest) this.#highest = this.has(number - 1) ? number - 1 : undefined;
-    this.touched?.push(number);
+    this.changes.touch(number);
   }
 
   /** The members of `ranges` that exist, in rising order. */
@@ -64,9 +65,7 @@ export class MhTally implements Tally {
     const span = ranges.reduce((sum, [first, last]) => sum + last - first + 1, 0);
     if (span > this.size) {
       // A range may be as wide as 1-999999999.
-      this.#numbers.forEach((number) => {
-        if (rangesInclude(ranges, number)) found.push(number);
-      });
+      for (const number of this.#numbers) if (rangesInclude(ranges, number)) found.push(number);
       return Array.from(Float64Array.from(found).sort());
     }
     for (const [first, last] of ranges) {

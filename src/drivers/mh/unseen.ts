@@ -69,6 +69,11 @@ export class Unseen {
 
   constructor(private readonly folder: string) {}
 
+  /** The file that MH would add an unseen message to. */
+  get path(): string | undefined {
+    return this.privateFile ?? this.#public?.path;
+  }
+
   get paths(): string[] {
     return [this.#public, this.#context].flatMap((file) => file?.path ?? []);
   }

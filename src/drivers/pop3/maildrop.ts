@@ -3,7 +3,7 @@ import { LIMITS } from '../../limits.js';
 import type { Preview } from '../driver.js';
 import { delayIn } from '../remote/refusals.js';
 import { quoteServer, type Secret } from '../remote/secret.js';
-import type { Findings, RawHeader } from '../source.js';
+import type { RawHeader, Report } from '../source.js';
 import type { Pop3Connection, Reply } from './connection.js';
 
 /** Message numbers by id, in the server's order. */
@@ -33,7 +33,7 @@ export class Maildrop {
   /** Without UIDL, a number stands for the same message only while STAT's count and size do. */
   #newest: { key: string; previews: Preview[] } | undefined;
 
-  async look(connection: Pop3Connection, secret: Secret, previews: number): Promise<Findings> {
+  async look(connection: Pop3Connection, secret: Secret, previews: number): Promise<Report> {
     const failed = (command: string, { text }: Reply) => {
       const words = quoteServer(text, secret);
       return delayIn(`${command} failed`, words) ?? new Error(`${command} failed: ${words}`);
@@ -59,16 +59,18 @@ export class Maildrop {
       throw new Error(`the server counted ${digits ?? ''} messages but listed ${total}`);
     this.#hasListed ||= total > 0;
     return {
-      kind: 'messages',
+      kind: 'list',
       isFlagless: true,
       total,
       unread: total,
       ids: new Set(numbers.keys()),
-      latest: (count) => [...numbers.keys()].reverse().slice(0, count),
-      headers: async (ids) => {
-        const headers = [];
-        for (const id of ids) headers.push(await readHeader(connection, numbers.get(id)));
-        return headers;
+      messages: {
+        latest: (count) => [...numbers.keys()].reverse().slice(0, count),
+        headers: async (ids) => {
+          const headers = [];
+          for (const id of ids) headers.push(await readHeader(connection, numbers.get(id)));
+          return headers;
+        },
       },
     };
   }

@@ -1,0 +1,50 @@
+// What makes two messages the same: an equal Message-ID and an equal Date. Headers are Latin-1 text here.
+import { crc32, hashText } from '../common/hash.js';
+
+const MESSAGE_ID = /(?:^|\n)message-id[ \t]*:(.*(?:\r?\n[ \t].*)*)/i;
+const DATE = /(?:^|\n)date[ \t]*:(.*(?:\r?\n[ \t].*)*)/i;
+const TIME_AND_ZONE = /^[^:]{0,60}:\d\d(?::\d\d)?\s+[+-]\d{4}/;
+
+/** The text before the first blank line. */
+export const headerOf = (message: string) => message.split(/\n\r?\n/, 1)[0] ?? '';
+
+/** The part in angle brackets, since a comment may follow it. Empty if the field is damaged. */
+function normalizeId(field: string): string {
+  const start = field.indexOf('<');
+  const end = field.indexOf('>', start);
+  return (start >= 0 && end > start ? field.slice(start + 1, end) : field).trim();
+}
+
+/** The moment where it is plain, since a server may write it again for another zone. Empty if it is damaged. */
+function normalizeDate(field: string): string {
+  const time = Date.parse(TIME_AND_ZONE.exec(field)?.[0] ?? '');
+  if (!Number.isNaN(time)) return String(time / 1000);
+  return /\d/.test(field) ? field.trim().replace(/\s+/g, ' ') : '';
+}
+
+/**
+ * A 48-bit digest of the Message-ID and the Date, never zero; undefined if either is missing or damaged.
+ * It is part of the saved state's format. An mbox needs one for each unread message, hence the native checksum.
+ */
+export function messageKey(header: string): number | undefined {
+  const id = normalizeId(MESSAGE_ID.exec(header)?.[1] ?? '');
+  const date = id && normalizeDate(DATE.exec(header)?.[1] ?? '');
+  if (date === '') return undefined;
+  return (crc32(`${date} ${id}`) >>> 16) * 2 ** 32 + crc32(`${id} ${date}`) || 1;
+}
+
+/** The fields that tell one message from another, and that clients leave alone when they rewrite it. */
+export function namingFields(header: string): string {
+  return Array.from(
+    header.matchAll(/^(message-id|date|from|subject):(.{0,200})/gim),
+    ([, name = '', value = '']) => `${name.toLowerCase()}:${value.trim()}`,
+  )
+    .sort()
+    .join('\n');
+}
+
+/**
+ * For a message that has no `messageKey`: a digest that serves within one mailbox. `more` is whatever else
+ * tells it from a message with the same header, such as a camera's next report.
+ */
+export const fallbackKey = (header: string, more: string) => hashText(`${namingFields(header)}\n${more}`);

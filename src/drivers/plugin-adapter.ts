@@ -1,0 +1,104 @@
+// Turns a driver with the published interface, which gives a `Snapshot`, into a source, which gives a `Report`.
+import { HASH_BYTES, hashText } from '../common/hash.js';
+import { NumberMap } from '../common/number-map.js';
+import { LIMITS } from '../limits.js';
+import type { Driver, Evidence, Mailbox, MessageId, Snapshot } from './driver.js';
+import type { MessageFacts, RawHeader, Report, Source, SourceDriver } from './source.js';
+
+const DIGEST_RANGE = 256 ** HASH_BYTES;
+const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
+const digest = (id: MessageId) => (isCount(id) && id < DIGEST_RANGE ? id : hashText(String(id)));
+
+/** The messages that a driver's evidence names. */
+interface Listing {
+  evidence: Evidence;
+  names: readonly MessageId[];
+  /** The place in `names` of each id. */
+  places: NumberMap;
+  returned: Set<number>;
+}
+
+/** A driver from outside may return anything. */
+function validated(snapshot: Partial<Snapshot> | undefined): Snapshot {
+  if (snapshot?.evidence?.kind === 'stamp') return { ...snapshot, unread: null, total: null };
+  const unread = snapshot?.unread;
+  const total = snapshot?.total ?? unread;
+  if (isCount(unread) && isCount(total) && unread <= total) return { ...snapshot, unread, total };
+  throw new Error(
+    'the driver must return { unread, total } as whole numbers, with unread no more than total',
+  );
+}
+
+/** Undefined if the evidence names no messages. */
+function readListing(evidence: Evidence | undefined): Listing | undefined {
+  const given = evidence?.kind === 'ids' ? evidence.unread : evidence?.kind === 'flagless' && evidence.all;
+  if (!evidence || !given) return undefined;
+  const names = [...given];
+  const places = new NumberMap();
+  names.forEach((name, place) => places.set(places.firstFree(digest(name)), place));
+  const returned = new Set(evidence.kind === 'ids' ? evidence.returned?.map(digest) : []);
+  return { evidence, names, places, returned };
+}
+
+function toRawHeader(header: unknown): RawHeader | undefined {
+  if (typeof header !== 'string' && !(header instanceof Uint8Array)) return undefined;
+  return { bytes: Buffer.from(header.slice(0, LIMITS.headerBytes)) };
+}
+
+function factsOf(snapshot: Snapshot, { evidence, names, places, returned }: Listing): MessageFacts {
+  const nameOf = (id: number) => names[places.get(id) ?? -1] ?? id;
+  const headers = async (ids: number[], fields: string[]) => {
+    const given = await snapshot.headers?.(ids.map(nameOf), fields);
+    return ids.map((_, index) => toRawHeader(given?.[index]));
+  };
+  return {
+    total: snapshot.total ?? 0,
+    unread: snapshot.unread ?? 0,
+    isFlagless: evidence.kind === 'flagless',
+    isOld: (id) => returned.has(id),
+    messages:
+      typeof snapshot.headers === 'function'
+        ? { latest: (count) => places.latest(count), headers }
+        : { newest: snapshot.newest ?? [] },
+  };
+}
+
+function toSource(mailbox: Mailbox): Source {
+  /** Of the last report that succeeded. */
+  let last: Listing | undefined;
+  return {
+    location: mailbox.location,
+    watch: mailbox.watch?.bind(mailbox),
+    disconnect: mailbox.disconnect?.bind(mailbox),
+    close: mailbox.close?.bind(mailbox),
+    inspect: mailbox.inspect?.bind(mailbox),
+    async check(request) {
+      const { previews, reason, isLast } = request;
+      const snapshot = validated(await mailbox.read({ previews, thorough: reason === 'by hand', isLast }));
+      const { evidence } = snapshot;
+      const isUnchanged = evidence?.kind === 'ids' && evidence === last?.evidence;
+      const listing = isUnchanged ? last : readListing(evidence);
+
+      let report: Report;
+      if (!listing) report = { kind: 'counts', snapshot };
+      else if (isUnchanged)
+        report = { kind: 'changes', present: [], gone: [], ...factsOf(snapshot, listing) };
+      else report = { kind: 'list', ids: listing.places, ...factsOf(snapshot, listing) };
+      last = undefined;
+      await request.report(report);
+      last = listing;
+      return { recheckInMs: snapshot.recheckInMs };
+    },
+  };
+}
+
+export function adaptDriver(driver: Driver): SourceDriver {
+  return {
+    open(options) {
+      const mailbox = driver.open(options) as Partial<Mailbox> | undefined;
+      if (typeof mailbox?.read !== 'function')
+        throw new Error('open() must return an object with a read() method');
+      return toSource(mailbox as Mailbox);
+    },
+  };
+}
