@@ -59,7 +59,7 @@ export default defineConfig(
   layer('monitor', ['config', 'drivers']),
   layer('alerts', ['config', 'monitor', 'words']),
   layer('sharing', ['monitor']),
-  layer('setup', ['config', 'drivers', 'monitor'], ['@clack\\x2fprompts']),
+  layer('setup', ['config', 'dockapp', 'drivers', 'monitor'], ['@clack\\x2fprompts']),
   layer('words', []),
   layer('views', ['config', 'monitor', 'dockapp', 'words'], VIEW_LIBRARIES),
   layer('cli', PARTS),

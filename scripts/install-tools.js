@@ -11,6 +11,7 @@ const FOR_BOTH = {
   nmh: 'flist',
   openssl: 'openssl',
   notmuch: 'notmuch',
+  'dbus-daemon': 'dbus-daemon',
   'dovecot-imapd': ['/usr/lib/dovecot/imap', '/usr/libexec/dovecot/imap'],
   'dovecot-pop3d': ['/usr/lib/dovecot/pop3', '/usr/libexec/dovecot/pop3'],
 };
@@ -22,7 +23,6 @@ const PACKAGES = {
     openbox: 'openbox',
     procmail: 'procmail',
     dunst: 'dunst',
-    'dbus-daemon': 'dbus-daemon',
     'dbus-bin': 'dbus-send',
     'libnotify-bin': 'notify-send',
     'man-db': 'man',

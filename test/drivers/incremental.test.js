@@ -3,7 +3,6 @@ import { appendFileSync, renameSync, statSync, truncateSync, writeFileSync } fro
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { NumberMap } from '../../src/common/number-map.js';
-import { NumberSet } from '../../src/drivers/local/number-set.js';
 import { Scanner } from '../../src/drivers/mbox/scanner.js';
 import { mboxEntry, readEntry } from '../support/mail.js';
 import { mboxText, scan } from '../support/mbox-soup.js';
@@ -86,21 +85,13 @@ test('NumberMap behaves as a Map does, also when packed and unpacked', timeout, 
   fc.assert(property, runs(60));
 });
 
-test('NumberSet behaves as a Set does', timeout, () => {
-  const value = fc
-    .tuple(fc.integer({ min: 1, max: 90 }), fc.nat(2))
-    .map(([low, high]) => low + high * 2 ** 40);
-  const property = fc.property(
-    fc.array(fc.tuple(fc.boolean(), value), { maxLength: 600, size: 'max' }),
-    (changes) => {
-      const [ours, model] = [new NumberSet(), new Set()];
-      for (const [isAdded, number] of changes)
-        for (const set of [ours, model]) set[isAdded ? 'add' : 'delete'](number);
-      expect(ours.size).toBe(model.size);
-      expect(changes.map(([, number]) => ours.has(number))).toEqual(
-        changes.map(([, number]) => model.has(number)),
-      );
-    },
-  );
-  fc.assert(property, runs(100));
+test('NumberMap finds the keys that another lacks, in whatever order they stand', timeout, () => {
+  const keys = fc.uniqueArray(fc.nat(60), { maxLength: 50, size: 'max' });
+  const property = fc.property(keys, keys, keys, (own, others, deleted) => {
+    const maps = [new NumberMap(own), new NumberMap(others)];
+    deleted.slice(0, 10).forEach((key, index) => maps[index % 2].delete(key));
+    const [left, right] = maps.map((map) => [...map]);
+    expect(maps[0].missingFrom(maps[1])).toEqual(left.filter((key) => !right.includes(key)));
+  });
+  fc.assert(property, runs(200));
 });

@@ -4,7 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, vi } from 'vitest';
 import { Problems } from '../../src/common/problems.js';
-import { Shortcut } from '../../src/drivers/local/shortcut.js';
+import { ScanCache } from '../../src/drivers/local/scan-cache.js';
+import { KnownMessages } from '../../src/monitor/known-messages.js';
 import { emptyMemory } from '../../src/monitor/memory.js';
 import { afterAcknowledging, afterAnnouncing, owedBy } from '../../src/monitor/state-machine.js';
 import { Store } from '../../src/monitor/store.js';
@@ -79,10 +80,11 @@ class Run {
     const [entry] = settings.mailboxes;
     const log = { warn: expect.unreachable };
     const store = new Store({ role: 'alerting', configPath: path, log, problems: new Problems(log) });
-    const tracker = new Tracker(entry, store.load(entry) ?? emptyMemory());
+    const known = new KnownMessages();
+    const tracker = new Tracker(entry, store.load(entry) ?? emptyMemory(), known);
     tracker.onChange = (change) => store.save(entry, tracker.memory, change);
     if (isWatched) entry.source.watch({ changed() {}, warn: expect.unreachable });
-    return Object.assign(new Run(), { tracker, store, source: entry.source });
+    return Object.assign(new Run(), { tracker, known, store, source: entry.source });
   }
 
   async check() {
@@ -90,6 +92,8 @@ class Run {
     await sleep(1);
     await this.tracker.check({ reason: 'timer', isLast: false, previews: 3 });
     this.store.flush();
+    // Here checks are an hour apart, so that marking a message unread is news.
+    this.known.forgetDeparted(Date.now() + 3_600_000);
     const { state, unread, total, newest, error } = this.tracker.status;
     expect(error).toBeNull();
     return { state, unread, total, newest: newest.map(({ subject }) => subject) };
@@ -101,7 +105,7 @@ class Run {
 
   announce() {
     const owed = owedBy(this.tracker.memory);
-    const subjects = this.tracker.owedMessages.map(({ subject }) => subject);
+    const subjects = this.tracker.describe(owed).map(({ subject }) => subject);
     this.tracker.change(afterAnnouncing(this.tracker.memory, owed));
     return { count: owed.count, subjects };
   }
@@ -197,7 +201,7 @@ test.for([
   'a large %s follows it too, through shortcuts and added changes',
   { timeout: FUZZ_TIMEOUT },
   async ([type, oldMail], { box }) => {
-    const loads = vi.spyOn(Shortcut.prototype, 'load');
+    const loads = vi.spyOn(ScanCache.prototype, 'load');
     box.onDispose(() => loads.mockRestore());
     const property = fc.asyncProperty(story, fc.boolean(), (steps, isWatched) =>
       tell(box, { type, oldMail }, steps, isWatched),

@@ -32,7 +32,7 @@ test('a file stays within its limit however much mail there is', () => {
     const ids = Array.from({ length }, (_, index) => index);
     const memory = emptyMemory();
     const added = Object.fromEntries(LISTS.map((name) => [name, ids]));
-    apply(memory, { added, fingerprints: ids.map((id) => [id, 1]) });
+    apply(memory, { added, keys: ids.map((id) => [id, 1]) });
     expect(encodeMemory(memory).length).toBeLessThan(LIMITS.savedFileBytes - 256 * 1024);
   }
 });
@@ -111,12 +111,12 @@ test("a newer version's file is left untouched", async ({ box }) => {
   const { app } = await announced(box);
   await app.stop();
   const [file] = savedFiles(box);
-  box.write(file, '{"version":3}');
+  box.write(file, '{"version":4}');
   const next = box.watch();
   await next.shows({ state: 'new' });
   await next.stop();
   expect(next.stderr).toContain('a newer WMMail wrote it');
-  expect(box.read(file)).toBe('{"version":3}');
+  expect(box.read(file)).toBe('{"version":4}');
 });
 
 test('a home that cannot be written to costs one warning', async ({ box }) => {

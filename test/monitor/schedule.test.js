@@ -1,9 +1,7 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { Burst } from '../../src/monitor/burst.js';
-import { retryDelayMs, Schedule } from '../../src/monitor/schedule.js';
+import { retryDelayMs, Schedule, watchForWake } from '../../src/monitor/schedule.js';
 import { emptyMemory } from '../../src/monitor/memory.js';
 import { Tracker } from '../../src/monitor/tracker.js';
-import { watchForWake } from '../../src/monitor/wake.js';
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
@@ -84,18 +82,6 @@ test('a read that hangs becomes an error, and is not started twice', async () =>
   await second;
   expect(tracker).toMatchObject({ error: null, notes: { manner: 'slow' } });
   expect(read).toHaveBeenCalledTimes(1);
-});
-
-test('a burst ends at a pause, or after half a minute', async () => {
-  const ended = vi.fn();
-  const burst = new Burst(ended);
-  for (let count = 0; count < 70; count++) {
-    burst.extend();
-    await pass(500);
-    expect(ended).toHaveBeenCalledTimes(count < 59 ? 0 : 1);
-  }
-  await pass(250);
-  expect(ended).toHaveBeenCalledTimes(2);
 });
 
 test('a jump of the wall clock is a wake', async () => {

@@ -2,8 +2,7 @@
 import { NumberMap } from '../../common/number-map.js';
 import { LIMITS } from '../../limits.js';
 import type { IdSet, ListReport, Remembered } from '../source.js';
-import type { Connection } from './connection.js';
-import type { OpenFolder } from './folder.js';
+import type { Connection, OpenFolder } from './connection.js';
 import { fetchHeaders } from './headers.js';
 import { Look } from './look.js';
 import type { Filter } from './search-filter.js';

@@ -202,15 +202,14 @@ export class FolderSource implements Source {
     const { messages: total, uidValidity: series, uidNext, validator } = status;
     this.#markBeforeStatus = remembered.series === series ? (remembered.mark ?? 0) : 0;
     await request.report({
-      kind: 'messages',
+      kind: 'list',
       total,
       unread: 0,
       ids: new Set(),
       series,
       mark: Math.max(uidNext - 1, 0),
       validator,
-      latest: () => [],
-      headers: () => Promise.resolve([]),
+      messages: { latest: () => [], headers: () => Promise.resolve([]) },
     });
   }
 

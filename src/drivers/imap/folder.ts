@@ -8,8 +8,6 @@ import { listFolders } from './listing.js';
 import { numberAfter, partOf, Rejection, textOf, unlessRejected, valueAfter } from './reply.js';
 import { atoms, quoted } from './search-filter.js';
 
-export type { OpenFolder };
-
 export interface WantedFolder {
   name: string;
   /** Known once it has been listed or opened. */

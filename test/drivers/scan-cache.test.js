@@ -110,7 +110,7 @@ test('with much unread mail, a delivery adds a few lines to the saved state', as
   await expect.poll(saved).toMatch(/"unannounced":0/);
   const before = saved();
   mail.deliver();
-  await expect.poll(saved).toMatch(/"total":3001,"unannounced":0/);
+  await expect.poll(saved).toMatch(/"total":3001,"arrived":3001,"unannounced":0/);
   expect(saved().startsWith(before)).toBe(true);
   expect(saved().length - before.length).toBeLessThan(1000);
 });
