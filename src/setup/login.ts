@@ -58,9 +58,9 @@ const COMMAND_QUESTIONS = {
 const OAUTH_WAYS =
   'Sign in to it in GNOME Online Accounts or in Evolution, and run this set-up again: WMMail then borrows the token.';
 const MICROSOFT_WAYS =
-  'On Debian, install evolution (and evolution-ews for a work or school account), add the account there as IMAP with OAuth2, and run this set-up again: WMMail then borrows the token.';
+  'For a personal account, install evolution, add the account there as IMAP with OAuth2 (Outlook), and run this set-up again: WMMail then borrows the token.';
 const OWN_CLIENT_WAY =
-  "Or name a command, such as mutt's mutt_oauth2.py, which needs a client id that you have registered with the provider. WMMail's docs/providers.md has the steps.";
+  "Any other account needs a command that prints a token, such as mutt's mutt_oauth2.py, and that needs a client id which you or your administrator have registered. WMMail's docs/providers.md has the steps.";
 
 /** Gives undefined if the answer is empty. */
 async function askSecret(key: TypedSecret, { user }: MailServer): Promise<SecretOption | undefined> {

@@ -6,9 +6,11 @@ import { NAMES, StandIns } from './stand-ins.js';
 export const CONFIG = 'GNUstep/Defaults/WMMail';
 export const CLEAR = ['C-u'];
 
-/** `routes` names the Dovecot listener, such as "imaps", behind a "host:port" that set-up may guess. */
+/** `routes` names the Dovecot listener, such as "imaps", behind a "host:port" with a well-known port. */
 export async function startServers(box, users, routes = {}) {
-  const dovecot = await Dovecot.start(box, { names: NAMES, users });
+  const routedHosts = Object.keys(routes).filter((place) => !place.includes('.test:'));
+  const names = [NAMES, ...routedHosts.map((place) => `DNS:${place.split(':')[0]}`)].join();
+  const dovecot = await Dovecot.start(box, { names, users });
   const ports = Object.entries(routes).map(([place, listener]) => [place, dovecot.ports[listener]]);
   const standIns = await StandIns.start(box, dovecot.certificate, Object.fromEntries(ports));
   box.env.DBUS_SESSION_BUS_ADDRESS = `unix:path=${box.path('bus')}`;
@@ -35,9 +37,9 @@ export async function counts(box) {
 }
 
 /** Starts GNOME's keyring, unlocked, on the sandbox's session bus. */
-export async function startKeyring(box, ...options) {
+export async function startKeyring(box) {
   box.env.XDG_RUNTIME_DIR = box.home;
-  const args = ['--foreground', '--unlock', '--components=secrets', ...options];
+  const args = ['--foreground', '--unlock', '--components=secrets'];
   const keyring = box.spawn('gnome-keyring-daemon', args, { stdio: 'pipe' });
   keyring.process.stdin.end('x');
   await untilOnBus(box, 'org.freedesktop.secrets');

@@ -57,6 +57,7 @@ async function ask(lender: Lender, id: string): Promise<BorrowAnswer> {
   }
 }
 
+/** A fault of the kind 'secret' is retried like an outage, which is safe because no dialog opens again. */
 export async function borrowSecret({ kind, id }: { kind: Lender; id: string }) {
   const answer = await ask(kind, id);
   const lender = LENDER_NAMES[kind];
@@ -66,8 +67,7 @@ export async function borrowSecret({ kind, id }: { kind: Lender; id: string }) {
       if (answer.value === '') throw new Fault('secret', `${lender} gave an empty secret`);
       return { isToken: answer.isToken, value: answer.value };
     case 'no service':
-      // Like a failed command, it may work for a copy that was started in another session.
-      throw new Fault('command', `cannot ask ${lender}: ${plainText(answer.cause)}`);
+      throw new Fault('secret', `cannot ask ${lender}: ${plainText(answer.cause)}`);
     case 'no account':
       throw new Fault('secret', `${lender} has no account ${id}`, {
         advice: 'remove this entry, and run WMMail --setup',
