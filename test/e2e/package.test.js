@@ -53,44 +53,66 @@ test('installed globally from a tarball, it runs under both names and has a man 
   expect(await box.output('man', ['WMMail'], installed)).toContain('ExecuteOnClick');
 });
 
-test('a copy goes on working when another version is installed over it', { timeout: SLOW }, async ({ box }) => {
-  const install = (file) =>
-    npm(box.home, 'install', '--global', '--ignore-scripts', '--omit=optional', '--prefix', box.path('usr'), file);
-  const wmmail = box.path('usr/bin/wmmail');
-  const local = new Maildir(box.path('m'));
-  const configure = (...others) =>
-    box.configure({ ExecuteOnNew: 'echo "$WMMAIL_SUBJECT" >> ~/alerts', Mailboxes: [local.settings(), ...others] });
-  configure();
-  await install(tarball);
-  const old = box.spawn(wmmail, ['--json', '--verbose']);
-  await old.shows({ total: 0 });
+test(
+  'a copy goes on working when another version is installed over it',
+  { timeout: SLOW },
+  async ({ box }) => {
+    const install = (file) =>
+      npm(
+        box.home,
+        'install',
+        '--global',
+        '--ignore-scripts',
+        '--omit=optional',
+        '--prefix',
+        box.path('usr'),
+        file,
+      );
+    const wmmail = box.path('usr/bin/wmmail');
+    const local = new Maildir(box.path('m'));
+    const configure = (...others) =>
+      box.configure({
+        ExecuteOnNew: 'echo "$WMMAIL_SUBJECT" >> ~/alerts',
+        Mailboxes: [local.settings(), ...others],
+      });
+    configure();
+    await install(tarball);
+    const old = box.spawn(wmmail, ['--json', '--verbose']);
+    await old.shows({ total: 0 });
 
-  // The next version is another build, whose libraries leave a mark when they are loaded.
-  await box.output('tar', ['xzf', tarball]);
-  const manifest = JSON.parse(box.read('package/package.json'));
-  box.write('package/package.json', JSON.stringify({ ...manifest, version: '99.0.0' }), 0o644);
-  for (const name of readdirSync(box.path('package/dist'), { recursive: true })) {
-    if (!name.endsWith('.cjs')) continue;
-    const mark = name.startsWith('libraries/') ? `require('fs').appendFileSync('${box.path('loaders')}', process.pid + '\\n');` : '';
-    box.write(`package/dist/${name}`, `${box.read(`package/dist/${name}`)}${mark}\nvar BUILD_ID = "next";\n`, 0o644);
-  }
-  await box.output('tar', ['czf', 'next.tgz', 'package']);
-  await install(box.path('next.tgz'));
-  expect(await box.output(wmmail, ['--version'])).toBe('WMMail 99.0.0\n');
-  const next = box.spawn(wmmail, ['--json', '--verbose']);
-  await next.says(/another copy is the watcher/);
+    // The next version is another build, whose libraries leave a mark when they are loaded.
+    await box.output('tar', ['xzf', tarball]);
+    const manifest = JSON.parse(box.read('package/package.json'));
+    box.write('package/package.json', JSON.stringify({ ...manifest, version: '99.0.0' }), 0o644);
+    for (const name of readdirSync(box.path('package/dist'), { recursive: true })) {
+      if (!name.endsWith('.cjs')) continue;
+      const mark = name.startsWith('libraries/')
+        ? `require('fs').appendFileSync('${box.path('loaders')}', process.pid + '\\n');`
+        : '';
+      box.write(
+        `package/dist/${name}`,
+        `${box.read(`package/dist/${name}`)}${mark}\nvar BUILD_ID = "next";\n`,
+        0o644,
+      );
+    }
+    await box.output('tar', ['czf', 'next.tgz', 'package']);
+    await install(box.path('next.tgz'));
+    expect(await box.output(wmmail, ['--version'])).toBe('WMMail 99.0.0\n');
+    const next = box.spawn(wmmail, ['--json', '--verbose']);
+    await next.says(/another copy is the watcher/);
 
-  // So far the old copy has needed neither the IMAP library nor the one for character sets.
-  const dovecot = await Dovecot.start(box);
-  dovecot.maildir().deliver({ subject: '=?koi8-r?B?8NLJ18XU?=' });
-  configure(dovecot.settings('imap'));
-  for (const app of [old, next]) await app.shows({ unread: 1, problems: [/restart WMMail/] });
-  await expect.poll(() => box.lines('alerts')).toEqual(['Привет']);
-  expect(new Set(box.lines('loaders'))).toEqual(new Set([String(next.pid)]));
+    // So far the old copy has needed neither the IMAP library nor the one for character sets.
+    const dovecot = await Dovecot.start(box);
+    dovecot.maildir().deliver({ subject: '=?koi8-r?B?8NLJ18XU?=' });
+    configure(dovecot.settings('imap'));
+    for (const app of [old, next]) await app.shows({ unread: 1, problems: [/restart WMMail/] });
+    await expect.poll(() => box.lines('alerts')).toEqual(['Привет']);
+    expect(new Set(box.lines('loaders'))).toEqual(new Set([String(next.pid)]));
 
-  await old.stop();
-  await next.shows({ unread: 1, problems: { length: 0 } });
-});
+    await old.stop();
+    await next.shows({ unread: 1, problems: { length: 0 } });
+  },
+);
 
 test('installed globally from a git URL, it runs', { timeout: SLOW }, async ({ box }) => {
   const source = site.path('source');

@@ -76,9 +76,7 @@ async function soak(box) {
       // Each reload closes one mailbox and opens the one that was closed before.
       Mailboxes: mailboxes
         .map(({ settings }, index) =>
-          index % 7 || !settings
-            ? settings
-            : { ...settings, ExecuteOnNew: HANGING_HOOK },
+          index % 7 || !settings ? settings : { ...settings, ExecuteOnNew: HANGING_HOOK },
         )
         .filter((_, index) => round % ROUNDS_PER_REPORT === 0 || index !== round % mailboxes.length)
         .filter(Boolean),
