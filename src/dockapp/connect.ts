@@ -92,6 +92,7 @@ export function connectToDisplay(name: string): Promise<Setup> {
   const stream = openSocket(name);
   return new Promise<Setup>((resolve, reject) => {
     stream.on('error', reject);
+    stream.on('close', () => reject(new Error('the server closed the connection')));
     setTimeout(
       () => reject(new Error(`no reply within ${CONNECT_SECONDS} s`)),
       CONNECT_SECONDS * 1000,

@@ -4,6 +4,7 @@ import { Display } from '../../src/dockapp/display.js';
 import { Desktop } from '../support/desktop.js';
 import { listen } from '../support/ports.js';
 import { test } from '../support/test.js';
+import { until } from '../support/until.js';
 
 const [LOCAL, ANY] = [256, 65535];
 const [MIT, XDM] = ['MIT-MAGIC-COOKIE-1', 'XDM-AUTHORIZATION-1'];
@@ -50,4 +51,15 @@ test('a local display that is not there is not sought by TCP', async ({ box }) =
   expect(connections).toBe(0);
   await expect(Display.open(`127.0.0.1:${port - 6000}`)).rejects.toThrow('cannot open display');
   expect(connections).toBe(1);
+});
+
+test('a server that hangs up before the handshake is reported as such', async ({ box }) => {
+  // Reading the cookies from a pipe holds the handshake back until the connection has closed.
+  await box.output('mkfifo', ['cookies']);
+  vi.stubEnv('XAUTHORITY', box.path('cookies'));
+  const { port } = await listen(box, (socket) => {
+    socket.on('close', () => box.spawn('sh', ['-c', ': > cookies; echo yes > released'])).end();
+  });
+  await expect(Display.open(`127.0.0.1:${port - 6000}`)).rejects.toThrow('closed the connection');
+  await until(() => box.read('released'));
 });
