@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 import { copyFileSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, vi } from 'vitest';
+import { Problems } from '../../src/common/problems.js';
 import { placeBeside } from '../../src/dockapp/placement.js';
 import { typeset } from '../../src/dockapp/typeset.js';
+import { Monitor } from '../../src/monitor/monitor.js';
 import { summarize } from '../../src/monitor/status.js';
 import { ageOf } from '../../src/views/panel/content.js';
 import { desktopFont, Fonts, scaleOf } from '../../src/views/panel/fonts.js';
@@ -11,7 +13,9 @@ import { COLORS, Painter } from '../../src/views/panel/painter.js';
 import { loadSkia, SkiaRenderer } from '../../src/views/panel/skia-renderer.js';
 import { shortened, shortenedName, wrapped } from '../../src/views/panel/text.js';
 import { speakEnglish } from '../../src/words/words.js';
-import { test } from '../support/test.js';
+import { Maildir, message } from '../support/mail.js';
+import { load, test } from '../support/test.js';
+import { until } from '../support/until.js';
 
 const MINUTE = 60_000;
 const letter = (from, subject) => ({ from, subject, time: Date.now() - 5 * MINUTE, isNew: false });
@@ -108,6 +112,33 @@ test.for([SMALLEST_PANEL.height, 600, 880])(
     expect(lines.at(-2)).toBe(`and ${50 - shown.length} more mailboxes`);
   },
 );
+
+test('a message that lies in several mailboxes is listed and counted once', async ({ box }) => {
+  const [shared, other] = ['Shared', 'Other'].map((subject) =>
+    message({ subject, headers: 'Date: Mon, 5 Jan 2026 10:00:00 +0000\n' }),
+  );
+  const contents = { Inbox: [shared, other], Work: [shared], Travel: [shared] };
+  const Mailboxes = Object.entries(contents).map(([Name, texts]) => {
+    texts.forEach((text, index) => box.write(`${Name}/new/${index}.${Name}`, text));
+    return new Maildir(box.path(Name)).settings({ Name });
+  });
+  const log = { debug() {}, info() {}, warn() {}, error() {} };
+  let status;
+  const listener = { status: (latest) => (status = latest), alert: () => true };
+  const monitor = new Monitor(listener, { log, problems: new Problems(log) });
+  box.onDispose(() => monitor.close());
+  await monitor.configure((await load(box, { Mailboxes })).settings.mailboxes, 3);
+  await until(() => status?.total === 4);
+
+  const lines = linesOf(rowsOf(status.mailboxes));
+  expect(lines[0]).toBe('New mail|2 unread');
+  expect(lines.flatMap((line) => /Shared|Other/.exec(line) ?? []).sort()).toEqual(['Other', 'Shared']);
+  expect(lines.filter((line) => line.includes(' of ')).sort()).toEqual([
+    'Inbox|2 of 2',
+    'Travel|1 of 1',
+    'Work|1 of 1',
+  ]);
+});
 
 test('in a crowded panel, mailboxes with only copies are the first to be left out', () => {
   const lines = linesOf(

@@ -55,7 +55,8 @@ function failureOf([text, mailboxes]: [string, MailboxStatus[]]): ErrorNotice {
 }
 
 const isMissingOrPending = ({ isMissing, isPending }: MailboxStatus) => isMissing || isPending;
-const hasOnlyCopies = ({ copies, unread }: MailboxStatus) => copies > 0 && copies === unread;
+const hasOnlyCopies = ({ copies, unread, newest }: MailboxStatus) =>
+  copies > 0 && copies === unread && newest.length === 0;
 
 /** A mailbox that is slow to answer its first check says so in `error`, but has not failed. */
 export const isFailing = ({ error, isPending }: MailboxStatus) => error !== null && !isPending;
