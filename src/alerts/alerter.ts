@@ -84,6 +84,11 @@ export class Alerter {
     this.#missingTray.setMissing(isMissing);
   }
 
+  /** To be called before the program ends. */
+  async close(): Promise<void> {
+    await Promise.all([this.#mailNotification.close(), this.#missingTray.close()]);
+  }
+
   /** Runs each different ExecuteOnNew once, for the latest arrival among the mailboxes that have it. */
   #runHooks({ arrivals }: Alert, settings: Settings): void {
     const started = new Set<string>();

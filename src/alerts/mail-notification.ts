@@ -67,7 +67,11 @@ export class MailNotification {
     this.#covered = this.#covered.flatMap(
       (covered) => this.#newMailboxes.find(({ name }) => name === covered.name) ?? [],
     );
-    if (this.#covered.length === 0) this.#notifySend.withdraw();
+    if (this.#covered.length === 0) void this.#notifySend.withdraw();
+  }
+
+  close(): Promise<void> {
+    return this.#notifySend.close();
   }
 
   #open(): void {

@@ -37,7 +37,7 @@ function adviceOnTray(): string {
   if (currentDesktop() !== 'gnome')
     return say('Add a system tray to your panel, or install one such as trayer.');
   const { name, packageName } = GNOME_TRAY_EXTENSION;
-  return say('Install the GNOME extension “{name}” ({package}), and turn it on.', {
+  return say('Install {package}, and turn on the extension “{name}”.', {
     name,
     package: packageName,
   });
@@ -68,7 +68,7 @@ export class MissingTrayNotifications {
   setMissing(isMissing: boolean): void {
     this.#isMissing = isMissing;
     if (isMissing) void this.#advise();
-    else this.#aboutTray.withdraw();
+    else void this.#aboutTray.withdraw();
     if (this.#status) this.follow(this.#status);
   }
 
@@ -84,7 +84,7 @@ export class MissingTrayNotifications {
     }));
     this.#known = new Map(troubles.map(({ key, record }) => [key, record]));
     const wasUp = [...before.values()].some(({ isTold }) => isTold);
-    if (wasUp && !troubles.some(({ record }) => record.isTold)) this.#aboutTroubles.withdraw();
+    if (wasUp && !troubles.some(({ record }) => record.isTold)) void this.#aboutTroubles.withdraw();
     if (!this.#isMissing) return;
 
     const msUntilLasting = ({ mayPass, record }: (typeof troubles)[number]) =>
@@ -107,6 +107,10 @@ export class MissingTrayNotifications {
     );
   }
 
+  async close(): Promise<void> {
+    await Promise.all([this.#aboutTray.close(), this.#aboutTroubles.close()]);
+  }
+
   async #advise(): Promise<void> {
     // GNOME turns its extensions off while the screen is locked.
     if (this.#hasAdvised || (await isGnomeLocked()) || !this.#isMissing) return;
@@ -114,7 +118,7 @@ export class MissingTrayNotifications {
     this.options.attempt(
       this.#aboutTray.show({
         kind: 'warning',
-        summary: say('WMMail has no system tray to show in'),
+        summary: say('WMMail needs a system tray'),
         lines: [adviceOnTray()],
         action: { label: say('Close'), run: () => undefined },
       }),

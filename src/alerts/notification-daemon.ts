@@ -15,7 +15,11 @@ export interface NotificationDaemon {
   isGnome: boolean;
   readsMarkup: boolean;
   takesClicks: boolean;
+  /** A notification stays open in a list when its pop-up has gone. */
+  isPersistent: boolean;
 }
+
+const USUAL_CAPABILITIES = ['actions', 'body-markup'];
 
 const isTrue = (reply: string | undefined) => /\btrue\b/.test(reply ?? '');
 
@@ -29,8 +33,13 @@ export async function daemonInstance(): Promise<Pick<NotificationDaemon, 'instan
 export async function describeDaemon(): Promise<NotificationDaemon> {
   // This call comes first, since it starts a daemon that runs on demand.
   const capabilities = await callBus(NOTIFICATIONS_SERVICE, `${NOTIFICATIONS_SERVICE}.GetCapabilities`);
-  const has = (name: string) => capabilities?.split(/[^\w-]+/).includes(name) ?? true;
-  return { ...(await daemonInstance()), readsMarkup: has('body-markup'), takesClicks: has('actions') };
+  const names = capabilities?.split(/[^\w-]+/) ?? USUAL_CAPABILITIES;
+  return {
+    ...(await daemonInstance()),
+    readsMarkup: names.includes('body-markup'),
+    takesClicks: names.includes('actions'),
+    isPersistent: names.includes('persistence'),
+  };
 }
 
 export async function closeNotification(id: number): Promise<void> {

@@ -92,11 +92,16 @@ export class NotifySend {
       });
   }
 
-  withdraw(): void {
-    void this.#inTurn(async () => {
+  withdraw(): Promise<void> {
+    return this.#inTurn(async () => {
       const shownBy = this.#shown?.daemon.instance;
       if (shownBy !== undefined) await this.#release(shownBy === (await daemonInstance()).instance);
     });
+  }
+
+  /** For the end of the program. In the desktop's history, a notification would stay with a button that does nothing. */
+  async close(): Promise<void> {
+    if (this.#shown?.daemon.isPersistent) await this.withdraw();
   }
 
   /** Each step needs to know what the one before it has left on the screen. */
@@ -109,8 +114,8 @@ export class NotifySend {
   /** Lets go of the earlier notification. Gives its id if the next is to replace it, and otherwise closes it. */
   async #makeRoom(daemon: NotificationDaemon): Promise<number | undefined> {
     const isOurs = this.#shown?.daemon.instance === daemon.instance;
-    // GNOME reports a click once for each time that a notification was replaced.
-    const id = isOurs && !daemon.isGnome ? this.#shown?.id : undefined;
+    // Plasma does not pop up the replacement of what is in its history, and GNOME reports a click once for each.
+    const id = isOurs && !daemon.isPersistent ? this.#shown?.id : undefined;
     await this.#release(isOurs && id === undefined);
     return id;
   }

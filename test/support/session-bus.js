@@ -1,16 +1,18 @@
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { until } from './until.js';
 
 const POLICY =
   '<policy context="default"><allow send_destination="*"/><allow receive_sender="*"/><allow own="*"/></policy>';
 
-/** Starts a session bus for the sandbox alone. Gives its process. It starts only the services in `serviceFolder`. */
-export async function startSessionBus(box, { serviceFolder, ...spawnOptions } = {}) {
-  const services = serviceFolder ? `<servicedir>${serviceFolder}</servicedir>` : '';
+/** Starts a session bus for the sandbox alone. Gives its process. On demand it starts only the named `services`. */
+export async function startSessionBus(box, { services = [], ...spawnOptions } = {}) {
+  for (const name of services)
+    box.write(`services/${name}.service`, readFileSync(`/usr/share/dbus-1/services/${name}.service`));
+  const folder = `<servicedir>${box.path('services')}</servicedir>`;
   rmSync(box.path('bus'), { force: true });
   const config = box.write(
     'bus.xml',
-    `<busconfig><type>session</type><listen>unix:path=${box.path('bus')}</listen>${services}${POLICY}</busconfig>`,
+    `<busconfig><type>session</type><listen>unix:path=${box.path('bus')}</listen>${folder}${POLICY}</busconfig>`,
   );
   const bus = box.spawn(
     'dbus-daemon',

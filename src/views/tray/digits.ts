@@ -39,8 +39,10 @@ function pointsOf(line: string): Point[] {
 
 /** The character, stretched so that its lines of this weight just fill `cell`. */
 export function digitShape(character: string, cell: Area, weight: number): Shape {
+  // The stem of a 1 is in the middle, and would otherwise lie between two pixels.
+  const span = cell.width - weight - (character === '1' ? (cell.width - weight) % 2 : 0);
   const toCell = ([x, y]: Point): Point => [
-    cell.x + weight / 2 + (x / GRID.width) * (cell.width - weight),
+    cell.x + weight / 2 + (x / GRID.width) * span,
     cell.y + weight / 2 + (y / GRID.height) * (cell.height - weight),
   ];
   const lines = (GLYPHS[character] ?? '').split('|').map((line) => pointsOf(line).map(toCell));

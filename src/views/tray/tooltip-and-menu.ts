@@ -44,8 +44,8 @@ interface Room {
 /** Plasma wraps a wider line, and cuts off all after the eighth row. */
 const PLASMA_TOOLTIP: Room = { rows: 8, columns: 48 };
 const OTHER_TOOLTIP: Room = { rows: 30, columns: 74 };
-/** With its commands, the menu then fits a screen 720 pixels high. */
-const MENU: Room = { rows: 13, columns: 60 };
+/** With its commands, the menu then fits a screen 768 pixels high. */
+const MENU: Room = { rows: 12, columns: 60 };
 
 const MOST_MAILBOXES = 5;
 const MOST_PROBLEMS = 3;
@@ -162,12 +162,14 @@ export const acknowledgeAndOpen = (status: Status): Command[] => [
   { name: 'open', mailbox: mailboxToOpen(status) },
 ];
 
+const checkNow = (): Command[] => [{ name: 'refresh', isByHand: true }];
+
 function commandItems(status: Status): MenuItem[] {
   const item = (label: string, choose: MenuItem['choose']): MenuItem => ({ key: label, label, choose });
   return [
     item(say('Open'), () => acknowledgeAndOpen(status)),
     item(say('Acknowledge'), status.state === 'new' ? () => [{ name: 'acknowledge' }] : undefined),
-    item(say('Check now'), () => [{ name: 'refresh', isByHand: true }]),
+    item(say('Check now'), checkNow),
     status.snoozedUntil === null
       ? item(say('Snooze'), () => [snoozeForAnHour()])
       : item(say('End snooze'), () => [{ name: 'snooze', until: null }]),
@@ -177,10 +179,12 @@ function commandItems(status: Status): MenuItem[] {
 
 export function menuOf(status: Status): MenuItem[] {
   // GNOME shows no tooltip, so the menu has to tell all that the tooltip does.
-  const notes = [...problemRows(status, { ...MENU, rows: MENU.rows - 3 }), ...snoozeRows(status)];
-  const mail = mailLines(status, { ...MENU, rows: MENU.rows - notes.length });
+  const problems = problemRows(status, { ...MENU, rows: MENU.rows - 3 });
+  const snooze = snoozeRows(status);
+  const mail = mailLines(status, { ...MENU, rows: MENU.rows - problems.length - snooze.length });
   const sections: MenuItem[][] = [
-    notes.map((label, row) => ({ key: `note ${row}`, label })),
+    // A greyed-out problem would be hard to read, so a click on it tries again.
+    problems.map((label, row) => ({ key: `problem ${row}`, label, choose: checkNow })),
     mail.map(({ text, mailbox }, row) => ({
       key: JSON.stringify([row, mailbox?.name, text]),
       label: text,
@@ -191,6 +195,7 @@ export function menuOf(status: Status): MenuItem[] {
     ...sections.flatMap((items, index) =>
       items.length > 0 ? [...items, { key: `separator ${index}` }] : [],
     ),
+    ...snooze.map((label) => ({ key: 'snoozed until', label })),
     ...commandItems(status),
   ];
 }

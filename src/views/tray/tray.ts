@@ -27,7 +27,7 @@ export interface TrayOptions {
 /** The sizes that a StatusNotifierItem offers. A tray takes the nearest of them, or the largest. */
 const SIDES = [16, 22, 24, 32, 48];
 /** How long a tray may take to start, or to restart, before its absence is a problem. */
-const WAIT_FOR_TRAY_MS = { start: 5000, restart: 10_000 };
+const WAIT_FOR_TRAY_MS = { start: 5000, restart: 10_000, plasma: 30_000 };
 const PLASMA_DOUBLE_CLICK_MS = 400;
 
 function describeMissingTray(): string {
@@ -161,7 +161,7 @@ export class Tray implements View {
   }
 
   #offer(): void {
-    this.#awaitTray(WAIT_FOR_TRAY_MS.start);
+    this.#awaitTray('start');
     if (!this.#bus) this.#setHost(undefined);
     this.#bus?.offer().catch((error: unknown) => {
       this.log.warn(`the session bus refuses the icon: ${causeOf(error)}`);
@@ -176,7 +176,9 @@ export class Tray implements View {
     this.#updatePresence();
   }
 
-  #awaitTray(forMs: number): void {
+  #awaitTray(occasion: 'start' | 'restart'): void {
+    // Plasma nearly always has a tray, and starts programs before its panel is ready.
+    const forMs = WAIT_FOR_TRAY_MS[currentDesktop() === 'plasma' ? 'plasma' : occasion];
     this.#presence = 'awaited';
     this.#waitForTray = setTimeout(() => {
       this.#presence = 'missing';
@@ -188,7 +190,7 @@ export class Tray implements View {
   #updatePresence(): void {
     const before = this.#presence;
     if (this.#host === undefined && !this.#x?.window.isDocked) {
-      if (before === 'shown') this.#awaitTray(WAIT_FOR_TRAY_MS.restart);
+      if (before === 'shown') this.#awaitTray('restart');
       return;
     }
     clearTimeout(this.#waitForTray);
