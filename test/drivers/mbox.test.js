@@ -189,6 +189,16 @@ test('a message written in pieces, and a rewrite, each leave one id', async ({ b
   expect(idsSeen.size).toBe(1);
 });
 
+test('the next message, while procmail has not mended its From line, leaves the id of the last one alone', async ({ box }) => {
+  const first = mboxEntry();
+  const mbox = await openMbox(box, first);
+  await mbox.read();
+  const ids = [...mbox.tracker.memory.known];
+  appendFileSync(box.path('mbox'), mboxEntry().replace('F', '\0'));
+  await mbox.read();
+  expect([...mbox.tracker.memory.known]).toEqual(ids);
+});
+
 test('CheckTimeStampOnly follows size and times, and never opens the file', async ({ box }) => {
   const mail = new Mbox(box.path('mbox'));
   box.configure({ Mailboxes: [mail.settings({ Options: { CheckTimeStampOnly: 'Yes' } })] });

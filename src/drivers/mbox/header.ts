@@ -96,7 +96,8 @@ export function identify(window: Window, offset: number, { end, isOpen }: MboxHe
   if (key !== undefined) return { digest: key, isFinal: !isOpen };
   // It starts with the header's last newline, and has room for the start of the next From line.
   const following = window.text(end - 1, BODY_SAMPLE_BYTES + '\nFrom '.length);
-  const [body = ''] = following.split('\nFrom ', 1);
+  // The first paragraph only: procmail appends the next message with a spoilt From line, and mends that last.
+  const [body = ''] = following.split(/\n(?:\r?\n|From )/, 1);
   const endsWithFile = end - 1 + body.length === window.size;
   const isCutShort = endsWithFile && !/[^]\n$/.test(body);
   return {
