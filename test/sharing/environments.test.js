@@ -205,3 +205,16 @@ test("a copy left in tmux gets its password through the next login's keyring", a
   fresh.signal('SIGUSR1');
   await alerts(box).toEqual(['one bus-second', 'two bus-second']);
 });
+
+test('a pattern and an ExecuteOnUpdate are tried again for a copy that joins, too', async ({ box }) => {
+  const dovecot = await Dovecot.start(box);
+  dovecot.maildir('work').deliver();
+  const local = new Maildir(box.path('m')).settings({ ExecuteOnUpdate: 'fetch', UpdateInterval: 3600 });
+  box.write('tools/fetch', '#!/bin/sh\necho >> ~/fetched\n', 0o755);
+  box.configure({ Mailboxes: [withCommand(dovecot, 'printenv SECRET', { Folder: '*' }), local] });
+  const watcher = await startCopy(box);
+  await watcher.shows({ mailboxes: [{ error: /PasswordCommand/ }], problems: [/ExecuteOnUpdate/] });
+  await startCopy(box, { env: { SECRET: PASSWORD, PATH: `${box.path('tools')}:${box.env.PATH}` } });
+  await watcher.shows({ unread: 1, problems: { length: 0 } });
+  expect(box.lines('fetched')).toHaveLength(1);
+});
