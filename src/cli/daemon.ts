@@ -89,7 +89,7 @@ class Daemon implements LocalCopy {
     this.#view = view;
     this.#isIcon = isIcon;
 
-    beforeQuitting(() => this.#watch.leave());
+    beforeQuitting(() => Promise.allSettled([this.#watch.leave(), this.#alerter?.close()]));
     process.on('SIGUSR1', () => this.#send({ name: 'refresh', isByHand: false }));
     process.on('SIGUSR2', () => this.#send({ name: 'acknowledge' }));
     process.on('SIGHUP', () => {

@@ -9,10 +9,10 @@ const STDOUT = 1;
 /** Long enough to save the state and log out. A dead server or a stalled reader gets no more. */
 const CLEAN_UP_MS = 1000;
 
-let cleanUp: (() => Promise<void>) | undefined;
+let cleanUp: (() => Promise<unknown>) | undefined;
 let isQuitting = false;
 
-export function beforeQuitting(task: () => Promise<void>): void {
+export function beforeQuitting(task: () => Promise<unknown>): void {
   cleanUp = task;
 }
 
