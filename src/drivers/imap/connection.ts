@@ -6,7 +6,7 @@ import { connectTo, explainSilence } from '../remote/socket.js';
 import { type Securer, withTls } from '../remote/tls.js';
 import { type Client, createClient, type Namespace } from './client.js';
 import { explain, explainLogin } from './explain.js';
-import { itemsOf, type Reply, textOf, valueAfter } from './reply.js';
+import { itemsOf, type Reply, valueAfter } from './reply.js';
 import type { Term } from './search-filter.js';
 
 export interface OpenFolder {
@@ -20,8 +20,10 @@ export interface OpenFolder {
 }
 
 export interface ConnectionListener {
-  /** The server has told of a change in this folder, by the name that the server gave. */
-  changed(folder: string, how: 'IDLE' | 'NOTIFY' | 'reply'): void;
+  /** The server has told of a change in the open folder, during IDLE or among the replies to a command. */
+  changed(wireName: string, how: 'IDLE' | 'reply'): void;
+  /** The server has sent some folder's STATUS unasked, by NOTIFY. */
+  notified(status: Reply): void;
   /** The server has stopped NOTIFY. The connection is still good. */
   notifyOverflowed(): void;
   lost(error: Error): void;
@@ -197,7 +199,7 @@ export class Connection {
       this.#noteChange();
     };
     on.FETCH = (reply) => this.#noteFlags(reply);
-    on.STATUS = ({ attributes }) => this.listener?.changed(textOf(attributes?.[0]), 'NOTIFY');
+    on.STATUS = (reply) => this.listener?.notified(reply);
     sectionHandlers.NOTIFICATIONOVERFLOW = () => this.listener?.notifyOverflowed();
   }
 

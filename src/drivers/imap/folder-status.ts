@@ -10,6 +10,8 @@ export interface FolderStatus {
   unseen: number;
   uidNext: number;
   uidValidity: string;
+  /** From a server with CONDSTORE. Only this shows that one message was read and another marked unread. */
+  highestModSeq: string | undefined;
   /** All that the server said, as one text that changes when the folder does. */
   validator: string;
 }
@@ -19,7 +21,8 @@ const MOST_BYTES_OF_NAMES = 7000;
 
 const inQuotes = (name: string) => `"${name.replace(/["\\]/g, '\\$&')}"`;
 
-function readStatus({ attributes }: Reply): FolderStatus | undefined {
+/** Undefined if the reply lacks an item. */
+export function readStatus({ attributes }: Reply): FolderStatus | undefined {
   const pairs = itemsOf(attributes?.[1]);
   const [messages, unseen, uidNext] = ['MESSAGES', 'UNSEEN', 'UIDNEXT'].map((item) =>
     numberAfter(pairs, item),
@@ -27,15 +30,9 @@ function readStatus({ attributes }: Reply): FolderStatus | undefined {
   const uidValidity = textOf(valueAfter(pairs, 'UIDVALIDITY'));
   if (messages === undefined || unseen === undefined || uidNext === undefined || !uidValidity)
     return undefined;
-  // Only HIGHESTMODSEQ shows that one message was read and another marked unread.
-  const validator = [
-    messages,
-    unseen,
-    uidNext,
-    uidValidity,
-    textOf(valueAfter(pairs, 'HIGHESTMODSEQ')),
-  ].join();
-  return { messages, unseen, uidNext, uidValidity, validator };
+  const highestModSeq = textOf(valueAfter(pairs, 'HIGHESTMODSEQ')) || undefined;
+  const validator = [messages, unseen, uidNext, uidValidity, highestModSeq].join();
+  return { messages, unseen, uidNext, uidValidity, highestModSeq, validator };
 }
 
 function inBatches(names: string[]): string[][] {

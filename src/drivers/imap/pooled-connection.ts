@@ -3,9 +3,9 @@ import { Delay } from '../remote/refusals.js';
 import type { CheckNotes } from '../source.js';
 import type { Connection, ConnectionListener } from './connection.js';
 import { spellingsOfReplied } from './folder-name.js';
-import type { FolderStatus } from './folder-status.js';
+import { type FolderStatus, readStatus } from './folder-status.js';
 import { Backoff, IDLE_RENEWAL_MS, IdlePace } from './pacing.js';
-import { Rejection } from './reply.js';
+import { Rejection, type Reply, textOf } from './reply.js';
 import { type StatusRequest, StatusRounds } from './status-round.js';
 import type { WatchedFolder } from './watched-folder.js';
 
@@ -160,14 +160,20 @@ export class PooledConnection implements ConnectionListener {
     return pushedBy('NOTIFY', catchesUp ? CATCH_UP_MS : undefined);
   }
 
-  changed(name: string, how: PushKind | 'reply'): void {
-    const spellings = how === 'NOTIFY' ? spellingsOfReplied(name) : [name];
-    for (const folder of this.folders) {
-      if (folder.wireName === undefined || !spellings.includes(folder.wireName)) continue;
+  changed(wireName: string, how: 'IDLE' | 'reply'): void {
+    for (const folder of this.#foldersNamed([wireName])) {
       this.#open?.rounds.outdate(folder);
+      if (how === 'IDLE') this.account.pushesSeen.add(how);
       // A check sees for itself what changes in its open folder.
-      if (folder === this.#current && how === 'reply') continue;
-      if (how !== 'reply') this.account.pushesSeen.add(how);
+      if (how === 'IDLE' || folder !== this.#current) folder.changed();
+    }
+  }
+
+  notified(reply: Reply): void {
+    for (const folder of this.#foldersNamed(spellingsOfReplied(textOf(reply.attributes?.[0])))) {
+      if (this.#open?.rounds.isKnown(folder, readStatus(reply))) continue;
+      this.#open?.rounds.outdate(folder);
+      this.account.pushesSeen.add('NOTIFY');
       folder.changed();
     }
   }
@@ -200,6 +206,10 @@ export class PooledConnection implements ConnectionListener {
 
   async close(): Promise<void> {
     await this.#enter('closed')?.logOut();
+  }
+
+  #foldersNamed(wireNames: string[]): WatchedFolder[] {
+    return [...this.folders].filter(({ wireName }) => wireName !== undefined && wireNames.includes(wireName));
   }
 
   /** Gives the connection that was open, for the caller to end. */

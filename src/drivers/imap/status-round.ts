@@ -31,11 +31,14 @@ export class StatusRounds {
   /** Undefined if only a search can tell. A new round also wakes the other folders that have changed. */
   async statusOf(asker: WatchedFolder, request: StatusRequest): Promise<FolderStatus | undefined> {
     const answer = this.#answers.get(asker);
-    if (!answer || answer.askedAt < request.notBefore) {
-      const all = this.owner.polledFolders;
-      await this.#ask(answer ? all : all.filter((folder) => !this.#answers.has(folder)), request);
-    }
+    if (!answer || answer.askedAt < request.notBefore) await this.#ask(this.owner.polledFolders, request);
     return this.#answers.get(asker)?.status;
+  }
+
+  /** Dovecot sends a STATUS by NOTIFY for each folder that a round has made it index. That is no news. */
+  isKnown(folder: WatchedFolder, notified: FolderStatus | undefined): boolean {
+    const known = this.#answers.get(folder)?.status;
+    return known?.highestModSeq !== undefined && known.validator === notified?.validator;
   }
 
   /** The folder has changed since the last round. */
