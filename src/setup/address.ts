@@ -1,6 +1,6 @@
 // The questions that lead from an address to its server.
 import { causeOf } from '../common/errors.js';
-import { askText, choose, say, whileShowing } from './ask.js';
+import { askText, choose, tell, whileShowing } from './ask.js';
 import { DATABASE_HOST, discover, domainOf, fromProviderList } from './discover.js';
 import {
   isHostName,
@@ -41,7 +41,7 @@ const addressFault = (text: string) =>
 /** Gives an address, or '' for none. One that is `given` is taken without a question, unless it is faulty. */
 export async function askAddress(question: string, given = '', { mustAsk = false } = {}): Promise<string> {
   const fault = addressFault(given);
-  if (fault) say.fault(`${given}: ${fault}`);
+  if (fault) tell.fault(`${given}: ${fault}`);
   return given && !fault && !mustAsk ? given : askText(question, given, addressFault);
 }
 
@@ -51,13 +51,13 @@ export async function findServer(address: string): Promise<Suggestion | undefine
   const listed = fromProviderList({ address, domain });
   if (listed) return listed;
 
-  say.note(
+  tell.note(
     `To find the server, set-up asks ${domain} and Thunderbird's public database at ${DATABASE_HOST}. The database is told the domain, but not your address.`,
   );
   try {
     return await whileShowing(`Looking for the server of ${domain}`, discover({ address, domain }));
   } catch (error) {
-    say.fault(causeOf(error));
+    tell.fault(causeOf(error));
   }
   const way = await choose('What now?', [
     { value: 'address', label: 'Correct the address, or try again' },

@@ -101,7 +101,7 @@ function wrapped(message: string): string {
     .trimEnd();
 }
 
-export const say = {
+export const tell = {
   first: (title: string) => prompts.intro(title),
   note: (message: string) => prompts.log.info(wrapped(message)),
   success: (message: string) => prompts.log.success(wrapped(message)),

@@ -1,6 +1,6 @@
 // The first part of the dialogue: which mail to watch. It fills in the plan, and changes nothing yet.
 import { askAddress, findServer } from './address.js';
-import { chooseSome, say, whileShowing } from './ask.js';
+import { chooseSome, tell, whileShowing } from './ask.js';
 import { freeName } from './entry.js';
 import type { Plan, PlannedAccount } from './finish.js';
 import { askAccountFolders, askLocalFolders } from './folders.js';
@@ -11,7 +11,7 @@ import { describeServer, type Suggestion } from './mail-server.js';
 import { askMendings } from './mending.js';
 import { placePassword } from './password-place.js';
 import { isSameAccount } from './providers.js';
-import { describeCounts } from './trial.js';
+import { describeTotals } from './trial.js';
 import type { Watched, WatchedAccount } from './watched.js';
 
 type FoundAccount = FoundMail['accounts'][number];
@@ -20,7 +20,7 @@ function describeFound(found: LocalMail | FoundAccount): string {
   const text =
     found.kind === 'account'
       ? describeServer(found.server)
-      : `${found.entry.Options.Path ?? 'tag:inbox'}: ${describeCounts(found.status)}`;
+      : `${found.entry.Options.Path ?? 'tag:inbox'}: ${describeTotals(found.status)}`;
   return found.source ? `${text} (${found.source})` : text;
 }
 
@@ -62,10 +62,10 @@ export class MailChooser {
       findMail(this.watched, { mayUseBus: true }),
     );
     this.#foundAccounts = accounts;
-    notes.forEach(say.note);
+    notes.forEach(tell.note);
     const choices = [...local, ...accounts].map((value) => ({ value, label: describeFound(value) }));
     if (choices.length > 0) return chooseSome('Which mail should WMMail watch?', choices);
-    say.note(`Found no ${this.watched.names.length > 0 ? 'further ' : ''}mail on this machine.`);
+    tell.note(`Found no ${this.watched.names.length > 0 ? 'further ' : ''}mail on this machine.`);
     return [];
   }
 
@@ -119,7 +119,7 @@ export class MailChooser {
   ): Promise<boolean> {
     const watched = this.watched.accounts.filter(isSame);
     if (watched.length === 0 && !this.plan.accounts.some(isSame)) return false;
-    say.note(`${name} is watched already.`);
+    tell.note(`${name} is watched already.`);
     await this.#mend(watched);
     return true;
   }

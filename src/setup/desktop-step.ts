@@ -6,7 +6,7 @@ import { assetPath } from '../assets.js';
 import { currentDesktop, GNOME_TRAY_EXTENSION } from '../common/desktop-session.js';
 import { causeOf } from '../common/errors.js';
 import { userConfigPath } from '../config/paths.js';
-import { choose, confirm, say, whileShowing } from './ask.js';
+import { choose, confirm, tell, whileShowing } from './ask.js';
 import { applyAutostart, type Autostart, execLine, planAutostart, startNow } from './autostart.js';
 import { findMailClients, hasNotificationDaemon, hasScreen, hasTray, programsOnDisplay } from './desktop.js';
 import { withTilde } from './entry.js';
@@ -43,7 +43,7 @@ function adviceOnTray(): string {
 
 async function askForNotifications(isTheOnlySign: boolean): Promise<boolean> {
   if (isTheOnlySign) {
-    say.note('Notifications will be turned on, so that you hear of new mail without an icon.');
+    tell.note('Notifications will be turned on, so that you hear of new mail without an icon.');
     return true;
   }
   const isWorking = await whileShowing('Looking for a notification daemon', hasNotificationDaemon());
@@ -73,7 +73,7 @@ export async function askAboutDesktop(
   const autostart = hasScreen() ? await planAutostart(configPath) : undefined;
   const lacksTray =
     autostart?.hasDock === false && !(await whileShowing('Looking for a system tray', hasTray()));
-  if (lacksTray) say.note(adviceOnTray());
+  if (lacksTray) tell.note(adviceOnTray());
   if (
     !writtenKeys.includes('notify') &&
     (await askForNotifications(lacksTray && currentDesktop() === 'gnome'))
@@ -98,9 +98,9 @@ export const changesDesktop = (plan: DesktopPlan | undefined) =>
 
 /** Lists what `finishOnDesktop` will write. */
 export function showDesktopPlan(plan: DesktopPlan | undefined): void {
-  if (plan?.atLogin) say.listing(`To add to ${withTilde(plan.atLogin.file)}:`, plan.atLogin.text);
+  if (plan?.atLogin) tell.listing(`To add to ${withTilde(plan.atLogin.file)}:`, plan.atLogin.text);
   if (plan?.menuFiles.length)
-    say.listing(
+    tell.listing(
       'To install for the applications menu:',
       plan.menuFiles.map(({ path }) => withTilde(path)).join('\n'),
     );
@@ -123,11 +123,11 @@ export async function finishOnDesktop(plan: DesktopPlan | undefined, configPath:
   }
   for (const { path, text } of plan.menuFiles)
     await writeAtomically(path, Buffer.from(text), 0o644).catch((error: unknown) =>
-      say.fault(causeOf(error)),
+      tell.fault(causeOf(error)),
     );
   const byHand = `To start it at each login, have your desktop run: ${plan.autostart.command}`;
-  if (!plan.autostart.change) say.note(byHand);
+  if (!plan.autostart.change) tell.note(byHand);
   if (plan.atLogin)
-    await applyAutostart(plan.atLogin).catch((error: unknown) => say.fault(`${causeOf(error)}. ${byHand}`));
+    await applyAutostart(plan.atLogin).catch((error: unknown) => tell.fault(`${causeOf(error)}. ${byHand}`));
   return offerToStart(plan);
 }

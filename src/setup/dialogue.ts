@@ -1,7 +1,7 @@
 // The dialogue of --setup, from the first question to the last.
 import { existsSync } from 'node:fs';
 import { configSearchPath } from '../config/paths.js';
-import { Cancelled, say } from './ask.js';
+import { Cancelled, tell } from './ask.js';
 import { MailChooser } from './choose-mail.js';
 import { keysOf } from './config-text.js';
 import { askAboutDesktop, changesDesktop, finishOnDesktop } from './desktop-step.js';
@@ -16,9 +16,9 @@ async function converse(path: string, addresses: string[]): Promise<string> {
   const writtenKeys = keysOf(bytes);
   const [own, ...shared] = configSearchPath();
   const hidden = path === own && !bytes ? shared.find((file) => existsSync(file)) : undefined;
-  say.first('WMMail set-up: nothing is changed until the last step');
-  if (hidden) say.note(`A file of your own will take the place of ${hidden}.`);
-  if (watched.names.length > 0) say.note(`Watched already: ${watched.names.join(', ')}`);
+  tell.first('WMMail set-up: nothing is changed until the last step');
+  if (hidden) tell.note(`A file of your own will take the place of ${hidden}.`);
+  if (watched.names.length > 0) tell.note(`Watched already: ${watched.names.join(', ')}`);
 
   const plan: Plan = { path, keys: {}, entries: [], accounts: [], mendings: [], desktop: undefined };
   await new MailChooser(plan, watched, bytes).ask(addresses);
@@ -39,11 +39,11 @@ async function converse(path: string, addresses: string[]): Promise<string> {
 /** Gives whether anything was written. */
 export async function runDialogue(path: string, addresses: string[]): Promise<boolean> {
   try {
-    say.last(await converse(path, addresses));
+    tell.last(await converse(path, addresses));
     return true;
   } catch (error) {
     if (!(error instanceof Cancelled)) throw error;
-    say.last('Nothing was changed.');
+    tell.last('Nothing was changed.');
     return false;
   }
 }

@@ -1,6 +1,6 @@
 // The end of the dialogue: a last look at the plan, and the only changes that set-up makes.
 import { causeOf } from '../common/errors.js';
-import { Cancelled, confirm, say } from './ask.js';
+import { Cancelled, confirm, tell } from './ask.js';
 import { withAdditions } from './config-text.js';
 import { type DesktopPlan, showDesktopPlan } from './desktop-step.js';
 import { type Additions, formatConfiguration, formatKeys, type NewEntry, withTilde } from './entry.js';
@@ -40,17 +40,17 @@ const addsToFile = (plan: Plan) => entriesOf(plan).length + Object.keys(plan.key
 function show(plan: Plan, verb: string): void {
   const { path, keys, accounts, mendings, desktop } = plan;
   if (addsToFile(plan))
-    say.listing(
+    tell.listing(
       `To ${verb} ${withTilde(path)}:`,
       formatConfiguration({ keys, entries: entriesOf(plan, masked) }),
     );
   for (const { name, secret } of mendings.filter(changesFile))
-    say.listing(
+    tell.listing(
       `To change in ${withTilde(path)}, for ${name}:`,
       formatKeys({ [secret.key]: masked(secret).value }).join(),
     );
   for (const { name, forKeyring } of [...accounts, ...mendings])
-    if (forKeyring) say.note(`To store in the keyring: the password of ${name}`);
+    if (forKeyring) tell.note(`To store in the keyring: the password of ${name}`);
   showDesktopPlan(desktop);
 }
 
@@ -64,7 +64,7 @@ async function writeConfiguration(plan: Plan): Promise<void> {
   for (const mending of mendings) bytes = await withMending(path, bytes, mending);
   await mailboxesIn(path, bytes);
   const backup = await saveWithBackup(path, old, bytes);
-  say.success(`Wrote ${withTilde(path)}${backup ? `; the old file is ${withTilde(backup)}` : ''}`);
+  tell.success(`Wrote ${withTilde(path)}${backup ? `; the old file is ${withTilde(backup)}` : ''}`);
 }
 
 /** Makes all the changes. If one fails, it says why, undoes the others and gives false. */
@@ -78,7 +78,7 @@ async function tryToWrite(plan: Plan): Promise<boolean> {
       undoSteps.push(await storePassword(item, forKeyring));
     } catch (error) {
       await undo();
-      say.fault(`The keyring did not take the password of ${name}: ${causeOf(error)}`);
+      tell.fault(`The keyring did not take the password of ${name}: ${causeOf(error)}`);
       await askCommandOrFile(planned, forKeyring);
       return false;
     }
@@ -88,7 +88,7 @@ async function tryToWrite(plan: Plan): Promise<boolean> {
     return true;
   } catch (error) {
     await undo();
-    say.fault(causeOf(error));
+    tell.fault(causeOf(error));
     return false;
   }
 }

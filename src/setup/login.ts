@@ -2,7 +2,7 @@
 import type { FaultKind } from '../common/fault.js';
 import type { MailboxSettings } from '../config/settings.js';
 import { askServer } from './address.js';
-import { askPassword, askText, choose, confirm, say, whileShowing } from './ask.js';
+import { askPassword, askText, choose, confirm, tell, whileShowing } from './ask.js';
 import {
   accountEntry,
   describeServer,
@@ -13,7 +13,7 @@ import {
   type Suggestion,
 } from './mail-server.js';
 import { providerAt } from './providers.js';
-import { describeCounts, loadEntry, logIn, type LoginFailure, toLoginFailure } from './trial.js';
+import { checkLogin, describeTotals, loadEntry, type LoginFailure, toLoginFailure } from './trial.js';
 
 /** The faults that another password or command may mend. */
 export const SECRET_FAULTS: (FaultKind | undefined)[] = ['login', 'secret', 'command'];
@@ -26,13 +26,13 @@ export async function showLogin(
   try {
     const status = await whileShowing(
       `Logging in at ${host}`,
-      entry.then((each) => each && logIn(each)),
+      entry.then((each) => each && checkLogin(each)),
     );
-    say.success(status ? `Logged in: ${describeCounts(status)}` : 'Logged in');
+    tell.success(status ? `Logged in: ${describeTotals(status)}` : 'Logged in');
     return undefined;
   } catch (error) {
     const failure = toLoginFailure(error);
-    say.fault(
+    tell.fault(
       failure.fingerprint ? `${failure.reason}; its fingerprint is ${failure.fingerprint}` : failure.reason,
     );
     return failure;
@@ -90,7 +90,7 @@ function askNextStep(failure: LoginFailure | undefined): Promise<Step> {
 
 function explainOAuth(host: string): void {
   const borrowing = providerAt(host)?.name === 'Outlook' ? MICROSOFT_WAYS : OAUTH_WAYS;
-  say.note(`It takes OAuth2 and no password. ${borrowing} ${OWN_CLIENT_WAY}`);
+  tell.note(`It takes OAuth2 and no password. ${borrowing} ${OWN_CLIENT_WAY}`);
 }
 
 /** Says what the server takes in place of the account's password, and gives the kind of secret to ask for. */
@@ -98,24 +98,24 @@ export function explainSecret(host: string, suggested?: SecretNeed): TypedSecret
   // Another program may use OAuth2 with Gmail, which takes an app password too.
   const needs = providerAt(host)?.needs ?? suggested;
   if (needs === 'OAuth2') explainOAuth(host);
-  else if (needs) say.note(`It needs ${needs.password}.`);
+  else if (needs) tell.note(`It needs ${needs.password}.`);
   return needs === 'OAuth2' ? 'TokenCommand' : 'Password';
 }
 
 /** Another program's command is run only if the user agrees. */
 async function acceptsSecret({ key, value }: SecretOption, source: string): Promise<boolean> {
   if (key === 'GnomeAccount' || key === 'EvolutionAccount') {
-    say.note(`WMMail will get the secret from ${source} at each login, and store none.`);
+    tell.note(`WMMail will get the secret from ${source} at each login, and store none.`);
     return true;
   }
-  say.note(`${source} gets the ${key === 'TokenCommand' ? 'token' : 'password'} by running: ${value}`);
+  tell.note(`${source} gets the ${key === 'TokenCommand' ? 'token' : 'password'} by running: ${value}`);
   return confirm('Should WMMail run that command too?');
 }
 
 /** No secret is asked for, or fetched, until the user has seen where it will go. */
 async function askFirstStep({ server, source, needs, secret }: Suggestion): Promise<Step> {
   if (source !== undefined) {
-    say.note(`${describeServer(server)}, says ${source}`);
+    tell.note(`${describeServer(server)}, says ${source}`);
     if (!(await confirm(`Log in at ${server.host}?`, server.security === 'None' ? 'no' : 'yes')))
       return choose<Step>('What now?', [...OTHER_SERVER_OR_NONE]);
     if (secret && (await acceptsSecret(secret, source))) return 'suggested';
@@ -127,7 +127,7 @@ async function askFirstStep({ server, source, needs, secret }: Suggestion): Prom
 async function tryUsers(account: NewAccount, otherUser: string | undefined) {
   const failure = await tryLogin(account);
   if (failure?.kind !== 'login' || otherUser === undefined) return { account, failure };
-  say.note(`Trying the user name ${otherUser}`);
+  tell.note(`Trying the user name ${otherUser}`);
   const other = { ...account, server: { ...account.server, user: otherUser } };
   return { account: other, failure: await tryLogin(other) };
 }

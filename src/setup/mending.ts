@@ -1,11 +1,11 @@
 // Tries the login of an account that is watched already, and asks for a new password if it is refused.
-import { askPassword, say, whileShowing } from './ask.js';
+import { askPassword, tell, whileShowing } from './ask.js';
 import { withSecret } from './config-text.js';
 import { lookupCommand } from './keyring.js';
 import { explainSecret, SECRET_FAULTS, showLogin } from './login.js';
 import type { SecretOption } from './mail-server.js';
 import { placePassword, planForKeyring, type PlannedSecret } from './password-place.js';
-import { logIn, type LoginFailure, mailboxesIn, toLoginFailure } from './trial.js';
+import { checkLogin, type LoginFailure, mailboxesIn, toLoginFailure } from './trial.js';
 import { accountsIn, loginKey, type WatchedAccount } from './watched.js';
 
 export interface Mending extends PlannedSecret {
@@ -44,7 +44,7 @@ async function askNewPassword(
   const isKeptElsewhere = server.secret.kind !== 'password' && !usesOwnKeyringItem(account);
   if (isKeptElsewhere) {
     const store = server.secret.kind === 'netrc' ? '~/.netrc' : 'its PasswordCommand';
-    say.note(`Its password comes from ${store}. Change it there, or type one that WMMail will use instead.`);
+    tell.note(`Its password comes from ${store}. Change it there, or type one that WMMail will use instead.`);
   }
   explainSecret(server.host);
   // The entry itself is tried, so that its other options, such as CAFile and Proxy, hold.
@@ -76,18 +76,18 @@ export async function askMendings(
   if (accounts.length === 0) return [];
   const hosts = [...new Set(accounts.map(({ server }) => server.host))].join(', ');
   const trials = accounts.map(({ entry }) =>
-    logIn(entry).then((): LoginFailure | undefined => undefined, toLoginFailure),
+    checkLogin(entry).then((): LoginFailure | undefined => undefined, toLoginFailure),
   );
   const failures = await whileShowing(`Logging in at ${hosts}`, Promise.all(trials));
   const mendings: Mending[] = [];
   for (const [index, account] of accounts.entries()) {
     const failure = failures[index];
-    if (failure) say.fault(`${account.name}: ${failure.reason}`);
-    else say.success(`${account.name}: the login works`);
+    if (failure) tell.fault(`${account.name}: ${failure.reason}`);
+    else tell.success(`${account.name}: the login works`);
     if (!failure || !SECRET_FAULTS.includes(failure.kind)) continue;
 
     const advice = RENEWED_ELSEWHERE[account.server.secret.kind];
-    if (advice && failure.kind === 'login') say.note(advice);
+    if (advice && failure.kind === 'login') tell.note(advice);
     const mending = advice ? undefined : await askNewPassword(path, bytes, account);
     if (mending) mendings.push(mending);
   }

@@ -1,5 +1,5 @@
 // Where a password that was typed will be kept: in the keyring, behind a command, or in the file.
-import { askText, say, whileShowing } from './ask.js';
+import { askText, tell, whileShowing } from './ask.js';
 import { hasKeyring, type KeyringItem, lookupCommand } from './keyring.js';
 import type { SecretOption } from './mail-server.js';
 
@@ -37,6 +37,6 @@ export async function placePassword(planned: PlannedSecret): Promise<void> {
   const { key, value: password } = planned.secret;
   if (key !== 'Password') return;
   if (await whileShowing('Looking for a keyring', hasKeyring())) return planForKeyring(planned, password);
-  say.note('There is no keyring that secret-tool can reach.');
+  tell.note('There is no keyring that secret-tool can reach.');
   await askCommandOrFile(planned, password);
 }

@@ -50,7 +50,7 @@ export function countMail(entries: MailboxSettings[]): Promise<Status> {
   return checkOnce(entries, { reason: 'by hand', previews: 0, problems: silentProblems() });
 }
 
-export function describeCounts({ unread, total, mailboxes }: Status): string {
+export function describeTotals({ unread, total, mailboxes }: Status): string {
   return `${unread} unread of ${total}${mailboxes.length > 1 ? ` in ${mailboxes.length} folders` : ''}`;
 }
 
@@ -85,7 +85,7 @@ async function countOrThrow(entry: MailboxSettings): Promise<Status> {
 }
 
 /** Logs in and out. Gives the counts, unless the entry is a pattern, whose folders are only listed. */
-export async function logIn(entry: MailboxSettings): Promise<Status | undefined> {
+export async function checkLogin(entry: MailboxSettings): Promise<Status | undefined> {
   const { source } = entry;
   if (!source.listMatches) return countOrThrow(entry);
   try {

@@ -1,25 +1,14 @@
 // notmuch's database. notmuch itself is asked, since it keeps some of its settings in that database.
-import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { runProgram } from '../../common/shell.js';
-import { inConfigHome, inHome } from '../other-files.js';
+import { findNotmuchConfig } from '../../drivers/notmuch.js';
+import { inHome } from '../other-files.js';
 import type { NotmuchDatabase } from './reader.js';
 
 const ANSWER_SECONDS = 10;
 
-function findConfigFile(): string | undefined {
-  const { NOTMUCH_CONFIG: named, NOTMUCH_PROFILE: profile } = process.env;
-  const candidates = named
-    ? [resolve(named)]
-    : [
-        inConfigHome(`notmuch/${profile || 'default'}/config`),
-        inHome(`.notmuch-config${profile ? `.${profile}` : ''}`),
-      ];
-  return candidates.find((path) => existsSync(path));
-}
-
 export async function readNotmuch(): Promise<NotmuchDatabase[]> {
-  const file = findConfigFile();
+  const file = findNotmuchConfig();
   if (file === undefined) return [];
   const list = await runProgram('notmuch', ['config', 'list'], {
     label: 'notmuch',
