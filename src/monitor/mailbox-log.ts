@@ -1,5 +1,10 @@
 import type { Log } from '../common/log.js';
-import type { Tracker } from './tracker.js';
+
+/** A mailbox, or a pattern that has not been listed yet. */
+interface Logged {
+  readonly settings: { name: string };
+  readonly error: string | null;
+}
 
 const MOST_CAUSES_PER_SPELL = 5;
 const MOST_WARNINGS = 100;
@@ -7,12 +12,12 @@ const MOST_WARNINGS = 100;
 /** Logs a mailbox's failure when it starts and when it clears, and a cause that fails many of them once. */
 export class MailboxLog {
   /** What has been said of each failing mailbox. */
-  readonly #said = new Map<Tracker, Set<string>>();
+  readonly #said = new Map<Logged, Set<string>>();
   readonly #warnings = new Set<string>();
 
   constructor(private readonly log: Log) {}
 
-  checked(mailbox: Tracker): void {
+  checked(mailbox: Logged): void {
     const { error, settings } = mailbox;
     if (error === null) {
       if (this.#said.delete(mailbox)) this.log.info(`${settings.name}: working again`);
@@ -25,12 +30,12 @@ export class MailboxLog {
     if (!isSaid) this.#said.set(mailbox, own.add(error));
   }
 
-  warn({ settings }: Tracker, message: string): void {
+  warn({ settings }: Logged, message: string): void {
     this.log[this.#warnings.has(message) ? 'debug' : 'warn'](`${settings.name}: ${message}`);
     if (this.#warnings.size < MOST_WARNINGS) this.#warnings.add(message);
   }
 
-  forget(mailbox: Tracker): void {
+  forget(mailbox: Logged): void {
     this.#said.delete(mailbox);
   }
 }
