@@ -1,6 +1,6 @@
 import type { ChangesReport, IdSet, ListReport } from '../source.js';
 
-export type Listed = Pick<ListReport, 'kind' | 'ids'> | Pick<ChangesReport, 'kind' | 'present' | 'gone'>;
+export type ReportedIds = Pick<ListReport, 'kind' | 'ids'> | Pick<ChangesReport, 'kind' | 'present' | 'gone'>;
 
 /** Notes which ids have come, gone or been rewritten, so that a report costs what the change costs. */
 export class ChangeLog {
@@ -26,7 +26,7 @@ export class ChangeLog {
   }
 
   /** The start of a report on a mailbox whose unread messages are now `ids`. */
-  describe(ids: IdSet): Listed {
+  describe(ids: IdSet): ReportedIds {
     if (!this.#touched) return { kind: 'list', ids };
     const touched = [...this.#touched];
     return {
@@ -40,7 +40,7 @@ export class ChangeLog {
    * Like `describe`, while a client is still renaming files. A file that seems to be gone may only have slipped
    * past the listing, and would alert when it is seen again. Do not `commit` after this.
    */
-  describeWithoutLosses(ids: IdSet): Listed {
+  describeWithoutLosses(ids: IdSet): ReportedIds {
     return { kind: 'changes', present: [...(this.#touched ?? ids)].filter((id) => ids.has(id)), gone: [] };
   }
 }
