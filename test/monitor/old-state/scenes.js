@@ -1,12 +1,21 @@
-// The mail that commit 4ae97f1 saw as it wrote the files beside this one. In each scene "one" and "two" were
-// announced; in the last two they were acknowledged; in the last, "three" came and the program ended before its alert.
+// The mail that commits 4ae97f1 (version 1) and e7bd796 (version 2) saw as they wrote the files beside this one.
+// In each scene "one" and "two" were announced; in the last two they were acknowledged; in the last, "three" came
+// and the program ended before its alert. The files named "journal" are of that last scene, with 300 older
+// unread messages before "one". For version 2, every message but "one" has a Date.
 import { appendFileSync } from 'node:fs';
 import { Dovecot } from '../../support/dovecot.js';
 import { FROM_LINE } from '../../support/mail.js';
 
 export const SCENES = ['announced', 'acknowledged', 'owed'];
 
-export async function setUp(box, type) {
+export function textOf(subject, version) {
+  const date = version === 1 || subject === 'one' ? '' : 'Date: Mon, 5 Jan 2026 10:00:00 +0000\n';
+  return `From: Ann <ann@example.org>\nSubject: ${subject}\nMessage-ID: <${subject}@example.org>\n${date}\nText.\n`;
+}
+
+export const OLDER_MAIL = Array.from({ length: 300 }, (_, index) => `older${index}`);
+
+export async function setUp(box, type, version) {
   const dovecot = ['imap', 'pop3'].includes(type) ? await Dovecot.start(box) : undefined;
   const path = dovecot?.maildir().path ?? box.path('mail');
   // The server's UIDVALIDITY, and with it the UIDLs, must be the same each time.
@@ -17,11 +26,11 @@ export async function setUp(box, type) {
 
   let count = 0;
   const deliver = (subject) => {
-    const text = `From: Ann <ann@example.org>\nSubject: ${subject}\nMessage-ID: <${subject}@example.org>\n\nText.\n`;
+    const text = textOf(subject, version);
     box.write('count', String(++count));
     if (type === 'mbox') appendFileSync(path, `${FROM_LINE}${text}\n`);
-    else if (type !== 'mh') box.write(`${path}/new/170000000${count}.R1.host,U=${count}`, text, 0o644);
+    else if (type !== 'mh') box.write(`${path}/new/${1_700_000_000 + count}.R1.host,U=${count}`, text, 0o644);
     else (box.write(`${path}/${count}`, text), box.write(`${path}/.mh_sequences`, `unseen: 1-${count}\n`));
   };
-  return { deliver, path };
+  return { deliver, path, settings: Mailboxes[0] };
 }
