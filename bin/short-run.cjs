@@ -53,7 +53,9 @@ function writeCode(path, source, code) {
   const temporary = `${path}.${process.pid}.tmp`;
   try {
     fs.mkdirSync(join(path, '..'), { recursive: true, mode: 0o700 });
-    fs.writeFileSync(temporary, Buffer.concat([NODE, source, code, code]), { mode: 0o644 });
+    fs.writeFileSync(temporary, Buffer.concat([NODE, source, code, code]), {
+      mode: path === SHIPPED_CACHE ? 0o644 : 0o600,
+    });
     fs.renameSync(temporary, path);
   } catch {
     // Without a cache, the next run is only slower.

@@ -9,6 +9,7 @@ import { holdProgramFiles, isProgramReplaced, RESTART_ADVICE } from '../common/p
 import { keepHeapSmall, tidyHeapSoon } from '../common/small-heap.js';
 import type { Settings } from '../config/settings.js';
 import { type Alert, type Command, type Status, summarize } from '../monitor/status.js';
+import type { CopyGroup } from '../sharing/election.js';
 import { type Profile, sharedClock } from '../sharing/protocol.js';
 import { SharedWatch } from '../sharing/shared-watch.js';
 import type { LocalCopy } from '../sharing/watcher.js';
@@ -34,6 +35,14 @@ function isOnDesktop(): boolean {
   const busPath = /^unix:path=([^,;%]+)(,|$)/.exec(sessionBusAddress() ?? '')?.[1];
   const hasScreen = Boolean(process.env.DISPLAY || process.env.WAYLAND_DISPLAY);
   return hasScreen && (busPath === undefined || existsSync(busPath));
+}
+
+type GroupedConfiguration = Configuration & { group: CopyGroup };
+
+/** Both come from the same file. The group is first, since loading a driver may take long enough for an edit. */
+async function readWithGroup(context: Context): Promise<GroupedConfiguration> {
+  const group = await findGroup(context.args);
+  return { ...(await readConfiguration(context)), group };
 }
 
 /** Wires the parts together for the modes that keep running: the icon, the tray and --watch. */
@@ -74,7 +83,7 @@ class Daemon implements LocalCopy {
     });
   }
 
-  async start(configuration: Configuration): Promise<void> {
+  async start(configuration: GroupedConfiguration): Promise<void> {
     const listener: ViewListener = {
       send: (command) => this.#send(command),
       closed: (reason) => {
@@ -156,13 +165,13 @@ class Daemon implements LocalCopy {
 
   async #reload(): Promise<void> {
     const { log } = this.context;
-    const configuration = await readConfiguration(this.context);
+    const configuration = await readWithGroup(this.context);
     if (!configuration.settings && this.#watch.hasJoined) log.warn('keeping the running settings');
     await this.#apply(configuration);
     if (configuration.settings) log.info(`reloaded ${configuration.path}`);
   }
 
-  async #apply({ settings, problems }: Configuration): Promise<void> {
+  async #apply({ settings, problems, group }: GroupedConfiguration): Promise<void> {
     if (!settings) {
       this.#isWaitingForSettings = !this.#watch.hasJoined;
       const meanwhile = this.#watch.hasJoined ? 'the earlier settings stay in use' : 'no mail is checked';
@@ -171,7 +180,6 @@ class Daemon implements LocalCopy {
       this.updateProfile();
       return;
     }
-    const group = await findGroup(this.context.args);
     await this.#view?.configure(settings);
     this.settings = settings;
     this.#configProblems = problems;
@@ -189,7 +197,7 @@ export async function runDaemon(context: Context): Promise<number | undefined> {
   keepHeapSmall();
   const reloader = new Reloader(context);
   await reloader.noteFiles();
-  const configuration = await readConfiguration(context);
+  const configuration = await readWithGroup(context);
   if (!configuration.settings && !('stay' in context.args.options)) return EXIT.badInput;
   const daemon = new Daemon(context, configuration.settings ?? (await shippedSettings()), reloader);
   holdProgramFiles(() => daemon.updateProfile());

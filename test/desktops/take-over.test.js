@@ -55,3 +55,18 @@ test('ten copies make one login, and survive kills and stops of their watcher', 
   expect(apps.filter(isWatcher)).toHaveLength(1);
   expect(mostAlerts.filter((most, index) => alerts(index) > most)).toEqual([]);
 });
+
+test('a copy ends when its reader goes, also on a socket that was half closed, as by tmux', async ({
+  box,
+}) => {
+  box.configure({ Mailboxes: [new Maildir(box.path('m')).settings()] });
+  const app = box.start('--json');
+  app.process.stdout.end();
+  await app.shows({ total: 0 });
+  // The line for this mail shows that the half-closed socket was not taken for a lost reader.
+  new Maildir(box.path('m')).deliver();
+  await app.shows({ total: 1 });
+  app.process.stdout.destroy();
+  await until(() => !app.isRunning, undefined, 11_000);
+  expect(await app.exited).toBe(0);
+});
