@@ -1,4 +1,5 @@
 import { rmSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Dovecot, PASSWORD } from '../support/dovecot.js';
 import { ImapClient } from '../support/imap-client.js';
 import { startProxy } from '../support/proxy.js';
@@ -41,6 +42,8 @@ async function benchAccount(box, { folders, label = '', extra, targets = {} }) {
     await until(() => `\n${app.stdout}`.endsWith(`\n${counts}\n`), undefined, PATIENCE_MS);
     report(`${what}, ${folders} folders at 100 ms${label}`, performance.now() - startedAt, 'ms', target);
     await until(() => box.lines('alerts').length > 0, undefined, PATIENCE_MS);
+    // A second alert would follow within this time.
+    await sleep(3000);
     const alerts = box.lines('alerts').length;
     rmSync(box.path('alerts'));
     return { app, alerts };

@@ -170,8 +170,6 @@ export class Account {
       this.#handle({ name: 'further connection failed', cause: error.message });
       first.drop();
       return outcome;
-    } finally {
-      this.verifications.proceed();
     }
   }
 

@@ -89,7 +89,9 @@ export class FolderSource implements Source {
     let reported: Promise<void> | undefined;
     const report: CheckRequest['report'] = (findings) => (reported ??= request.report(findings));
     try {
-      const notes = await this.#check({ ...request, report });
+      const notes = await this.account.verifications.around(() => this.#check({ ...request, report }), {
+        isPoll: request.reason === 'timer',
+      });
       this.#hasAnswered = true;
       const { recheckInMs } = this.#counter;
       return recheckInMs === undefined

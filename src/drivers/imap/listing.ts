@@ -6,13 +6,13 @@ import { isInbox, wireNamesOf } from './folder-name.js';
 import { itemsOf, type Reply, textOf, unlessRejected } from './reply.js';
 import { atoms, quoted } from './search-filter.js';
 
-export interface Listed {
+export interface ListedFolder {
   wireName: string;
   delimiter: string;
   isSpecial: boolean;
 }
 
-export interface FolderMatch extends Listed {
+export interface FolderMatch extends ListedFolder {
   /** Without the personal prefix unless the pattern has it, and with "/" between levels. */
   path: string;
   name: string;
@@ -20,7 +20,7 @@ export interface FolderMatch extends Listed {
   spellings: string[];
 }
 
-function readListed({ attributes: [list, delimiter, name] = [] }: Reply): Listed[] {
+function readListed({ attributes: [list, delimiter, name] = [] }: Reply): ListedFolder[] {
   const flags = itemsOf(list).map(textOf).join(' ');
   const wireName = textOf(name);
   if (wireName === '' || hasControlCharacters(wireName) || /\\(Noselect|NonExistent)\b/i.test(flags))
@@ -35,7 +35,7 @@ function readListed({ attributes: [list, delimiter, name] = [] }: Reply): Listed
 }
 
 /** The folders that can be opened, of those whose names start with `prefix`. */
-export async function listFolders(connection: Connection, prefix = ''): Promise<Listed[]> {
+export async function listFolders(connection: Connection, prefix = ''): Promise<ListedFolder[]> {
   const all = [quoted(''), quoted(`${prefix}*`)];
   const marked =
     connection.offers('SPECIAL-USE') && connection.offers('LIST-EXTENDED')

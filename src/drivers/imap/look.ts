@@ -1,7 +1,7 @@
 import type { Connection } from './connection.js';
 import { itemsOf, numberAfter, textOf, unlessRejected, valueAfter } from './reply.js';
 import { atoms, type Filter, sequence } from './search-filter.js';
-import { packUids, Search, summarize, type Summary } from './search.js';
+import { packUids, Search, summaryOf, type Summary } from './search.js';
 
 const UNREAD = atoms('UNSEEN UNDELETED');
 const UNDELETED = atoms('UNDELETED');
@@ -16,7 +16,7 @@ export class Look {
   readonly #search: Search;
   total = 0;
   highest = 0;
-  unread: Summary = summarize([]);
+  unread: Summary = summaryOf([]);
 
   constructor(
     private readonly connection: Connection,
@@ -29,7 +29,7 @@ export class Look {
     // In this order, a message that slips in between is above `highest`, and so is found next time.
     const all = (await this.#search.count(UNDELETED)) ?? (await this.#countAllPlainly());
     const highest = all.highest ?? (await this.#findHighest(mark));
-    this.unread = (await this.#search.count(UNREAD)) ?? summarize(await this.#search.listPlainly(UNREAD));
+    this.unread = (await this.#search.count(UNREAD)) ?? summaryOf(await this.#search.listPlainly(UNREAD));
     this.total = Math.max(all.count, this.unread.count);
     this.highest = Math.max(highest, this.unread.highest ?? 0);
   }
@@ -85,7 +85,7 @@ export class Look {
   /** A plain search lists every match, so ask for the few rather than the many. */
   async #countAllPlainly(): Promise<Summary> {
     const messages = this.connection.folder?.messages;
-    if (this.filter || !messages) return summarize(await this.#search.listPlainly(UNDELETED));
+    if (this.filter || !messages) return summaryOf(await this.#search.listPlainly(UNDELETED));
     const deleted = await this.#search.listPlainly(atoms('DELETED'));
     return { count: (this.connection.folder?.messages ?? messages) - deleted.length, highest: undefined };
   }

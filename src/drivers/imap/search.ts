@@ -15,7 +15,7 @@ const MOST_UIDS = 2_000_000;
 
 const rising = (uids: number[]) => [...new Set(uids)].sort((a, b) => a - b);
 
-export const summarize = (uids: number[]): Summary => ({
+export const summaryOf = (uids: number[]): Summary => ({
   count: uids.length,
   highest: uids.at(-1) ?? 0,
   uids,

@@ -13,6 +13,7 @@ export class VerificationQueue {
   readonly #withUnread = new Set<WatchedFolder>();
   readonly #others = new Set<WatchedFolder>();
   readonly #due = new Set<WatchedFolder>();
+  #urgentChecks = 0;
   #timer: NodeJS.Timeout | undefined;
 
   /** `hasLeisure` tells whether the account is connected and has no backlog. */
@@ -34,10 +35,20 @@ export class VerificationQueue {
     for (const folders of [this.#withUnread, this.#others, this.#due]) folders.delete(folder);
   }
 
-  /** Call whenever some work of the account has ended. */
-  proceed(): void {
-    if (this.#timer || this.isEmpty || [...this.#due].some(({ isFailing }) => !isFailing)) return;
-    this.#timer = setTimeout(() => this.#wakeBatch(), REST_MS).unref();
+  /** Runs a check. The rest before the next batch starts anew after any check but a poll, which could starve it. */
+  async around<T>(check: () => Promise<T>, { isPoll }: { isPoll: boolean }): Promise<T> {
+    if (!isPoll) {
+      this.#urgentChecks++;
+      clearTimeout(this.#timer);
+      this.#timer = undefined;
+    }
+    try {
+      return await check();
+    } finally {
+      if (!isPoll) this.#urgentChecks--;
+      if (this.#urgentChecks === 0 && !this.isEmpty)
+        this.#timer ??= setTimeout(() => this.#wakeBatch(), REST_MS).unref();
+    }
   }
 
   #wakeBatch(): void {

@@ -8,7 +8,7 @@ import { hasControlCharacters, type Server } from '../remote/server.js';
 import type { Tracer } from '../remote/socket.js';
 import type { Securer } from '../remote/tls.js';
 
-export interface Reply {
+export interface Pop3Reply {
   status: 'ok' | 'error' | 'continue';
   text: string;
   /** The body of a multi-line reply, as Latin-1. */
@@ -29,7 +29,7 @@ export class Pop3Connection extends Pop3Command {
   #handleLine: (line: Buffer) => void = () => undefined;
   #partial: Buffer[] = [];
   #partialBytes = 0;
-  #awaited: { reply?: Reply; bodyBytes: number; finish: () => void } | undefined;
+  #awaited: { reply?: Pop3Reply; bodyBytes: number; finish: () => void } | undefined;
 
   constructor(
     { port, user, timeoutSeconds }: Server,
@@ -44,7 +44,7 @@ export class Pop3Connection extends Pop3Command {
   }
 
   /** Takes over a connected socket, and gives the greeting. */
-  async open(socket: Socket, { encryption }: Server): Promise<Reply> {
+  async open(socket: Socket, { encryption }: Server): Promise<Pop3Reply> {
     const greeting = this.#exchange(() => this.connect());
     const unused = this._socket as Socket;
     this.#handleLine = unused.listeners('data')[0] as (line: Buffer) => void;
@@ -63,7 +63,7 @@ export class Pop3Connection extends Pop3Command {
     await this.#deadline.wait(secured);
   }
 
-  async send(line: string): Promise<Reply> {
+  async send(line: string): Promise<Pop3Reply> {
     if (hasControlCharacters(line)) throw new Error('a POP3 command cannot hold a control character');
     this.tracer?.('>', WITHOUT_SECRET.test(line) ? line : line.replace(/^(PASS |APOP )?.*/, '$1***'));
     return this.#exchange(() => {
@@ -95,8 +95,8 @@ export class Pop3Connection extends Pop3Command {
     }
   }
 
-  #exchange(start: () => Promise<unknown>): Promise<Reply> {
-    const reply = new Promise<Reply>((resolve) => {
+  #exchange(start: () => Promise<unknown>): Promise<Pop3Reply> {
+    const reply = new Promise<Pop3Reply>((resolve) => {
       this.#awaited = {
         bodyBytes: 0,
         finish: () => {
@@ -161,3 +161,5 @@ export class Pop3Connection extends Pop3Command {
     else awaited.finish();
   }
 }
+
+export type { Pop3Reply as Reply };

@@ -10,7 +10,7 @@ import {
 } from '../remote/refusals.js';
 import { quoteServer, type Secret } from '../remote/secret.js';
 import type { Server } from '../remote/server.js';
-import type { Pop3Connection, Reply } from './connection.js';
+import type { Pop3Connection, Pop3Reply } from './connection.js';
 
 /** CAPA's answer: each name with its arguments. Empty on servers too old for CAPA. */
 export type Capabilities = Map<string, string[]>;
@@ -38,7 +38,7 @@ async function startTls(connection: Pop3Connection, { encryption }: Server): Pro
   return true;
 }
 
-function sendSecret(connection: Pop3Connection, line: string): Promise<Reply> {
+function sendSecret(connection: Pop3Connection, line: string): Promise<Pop3Reply> {
   return connection.send(line).catch((error: unknown) => {
     throw new HangUp(causeOf(error));
   });
@@ -91,7 +91,7 @@ export interface LoginRequest {
 }
 
 /** Logs in, and tells whether that was by APOP, and what the server offered. */
-export async function logIn(connection: Pop3Connection, greeting: Reply, request: LoginRequest) {
+export async function logInToPop3(connection: Pop3Connection, greeting: Pop3Reply, request: LoginRequest) {
   const { server, secret, avoidsApop } = request;
   if (greeting.status !== 'ok') {
     const [lead, words] = ['the server turned us away', quoteServer(greeting.text, secret)];
@@ -104,7 +104,7 @@ export async function logIn(connection: Pop3Connection, greeting: Reply, request
   const [timestamp = ''] = /<[!-;=?-~]{1,255}@[!-;=?-~]{1,255}>/.exec(greeting.text.slice(0, 1000)) ?? [];
   const usesApop = !secret.isToken && timestamp !== '' && !avoidsApop && !(isEncrypted && takesPassword);
 
-  let reply: Reply;
+  let reply: Pop3Reply;
   if (secret.isToken) reply = await sendToken(connection, server, secret.value, mechanisms);
   else if (!usesApop) reply = await sendPassword(connection, server.user, secret.value, offers);
   else {

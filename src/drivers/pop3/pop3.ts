@@ -12,7 +12,7 @@ class Pop3Source implements Source {
   readonly location: string;
   readonly #maildrop = new Maildrop();
   #sessions: Sessions | undefined;
-  #session: AbortController | undefined;
+  #abort: AbortController | undefined;
   /** While the server's LOGIN-DELAY runs, the last report stands. */
   #reportStandsUntil = 0;
 
@@ -26,7 +26,7 @@ class Pop3Source implements Source {
 
     const login = Login.for(this.server);
     if (request.reason === 'by hand') login.resume();
-    const { signal } = (this.#session = new AbortController());
+    const { signal } = (this.#abort = new AbortController());
     try {
       const sessions = (this.#sessions ??= new (await import('./session.js')).Sessions(this.server));
       await login.attempt(async (secret) => {
@@ -49,7 +49,7 @@ class Pop3Source implements Source {
   }
 
   disconnect(): void {
-    this.#session?.abort();
+    this.#abort?.abort();
   }
 
   close(): void {

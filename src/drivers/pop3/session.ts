@@ -3,7 +3,7 @@ import { type Securer, withTls } from '../remote/tls.js';
 import type { Secret } from '../remote/secret.js';
 import type { Server } from '../remote/server.js';
 import { Pop3Connection } from './connection.js';
-import { ApopRefusal, askCapabilities, logIn, loginDelayMs, type LoginRequest } from './log-in.js';
+import { ApopRefusal, askCapabilities, logInToPop3, loginDelayMs, type LoginRequest } from './log-in.js';
 
 type Work = (connection: Pop3Connection) => Promise<void>;
 
@@ -37,7 +37,7 @@ export class Sessions {
     signal.addEventListener('abort', hangUp);
     try {
       const greeting = await connection.open(socket, server);
-      const { usesApop, offers } = await logIn(connection, greeting, { server, ...login });
+      const { usesApop, offers } = await logInToPop3(connection, greeting, { server, ...login });
       this.#usesApop = usesApop;
       await work(connection);
       // The delay may be this user's own. Asked last, since some servers hang up on CAPA after a login.
