@@ -1,6 +1,8 @@
 export type {
   Driver,
   Evidence,
+  Folder,
+  LocationKind,
   Mailbox,
   MessageId,
   Options,

@@ -1,13 +1,13 @@
+// --check-config: reports what is wrong with the configuration, and lists what its local patterns match.
 import { causeOf } from '../common/errors.js';
 import { createLog } from '../common/log.js';
 import { plainText } from '../common/plain-text.js';
 import { Problems } from '../common/problems.js';
 import { hasErrors, loadConfig } from '../config/load.js';
-import { isLocalType } from '../config/patterns.js';
 import type { MailboxSettings } from '../config/settings.js';
 import { findLeftOut, isExcludedBy } from '../monitor/exclusion.js';
-import type { PatternEntry, PatternSearch } from '../monitor/pattern-search.js';
-import { describePattern, hasPattern, MailboxList } from '../monitor/mailbox-list.js';
+import { describePattern, MailboxList } from '../monitor/mailbox-list.js';
+import type { PatternSearch } from '../monitor/pattern-search.js';
 import { checkFrame, loadAnimations } from '../views/icon/animations.js';
 import { type Context, reportProblems } from './configuration.js';
 import { EXIT } from './exit.js';
@@ -16,48 +16,46 @@ type Warn = (message: string) => void;
 
 const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
-function describeMatches(entry: PatternEntry, search: PatternSearch, names: string[], warn: Warn): void {
+function checkPattern({ entry, listing, error }: PatternSearch, watchedNames: string[], warn: Warn): void {
+  const { pattern } = entry;
   const title = describePattern(entry);
-  if (search.fault !== undefined) warn(search.fault);
-  for (const exclusion of search.found ? entry.pattern.exclude : []) {
-    if (!search.found?.some((match) => isExcludedBy(exclusion, entry.pattern, match)))
-      warn(
-        `${title}: Exclude "${exclusion}" matches nothing; it must match a whole name, as "**/Archive" does`,
-      );
+  if (error !== null) warn(error);
+  if (!listing) return;
+  const hint = 'it must match a whole name, as "**/Archive" does';
+  for (const exclusion of pattern.exclude) {
+    if (!listing.some((match) => isExcludedBy(exclusion, pattern, match)))
+      warn(`${title}: Exclude "${exclusion}" matches nothing; ${hint}`);
   }
-  const leftOut = [...findLeftOut(entry.pattern, search.found ?? [])]
-    .map(([{ name }, reason]) => `left out: ${entry.pattern.prefix}${name} (${reason})`)
+  const leftOut = [...findLeftOut(pattern, listing)]
+    .map(([{ name }, reason]) => `left out: ${pattern.prefix}${name} (${reason})`)
     .sort();
-  const lines = [...names, ...leftOut].map((line) => `  ${plainText(line)}\n`);
+  const lines = [...watchedNames, ...leftOut].map((line) => `  ${plainText(line)}\n`);
   if (lines.length > 0) process.stdout.write(`${plainText(title)}:\n${lines.join('')}`);
 }
 
-async function checkMailboxes(entries: MailboxSettings[], warn: Warn): Promise<void> {
+async function checkEntry(entry: MailboxSettings, earlier: MailboxSettings[], warn: Warn): Promise<void> {
+  const { name, type, locationKind, source } = entry;
+  const finding = await source.inspect?.().catch(causeOf);
+  if (finding !== undefined) warn(`${name}: ${finding}`);
+  if (locationKind === undefined || source.location === undefined) return;
+  if (earlier.some((other) => other.type === type && other.source.location === source.location))
+    warn(`${name}: an earlier entry names the same mailbox, so it is checked twice`);
+}
+
+async function checkMailboxes(configured: MailboxSettings[], warn: Warn): Promise<void> {
   const problems = new Problems(createLog({ quiet: true, verbose: false }));
   const list = new MailboxList(problems);
-  // A server is not asked what matches.
-  const offline = entries.map((entry) =>
-    isLocalType(entry.type) ? entry : { ...entry, pattern: undefined },
+  // No server is asked what a pattern matches.
+  const entries = configured.map((entry) =>
+    entry.locationKind === 'path' ? entry : { ...entry, pattern: undefined },
   );
-  list.configure(offline);
-  const listed = await list.list();
-  for (const [index, entry] of offline.entries()) {
-    const search = list.searchOf(entry);
-    const names = listed.filter((mailbox) => mailbox.entry === index).map(({ name }) => name);
-    if (hasPattern(entry) && search && !search.isLiteral) {
-      describeMatches(entry, search, names, warn);
-      continue;
-    }
-    const finding = await entry.source.inspect?.().catch(causeOf);
-    if (finding !== undefined) warn(`${entry.name}: ${finding}`);
-    const { location } = entry.source;
-    const twin = offline.find(({ type, source }) => type === entry.type && source.location === location);
-    if (
-      location !== undefined &&
-      twin !== entry &&
-      (isLocalType(entry.type) || ['imap', 'pop3'].includes(entry.type))
-    )
-      warn(`${entry.name}: an earlier entry names the same mailbox, so its mail is counted twice`);
+  list.configure(entries);
+  const mailboxes = await list.list();
+  for (const [index, entry] of entries.entries()) {
+    const search = list.searches.get(entry);
+    const names = mailboxes.filter((mailbox) => mailbox.entry === index).map(({ name }) => name);
+    if (search && !search.isLiteral) checkPattern(search, names, warn);
+    else await checkEntry(entry, entries.slice(0, index), warn);
   }
   problems.list.forEach(warn);
   await list.close();

@@ -1,3 +1,4 @@
+// Reads the entries of Mailboxes, and has each type's driver read the entry's Options.
 import { causeOf } from '../common/errors.js';
 import { hashText } from '../common/hash.js';
 import { plainText } from '../common/plain-text.js';
@@ -6,33 +7,38 @@ import { BUILT_IN_TYPES, loadBuiltInDriver, loadDriverModule } from '../drivers/
 import type { Source, SourceDriver } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
 import { readActions } from './actions.js';
-import { addLocalMatching, isLocalType, readPattern } from './patterns.js';
+import { expandPath } from './paths.js';
 import { canonicalForm, dictionary } from './plist-nodes.js';
 import { canonicalRules, readRules, warnOfSilencedKeys } from './rules.js';
 import { Section } from './section.js';
-import type { MailboxSettings } from './settings.js';
+import type { MailboxSettings, Pattern } from './settings.js';
 
 /** What a mailbox takes from the top level, unless it has the key itself. */
-export type Inherited = Pick<MailboxSettings, 'actions' | 'rules'>;
+type Inherited = Pick<MailboxSettings, 'actions' | 'rules'>;
 
 const DEFAULT_INTERVAL_SECONDS = 15;
 
-const TYPE_SPELLINGS = new Map([
-  ['imaps', 'imap'],
-  ['imap4', 'imap'],
-  ['pop', 'pop3'],
-  ['pops', 'pop3'],
-  ['pop3s', 'pop3'],
+/** Other names that users write for a type, with the options that a name implies. */
+const TYPE_ALIASES = new Map<string, { type: string; impliedOptions?: Record<string, string> }>([
+  ['imaps', { type: 'imap', impliedOptions: { Security: 'TLS' } }],
+  ['imap4', { type: 'imap' }],
+  ['pop', { type: 'pop3' }],
+  ['pops', { type: 'pop3', impliedOptions: { Security: 'TLS' } }],
+  ['pop3s', { type: 'pop3', impliedOptions: { Security: 'TLS' } }],
 ]);
 
-function failingMailbox(fault: string): Source {
-  return { check: () => Promise.reject(new Error(fault)), inspect: () => Promise.resolve(fault) };
+/** The type's own name or a driver's path, and the options that an alias such as "imaps" implies. */
+function readType(section: Section): { type: string; impliedOptions?: Record<string, string> } {
+  const written = section.requiredText('Type').trim();
+  const name = written.toLowerCase();
+  return TYPE_ALIASES.get(name) ?? { type: BUILT_IN_TYPES.includes(name) ? name : written };
 }
 
 async function findDriver(section: Section, type: string): Promise<SourceDriver | undefined> {
   if (type === '') return undefined;
   if (BUILT_IN_TYPES.includes(type)) return loadBuiltInDriver(type);
-  if (!/[/$]|\.[cm]?js$/.test(type)) {
+  const looksLikePath = /[/$]|\.[cm]?js$/.test(type);
+  if (!looksLikePath) {
     const hint = didYouMean(type, BUILT_IN_TYPES);
     section.reject('Type', `expected ${BUILT_IN_TYPES.join(', ')} or the path of a driver${hint}`);
     return undefined;
@@ -47,7 +53,7 @@ async function findDriver(section: Section, type: string): Promise<SourceDriver 
   }
 }
 
-function openMailbox(section: Section, options: Section, driver: SourceDriver): Source | undefined {
+function openSource(section: Section, options: Section, driver: SourceDriver): Source | undefined {
   try {
     return driver.open(options);
   } catch (error) {
@@ -56,39 +62,78 @@ function openMailbox(section: Section, options: Section, driver: SourceDriver): 
   }
 }
 
+/** A path that cannot be expanded fails its own mailbox at each check, while the other mailboxes work. */
+function failingSource(reason: string): Source {
+  return { check: () => Promise.reject(new Error(reason)), inspect: () => Promise.resolve(reason) };
+}
+
+function readExclusions(section: Section): string[] {
+  return (section.oneOrMore('Exclude') ?? []).flatMap((node) => {
+    if (node.kind !== 'string' || node.text === '') {
+      section.document.report('error', node.offset, 'Exclude: expected a pattern, such as "Lists/old-*"');
+      return [];
+    }
+    const pattern = node.text.replace(/(?<=.)\/$/, '');
+    try {
+      return /^[~$]/.test(pattern) ? expandPath(pattern) : pattern;
+    } catch {
+      // A folder's own name may start with "~" or "$".
+      return pattern;
+    }
+  });
+}
+
+/** `source` is undefined if it could not be opened. */
+function readPattern(section: Section, name: string, source: Source | undefined): Pattern | undefined {
+  const exclude = readExclusions(section);
+  const excludesUsual = section.flag('ExcludeUsual') ?? true;
+  if (source?.pattern !== undefined)
+    return { written: source.pattern, prefix: name && `${name}/`, exclude, excludesUsual };
+  // These keys show that the user expects subfolders to be watched, and they are not.
+  const warn = (key: string) => section.warn(key, 'has no effect without a * in Path or Folder', 'costly');
+  if (source && exclude.length > 0) warn('Exclude');
+  if (source && !excludesUsual) warn('ExcludeUsual');
+  return undefined;
+}
+
 async function readMailbox(section: Section, top: Section, inherited: Inherited): Promise<MailboxSettings> {
-  const written = section.requiredText('Type').trim();
-  const spelling = written.toLowerCase();
-  const type = TYPE_SPELLINGS.get(spelling) ?? (BUILT_IN_TYPES.includes(spelling) ? spelling : written);
-  const impliesTls = TYPE_SPELLINGS.has(spelling) && spelling.endsWith('s');
-  const implied = new Section(section.document, dictionary(impliesTls ? { Security: 'TLS' } : {}), 'Type');
+  const { document } = section;
+  const { type, impliedOptions = {} } = readType(section);
+  const implied = new Section(document, dictionary(impliedOptions), 'Type');
   const options = section.section('Options', implied);
   const driver = await findDriver(section, type);
-  const mailbox = driver && openMailbox(section, options, driver);
-  const fault = section.pathFault ?? options.pathFault;
-  if (mailbox && isLocalType(type)) addLocalMatching(mailbox, type, driver, options);
-  const source = fault === undefined ? mailbox : undefined;
+  const opened = driver && openSource(section, options, driver);
+  const pathFault = section.pathFault ?? options.pathFault;
+  const source = pathFault === undefined ? opened : undefined;
   const watch = section.flag('Watch') ?? true;
-  const name = plainText(section.text('Name') ?? '') || type;
+  const writtenName = plainText(section.text('Name') ?? '');
+  const name = writtenName || type;
+  const interval = section.period(
+    'UpdateInterval',
+    'seconds',
+    LIMITS.intervalSeconds,
+    DEFAULT_INTERVAL_SECONDS,
+  );
+  const allOptions = [implied.node, options.node].map(canonicalForm);
   const settings = {
     name,
     type,
     identity: hashText(`${name}\n${canonicalRules(section)}`).toString(16),
-    intervalMs:
-      section.period('UpdateInterval', 'seconds', LIMITS.intervalSeconds, DEFAULT_INTERVAL_SECONDS) * 1000,
+    locationKind: driver?.locationKind,
+    intervalMs: interval * 1000,
     isIntervalWritten: section.has('UpdateInterval'),
     watch,
     rules: readRules(section, inherited.rules),
-    pattern: readPattern(section, options.text.bind(options, isLocalType(type) ? 'Path' : 'Folder'), source),
+    pattern: readPattern(section, writtenName, source),
     actions: readActions(section, inherited.actions),
-    signature: [type, impliesTls, watch, fault, section.document.folder, canonicalForm(options.node)].join(
-      '\n',
-    ),
-    source: source ?? failingMailbox(fault ?? 'it has no driver'),
+    signature: [type, watch, pathFault, document.folder, ...allOptions].join('\n'),
+    source: source ?? failingSource(pathFault ?? 'it has no driver'),
   };
+
   if (!settings.rules.announces) warnOfSilencedKeys(section, settings.actions);
   const atTop = { section: top, place: 'at the top level, beside Mailboxes' };
-  if (mailbox) options.warnOfUnknownKeys({ section, place: 'outside Options, beside Type' }, atTop);
+  // Only the driver knows the keys of Options.
+  if (opened) options.warnOfUnknownKeys({ section, place: 'outside Options, beside Type' }, atTop);
   section.warnOfUnknownKeys({ section: options, place: 'inside Options = { ... };' }, atTop);
   return settings;
 }

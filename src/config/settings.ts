@@ -1,5 +1,6 @@
 // The configuration as the rest of the program sees it: validated, and with the defaults filled in.
 import type { Color } from '../common/color.js';
+import type { LocationKind } from '../drivers/driver.js';
 import type { Source } from '../drivers/source.js';
 
 export type MailState = 'empty' | 'old' | 'new';
@@ -57,6 +58,8 @@ export interface MailboxSettings {
    * secret, and changes only with the entry's Name, its own rules, or its rank among entries equal in those.
    */
   identity: string;
+  /** What the source's `location` is, as its driver says. */
+  locationKind: LocationKind | undefined;
   intervalMs: number;
   /** The entry has UpdateInterval, so it holds even where changes are pushed. */
   isIntervalWritten: boolean;

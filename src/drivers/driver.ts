@@ -1,8 +1,16 @@
 /** One mailbox type. A driver module's default export is one of these. */
 export interface Driver {
+  readonly locationKind?: LocationKind;
   /** Reads its options and nothing else: no file, socket or timer may be opened before `read` or `watch`. */
   open(options: Options): Mailbox;
 }
+
+/**
+ * Says that two mailboxes of this type with equal `location`s hold the same mail, so a pattern passes over one
+ * that is watched already. With `path`, a location is a file or directory on this machine: links are resolved,
+ * and `--check-config` lists a pattern's matches. With `address` it is anything else.
+ */
+export type LocationKind = 'path' | 'address';
 
 /**
  * A mailbox's `Options` dictionary. Keys match in any letter case. A wrong value
@@ -35,6 +43,21 @@ export interface Mailbox {
   close?(): void | Promise<void>;
   /** For `--check-config`: what looks wrong, found without opening the mailbox. */
   inspect?(): Promise<string | undefined>;
+  /** The folder name that the user wrote. If it holds a `*`, each match among `listFolders` is watched instead. */
+  readonly pattern?: string;
+  /** Every folder that `pattern` might match. Called each UpdateInterval. To fail, throw as `read` does. */
+  listFolders?(): Folder[] | Promise<Folder[]>;
+}
+
+export interface Folder {
+  /** Its whole name, with "/" between levels. */
+  path: string;
+  /** The `location` that it has when an entry names it without a wildcard. */
+  location: string;
+  /** Whether it is Trash, Junk or the like, which patterns leave out. If absent, its name decides. */
+  isSpecial?: boolean;
+  /** Called at each listing, so like `Driver.open` it must open no file, socket or timer. */
+  open(): Mailbox;
 }
 
 export interface WatchListener {

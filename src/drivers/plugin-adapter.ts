@@ -2,7 +2,8 @@
 import { HASH_BYTES, hashText } from '../common/hash.js';
 import { NumberMap } from '../common/number-map.js';
 import { LIMITS } from '../limits.js';
-import type { Driver, Evidence, Mailbox, MessageId, Snapshot } from './driver.js';
+import type { Driver, Evidence, Folder, Mailbox, MessageId, Snapshot } from './driver.js';
+import { hasWildcard, type Match, matchesPattern, nameOfMatch } from './pattern.js';
 import type { MessageFacts, RawHeader, Report, Source, SourceDriver } from './source.js';
 
 const DIGEST_RANGE = 256 ** HASH_BYTES;
@@ -63,6 +64,34 @@ function factsOf(snapshot: Snapshot, { evidence, names, places, returned }: List
   };
 }
 
+function validatedFolders(folders: unknown): Folder[] {
+  const isFolder = (folder: Partial<Folder> | undefined) =>
+    typeof folder?.path === 'string' &&
+    typeof folder.location === 'string' &&
+    typeof folder.open === 'function';
+  if (Array.isArray(folders) && folders.every(isFolder)) return folders as Folder[];
+  throw new Error('listFolders() must return a list of { path, location, open }');
+}
+
+async function listMatches(mailbox: Mailbox, pattern: string): Promise<Match<Source>[] | undefined> {
+  const folders = validatedFolders(await mailbox.listFolders?.());
+  if (folders.some(({ path }) => path === pattern)) return undefined;
+  return folders
+    .filter(({ path }) => matchesPattern(pattern, path))
+    .map((folder) => {
+      const { path, location, isSpecial } = folder;
+      // Opened here, so that a faulty open() fails the listing, which the user sees.
+      const opened = validatedMailbox(folder.open());
+      const open = () => ({ ...toSource(opened), location });
+      return { name: nameOfMatch(pattern, path), path, location, isSpecial, open };
+    });
+}
+
+function validatedMailbox(mailbox: Partial<Mailbox> | undefined): Mailbox {
+  if (typeof mailbox?.read === 'function') return mailbox as Mailbox;
+  throw new Error('open() must return an object with a read() method');
+}
+
 function toSource(mailbox: Mailbox): Source {
   /** Of the last report that succeeded. */
   let last: Listing | undefined;
@@ -94,11 +123,13 @@ function toSource(mailbox: Mailbox): Source {
 
 export function adaptDriver(driver: Driver): SourceDriver {
   return {
+    locationKind: driver.locationKind,
     open(options) {
-      const mailbox = driver.open(options) as Partial<Mailbox> | undefined;
-      if (typeof mailbox?.read !== 'function')
-        throw new Error('open() must return an object with a read() method');
-      return toSource(mailbox as Mailbox);
+      const mailbox = validatedMailbox(driver.open(options));
+      const source = toSource(mailbox);
+      const { pattern } = mailbox;
+      if (typeof pattern !== 'string' || !hasWildcard(pattern) || !mailbox.listFolders) return source;
+      return { ...source, pattern, listMatches: () => listMatches(mailbox, pattern) };
     },
   };
 }

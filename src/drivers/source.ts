@@ -1,15 +1,17 @@
 // The interface between the monitor and every mailbox type. A check ends in one `Report`.
 import type { Stats } from 'node:fs';
-import type { Mailbox, Options, Preview, Snapshot } from './driver.js';
+import type { LocationKind, Mailbox, Options, Preview, Snapshot } from './driver.js';
+import type { Match } from './pattern.js';
 
 /** A mailbox type. `plugin-adapter.ts` makes one from a driver that has the published interface. */
 export interface SourceDriver {
+  readonly locationKind?: LocationKind;
   /** Reads its options and nothing else, as `Driver.open` does. */
   open(options: Options): Source;
 }
 
 /** One mailbox as the monitor sees it: it names its unread messages, and gives their headers on request. */
-export interface Source extends Omit<Mailbox, 'read'> {
+export interface Source extends Omit<Mailbox, 'read' | 'listFolders'> {
   /** Equal for the folders of one account, so that what a round of their checks finds is one alert. */
   readonly accountId?: string;
   /**
@@ -17,8 +19,10 @@ export interface Source extends Omit<Mailbox, 'read'> {
    * It is never called while an earlier call is under way.
    */
   check(request: CheckRequest): Promise<CheckNotes>;
-  /** Present if its Path or Folder holds a wildcard. Gives undefined where that name exists as written. */
-  listMatches?(reason: CheckReason): Promise<Match[] | undefined>;
+  /** Its Path or Folder as written. Present, together with `listMatches`, only if that holds a wildcard. */
+  readonly pattern?: string;
+  /** Gives undefined if a mailbox has the pattern's very name. */
+  listMatches?(reason: CheckReason): Promise<Match<Source>[] | undefined>;
 }
 
 export type CheckReason =
@@ -139,21 +143,4 @@ export interface CheckNotes {
   warning?: string;
   /** The path does not exist. */
   isMissing?: boolean;
-}
-
-/** One mailbox that a pattern matches. */
-export interface Match {
-  /** Its path from the first level with a wildcard, with "/" between levels. */
-  name: string;
-  /** Its whole path or folder name, with "/" between levels. */
-  path: string;
-  /** The `location` of the source that `open` gives. */
-  location: string;
-  /** The locations that an entry has if it names this mailbox in another spelling, as without a server's prefix. */
-  otherLocations?: string[];
-  /** Whether the server marks it as Trash, Junk, Sent, Drafts or All Mail; undefined if only its name can tell. */
-  isSpecial?: boolean;
-  /** It is no mailbox, but a directory that could not be searched for this reason. */
-  fault?: string;
-  open(): Source;
 }

@@ -49,6 +49,7 @@ export async function checkOnce(entries: MailboxSettings[], options: OnceOptions
   const trackers = (await list.list()).map(
     (settings) => new Tracker(settings, store?.load(settings) ?? emptyMemory(), known),
   );
+  for (const pattern of list.unlisted) known.add(pattern);
   const check = { reason, isLast: true, previews };
   await Promise.all(
     trackers.map((tracker) =>
@@ -60,6 +61,6 @@ export async function checkOnce(entries: MailboxSettings[], options: OnceOptions
     list.close(),
   ]);
   problems.reportAll('mailboxes', warningsOf(trackers));
-  const mailboxes = trackers.map(({ status }) => status);
+  const mailboxes = list.withUnlisted(trackers.map(({ status }) => status));
   return summarize(mailboxes, problems.list, store?.loadSnooze() ?? null);
 }

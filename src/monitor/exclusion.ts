@@ -34,20 +34,20 @@ const exchangeKindOf = lookUpIn(Object.entries(EXCHANGE_FOLDER_NAMES));
 const isInbox = (level: string) => level.toLowerCase() === 'inbox';
 
 /** One level in the tree of all matches. What a folder is often shows only from those around it. */
-class Folder {
-  readonly children = new Map<string, Folder>();
+class FolderNode {
+  readonly children = new Map<string, FolderNode>();
   isMailbox = false;
   #isExchangeAccount: boolean | undefined;
   #isFlat: boolean | undefined;
 
   /** Adds a mailbox below this folder, and gives the folder at each of its levels. */
-  add(levels: string[]): Folder[] {
+  add(levels: string[]): FolderNode[] {
     const [level, ...rest] = levels;
     if (level === undefined) {
       this.isMailbox = true;
       return [this];
     }
-    const child = this.children.get(level) ?? new Folder();
+    const child = this.children.get(level) ?? new FolderNode();
     this.children.set(level, child);
     return [this, ...child.add(rest)];
   }
@@ -78,7 +78,7 @@ function storedLevels({ name, isOnDisk }: Match): string[] {
 }
 
 /** Sync tools may store Trash/old as "Trash.old". A dot is read so only if what precedes it is a folder. */
-function unflatten(level: string, parent: Folder | undefined): string[] {
+function unflatten(level: string, parent: FolderNode | undefined): string[] {
   const [first = '', ...rest] = level.split('.');
   const isParentFolder =
     isInbox(first) || GMAIL_PARENTS.includes(first) || (parent?.isFlat && parent.children.has(first));
@@ -93,7 +93,7 @@ function spelledOutIn({ written }: Pattern): Set<string> {
 }
 
 /** `folders` starts with the root, so `folders[index]` is the parent of `levels[index]`. */
-function reasonByName(levels: string[], folders: Folder[], spelledOut: Set<string>): string | undefined {
+function reasonByName(levels: string[], folders: FolderNode[], spelledOut: Set<string>): string | undefined {
   for (const [index, level] of levels.entries()) {
     if (spelledOut.has(level)) continue;
     if (GMAIL_PARENTS.includes(level) && !spelledOut.has(levels[index + 1] ?? level))
@@ -113,12 +113,12 @@ function reasonByName(levels: string[], folders: Folder[], spelledOut: Set<strin
 }
 
 function findUsualFolders(pattern: Pattern, matches: Match[]): Map<Match, string> {
-  const storedTree = new Folder();
+  const storedTree = new FolderNode();
   const stored = matches.map((match) => {
     const levels = storedLevels(match);
     return { match, levels, folders: storedTree.add(levels) };
   });
-  const tree = new Folder();
+  const tree = new FolderNode();
   const unflattened = stored.map(({ match, levels: asStored, folders }) => {
     const levels = match.isOnDisk
       ? asStored.flatMap((level, index) => unflatten(level, folders[index]))

@@ -4,7 +4,7 @@ import type { MailboxSettings } from '../config/settings.js';
 import type { CheckReason } from '../drivers/source.js';
 import { Announcer } from './announcer.js';
 import { KnownMessages } from './known-messages.js';
-import { type ListedMailbox, MailboxList } from './mailbox-list.js';
+import { type ListedMailbox, MailboxList, type UnlistedPattern } from './mailbox-list.js';
 import { MailboxLog } from './mailbox-log.js';
 import { emptyMemory } from './memory.js';
 import { watchForWake } from './schedule.js';
@@ -32,6 +32,7 @@ export interface MonitorOptions {
 /** Watches all mailboxes, and turns their checks into one status and one alert per burst. */
 export class Monitor {
   #mailboxes: WatchedMailbox[] = [];
+  #unlisted: UnlistedPattern[] = [];
   #previews = 0;
   #listing = Promise.resolve();
   #phase: 'unstarted' | 'running' | 'closed' = 'unstarted';
@@ -49,11 +50,14 @@ export class Monitor {
   ) {
     const { log, problems, store } = options;
     problems.onChange = () => this.#publishSoon();
-    this.#list = new MailboxList(
-      problems,
-      () => void this.#relist('found'),
-      (command, freshMs) => this.#services.updateCommands.run(command, freshMs),
-    );
+    this.#list = new MailboxList(problems, {
+      matchesChanged: () => void this.#relist('found'),
+      retried: (pattern) => {
+        this.#mailboxLog.checked(pattern);
+        this.#publishSoon();
+      },
+      runUpdate: (command, freshMs) => this.#services.updateCommands.run(command, freshMs),
+    });
     const known = (this.#known = new KnownMessages(store?.loadTable()));
     known.onChange = (keys) => store?.saveTable(known.table, keys);
     this.#mailboxLog = new MailboxLog(log);
@@ -98,7 +102,7 @@ export class Monitor {
     const { store } = this.options;
     if (command.name === 'refresh') {
       const reason = command.isByHand ? 'by hand' : 'signal';
-      this.#list.refresh(reason);
+      for (const search of this.#list.searches.values()) search.refresh(reason);
       for (const { schedule } of this.#mailboxes) schedule.request(reason);
       return;
     }
@@ -120,6 +124,10 @@ export class Monitor {
       if (fault === 'command') schedule.request('by hand');
       else if (this.#services.updateCommands.hasFailed(settings.actions.executeOnUpdate))
         schedule.request('signal');
+    }
+    for (const search of this.#list.searches.values()) {
+      if (search.fault === 'command') search.refresh('by hand');
+      else if (this.#services.updateCommands.hasFailed(search.updateCommand)) search.refresh('signal');
     }
   }
 
@@ -162,15 +170,30 @@ export class Monitor {
       if (isReload) mailbox.schedule.check(mailbox.error === null ? 'signal' : 'by hand');
       return mailbox;
     });
+    this.#adoptUnlisted(this.#list.unlisted);
 
     const { store } = this.options;
     store?.removeSuperseded(listed);
     if (this.#phase === 'unstarted') store?.tidy();
     this.#phase = 'running';
     this.#stopWatchingForWake?.();
-    const hasConnections = listed.some(({ source }) => source.disconnect !== undefined);
+    const hasConnections = [...listed, ...this.#list.searches.values()].some(
+      ({ source }) => source.disconnect !== undefined,
+    );
     this.#stopWatchingForWake = hasConnections ? watchForWake(() => this.#woke()) : undefined;
     this.#publishSoon();
+  }
+
+  #adoptUnlisted(patterns: UnlistedPattern[]): void {
+    for (const pattern of this.#unlisted.filter((each) => !patterns.includes(each))) {
+      this.#mailboxLog.forget(pattern);
+      this.#known.remove(pattern);
+    }
+    for (const pattern of patterns.filter((each) => !this.#unlisted.includes(each))) {
+      this.#mailboxLog.checked(pattern);
+      this.#known.add(pattern);
+    }
+    this.#unlisted = patterns;
   }
 
   #start(settings: ListedMailbox, reason: CheckReason): WatchedMailbox {
@@ -189,7 +212,7 @@ export class Monitor {
 
   #woke(): void {
     this.options.log.debug('woke from a suspend; reconnecting');
-    this.#list.reconnect();
+    for (const search of this.#list.searches.values()) search.reconnect();
     for (const mailbox of this.#mailboxes) mailbox.reconnect();
   }
 
@@ -206,7 +229,7 @@ export class Monitor {
   #publish(): void {
     const { problems } = this.options;
     problems.reportAll('mailboxes', warningsOf(this.#mailboxes));
-    const mailboxes = this.#mailboxes.map(({ status }) => status);
+    const mailboxes = this.#list.withUnlisted(this.#mailboxes.map(({ status }) => status));
     this.listener.status(summarize(mailboxes, problems.list, this.#announcer.snoozedUntil));
   }
 }

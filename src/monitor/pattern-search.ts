@@ -1,17 +1,25 @@
+// Keeps up with the mailboxes that one entry's pattern matches.
 import { causeOf } from '../common/errors.js';
+import { type FaultKind, faultKindOf } from '../common/fault.js';
+import { plainText } from '../common/plain-text.js';
 import type { MailboxSettings, Pattern } from '../config/settings.js';
-import type { CheckReason, Match, Source } from '../drivers/source.js';
+import type { Match } from '../drivers/pattern.js';
+import type { CheckReason, Source } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
 import { findLeftOut } from './exclusion.js';
-import { retryDelayMs } from './schedule.js';
+import { type Outcome, Schedule } from './schedule.js';
 
 export type PatternEntry = MailboxSettings & { pattern: Pattern };
 
-export interface SearchListener {
-  /** After each look. `hasChanged` means that the mailboxes are others than before. */
-  looked(outcome: { hasChanged: boolean }): void;
-  /** Absent where no look is to follow the first. */
-  repeating?: { runUpdate(command: string, freshMs: number): Promise<void> | undefined };
+/** Runs an ExecuteOnUpdate command, unless it was started within the last `freshMs`. */
+export type RunUpdate = (command: string, freshMs: number) => Promise<void> | undefined;
+
+export interface SearchOptions {
+  firstReason: CheckReason;
+  /** Called after each listing, failed or not. `hasChanged` means that the set of mailboxes is a different one. */
+  listed(outcome: { hasChanged: boolean }): void;
+  /** If given, the listing is repeated every UpdateInterval. Otherwise there is only one. */
+  repeat?: { runUpdate: RunUpdate };
 }
 
 const locationsOf = (matches: Match[] | undefined) => matches?.map(({ location }) => location).join('\n');
@@ -20,146 +28,167 @@ const locationsOf = (matches: Match[] | undefined) => matches?.map(({ location }
 const inboxFirst = (a: Match, b: Match) =>
   Number(b.name === 'INBOX') - Number(a.name === 'INBOX') || (a.path < b.path ? -1 : 1);
 
-/** Keeps up with what one entry's pattern matches. */
 export class PatternSearch {
-  /** The last good result, less what is left out. Undefined until there has been one. */
-  matches: Match[] | undefined;
-  /** The pattern exists as written, so `source` is an ordinary mailbox, which its watcher closes. */
+  /** The mailboxes to watch, from the last good listing. Undefined until there has been one. */
+  matches: Match<Source>[] | undefined;
+  /** All that the last listing gave, including what is left out. */
+  listing: Match<Source>[] | undefined;
+  /** A mailbox has the pattern's very name. Then `source` is an ordinary mailbox, and the search is over. */
   isLiteral = false;
-  /** All that the last listing gave. */
-  found: Match[] | undefined;
-  /** The look under way, or the last one. Never rejects. */
-  latestLook: Promise<void> = Promise.resolve();
+  /** The kind of `error`, if it has one. */
+  fault: FaultKind | null = null;
+  /** Resolves when the first listing has succeeded or failed. */
+  readonly firstListing: Promise<void>;
   readonly source: Source;
-  #entry: PatternEntry;
-  #unsearched: Match[] = [];
-  #thereAtFirst: Set<string> | undefined;
-  #error: string | undefined;
-  #tooMany: string | undefined;
-  #failures = 0;
-  #isLooking = false;
+  readonly #schedule: Schedule | undefined;
+  #endFirstListing: (() => void) | undefined;
+  #unreadableDirectories: Match[] = [];
+  /** The locations that every listing so far has held. */
+  #alwaysPresent: Set<string> | undefined;
+  #listingError: string | null = null;
+  #limitError: string | null = null;
+  #failuresInARow = 0;
   #isClosed = false;
-  #timer: NodeJS.Timeout | undefined;
 
   constructor(
-    entry: PatternEntry,
-    private readonly listener: SearchListener,
+    public entry: PatternEntry,
+    private readonly options: SearchOptions,
   ) {
-    this.#entry = entry;
+    const { firstReason, repeat } = options;
     this.source = entry.source;
-    void this.#look('start');
+    this.firstListing = new Promise((resolve) => (this.#endFirstListing = resolve));
+    if (!repeat) {
+      void this.#list(firstReason);
+      return;
+    }
+    this.#schedule = new Schedule({
+      intervalMs: () => this.entry.intervalMs,
+      prepare: (reason) => {
+        const command = this.updateCommand;
+        const freshMs = reason === 'timer' ? this.entry.intervalMs / 2 : 0;
+        return command === undefined ? undefined : repeat.runUpdate(command, freshMs);
+      },
+      check: (reason) => this.#list(reason),
+    });
+    this.#schedule.check(firstReason);
+    void this.firstListing.then(() => {
+      if (this.updateCommand !== undefined) this.refresh('timer');
+    });
   }
 
-  /** Why there are no `matches`, or they are out of date. */
-  get fault(): string | undefined {
-    return this.#error ?? this.#tooMany;
+  /** Why there are no `matches`, or why they are out of date. */
+  get error(): string | null {
+    return this.#listingError ?? this.#limitError;
   }
 
-  /** What the user should know that no mailbox shows. */
+  /** Mailboxes run ExecuteOnUpdate themselves. While there are none the search does, as it may make the first. */
+  get updateCommand(): string | undefined {
+    return this.matches?.length ? undefined : this.entry.actions.executeOnUpdate;
+  }
+
+  /** What the user should know about a pattern that has been listed. */
   get warning(): string | undefined {
     if (!this.matches || this.isLiteral) return undefined;
-    // A single failure is mostly a lost connection, and mended by the retry.
-    if (this.fault !== undefined && this.#failures !== 1)
-      return `new folders are not taken up: ${this.fault}`;
-    const [first, ...others] = this.#unsearched;
+    // A single failure is mostly a lost connection, which the retry mends.
+    if (this.error !== null && this.#failuresInARow !== 1)
+      return `new folders are not taken up: ${this.error}`;
+    const [first, ...others] = this.#unreadableDirectories;
     const more = others.length > 0 ? ` (and ${others.length} more)` : '';
     if (first)
       return `cannot search ${first.location}${more}: ${first.fault ?? ''}; mend that, or add it to Exclude`;
     if (this.matches.length > 0) return undefined;
-    if (this.found?.length) return 'all that it matches is left out by Exclude or ExcludeUsual';
-    return `it matches no ${this.#entry.type} mailbox; * stands for one level, and ** for any number`;
+    if (this.listing?.length) return 'all that it matches is left out by Exclude or ExcludeUsual';
+    return `it matches no ${this.entry.type} mailbox; * stands for one level, and ** for any number`;
   }
 
+  /** Whether the folder was made while the search was running. */
   hasAppeared({ location }: Match): boolean {
-    return !this.#thereAtFirst?.has(location);
+    return !this.#alwaysPresent?.has(location);
   }
 
-  /** Takes an entry with the same signature. */
+  /** Takes the entry that a reload gave. It has the same signature, but perhaps another Name or Exclude. */
   update(entry: PatternEntry): void {
-    this.#entry = entry;
-    if (this.found) this.#select(this.found);
-    this.refresh('signal');
+    this.entry = entry;
+    if (this.listing) this.#selectMatches(this.listing);
+    this.refresh(this.#listingError === null ? 'signal' : 'by hand');
   }
 
   refresh(reason: CheckReason): void {
-    if (!this.matches || this.isLiteral) return;
-    const { actions, intervalMs } = this.#entry;
-    // With no mailbox to run it, the command that is to make the first one would never run.
-    const command = this.matches.length === 0 ? actions.executeOnUpdate : undefined;
-    const freshMs = reason === 'timer' ? intervalMs / 2 : 0;
-    const updating = command === undefined ? undefined : this.listener.repeating?.runUpdate(command, freshMs);
-    if (updating) void updating.then(() => this.#look(reason));
-    else void this.#look(reason);
+    this.#schedule?.request(reason);
   }
 
-  /** A mailbox to show while there are no `matches`: its checks are the retries, and fail as they do. */
-  standIn(): Source {
-    let close: () => void;
-    const closed = new Promise<void>((resolve) => (close = resolve));
-    return {
-      check: async ({ reason }) => {
-        await (reason === 'start' ? this.latestLook : this.#look(reason));
-        if (!this.matches) throw new Error(this.fault);
-        // The matches are about to take its place, and until then it must not pass for empty.
-        await closed;
-        return {};
-      },
-      disconnect: this.source.disconnect?.bind(this.source),
-      close: () => close(),
-    };
+  /** After a suspend, a connection may be dead without showing it. */
+  reconnect(): void {
+    if (this.isLiteral) return;
+    this.source.disconnect?.();
+    this.#schedule?.resetBackoff();
+    this.refresh('timer');
   }
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    clearTimeout(this.#timer);
+    this.#schedule?.stop();
+    this.#endFirstListing?.();
+    // A literal mailbox is closed by whoever checks it.
     if (!this.isLiteral) await this.source.close?.();
   }
 
-  #look(reason: CheckReason): Promise<void> {
-    if (this.#isLooking || this.#isClosed) return this.latestLook;
-    this.#isLooking = true;
-    clearTimeout(this.#timer);
-    return (this.latestLook = this.#list(reason));
-  }
-
-  async #list(reason: CheckReason): Promise<void> {
-    const isFirst = !this.matches;
+  /** Never rejects. */
+  async #list(reason: CheckReason): Promise<Outcome> {
+    // A listing that hangs, say on NFS, cannot be stopped, but the user must hear of it.
+    const watchdog = setTimeout(() => {
+      this.#noteFailure(new Error(`the search has not finished after ${LIMITS.checkSeconds} s`));
+      this.#endListing(false);
+    }, LIMITS.checkSeconds * 1000);
     let hasChanged = false;
     try {
-      const found = await this.source.listMatches?.(reason);
-      this.isLiteral = !found;
-      if (found !== this.found || !found) hasChanged = this.#select(found ?? []) || this.isLiteral;
-      this.#error = undefined;
-      this.#failures = 0;
+      const listing = await this.source.listMatches?.(reason);
+      if (!listing) this.#becomeLiteral();
+      // A driver gives the same array again to say that nothing has changed.
+      hasChanged = !listing || (listing !== this.listing && this.#selectMatches(listing));
+      this.#listingError = this.fault = null;
+      this.#failuresInARow = 0;
     } catch (error) {
-      this.#error = causeOf(error);
-      this.#failures++;
+      this.#noteFailure(error);
     }
-    this.#isLooking = false;
-    if (this.#isClosed) return;
-    this.listener.looked({ hasChanged });
-    if (!this.listener.repeating || !this.matches || this.isLiteral) return;
-    const { intervalMs, actions } = this.#entry;
-    const isUpdateDue = isFirst && this.matches.length === 0 && actions.executeOnUpdate !== undefined;
-    const delayMs = this.#failures > 0 ? Math.min(retryDelayMs(this.#failures), intervalMs) : intervalMs;
-    this.#timer = setTimeout(() => this.refresh('timer'), isUpdateDue ? 0 : delayMs);
+    clearTimeout(watchdog);
+    this.#endListing(hasChanged);
+    return { hasFailed: this.#listingError !== null };
   }
 
-  /** True if that changes `matches`. */
-  #select(found: Match[]): boolean {
-    this.found = found;
-    const leftOut = findLeftOut(this.#entry.pattern, found);
-    const wanted = found.filter((match) => !leftOut.has(match));
+  #noteFailure(error: unknown): void {
+    this.#listingError = plainText(causeOf(error));
+    this.fault = faultKindOf(error) ?? null;
+    this.#failuresInARow++;
+  }
+
+  #endListing(hasChanged: boolean): void {
+    this.#endFirstListing?.();
+    if (!this.#isClosed) this.options.listed({ hasChanged });
+  }
+
+  #becomeLiteral(): void {
+    this.isLiteral = true;
+    this.#selectMatches([]);
+    this.#schedule?.stop();
+  }
+
+  /** Sets `matches` from a listing, unless there are too many. True if they are now other mailboxes than before. */
+  #selectMatches(listing: Match<Source>[]): boolean {
+    const { pattern } = this.entry;
+    const leftOut = findLeftOut(pattern, listing);
+    const wanted = listing.filter((match) => !leftOut.has(match));
     const matches = wanted.filter(({ fault }) => fault === undefined).sort(inboxFirst);
-    this.#unsearched = wanted.filter(({ fault }) => fault !== undefined);
-    this.#tooMany = undefined;
+    this.listing = listing;
+    this.#unreadableDirectories = wanted.filter(({ fault }) => fault !== undefined);
+    this.#limitError = null;
     if (matches.length > LIMITS.matches) {
-      const remedy = 'narrow it, or use Exclude';
-      this.#tooMany = `${this.#entry.pattern.written} matches ${matches.length} mailboxes, more than the limit of ${LIMITS.matches}; ${remedy}`;
+      const excess = `matches ${matches.length} mailboxes, more than the limit of ${LIMITS.matches}`;
+      this.#limitError = `${plainText(pattern.written)} ${excess}; narrow it, or use Exclude`;
       return false;
     }
-    const locations = found.map(({ location }) => location);
-    this.#thereAtFirst = new Set(locations.filter((each) => this.#thereAtFirst?.has(each) ?? true));
+    const locations = listing.map(({ location }) => location);
+    this.#alwaysPresent = new Set(locations.filter((each) => this.#alwaysPresent?.has(each) ?? true));
     const before = locationsOf(this.matches);
     this.matches = matches;
     return locationsOf(matches) !== before;

@@ -22,7 +22,11 @@ async function list(box, ...Mailboxes) {
   list.configure(settings.mailboxes);
   const mailboxes = await list.list();
   await list.close();
-  return { mailboxes, names: mailboxes.map(({ name }) => name), problems: problems.list };
+  return {
+    unlisted: list.withUnlisted([]),
+    names: mailboxes.map(({ name }) => name),
+    problems: problems.list,
+  };
 }
 
 const TREE = [
@@ -93,11 +97,12 @@ test('leaves out of a pattern what is matched already, or named exactly', async 
 
 test('refuses more than 2,000 matches, unless enough are excluded', async ({ box }) => {
   for (let number = 0; number <= 2000; number++) mkdirSync(box.path(`M/f${number}`), { recursive: true });
-  const { mailboxes } = await list(box, entry('mh', '~/M/*'));
-  expect(mailboxes).toHaveLength(1);
-  await expect(mailboxes[0].source.check({ reason: 'start' })).rejects.toThrow(
-    '~/M/* matches 2001 mailboxes, more than the limit of 2000',
-  );
+  expect(await list(box, entry('mh', '~/M/*'))).toMatchObject({
+    names: [],
+    unlisted: [
+      { error: expect.stringContaining('~/M/* matches 2001 mailboxes, more than the limit of 2000') },
+    ],
+  });
   expect((await list(box, entry('mh', '~/M/*', { Exclude: 'f7' }))).names).toHaveLength(2000);
 });
 
@@ -153,25 +158,29 @@ test('a slow or failing server holds up no other mailbox, and its last matches s
   const listMatches = vi.fn(() => new Promise((resolve, reject) => (answer = { resolve, reject })));
   const matches = (...names) => names.map((name) => ({ name, path: name, location: name, open: () => ({}) }));
   const [changed, problems] = [vi.fn(), noProblems()];
-  const list = new MailboxList(problems, changed);
+  const list = new MailboxList(problems, { matchesChanged: changed, retried() {} });
   box.onDispose(() => list.close());
   list.configure(settings.mailboxes.with(1, { ...settings.mailboxes[1], source: { listMatches } }));
   const listed = async () =>
     (await list.list()).map(({ name, hasJustAppeared }) => name + (hasJustAppeared ? '!' : ''));
-  const answerNext = async (how, value) => {
-    list.refresh();
+  const answerNext = async (how, value, reason = 'signal') => {
+    for (const search of list.searches.values()) search.refresh(reason);
+    await new Promise(setImmediate);
     answer[how](value);
     await new Promise(setImmediate);
   };
 
-  const [, standIn] = await list.list();
+  expect(await listed()).toEqual(['mh']);
+  expect(list.withUnlisted([])).toMatchObject([{ name: 'S', isPending: true, unread: null }]);
   answer.reject(new Error('down'));
-  await expect(standIn.source.check({ reason: 'start' })).rejects.toThrow('down');
-  void standIn.source.check({ reason: 'by hand' });
+  await until(() => list.unlisted[0].error);
+  expect(list.withUnlisted([])).toMatchObject([{ name: 'S', isPending: false, error: 'down' }]);
+  await answerNext('resolve', matches('x'), 'by hand');
   expect(listMatches).toHaveBeenLastCalledWith('by hand');
-  answer.resolve(matches('x'));
-  await until(() => changed.mock.calls.length === 1);
-  expect(await listed()).toEqual(['mh', 'S/x']);
+  expect(changed).toHaveBeenCalledTimes(1);
+  // Until the matches take its place, it must not pass for having no mail.
+  expect(list.withUnlisted([])).toMatchObject([{ isPending: true }]);
+  expect([await listed(), list.unlisted]).toEqual([['mh', 'S/x'], []]);
 
   await answerNext('resolve', matches('x'));
   await answerNext('reject', new Error('down'));
@@ -212,4 +221,62 @@ test('a server that is down at first shows as one mailbox, then as its folders',
   await watcher.shows({ unread: 2, mailboxes: named('Work/INBOX', 'Work/Lists/a', 'Exact') });
   box.configure({ Mailboxes: [{ ...pattern, Exclude: 'Lists/a' }] });
   await watcher.shows({ unread: 1, mailboxes: named('Work/INBOX', 'Work/Lists/b') });
+});
+
+const PLUGIN = `
+  const folder = (path) => ({
+    path,
+    location: 'feed ' + path,
+    isSpecial: path === 'Noise' || undefined,
+    open: () => ({ location: 'feed ' + path, read: async () => ({ unread: 1, total: 1 }) }),
+  });
+  export default {
+    locationKind: 'address',
+    open(options) {
+      const pattern = options.requiredText('Folder');
+      const paths = ['News', 'Lists/a', 'Lists/b', 'Lists/c', 'Papierkorb', 'Noise'];
+      const folders = options.flag('Broken') ? [{ path: 'a' }] : paths.map(folder);
+      return { ...folder(pattern).open(), pattern, listFolders: () => folders };
+    },
+  };`;
+
+test('a driver from outside gets patterns, with Exclude and the usual folders left out', async ({ box }) => {
+  const Type = box.write('feed.mjs', PLUGIN);
+  const once = async (...Mailboxes) => {
+    box.configure({ Mailboxes });
+    const { mailboxes } = JSON.parse((await box.run('--once', '--json')).stdout);
+    return mailboxes.map(({ name, unread, error }) => `${name}: ${error ?? unread}`);
+  };
+  const exact = { Type, Name: 'Exact', Options: { Folder: 'Lists/c' } };
+  const pattern = { Type, Name: 'F', Exclude: 'Lists/b', Options: { Folder: '**' } };
+  expect(await once(pattern, exact)).toEqual(['F/Lists/a: 1', 'F/News: 1', 'Exact: 1']);
+  expect(await once({ ...pattern, Options: { Folder: '**', Broken: 'Yes' } }, exact)).toEqual([
+    'F: listFolders() must return a list of { path, location, open }',
+    'Exact: 1',
+  ]);
+});
+
+test('runs ExecuteOnUpdate for a pattern that cannot be listed, and logs the failure once', async ({
+  box,
+}) => {
+  const Type = box.write(
+    'tunnel.mjs',
+    `import { readFileSync } from 'node:fs';
+     const mailbox = { read: async () => ({ unread: 1, total: 1 }) };
+     function listFolders() {
+       if (readFileSync('runs', 'utf8').length < 2) throw new Error('no tunnel');
+       return [{ path: 'a', location: 'a', open: () => mailbox }];
+     }
+     export default { open: () => ({ ...mailbox, pattern: '*', listFolders }) };`,
+  );
+  box.write('runs', '');
+  box.configure({
+    Mailboxes: [{ Type, Name: 'T', UpdateInterval: '1h', ExecuteOnUpdate: 'echo >> ~/runs' }],
+  });
+  const watcher = box.start('--watch', '--json');
+  await watcher.shows({ mailboxes: [{ name: 'T', error: 'no tunnel' }] });
+  await until(() => box.read('runs') === '\n');
+  watcher.signal('SIGUSR1');
+  await watcher.shows({ mailboxes: [{ name: 'T/a', unread: 1 }] });
+  expect(watcher.stderr.match(/no tunnel/g)).toHaveLength(1);
 });

@@ -1,7 +1,7 @@
 import type { Options } from '../driver.js';
-import { hasWildcard } from '../pattern.js';
+import { hasWildcard, type Match } from '../pattern.js';
 import { hasControlCharacters, readServer } from '../remote/server.js';
-import type { CheckReason, Match, SourceDriver } from '../source.js';
+import type { CheckReason, Source, SourceDriver } from '../source.js';
 import { type FolderSettings, FolderSource, locationOf } from './folder-source.js';
 import { matchFolders } from './listing.js';
 import { parseFilter } from './search-filter.js';
@@ -9,10 +9,11 @@ import { WatchedFolder } from './watched-folder.js';
 
 /** A Folder with a wildcard. It is checked as a folder only if one has that very name. */
 class PatternSource extends FolderSource {
+  readonly pattern = this.settings.folder;
   /** The listing's place in the account. It has no listener, so it gets no connection to itself. */
   readonly #lister = new WatchedFolder();
 
-  async listMatches(reason: CheckReason): Promise<Match[] | undefined> {
+  async listMatches(reason: CheckReason): Promise<Match<Source>[] | undefined> {
     if (reason === 'by hand') this.account.resume();
     const { settings } = this;
     const matches = await this.account
@@ -50,6 +51,7 @@ function readSettings(options: Options): FolderSettings {
 }
 
 export default {
+  locationKind: 'address',
   open(options) {
     const settings = readSettings(options);
     return hasWildcard(settings.folder) ? new PatternSource(settings) : new FolderSource(settings);

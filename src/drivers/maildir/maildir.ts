@@ -7,10 +7,11 @@ import type { WatchListener } from '../driver.js';
 import { mapInTurns, readFileHeader, statFor } from '../local/disk.js';
 import { FolderIndex } from '../local/folder-index.js';
 import { Folder } from '../local/folder.js';
+import { localDriver } from '../local/local-driver.js';
 import { assertNoOtherMail, inspectPath } from '../local/local-path.js';
 import { LocalNotes } from '../local/notes.js';
 import { ScanCache } from '../local/scan-cache.js';
-import type { CheckNotes, CheckRequest, MessageReader, Source, SourceDriver } from '../source.js';
+import type { CheckNotes, CheckRequest, MessageReader, Source } from '../source.js';
 import { MaildirTally } from './tally.js';
 import { inOrderOfDelivery, type SavedFiles, UnreadFiles } from './unread-files.js';
 
@@ -161,4 +162,4 @@ class Maildir implements Source {
   }
 }
 
-export default { open: (options) => new Maildir(options.path('Path')) } satisfies SourceDriver;
+export default localDriver('maildir', () => (path) => new Maildir(path));

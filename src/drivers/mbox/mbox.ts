@@ -5,9 +5,10 @@ import { FileWatch } from '../../common/file-watch.js';
 import { identityOf } from '../../common/files.js';
 import type { WatchListener } from '../driver.js';
 import { mapInTurns, readHeaderText, statFor } from '../local/disk.js';
+import { localDriver } from '../local/local-driver.js';
 import { assertType, inspectPath } from '../local/local-path.js';
 import { LocalNotes } from '../local/notes.js';
-import type { CheckNotes, CheckRequest, IdSet, RawHeader, Source, SourceDriver } from '../source.js';
+import type { CheckNotes, CheckRequest, IdSet, RawHeader, Source } from '../source.js';
 import { MboxCounter } from './counter.js';
 
 /** How long a message that is cut short may take to be finished, before it is taken as it stands. */
@@ -114,13 +115,8 @@ class Mbox implements Source {
   }
 }
 
-export default {
-  open(options) {
-    const path = options.path('Path');
-    const hasInternalData = options.flag('MailboxHasInternalData');
-    return new Mbox(
-      path,
-      options.flag('CheckTimeStampOnly') ? undefined : new MboxCounter(path, hasInternalData),
-    );
-  },
-} satisfies SourceDriver;
+export default localDriver('mbox', (options) => {
+  const hasInternalData = options.flag('MailboxHasInternalData');
+  const isStampOnly = options.flag('CheckTimeStampOnly');
+  return (path) => new Mbox(path, isStampOnly ? undefined : new MboxCounter(path, hasInternalData));
+});

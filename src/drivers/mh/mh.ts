@@ -6,10 +6,11 @@ import type { WatchListener } from '../driver.js';
 import { mapInTurns, modifiedAt, readFileHeader } from '../local/disk.js';
 import { FolderIndex } from '../local/folder-index.js';
 import { Folder } from '../local/folder.js';
+import { localDriver } from '../local/local-driver.js';
 import { assertType, inspectPath } from '../local/local-path.js';
 import { LocalNotes } from '../local/notes.js';
 import { settle } from '../local/settle.js';
-import type { CheckNotes, CheckRequest, Remembered, Report, Source, SourceDriver } from '../source.js';
+import type { CheckNotes, CheckRequest, Remembered, Report, Source } from '../source.js';
 import { Identities } from './identities.js';
 import { type Range, rangesInclude } from './sequences.js';
 import { MhTally } from './tally.js';
@@ -180,4 +181,4 @@ class MhFolder implements Source {
   }
 }
 
-export default { open: (options) => new MhFolder(options.path('Path')) } satisfies SourceDriver;
+export default localDriver('mh', () => (path) => new MhFolder(path));

@@ -57,4 +57,7 @@ class Pop3Source implements Source {
   }
 }
 
-export default { open: (options) => new Pop3Source(readServer(options, 'pop3')) } satisfies SourceDriver;
+export default {
+  locationKind: 'address',
+  open: (options) => new Pop3Source(readServer(options, 'pop3')),
+} satisfies SourceDriver;

@@ -1,1 +1,0 @@
-export { type ListedMailbox, MailboxList as Roster } from './mailbox-list.js';
