@@ -1,3 +1,4 @@
+// Parses and decodes the header of a message, for previews and rules.
 import { isAscii, isUtf8 } from 'node:buffer';
 import { plainText } from '../common/plain-text.js';
 import { LIMITS } from '../limits.js';
@@ -6,11 +7,12 @@ import { decodeWords, ENCODED_WORD } from './encoded-words.js';
 
 /** What is shown of a message, and what rules look at. Each text is one plain line. */
 export interface Header {
-  /** The name, else the address. */
+  /** The sender's name, or else their address. */
   sender: string;
   subject: string;
-  /** In milliseconds. */
+  /** In milliseconds since 1970. */
   date: number | undefined;
+  /** The whole From field. */
   from: string;
   /** To and Cc. */
   to: string;
@@ -26,12 +28,12 @@ const ADDRESS_TOKEN = new RegExp(
   'gis',
 );
 
-/** Encoded words take up to twelve bytes a character. */
+/** Encoded words take up to twelve bytes for each character, so this much holds the longest name that is shown. */
 const LONGEST_ADDRESS = LIMITS.mailTextCharacters * 12;
 
 const unquoted = (token: string) => token.slice(1, -1).replace(/\\(.)/g, '$1');
 
-/** What the first address may be called, best first: its name, its comment, itself. */
+/** What a field's first address could be shown as, best first: its display name, its comment, the address. */
 function namesIn(field: string): string[] {
   let [phrase, comment, address] = ['', '', ''];
   let hasBareAddress = false;
@@ -63,7 +65,7 @@ function parseDate(field: string): number | undefined {
   );
 }
 
-/** The charset of the text, or of the first part that names one. Header bytes that are not UTF-8 are in it too. */
+/** The first charset that a Content-Type names, if any. Header bytes that are not UTF-8 are mostly in it too. */
 function bodyCharset(message: string): string[] {
   const label = /^content-type:(?:.|\r?\n[ \t]){0,500}?charset *= *["']?([\w.:-]+)/im.exec(message)?.[1];
   return label && !/utf-?(7|16|32)/i.test(label) ? [label] : [];
@@ -83,12 +85,12 @@ export async function parseHeader(bytes: Buffer, extraNames: readonly string[] =
       .filter((line) => start.test(line))
       .map((line) => line.replace(start, '').replace(/\r?\n[ \t]+/g, ' '));
   };
-  // Bytes become characters first: those of Shift_JIS and ISO-2022-JP may look like quotes and brackets.
+  // Decoding comes before parsing, since bytes of Shift_JIS and ISO-2022-JP may look like quotes and brackets.
   const characters = async (field = '') => {
     const raw = Buffer.from(field, 'latin1');
     return !isAscii(raw) && isUtf8(raw) ? raw.toString() : decodeCharset(raw, charset);
   };
-  // A copy of its own, since a slice would keep the whole header in memory.
+  // The text is copied through a Buffer, since a slice of a string would keep the whole header in memory.
   const plain = async (text: string, maxCharacters = Infinity) =>
     Buffer.from(plainText(await decodeWords(text, charset), maxCharacters)).toString();
 

@@ -95,6 +95,25 @@ test('leaves out of a pattern what is matched already, or named exactly', async 
   expect(names).toEqual(['a', 'Exact', 'Twice']);
 });
 
+test('leaves out of a pattern what an entry names through a link', async ({ box }) => {
+  layOut(box, 'maildir:M/a, maildir:M/b, link:inbox>M/b');
+  const exact = entry('maildir', '~/inbox', { Name: 'Exact' });
+  expect((await list(box, entry('maildir', '~/M/*'), exact)).names).toEqual(['a', 'Exact']);
+});
+
+test('a pattern that a reload brings is listed as if by hand, which lifts a paused login', async ({
+  box,
+}) => {
+  const listMatches = vi.fn(async () => []);
+  const list = new MailboxList(noProblems());
+  for (const path of ['~/a*', '~/b*']) {
+    const { settings } = await load(box, { Mailboxes: [entry('mh', path)] });
+    list.configure([{ ...settings.mailboxes[0], source: { listMatches } }]);
+  }
+  await list.close();
+  expect(listMatches.mock.calls).toEqual([['start'], ['by hand']]);
+});
+
 test('refuses more than 2,000 matches, unless enough are excluded', async ({ box }) => {
   for (let number = 0; number <= 2000; number++) mkdirSync(box.path(`M/f${number}`), { recursive: true });
   expect(await list(box, entry('mh', '~/M/*'))).toMatchObject({
@@ -184,6 +203,7 @@ test('a slow or failing server holds up no other mailbox, and its last matches s
 
   await answerNext('resolve', matches('x'));
   await answerNext('reject', new Error('down'));
+  expect(problems.list).toEqual([]);
   await answerNext('reject', new Error('down'));
   expect([await listed(), problems.list]).toEqual([
     ['mh', 'S/x'],
