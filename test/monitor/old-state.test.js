@@ -1,53 +1,73 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+// Saved state of the released versions 1 and 2 must open with no alert repeated or lost.
+import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { expect } from 'vitest';
-import { hashText } from '../../src/common/hash.js';
+import { nameFor } from '../../src/common/own-files.js';
 import { loadConfig } from '../../src/config/load.js';
+import { decodeMemory } from '../../src/monitor/saved-format.js';
+import { Maildir } from '../support/mail.js';
 import { test } from '../support/test.js';
 import { until } from '../support/until.js';
-import { SCENES, setUp } from './version-1/scenes.js';
+import { OLDER_MAIL, SCENES, setUp, textOf } from './old-state/scenes.js';
 
 const FOLDER = '.local/state/wmmail';
 const TYPES = ['mbox', 'maildir', 'mh', 'imap', 'pop3', 'command'];
+const ExecuteOnNew = 'echo "$WMMAIL_SUBJECT" >> ~/alerts';
 
-/** Lays the mail out again, and puts the file where version 1 had it. */
-async function restore(box, type, scene, ending = '.json') {
-  const mail = await setUp(box, type);
-  const subjects = ['one', 'two', 'three'].slice(0, scene === 'owed' ? 3 : 2);
-  subjects.forEach(mail.deliver);
-  let text = readFileSync(`${import.meta.dirname}/version-1/${type}-${scene}.saved`, 'utf8');
-  // An MH folder's mark is a time of birth, which cannot be laid out again.
-  if (type === 'mh')
+const fixture = (version, name) =>
+  readFileSync(`${import.meta.dirname}/old-state/version-${version}/${name}.saved`, 'utf8');
+
+/** Lays the mail out again, and puts the file where that version had it. */
+async function restore(box, version, type, scene, ending = '.json') {
+  const mail = await setUp(box, type, version);
+  const subjects = [
+    ...(scene === 'journal' ? OLDER_MAIL : []),
+    ...['one', 'two', 'three'].slice(0, scene === 'owed' || scene === 'journal' ? 3 : 2),
+  ];
+  for (const subject of subjects) mail.deliver(subject);
+  let text = fixture(version, `${type}-${scene}`);
+  // In version 1 an MH folder's mark is a time of birth, which cannot be laid out again.
+  if (type === 'mh' && version === 1)
     text = text.replace(/(?<="mark":)[\d.]+/, statSync(`${mail.path}/${subjects.length}`).birthtimeMs);
   const [{ source }] = (await loadConfig({})).settings.mailboxes;
-  const name = hashText(`${type}\n${source.location}`).toString(16).padStart(12, '0');
+  const name = nameFor(`${type}\n${source.location}`);
   box.write(`${FOLDER}/${name}${ending}`, text);
-  return mail;
+  /** What this release has saved of the mailbox, once it has converted the file. */
+  const saved = () => {
+    const own = readdirSync(box.path(FOLDER)).find((each) => new RegExp(`^${name}\\..{25}\\.json$`).test(each));
+    const memory = decodeMemory(box.read(`${FOLDER}/${own}`));
+    return { ...memory.summary, keys: memory.keys.size };
+  };
+  return { ...mail, saved };
 }
 
-test.for(TYPES)(
-  '%s: saved state of version 1 opens with no alert repeated or lost',
-  async (type, { box }) => {
+async function inHome({ home }, work) {
+  const before = process.env.HOME;
+  process.env.HOME = home;
+  return work().finally(() => (process.env.HOME = before));
+}
+
+test.for([1, 2].flatMap((version) => TYPES.map((type) => [version, type])))(
+  'version %i, %s: each scene opens with no alert repeated or lost, and its unread mail gets keys',
+  async ([version, type], { box }) => {
     const named = (subject) => (type === 'command' ? '' : subject);
-    const play = async (scene) => {
+    const scenes = [];
+    for (const scene of SCENES) {
       const home = new box.constructor();
       box.onDispose(() => home.dispose());
-      return { home, scene, mail: await inHome(home, () => restore(home, type, scene)) };
-    };
-    const scenes = [];
-    for (const scene of SCENES) scenes.push(await play(scene));
+      scenes.push({ home, scene, mail: await inHome(home, () => restore(home, version, type, scene)) });
+    }
 
     await Promise.all(
       scenes.map(async ({ home, scene, mail }) => {
         const app = home.watch();
-        const unread =
-          type === 'pop3' ? { announced: 2, acknowledged: 0, owed: 1 }[scene] : scene === 'owed' ? 3 : 2;
+        const total = scene === 'owed' ? 3 : 2;
+        const unread = type === 'pop3' ? { announced: 2, acknowledged: 0, owed: 1 }[scene] : total;
         await app.shows({ state: scene === 'acknowledged' ? 'old' : 'new', unread });
-        const saved = () => JSON.parse(home.read(`${FOLDER}/${readdirSync(home.path(FOLDER))[0]}`));
-        if (scene === 'owed' || type !== 'command')
-          await until(() => saved().version === 2 && !saved().unannounced);
+        const keys = type === 'command' ? 0 : unread;
+        await until(() => mail.saved().keys === keys && !mail.saved().unannounced);
         mail.deliver('four');
         app.signal('SIGUSR1');
-        await until(() => saved().total === (scene === 'owed' ? 4 : 3) && saved().unannounced === 0);
+        await until(() => mail.saved().total === total + 1 && mail.saved().unannounced === 0);
         await expect
           .poll(() => home.lines('alerts'))
           .toEqual([...(scene === 'owed' ? ['three'] : []), 'four'].map(named));
@@ -56,27 +76,47 @@ test.for(TYPES)(
   },
 );
 
-async function inHome({ home }, work) {
-  const before = process.env.HOME;
-  process.env.HOME = home;
-  return work().finally(() => (process.env.HOME = before));
-}
+test.for(['mbox', 'maildir', 'mh'])(
+  'version 2, %s: a journal opens, and a copy of its acknowledged mail is no arrival',
+  async (type, { box }) => {
+    const mail = await restore(box, 2, type, 'journal');
+    const other = new Maildir(box.path('other'));
+    box.write('other/new/1700000000.copy', textOf('older7', 2));
+    box.configure({ ExecuteOnNew, Mailboxes: [mail.settings] });
+    const app = box.watch();
+    await app.shows({ state: 'new', unread: 303 });
+    await until(() => mail.saved().keys === 303 && mail.saved().unannounced === 0);
+    expect(mail.saved().arrived).toBe(1);
+
+    box.configure({ ExecuteOnNew, Mailboxes: [mail.settings, other.settings()] });
+    await app.shows({ unread: 303, total: 304, mailboxes: [{}, { state: 'old', unread: 1 }] });
+    mail.deliver('four');
+    await expect.poll(() => box.lines('alerts')).toEqual(['three', 'four']);
+  },
+);
+
+test("version 2: a snooze goes on, and holds back the alert that is owed", async ({ box }) => {
+  await restore(box, 2, 'mbox', 'owed');
+  const end = Date.now() + 3_600_000;
+  const name = nameFor(realpathSync(box.path('GNUstep/Defaults/WMMail')));
+  box.write(`${FOLDER}/${name}.snooze`, fixture(2, 'snooze').replace(/\d+/, end));
+  await box.watch().shows({ state: 'new', snoozedUntil: new Date(end).toISOString() });
+  expect(box.lines('alerts')).toEqual([]);
+  await box.run('--snooze', '0');
+  await expect.poll(() => box.lines('alerts')).toEqual(['three']);
+});
 
 test.for([
   ['acknowledged', { state: 'old', unread: 0 }, []],
   ['owed', { state: 'new', unread: 1 }, ['three']],
   ['announced', { state: 'new', unread: 2 }, ['two']],
 ])(
-  'what only a --no-alerts copy has saved (%s) is kept, but has not rung',
+  'what only a --no-alerts copy has saved (%s) is kept, but has not alerted',
   async ([scene, status, alerts], { box }) => {
-    await restore(box, 'pop3', scene, '.silent.json');
+    const mail = await restore(box, 1, 'pop3', scene, '.silent.json');
     const app = box.watch();
     await app.shows(status);
-    await until(() =>
-      readdirSync(box.path(FOLDER)).some((name) =>
-        /"version":2.*"unannounced":0/.test(box.read(`${FOLDER}/${name}`)),
-      ),
-    );
+    await until(() => !mail.saved().hasFormerIds && mail.saved().unannounced === 0);
     await expect.poll(() => box.lines('alerts')).toEqual(alerts);
   },
 );

@@ -5,13 +5,19 @@ let serial = 0;
 
 export const FROM_LINE = 'From ann@example.org Mon Jan  5 10:00:00 2026\n';
 
+export const DATE = 'Date: Mon, 5 Jan 2026 10:00:00 +0000\n';
+
+/** Messages with the same `id`, which also gives them a Date, are copies of one. */
 export function message({
+  id,
   from = 'Ann <ann@example.org>',
   subject = 'Hello',
   headers = '',
   body = 'Text.\n',
 } = {}) {
-  return `From: ${from}\nSubject: ${subject}\nMessage-ID: <${++serial}@example.org>\n${headers}\n${body}`;
+  serial++;
+  const identity = `Message-ID: <${id ?? serial}@example.org>\n${id === undefined ? '' : DATE}`;
+  return `From: ${from}\nSubject: ${subject}\n${identity}${headers}\n${body}`;
 }
 
 export const mboxEntry = (options) => `${FROM_LINE}${message(options)}\n`;

@@ -1,4 +1,5 @@
-// Mailboxes that can be changed in every way that mail programs do. A message is { subject, isRead }.
+// Mailboxes that can be changed in every way that mail programs do. A message is { subject, isRead }, and
+// one with `isDated` has a Date, so that copies of it can be told.
 import {
   appendFileSync,
   linkSync,
@@ -9,10 +10,10 @@ import {
   utimesSync,
   writeFileSync,
 } from 'node:fs';
-import { FROM_LINE } from './mail.js';
+import { DATE, FROM_LINE } from './mail.js';
 
-const textOf = ({ subject, note = '', padding = 0 }, flags = '') =>
-  `${note}From: Ann <ann@example.org>\nSubject: ${subject}\nMessage-ID: <${subject}@example.org>\n${flags}\n${'x'.repeat(padding)}\n`;
+const textOf = ({ subject, note = '', padding = 0, isDated }, flags = '') =>
+  `${note}From: Ann <ann@example.org>\nSubject: ${subject}\nMessage-ID: <${subject}@example.org>\n${isDated ? DATE : ''}${flags}\n${'x'.repeat(padding)}\n`;
 
 class ModelMailbox {
   messages = [];
@@ -29,6 +30,13 @@ class ModelMailbox {
   remove(message) {
     this.messages.splice(this.messages.indexOf(message), 1);
     this.unlink(message);
+  }
+
+  /** Renames the whole mailbox. */
+  moveTo(path) {
+    renameSync(this.path, path);
+    for (const message of this.messages) message.file &&= message.file.replace(this.path, path);
+    this.path = path;
   }
 
   /** Adds a field, as `anno` or a labelling client does, through a new file. */
