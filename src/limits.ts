@@ -16,6 +16,7 @@ export const LIMITS = {
   protocolLineBytes: 8 * MiB,
   pop3ReplyBytes: 64 * MiB,
   commandOutputBytes: 64 * KiB,
+  notmuchOutputBytes: 128 * MiB,
   commandSeconds: 60,
   checkSeconds: 300,
   intervalSeconds: 14 * 24 * 3600,

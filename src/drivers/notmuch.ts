@@ -204,7 +204,7 @@ class Notmuch implements Source {
       capture: true,
       input,
       seconds: this.#seconds,
-      mostOutputBytes: LIMITS.pop3ReplyBytes,
+      mostOutputBytes: LIMITS.notmuchOutputBytes,
       triesOtherEnvironments: true,
     });
   }

@@ -10,6 +10,7 @@ const BUILT_IN: Record<string, () => Promise<{ default: SourceDriver }>> = {
   mh: () => import('./mh/mh.js'),
   imap: () => import('./imap/imap.js'),
   pop3: () => import('./pop3/pop3.js'),
+  notmuch: () => import('./notmuch.js'),
   command: () => import('./command.js'),
 };
 

@@ -1,4 +1,4 @@
-// npm run bench [-- once starts deliveries unread stalls rest imap folders panel wmbiff]. docs/performance.md explains the figures.
+// npm run bench [-- once starts deliveries unread stalls rest imap folders notmuch panel wmbiff]. docs/performance.md explains the figures.
 import { cpus } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Desktop } from '../support/desktop.js';
@@ -8,6 +8,7 @@ import { benchFolders } from './folders.js';
 import { generateMaildir, generateMbox, generateMh } from './generate.js';
 import { benchImap } from './imap.js';
 import { report, residentMb } from './measure.js';
+import { benchNotmuch } from './notmuch.js';
 import { benchOnce } from './once.js';
 import { benchPanel } from './panel.js';
 import { benchStarts } from './starts.js';
@@ -54,6 +55,7 @@ try {
     await benchFolders(own, bareMb);
     await own.dispose();
   }
+  if (wants('notmuch')) await benchNotmuch(box);
   if (wants('panel')) await benchPanel(box, desktop);
   if (wants('wmbiff')) await benchWmbiff(box, big.mbox);
 } finally {

@@ -2,11 +2,12 @@
 import { describe, expect } from 'vitest';
 import { Dovecot } from '../support/dovecot.js';
 import { LOCAL_FIXTURES } from '../support/mail.js';
+import { Notmuch } from '../support/notmuch.js';
 import { open, test } from '../support/test.js';
 
 async function setUp(box, type) {
-  if (type in LOCAL_FIXTURES) {
-    const mail = new LOCAL_FIXTURES[type](box.path('mail'));
+  if (type in LOCAL_FIXTURES || type === 'notmuch') {
+    const mail = type === 'notmuch' ? new Notmuch(box) : new LOCAL_FIXTURES[type](box.path('mail'));
     return { mail, settings: (rest) => mail.settings(rest) };
   }
   const dovecot = await Dovecot.start(box);
@@ -14,7 +15,7 @@ async function setUp(box, type) {
   return { mail: dovecot.maildir(), settings: (rest) => dovecot.settings(type, {}, { ...polling, ...rest }) };
 }
 
-describe.for(['mbox', 'maildir', 'mh', 'imap', 'pop3'])('%s', (type) => {
+describe.for(['mbox', 'maildir', 'mh', 'notmuch', 'imap', 'pop3'])('%s', (type) => {
   const hasFlags = type !== 'pop3';
 
   test('goes from Empty to New to Old and back, unprompted', async ({ box }) => {
