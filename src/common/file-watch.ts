@@ -1,8 +1,9 @@
+import { lstatSync } from 'node:fs';
 import { readlink, realpath } from 'node:fs/promises';
 import { basename, dirname, resolve } from 'node:path';
 import type { FSWatcher } from 'chokidar';
 import { describeWatchFailure, DirectoryWatch } from './directory-watch.js';
-import { statIfExists } from './files.js';
+import { identityOf, statIfExists, statQuietly } from './files.js';
 
 /** A directory further up can be replaced, or mounted over, without any event. */
 const VERIFY_EVERY_MS = 60_000;
@@ -28,6 +29,7 @@ export class FileWatch {
   readonly #directory: DirectoryWatch;
   #file: FSWatcher | undefined;
   #target: string | undefined;
+  #directoryIdentity: string | undefined;
   #verifyAt = 0;
   #closed = false;
 
@@ -52,11 +54,13 @@ export class FileWatch {
     return this.#directory.isLive;
   }
 
-  /** Call before each reading of the file: whatever happens afterwards is reported. */
-  async arm(): Promise<void> {
+  /** Call before each reading of the file: whatever happens afterwards is reported. `mayBlock` if its disk is awake. */
+  async arm({ mayBlock = false } = {}): Promise<void> {
     if (this.#directory.isLive && performance.now() < this.#verifyAt) return;
     this.#verifyAt = performance.now() + VERIFY_EVERY_MS;
+    if (mayBlock && this.#isPlainFileInSameDirectory()) return;
     const directory = await statIfExists(dirname(this.path)).catch(() => undefined);
+    this.#directoryIdentity = identityOf(directory);
     const isRenewed = this.#directory.arm(directory);
     const target = directory && (await followLinks(this.path));
     if (!isRenewed && target === this.#target) return;
@@ -69,6 +73,17 @@ export class FileWatch {
     this.#closed = true;
     this.#directory.close();
     await this.#file?.close();
+  }
+
+  /** The usual case, told without a trip to another thread. */
+  #isPlainFileInSameDirectory(): boolean {
+    if (!this.#directory.isLive || this.#target !== this.path) return false;
+    if (identityOf(statQuietly(dirname(this.path))) !== this.#directoryIdentity) return false;
+    try {
+      return lstatSync(this.path).isFile();
+    } catch {
+      return false;
+    }
   }
 
   async #watchTarget(target: string): Promise<void> {

@@ -234,3 +234,17 @@ test.for([
     expect(tracker.memory.summary).toMatchObject({ state, unread: 1, unannounced: 0 });
   },
 );
+
+test('an MH folder is not polled, and hears of an edit to the profile', async ({ box }) => {
+  box.write('Mail/inbox/1', 'Subject: one\n\n');
+  box.write('Mail/inbox/.mh_sequences', 'fresh: 1\n');
+  box.write('.mh_profile', 'Unseen-Sequence: unseen\n');
+  box.configure({ Mailboxes: [{ Type: 'mh', Options: { Path: '~/Mail/inbox' } }] });
+  const app = box.watch();
+  await app.shows({ unread: 0, total: 1 });
+  expect(app.stderr).toMatch(/mh: pushed by file events\n/);
+  box.write('.mh_profile', 'Unseen-Sequence: fresh\n');
+  await app.shows({ unread: 1 });
+  box.write('.mh_profile', 'Unseen-Sequence: unseen\n');
+  await app.shows({ unread: 0 });
+});

@@ -25,6 +25,7 @@ export interface Sight {
 export class LocalNotes {
   #advised: { identity: string | undefined; advice: string | undefined } | undefined;
   #hasHeldMail = false;
+  #isPushed = false;
   #fileSystem: { identity: string; isLocal: boolean } | undefined;
 
   constructor(
@@ -32,10 +33,19 @@ export class LocalNotes {
     private readonly type: LocalType,
   ) {}
 
+  /**
+   * The timer's check of a mailbox that is watched on a local disk is made like one after an event, without trips
+   * to other threads. Each trip would wake a resting machine twice more.
+   */
+  adapt(request: CheckRequest): CheckRequest {
+    return request.reason === 'timer' && this.#isPushed ? { ...request, reason: 'change' } : request;
+  }
+
   async after(request: CheckRequest, sight: Sight): Promise<CheckNotes> {
     const notes = { warning: await this.#warning(request, sight), isMissing: sight.identity === undefined };
     if (request.isLast) return notes;
     const whyPolled = await this.#whyPolled(sight);
+    this.#isPushed = whyPolled === undefined;
     if (whyPolled === undefined)
       return { ...notes, manner: 'pushed by file events', slowIntervalMs: SLOW_INTERVAL_MS };
     return {

@@ -53,7 +53,8 @@ class Maildir implements Source {
     for (const folder of this.#folders) folder.watch(listener);
   }
 
-  async check(request: CheckRequest): Promise<CheckNotes> {
+  async check(asked: CheckRequest): Promise<CheckNotes> {
+    const request = this.#notes.adapt(asked);
     const tally = this.#tally;
     const index = this.#index;
     const isOld = (id: number) => tally.wasRead(id);

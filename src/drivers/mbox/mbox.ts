@@ -48,9 +48,10 @@ class Mbox implements Source {
     this.#watch = new FileWatch(this.location, listener);
   }
 
-  async check(request: CheckRequest): Promise<CheckNotes> {
+  async check(asked: CheckRequest): Promise<CheckNotes> {
+    const request = this.#notes.adapt(asked);
     const { counter } = this;
-    await this.#watch?.arm();
+    await this.#watch?.arm({ mayBlock: request.reason === 'change' });
     const stats = await this.#update(request).catch((error: unknown) => {
       throw failure(`cannot read ${this.location}`, error);
     });

@@ -44,10 +44,13 @@ class MhFolder implements Source {
   }
 
   watch(listener: WatchListener): void {
-    this.#folder.watch((this.#listener = listener));
+    this.#listener = listener;
+    this.#folder.watch(listener);
+    this.#unseen.watch(listener);
   }
 
-  async check(request: CheckRequest): Promise<CheckNotes> {
+  async check(asked: CheckRequest): Promise<CheckNotes> {
+    const request = this.#notes.adapt(asked);
     await this.#update(request);
     // nmh empties the sequences as it rewrites them, and renumbers files first: a loss may not last.
     if (!request.isLast && this.#hasLost(request.remembered)) {
@@ -62,7 +65,6 @@ class MhFolder implements Source {
       identity: stats && identityOf(stats),
       isEmpty: this.#tally.size === 0,
       isWatched: this.#index.isWatched,
-      blindSpot: 'the profile may change',
     });
     const graceMs = this.#bypassedAt() + SEQUENCE_GRACE_MS - Date.now();
     if (graceMs > 0) return { ...notes, recheckInMs: Math.min(graceMs, SEQUENCE_GRACE_MS) };
@@ -77,11 +79,12 @@ class MhFolder implements Source {
   async close(): Promise<void> {
     this.#listener = undefined;
     this.#folder.close();
+    this.#unseen.close();
     await this.#contextWatch?.close();
   }
 
   async #update(request: CheckRequest): Promise<void> {
-    await this.#contextWatch?.arm();
+    await this.#contextWatch?.arm({ mayBlock: request.reason === 'change' });
     await this.#list(request).catch((error: unknown) => {
       throw failure(`cannot read ${this.location}`, error);
     });

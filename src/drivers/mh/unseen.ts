@@ -1,9 +1,11 @@
 import { realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
+import { DirectoryWatch } from '../../common/directory-watch.js';
 import { failure, lineAndColumn, TextError } from '../../common/errors.js';
 import { decodeText, isStampTooFresh, readWholeFile, stampOf } from '../../common/files.js';
 import { LIMITS } from '../../limits.js';
+import type { WatchListener } from '../driver.js';
 import { statFor } from '../local/disk.js';
 import type { CheckRequest } from '../source.js';
 import { entryIn, merge, type Range, SequenceParser } from './sequences.js';
@@ -13,16 +15,36 @@ class TextFile {
   text = '';
   readonly #parser = new SequenceParser();
   #stamp: string | undefined;
+  #watch: DirectoryWatch | undefined;
 
   constructor(
     readonly path: string,
     private readonly maxBytes: number,
   ) {}
 
+  /**
+   * Watches the file itself, while it exists. Its directory is often the home, whose every event would wake us.
+   * A file that is made later is found by the next check.
+   */
+  watch(listener: WatchListener): void {
+    const changed = () => listener.changed();
+    this.#watch = new DirectoryWatch(this.path, {
+      entry: changed,
+      replaced: changed,
+      overflowed: changed,
+      warn: (message) => listener.warn(message),
+    });
+  }
+
+  close(): void {
+    this.#watch?.close();
+  }
+
   /** True if the text has changed. */
   async refresh(request: CheckRequest): Promise<boolean> {
     try {
       const stats = await statFor(request, this.path);
+      if (stats) this.#watch?.arm(stats);
       if (stampOf(stats) === this.#stamp) return false;
       const before = this.text;
       this.text = stats ? decodeText(readWholeFile(this.path, this.maxBytes)) : '';
@@ -66,6 +88,7 @@ export class Unseen {
   #public: TextFile | undefined;
   #context: TextFile | undefined;
   #isStale = true;
+  #listener: WatchListener | undefined;
 
   constructor(private readonly folder: string) {}
 
@@ -76,6 +99,18 @@ export class Unseen {
 
   get paths(): string[] {
     return [this.#public, this.#context].flatMap((file) => file?.path ?? []);
+  }
+
+  /** Watches the profile and the context. The folder's own watch covers its sequences. */
+  watch(listener: WatchListener): void {
+    this.#listener = listener;
+    this.#profile.watch(listener);
+  }
+
+  close(): void {
+    this.#listener = undefined;
+    this.#profile.close();
+    this.#context?.close();
   }
 
   async update(request: CheckRequest): Promise<void> {
@@ -91,7 +126,9 @@ export class Unseen {
     const context = process.env.MHCONTEXT || entry('context') || 'context';
     // Without a name for the file, every sequence is private.
     this.#public = fileName ? new TextFile(resolve(this.folder, fileName), LIMITS.sequencesBytes) : undefined;
+    this.#context?.close();
     this.#context = new TextFile(resolve(homedir(), entry('Path') || 'Mail', context), LIMITS.sequencesBytes);
+    if (this.#listener) this.#context.watch(this.#listener);
     this.#isStale = true;
   }
 
