@@ -1,4 +1,4 @@
-// npm run bench [-- once starts deliveries unread stalls rest imap folders notmuch panel wmbiff]. docs/performance.md explains the figures.
+// npm run bench [-- PART...]. docs/performance.md lists the parts, and explains the figures.
 import { cpus } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Desktop } from '../support/desktop.js';
@@ -11,8 +11,10 @@ import { report, residentMb } from './measure.js';
 import { benchNotmuch } from './notmuch.js';
 import { benchOnce } from './once.js';
 import { benchPanel } from './panel.js';
+import { benchSlowLink } from './slow-link.js';
 import { benchStarts } from './starts.js';
 import { benchMuchUnread } from './unread.js';
+import { benchWakeUps } from './wake-ups.js';
 import { benchWmbiff } from './wmbiff.js';
 
 const parts = process.argv.slice(2);
@@ -20,6 +22,15 @@ const wants = (part) => parts.length === 0 || parts.includes(part);
 
 const box = new Sandbox();
 process.on('SIGINT', () => box.dispose().then(() => process.exit(1)));
+
+/** For a part that starts a Dovecot of its own. */
+async function inOwnSandbox(work) {
+  const own = new Sandbox();
+  box.onDispose(() => own.dispose());
+  await work(own);
+  await own.dispose();
+}
+
 try {
   console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}`);
   const generate = (size, share) => ({
@@ -48,13 +59,10 @@ try {
   if (wants('unread')) await benchMuchUnread(box, bareMb);
   if (wants('stalls')) await benchStalls(box, big);
   if (wants('rest')) await benchAtRest(box, { big, small }, bareMb);
+  if (wants('wakeups')) await benchWakeUps(box, small);
   if (wants('imap')) await benchImap(box, desktop, bareMb);
-  if (wants('folders')) {
-    const own = new Sandbox();
-    box.onDispose(() => own.dispose());
-    await benchFolders(own, bareMb);
-    await own.dispose();
-  }
+  if (wants('folders')) await inOwnSandbox((own) => benchFolders(own, bareMb));
+  if (wants('slow-link')) await inOwnSandbox((own) => benchSlowLink(own));
   if (wants('notmuch')) await benchNotmuch(box);
   if (wants('panel')) await benchPanel(box, desktop);
   if (wants('wmbiff')) await benchWmbiff(box, big.mbox);

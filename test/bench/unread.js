@@ -32,9 +32,14 @@ const READ = {
     ),
 };
 
-async function measure(box, type, oneIn) {
-  const mailbox = GENERATE[type](box.path('much-unread'), TOTAL, oneIn);
-  const app = await dock(box, [settingsOf(mailbox)], STILL);
+/** Two mailboxes have half the messages each, and all are copies, which gives the most to compare. */
+async function measure(box, types, oneIn) {
+  const mailboxes = types.map((type, index) =>
+    GENERATE[type](box.path(`much-unread-${index}`), TOTAL / types.length, oneIn),
+  );
+  const [mailbox] = mailboxes;
+  const { type } = mailbox;
+  const app = await dock(box, mailboxes.map(settingsOf), STILL);
   const costOf = async (change) => {
     const [cpu, written] = [cpuMs(app), app.figure('io', 'wchar')];
     change();
@@ -52,14 +57,15 @@ async function measure(box, type, oneIn) {
   if (oneIn === 1) await sleep(15_000);
   const resident = residentMb(app);
   await app.stop();
-  rmSync(mailbox.path, { recursive: true });
+  for (const { path } of mailboxes) rmSync(path, { recursive: true });
   return { turns, resident };
 }
 
 /** 100,000 messages, all unread, against the same with 1,000 unread. */
 export async function benchMuchUnread(box, bareMb) {
-  for (const type of Object.keys(GENERATE)) {
-    const [few, all] = [await measure(box, type, 100), await measure(box, type, 1)];
+  for (const types of [['mbox'], ['maildir'], ['mh'], ['maildir', 'mbox']]) {
+    const type = types.join(' + ');
+    const [few, all] = [await measure(box, types, 100), await measure(box, types, 1)];
     for (const work of ['delivery', 'read']) {
       const cpu = ({ turns }) => median(turns.map((turn) => turn[work].cpu));
       report(`CPU per ${work}, 100,000 unread, ${type}`, cpu(all), 'ms');

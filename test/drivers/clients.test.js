@@ -135,3 +135,18 @@ test.for([
   await inc('e', 11);
   await rings('e');
 });
+
+test('mh: procmail delivering past the unseen sequence is a problem, until MH writes it again', async ({ box }) => {
+  box.write('.mh_profile', 'Path: Mail\nUnseen-Sequence: unseen\n');
+  const rcvstore = `${(await box.output('mhparam', ['libexecdir'])).trim()}/rcvstore`;
+  mkdirSync(box.path('Mail/inbox'), { recursive: true });
+  await box.output(rcvstore, ['+inbox'], { input: message({ subject: 'first' }) });
+  const { app, rings } = watch(box, 'mh', '~/Mail/inbox');
+  await rings('first');
+  expect(app.status.problems).toEqual([]);
+
+  await procmail(box, box.path('Mail/inbox/.'), 'second');
+  await app.shows({ unread: 1, total: 2, problems: [/not added to the unseen sequence.*rcvstore/] });
+  await box.output('show', ['+inbox', '-noshowproc', 'first']);
+  await app.shows({ unread: 0, problems: { length: 0 } });
+});

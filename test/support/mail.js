@@ -10,13 +10,14 @@ export const DATE = 'Date: Mon, 5 Jan 2026 10:00:00 +0000\n';
 /** Messages with the same `id`, which also gives them a Date, are copies of one. */
 export function message({
   id,
+  messageId,
   from = 'Ann <ann@example.org>',
   subject = 'Hello',
   headers = '',
   body = 'Text.\n',
 } = {}) {
   serial++;
-  const identity = `Message-ID: <${id ?? serial}@example.org>\n${id === undefined ? '' : DATE}`;
+  const identity = `Message-ID: ${messageId ?? `<${id ?? serial}@example.org>`}\n${id === undefined ? '' : DATE}`;
   return `From: ${from}\nSubject: ${subject}\n${identity}${headers}\n${body}`;
 }
 
