@@ -66,12 +66,13 @@ class LocalMailFinder {
   async #addOfType(place: Sourced<LocalPlace>, Type: string): Promise<boolean> {
     const { path, pattern, inbox, source } = place;
     const Name = this.#freeName(place.name || Type);
-    let entry: NewEntry = { Name, Type, Options: pathOption(path, pattern) };
+    const entry: NewEntry = { Name, Type, Options: pathOption(path, pattern) };
     const folders = await listMailboxes(await loadEntry(entry));
+    // A program may make more folders later. A usual place needs a wildcard only if it has them now.
+    if (!source && inbox && folders.length <= 1)
+      return this.#addOfType({ ...place, path: inbox, pattern: '', inbox: undefined }, Type);
     const added = folders.filter(({ location }) => !this.#isCovered(location, Type));
     if (added.length === 0) return folders.length > 0;
-    // A program may make more folders later. A usual place needs a wildcard only if it has them now.
-    if (!source && inbox && folders.length === 1) entry = { ...entry, Options: pathOption(inbox) };
 
     const status = await countMail(await loadEntry(entry));
     if (this.#noteIfFailing(status, withTilde(path))) return true;

@@ -4,6 +4,8 @@ import { expect, vi } from 'vitest';
 import { parseArguments } from '../../src/cli/arguments.js';
 import { findMail } from '../../src/setup/found-mail.js';
 import { NOTHING_WATCHED } from '../../src/setup/watched.js';
+import { freePorts } from '../support/ports.js';
+import { startSessionBus } from '../support/session-bus.js';
 import { test } from '../support/test.js';
 
 /** Writes the files, and gives a line for each account that is found in them. */
@@ -186,6 +188,21 @@ test("of Thunderbird's accounts, those on servers are taken", async ({ box }) =>
     'imap ann imap.example.test:143 None',
   ]);
   expect(notes).toEqual([/server3/, /owa.example.test: it uses Exchange/].map(matching));
+});
+
+test('an account service that cannot be reached is a clear error', async ({ box }) => {
+  const Options = {
+    Hostname: '127.0.0.1',
+    Port: (await freePorts(box, 1))[0],
+    Username: 'ann',
+    GnomeAccount: 'one',
+  };
+  box.configure({ Mailboxes: [{ Type: 'imap', Options }] });
+  expect((await box.once()).error).toMatch(/: cannot ask GNOME Online Accounts: there is no session bus$/);
+  await startSessionBus(box);
+  expect((await box.once()).error).toMatch(/: it is not running, or not installed$/);
+  box.env.DBUS_SESSION_BUS_ADDRESS = `unix:path=${box.path('gone')}`;
+  expect((await box.once()).error).toMatch(/: cannot reach the session bus: no such file/);
 });
 
 test.for([
