@@ -35,6 +35,12 @@ function stampOf(path: string | undefined): string {
   return stats ? `${stats.ino} ${stats.ctimeMs}` : '';
 }
 
+/** False too where the file system does not record when a file was made. */
+function existedAt(time: number, path: string | undefined): boolean {
+  const madeAt = statIfThere(path)?.birthtimeMs ?? 0;
+  return madeAt > 0 && madeAt < time;
+}
+
 function sizeAfter({ present, gone }: { present: number[]; gone: number[] }, ids: IdSet): number {
   return ids.size + present.filter((id) => !ids.has(id)).length - gone.filter((id) => ids.has(id)).length;
 }
@@ -76,29 +82,25 @@ class Notmuch implements Source {
     const at = Date.now();
     const configStamp = await this.#watchDatabase();
     const isIndirect = INDIRECT_TERMS.test(this.#query);
-    const validator = `${this.#commitStamp} ${configStamp} ${isIndirect ? Math.floor(at / INDIRECT_REFRESH_MS) : ''}`;
+    const period = isIndirect ? Math.floor(at / INDIRECT_REFRESH_MS) : 0;
+    const validator = `${this.#commitStamp} ${configStamp} ${period}`;
     const last = reason === 'by hand' ? undefined : this.#lastReport;
     if (last?.previews === previews && remembered.validator === validator) return {};
 
     const { total, unread, revision, uuid } = await this.#count();
     const files = new Map<number, string>();
-    const facts = { total, unread, validator, mark: revision, messages: this.#reader(files) };
     const mayFollow = last?.configStamp === configStamp && last.uuid === uuid && !isIndirect;
-    const since = mayFollow ? remembered.mark : undefined;
-    const changes = since === undefined ? undefined : await this.#changesSince(since, files);
+    const changes = mayFollow ? await this.#changesSince(remembered.mark ?? 0, files) : undefined;
+    const facts = { total, unread, validator, mark: revision, messages: this.#reader(files) };
     // A deleted message leaves no trace among the changes, but then the count differs.
-    if (changes && sizeAfter(changes, remembered.ids) === unread) {
+    if (last && changes && sizeAfter(changes, remembered.ids) === unread) {
       // If no message has entered or left the query, one whose file was there before has only been marked unread.
       const isRetagging = total === remembered.total && changes.gone.length === 0;
-      const isOld = (id: number) =>
-        isRetagging && (statIfThere(files.get(id))?.birthtimeMs || Infinity) < (last?.at ?? 0);
+      const isOld = (id: number) => isRetagging && existedAt(last.at, files.get(id));
       await request.report({ kind: 'changes', ...facts, ...changes, isOld });
     } else {
-      await request.report({
-        kind: 'list',
-        ...facts,
-        ids: new Set((await this.#ids(this.#unreadQuery)).reverse()),
-      });
+      const latestFirst = await this.#ids(this.#unreadQuery);
+      await request.report({ kind: 'list', ...facts, ids: new Set(latestFirst.reverse()) });
     }
     this.#lastReport = { at, previews, configStamp, uuid };
     return {};
