@@ -1,5 +1,5 @@
 // The question on folders: the inbox, all folders, or all counted with only the inbox alerting.
-import { choose, whileShowing } from './ask.js';
+import { choose, tell, whileShowing } from './ask.js';
 import type { NewEntry } from './entry.js';
 import type { LocalMail } from './local-mail.js';
 import { accountEntry, type NewAccount } from './mail-server.js';
@@ -46,7 +46,8 @@ export async function askLocalFolders({ entry, inboxes, status }: LocalMail): Pr
 export async function askAccountFolders(account: NewAccount): Promise<FolderChoice> {
   if (account.server.type !== 'imap') return 'inbox';
   const listing = loadEntry(accountEntry(account, ALL_FOLDERS)).then(listMailboxes);
-  const folders = await whileShowing('Listing its folders', listing);
+  const { mailboxes: folders, error } = await whileShowing('Listing its folders', listing);
+  if (error !== undefined) tell.note(`Only the inbox will be watched: ${error}`);
   return folders.length > 1 ? askFolders(account.name, folders.length, 'inbox') : 'inbox';
 }
 

@@ -67,10 +67,14 @@ class LocalMailFinder {
     const { path, pattern, inbox, source } = place;
     const Name = this.#freeName(place.name || Type);
     const entry: NewEntry = { Name, Type, Options: pathOption(path, pattern) };
-    const folders = await listMailboxes(await loadEntry(entry));
+    const { mailboxes: folders, error } = await listMailboxes(await loadEntry(entry));
     // A program may make more folders later. A usual place needs a wildcard only if it has them now.
     if (!source && inbox && folders.length <= 1)
       return this.#addOfType({ ...place, path: inbox, pattern: '', inbox: undefined }, Type);
+    if (error !== undefined) {
+      this.note(`Skipped ${withTilde(path)}: ${error}`);
+      return true;
+    }
     const added = folders.filter(({ location }) => !this.#isCovered(location, Type));
     if (added.length === 0) return folders.length > 0;
 

@@ -36,7 +36,10 @@ export async function askCommandOrFile(planned: PlannedSecret, password: string)
 export async function placePassword(planned: PlannedSecret): Promise<void> {
   const { key, value: password } = planned.secret;
   if (key !== 'Password') return;
-  if (await whileShowing('Looking for a keyring', hasKeyring())) return planForKeyring(planned, password);
-  tell.note('There is no keyring that secret-tool can reach.');
-  await askCommandOrFile(planned, password);
+  if (await whileShowing('Looking for a keyring', hasKeyring())) {
+    planForKeyring(planned, password);
+  } else {
+    tell.note('There is no keyring that secret-tool can reach.');
+    await askCommandOrFile(planned, password);
+  }
 }

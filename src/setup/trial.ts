@@ -34,15 +34,23 @@ export function serverOf(options: Plist, protocol: Server['protocol']): Server {
   return readServer(new Section(new Document('new mailbox', []), options, 'Options'), protocol);
 }
 
+interface Listing {
+  mailboxes: { name: string; location: string }[];
+  /** Why a pattern could not be matched, if one could not. */
+  error: string | undefined;
+}
+
 /** The mailboxes that entries stand for, once their patterns are matched. No mail is counted. */
-export async function listMailboxes(
-  entries: MailboxSettings[],
-): Promise<{ name: string; location: string }[]> {
+export async function listMailboxes(entries: MailboxSettings[]): Promise<Listing> {
   const list = new MailboxList(silentProblems());
   list.configure(entries);
-  const mailboxes = await list.list();
+  const mailboxes = (await list.list()).map(({ name, source }) => ({
+    name,
+    location: source.location ?? '',
+  }));
+  const error = list.unlisted[0]?.error ?? undefined;
   await list.close();
-  return mailboxes.map(({ name, source }) => ({ name, location: source.location ?? '' }));
+  return { mailboxes, error };
 }
 
 /** A check by hand lifts the pause that follows a refused login. */
@@ -67,7 +75,7 @@ export function toLoginFailure(error: unknown): LoginFailure {
   return { kind: fault?.kind, reason: fault?.reason ?? causeOf(error), fingerprint: fault?.fingerprint };
 }
 
-/** Counts an entry's mail. Unlike a status, the error that this throws has the fault's details. */
+/** Counts an entry's mail. Unlike a status, the error that this throws has the fault as its cause. */
 async function countOrThrow(entry: MailboxSettings): Promise<Status> {
   const errors: unknown[] = [];
   const source: Source = {
@@ -80,7 +88,7 @@ async function countOrThrow(entry: MailboxSettings): Promise<Status> {
   };
   const status = await countMail([{ ...entry, source }]);
   const text = status.mailboxes[0]?.error;
-  if (text) throw errors[0] ?? new Error(text);
+  if (text) throw new Error(text, { cause: errors[0] });
   return status;
 }
 

@@ -1,5 +1,4 @@
 // What the configuration watches already.
-import { isLocalType } from '../config/patterns.js';
 import type { MailboxSettings } from '../config/settings.js';
 import type { Server } from '../drivers/remote/server.js';
 import { optionsOfEntries } from './config-text.js';
@@ -48,10 +47,10 @@ export async function readWatched(path: string, bytes: Buffer): Promise<Watched>
   const entries = await mailboxesIn(path, bytes);
   // A file that lists no mailboxes gets the usual places, which set-up is about to offer.
   if (optionsOfEntries(bytes).length === 0) return NOTHING_WATCHED;
-  const local = await listMailboxes(entries.filter(({ type }) => isLocalType(type)));
+  const local = await listMailboxes(entries.filter(({ locationKind }) => locationKind === 'path'));
   return {
     names: entries.map(({ name }) => name),
-    paths: local.map(({ location }) => location),
+    paths: local.mailboxes.map(({ location }) => location),
     accounts: await accountsIn(path, bytes),
     hasNotmuch: entries.some(({ type }) => type === 'notmuch'),
   };

@@ -1,1 +1,0 @@
-export const isLocalType = (type: string) => ['mbox', 'maildir', 'mh'].includes(type);
