@@ -5,6 +5,9 @@ const MESSAGE_ID = /(?:^|\n)message-id[ \t]*:(.*(?:\r?\n[ \t].*)*)/i;
 const DATE = /(?:^|\n)date[ \t]*:(.*(?:\r?\n[ \t].*)*)/i;
 const TIME_AND_ZONE = /^[^:]{0,60}:\d\d(?::\d\d)?\s+[+-]\d{4}/;
 
+/** So much of the body helps to tell apart messages that have no key. */
+export const BODY_SAMPLE_BYTES = 200;
+
 /** The text before the first blank line. */
 export const headerOf = (message: string) => message.split(/\n\r?\n/, 1)[0] ?? '';
 

@@ -136,7 +136,9 @@ test.for([
   await rings('e');
 });
 
-test('mh: procmail delivering past the unseen sequence is a problem, until MH writes it again', async ({ box }) => {
+test('mh: procmail delivering past the unseen sequence is a problem, until MH writes it again', async ({
+  box,
+}) => {
   box.write('.mh_profile', 'Path: Mail\nUnseen-Sequence: unseen\n');
   const rcvstore = `${(await box.output('mhparam', ['libexecdir'])).trim()}/rcvstore`;
   mkdirSync(box.path('Mail/inbox'), { recursive: true });
@@ -145,7 +147,7 @@ test('mh: procmail delivering past the unseen sequence is a problem, until MH wr
   await rings('first');
   expect(app.status.problems).toEqual([]);
 
-  await procmail(box, box.path('Mail/inbox/.'), 'second');
+  await procmail(box, `${box.path('Mail/inbox')}/.`, 'second');
   await app.shows({ unread: 1, total: 2, problems: [/not added to the unseen sequence.*rcvstore/] });
   await box.output('show', ['+inbox', '-noshowproc', 'first']);
   await app.shows({ unread: 0, problems: { length: 0 } });

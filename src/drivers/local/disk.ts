@@ -4,6 +4,7 @@ import { closeSync, readSync, type Stats, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { openFile, statIfExists, statQuietly } from '../../common/files.js';
 import { LIMITS } from '../../limits.js';
+import { BODY_SAMPLE_BYTES } from '../message-key.js';
 import type { CheckRequest, RawHeader } from '../source.js';
 
 const USUAL_HEADER_BYTES = 8 * 1024;
@@ -19,8 +20,16 @@ export const modifiedAt = (path: string) => statQuietly(path)?.mtimeMs ?? 0;
 
 let scratch: Buffer | undefined;
 
-/** The header at `offset` as Latin-1, with the file's stats; undefined if the file cannot be read. */
-export function readHeaderText(path: string, offset = 0): { text: string; stats: Stats } | undefined {
+interface HeaderText {
+  /** As Latin-1. */
+  text: string;
+  /** The first bytes of the body. */
+  bodyStart: string;
+  stats: Stats;
+}
+
+/** Reads the header at `offset`. Undefined if the file cannot be read. */
+export function readHeaderText(path: string, offset = 0): HeaderText | undefined {
   let file;
   try {
     const { fd, stats } = (file = openFile(path));
@@ -30,8 +39,9 @@ export function readHeaderText(path: string, offset = 0): { text: string; stats:
       length += readSync(fd, scratch, length, scratch.length - length, offset + length);
     const text = scratch.toString('latin1', 0, length);
     const end = text.search(/\n\r?\n/);
+    const bodyStart = end < 0 ? '' : text.slice(end, end + BODY_SAMPLE_BYTES).trim();
     // A part's Content-Type may follow, and tell the charset of raw bytes in the header.
-    return { text: end < 0 || /[\x80-\xff]/.test(text) ? text : text.slice(0, end + 1), stats };
+    return { text: end < 0 || /[\x80-\xff]/.test(text) ? text : text.slice(0, end + 1), bodyStart, stats };
   } catch {
     return undefined;
   } finally {

@@ -1,7 +1,7 @@
 // Reads one message's header in an mbox: its flags, and the id that it is known by.
 import { LIMITS } from '../../limits.js';
 import { evolutionFlags, isDeletedStatus, isReadStatus, mozillaFlags } from '../local/flags.js';
-import { fallbackKey, messageKey } from '../message-key.js';
+import { BODY_SAMPLE_BYTES, fallbackKey, messageKey } from '../message-key.js';
 import { isSeparator } from './separator.js';
 import type { Window } from './window.js';
 
@@ -20,7 +20,6 @@ export interface MboxHeader {
 const SLICE_BYTES = 1024;
 /** Slices overlap by enough for a newline and the longest name. */
 const OVERLAP = 24;
-const BODY_SAMPLE_BYTES = 200;
 
 const fieldPattern = (names: string) =>
   new RegExp(`\\n(?:(${names})[ \\t]?:([^\\r\\n]{0,200})|\\r?\\n|From )`, 'gi');

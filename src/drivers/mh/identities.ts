@@ -60,8 +60,9 @@ export class Identities {
   }
 
   #identify(number: number): void {
-    const header = headerOf(readHeaderText(this.#pathAt(number))?.text ?? '');
-    const id = this.numbers.firstFree(messageKey(header) ?? fallbackKey(header, ''));
+    const { text = '', bodyStart = '' } = readHeaderText(this.#pathAt(number)) ?? {};
+    const header = headerOf(text);
+    const id = this.numbers.firstFree(messageKey(header) ?? fallbackKey(header, bodyStart));
     this.numbers.set(id, number);
     this.#ids.set(number, id);
     this.#latest.added(id);

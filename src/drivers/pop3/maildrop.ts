@@ -4,7 +4,7 @@ import type { Preview } from '../driver.js';
 import { delayIn } from '../remote/refusals.js';
 import { quoteServer, type Secret } from '../remote/secret.js';
 import type { RawHeader, Report } from '../source.js';
-import type { Pop3Connection, Reply } from './connection.js';
+import type { Pop3Connection, Pop3Reply } from './connection.js';
 
 /** Message numbers by id, in the server's order. */
 function readListing(lines: string[]): Map<number, number> {
@@ -34,7 +34,7 @@ export class Maildrop {
   #newest: { key: string; previews: Preview[] } | undefined;
 
   async look(connection: Pop3Connection, secret: Secret, previews: number): Promise<Report> {
-    const failed = (command: string, { text }: Reply) => {
+    const failed = (command: string, { text }: Pop3Reply) => {
       const words = quoteServer(text, secret);
       return delayIn(`${command} failed`, words) ?? new Error(`${command} failed: ${words}`);
     };
