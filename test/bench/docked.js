@@ -13,13 +13,13 @@ const DELIVERIES = 41;
 export const BETWEEN_DELIVERIES_MS = 1100;
 
 const DELIVER = {
-  mbox: ({ path }) => appendFileSync(path, mboxEntry()),
+  mbox: ({ path, total }) => appendFileSync(path, mboxEntry({ id: `d${total}` })),
   maildir: ({ path, total }) => {
-    writeFileSync(join(path, 'tmp', 'next'), message());
+    writeFileSync(join(path, 'tmp', 'next'), message({ id: `d${total}` }));
     renameSync(join(path, 'tmp', 'next'), join(path, 'new', `${1_800_000_000 + total}.bench`));
   },
   mh: ({ path, total }) => {
-    writeFileSync(join(path, String(total + 1)), message());
+    writeFileSync(join(path, String(total + 1)), message({ id: `d${total}` }));
     appendFileSync(join(path, '.mh_sequences'), ` ${total + 1}\n`);
   },
 };
