@@ -121,7 +121,7 @@ test('reports every problem in one pass', async ({ box }) => {
   );
   expect(messages).toEqual([
     'F:1:12: Notify: expected one of No, Count, Details',
-    'F:2:10: Type: expected mbox, maildir, mh, imap, pop3, command or the path of a driver; did you mean maildir?',
+    'F:2:10: Type: expected mbox, maildir, mh, imap, pop3, notmuch, command or the path of a driver; did you mean maildir?',
     'F:3:1: Path: this key is required',
     'F:3:31: UpdateInterval: expected a whole number from 1 to 1209600 (seconds), or a time such as 5m',
   ]);
