@@ -16,6 +16,23 @@ export function once(box, mailbox, before) {
 const numbersIn = (text) => text.match(/\d+/g).map(Number);
 const hasAll = (output, ...numbers) => numbers.every((number) => numbersIn(output).includes(number));
 
+/** What a start alone costs. These runs are short, so it takes many to rise above the noise. */
+function benchEmpty(box, empty) {
+  const forget = () => rmSync(box.path('.cache'), { recursive: true, force: true });
+  const ms = timeCommands(
+    box,
+    {
+      bare: { argv: [process.execPath, '-e', '0'], check: (output) => output === '' },
+      ...Object.fromEntries(
+        Object.entries(empty).map(([type, mailbox]) => [type, once(box, mailbox, forget)]),
+      ),
+    },
+    61,
+  );
+  report('node -e 0', ms.bare, 'ms');
+  for (const type of Object.keys(empty)) report(`empty ${type} / node -e 0`, ms[type] / ms.bare, 'x', 1.5);
+}
+
 /** First-ever counts, beside the peers. Gives mailcheck's time. */
 export function benchOnce(box, { big, tenth, empty }) {
   const { mbox, maildir, mh } = big;
@@ -27,7 +44,6 @@ export function benchOnce(box, { big, tenth, empty }) {
     ]),
   );
   const ms = timeCommands(box, {
-    'node -e 0': { argv: [process.execPath, '-e', '0'], check: (output) => output === '' },
     'mailcheck -c': {
       argv: ['mailcheck', '-c', '-f', box.write('mailcheckrc', `${mbox.path}\n`)],
       check: (output) => hasAll(output, mbox.unread),
@@ -48,9 +64,9 @@ export function benchOnce(box, { big, tenth, empty }) {
   report('Maildir less an empty one / mlist -i', net('big', 'maildir') / ms['mlist -i'], 'x', 2.5);
   report('MH less an empty one / flist', net('big', 'mh') / ms.flist, 'x');
   for (const type of Object.keys(big)) {
-    report(`empty ${type} / node -e 0`, ms[`--once, empty ${type}`] / ms['node -e 0'], 'x', 1.5);
     report(`ten times the mail, ${type}`, ms[`--once, big ${type}`] / ms[`--once, tenth ${type}`], 'x', 10);
     report(`the same, less an empty one's time`, net('big', type) / net('tenth', type), 'x');
   }
+  benchEmpty(box, empty);
   return ms['mailcheck -c'];
 }

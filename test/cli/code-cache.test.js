@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { installCopy } from '../sharing/copies.js';
 import { Maildir } from '../support/mail.js';
@@ -30,16 +30,18 @@ test("--once runs the build's compiled code, or else makes a cache of its own", 
   expect([await once(), await once()]).toEqual(['compiled 1', 'cached 1']);
 });
 
-test('a cache that is damaged, or was made from other source, is not used', async ({ box }) => {
+test('a cache that is damaged, or was made for another build, is not used', async ({ box }) => {
   const once = prepare(box);
   const flip = (path, at) => {
     const bytes = readFileSync(box.path(path));
     bytes[at(bytes)] ^= 1;
     writeFileSync(box.path(path), bytes);
   };
-  flip('app/dist/short-run.cache', () => statSync(box.path('app/dist/short-run.cjs')).size + 5000);
+  rmSync(box.path('app/dist/short-run.cache'));
+  await once();
+  flip(USER_CACHE, () => 5000);
   expect([await once(), await once()]).toEqual(['compiled 1', 'cached 1']);
-  // V8 would not notice this, as the length stays the same.
-  flip('app/dist/short-run.cjs', (bytes) => bytes.indexOf('unexpected fault'));
+  // Another build id. V8 would not notice this, as the length stays the same.
+  flip('app/dist/short-run.cjs', (bytes) => bytes.length - 5);
   expect(await once()).toBe('compiled 1');
 });
