@@ -2,9 +2,11 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { noImportCircle } from './scripts/no-import-circle.js';
 
 const MAIL_LIBRARIES = ['iconv-lite', 'imapflow', 'node-pop3'];
-const VIEW_LIBRARIES = ['@napi-rs\\x2fcanvas', '@particle\\x2fdbus-next'];
+const DBUS = '@particle\\x2fdbus-next';
+const VIEW_LIBRARIES = ['@napi-rs\\x2fcanvas', DBUS];
 const PARTS = [
   'alerts',
   'cli',
@@ -47,14 +49,16 @@ export default defineConfig(
     files: ['src/**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { wmmail: { rules: { 'no-import-circle': noImportCircle } } },
     rules: {
+      'wmmail/no-import-circle': 'error',
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
     },
   },
   layer('common', []),
   layer('dockapp', [], ['x11']),
-  layer('drivers', [], MAIL_LIBRARIES),
+  layer('drivers', [], [...MAIL_LIBRARIES, DBUS]),
   layer('config', ['drivers']),
   layer('monitor', ['config', 'drivers']),
   layer('alerts', ['config', 'monitor', 'words']),
