@@ -3,7 +3,7 @@ import { causeOf } from '../common/errors.js';
 import { hashText } from '../common/hash.js';
 import { plainText } from '../common/plain-text.js';
 import { didYouMean } from '../common/suggest.js';
-import { BUILT_IN_TYPES, loadBuiltInDriver, loadDriverModule } from '../drivers/registry.js';
+import { BUILT_IN_TYPES, loadBuiltInDriver, loadDriverModule, resolveType } from '../drivers/registry.js';
 import type { Source, SourceDriver } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
 import { readActions } from './actions.js';
@@ -17,22 +17,6 @@ import type { MailboxSettings, Pattern } from './settings.js';
 type Inherited = Pick<MailboxSettings, 'actions' | 'rules'>;
 
 const DEFAULT_INTERVAL_SECONDS = 15;
-
-/** Other names that users write for a type, with the options that a name implies. */
-const TYPE_ALIASES = new Map<string, { type: string; impliedOptions?: Record<string, string> }>([
-  ['imaps', { type: 'imap', impliedOptions: { Security: 'TLS' } }],
-  ['imap4', { type: 'imap' }],
-  ['pop', { type: 'pop3' }],
-  ['pops', { type: 'pop3', impliedOptions: { Security: 'TLS' } }],
-  ['pop3s', { type: 'pop3', impliedOptions: { Security: 'TLS' } }],
-]);
-
-/** The type's own name or a driver's path, and the options that an alias such as "imaps" implies. */
-function readType(section: Section): { type: string; impliedOptions?: Record<string, string> } {
-  const written = section.requiredText('Type').trim();
-  const name = written.toLowerCase();
-  return TYPE_ALIASES.get(name) ?? { type: BUILT_IN_TYPES.includes(name) ? name : written };
-}
 
 async function findDriver(section: Section, type: string): Promise<SourceDriver | undefined> {
   if (type === '') return undefined;
@@ -98,7 +82,7 @@ function readPattern(section: Section, name: string, source: Source | undefined)
 
 async function readMailbox(section: Section, top: Section, inherited: Inherited): Promise<MailboxSettings> {
   const { document } = section;
-  const { type, impliedOptions = {} } = readType(section);
+  const { type, impliedOptions = {} } = resolveType(section.requiredText('Type').trim());
   const implied = new Section(document, dictionary(impliedOptions), 'Type');
   const options = section.section('Options', implied);
   const driver = await findDriver(section, type);

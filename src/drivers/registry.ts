@@ -1,3 +1,4 @@
+// The mailbox types that a configuration can name. A driver is loaded only if an entry uses it.
 import { pathToFileURL } from 'node:url';
 import { statIfExists } from '../common/files.js';
 import type { Driver } from './driver.js';
@@ -15,6 +16,26 @@ const BUILT_IN: Record<string, () => Promise<{ default: SourceDriver }>> = {
 };
 
 export const BUILT_IN_TYPES = Object.keys(BUILT_IN);
+
+interface ResolvedType {
+  type: string;
+  impliedOptions?: Record<string, string>;
+}
+
+/** Other names that users write for a type. */
+const ALIASES = new Map<string, ResolvedType>([
+  ['imaps', { type: 'imap', impliedOptions: { Security: 'TLS' } }],
+  ['imap4', { type: 'imap' }],
+  ['pop', { type: 'pop3' }],
+  ['pops', { type: 'pop3', impliedOptions: { Security: 'TLS' } }],
+  ['pop3s', { type: 'pop3', impliedOptions: { Security: 'TLS' } }],
+]);
+
+/** Gives a built-in type its own name. Anything else, such as a driver's path, stays as it is written. */
+export function resolveType(written: string): ResolvedType {
+  const name = written.toLowerCase();
+  return ALIASES.get(name) ?? { type: BUILT_IN_TYPES.includes(name) ? name : written };
+}
 
 export async function loadBuiltInDriver(type: string): Promise<SourceDriver | undefined> {
   return (await BUILT_IN[type]?.())?.default;

@@ -6,7 +6,7 @@ import { fallbackKey, headerOf, messageKey } from '../drivers/message-key.js';
 import type { MessageReader, RawHeader } from '../drivers/source.js';
 import type { ListedMailbox } from './mailbox-list.js';
 import { NO_KEY } from './memory.js';
-import { fieldsNeededBy, needsHeaders, rings } from './rules.js';
+import { fieldsNeededBy, needsHeaders, passesRules } from './rules.js';
 import type { HeaderFacts } from './state-machine.js';
 
 export type TimedHeader = Header & { time: number | null };
@@ -50,7 +50,7 @@ export class HeaderReader {
     const { rules, source } = this.settings;
     const hasRules = rules.announces && needsHeaders(rules);
     const facts = new Map<number, HeaderFacts>();
-    const passes = async (raw: RawHeader | undefined) => rings(rules, await this.#parse(raw));
+    const passes = async (raw: RawHeader | undefined) => passesRules(rules, await this.#parse(raw));
 
     for (const id of hasRules ? [] : forKeys)
       if (this.cachedKeys?.has(id)) facts.set(id, { key: this.cachedKeys.get(id), passesRules: true });

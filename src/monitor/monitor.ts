@@ -152,6 +152,7 @@ export class Monitor {
 
   #adopt(listed: ListedMailbox[], cause: 'configured' | 'found'): void {
     if (this.#phase === 'closed') return;
+    const { store } = this.options;
     const isReload = this.#phase !== 'unstarted' && cause === 'configured';
     const leaving = new Set(this.#mailboxes);
     const kept = listed.map(({ signature }) =>
@@ -166,13 +167,14 @@ export class Monitor {
       const mailbox = kept[index];
       // A reload, unlike the program's start, may find a login paused, and must lift that.
       if (!mailbox) return this.#start(settings, isReload ? 'by hand' : 'start');
+      const hasNewStateFile = settings.identity !== mailbox.settings.identity;
       mailbox.settings = { ...settings, source: mailbox.settings.source };
+      if (hasNewStateFile) store?.save(mailbox.settings, mailbox.memory);
       if (isReload) mailbox.schedule.check(mailbox.error === null ? 'signal' : 'by hand');
       return mailbox;
     });
     this.#adoptUnlisted(this.#list.unlisted);
 
-    const { store } = this.options;
     store?.removeSuperseded(listed);
     if (this.#phase === 'unstarted') store?.tidy();
     this.#phase = 'running';

@@ -24,7 +24,7 @@ export function fieldsNeededBy({ ignore, only = [] }: Rules): string[] {
 }
 
 /** Whether the rules let a message alert. One whose header cannot be read always does. */
-export function rings({ ignore, only }: Rules, header: Header | undefined): boolean {
+export function passesRules({ ignore, only }: Rules, header: Header | undefined): boolean {
   if (!header) return true;
   const matches = (rule: Rule) => matchesRule(rule, header);
   return !ignore.some(matches) && (only?.some(matches) ?? true);

@@ -149,6 +149,8 @@ export class Store {
   removeSuperseded(mailboxes: MailboxSettings[]): void {
     const current = new Set(mailboxes.map((settings) => basename(this.#pathOf(settings))));
     const entryless = (name: string) => name.replace(/\.[^.]+(\.silent)?\.json$/, '$1');
+    // An old file goes only once its successor is on disk.
+    if (mailboxes.some((settings) => this.#unsaved.has(this.#fileAt(this.#pathOf(settings))))) this.flush();
     this.#names = undefined;
     const names = this.#listNames();
     const superseding = new Set(names.filter((name) => current.has(name)).map(entryless));

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { parseHeader } from '../../src/drivers/header.js';
-import { fieldsNeededBy, rings } from '../../src/monitor/rules.js';
+import { fieldsNeededBy, passesRules } from '../../src/monitor/rules.js';
 import { load, test } from '../support/test.js';
 
 const mailbox = (keys) => `{ Type = mh; Options = { Path = x; }; ${keys} }`;
@@ -57,12 +57,12 @@ test.for([
   const rule = 'Ignore = { Subject = prize; Headers = { X-Spam-Flag = YES; X.Score = 9; }; };';
   const { rules } = (await load(box, `{ Mailboxes = (${mailbox(rule)}); }`)).settings.mailboxes[0];
   const header = await parseHeader(Buffer.from(`${text}\nSubject: prize\n`), fieldsNeededBy(rules));
-  expect(rings(rules, header)).toBe(alerts);
+  expect(passesRules(rules, header)).toBe(alerts);
 });
 
 test('a rule takes ß for SS', async () => {
   const header = await parseHeader(Buffer.from('Subject: Große Rabatte\n'));
-  expect(rings({ ignore: [{ subject: 'GROSSE' }] }, header)).toBe(false);
+  expect(passesRules({ ignore: [{ subject: 'GROSSE' }] }, header)).toBe(false);
 });
 
 test("an entry's identity tells it from its twins, and survives other edits", async ({ box }) => {

@@ -10,12 +10,12 @@ function watch(box, Type, Path) {
   box.configure({ ExecuteOnNew, Mailboxes: [{ Type, UpdateInterval: 3600, Options: { Path } }] });
   const app = box.watch();
   const expected = [];
-  const rings = (subject) => (
+  const alertsFor = (subject) => (
     expected.push(subject),
     expect.poll(() => box.lines('alerts')).toEqual(expected)
   );
   const acknowledge = () => (app.signal('SIGUSR2'), app.shows({ state: 'old' }));
-  return { app, rings, acknowledge };
+  return { app, alertsFor, acknowledge };
 }
 
 function procmail(box, target, subject) {
@@ -42,28 +42,28 @@ test.for([
   const path = box.path('inbox');
   if (type === 'mh') box.write('inbox/.mh_sequences', '');
   const deliver = (subject) => procmail(box, path + ending, subject);
-  const { app, rings, acknowledge } = watch(box, type, path);
+  const { app, alertsFor, acknowledge } = watch(box, type, path);
   await app.shows({ state: 'empty' });
 
   await deliver('first');
-  await rings('first');
+  await alertsFor('first');
   await acknowledge();
   await deliver('junk');
   await deliver('second');
-  await rings('second');
+  await alertsFor('second');
 
   // procmail keeps no unseen sequence, so in MH nothing is unread to mutt, and mail is deleted instead.
   await mutt(box, path, type === 'mh' ? '<last-entry><delete-message>' : READ_LAST);
   await app.shows({ state: 'old', unread: type === 'mh' ? 0 : 1 });
   await mutt(box, path, '<first-entry><flag-message>');
   await deliver('third');
-  await rings('third');
+  await alertsFor('third');
 
   await acknowledge();
   await mutt(box, path, '<first-entry><delete-message>');
   await app.shows({ state: 'old', total: type === 'mh' ? 1 : 2 });
   await deliver('fourth');
-  await rings('fourth');
+  await alertsFor('fourth');
 });
 
 test('mbsync fetches, uploads and carries flags', async ({ box }) => {
@@ -77,14 +77,14 @@ test('mbsync fetches, uploads and carries flags', async ({ box }) => {
     `IMAPStore far\n${account}\n\nMaildirStore near\nInbox ${local.path}\n\n${channel}\n`,
   );
   const sync = () => box.output('mbsync', ['all']);
-  const { app, rings, acknowledge } = watch(box, 'maildir', local.path);
+  const { app, alertsFor, acknowledge } = watch(box, 'maildir', local.path);
   await app.shows({ state: 'empty' });
 
   const names = Array.from({ length: 12 }, (_, index) => server.deliver({ subject: `fetched ${index + 1}` }));
   await sync();
-  await rings('fetched 12');
+  await alertsFor('fetched 12');
   local.deliver({ subject: 'local' });
-  await rings('local');
+  await alertsFor('local');
   await acknowledge();
 
   await server.markRead(names[11]);
@@ -97,7 +97,7 @@ test('mbsync fetches, uploads and carries flags', async ({ box }) => {
 
   server.deliver({ subject: 'last' });
   await sync();
-  await rings('last');
+  await alertsFor('last');
 });
 
 test.for([
@@ -107,7 +107,7 @@ test.for([
 ])('nmh with %s incorporates, shows, sorts, packs and removes', async ([, profile, hasUnseen], { box }) => {
   box.write('.mh_profile', `Path: Mail\n${profile}`);
   mkdirSync(box.path('Mail/inbox'), { recursive: true });
-  const { app, rings, acknowledge } = watch(box, 'mh', '~/Mail/inbox');
+  const { app, alertsFor, acknowledge } = watch(box, 'mh', '~/Mail/inbox');
   const inc = (subject, day) => {
     const drop = box.write(
       'drop',
@@ -119,7 +119,7 @@ test.for([
 
   for (const [index, subject] of ['a', 'b', 'c'].entries()) {
     await inc(subject, 9 - index);
-    await rings(subject);
+    await alertsFor(subject);
   }
   await acknowledge();
   await box.output('rmm', ['1']);
@@ -129,11 +129,11 @@ test.for([
   await app.shows({ state: 'old', total: 2 });
 
   await inc('d', 10);
-  await rings('d');
+  await alertsFor('d');
   await box.output(hasUnseen ? 'show' : 'rmm', hasUnseen ? ['-noshowproc', 'last'] : ['last']);
   await app.shows({ state: 'old', unread: hasUnseen ? 2 : 0 });
   await inc('e', 11);
-  await rings('e');
+  await alertsFor('e');
 });
 
 test('mh: procmail delivering past the unseen sequence is a problem, until MH writes it again', async ({
@@ -143,8 +143,8 @@ test('mh: procmail delivering past the unseen sequence is a problem, until MH wr
   const rcvstore = `${(await box.output('mhparam', ['libexecdir'])).trim()}/rcvstore`;
   mkdirSync(box.path('Mail/inbox'), { recursive: true });
   await box.output(rcvstore, ['+inbox'], { input: message({ subject: 'first' }) });
-  const { app, rings } = watch(box, 'mh', '~/Mail/inbox');
-  await rings('first');
+  const { app, alertsFor } = watch(box, 'mh', '~/Mail/inbox');
+  await alertsFor('first');
   expect(app.status.problems).toEqual([]);
 
   await procmail(box, `${box.path('Mail/inbox')}/.`, 'second');

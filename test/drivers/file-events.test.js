@@ -5,24 +5,28 @@ import { Folder } from '../../src/drivers/local/folder.js';
 import { LOCAL_FIXTURES, Maildir } from '../support/mail.js';
 import { open, test } from '../support/test.js';
 
-test.for(['maildir', 'mh'])('%s: a delivery shows though the kernel drops its event', async (type, { box }) => {
-  const [busy, quiet] = [new Maildir(box.path('busy')), new LOCAL_FIXTURES[type](box.path('quiet'))];
-  const names = ['S', 'FS'].map((flags) => box.path(`busy/cur/1:2,${flags}`));
-  box.write(names[0], '');
-  quiet.deliver();
-  box.configure({ Mailboxes: [busy.settings(), quiet.settings()] });
-  const app = box.watch();
-  await app.shows({ unread: 1, total: 2 });
+test.for(['maildir', 'mh'])(
+  '%s: a delivery shows though the kernel drops its event',
+  async (type, { box }) => {
+    const [busy, quiet] = [new Maildir(box.path('busy')), new LOCAL_FIXTURES[type](box.path('quiet'))];
+    const names = ['S', 'FS'].map((flags) => box.path(`busy/cur/1:2,${flags}`));
+    box.write(names[0], '');
+    quiet.deliver();
+    box.configure({ Mailboxes: [busy.settings(), quiet.settings()] });
+    const app = box.watch();
+    await app.shows({ unread: 1, total: 2 });
 
-  app.signal('SIGSTOP');
-  quiet.deliver();
-  const queueLength = Number(readFileSync('/proc/sys/fs/inotify/max_queued_events', 'utf8'));
-  // Each rename is two events.
-  for (let count = 0; count <= queueLength / 2; count++) renameSync(names[count % 2], names[1 - (count % 2)]);
-  quiet.deliver();
-  app.signal('SIGCONT');
-  await app.shows({ unread: 3, total: 4 });
-});
+    app.signal('SIGSTOP');
+    quiet.deliver();
+    const queueLength = Number(readFileSync('/proc/sys/fs/inotify/max_queued_events', 'utf8'));
+    // Each rename is two events.
+    for (let count = 0; count <= queueLength / 2; count++)
+      renameSync(names[count % 2], names[1 - (count % 2)]);
+    quiet.deliver();
+    app.signal('SIGCONT');
+    await app.shows({ unread: 3, total: 4 });
+  },
+);
 
 test('a file that slips past the listings while a client renames it has not gone', async ({ box }) => {
   const mail = new Maildir(box.path('m'));
@@ -47,19 +51,24 @@ test('a file that slips past the listings while a client renames it has not gone
   expect([...mailbox.tracker.memory.known]).toEqual(known.slice(0, 1));
 });
 
-test.for(Object.keys(LOCAL_FIXTURES))('%s: the changes of a report that fails are reported again', async (type, { box }) => {
-  const mail = new LOCAL_FIXTURES[type](box.path('m'));
-  // A small mbox is always listed in full.
-  mail.deliver({ body: `${'x'.repeat(300_000)}\n` });
-  const { read, tracker } = await open(box, mail.settings(), { watch: true });
-  await read();
-  const { source } = tracker.settings;
-  const check = source.check.bind(source);
-  const fail = ({ unread }) => (unread === 2 ? Promise.reject(new Error('failed')) : Promise.resolve());
-  const spy = vi.spyOn(source, 'check').mockImplementation((request) => check({ ...request, report: fail }));
-  mail.deliver();
-  await expect.poll(() => read().catch(({ message }) => message)).toBe('failed');
-  spy.mockRestore();
-  await read();
-  expect(tracker.memory.arrivals.size).toBe(2);
-});
+test.for(Object.keys(LOCAL_FIXTURES))(
+  '%s: the changes of a report that fails are reported again',
+  async (type, { box }) => {
+    const mail = new LOCAL_FIXTURES[type](box.path('m'));
+    // A small mbox is always listed in full.
+    mail.deliver({ body: `${'x'.repeat(300_000)}\n` });
+    const { read, tracker } = await open(box, mail.settings(), { watch: true });
+    await read();
+    const { source } = tracker.settings;
+    const check = source.check.bind(source);
+    const fail = ({ unread }) => (unread === 2 ? Promise.reject(new Error('failed')) : Promise.resolve());
+    const spy = vi
+      .spyOn(source, 'check')
+      .mockImplementation((request) => check({ ...request, report: fail }));
+    mail.deliver();
+    await expect.poll(() => read().catch(({ message }) => message)).toBe('failed');
+    spy.mockRestore();
+    await read();
+    expect(tracker.memory.arrivals.size).toBe(2);
+  },
+);

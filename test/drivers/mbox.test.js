@@ -189,7 +189,9 @@ test('a message written in pieces, and a rewrite, each leave one id', async ({ b
   expect(idsSeen.size).toBe(1);
 });
 
-test('the next message, while procmail has not mended its From line, leaves the id of the last one alone', async ({ box }) => {
+test('the next message, while procmail has not mended its From line, leaves the id of the last one alone', async ({
+  box,
+}) => {
   const first = mboxEntry();
   const mbox = await openMbox(box, first);
   await mbox.read();

@@ -19,7 +19,10 @@ function setUp(...delays) {
       await report({ kind: 'list', ids, total: 99, unread: ids.size, messages: { newest: [] } });
       return {};
     };
-    return new Tracker({ source: { check }, rules: { announces: true, ignore: [], alertDelayMs } }, emptyMemory());
+    return new Tracker(
+      { source: { check }, rules: { announces: true, ignore: [], alertDelayMs } },
+      emptyMemory(),
+    );
   });
   const announcer = new Announcer({
     mailboxes: () => mailboxes,
@@ -29,12 +32,14 @@ function setUp(...delays) {
     announced() {},
     snoozeEnded() {},
   });
-  const change = (method) => async (id, index = 0) => {
-    unread[index][method](id);
-    await mailboxes[index].check({ previews: 0 });
-    const arrivals = mailboxes[index].takeArrivals();
-    if (arrivals.count > 0) announcer.arrived(mailboxes[index], arrivals);
-  };
+  const change =
+    (method) =>
+    async (id, index = 0) => {
+      unread[index][method](id);
+      await mailboxes[index].check({ previews: 0 });
+      const arrivals = mailboxes[index].takeArrivals();
+      if (arrivals.count > 0) announcer.arrived(mailboxes[index], arrivals);
+    };
   return Object.assign(world, { announcer, mailboxes, deliver: change('add'), remove: change('delete') });
 }
 

@@ -33,7 +33,9 @@ async function restore(box, version, type, scene, ending = '.json') {
   box.write(`${FOLDER}/${name}${ending}`, text);
   /** What this release has saved of the mailbox, once it has converted the file. */
   const saved = () => {
-    const own = readdirSync(box.path(FOLDER)).find((each) => new RegExp(`^${name}\\..{25}\\.json$`).test(each));
+    const own = readdirSync(box.path(FOLDER)).find((each) =>
+      new RegExp(`^${name}\\..{25}\\.json$`).test(each),
+    );
     const memory = decodeMemory(box.read(`${FOLDER}/${own}`));
     return { ...memory.summary, keys: memory.keys.size };
   };
@@ -95,7 +97,7 @@ test.for(['mbox', 'maildir', 'mh'])(
   },
 );
 
-test("version 2: a snooze goes on, and holds back the alert that is owed", async ({ box }) => {
+test('version 2: a snooze goes on, and holds back the alert that is owed', async ({ box }) => {
   await restore(box, 2, 'mbox', 'owed');
   const end = Date.now() + 3_600_000;
   const name = nameFor(realpathSync(box.path('GNUstep/Defaults/WMMail')));

@@ -177,7 +177,14 @@ test('older mail gets keys as the latest is read', async ({ box }) => {
   other.deliver({ id: 0 });
   const app = await RunningMonitor.start(box, { Mailboxes: [mbox.settings(), other.settings()] });
   expect(app.shows).toEqual(['new', ids.length + 1]);
-  box.write('mbox', box.read('mbox').split(/^(?=From )/m).slice(0, 1000).join(''));
+  box.write(
+    'mbox',
+    box
+      .read('mbox')
+      .split(/^(?=From )/m)
+      .slice(0, 1000)
+      .join(''),
+  );
   await app.check('mbox');
   expect(app.shows).toEqual(['new', 1000]);
 });
@@ -206,7 +213,11 @@ test('a driver from outside that gives headers has rules and copies like any oth
   mail.deliver(lunch);
   const feed = { Name: 'feed', Type, Ignore: [{ Subject: 'ad' }] };
   const app = await RunningMonitor.start(box, { Mailboxes: [feed, mail.settings()] });
-  expect([app.shows, app.takeAlerts().sort(), app.status.problems]).toEqual([['new', 3], ['lunch', 'tea'], []]);
+  expect([app.shows, app.takeAlerts().sort(), app.status.problems]).toEqual([
+    ['new', 3],
+    ['lunch', 'tea'],
+    [],
+  ]);
 });
 
 test('a rule on a mailbox that gives no headers is a problem', async ({ box }) => {
@@ -237,7 +248,9 @@ test('what one configuration has seen is still news to another', async ({ box })
   expect((await start()).takeAlerts()).toEqual(['lunch']);
 });
 
-test('renaming the file or the entry, or editing a rule and undoing that, repeats no alert', async ({ box }) => {
+test('renaming the file or the entry, or editing a rule and undoing that, repeats no alert', async ({
+  box,
+}) => {
   const mail = new Maildir(box.path('m'));
   const settings = (keys) => ({ Mailboxes: [mail.settings(keys)] });
   mail.deliver({ subject: 'first' });
@@ -250,10 +263,28 @@ test('renaming the file or the entry, or editing a rule and undoing that, repeat
   await app.configure(settings({ Name: 'renamed' }));
   await app.stop();
   // Without the table, only the mailbox's own file can tell.
-  for (const name of readdirSync(box.path(FOLDER))) if (name.endsWith('.messages')) rmSync(box.path(`${FOLDER}/${name}`));
+  for (const name of readdirSync(box.path(FOLDER)))
+    if (name.endsWith('.messages')) rmSync(box.path(`${FOLDER}/${name}`));
   const next = await start({ Name: 'renamed' });
   expect([app.takeAlerts(), next.takeAlerts(), next.shows]).toEqual([['second'], [], ['new', 2]]);
   expect(readdirSync(box.path(FOLDER)).filter((name) => name.endsWith('.json'))).toHaveLength(2);
+});
+
+test('an edit of a rule, and its undoing, each move the state to its new file at once', async ({ box }) => {
+  const mail = new Maildir(box.path('m'));
+  const settings = (keys) => ({ Mailboxes: [mail.settings(keys)] });
+  const files = () => readdirSync(box.path(FOLDER)).filter((name) => name.endsWith('.json'));
+  mail.deliver(lunch);
+  const app = await RunningMonitor.start(box, settings());
+  const original = files();
+  await app.configure(settings({ Ignore: [{ From: 'ad' }] }));
+  expect(files()).toHaveLength(1);
+  expect(files()).not.toEqual(original);
+  await app.acknowledge();
+  await app.configure(settings());
+  await app.kill();
+  expect(files()).toEqual(original);
+  expect((await RunningMonitor.start(box, settings())).shows).toEqual(['old', 1]);
 });
 
 test('state that could not be written is written as soon as it can be', async ({ box }) => {
@@ -286,4 +317,3 @@ test('a damaged table is set aside and rebuilt, and no file holds mail text', as
   const next = await start();
   expect([next.shows, next.takeAlerts(), existsSync(`${table}.damaged`)]).toEqual([['new', 1], [], true]);
 });
-
