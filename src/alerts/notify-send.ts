@@ -1,9 +1,8 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf } from '../common/errors.js';
-import { isInstalled } from '../common/installed.js';
 import { escapeMarkup } from '../common/plain-text.js';
-import { runProgram, type StartedProgram, startProgram } from '../common/shell.js';
+import { isInstalled, runProgram, type StartedProgram, startProgram } from '../common/shell.js';
 import {
   closeNotification,
   daemonInstance,

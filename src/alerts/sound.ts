@@ -1,6 +1,5 @@
 import { causeOf } from '../common/errors.js';
-import { isInstalled } from '../common/installed.js';
-import { runProgram } from '../common/shell.js';
+import { isInstalled, runProgram } from '../common/shell.js';
 
 const PLAYERS = ['pw-play', 'paplay', 'aplay', 'play'];
 

@@ -1,7 +1,9 @@
+// The modes that keep running: the icon, the tray and --watch.
 import { existsSync } from 'node:fs';
 import { Alerter } from '../alerts/alerter.js';
 import { Opener } from '../alerts/hooks.js';
-import { sessionBusAddress } from '../common/desktop-session.js';
+import { prefersTray, sessionBusAddress } from '../common/desktop-session.js';
+import type { Log } from '../common/log.js';
 import { nameFor } from '../common/own-files.js';
 import { plainText } from '../common/plain-text.js';
 import { Problems } from '../common/problems.js';
@@ -13,7 +15,10 @@ import type { CopyGroup } from '../sharing/election.js';
 import { type Profile, sharedClock } from '../sharing/protocol.js';
 import { SharedWatch } from '../sharing/shared-watch.js';
 import type { LocalCopy } from '../sharing/watcher.js';
+import { describeFailures } from '../views/counts.js';
+import type { TrayOptions } from '../views/tray/tray.js';
 import type { View, ViewListener } from '../views/view.js';
+import { argumentsForRelaunch } from './arguments.js';
 import {
   type Configuration,
   type Context,
@@ -24,8 +29,6 @@ import {
 import { beforeQuitting, EXIT, quit } from './exit.js';
 import { configIdentity, findGroup } from './group.js';
 import { Reloader } from './reloader.js';
-import { TroubleLog } from './trouble-log.js';
-import { openView } from './view.js';
 
 /** Only an icon has a bell, and a copy outside the desktop, as under tmux, may not reach the user at all. */
 const ALERT_RANK = { none: 0, elsewhere: 1, onDesktop: 2, icon: 3 };
@@ -45,14 +48,64 @@ async function readWithGroup(context: Context): Promise<GroupedConfiguration> {
   return { ...(await readConfiguration(context)), group };
 }
 
-/** Wires the parts together for the modes that keep running: the icon, the tray and --watch. */
+/** What this copy shows the status on: an icon in the Dock or the tray, or else printed lines. */
+async function openView(
+  { args, log }: Context,
+  listener: ViewListener,
+  trayOptions: Omit<TrayOptions, 'display'>,
+): Promise<{ view: View; isIcon: boolean }> {
+  const { mode, geometry, options } = args;
+  const { display } = options;
+  if (mode === 'tray' || (mode === 'dock' && prefersTray(options))) {
+    const { Tray } = await import('../views/tray/tray.js');
+    return { view: await Tray.open({ display, ...trayOptions }, listener, log), isIcon: true };
+  }
+  if (mode === 'dock' && (display || process.env.DISPLAY)) {
+    const { Icon } = await import('../views/icon/icon.js');
+    const { relaunchCommand } = await import('./relaunch.js');
+    const command = relaunchCommand(argumentsForRelaunch(args));
+    const isSwallowed = 'swallowed' in options;
+    return {
+      view: await Icon.open({ display, geometry, isSwallowed, command }, listener, log),
+      isIcon: true,
+    };
+  }
+  if (mode === 'dock') log.warn('DISPLAY is not set, so printing the status here, as --watch does');
+  const { Printer } = await import('./printer.js');
+  return { view: new Printer(args.format, () => void quit(EXIT.fine)), isIcon: false };
+}
+
+/** For a copy that is not the watcher: logs what goes wrong in the other copies, whose stderr may be out of sight. */
+class FollowerLog {
+  #seen = new Set<string>();
+  readonly #logged = new Set<string>();
+
+  constructor(private readonly log: Log) {}
+
+  /** `own` are this copy's problems, which it has logged already. */
+  show({ mailboxes, problems }: Status, own: string[]): void {
+    const checked = mailboxes.filter(({ isPending }) => !isPending);
+    const lines = new Set([...describeFailures(checked), ...problems]);
+    for (const line of this.#logged) {
+      if (!lines.has(line) && this.#logged.delete(line)) this.log.info(`no longer so: ${line}`);
+    }
+    for (const line of lines) {
+      if (this.#seen.has(line) || own.includes(line)) continue;
+      this.#logged.add(line);
+      this.log.warn(line);
+    }
+    this.#seen = lines;
+  }
+}
+
+/** This process as a copy: it connects the view and the alerts to the shared watch, and applies each reload. */
 class Daemon implements LocalCopy {
   profile: Profile = { previews: 0, alertRank: 0, problems: [] };
   readonly #startedAt = sharedClock();
   readonly #problems: Problems;
   readonly #opener: Opener;
   readonly #alerter: Alerter | undefined;
-  readonly #troubleLog: TroubleLog;
+  readonly #followerLog: FollowerLog;
   readonly #watch: SharedWatch;
   #view: View | undefined;
   #isIcon = false;
@@ -69,7 +122,7 @@ class Daemon implements LocalCopy {
     const { args, log, demoMailbox } = context;
     const problems = (this.#problems = new Problems(log));
     problems.onChange = () => this.updateProfile();
-    this.#troubleLog = new TroubleLog(log);
+    this.#followerLog = new FollowerLog(log);
     this.#opener = new Opener(problems);
     // A trace is of this copy's own dialogue with the servers.
     const mode = demoMailbox ? 'demo' : 'trace' in args.options ? 'alone' : 'shared';
@@ -119,7 +172,7 @@ class Daemon implements LocalCopy {
     this.profile.wantsEarlyStatus = false;
     tidyHeapSoon();
     this.#alerter?.follow(status);
-    if (this.#watch.isFollowing) this.#troubleLog.show(status, this.profile.problems);
+    if (this.#watch.isFollowing) this.#followerLog.show(status, this.profile.problems);
   }
 
   alert(alert: Alert): boolean {

@@ -2,6 +2,7 @@ import { causeOf } from '../common/errors.js';
 import { FileWatch } from '../common/file-watch.js';
 import { stampOf, statIfExists } from '../common/files.js';
 import type { Log } from '../common/log.js';
+import { TaskQueue } from '../common/task-queue.js';
 import { configFilesToWatch, configPath } from '../config/location.js';
 import type { Context } from './configuration.js';
 
@@ -18,7 +19,7 @@ export class Reloader {
   /** Stands for the files as they were just before they were last read. */
   #stamp = '';
   #timer: NodeJS.Timeout | undefined;
-  #queue = Promise.resolve();
+  readonly #queue = new TaskQueue();
   #isQueued = false;
   #isForced = false;
 
@@ -37,8 +38,7 @@ export class Reloader {
     const listener = { changed: () => this.#changed(), warn: this.#log.warn };
     this.#watches = this.#paths.map((path) => new FileWatch(path, listener));
     this.#reload = reload;
-    this.#queue = this.#arm().then(applyFirst);
-    await this.#queue;
+    await this.#queue.add(() => this.#arm().then(applyFirst));
     this.#changed();
   }
 
@@ -72,7 +72,7 @@ export class Reloader {
   #enqueue(): void {
     if (this.#isQueued) return;
     this.#isQueued = true;
-    this.#queue = this.#queue.then(async () => {
+    void this.#queue.add(async () => {
       const isForced = this.#isForced;
       this.#isQueued = this.#isForced = false;
       try {

@@ -2,8 +2,7 @@
 import { constants, openSync } from 'node:fs';
 import { format } from 'node:util';
 import { causeOf, failure } from '../common/errors.js';
-import { createLog, type Log } from '../common/log.js';
-import { trace } from '../common/trace.js';
+import { createLog, type Log, trace } from '../common/log.js';
 import { type Arguments, parseArguments } from './arguments.js';
 import type { Context } from './configuration.js';
 import { EXIT, quit } from './exit.js';

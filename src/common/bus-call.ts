@@ -1,7 +1,6 @@
 // Short questions to the session bus, asked through dbus-send or gdbus. A D-Bus library would stay in memory.
 import { sessionBusAddress } from './desktop-session.js';
-import { isInstalled } from './installed.js';
-import { runProgram } from './shell.js';
+import { isInstalled, runProgram } from './shell.js';
 
 const REPLY_SECONDS = 5;
 

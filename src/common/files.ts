@@ -1,6 +1,18 @@
+// Looks at the user's files and reads them, without changing them or blocking on them.
 import { isUtf8 } from 'node:buffer';
-import { closeSync, constants, fstatSync, openSync, readFileSync, type Stats, statSync } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  existsSync,
+  fstatSync,
+  openSync,
+  readFileSync,
+  readlinkSync,
+  type Stats,
+  statSync,
+} from 'node:fs';
 import { stat } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
 import { formatBytes } from '../limits.js';
 import { errorCode, failure, isMissing } from './errors.js';
 
@@ -44,6 +56,22 @@ export function kindOf(stats: Stats): string {
   if (stats.isDirectory()) return 'a directory';
   if (stats.isFIFO()) return 'a FIFO';
   return stats.isSocket() ? 'a socket' : 'a device';
+}
+
+/** The shortest prefix of a missing path that does not exist: /a/b for /a/b/c if only /a exists. */
+export function firstMissingLevel(path: string): string {
+  return existsSync(dirname(path)) || path === dirname(path) ? path : firstMissingLevel(dirname(path));
+}
+
+/** If a path is missing because a symbolic link in it leads nowhere, describes that link. */
+export function findDanglingLink(path: string): { target: string; description: string } | undefined {
+  const link = firstMissingLevel(path);
+  try {
+    const target = resolve(dirname(link), readlinkSync(link));
+    return { target, description: `${link} is a link to ${target}, which does not exist` };
+  } catch {
+    return undefined;
+  }
 }
 
 /** Opens a regular file so that its atime stays, and a FIFO cannot block us. The caller closes it. */

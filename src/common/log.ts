@@ -31,25 +31,5 @@ export function createLog({ quiet, verbose, file }: LogOptions): Log {
   return { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
 }
 
-const MOST_CAUSES_PER_PROBLEM = 5;
-
-/** Logs a lasting problem when it starts and when it clears, not at each retry. */
-export class ProblemReporter {
-  readonly #logged = new Set<string>();
-
-  constructor(private readonly log: Log) {}
-
-  failed(subject: string, message: string): void {
-    if (this.#logged.has(message) || this.#logged.size >= MOST_CAUSES_PER_PROBLEM) {
-      this.log.debug(`${subject}: ${message}`);
-      return;
-    }
-    this.#logged.add(message);
-    this.log.warn(`${subject}: ${message}`);
-  }
-
-  succeeded(subject: string): void {
-    if (this.#logged.size > 0) this.log.info(`${subject}: working again`);
-    this.#logged.clear();
-  }
-}
+/** Where `--trace` sends the dialogue with servers. Unset, nothing is traced. */
+export const trace: { print?: (line: string) => void } = {};

@@ -1,5 +1,29 @@
-import { type Log, ProblemReporter } from './log.js';
+import type { Log } from './log.js';
 import { plainText } from './plain-text.js';
+
+/** A problem whose message keeps changing must not flood the log. */
+const MOST_CAUSES_PER_PROBLEM = 5;
+
+/** Logs a lasting problem when it starts and when it clears, not at each retry. */
+class ProblemReporter {
+  readonly #logged = new Set<string>();
+
+  constructor(private readonly log: Log) {}
+
+  failed(subject: string, message: string): void {
+    if (this.#logged.has(message) || this.#logged.size >= MOST_CAUSES_PER_PROBLEM) {
+      this.log.debug(`${subject}: ${message}`);
+      return;
+    }
+    this.#logged.add(message);
+    this.log.warn(`${subject}: ${message}`);
+  }
+
+  succeeded(subject: string): void {
+    if (this.#logged.size > 0) this.log.info(`${subject}: working again`);
+    this.#logged.clear();
+  }
+}
 
 /** What is wrong at present, for the status. Each problem is also logged when it starts and when it clears. */
 export class Problems {

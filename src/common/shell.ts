@@ -1,10 +1,12 @@
 // Runs other programs. Each gets a process group of its own, and its failure becomes an error of one line.
 import type { ChildProcess } from 'node:child_process';
+import { join } from 'node:path';
 import { formatBytes, LIMITS } from '../limits.js';
 import { commandEnvironments } from './environments.js';
 import { ErrorOutput, lastErrorLine } from './error-output.js';
 import { causeOf } from './errors.js';
 import { Fault } from './fault.js';
+import { statQuietly } from './files.js';
 
 export interface StartOptions {
   /** What errors call the command. Its own text is never shown: it may hold a secret. */
@@ -45,6 +47,12 @@ const GRACE_MS = 2000;
 /** Quotes `text` as one word for the shell, unless it needs no quotes. */
 export function shellWord(text: string): string {
   return /^[\w@%+:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** Whether a program of this name is on the PATH. */
+export function isInstalled(program: string): boolean {
+  const folders = (process.env.PATH ?? '/usr/bin:/bin').split(':');
+  return folders.some((folder) => statQuietly(join(folder, program))?.isFile());
 }
 
 export function describeExit(status: number | null, signal: string | null): string {

@@ -1,4 +1,5 @@
 // Finds the name that the user probably meant by a mistyped one.
+
 /** The Damerau-Levenshtein distance: inserting, deleting, replacing or swapping adjacent letters is one edit each. */
 function editDistance(a: string, b: string): number {
   let earlier: number[] = [];
@@ -19,7 +20,7 @@ function editDistance(a: string, b: string): number {
  * Whether `typed` is a typo of `name`. Stricter than `didYouMean`: "list-2" is a name of its own, not a typo
  * of "list-1".
  */
-export function isSlipOf(typed: string, name: string): boolean {
+export function isTypoOf(typed: string, name: string): boolean {
   const [a = '', b = ''] = [typed, name].map((each) => each.normalize().trim().toLowerCase());
   if (a === b) return true;
   const stem = (each: string) => each.replace(/\d+|(?<=[-_. ]).$/g, '');

@@ -1,7 +1,6 @@
 import { dirname } from 'node:path';
-import { findDanglingLink } from '../common/dangling-link.js';
 import { causeOf, isMissing, lineAndColumn, TextError } from '../common/errors.js';
-import { readTextFile } from '../common/files.js';
+import { findDanglingLink, readTextFile } from '../common/files.js';
 import { LIMITS } from '../limits.js';
 import { parsePlist, type Plist } from './plist.js';
 

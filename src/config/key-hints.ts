@@ -1,5 +1,5 @@
 // What to say about a key that has no effect, and whether the user must get to see it.
-import { didYouMean, isSlipOf } from '../common/suggest.js';
+import { didYouMean, isTypoOf } from '../common/suggest.js';
 import type { ProblemLevel } from './document.js';
 
 /** Other programs' words for our keys. */
@@ -33,9 +33,9 @@ const COSMETIC_KEYS = [
 /** These are cosmetic only inside Animations. Elsewhere, "Delay" is more likely meant as AlertDelay. */
 const ANIMATION_KEYS = ['Empty', 'Old', 'New', 'Frames', 'Delay'];
 
-const isSlipOfAny = (key: string, names: string[]) => names.some((name) => isSlipOf(key, name));
+const isTypoOfAny = (key: string, names: string[]) => names.some((name) => isTypoOf(key, name));
 
-export const isCosmeticKey = (key: string) => isSlipOfAny(key, [...COSMETIC_KEYS, ...ANIMATION_KEYS]);
+export const isCosmeticKey = (key: string) => isTypoOfAny(key, [...COSMETIC_KEYS, ...ANIMATION_KEYS]);
 
 /**
  * Nobody can tell what an unknown key was meant to do, so it counts as costing mail, unless it is a cosmetic key
@@ -43,9 +43,9 @@ export const isCosmeticKey = (key: string) => isSlipOfAny(key, [...COSMETIC_KEYS
  */
 function levelOfUnknownKey(key: string, known: string[]): ProblemLevel {
   // Running without the proxy that the user asked for would reveal their address to the server.
-  if (/proxy|^socks/i.test(key) || isSlipOf(key, 'Proxy')) return 'error';
+  if (/proxy|^socks/i.test(key) || isTypoOf(key, 'Proxy')) return 'error';
   const isInAnimations = known.some((name) => ANIMATION_KEYS.includes(name));
-  const isCosmetic = isInAnimations ? isCosmeticKey(key) : isSlipOfAny(key, COSMETIC_KEYS);
+  const isCosmetic = isInAnimations ? isCosmeticKey(key) : isTypoOfAny(key, COSMETIC_KEYS);
   return isCosmetic ? 'warning' : 'costly';
 }
 

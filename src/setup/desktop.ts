@@ -1,7 +1,7 @@
 // What the user's desktop has.
 import { readdirSync, readFileSync } from 'node:fs';
 import { callBus, NOTIFICATIONS_SERVICE, runningServices } from '../common/bus-call.js';
-import { isInstalled } from '../common/installed.js';
+import { isInstalled } from '../common/shell.js';
 
 const WINDOW_CLIENTS = ['thunderbird', 'evolution', 'claws-mail', 'sylpheed', 'geary', 'kmail', 'balsa'];
 const TERMINAL_CLIENTS = ['neomutt', 'mutt', 'aerc', 'alpine'];

@@ -4,7 +4,6 @@ import { expect } from 'vitest';
 import { Dovecot } from '../support/dovecot.js';
 import { Maildir } from '../support/mail.js';
 import { toPlist } from '../support/sandbox.js';
-import { toPlist } from '../support/sandbox.js';
 import { test } from '../support/test.js';
 
 test('a saved file is taken up; unchanged mailboxes keep their state and connection', async ({ box }) => {

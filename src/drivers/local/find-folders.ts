@@ -2,9 +2,8 @@
 import { existsSync, type Stats } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { firstMissingLevel } from '../../common/dangling-link.js';
 import { causeOf, isMissing } from '../../common/errors.js';
-import { identityOf, isStampTooFresh, stampOf, statQuietly } from '../../common/files.js';
+import { firstMissingLevel, identityOf, isStampTooFresh, stampOf, statQuietly } from '../../common/files.js';
 import { LIMITS } from '../../limits.js';
 import {
   advanceMatch,

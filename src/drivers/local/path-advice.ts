@@ -2,8 +2,8 @@
 // A false alarm would stay on the icon, so a doubtful case gets no advice.
 import { stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { findDanglingLink, firstMissingLevel } from '../../common/dangling-link.js';
-import { isSlipOf } from '../../common/suggest.js';
+import { findDanglingLink, firstMissingLevel } from '../../common/files.js';
+import { isTypoOf } from '../../common/suggest.js';
 import { readableLevel } from '../pattern.js';
 import { detectType, isInboxName, type LocalType, MAILDIR_PARTS, readDirectory } from './classify.js';
 import { walkDirectories } from './walk.js';
@@ -51,7 +51,7 @@ async function respellings(directory: string, levels: string[]): Promise<string[
   const names = [...contents.directories, ...contents.files];
   const similar = names.includes(level)
     ? [level]
-    : names.filter((name) => isSlipOf(level, readableLevel(name)));
+    : names.filter((name) => isTypoOf(level, readableLevel(name)));
   const below = similar.slice(0, MOST_SUGGESTED).map((name) => respellings(join(directory, name), rest));
   const paths = (await Promise.all(below)).flat();
   if (contents.type !== 'maildir') return paths;

@@ -3,7 +3,7 @@ import dns, { type LookupAddress } from 'node:dns';
 import { connect, isIP, type Socket } from 'node:net';
 import { causeOf } from '../../common/errors.js';
 import { Fault } from '../../common/fault.js';
-import { trace } from '../../common/trace.js';
+import { trace } from '../../common/log.js';
 import { NoReply } from './deadline.js';
 import { quoteServer, type Secret } from './secret.js';
 import { hostAndPort, type ProxyServer, type Server } from './server.js';
