@@ -1,5 +1,6 @@
 import { causeOf } from '../../common/errors.js';
 import { faultKindOf } from '../../common/fault.js';
+import { steadyNow } from '../remote/deadline.js';
 import { Login, LONGEST_PAUSE_MS } from '../remote/login.js';
 import { Delay } from '../remote/refusals.js';
 import type { Secret } from '../remote/secret.js';
@@ -72,7 +73,7 @@ export class Account {
   }
 
   get #whyFull(): string | undefined {
-    return whyFull(this.#state, Date.now());
+    return whyFull(this.#state, steadyNow());
   }
 
   /** Runs `work` on the connection that watches this folder. */
@@ -120,7 +121,7 @@ export class Account {
   }
 
   #handle(event: AccountEvent): void {
-    const { state, wakesFailedFolders } = transition(this.#state, event, Date.now());
+    const { state, wakesFailedFolders } = transition(this.#state, event, steadyNow());
     this.#state = state;
     if (wakesFailedFolders) for (const folder of this.#assigned.keys()) if (folder.isFailing) folder.wake();
   }
@@ -164,7 +165,7 @@ export class Account {
       if (!other || folder.isClosed) throw error.cause;
       const outcome = await attempt(other).catch((again: unknown) => {
         if (error.stage === 'work' && faultKindOf(again) === faultKindOf(error))
-          folder.blamedUntil = Date.now() + LONGEST_PAUSE_MS;
+          folder.blamedUntil = steadyNow() + LONGEST_PAUSE_MS;
         throw again;
       });
       this.#handle({ name: 'further connection failed', cause: error.message });
@@ -196,7 +197,7 @@ export class Account {
 
   #afterFailedWork(error: unknown, pooled: PooledConnection, folder: WatchedFolder, age: ConnectionAge) {
     if (error instanceof FolderFault) return error;
-    if (age === 'new' && Date.now() >= folder.blamedUntil && this.#workingBeside(pooled))
+    if (age === 'new' && steadyNow() >= folder.blamedUntil && this.#workingBeside(pooled))
       return new FurtherFailure('work', error);
     if (error instanceof Delay) this.login.obey(error);
     if (age === 'new' && !pooled.connection && !this.#workingBeside(pooled))
@@ -232,7 +233,7 @@ export class Account {
 
   #assertNoOutage(folder: WatchedFolder): void {
     this.#handle({ name: 'first login' });
-    const outage = outageFor(this.#state, folder, Date.now());
+    const outage = outageFor(this.#state, folder, steadyNow());
     if (outage) throw outage.error;
   }
 }

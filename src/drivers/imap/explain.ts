@@ -53,6 +53,7 @@ export function explain(cause: unknown, secret: Secret): Error {
 
 /** The same for an error on the way to being logged in. */
 export function explainLogin(cause: unknown, secret: Secret, client: Client): Error {
+  if (cause instanceof Fault) return cause;
   const error = cause as ImapError;
   const alert = quoteServer(client.lastAlert ?? '', secret);
   const words = [wordsOf(error, secret), alert].filter(Boolean).join('; ');

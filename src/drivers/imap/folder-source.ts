@@ -84,14 +84,15 @@ export class FolderSource implements Source {
       this.#counter.forget();
       folder.blamedUntil = 0;
     }
+    // A reload starts a new mailbox by hand, to end a pause. That is no reason to search every folder.
+    const reason = request.reason === 'by hand' && this.#checkedAt === 0 ? 'start' : request.reason;
     if (!this.#hasAnswered) folder.validator = request.remembered.validator;
     // A search may be repeated on another connection, but the monitor takes only one report.
     let reported: Promise<void> | undefined;
     const report: CheckRequest['report'] = (findings) => (reported ??= request.report(findings));
     try {
-      const notes = await this.account.verifications.around(() => this.#check({ ...request, report }), {
-        isPoll: request.reason === 'timer',
-      });
+      const check = () => this.#check({ ...request, reason, report });
+      const notes = await this.account.verifications.around(check, { isPoll: reason === 'timer' });
       this.#hasAnswered = true;
       const { recheckInMs } = this.#counter;
       return recheckInMs === undefined

@@ -1,4 +1,4 @@
-import { NoReply } from '../remote/deadline.js';
+import { NoReply, steadyNow } from '../remote/deadline.js';
 import { Rejection } from './reply.js';
 
 /** Routers forget a quiet connection long before IMAP's 29 minutes are up. */
@@ -17,25 +17,25 @@ export class IdlePace {
 
   /** Why there is to be no IDLE for now, and for how long. */
   get rest(): { cause: string; milliseconds: number } | undefined {
-    const milliseconds = (this.#rest?.until ?? 0) - Date.now();
+    const milliseconds = (this.#rest?.until ?? 0) - steadyNow();
     return this.#rest && milliseconds > 0 ? { cause: this.#rest.cause, milliseconds } : undefined;
   }
 
   started(): void {
-    this.#startedAt = Date.now();
+    this.#startedAt = steadyNow();
   }
 
   ended(): void {
-    if (Date.now() - this.#startedAt >= STEADY_MS) this.#failures = 0;
+    if (steadyNow() - this.#startedAt >= STEADY_MS) this.#failures = 0;
   }
 
   failed(error: Error): void {
-    const isRefused = error instanceof Rejection && Date.now() - this.#startedAt < STEADY_MS;
+    const isRefused = error instanceof Rejection && steadyNow() - this.#startedAt < STEADY_MS;
     this.ended();
     const excess = ++this.#failures - FREE_FAILURES;
     const paced = excess > 0 ? Math.min(500 * 2 ** excess, LONGEST_REST_MS) : 0;
     const restMs = isRefused || error instanceof NoReply ? IDLE_RENEWAL_MS : paced;
-    this.#rest = { cause: error.message, until: Date.now() + restMs };
+    this.#rest = { cause: error.message, until: steadyNow() + restMs };
   }
 }
 
@@ -51,8 +51,8 @@ export class Backoff {
 
   /** True if it is allowed now, which starts the next wait. */
   tryNow(): boolean {
-    if (Date.now() < this.#notBefore) return false;
-    this.#notBefore = Date.now() + Math.min(this.firstMs * 2 ** this.#count++, this.longestMs);
+    if (steadyNow() < this.#notBefore) return false;
+    this.#notBefore = steadyNow() + Math.min(this.firstMs * 2 ** this.#count++, this.longestMs);
     return true;
   }
 

@@ -1,3 +1,4 @@
+import { steadyNow } from '../remote/deadline.js';
 import type { Login } from '../remote/login.js';
 import { Delay } from '../remote/refusals.js';
 import type { CheckNotes } from '../source.js';
@@ -71,7 +72,7 @@ export class PooledConnection implements ConnectionListener {
   }
 
   get mayUseNotify(): boolean {
-    return Date.now() >= this.#noNotifyUntil;
+    return steadyNow() >= this.#noNotifyUntil;
   }
 
   get polledFolders(): WatchedFolder[] {
@@ -179,7 +180,7 @@ export class PooledConnection implements ConnectionListener {
   }
 
   notifyOverflowed(): void {
-    this.#noNotifyUntil = Date.now() + NOTIFY_REST_MS;
+    this.#noNotifyUntil = steadyNow() + NOTIFY_REST_MS;
     this.#open?.rounds.outdateAll();
     for (const folder of this.folders) folder.wake();
   }

@@ -161,5 +161,3 @@ export class Pop3Connection extends Pop3Command {
     else awaited.finish();
   }
 }
-
-export type { Pop3Reply as Reply };

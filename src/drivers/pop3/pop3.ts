@@ -1,4 +1,5 @@
 import { failure } from '../../common/errors.js';
+import { steadyNow } from '../remote/deadline.js';
 import { Login } from '../remote/login.js';
 import { Delay, waitOf } from '../remote/refusals.js';
 import { addressOf, namesTlsFiles, readServer, type Server } from '../remote/server.js';
@@ -21,7 +22,7 @@ class Pop3Source implements Source {
   }
 
   async check(request: CheckRequest): Promise<CheckNotes> {
-    const waitMs = this.#reportStandsUntil - Date.now();
+    const waitMs = this.#reportStandsUntil - steadyNow();
     if (waitMs > 0) return { manner: MANNER, recheckInMs: waitMs };
 
     const login = Login.for(this.server);
@@ -35,7 +36,7 @@ class Pop3Source implements Source {
         );
         const delay = new Delay('the server has a LOGIN-DELAY', waitOf(delayMs, 'protocol'));
         login.obey(delay);
-        this.#reportStandsUntil = Date.now() + delay.wait.milliseconds;
+        this.#reportStandsUntil = steadyNow() + delay.wait.milliseconds;
       });
       return { manner: MANNER };
     } catch (error) {

@@ -1,4 +1,19 @@
+// Time, for both protocols: the clock that pauses and delays are measured by, and the limit on each wait for a reply.
 import { Fault } from '../../common/fault.js';
+
+let latestMs = 0;
+let setBackMs = 0;
+
+/**
+ * Milliseconds on a clock that runs during a suspend, as `Date.now()` does, but never goes back.
+ * By the wall clock, a pause would grow by as much as someone sets that clock back.
+ */
+export function steadyNow(): number {
+  const wallMs = Date.now();
+  setBackMs = Math.max(setBackMs, latestMs - wallMs);
+  latestMs = wallMs + setBackMs;
+  return latestMs;
+}
 
 export class NoReply extends Fault {
   constructor(seconds: number) {

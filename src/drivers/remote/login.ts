@@ -1,4 +1,5 @@
 import { Fault } from '../../common/fault.js';
+import { steadyNow } from './deadline.js';
 import { Delay, formatWait, HangUp, Refusal } from './refusals.js';
 import { fetchSecret, type Secret } from './secret.js';
 import type { Server } from './server.js';
@@ -19,7 +20,7 @@ interface Block<Cause extends Fault> {
 }
 
 function assertOver(block: Block<Fault> | undefined): void {
-  if (block && Date.now() < block.until) throw block.error;
+  if (block && steadyNow() < block.until) throw block.error;
 }
 
 /** Fetches the secret and paces the attempts. Mailboxes that log in alike share one, so a wrong password is tried once. */
@@ -62,7 +63,7 @@ export class Login {
   }
 
   obey(delay: Delay): void {
-    this.#delay = { error: delay, until: Date.now() + delay.wait.milliseconds };
+    this.#delay = { error: delay, until: steadyNow() + delay.wait.milliseconds };
   }
 
   assertNoDelay(): void {
@@ -127,7 +128,7 @@ export class Login {
   }
 
   #pauseFor(milliseconds: number, error: Fault): Fault {
-    this.#pause = { error, until: Date.now() + milliseconds };
+    this.#pause = { error, until: steadyNow() + milliseconds };
     return error;
   }
 

@@ -45,7 +45,7 @@ const SECRET_KEYS = [
 ] as const;
 const SOCKS_PORT = 1080;
 /** SOCKS5 gives the length of a name or a password in one byte. */
-const MOST_SOCKS_BYTES = 255;
+export const MOST_SOCKS_BYTES = 255;
 
 const isLoopback = (host: string) => /^(localhost\.?|127(\.(25[0-5]|2[0-4]\d|1?\d?\d)){3}|::1)$/i.test(host);
 

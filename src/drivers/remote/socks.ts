@@ -1,10 +1,11 @@
 // Loaded only for a server that has a Proxy.
 import type { Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { domainToASCII } from 'node:url';
 import { SocksClient } from 'socks';
 import { causeOf } from '../../common/errors.js';
 import { closedError } from './refusals.js';
-import type { ProxyServer, Server } from './server.js';
+import { MOST_SOCKS_BYTES, type ProxyServer, type Server } from './server.js';
 
 /** The library tells its failures apart only by their messages. */
 const LIBRARY_FAILURES: [RegExp, string][] = [
@@ -23,11 +24,14 @@ const LIBRARY_FAILURES: [RegExp, string][] = [
 
 /** Has the proxy at the other end of `socket` look up the server and connect to it. Leaves the socket paused. */
 export async function openTunnel(socket: Socket, proxy: ProxyServer, server: Server): Promise<void> {
+  // The library garbles a name beyond ASCII, and throws outside its promise for one that is too long.
+  const host = /^[!-~]*$/.test(server.host) ? server.host : domainToASCII(server.host);
+  if (host === '' || host.length > MOST_SOCKS_BYTES) throw new Error('it cannot be given such a Hostname');
   try {
     await SocksClient.createConnection({
       command: 'connect',
       proxy: { type: 5, host: proxy.host, port: proxy.port, userId: proxy.user, password: proxy.password },
-      destination: { host: server.host, port: server.port },
+      destination: { host, port: server.port },
       existing_socket: socket,
       timeout: server.timeoutSeconds * 1000,
     });

@@ -84,6 +84,22 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     expect(await errorOf(mailbox)).toContain(words);
   });
 
+  test('a clock that is set back neither lengthens a pause nor holds up the next check', async ({ box }) => {
+    let words = 'Invalid password';
+    const { server, logins } = await judging(box, type, () => words);
+    const mailbox = await open(box, server.settings());
+    const setBack = () => vi.setSystemTime(Date.now() - 120 * MINUTE);
+    expect(await errorOf(mailbox)).toContain('login refused');
+    setBack();
+    words = undefined;
+    expect((await minutesOfLogins(mailbox, logins, 30))[0]).toBe(30);
+
+    setBack();
+    if (type === 'imap') server.deliver();
+    else server.uids.push('a');
+    expect(await mailbox.counts()).toEqual([1, 1]);
+  });
+
   test('a server that hangs up on each login is not tried for ever', async ({ box }) => {
     const { server, logins } = await judging(box, type, (_line, { socket }) => socket.end() && []);
     const times = await minutesOfLogins(await open(box, server.settings()), logins, 30);

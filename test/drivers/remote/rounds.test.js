@@ -88,6 +88,15 @@ test('folders that are named one by one share a round too, and their searches us
   expect([searchers.size, server.count(/ LOGIN /)]).toEqual([4, 4]);
 });
 
+test('an account that a reload adds begins with a round, as at a start', async ({ box }) => {
+  const server = await scriptedImap(box, { capabilities: 'IDLE', folders: readFolders(30) });
+  const { readAll } = await openEach(box, server, namesOf(30));
+  expect((await readAll('by hand')).map(({ total }) => total)).toEqual(Array(30).fill(1));
+  expect(server.count(/ EXAMINE /)).toBe(4);
+  await readAll('by hand');
+  expect(server.count(/ EXAMINE /)).toBeGreaterThanOrEqual(4 + 30);
+});
+
 describe('where STATUS hides unread mail and counts deleted mail', () => {
   async function configure(box) {
     const folders = readFolders(12);

@@ -67,6 +67,7 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
       ['', guarded, 'it wants a login, as in socks5://user:password@host:port'],
       ['bob:wrong@', guarded, 'it refused the user name and password'],
       ['bob:Gecko:7@x@', guarded, 'the server refused its connection', { Port: closed }],
+      ['bob:Gecko:7@x@', guarded, 'it cannot be given such a Hostname', { Hostname: 'x'.repeat(256) }],
       ['', silent.port, 'it did not answer in time', { Timeout: 1 }],
       ['', rude.port, 'it closed the connection'],
       ['', web.port, 'it does not speak SOCKS5'],
@@ -77,6 +78,23 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     }
     expect(server.greet).not.toHaveBeenCalled();
   });
+});
+
+test('gives the proxy a name beyond ASCII in the form that DNS takes', async ({ box }) => {
+  const requests = [];
+  const proxy = await listen(box, (socket) =>
+    socket.once('data', () => {
+      socket.write(Buffer.of(5, 0));
+      socket.once('data', (request) => {
+        requests.push(request.toString('latin1'));
+        socket.end();
+      });
+    }),
+  );
+  const server = await scriptedImap(box);
+  const options = { Hostname: 'büro.invalid', Port: 143, Proxy: `socks5://127.0.0.1:${proxy.port}` };
+  await expect((await open(box, server.settings(options))).read()).rejects.toThrow('closed the connection');
+  expect(requests).toEqual(['\x05\x01\x00\x03\x13xn--bro-hoa.invalid\x00\x8f']);
 });
 
 test("the proxy's login is shown nowhere, and its library is loaded only for a Proxy", async ({ box }) => {
