@@ -2,7 +2,7 @@
 import { on, once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import { dictionary } from '../config/plist-nodes.js';
-import { type Securer, withTls } from '../drivers/remote/tls.js';
+import { type TlsWrapper, withTls } from '../drivers/remote/tls.js';
 import type { MailServer } from './mail-server.js';
 import { serverOf } from './trial.js';
 
@@ -31,7 +31,7 @@ async function startsTls(socket: Socket, signal: AbortSignal): Promise<boolean> 
 /** Throws if there is no connection, or the certificate is not valid. */
 async function speaksImap(
   { host, port, security }: MailServer,
-  secure: Securer,
+  secure: TlsWrapper,
   signal: AbortSignal,
 ): Promise<boolean> {
   const socket = connect({ host, port, signal }).on('error', () => undefined);

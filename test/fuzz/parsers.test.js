@@ -7,7 +7,7 @@ import { decodeText } from '../../src/common/files.js';
 import { parsePlist } from '../../src/config/plist.js';
 import { canonicalForm } from '../../src/config/plist-nodes.js';
 import { parseXpm } from '../../src/dockapp/xpm.js';
-import { parseFilter } from '../../src/drivers/imap/search-filter.js';
+import { parseFilter } from '../../src/drivers/imap/search.js';
 import { merge, parseSequences, rangesInclude, SequenceParser } from '../../src/drivers/mh/sequences.js';
 import { findNetrcPassword } from '../../src/drivers/remote/netrc.js';
 import { mboxText, scan } from '../support/mbox-soup.js';

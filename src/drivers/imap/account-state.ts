@@ -7,7 +7,7 @@ const MOST_REPLACEMENTS = 3;
 const IN_A_ROW_MS = 60_000;
 /** So many folders that each lose a new connection show that no single folder is the cause. */
 const LOSSES_FOR_OUTAGE = 3;
-/** After this long without news from the prober, another folder may try. */
+/** In an outage one folder, the prober, tries to log in for all. If it has not tried for this long, another may. */
 const PROBER_TURN_MS = 30_000;
 
 export type AccountState =
@@ -15,7 +15,7 @@ export type AccountState =
   | { name: 'normal' }
   /** Beside a connection that works, lost ones have been replaced `count` times in a row. */
   | { name: 'replacing'; count: number; until: number }
-  /** A further connection failed, so the folders share those that work. */
+  /** A connection failed beside one that works, so the server counts as full and the folders share those that work. */
   | { name: 'full'; cause: string; until: number }
   /** Logins succeed, but each of these folders then lost its new connection. */
   | { name: 'dropping'; folders: WatchedFolder[] }
@@ -57,7 +57,7 @@ function down(prober: WatchedFolder, error: unknown, now: number): AccountState 
   return { name: 'down', error, prober, until: now + PROBER_TURN_MS };
 }
 
-/** It lasts as long as the pause after a refused login, since what looks like a limit may be a changed password. */
+/** Lasts as long as the pause after a refused login, since what looks like a full server may be a changed password. */
 function full(cause: string, now: number): AccountState {
   return { name: 'full', cause, until: now + LONGEST_PAUSE_MS };
 }
@@ -86,7 +86,7 @@ function nextState(state: AccountState, event: AccountEvent, now: number): Accou
     case 'further connection failed':
       return isFull ? state : full(event.cause, now);
     case 'new connection lost':
-      // A further login may have pushed that connection out. If none works, a first login comes next.
+      // A full server may close one connection to admit another, which is no sign of an outage.
       return isFull || state.name === 'replacing' ? state : afterLoss(state, event.folder, event.error, now);
     case 'work succeeded':
       return state.name === 'dropping' || state.name === 'down' ? NORMAL : state;

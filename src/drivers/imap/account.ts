@@ -14,8 +14,9 @@ import type { WatchedFolder } from './watched-folder.js';
 
 /** Providers allow some ten or fifteen, which the user's phone and mail client share. */
 const MOST_CONNECTIONS = 4;
-/** How many searches must wait on a folder's own connection before it is worth using another. */
+/** A search moves to a connection that watches other folders only if it would wait behind this many fewer there. */
 const BACKLOG_TO_INTERRUPT_IDLE = 3;
+/** The same for a connection that watches no folder, and so may have to log in first. */
 const BACKLOG_TO_LOG_IN = 8;
 
 type Work<T> = (connection: Connection, pooled: PooledConnection) => Promise<T>;
@@ -44,6 +45,7 @@ export class Account {
   );
   #state = NORMAL;
   readonly #shared = new PooledConnection(this);
+  /** The connections that no folder has to itself yet. */
   readonly #unassigned = Array.from({ length: MOST_CONNECTIONS - 1 }, () => new PooledConnection(this));
   readonly #pool = [...this.#unassigned, this.#shared];
   /** Each folder's own connection, which it uses unless the server is full. */
@@ -103,6 +105,7 @@ export class Account {
     this.#handle({ name: 'retry now' });
   }
 
+  /** After a suspend, drops the connections that this folder uses, since they may be dead without showing it. */
   disconnect(folder: WatchedFolder): void {
     this.#handle({ name: 'retry now' });
     this.#searches.get(folder)?.drop();
@@ -126,11 +129,13 @@ export class Account {
     if (wakesFailedFolders) for (const folder of this.#assigned.keys()) if (folder.isFailing) folder.wake();
   }
 
+  /** Another connection that is open, preferably one on which a job has succeeded. */
   #workingBeside(except: PooledConnection): PooledConnection | undefined {
     const others = this.#pool.filter((pooled) => pooled !== except && pooled.connection);
     return others.findLast(({ hasWorked }) => hasWorked) ?? others.at(-1);
   }
 
+  /** The connection that is to watch this folder: its own, or any that works if the server is full. */
   #watcherOf(folder: WatchedFolder): PooledConnection {
     const own = this.#assigned.get(folder) ?? (folder.listener && this.#unassigned.shift()) ?? this.#shared;
     this.#assigned.set(folder, own);
@@ -195,6 +200,7 @@ export class Account {
     });
   }
 
+  /** Tells the state machine and the login of the failure, and gives the error to throw. */
   #afterFailedWork(error: unknown, pooled: PooledConnection, folder: WatchedFolder, age: ConnectionAge) {
     if (error instanceof FolderFault) return error;
     if (age === 'new' && steadyNow() >= folder.blamedUntil && this.#workingBeside(pooled))

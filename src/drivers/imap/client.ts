@@ -5,9 +5,8 @@ import { LIMITS } from '../../limits.js';
 import type { Secret } from '../remote/secret.js';
 import type { Server } from '../remote/server.js';
 import { createTracer, type Tracer } from '../remote/socket.js';
-import type { Securer } from '../remote/tls.js';
-import type { Reply } from './reply.js';
-import type { Term } from './search-filter.js';
+import type { TlsWrapper } from '../remote/tls.js';
+import type { Reply, Term } from './syntax.js';
 
 export type Handlers = Record<string, (reply: Reply) => void>;
 
@@ -20,7 +19,7 @@ export interface Namespace {
  * imapflow logs in and parses. All other commands are sent raw: its own put the personal prefix before
  * shared folders, swallow refusals, and give "no matches" for a reply that never came.
  */
-export type Client = Omit<ImapFlow, 'namespaces'> & {
+export type ImapFlowClient = Omit<ImapFlow, 'namespaces'> & {
   namespaces?: Record<'personal' | 'other' | 'shared', Namespace[] | false>;
   untaggedHandlers: Handlers;
   sectionHandlers: Record<string, () => void>;
@@ -50,7 +49,7 @@ function maskReceived(line: string): string {
   return line.replace(/^(\0*\* \S+ FETCH .*?(BODY\[[^\]]*\]|BODY|RFC822|ENVELOPE))[^]*/i, '$1 (mail text)');
 }
 
-function observeLines(client: Client, tracer: Tracer | undefined): void {
+function observeLines(client: ImapFlowClient, tracer: Tracer | undefined): void {
   const [write, handleResponse] = [client.write.bind(client), client.handleResponse.bind(client)];
   const rejectUnparsed = client.rejectUnparsedCompletion.bind(client);
   client.garbledLines = 0;
@@ -74,7 +73,12 @@ function observeLines(client: Client, tracer: Tracer | undefined): void {
   };
 }
 
-export function createClient(server: Server, secret: Secret, socket: Socket, secure: Securer): Client {
+export function createClient(
+  server: Server,
+  secret: Secret,
+  socket: Socket,
+  secure: TlsWrapper,
+): ImapFlowClient {
   const { host, port, user, encryption } = server;
   const client = new ImapFlow({
     host,
@@ -101,7 +105,7 @@ export function createClient(server: Server, secret: Secret, socket: Socket, sec
       },
       upgrade: (_socket, _options, onSecure) => secure(socket, onSecure),
     },
-  }) as Client;
+  }) as ImapFlowClient;
   // imapflow would sit out a throttled command's delay, and so hide the server's words behind our deadline.
   client.throttleWait = () => Promise.resolve(false);
   observeLines(client, createTracer(server, secret));

@@ -3,18 +3,17 @@ import { closedError, HangUp } from '../remote/refusals.js';
 import { quoteServer, type Secret } from '../remote/secret.js';
 import type { Server } from '../remote/server.js';
 import { connectTo, explainSilence } from '../remote/socket.js';
-import { type Securer, withTls } from '../remote/tls.js';
-import { type Client, createClient, type Namespace } from './client.js';
-import { explain, explainLogin } from './explain.js';
-import { itemsOf, type Reply, valueAfter } from './reply.js';
-import type { Term } from './search-filter.js';
+import { type TlsWrapper, withTls } from '../remote/tls.js';
+import { type ImapFlowClient, createClient, type Namespace } from './client.js';
+import { explainError, explainLogin } from './explain.js';
+import { itemsOf, type Reply, type Term, valueAfter } from './syntax.js';
 
 export interface OpenFolder {
   wireName: string;
   command: 'EXAMINE' | 'SELECT';
   openedAt: number;
   uidValidity: string;
-  /** Known only just after opening. */
+  /** Known only just after the folder was opened, since servers do not send it again. */
   uidNext: number | undefined;
   messages: number | undefined;
 }
@@ -52,7 +51,7 @@ export class Connection {
   #isLoggedIn = false;
 
   private constructor(
-    private readonly client: Client,
+    private readonly client: ImapFlowClient,
     private readonly secret: Secret,
     seconds: number,
   ) {
@@ -69,12 +68,12 @@ export class Connection {
   }
 
   static open(server: Server, secret: Secret, signal: AbortSignal): Promise<Connection> {
-    return withTls(server, (securer) => Connection.#logIn(server, secret, securer, signal));
+    return withTls(server, (wrapInTls) => Connection.#logIn(server, secret, wrapInTls, signal));
   }
 
-  static async #logIn(server: Server, secret: Secret, securer: Securer, signal: AbortSignal) {
+  static async #logIn(server: Server, secret: Secret, wrapInTls: TlsWrapper, signal: AbortSignal) {
     const socket = await connectTo(server, signal);
-    const client = createClient(server, secret, socket, securer);
+    const client = createClient(server, secret, socket, wrapInTls);
     const connection = new Connection(client, secret, server.timeoutSeconds);
     signal.addEventListener('abort', () => connection.drop());
     try {
@@ -216,7 +215,9 @@ export class Connection {
   }
 
   #explain(error: unknown): Error {
-    return this.#isLoggedIn ? explain(error, this.secret) : explainLogin(error, this.secret, this.client);
+    return this.#isLoggedIn
+      ? explainError(error, this.secret)
+      : explainLogin(error, this.secret, this.client);
   }
 
   #ask<T>(reply: Promise<T>): Promise<T> {

@@ -1,21 +1,22 @@
-// Turns the open folder into a report. It follows the UIDs of the arrivals and of the latest unread messages.
+// Turns the open folder into a report, which names the arrivals and the latest unread messages by UID.
+// The mark is the highest UID that earlier checks have seen. Unread mail above the mark has arrived.
 import { NumberMap } from '../../common/number-map.js';
 import { LIMITS } from '../../limits.js';
 import type { IdSet, ListReport, Remembered } from '../source.js';
 import type { Connection, OpenFolder } from './connection.js';
+import { FolderQuery } from './folder-query.js';
 import { fetchHeaders } from './headers.js';
-import { Look } from './look.js';
-import type { Filter } from './search-filter.js';
+import type { SearchFilter } from './search.js';
 
 /** Equal counts can hide one message read and another marked unread, so this many are always asked about. */
 const SAMPLED = { arrivals: 20, latest: 5 };
-/** A few more than are compared, so that not every message read calls for a search further back. */
+/** How many unread UIDs are kept. The spare hundred saves a search for older ones each time that a message is read. */
 const FOLLOWED = LIMITS.comparedMessages + 100;
 
 interface LastCount {
   series: string;
   mark: number;
-  unread: Look['unread'];
+  unread: FolderQuery['unread'];
   flagsVersion: symbol;
   /** The unread messages that are followed, rising. */
   uids: number[];
@@ -24,9 +25,10 @@ interface LastCount {
 /** Counts one mailbox. It keeps enough of the last count to ask only about what has changed. */
 export class Counter {
   #last: LastCount | undefined;
+  /** How many searches in a row have left out a new message whose own flags show it as unread. */
   #misses = 0;
 
-  constructor(private readonly filter: Filter | undefined) {}
+  constructor(private readonly filter: SearchFilter | undefined) {}
 
   /** Set while a search keeps missing new mail. */
   get recheckInMs(): number | undefined {
@@ -40,18 +42,19 @@ export class Counter {
   async count(connection: Connection, folder: OpenFolder, remembered: Remembered): Promise<ListReport> {
     const series = folder.uidValidity || (remembered.series ?? '');
     const isSameSeries = remembered.series === series;
-    const look = new Look(connection, this.filter);
+    const query = new FolderQuery(connection, this.filter);
     const { flagsVersion } = connection;
     let oldMark = isSameSeries ? (remembered.mark ?? 0) : 0;
-    await look.count(oldMark);
+    await query.count(oldMark);
     // A server that gives out UIDs again without a new UIDVALIDITY would hide all mail up to the old mark.
-    if (folder.uidNext) oldMark = Math.min(oldMark, Math.max(folder.uidNext - 1, look.highest));
+    if (folder.uidNext) oldMark = Math.min(oldMark, Math.max(folder.uidNext - 1, query.highest));
 
-    const { unread, total } = look;
-    const fresh = await look.unreadBetween(oldMark + 1, look.highest);
-    // A search can lag or fail without saying so, and what the mark has passed is never announced.
-    const missed = isSameSeries ? await look.firstMissed(oldMark, fresh) : undefined;
-    const mark = missed === undefined ? Math.max(oldMark, look.highest) : missed - 1;
+    const { unread, total } = query;
+    const fresh = await query.unreadBetween(oldMark + 1, query.highest);
+    // A search can lag or fail without saying so, and mail below the mark is never announced. So the mark
+    // stops short of a message that the search has missed.
+    const missed = isSameSeries ? await query.firstMissed(oldMark, fresh) : undefined;
+    const mark = missed === undefined ? Math.max(oldMark, query.highest) : missed - 1;
     this.#misses = missed === undefined ? 0 : this.#misses + 1;
 
     const last = this.#last;
@@ -63,10 +66,10 @@ export class Counter {
       last.flagsVersion === flagsVersion &&
       last.unread.count + fresh.length === unread.count &&
       (fresh.length > 0 || last.unread.highest === unread.highest) &&
-      (await isSampleUnread(look, last.uids, arrivals));
+      (await isSampleUnread(query, last.uids, arrivals));
     const older = hasOnlyGrown
       ? last.uids
-      : await olderUnread(look, oldMark, fresh.length, isSameSeries ? remembered : undefined);
+      : await olderUnread(query, oldMark, fresh.length, isSameSeries ? remembered : undefined);
     const uids = older.concat(fresh);
     this.#last = { series, mark, unread, flagsVersion, uids };
     return {
@@ -85,27 +88,28 @@ export class Counter {
   }
 }
 
-async function isSampleUnread(look: Look, uids: number[], arrivals: IdSet): Promise<boolean> {
+/** Whether a few of the messages that were unread at the last count still are. */
+async function isSampleUnread(query: FolderQuery, uids: number[], arrivals: IdSet): Promise<boolean> {
   const fewArrivals = arrivals.size <= SAMPLED.arrivals ? arrivals : [];
   const sample = [...new Set([...fewArrivals, ...uids.slice(-SAMPLED.latest)])].sort((a, b) => a - b);
-  return (await look.unreadAmong(sample)).length === sample.length;
+  return (await query.unreadAmong(sample)).length === sample.length;
 }
 
 /** The unread messages up to `mark` that are to be followed: all from the oldest arrival on, and enough to compare. */
 async function olderUnread(
-  look: Look,
+  query: FolderQuery,
   mark: number,
   freshCount: number,
   remembered: Remembered | undefined,
 ): Promise<number[]> {
-  const olderCount = look.unread.count - freshCount;
+  const olderCount = query.unread.count - freshCount;
   if (!remembered || (olderCount <= 0 && remembered.ids.size === 0)) return [];
-  if (olderCount <= FOLLOWED) return look.unreadBetween(1, mark);
+  if (olderCount <= FOLLOWED) return query.unreadBetween(1, mark);
 
   const followed = Float64Array.from(remembered.ids).sort();
   let lowest = followed.at(-FOLLOWED) ?? followed[0] ?? mark + 1;
   for (const uid of remembered.arrivals) lowest = Math.min(lowest, uid);
-  const uids = await look.unreadBetween(lowest, mark);
+  const uids = await query.unreadBetween(lowest, mark);
   if (uids.length >= LIMITS.comparedMessages) return uids;
-  return (await look.latest(FOLLOWED + freshCount)).filter((uid) => uid <= mark).reverse();
+  return (await query.latest(FOLLOWED + freshCount)).filter((uid) => uid <= mark).reverse();
 }

@@ -1,3 +1,4 @@
+// Turns imapflow's errors into typed faults in plain words.
 // imapflow marks some of its errors only by their wording, which is why package.json pins its version.
 import { Fault } from '../../common/fault.js';
 import { formatBytes, LIMITS } from '../../limits.js';
@@ -10,8 +11,8 @@ import {
   noStartTlsError,
 } from '../remote/refusals.js';
 import { quoteServer, type Secret } from '../remote/secret.js';
-import type { Client } from './client.js';
-import { partOf, Rejection, type Reply, textOf } from './reply.js';
+import type { ImapFlowClient } from './client.js';
+import { partOf, Rejection, type Reply, textOf } from './syntax.js';
 
 interface ImapError extends Error {
   code?: string;
@@ -35,7 +36,7 @@ const isClosure = ({ code = '' }: ImapError) =>
   /^(NoConnection|EConnectionClosed|ClosedAfter|ECONNRESET)/.test(code);
 
 /** imapflow's error in words for people, and free of the secret. */
-export function explain(cause: unknown, secret: Secret): Error {
+export function explainError(cause: unknown, secret: Secret): Error {
   if (cause instanceof Fault) return cause;
   const error = cause as ImapError;
   const words = wordsOf(error, secret);
@@ -52,7 +53,7 @@ export function explain(cause: unknown, secret: Secret): Error {
 }
 
 /** The same for an error on the way to being logged in. */
-export function explainLogin(cause: unknown, secret: Secret, client: Client): Error {
+export function explainLogin(cause: unknown, secret: Secret, client: ImapFlowClient): Error {
   if (cause instanceof Fault) return cause;
   const error = cause as ImapError;
   const alert = quoteServer(client.lastAlert ?? '', secret);
@@ -67,7 +68,7 @@ export function explainLogin(cause: unknown, secret: Secret, client: Client): Er
   }
   const wasAnswered = error.responseStatus !== undefined || isClosure(error);
   if (!error.authenticationFailed && !(client.rawSensitiveCommand && wasAnswered))
-    return explain(error, secret);
+    return explainError(error, secret);
   if (words === '' && isClosure(error)) return new HangUp(closedError('').message);
   return loginError(words, {
     couldUseOAuth: offersOAuth && !secret.isToken && error.responseStatus === 'NO',

@@ -5,21 +5,24 @@ import type { CheckNotes, CheckReason, CheckRequest, Source } from '../source.js
 import { Account } from './account.js';
 import type { Connection, OpenFolder } from './connection.js';
 import { Counter } from './count.js';
-import { isInbox } from './folder-name.js';
+import { isInbox } from './folder-names.js';
 import type { FolderStatus } from './folder-status.js';
 import { enterFolder, FolderFault, MissingFolder } from './folder.js';
 import { IDLE_RENEWAL_MS } from './pacing.js';
 import type { PooledConnection } from './pooled-connection.js';
-import { Rejection } from './reply.js';
-import type { Filter } from './search-filter.js';
+import type { SearchFilter } from './search.js';
+import { Rejection } from './syntax.js';
 import { WatchedFolder } from './watched-folder.js';
 
-/** How long a folder may have been open. Just under the renewal, so that each renewal opens it afresh. */
+/**
+ * How long a folder may have been open before a check opens it afresh. For a timer that is just under the time
+ * between renewals of IDLE, so that each renewal does so. A check for any other reason always does.
+ */
 const MOST_FOLDER_AGE_MS: Partial<Record<CheckReason, number>> = {
   timer: 0.9 * IDLE_RENEWAL_MS,
   change: 2 * IDLE_RENEWAL_MS,
 };
-/** STATUS does not show every change on every server. */
+/** STATUS does not show every change on every server, so a folder is searched at least this often. */
 const LONGEST_UNSEARCHED_MS = 30 * 60_000;
 /** So few searches on one connection are quick on any line, and need neither shortcuts nor other connections. */
 const FEW = 5;
@@ -29,7 +32,7 @@ export interface FolderSettings {
   folder: string;
   command: OpenFolder['command'];
   search: string;
-  filter: Filter | undefined;
+  filter: SearchFilter | undefined;
 }
 
 export const locationOf = ({ server, search }: FolderSettings, folder: string) =>
@@ -51,6 +54,7 @@ export class FolderSource implements Source {
   readonly accountId: string;
   readonly #folder: WatchedFolder;
   readonly #counter: Counter;
+  /** When the last check ended, by `performance.now()`. It is 0 before the first. */
   #checkedAt = 0;
   #lastSearch: { at: number; previews: number } | undefined;
   /** Whether any check of this run has told the monitor the counts, or found that it has them. */
@@ -60,7 +64,7 @@ export class FolderSource implements Source {
 
   constructor(
     protected readonly settings: FolderSettings,
-    /** Its name on the wire, if a pattern found it. */
+    /** The folder's name as the server spells it, if a pattern found it. */
     private readonly listedAs?: string,
   ) {
     this.location = locationOf(settings, settings.folder);
@@ -99,7 +103,7 @@ export class FolderSource implements Source {
         ? notes
         : { ...notes, recheckInMs: Math.min(recheckInMs, IDLE_RENEWAL_MS) };
     } catch (error) {
-      // The pattern's next listing drops it.
+      // A folder that a pattern found has been deleted. The pattern's next listing drops it.
       if (error instanceof MissingFolder && this.listedAs !== undefined) return { isMissing: true };
       throw this.explain(error);
     } finally {
@@ -145,7 +149,7 @@ export class FolderSource implements Source {
       folder.validator = status?.validator;
       const search = (on: Connection) => this.#search(on, request, step === 'verify');
       const opensFolder = step === 'search' || step === 'verify';
-      // The checks in the queue need no more than the round's answer, so they go first.
+      // Most queued checks need only the round's answer, so with a long queue this search waits until after them.
       const defers = opensFolder && pooled.jobCount > FEW && !pooled.idlesOn(folder);
 
       if (opensFolder) account.verifications.remove(folder);
@@ -166,7 +170,7 @@ export class FolderSource implements Source {
 
   #oldestUsableRound(reason: CheckReason): number {
     if (reason === 'start' || reason === 'change') return 0;
-    // Any round since its last check will do for a timer, since a later round wakes it if need be.
+    // Any round since the folder's last check will do for a timer, since a later round wakes the folder if need be.
     return reason === 'timer' && this.#folder.listener ? this.#checkedAt : performance.now();
   }
 
@@ -189,7 +193,7 @@ export class FolderSource implements Source {
     const waitsInQueue = isOneOfMany && (folder.listener !== undefined || !isPoll);
     const isDue = this.account.verifications.isDue(folder) || (this.#needsVerifying && !waitsInQueue);
     const lacksPreviews = status.unseen > 0 && previews !== (this.#lastSearch?.previews ?? previews);
-    // What a Search matches can change while the counts stay.
+    // What the Search option matches can change while STATUS stays the same.
     return isDue || lacksPreviews || reason === 'by hand' || (filter && isPoll) ? 'verify' : 'keep';
   }
 
@@ -233,7 +237,7 @@ export class FolderSource implements Source {
       this.#lastSearch = { at: performance.now(), previews };
       this.#markBeforeStatus = undefined;
       if (connection.changes !== changes) folder.changed();
-      // Mail that a timer had to find was not pushed.
+      // Mail that a timer had to find was not pushed, so polls go back to their full rate.
       const hasArrived = (found.mark ?? 0) > (remembered.mark ?? Infinity);
       if (reason === 'timer' && hasArrived) this.account.pushesSeen.clear();
     } catch (error) {

@@ -1,11 +1,19 @@
 // Questions about many folders at once, each in a few round trips however many folders there are.
 import type { Connection } from './connection.js';
-import { spellingsOfReplied } from './folder-name.js';
-import { itemsOf, numberAfter, type Reply, textOf, unlessRejected, valueAfter } from './reply.js';
-import { atoms, quoted } from './search-filter.js';
+import { spellingsOfReplied } from './folder-names.js';
+import {
+  atoms,
+  itemsOf,
+  numberAfter,
+  quoted,
+  type Reply,
+  textOf,
+  unlessRejected,
+  valueAfter,
+} from './syntax.js';
 
 export interface FolderStatus {
-  /** It includes messages that are marked as deleted. */
+  /** Includes messages that are marked as deleted. */
   messages: number;
   unseen: number;
   uidNext: number;
@@ -50,7 +58,7 @@ function inBatches(names: string[]): string[][] {
   return batches;
 }
 
-/** A folder that the server refuses gives no reply. */
+/** Sends one STATUS for each folder, all at once. A folder that the server refuses gives no reply. */
 export function sendStatus(connection: Connection, wireNames: string[], items: string): Promise<Reply[]> {
   return connection.pipeline(
     wireNames.map((name) => `STATUS ${inQuotes(name)} (${items})` as const),
@@ -58,7 +66,7 @@ export function sendStatus(connection: Connection, wireNames: string[], items: s
   );
 }
 
-/** By name on the wire. A folder is left out if the server gives no whole answer for it. */
+/** The STATUS of each folder, by its wire name. A folder is left out if the server gives no whole answer for it. */
 export async function askStatuses(connection: Connection, wireNames: string[]) {
   const items = `MESSAGES UNSEEN UIDNEXT UIDVALIDITY${connection.offers('CONDSTORE') ? ' HIGHESTMODSEQ' : ''}`;
   const asked = new Set(wireNames);

@@ -1,12 +1,20 @@
+// Opens a folder on a connection, and says why if the server will not.
 import { Fault } from '../../common/fault.js';
 import { didYouMean } from '../../common/suggest.js';
 import { decodeModifiedUtf7 } from '../modified-utf7.js';
 import type { Connection, OpenFolder } from './connection.js';
-import { isInbox, wireNamesOf } from './folder-name.js';
+import { isInbox, listFolders, wireNamesOf } from './folder-names.js';
 import { sendStatus } from './folder-status.js';
-import { listFolders } from './listing.js';
-import { numberAfter, partOf, Rejection, textOf, unlessRejected, valueAfter } from './reply.js';
-import { atoms, quoted } from './search-filter.js';
+import {
+  atoms,
+  numberAfter,
+  partOf,
+  quoted,
+  Rejection,
+  textOf,
+  unlessRejected,
+  valueAfter,
+} from './syntax.js';
 
 export interface WantedFolder {
   name: string;
@@ -93,7 +101,7 @@ export async function enterFolder(connection: Connection, wanted: WantedFolder):
   const outcome = await openFirstOf(connection, names, command);
   if (!(outcome instanceof Rejection)) return outcome;
 
-  // Servers have no one way to say that a folder does not exist.
+  // Servers have no one way to say that a folder does not exist, so look for it in their list.
   const listed = isInbox(name) ? [] : ((await listFolders(connection).catch(unlessRejected)) ?? []);
   if (listed.length > 0 && !listed.some((each) => names.includes(each.wireName))) {
     const known = listed.map((each) => decodeModifiedUtf7(each.wireName));

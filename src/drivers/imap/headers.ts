@@ -1,9 +1,20 @@
+// Fetches the headers of messages in the open folder, without marking them as read.
 import { LIMITS } from '../../limits.js';
 import type { RawHeader } from '../source.js';
 import type { Connection } from './connection.js';
-import { itemsOf, numberAfter, partOf, type Reply, textOf, unlessRejected, valueAfter } from './reply.js';
-import { atoms, sequence, type Term } from './search-filter.js';
 import { packUids } from './search.js';
+import {
+  atoms,
+  itemsOf,
+  numberAfter,
+  partOf,
+  type Reply,
+  sequence,
+  type Term,
+  textOf,
+  unlessRejected,
+  valueAfter,
+} from './syntax.js';
 
 /** So many UIDs fit any server's longest line. */
 const BATCH = 512;

@@ -2,9 +2,9 @@ import type { Options } from '../driver.js';
 import { hasWildcard, type Match } from '../pattern.js';
 import { hasControlCharacters, readServer } from '../remote/server.js';
 import type { CheckReason, Source, SourceDriver } from '../source.js';
+import { matchFolders } from './folder-names.js';
 import { type FolderSettings, FolderSource, locationOf } from './folder-source.js';
-import { matchFolders } from './listing.js';
-import { parseFilter } from './search-filter.js';
+import { parseFilter } from './search.js';
 import { WatchedFolder } from './watched-folder.js';
 
 /** A Folder with a wildcard. It is checked as a folder only if one has that very name. */

@@ -1,5 +1,6 @@
+// Backoffs that keep a connection from pressing a server that misbehaves.
 import { NoReply, steadyNow } from '../remote/deadline.js';
-import { Rejection } from './reply.js';
+import { Rejection } from './syntax.js';
 
 /** Routers forget a quiet connection long before IMAP's 29 minutes are up. */
 export const IDLE_RENEWAL_MS = 3 * 60_000;
@@ -7,18 +8,18 @@ export const IDLE_RENEWAL_MS = 3 * 60_000;
 /** An IDLE that lasts less than this, time after time, is not worth taking up again at once. */
 const STEADY_MS = 10_000;
 const FREE_FAILURES = 3;
-const LONGEST_REST_MS = 60_000;
+const LONGEST_PAUSE_MS = 60_000;
 
 /** Paces IDLE on a server that refuses it, ends it or hangs up on it. */
-export class IdlePace {
+export class IdleBackoff {
   #startedAt = 0;
   #failures = 0;
-  #rest: { cause: string; until: number } | undefined;
+  #pause: { cause: string; until: number } | undefined;
 
   /** Why there is to be no IDLE for now, and for how long. */
-  get rest(): { cause: string; milliseconds: number } | undefined {
-    const milliseconds = (this.#rest?.until ?? 0) - steadyNow();
-    return this.#rest && milliseconds > 0 ? { cause: this.#rest.cause, milliseconds } : undefined;
+  get pause(): { cause: string; milliseconds: number } | undefined {
+    const milliseconds = (this.#pause?.until ?? 0) - steadyNow();
+    return this.#pause && milliseconds > 0 ? { cause: this.#pause.cause, milliseconds } : undefined;
   }
 
   started(): void {
@@ -33,9 +34,9 @@ export class IdlePace {
     const isRefused = error instanceof Rejection && steadyNow() - this.#startedAt < STEADY_MS;
     this.ended();
     const excess = ++this.#failures - FREE_FAILURES;
-    const paced = excess > 0 ? Math.min(500 * 2 ** excess, LONGEST_REST_MS) : 0;
-    const restMs = isRefused || error instanceof NoReply ? IDLE_RENEWAL_MS : paced;
-    this.#rest = { cause: error.message, until: steadyNow() + restMs };
+    const paced = excess > 0 ? Math.min(500 * 2 ** excess, LONGEST_PAUSE_MS) : 0;
+    const pauseMs = isRefused || error instanceof NoReply ? IDLE_RENEWAL_MS : paced;
+    this.#pause = { cause: error.message, until: steadyNow() + pauseMs };
   }
 }
 

@@ -3,11 +3,11 @@ import type { Login } from '../remote/login.js';
 import { Delay } from '../remote/refusals.js';
 import type { CheckNotes } from '../source.js';
 import type { Connection, ConnectionListener } from './connection.js';
-import { spellingsOfReplied } from './folder-name.js';
+import { spellingsOfReplied } from './folder-names.js';
 import { type FolderStatus, readStatus } from './folder-status.js';
-import { Backoff, IDLE_RENEWAL_MS, IdlePace } from './pacing.js';
-import { Rejection, type Reply, textOf } from './reply.js';
+import { Backoff, IDLE_RENEWAL_MS, IdleBackoff } from './pacing.js';
 import { type StatusRequest, StatusRounds } from './status-round.js';
+import { Rejection, type Reply, textOf } from './syntax.js';
 import type { WatchedFolder } from './watched-folder.js';
 
 export type PushKind = 'IDLE' | 'NOTIFY';
@@ -30,7 +30,7 @@ type State =
 
 /** After news by NOTIFY, a round renews it and finds what came while the connection was busy. */
 const CATCH_UP_MS = 1000;
-const NOTIFY_REST_MS = 30 * 60_000;
+const NOTIFY_PAUSE_MS = 30 * 60_000;
 
 /**
  * One place in an account's pool: a connection, its queue of jobs, and the folders that it watches.
@@ -43,7 +43,8 @@ export class PooledConnection implements ConnectionListener {
   #jobCount = 0;
   /** The folder whose job is running. */
   #current: WatchedFolder | undefined;
-  readonly #idlePace = new IdlePace();
+  readonly #idleBackoff = new IdleBackoff();
+  /** Paces the replacing of a connection that refuses commands. */
   readonly #replacements = new Backoff(30_000, 5 * 60_000);
   #noNotifyUntil = 0;
 
@@ -66,7 +67,7 @@ export class PooledConnection implements ConnectionListener {
     return this.#open?.hasWorked ?? false;
   }
 
-  /** Those that are queued or running. */
+  /** How many jobs are queued or running. */
   get jobCount(): number {
     return this.#jobCount;
   }
@@ -141,12 +142,12 @@ export class PooledConnection implements ConnectionListener {
     return this.#open?.rounds.statusOf(folder, request);
   }
 
-  /** How this folder hears of changes. */
+  /** How this folder hears of changes, and when it is to be checked next. `catchesUp` asks for a round soon. */
   notesFor(folder: WatchedFolder, connection: Connection, { catchesUp }: { catchesUp: boolean }): CheckNotes {
-    const { rest } = this.#idlePace;
+    const { pause } = this.#idleBackoff;
     if (!folder.listener) return { manner: 'polled: watching is turned off' };
     if (!connection.offers('IDLE')) return { manner: 'polled: the server has no IDLE' };
-    if (rest) return { manner: `polled: IDLE failed (${rest.cause})`, recheckInMs: rest.milliseconds };
+    if (pause) return { manner: `polled: IDLE failed (${pause.cause})`, recheckInMs: pause.milliseconds };
     const pushedBy = (kind: PushKind, recheckInMs: number | undefined) => ({
       manner: `pushed by ${kind}`,
       recheckInMs,
@@ -180,16 +181,17 @@ export class PooledConnection implements ConnectionListener {
   }
 
   notifyOverflowed(): void {
-    this.#noNotifyUntil = steadyNow() + NOTIFY_REST_MS;
+    this.#noNotifyUntil = steadyNow() + NOTIFY_PAUSE_MS;
     this.#open?.rounds.outdateAll();
     for (const folder of this.folders) folder.wake();
   }
 
   lost(error: Error): void {
+    // A job that is running gets this error itself, and passes on its delay.
     if (error instanceof Delay && !this.#current) this.account.login.obey(error);
-    if (this.#open?.connection.offers('IDLE') && !this.#idlePace.rest) {
+    if (this.#open?.connection.offers('IDLE') && !this.#idleBackoff.pause) {
       // A loss during a job fails that check, and the monitor paces its retry.
-      if (!this.#current) this.#idlePace.failed(error);
+      if (!this.#current) this.#idleBackoff.failed(error);
       this.#wakeOthers();
     }
     this.#enter('lost');
@@ -259,21 +261,21 @@ export class PooledConnection implements ConnectionListener {
     // A connection without folders was opened only to help with a backlog of searches.
     if (this.folders.size === 0) void this.close();
     const folder = this.#idleFolder;
-    if (!folder || this.#idlePace.rest) return;
+    if (!folder || this.#idleBackoff.pause) return;
     // The idle folder's own check opens it again, and finds what came meanwhile.
     if (folder.wireName !== connection.folder?.wireName) folder.changed();
     else if (!connection.isIdle) void this.#idle(connection);
   }
 
   async #idle(connection: Connection): Promise<void> {
-    this.#idlePace.started();
+    this.#idleBackoff.started();
     try {
       await connection.idle();
-      this.#idlePace.ended();
+      this.#idleBackoff.ended();
     } catch (error) {
       if (connection !== this.connection) return;
       if (error instanceof Delay) this.account.login.obey(error);
-      this.#idlePace.failed(error as Error);
+      this.#idleBackoff.failed(error as Error);
       this.#wakeOthers();
     }
   }

@@ -1,8 +1,54 @@
+// UID SEARCH: the user's search keys, sets of UIDs, and the searches themselves.
 import type { Connection } from './connection.js';
-import { numberAfter, Rejection, type Reply, textOf, unlessRejected, valueAfter } from './reply.js';
-import { atoms, type Filter, sequence, type Term } from './search-filter.js';
+import {
+  atoms,
+  numberAfter,
+  quoted,
+  Rejection,
+  type Reply,
+  sequence,
+  type Term,
+  textOf,
+  unlessRejected,
+  valueAfter,
+} from './syntax.js';
 
-export interface Summary {
+/** The Search option, parsed. */
+export interface SearchFilter {
+  terms: Term[];
+  needsUtf8: boolean;
+}
+
+const MOST_DEPTH = 16;
+const isAscii = (text: string) => /^[ -~]*$/.test(text);
+
+function toTerm(value: string, isQuoted: boolean): Term {
+  if (!isAscii(value)) return { type: 'LITERAL', value: Buffer.from(value) };
+  if (isQuoted) return quoted(value);
+  return { type: /^(\d+|\*)([:,](\d+|\*))*$/.test(value) ? 'SEQUENCE' : 'ATOM', value };
+}
+
+/** Reads IMAP search keys, such as `FROM boss OR SUBJECT "a b" FLAGGED`. Undefined if quotes or brackets do not pair. */
+export function parseFilter(text: string): SearchFilter | undefined {
+  const terms: Term[] = [];
+  const open: Term[][] = [];
+  for (const [token, inQuotes] of text.matchAll(/"((?:[^"\\]|\\.){0,4096})"|[()"]|[^\s()"]+/g)) {
+    const list = open.at(-1) ?? terms;
+    if (token === '"' || open.length > MOST_DEPTH) return undefined;
+    if (token === '(') {
+      const inner: Term[] = [];
+      list.push(inner);
+      open.push(inner);
+    } else if (token === ')') {
+      if (!open.pop()) return undefined;
+    } else {
+      list.push(toTerm(inQuotes?.replace(/\\(.)/g, '$1') ?? token, inQuotes !== undefined));
+    }
+  }
+  return open.length === 0 ? { terms, needsUtf8: !isAscii(text.replace(/\s/g, ' ')) } : undefined;
+}
+
+export interface SearchSummary {
   count: number;
   /** The highest UID, 0 if there is none. Undefined if the server did not say. */
   highest: number | undefined;
@@ -10,12 +56,12 @@ export interface Summary {
   uids?: number[];
 }
 
-/** No plain answer within the limit on a line could list more. */
+/** Bounds what a range such as 1:4000000000 may expand to. A plain answer could not list more within one line. */
 const MOST_UIDS = 2_000_000;
 
 const rising = (uids: number[]) => [...new Set(uids)].sort((a, b) => a - b);
 
-export const summaryOf = (uids: number[]): Summary => ({
+export const summaryOf = (uids: number[]): SearchSummary => ({
   count: uids.length,
   highest: uids.at(-1) ?? 0,
   uids,
@@ -30,7 +76,7 @@ export function packUids(uids: number[]): string {
   return parts.join('').slice(1);
 }
 
-/** Undefined for a set that is none, or too large. */
+/** The UIDs in a set such as "1:3,7". Undefined if the set is malformed or too large. */
 function unpackUids(set: string): number[] | undefined {
   const uids: number[] = [];
   for (const part of set === '' ? [] : set.split(',')) {
@@ -46,14 +92,14 @@ const numbersIn = ({ numbers, attributes = [] }: Reply) =>
   numbers ?? attributes.filter((each) => !Array.isArray(each)).map((each) => Number(textOf(each)));
 
 /** Searches of the open folder. An ESEARCH answer that does not add up is asked for again as a plain list. */
-export class Search {
+export class Searcher {
   constructor(
     private readonly connection: Connection,
-    private readonly filter: Filter | undefined,
+    private readonly filter: SearchFilter | undefined,
   ) {}
 
-  /** A few bytes in any folder. Undefined if the server will not count. */
-  async count(keys: Term[]): Promise<Summary | undefined> {
+  /** Counts by ESEARCH, which costs a few bytes in any folder. Undefined if the server will not. */
+  async count(keys: Term[]): Promise<SearchSummary | undefined> {
     const answer = await this.#extended('COUNT MAX', keys);
     if (!answer) return undefined;
     const { count, pairs } = answer;

@@ -1,8 +1,7 @@
 import type { Connection } from './connection.js';
-import { wireNamesOf } from './folder-name.js';
+import { wireNamesOf } from './folder-names.js';
 import { askStatuses, countIfAllRead, type FolderStatus } from './folder-status.js';
-import { unlessRejected } from './reply.js';
-import { atoms, type Term } from './search-filter.js';
+import { atoms, type Term, unlessRejected } from './syntax.js';
 import type { WatchedFolder } from './watched-folder.js';
 
 const EVENTS = 'MessageNew MessageExpunge FlagChange';
@@ -10,11 +9,14 @@ const EVENTS = 'MessageNew MessageExpunge FlagChange';
 export interface StatusRequest {
   /** An answer from a round that started before this time, by `performance.now()`, is too old. */
   notBefore: number;
-  /** No later search will mend a wrong STATUS, so one that says "all read" is confirmed now. */
+  /** For `--once`: no later search will mend a wrong STATUS, so one that says "all read" is confirmed now. */
   mustConfirm: boolean;
 }
 
-/** Keeps one connection informed of its polled folders: the first to ask gets the STATUS of them all. */
+/**
+ * A round asks for the STATUS of all the polled folders of one connection. The first folder whose check needs
+ * a STATUS starts the round, and the checks of the others use its answers.
+ */
 export class StatusRounds {
   /** The server has accepted NOTIFY (RFC 5465), and so tells of changes in all personal folders. */
   isNotifySet = false;

@@ -1,8 +1,8 @@
 import type { WatchedFolder } from './watched-folder.js';
 
 const BATCH = 3;
-/** The rest between batches, in which the connection idles and alerts go out. */
-const REST_MS = 1000;
+/** The pause between batches, in which the connection idles and alerts go out. */
+const PAUSE_MS = 1000;
 
 /**
  * STATUS can be wrong, so a folder that was counted by it alone is searched later on. This queue has
@@ -16,8 +16,8 @@ export class VerificationQueue {
   #urgentChecks = 0;
   #timer: NodeJS.Timeout | undefined;
 
-  /** `hasLeisure` tells whether the account is connected and has no backlog. */
-  constructor(private readonly hasLeisure: () => boolean) {}
+  /** `isAccountQuiet` tells whether the account is connected and has no backlog. */
+  constructor(private readonly isAccountQuiet: () => boolean) {}
 
   get isEmpty(): boolean {
     return this.#withUnread.size + this.#others.size + this.#due.size === 0;
@@ -35,7 +35,7 @@ export class VerificationQueue {
     for (const folders of [this.#withUnread, this.#others, this.#due]) folders.delete(folder);
   }
 
-  /** Runs a check. The rest before the next batch starts anew after any check but a poll, which could starve it. */
+  /** Runs a check. The pause before the next batch starts anew after any check but a poll, which could starve it. */
   async around<T>(check: () => Promise<T>, { isPoll }: { isPoll: boolean }): Promise<T> {
     if (!isPoll) {
       this.#urgentChecks++;
@@ -47,13 +47,13 @@ export class VerificationQueue {
     } finally {
       if (!isPoll) this.#urgentChecks--;
       if (this.#urgentChecks === 0 && !this.isEmpty)
-        this.#timer ??= setTimeout(() => this.#wakeBatch(), REST_MS).unref();
+        this.#timer ??= setTimeout(() => this.#wakeBatch(), PAUSE_MS).unref();
     }
   }
 
   #wakeBatch(): void {
     this.#timer = undefined;
-    if (!this.hasLeisure()) return;
+    if (!this.isAccountQuiet()) return;
     for (const folder of [...this.#withUnread, ...this.#others].slice(0, BATCH)) {
       this.remove(folder);
       this.#due.add(folder);

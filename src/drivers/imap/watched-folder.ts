@@ -6,11 +6,11 @@ export class WatchedFolder {
   listener: WatchListener | undefined;
   /** The STATUS that the monitor's counts belong to. While the server gives the same, no search is needed. */
   validator: string | undefined;
-  /** A check of it is queued, and will see the latest STATUS without being woken. */
+  /** A check of the folder is queued, and will see the latest STATUS without being woken. */
   awaitsStatus = false;
   isFailing = false;
   isClosed = false;
-  /** Its failure has followed it from one connection to another, so until then no connection is blamed. */
+  /** The folder has failed alike on two connections. Until this time, its failures do not mean that the server is full. */
   blamedUntil = 0;
 
   constructor(

@@ -6,7 +6,7 @@ import { Deadline } from '../remote/deadline.js';
 import { closedError } from '../remote/refusals.js';
 import { hasControlCharacters, type Server } from '../remote/server.js';
 import type { Tracer } from '../remote/socket.js';
-import type { Securer } from '../remote/tls.js';
+import type { TlsWrapper } from '../remote/tls.js';
 
 export interface Pop3Reply {
   status: 'ok' | 'error' | 'continue';
@@ -33,7 +33,7 @@ export class Pop3Connection extends Pop3Command {
 
   constructor(
     { port, user, timeoutSeconds }: Server,
-    private readonly securer: Securer,
+    private readonly wrapInTls: TlsWrapper,
     private readonly tracer: Tracer | undefined,
   ) {
     // node-pop3 makes a socket for this host, which `open` destroys before it connects.
@@ -58,7 +58,7 @@ export class Pop3Connection extends Pop3Command {
     // Bytes sent ahead of the handshake could pass for a protected reply.
     if (this.#partialBytes > 0) this.fail(new Error('the server sent something that is not POP3'));
     const secured = new Promise<void>((resolve) => {
-      if (this._socket) this.#adopt(this.securer(this._socket.removeAllListeners('data'), resolve));
+      if (this._socket) this.#adopt(this.wrapInTls(this._socket.removeAllListeners('data'), resolve));
     });
     await this.#deadline.wait(secured);
   }

@@ -1,3 +1,4 @@
+// The dialogue from a POP3 server's greeting to a login: STLS, then a token, APOP or a password.
 import { createHash } from 'node:crypto';
 import { causeOf } from '../../common/errors.js';
 import {
@@ -6,7 +7,7 @@ import {
   loginError,
   needsOAuthError,
   noStartTlsError,
-  Refusal,
+  LoginRefusal,
 } from '../remote/refusals.js';
 import { quoteServer, type Secret } from '../remote/secret.js';
 import type { Server } from '../remote/server.js';
@@ -16,7 +17,7 @@ import type { Pop3Connection, Pop3Reply } from './connection.js';
 export type Capabilities = Map<string, string[]>;
 
 /** Some servers offer APOP in every greeting, though nobody has set it up. */
-export class ApopRefusal extends Refusal {}
+export class ApopRefusal extends LoginRefusal {}
 
 const base64 = (text: string) => Buffer.from(text).toString('base64');
 
@@ -117,7 +118,7 @@ export async function logInToPop3(connection: Pop3Connection, greeting: Pop3Repl
     couldUseOAuth: !secret.isToken && offersOAuth(mechanisms),
     loginDelayMs: loginDelayMs(offers),
   });
-  throw error instanceof Refusal && usesApop && takesPassword
+  throw error instanceof LoginRefusal && usesApop && takesPassword
     ? new ApopRefusal(error.message, error.blame, error.wait)
     : error;
 }

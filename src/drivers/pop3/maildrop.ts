@@ -27,13 +27,13 @@ async function readHeader(connection: Pop3Connection, number = 0): Promise<RawHe
   return { bytes: Buffer.from(lines.join('\n').slice(0, LIMITS.headerBytes), 'latin1') };
 }
 
-/** What one mailbox holds, session after session. */
+/** Reads what a maildrop, which is POP3's word for a mailbox, holds. It lasts from one session to the next. */
 export class Maildrop {
   #hasListed = false;
   /** Without UIDL, a number stands for the same message only while STAT's count and size do. */
   #newest: { key: string; previews: Preview[] } | undefined;
 
-  async look(connection: Pop3Connection, secret: Secret, previews: number): Promise<Report> {
+  async read(connection: Pop3Connection, secret: Secret, previews: number): Promise<Report> {
     const failed = (command: string, { text }: Pop3Reply) => {
       const words = quoteServer(text, secret);
       return delayIn(`${command} failed`, words) ?? new Error(`${command} failed: ${words}`);

@@ -5,14 +5,14 @@ import { Delay, waitOf } from '../remote/refusals.js';
 import { addressOf, namesTlsFiles, readServer, type Server } from '../remote/server.js';
 import type { CheckNotes, CheckRequest, Source, SourceDriver } from '../source.js';
 import { Maildrop } from './maildrop.js';
-import type { Sessions } from './session.js';
+import type { SessionRunner } from './session.js';
 
 const MANNER = 'polled: POP3 cannot push';
 
 class Pop3Source implements Source {
   readonly location: string;
   readonly #maildrop = new Maildrop();
-  #sessions: Sessions | undefined;
+  #sessions: SessionRunner | undefined;
   #abort: AbortController | undefined;
   /** While the server's LOGIN-DELAY runs, the last report stands. */
   #reportStandsUntil = 0;
@@ -29,10 +29,10 @@ class Pop3Source implements Source {
     if (request.reason === 'by hand') login.resume();
     const { signal } = (this.#abort = new AbortController());
     try {
-      const sessions = (this.#sessions ??= new (await import('./session.js')).Sessions(this.server));
+      const sessions = (this.#sessions ??= new (await import('./session.js')).SessionRunner(this.server));
       await login.attempt(async (secret) => {
         const delayMs = await sessions.run(secret, signal, async (connection) =>
-          request.report(await this.#maildrop.look(connection, secret, request.previews)),
+          request.report(await this.#maildrop.read(connection, secret, request.previews)),
         );
         const delay = new Delay('the server has a LOGIN-DELAY', waitOf(delayMs, 'protocol'));
         login.obey(delay);

@@ -1,5 +1,5 @@
 import { connectTo, createTracer, explainSilence } from '../remote/socket.js';
-import { type Securer, withTls } from '../remote/tls.js';
+import { type TlsWrapper, withTls } from '../remote/tls.js';
 import type { Secret } from '../remote/secret.js';
 import type { Server } from '../remote/server.js';
 import { Pop3Connection } from './connection.js';
@@ -8,13 +8,13 @@ import { ApopRefusal, askCapabilities, logInToPop3, loginDelayMs, type LoginRequ
 type Work = (connection: Pop3Connection) => Promise<void>;
 
 /** Short sessions with one server, since it locks the mailbox for as long as one lasts. */
-export class Sessions {
+export class SessionRunner {
   /** Unknown until a login has worked. */
   #usesApop: boolean | undefined;
 
   constructor(private readonly server: Server) {}
 
-  /** Gives the server's LOGIN-DELAY, in milliseconds. */
+  /** Logs in, runs `work` and logs out. Gives the server's LOGIN-DELAY, in milliseconds. */
   async run(secret: Secret, signal: AbortSignal, work: Work): Promise<number> {
     try {
       return await this.#run({ secret, avoidsApop: this.#usesApop === false }, signal, work);
@@ -26,13 +26,18 @@ export class Sessions {
   }
 
   #run(login: Omit<LoginRequest, 'server'>, signal: AbortSignal, work: Work) {
-    return withTls(this.server, (securer) => this.#runWith(securer, login, signal, work));
+    return withTls(this.server, (wrapInTls) => this.#runWith(wrapInTls, login, signal, work));
   }
 
-  async #runWith(securer: Securer, login: Omit<LoginRequest, 'server'>, signal: AbortSignal, work: Work) {
+  async #runWith(
+    wrapInTls: TlsWrapper,
+    login: Omit<LoginRequest, 'server'>,
+    signal: AbortSignal,
+    work: Work,
+  ) {
     const { server } = this;
     const socket = await connectTo(server, signal);
-    const connection = new Pop3Connection(server, securer, createTracer(server, login.secret));
+    const connection = new Pop3Connection(server, wrapInTls, createTracer(server, login.secret));
     const hangUp = () => connection.fail(new Error('the connection was dropped'));
     signal.addEventListener('abort', hangUp);
     try {

@@ -10,7 +10,7 @@ import {
 } from '@particle/dbus-next';
 import { sessionBusAddress } from '../../common/desktop-session.js';
 import { causeOf } from '../../common/errors.js';
-import type { BorrowAnswer, Lender } from './borrowed-secret.js';
+import type { BorrowAnswer, AccountService } from './borrowed-secret.js';
 
 /** An object's properties, by interface and then by name. */
 export type Interfaces = Partial<Record<string, Partial<Record<string, Variant<unknown>>>>>;
@@ -18,7 +18,7 @@ export type Interfaces = Partial<Record<string, Partial<Record<string, Variant<u
 export const GNOME = 'org.gnome.OnlineAccounts';
 const EVOLUTION = 'org.gnome.evolution.dataserver';
 
-interface Service {
+interface BusService {
   busName: string;
   root: string;
   idOf(interfaces: Interfaces): unknown;
@@ -26,7 +26,7 @@ interface Service {
   methods: { interface: string; member: string; argument?: string; isToken: boolean }[];
 }
 
-const SERVICES: Record<Lender, Service> = {
+const SERVICES: Record<AccountService, BusService> = {
   GnomeAccount: {
     busName: GNOME,
     root: '/org/gnome/OnlineAccounts',
@@ -65,10 +65,10 @@ async function call<T>(bus: MessageBus, message: ConstructorParameters<typeof Me
 }
 
 /** The service's objects by path. The bus starts a service that is not running, if `mayStart`. */
-export function listObjects(bus: MessageBus, lender: Lender, mayStart = true) {
+export function listObjects(bus: MessageBus, service: AccountService, mayStart = true) {
   return call<Record<string, Interfaces>>(bus, {
-    destination: SERVICES[lender].busName,
-    path: SERVICES[lender].root,
+    destination: SERVICES[service].busName,
+    path: SERVICES[service].root,
     interface: 'org.freedesktop.DBus.ObjectManager',
     member: 'GetManagedObjects',
     flags: mayStart ? undefined : MessageFlag.NO_AUTO_START,
@@ -91,21 +91,21 @@ async function keyringState(bus: MessageBus): Promise<'open' | 'locked' | 'absen
 
 async function askService(
   bus: MessageBus,
-  lender: Lender,
+  service: AccountService,
   id: string,
   mayPrompt: boolean,
 ): Promise<BorrowAnswer> {
-  const service = SERVICES[lender];
-  const objects = Object.entries(await listObjects(bus, lender));
-  const [path, interfaces] = objects.find(([, each]) => service.idOf(each) === id) ?? [];
+  const onBus = SERVICES[service];
+  const objects = Object.entries(await listObjects(bus, service));
+  const [path, interfaces] = objects.find(([, each]) => onBus.idOf(each) === id) ?? [];
   if (!interfaces) return { outcome: 'no account' };
-  const method = service.methods.find((each) => each.interface in interfaces);
+  const method = onBus.methods.find((each) => each.interface in interfaces);
   if (!method) return { outcome: 'failed', cause: 'this kind of account does not lend its secret' };
   if (!mayPrompt && (await keyringState(bus)) === 'locked') return { outcome: 'keyring locked' };
 
   try {
     const value = await call<string>(bus, {
-      destination: service.busName,
+      destination: onBus.busName,
       path,
       interface: method.interface,
       member: method.member,
@@ -121,9 +121,13 @@ async function askService(
 }
 
 /** `mayPrompt` lets the service put up the dialog that unlocks the keyring. */
-export async function askForSecret(lender: Lender, id: string, mayPrompt: boolean): Promise<BorrowAnswer> {
+export async function askForSecret(
+  service: AccountService,
+  id: string,
+  mayPrompt: boolean,
+): Promise<BorrowAnswer> {
   try {
-    return await withSessionBus((bus) => askService(bus, lender, id, mayPrompt));
+    return await withSessionBus((bus) => askService(bus, service, id, mayPrompt));
   } catch (error) {
     const isAbsent = error instanceof DBusError && error.type === 'org.freedesktop.DBus.Error.ServiceUnknown';
     return {

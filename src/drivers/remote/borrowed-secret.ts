@@ -8,9 +8,9 @@ import { runProgram } from '../../common/shell.js';
 import { LIMITS } from '../../limits.js';
 
 /** The option that names the account, and so the service that has its secret. */
-export type Lender = 'GnomeAccount' | 'EvolutionAccount';
+export type AccountService = 'GnomeAccount' | 'EvolutionAccount';
 
-const LENDER_NAMES: Record<Lender, string> = {
+const SERVICE_NAMES: Record<AccountService, string> = {
   GnomeAccount: 'GNOME Online Accounts',
   EvolutionAccount: "Evolution's account service",
 };
@@ -24,7 +24,7 @@ export type BorrowAnswer =
 /** Set once the user has left the keyring locked. Later logins then wait for it without another dialog. */
 let wasLeftLocked = false;
 
-/** A copy that was started in another session may get further than these. */
+/** These outcomes depend on the desktop session, so the environment of another running WMMail is worth a try. */
 const SESSION_OUTCOMES: BorrowAnswer['outcome'][] = ['no service', 'no account', 'keyring absent'];
 
 function parseAnswer(output: string): BorrowAnswer {
@@ -36,11 +36,11 @@ function parseAnswer(output: string): BorrowAnswer {
   }
 }
 
-async function ask(lender: Lender, id: string): Promise<BorrowAnswer> {
-  const args = [assetPath('dist', 'borrow.cjs'), lender, id, wasLeftLocked ? 'no-prompt' : 'prompt'];
+async function ask(service: AccountService, id: string): Promise<BorrowAnswer> {
+  const args = [assetPath('dist', 'borrow.cjs'), service, id, wasLeftLocked ? 'no-prompt' : 'prompt'];
   try {
     const output = await runProgram(nodePath(), args, {
-      label: `the request to ${LENDER_NAMES[lender]}`,
+      label: `the request to ${SERVICE_NAMES[service]}`,
       // Reading extra certificates slows Node's start severalfold.
       env: { NODE_EXTRA_CA_CERTS: undefined },
       capture: true,
@@ -58,28 +58,28 @@ async function ask(lender: Lender, id: string): Promise<BorrowAnswer> {
 }
 
 /** A fault of the kind 'secret' is retried like an outage, which is safe because no dialog opens again. */
-export async function borrowSecret({ kind, id }: { kind: Lender; id: string }) {
+export async function borrowSecret({ kind, id }: { kind: AccountService; id: string }) {
   const answer = await ask(kind, id);
-  const lender = LENDER_NAMES[kind];
+  const serviceName = SERVICE_NAMES[kind];
   wasLeftLocked = answer.outcome === 'keyring locked';
   switch (answer.outcome) {
     case 'secret':
-      if (answer.value === '') throw new Fault('secret', `${lender} gave an empty secret`);
+      if (answer.value === '') throw new Fault('secret', `${serviceName} gave an empty secret`);
       return { isToken: answer.isToken, value: answer.value };
     case 'no service':
-      throw new Fault('secret', `cannot ask ${lender}: ${plainText(answer.cause)}`);
+      throw new Fault('secret', `cannot ask ${serviceName}: ${plainText(answer.cause)}`);
     case 'no account':
-      throw new Fault('secret', `${lender} has no account ${id}`, {
+      throw new Fault('secret', `${serviceName} has no account ${id}`, {
         advice: 'remove this entry, and run WMMail --setup',
       });
     case 'keyring locked':
-      throw new Fault('secret', `${lender} gave no secret, because the keyring is locked`);
+      throw new Fault('secret', `${serviceName} gave no secret, because the keyring is locked`);
     case 'keyring absent':
-      throw new Fault('secret', `${lender} gave no secret, because there is no keyring`);
+      throw new Fault('secret', `${serviceName} gave no secret, because there is no keyring`);
     case 'failed':
       throw new Fault(
         'secret',
-        `${lender} gave no secret: ${plainText(answer.cause, LIMITS.mailTextCharacters)}`,
+        `${serviceName} gave no secret: ${plainText(answer.cause, LIMITS.mailTextCharacters)}`,
         {
           advice: 'if this lasts, sign in there again',
         },

@@ -1,6 +1,6 @@
 import { Fault } from '../../common/fault.js';
 import { steadyNow } from './deadline.js';
-import { Delay, formatWait, HangUp, Refusal } from './refusals.js';
+import { Delay, formatWait, HangUp, LoginRefusal } from './refusals.js';
 import { fetchSecret, type Secret } from './secret.js';
 import type { Server } from './server.js';
 
@@ -92,7 +92,7 @@ export class Login {
     try {
       return await connect(secret);
     } catch (error) {
-      if (!(error instanceof Refusal) || error.wait) throw error;
+      if (!(error instanceof LoginRefusal) || error.wait) throw error;
       // A token may have expired on its way, or a password may have changed since it was fetched.
       this.#mayReuseSecret = false;
       const fresh = await this.#secret().catch(() => secret);
@@ -103,13 +103,13 @@ export class Login {
 
   #afterFailure(error: unknown): unknown {
     if (error instanceof Delay) this.obey(error);
-    if (error instanceof Refusal) return this.#afterRefusal(error);
+    if (error instanceof LoginRefusal) return this.#afterRefusal(error);
     if (error instanceof HangUp && ++this.#inARow.hangUps > FREE_HANG_UPS)
-      return this.#afterRefusal(new Refusal(error.message, 'unclear'));
+      return this.#afterRefusal(new LoginRefusal(error.message, 'unclear'));
     return error;
   }
 
-  #afterRefusal({ message, blame, wait }: Refusal): Fault {
+  #afterRefusal({ message, blame, wait }: LoginRefusal): Fault {
     this.#mayReuseSecret = false;
     const reason = `login refused (${message})`;
     if (wait) this.obey(new Delay(reason, wait));

@@ -1,3 +1,4 @@
+// Finds a password in ~/.netrc or ~/.authinfo.
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { Fault } from '../../common/fault.js';
@@ -56,7 +57,7 @@ function parseEntries(text: string): Entry[] {
 }
 
 function fitsPort({ port: written }: Entry, { protocol, port }: Wanted): boolean {
-  // By name it tells the protocol; people write "imap" for port 993 too.
+  // A port that is given by name tells only the protocol, since people write "imap" for port 993 too.
   return (
     written === undefined ||
     Number(written) === port ||

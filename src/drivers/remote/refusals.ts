@@ -3,12 +3,12 @@ import { Fault } from '../../common/fault.js';
 import { LIMITS } from '../../limits.js';
 
 /** The server said no to a login. With 'credentials', it blames the user name or the secret. */
-export class Refusal extends Fault {
+export class LoginRefusal extends Fault {
   constructor(
     words: string,
     readonly blame: 'credentials' | 'unclear',
     /** A delay that came with the refusal. */
-    readonly wait?: Wait,
+    readonly wait?: RequestedWait,
   ) {
     super('login', words);
   }
@@ -21,7 +21,7 @@ export class HangUp extends Fault {
   }
 }
 
-export interface Wait {
+export interface RequestedWait {
   milliseconds: number;
   /** A check by hand ends a wait that was read from words, since those may have been misread. */
   source: 'words' | 'protocol';
@@ -30,7 +30,7 @@ export interface Wait {
 const LONGEST_WAIT_MS = { words: 3_600_000, protocol: LIMITS.intervalSeconds * 1000 };
 const UNNAMED_WAIT_MS = 60_000;
 
-export function waitOf(milliseconds: number, source: Wait['source']): Wait {
+export function waitOf(milliseconds: number, source: RequestedWait['source']): RequestedWait {
   return { milliseconds: Math.min(milliseconds, LONGEST_WAIT_MS[source]), source };
 }
 
@@ -38,7 +38,7 @@ export function waitOf(milliseconds: number, source: Wait['source']): Wait {
 export class Delay extends Fault {
   constructor(
     reason: string,
-    readonly wait: Wait,
+    readonly wait: RequestedWait,
   ) {
     super('delay', reason, { advice: `waiting ${formatWait(wait.milliseconds)}` });
   }
@@ -83,7 +83,7 @@ const WORDS = {
 
 const codeOf = (words: string) => /\[([\w/-]+)/.exec(words)?.[1]?.toUpperCase() ?? '';
 
-function waitAskedIn(words: string): Wait | undefined {
+function waitAskedIn(words: string): RequestedWait | undefined {
   const hasDelayCode = CODES.delay.test(codeOf(words));
   const forms = hasDelayCode ? [...WORDS.requestsToWait, WORDS.duration] : WORDS.requestsToWait;
   const [, amount, unit = 's'] = forms.map((form) => form.exec(words)).find(Boolean) ?? [];
@@ -138,12 +138,12 @@ export function loginError(words: string, facts: LoginFacts = {}): Error {
   if (code === 'LOGIN-DELAY' && facts.loginDelayMs)
     return new Delay(`${lead}: ${words}`, waitOf(facts.loginDelayMs, 'protocol'));
   if (CODES.credentials.test(code) || WORDS.lockout.test(words))
-    return new Refusal(words + hintFor(words, {}), 'credentials', waitAskedIn(words));
+    return new LoginRefusal(words + hintFor(words, {}), 'credentials', waitAskedIn(words));
 
   // A busy server is retried for ever, which could lock the account if the password is at fault.
   const isBusy = CODES.busy.test(code) || WORDS.busy.test(words);
   if (isBusy && !WORDS.secret.test(words)) return delayIn(lead, words) ?? new Error(`${lead}: ${words}`);
   const blamesCredentials = WORDS.credentials.test(words) && !WORDS.temporary.test(words) && !isBusy;
   const blame = blamesCredentials ? 'credentials' : 'unclear';
-  return new Refusal(words + hintFor(words, facts), blame, waitAskedIn(words));
+  return new LoginRefusal(words + hintFor(words, facts), blame, waitAskedIn(words));
 }

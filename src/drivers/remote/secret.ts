@@ -1,3 +1,4 @@
+// The secret is the password or OAuth2 token. This fetches it, and hides it where a server repeats it.
 import { causeOf } from '../../common/errors.js';
 import { Fault } from '../../common/fault.js';
 import { plainText } from '../../common/plain-text.js';

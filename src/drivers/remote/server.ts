@@ -1,3 +1,4 @@
+// Reads the options that imap and pop3 share.
 import type { Options } from '../driver.js';
 import { readTimeout } from '../timeout.js';
 import { type Protocol, readEndpoint, type Security } from './endpoint.js';

@@ -1,3 +1,4 @@
+// Sets up TLS for both protocols: whom to trust, and which client certificate to show.
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { isIP, type Socket } from 'node:net';
 import { connect, type DetailedPeerCertificate, type TLSSocket } from 'node:tls';
@@ -8,7 +9,7 @@ import type { Server } from './server.js';
 import { certificateFault, hasUnknownIssuer, openSslFault } from './tls-faults.js';
 
 /** Wraps a socket in TLS. Calls `onSecure` only for a certificate that passes; otherwise the socket fails. */
-export type Securer = (socket: Socket, onSecure: () => void) => TLSSocket;
+export type TlsWrapper = (socket: Socket, onSecure: () => void) => TLSSocket;
 
 /** In PEM, as `tls.connect` takes them. Without `ca`, Node's own authorities are trusted. */
 interface Credentials {
@@ -87,13 +88,13 @@ function chainOf(socket: TLSSocket): X509Certificate[] {
   return [...chain].flatMap(({ raw }) => (raw ? new X509Certificate(raw) : []));
 }
 
-type Attempt<T> = (secure: Securer) => Promise<T>;
+type Attempt<T> = (secure: TlsWrapper) => Promise<T>;
 
 /** If TLS fails, this rejects with that fault, whatever error the protocol's library has made of it. */
 async function attemptWith<T>(server: Server, credentials: Credentials, attempt: Attempt<T>): Promise<T> {
   const { host } = server;
   let fault: Fault | undefined;
-  const secure: Securer = (socket, onSecure) => {
+  const secure: TlsWrapper = (socket, onSecure) => {
     const servername = isIP(host) ? undefined : host;
     // Node still verifies the certificate. Its verdict is acted on here, where a Fingerprint can overrule it.
     const options = { socket, host, servername, ...credentials, rejectUnauthorized: false };

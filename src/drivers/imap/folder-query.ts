@@ -1,35 +1,36 @@
 import type { Connection } from './connection.js';
-import { itemsOf, numberAfter, textOf, unlessRejected, valueAfter } from './reply.js';
-import { atoms, type Filter, sequence } from './search-filter.js';
-import { packUids, Search, summaryOf, type Summary } from './search.js';
+import { type SearchFilter, packUids, Searcher, type SearchSummary, summaryOf } from './search.js';
+import { atoms, itemsOf, numberAfter, sequence, textOf, unlessRejected, valueAfter } from './syntax.js';
 
 const UNREAD = atoms('UNSEEN UNDELETED');
 const UNDELETED = atoms('UNDELETED');
 const FIRST_WINDOW = 32;
 const WINDOW_GROWTH = 16;
+/** How many of the newest messages have their flags fetched, to see whether a search has missed them. */
 const MOST_DOUBTED = 100;
 
 const byUid = (set: string) => [...atoms('UID'), sequence(set)];
 
-/** One look at the open folder. */
-export class Look {
-  readonly #search: Search;
+/** The questions that one check asks about the open folder. `count` comes first, and sets the public fields. */
+export class FolderQuery {
+  readonly #searcher: Searcher;
   total = 0;
+  /** The highest UID. */
   highest = 0;
-  unread: Summary = summaryOf([]);
+  unread: SearchSummary = summaryOf([]);
 
   constructor(
     private readonly connection: Connection,
-    private readonly filter: Filter | undefined,
+    private readonly filter: SearchFilter | undefined,
   ) {
-    this.#search = new Search(connection, filter);
+    this.#searcher = new Searcher(connection, filter);
   }
 
   async count(mark: number): Promise<void> {
     // In this order, a message that slips in between is above `highest`, and so is found next time.
-    const all = (await this.#search.count(UNDELETED)) ?? (await this.#countAllPlainly());
+    const all = (await this.#searcher.count(UNDELETED)) ?? (await this.#countAllPlainly());
     const highest = all.highest ?? (await this.#findHighest(mark));
-    this.unread = (await this.#search.count(UNREAD)) ?? summaryOf(await this.#search.listPlainly(UNREAD));
+    this.unread = (await this.#searcher.count(UNREAD)) ?? summaryOf(await this.#searcher.listPlainly(UNREAD));
     this.total = Math.max(all.count, this.unread.count);
     this.highest = Math.max(highest, this.unread.highest ?? 0);
   }
@@ -39,7 +40,7 @@ export class Look {
     return (await this.#unreadIn(`${low}:${high}`)).filter((uid) => uid >= low && uid <= high);
   }
 
-  /** For a few rising UIDs. */
+  /** The unread ones among a few UIDs, which must be in rising order. */
   async unreadAmong(uids: number[]): Promise<number[]> {
     if (uids.length === 0 || this.unread.count === 0) return [];
     return (await this.#unreadIn(packUids(uids))).filter((uid) => uids.includes(uid));
@@ -47,7 +48,7 @@ export class Look {
 
   /** The first UID above `mark` that its own flags show as unread, though the search that gave `found` missed it. */
   async firstMissed(mark: number, found: number[]): Promise<number | undefined> {
-    // Under a Search, only the highest is known to match.
+    // With the Search option, only the highest UID is known to match its keys.
     const length = Math.min(this.highest - mark, this.filter ? 1 : MOST_DOUBTED);
     const passed = Array.from({ length }, (_, index) => this.highest - length + 1 + index);
     const doubted = passed.filter((uid) => !found.includes(uid));
@@ -62,7 +63,7 @@ export class Look {
     return doubted.find((uid) => unread?.includes(uid));
   }
 
-  /** Goes back in growing steps, so that the cost does not follow the size of the folder. */
+  /** The newest unread UIDs, highest first. Goes back in growing steps, so that the cost does not follow the size of the folder. */
   async latest(count: number): Promise<number[]> {
     let found: number[] = [];
     let high = this.unread.highest ?? this.highest;
@@ -79,19 +80,19 @@ export class Look {
   }
 
   async #unreadIn(set: string): Promise<number[]> {
-    return this.unread.uids ?? this.#search.list([...UNREAD, ...byUid(set)]);
+    return this.unread.uids ?? this.#searcher.list([...UNREAD, ...byUid(set)]);
   }
 
-  /** A plain search lists every match, so ask for the few rather than the many. */
-  async #countAllPlainly(): Promise<Summary> {
+  /** A search without ESEARCH lists every match, so this asks for the few deleted messages and subtracts them. */
+  async #countAllPlainly(): Promise<SearchSummary> {
     const messages = this.connection.folder?.messages;
-    if (this.filter || !messages) return summaryOf(await this.#search.listPlainly(UNDELETED));
-    const deleted = await this.#search.listPlainly(atoms('DELETED'));
+    if (this.filter || !messages) return summaryOf(await this.#searcher.listPlainly(UNDELETED));
+    const deleted = await this.#searcher.listPlainly(atoms('DELETED'));
     return { count: (this.connection.folder?.messages ?? messages) - deleted.length, highest: undefined };
   }
 
   async #findHighest(mark: number): Promise<number> {
-    const last = this.filter ? [] : await this.#search.listPlainly([sequence('*')]).catch(unlessRejected);
-    return last?.at(-1) ?? (await this.#search.list([...UNDELETED, ...byUid(`${mark + 1}:*`)])).at(-1) ?? 0;
+    const last = this.filter ? [] : await this.#searcher.listPlainly([sequence('*')]).catch(unlessRejected);
+    return last?.at(-1) ?? (await this.#searcher.list([...UNDELETED, ...byUid(`${mark + 1}:*`)])).at(-1) ?? 0;
   }
 }

@@ -1,13 +1,24 @@
+// The arguments of IMAP commands and the parts of their replies, in the forms that imapflow uses.
 import { Fault } from '../../common/fault.js';
 
-/** A part of a reply, in imapflow's form: a word or string, a list, or NIL. */
+/** An argument of an IMAP command. */
+export type Term =
+  | { type: 'ATOM' | 'STRING' | 'SEQUENCE'; value: string; section?: Term[] }
+  | { type: 'LITERAL'; value: Buffer }
+  | Term[];
+
+export const atoms = (words: string): Term[] => words.split(' ').map((value) => ({ type: 'ATOM', value }));
+export const quoted = (value: string): Term => ({ type: 'STRING', value });
+export const sequence = (value: string): Term => ({ type: 'SEQUENCE', value });
+
+/** A part of a reply: a word or string, a list, or NIL. */
 export type Value = { value?: string | Buffer; section?: Value[] } | Value[] | null | undefined;
 
 /** One untagged reply. In "* 3 EXISTS" the command is "3". */
 export interface Reply {
   command: string;
   attributes?: Value[];
-  /** Those of a SEARCH reply, in place of attributes. */
+  /** A SEARCH reply has these in place of attributes. */
   numbers?: number[];
 }
 
@@ -18,7 +29,7 @@ export class Rejection extends Fault {
   }
 }
 
-/** For `catch`, where there is a plainer way to ask. */
+/** For `catch`, where the caller can do without the answer: gives undefined for a NO or BAD, and throws all else. */
 export function unlessRejected(error: unknown): undefined {
   if (!(error instanceof Rejection)) throw error;
   return undefined;
