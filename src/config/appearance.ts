@@ -5,6 +5,7 @@ import { assetPath } from '../assets.js';
 import { COLOR_FORMS, parseColor } from '../common/color.js';
 import { causeOf } from '../common/errors.js';
 import { Document, type Problem } from './document.js';
+import { SHIPPED_CONFIG } from './location.js';
 import { findResource } from './paths.js';
 import { Section, toInteger } from './section.js';
 import type { Animation, Appearance, MailState } from './settings.js';
@@ -91,9 +92,10 @@ export async function readAppearance(
       sources.push(await readThemeFile(path, problems));
   }
   const choices = (state: MailState) => sources.flatMap((source) => source[state] ?? []);
+  const isUsersFile = section.document.path !== SHIPPED_CONFIG;
   return {
     animations: { empty: choices('empty'), old: choices('old'), new: choices('new') },
-    isArtWritten: section.has('Theme') || section.has('Animations'),
+    isArtWritten: isUsersFile && (section.has('Theme') || section.has('Animations')),
     count:
       section.choice('DisplayMessageCount', ['None', 'NewOnly', 'TotalOnly', 'NewOverTotal'], 'NewOnly') ??
       'None',

@@ -35,6 +35,8 @@ const ANIMATION_KEYS = ['Empty', 'Old', 'New', 'Frames', 'Delay'];
 
 const isTypoOfAny = (key: string, names: string[]) => names.some((name) => isTypoOf(key, name));
 
+export const isProxyKey = (key: string) => /proxy|^socks/i.test(key) || isTypoOf(key, 'Proxy');
+
 export const isCosmeticKey = (key: string) => isTypoOfAny(key, [...COSMETIC_KEYS, ...ANIMATION_KEYS]);
 
 /**
@@ -43,7 +45,7 @@ export const isCosmeticKey = (key: string) => isTypoOfAny(key, [...COSMETIC_KEYS
  */
 function levelOfUnknownKey(key: string, known: string[]): ProblemLevel {
   // Running without the proxy that the user asked for would reveal their address to the server.
-  if (/proxy|^socks/i.test(key) || isTypoOf(key, 'Proxy')) return 'error';
+  if (isProxyKey(key)) return 'error';
   const isInAnimations = known.some((name) => ANIMATION_KEYS.includes(name));
   const isCosmetic = isInAnimations ? isCosmeticKey(key) : isTypoOfAny(key, COSMETIC_KEYS);
   return isCosmetic ? 'warning' : 'costly';

@@ -117,7 +117,8 @@ export async function loadConfig({
       rules: readRules(top),
     }),
   };
-  if (!only && settings.mailboxes.every(({ rules }) => !rules.announces)) warnOfSilencedKeys(top);
+  const areAllMuted = sections.length > 0 && settings.mailboxes.every(({ rules }) => !rules.announces);
+  if (!only && areAllMuted) warnOfSilencedKeys(top);
   if (text === undefined) warnOfExposedPassword(path, sections);
   top.warnOfUnknownKeys(
     ...sections.slice(0, 1).flatMap((section) => [

@@ -27,6 +27,7 @@ function lookalikesIn(folder: string, isOurs = (name: string) => OUR_NAME.test(n
       .filter(isOurs)
       .map((name) => join(folder, name))
       .flatMap((path) => {
+        if (!existsSync(path)) return []; // A dangling link.
         if (statSync(path).isFile()) return path;
         // A visible directory such as ~/wmmail is more likely a copy of the program's source.
         if (folder === homedir() && !basename(path).startsWith('.')) return [];

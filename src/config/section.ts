@@ -3,7 +3,7 @@ import { parseDuration } from '../common/duration.js';
 import { causeOf } from '../common/errors.js';
 import type { Options } from '../drivers/driver.js';
 import type { Document, ProblemLevel } from './document.js';
-import { describeUnknownKey, isCosmeticKey } from './key-hints.js';
+import { describeUnknownKey, isCosmeticKey, isProxyKey } from './key-hints.js';
 import { expandPath } from './paths.js';
 import { canonicalForm, type Plist, type PlistEntry } from './plist-nodes.js';
 
@@ -186,7 +186,8 @@ export class Section implements Options {
   /** A key that one of the `neighbours` knows is reported as misplaced. */
   warnOfUnknownKeys(...neighbours: Neighbour[]): void {
     for (const { key, offset } of this.unknownEntries) {
-      if (this.document.isFullOf('costly')) return;
+      // Finding a hint is slow, so a key is skipped if its problem would be dropped anyway.
+      if (this.document.isFullOf(isProxyKey(key) ? 'error' : 'costly')) continue;
       const { message, level } = describeUnknownKey(key, [...this.#known.values()]);
       const place = neighbours.find(({ section }) => section.#known.has(key.toLowerCase()))?.place;
       this.document.report(level, offset, place ? `${key} belongs ${place}` : message);
