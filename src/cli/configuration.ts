@@ -2,7 +2,7 @@ import type { Log } from '../common/log.js';
 import { plainText } from '../common/plain-text.js';
 import type { Problem } from '../config/document.js';
 import { hasErrors, loadConfig } from '../config/load.js';
-import { SHIPPED_CONFIG } from '../config/location.js';
+import { SHIPPED_CONFIG } from '../config/find-config.js';
 import type { Settings } from '../config/settings.js';
 import type { LocalMailbox } from '../config/usual-mailboxes.js';
 import type { Arguments } from './arguments.js';

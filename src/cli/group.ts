@@ -7,7 +7,7 @@ import { homedir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { nameFor } from '../common/own-files.js';
 import { Document } from '../config/document.js';
-import { configPath, SHIPPED_CONFIG } from '../config/location.js';
+import { configPath, SHIPPED_CONFIG } from '../config/find-config.js';
 import { expandPath, spoolPath, userConfigPath } from '../config/paths.js';
 import type { Plist } from '../config/plist.js';
 import type { CopyGroup } from '../sharing/election.js';

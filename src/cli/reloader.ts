@@ -3,7 +3,7 @@ import { FileWatch } from '../common/file-watch.js';
 import { stampOf, statIfExists } from '../common/files.js';
 import type { Log } from '../common/log.js';
 import { TaskQueue } from '../common/task-queue.js';
-import { configFilesToWatch, configPath } from '../config/location.js';
+import { configFilesToWatch, configPath } from '../config/find-config.js';
 import type { Context } from './configuration.js';
 
 /** Editors save in several steps, between which the file is missing or empty. */

@@ -4,15 +4,15 @@ import { assetPath } from '../assets.js';
 import { causeOf } from '../common/errors.js';
 import { shellWord } from '../common/shell.js';
 import { findResource } from './paths.js';
-import { type Section, toSwitch } from './section.js';
+import { type Section, toFlagOrNone } from './section.js';
 import type { Actions } from './settings.js';
 
 const DEFAULT_SOUND = 'doorbell.au';
 const OPEN_MAIL_CLIENT = `exec sh ${shellWord(assetPath('defaults', 'open-mail-client'))}`;
 
 function findSound(section: Section, written: string): string | undefined {
-  if (written === '' || toSwitch(written) === false) return undefined;
-  const name = toSwitch(written) ? DEFAULT_SOUND : written;
+  if (written === '' || toFlagOrNone(written) === false) return undefined;
+  const name = toFlagOrNone(written) ? DEFAULT_SOUND : written;
   try {
     const paths = [name, `${name}.au`].map((file) => findResource('Sounds', file, section.document.folder));
     const path = paths.find((candidate) => existsSync(candidate));
@@ -24,7 +24,7 @@ function findSound(section: Section, written: string): string | undefined {
   }
 }
 
-/** Reads the keys that are valid both at the top level and in a mailbox, where "" turns the inherited one off. */
+/** Reads the top level, or a mailbox with the top level's actions as `inherited`. "" turns an inherited one off. */
 export function readActions(section: Section, inherited?: Actions): Actions {
   const command = (key: string, fallback?: string) => (section.text(key) ?? fallback) || undefined;
   const sound = section.text('Sound');

@@ -5,7 +5,7 @@ import { assetPath } from '../assets.js';
 import { COLOR_FORMS, parseColor } from '../common/color.js';
 import { causeOf } from '../common/errors.js';
 import { Document, type Problem } from './document.js';
-import { SHIPPED_CONFIG } from './location.js';
+import { SHIPPED_CONFIG } from './find-config.js';
 import { findResource } from './paths.js';
 import { Section, toInteger } from './section.js';
 import type { Animation, Appearance, MailState } from './settings.js';
@@ -55,21 +55,22 @@ async function readThemeFile(path: string, problems: Problem[]): Promise<Animati
 }
 
 function findTheme(section: Section, name: string): string | undefined {
-  const shipped = readdirSync(assetPath('anims')).filter((theme) =>
+  const shippedThemes = readdirSync(assetPath('anims')).filter((theme) =>
     existsSync(assetPath('anims', theme, THEME_FILE)),
   );
-  const inShippedCase = shipped.find((theme) => theme.toLowerCase() === name.toLowerCase());
+  // A shipped theme may be named in any letter case.
+  const shippedName = shippedThemes.find((theme) => theme.toLowerCase() === name.toLowerCase());
   try {
-    const path = findResource('Anims', join(inShippedCase ?? name, THEME_FILE), section.document.folder);
+    const path = findResource('Anims', join(shippedName ?? name, THEME_FILE), section.document.folder);
     if (existsSync(path)) return path;
-    section.warn('Theme', `there is no theme ${name}; the shipped ones are ${shipped.join(', ')}`);
+    section.warn('Theme', `there is no theme ${name}; the shipped ones are ${shippedThemes.join(', ')}`);
   } catch (error) {
     section.warn('Theme', `cannot expand ${name}: ${causeOf(error)}`);
   }
   return undefined;
 }
 
-function readLocation(section: Section): Appearance['location'] {
+function readDisplayLocation(section: Section): Appearance['location'] {
   const items = section.list('DisplayLocation');
   const [x, y] = items?.map((item) => (item.kind === 'string' ? toInteger(item.text) : undefined)) ?? [];
   if (items && (items.length !== 2 || x === undefined || y === undefined)) {
@@ -78,20 +79,21 @@ function readLocation(section: Section): Appearance['location'] {
   return { x: x ?? 0, y: y ?? 0 };
 }
 
-/** `shipped` is the shipped configuration, whose theme is the fallback. Leave it out to read no theme file at all. */
+/** With `defaultTheme` undefined, no theme file is read. That is for a run that draws nothing. */
 export async function readAppearance(
   section: Section,
-  shipped: Section | undefined,
+  defaultTheme: string | undefined,
   problems: Problem[],
 ): Promise<Appearance> {
   const theme = section.text('Theme') ?? '';
-  const sources = [readAnimations(section.section('Animations'))];
-  if (shipped) {
-    const lastResort = assetPath('anims', shipped.requiredText('Theme'), THEME_FILE);
+  // In order of preference: the file's own Animations, its Theme, the default theme.
+  const candidates = [readAnimations(section.section('Animations'))];
+  if (defaultTheme !== undefined) {
+    const lastResort = assetPath('anims', defaultTheme, THEME_FILE);
     for (const path of new Set([findTheme(section, theme) ?? lastResort, lastResort]))
-      sources.push(await readThemeFile(path, problems));
+      candidates.push(await readThemeFile(path, problems));
   }
-  const choices = (state: MailState) => sources.flatMap((source) => source[state] ?? []);
+  const choices = (state: MailState) => candidates.flatMap((animations) => animations[state] ?? []);
   const isUsersFile = section.document.path !== SHIPPED_CONFIG;
   return {
     animations: { empty: choices('empty'), old: choices('old'), new: choices('new') },
@@ -103,6 +105,6 @@ export async function readAppearance(
     color: section.parsed('DisplayColor', COLOR_FORMS, parseColor) ?? 0,
     font: section.text('DisplayFont') || undefined,
     panelFont: section.text('PanelFont')?.trim() || undefined,
-    location: readLocation(section),
+    location: readDisplayLocation(section),
   };
 }

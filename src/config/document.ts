@@ -4,6 +4,7 @@ import { findDanglingLink, readTextFile } from '../common/files.js';
 import { LIMITS } from '../limits.js';
 import { parsePlist, type Plist } from './plist.js';
 
+/** One error or warning about the configuration. Only errors and `costsMail` warnings reach the status. */
 export interface Problem {
   severity: 'error' | 'warning';
   message: string;
@@ -14,8 +15,8 @@ export interface Problem {
 /** A `costly` problem is a warning with `costsMail` set. It shows on the icon; other warnings go only to stderr. */
 export type ProblemLevel = Problem['severity'] | 'costly';
 
-/** For each level. A generated file could otherwise yield a flood. */
-const MOST_PROBLEMS = 100;
+/** A generated file could otherwise yield a flood of messages. */
+const MOST_PROBLEMS_PER_LEVEL = 100;
 
 /** One property-list file, and the list that its problems go to. */
 export class Document {
@@ -47,7 +48,7 @@ export class Document {
 
   /** Whether further problems of this level are dropped. Harmless warnings never crowd out a costly one. */
   isFullOf(level: ProblemLevel): boolean {
-    return this.#counts[level] >= MOST_PROBLEMS;
+    return this.#counts[level] >= MOST_PROBLEMS_PER_LEVEL;
   }
 
   /** `message` may be a function, which is called only if the problem is kept. */

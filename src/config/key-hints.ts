@@ -51,7 +51,7 @@ function levelOfUnknownKey(key: string, known: string[]): ProblemLevel {
   return isCosmetic ? 'warning' : 'costly';
 }
 
-/** `known` are the keys of the dictionary that `key` stands in. */
+/** `known` lists the valid keys of the dictionary in which `key` was found. */
 export function describeUnknownKey(key: string, known: string[]): { message: string; level: ProblemLevel } {
   if (key.toLowerCase() === 'alwaysnewmailexecute') {
     const message = `${key} is no longer read; for Yes leave it out, and for No write ExecuteOnNewOnce = Yes`;

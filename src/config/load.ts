@@ -3,16 +3,14 @@ import { statSync } from 'node:fs';
 import { readActions } from './actions.js';
 import { readAppearance } from './appearance.js';
 import { Document, type Problem } from './document.js';
-import { adviceOnLocation, configPath, SHIPPED_CONFIG } from './location.js';
+import { misplacedConfigWarning, configPath, SHIPPED_CONFIG } from './find-config.js';
 import { readMailboxes } from './mailboxes.js';
 import { escapePath, userConfigPath } from './paths.js';
-import { dictionary, type Plist } from './plist-nodes.js';
+import { dictionary, type Plist } from './plist.js';
 import { readRules, warnOfSilencedKeys } from './rules.js';
 import { Section } from './section.js';
 import type { Settings } from './settings.js';
 import { findUsualMailboxes, type LocalMailbox, spoolMailbox } from './usual-mailboxes.js';
-
-export { configFilesToWatch } from './location.js';
 
 export interface LoadedConfig {
   path: string;
@@ -42,7 +40,7 @@ async function unconfiguredMailboxes(path: string, problems: Problem[]): Promise
   return [spool];
 }
 
-/** Looks at the entries themselves, so that it neither makes a key known nor reports a wrong value twice. */
+/** Bypasses Section's getters, which would accept Password for every mailbox type and report a bad value again. */
 function keyWithPassword({ node }: Section): string | undefined {
   const entries = node.kind === 'dictionary' ? node.entries : [];
   return entries.find(({ key, value }) => {
@@ -91,23 +89,25 @@ export async function loadConfig({
 }: LoadOptions): Promise<LoadedConfig> {
   const path = configPath(pathname);
   const problems: Problem[] = [];
-  const advice = pathname === undefined && text === undefined && !only ? adviceOnLocation() : undefined;
-  if (advice !== undefined) problems.push({ severity: 'warning', message: advice, costsMail: true });
+  const misplaced =
+    pathname === undefined && text === undefined && !only ? misplacedConfigWarning() : undefined;
+  if (misplaced !== undefined) problems.push({ severity: 'warning', message: misplaced, costsMail: true });
   const shipped = await openSection(SHIPPED_CONFIG, problems);
   const top = await openSection(path, problems, shipped, text);
   if (!shipped || !top) return { path, problems };
 
   const actions = readActions(top);
-  const isListed = top.has('Mailboxes');
+  // Asked even when `only` is given, or Mailboxes would be reported as an unknown key.
+  const hasMailboxesKey = top.has('Mailboxes');
   let nodes = only && [asPlist(only)];
-  nodes ??= isListed
+  nodes ??= hasMailboxesKey
     ? (top.list('Mailboxes') ?? [])
     : (await unconfiguredMailboxes(path, problems)).map(asPlist);
   if (nodes.length === 0 && !hasErrors(problems))
     top.warn('Mailboxes', 'the list is empty, so nothing is watched', 'costly');
   const sections = nodes.map((node) => new Section(top.document, node, 'a mailbox'));
   const settings: Settings = {
-    appearance: await readAppearance(top, skipThemes ? undefined : shipped, problems),
+    appearance: await readAppearance(top, skipThemes ? undefined : shipped.requiredText('Theme'), problems),
     beep: !top.flag('DisableBeep'),
     doubleClickMs: top.time('DoubleClickTime', 'milliseconds', 0, 60_000) ?? 0,
     executeOnNewOnce: top.flag('ExecuteOnNewOnce') ?? false,
@@ -120,6 +120,7 @@ export async function loadConfig({
   const areAllMuted = sections.length > 0 && settings.mailboxes.every(({ rules }) => !rules.announces);
   if (!only && areAllMuted) warnOfSilencedKeys(top);
   if (text === undefined) warnOfExposedPassword(path, sections);
+  // The first mailbox serves as a sample of the keys that belong in a mailbox.
   top.warnOfUnknownKeys(
     ...sections.slice(0, 1).flatMap((section) => [
       { section, place: 'in a mailbox, beside its Type' },

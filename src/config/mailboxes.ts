@@ -8,7 +8,7 @@ import type { Source, SourceDriver } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
 import { readActions } from './actions.js';
 import { expandPath } from './paths.js';
-import { canonicalForm, dictionary } from './plist-nodes.js';
+import { canonicalForm, dictionary } from './plist.js';
 import { canonicalRules, readRules, warnOfSilencedKeys } from './rules.js';
 import { Section } from './section.js';
 import type { MailboxSettings, Pattern } from './settings.js';
@@ -28,7 +28,7 @@ async function findDriver(section: Section, type: string): Promise<SourceDriver 
     return undefined;
   }
   const path = section.path('Type');
-  if (section.pathFault !== undefined) return undefined;
+  if (section.pathError !== undefined) return undefined;
   try {
     return await loadDriverModule(path);
   } catch (error) {
@@ -67,7 +67,7 @@ function readExclusions(section: Section): string[] {
   });
 }
 
-/** `source` is undefined if it could not be opened. */
+/** Gives undefined for an entry with no wildcard. `source` is undefined if the driver or the path has failed. */
 function readPattern(section: Section, name: string, source: Source | undefined): Pattern | undefined {
   const exclude = readExclusions(section);
   const excludesUsual = section.flag('ExcludeUsual') ?? true;
@@ -83,12 +83,13 @@ function readPattern(section: Section, name: string, source: Source | undefined)
 async function readMailbox(section: Section, top: Section, inherited: Inherited): Promise<MailboxSettings> {
   const { document } = section;
   const { type, impliedOptions = {} } = resolveType(section.requiredText('Type').trim());
+  // A type may imply options, as imaps implies TLS. Those that are written take precedence.
   const implied = new Section(document, dictionary(impliedOptions), 'Type');
   const options = section.section('Options', implied);
   const driver = await findDriver(section, type);
   const opened = driver && openSource(section, options, driver);
-  const pathFault = section.pathFault ?? options.pathFault;
-  const source = pathFault === undefined ? opened : undefined;
+  const pathError = section.pathError ?? options.pathError;
+  const source = pathError === undefined ? opened : undefined;
   const watch = section.flag('Watch') ?? true;
   const writtenName = plainText(section.text('Name') ?? '');
   const name = writtenName || type;
@@ -110,8 +111,8 @@ async function readMailbox(section: Section, top: Section, inherited: Inherited)
     rules: readRules(section, inherited.rules),
     pattern: readPattern(section, writtenName, source),
     actions: readActions(section, inherited.actions),
-    signature: [type, watch, pathFault, document.folder, ...allOptions].join('\n'),
-    source: source ?? failingSource(pathFault ?? 'it has no driver'),
+    signature: [type, watch, pathError, document.folder, ...allOptions].join('\n'),
+    source: source ?? failingSource(pathError ?? 'it has no driver'),
   };
 
   if (!settings.rules.announces) warnOfSilencedKeys(section, settings.actions);

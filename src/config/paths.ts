@@ -14,7 +14,7 @@ export function userName(): string {
   }
 }
 
-function passwordEntries(user: string): string {
+function passwdFromGetent(user: string): string {
   // Loaded only here, since a static import would slow every start.
   const { execFileSync } = process.getBuiltinModule('node:child_process');
   try {
@@ -28,7 +28,7 @@ function passwordEntries(user: string): string {
 function homeOf(user: string): string {
   if (user === '') return homedir();
   const findIn = (entries: string) => entries.split('\n').find((entry) => entry.startsWith(`${user}:`));
-  const entry = findIn(readFileSync('/etc/passwd', 'utf8')) ?? findIn(passwordEntries(user));
+  const entry = findIn(readFileSync('/etc/passwd', 'utf8')) ?? findIn(passwdFromGetent(user));
   const home = entry?.split(':')[5];
   if (!home) throw new Error(`there is no user ${user}`);
   return home;
@@ -36,7 +36,10 @@ function homeOf(user: string): string {
 
 export const spoolPath = () => process.env.MAIL || join('/var/mail', userName());
 
-/** Values for unset variables. A desktop session often lacks variables that a login shell has, and the XDG ones are rarely set at all. */
+/**
+ * Values for unset variables. A desktop session often lacks variables that a login shell has, and the XDG ones are
+ * rarely set at all.
+ */
 const FALLBACK_VALUES = new Map([
   ['MAIL', spoolPath],
   ['HOME', homedir],

@@ -1,15 +1,67 @@
-// Parses the text of a Window Maker property list.
+// Window Maker's property lists: the tree of values, and the parser that makes one from text.
 import { TextError } from '../common/errors.js';
 import { decodeBytes } from '../common/files.js';
 import { LIMITS } from '../limits.js';
-import type { Plist, PlistEntry, PlistString } from './plist-nodes.js';
 
-export type { Plist };
+export interface PlistEntry {
+  key: string;
+  offset: number;
+  value: Plist;
+}
+
+interface PlistString {
+  kind: 'string';
+  offset: number;
+  text: string;
+  /** It was written with a backslash that escapes nothing, and so is left out of `text`. */
+  dropsBackslash?: boolean;
+}
+
+/** `offset` is where the value starts in the file's text. */
+export type Plist =
+  | PlistString
+  | { kind: 'data'; offset: number }
+  | { kind: 'array'; offset: number; items: Plist[] }
+  | { kind: 'dictionary'; offset: number; entries: PlistEntry[] };
+
+/** Makes a dictionary for settings that come from the program, and so have no place in a file. */
+export function dictionary(entries: Record<string, Plist | string>): Plist {
+  return {
+    kind: 'dictionary',
+    offset: 0,
+    entries: Object.entries(entries).map(([key, value]) => ({
+      key,
+      offset: 0,
+      value: typeof value === 'string' ? { kind: 'string', offset: 0, text: value } : value,
+    })),
+  };
+}
+
+/** A text that is equal for equal values, whatever their layout and the order and letter case of their keys. */
+export function canonicalForm(value: Plist): string {
+  switch (value.kind) {
+    case 'string':
+      return JSON.stringify(value.text);
+    case 'data':
+      return '<>';
+    case 'array':
+      return `(${value.items.map(canonicalForm).join()})`;
+    case 'dictionary': {
+      const entries = value.entries.map(
+        (entry) => `${entry.key.toLowerCase()}=${canonicalForm(entry.value)}`,
+      );
+      return `{${entries.sort().join()}}`;
+    }
+  }
+}
 
 const BLANK = /\s+|\/\/[^\n]*/y;
 const HASH_COMMENT = /#[^\n]*/y;
+/** A piece of an unquoted string. Brackets are allowed only in $(VAR) and ${VAR}. */
 const WORD_PART = /\$\(\w+\)|\$\{\w+\}|[^\s{}()=;,"/$\0“”„]+|\$|\/(?!\*)/y;
+/** Binary data, such as <0a1b>. No key takes it, so its bytes are not kept. */
 const DATA = /<[\s\da-f]*>/iy;
+/** A piece of a quoted string: plain text, a run of octal escapes, or one other escape. */
 const STRING_PART = /[^"\\\0]+|(?:\\(?:[0-3][0-7]{2}|[0-7]{1,2})){1,4096}|\\[^\0]/y;
 const ESCAPES: Partial<Record<string, string>> = {
   a: '\x07',
@@ -171,7 +223,7 @@ export function parsePlist(text: string): Plist {
 const matchesAt = (pattern: RegExp, text: string, at: number) =>
   Object.assign(pattern, { lastIndex: at }).test(text);
 
-/** What is wrong with a quoted string that reads as `content` and is followed by the text at `end`. */
+/** Judges a quoted string by what follows it. `end` is the offset in `text` just after its closing quote. */
 function mistakeInQuoted(content: string, text: string, end: number): string | undefined {
   if (matchesAt(/\s*([;,)}=]|$)/y, text, end)) return undefined;
   // With its closing quote missing, the string has run on to the opening quote of a later value.
@@ -190,6 +242,7 @@ function noClosingQuote(content: string): string {
 /** What is wrong with the unquoted word that ends at `end`. */
 function mistakeInWord(text: string, end: number): string | undefined {
   if (matchesAt(/"\s*[;,)}]/y, text, end)) return 'this string has no opening quote';
+  // In `Inbox/* my mail */;` a comment was meant, but in `Mail/*/INBOX;` a wildcard.
   const isComment = matchesAt(/\/\*+\s+[^\s;,)}]|\/\*[^\s;*/][^;\n/]*\*\/\s*[;,)}=]/y, text, end);
   if (text.startsWith('/*', end) && !isComment)
     return 'outside quotes, /* starts a comment; put double quotes around this value';

@@ -1,6 +1,6 @@
 // Reads the keys that decide which mail alerts, and when.
 import { parseDuration } from '../common/duration.js';
-import { canonicalForm, type Plist } from './plist-nodes.js';
+import { canonicalForm, type Plist } from './plist.js';
 import { Section } from './section.js';
 import type { Actions, Rule, Rules } from './settings.js';
 
@@ -28,6 +28,7 @@ function readWantedText(section: Section, key: string): string | undefined {
 
 function readWantedHeaders(rule: Section): Rule['headers'] {
   const section = rule.section('Headers');
+  // No key has been asked for yet, so these are all the entries.
   const names = section.unknownEntries.map(({ key }) => key);
   if (names.length === 0 && section.node.kind === 'dictionary')
     rule.reject('Headers', 'expected at least one header, such as { "X-Spam-Flag" = YES; }');
@@ -67,7 +68,7 @@ function readAlertDelayMs(section: Section): number | undefined {
   });
 }
 
-/** A mailbox's key takes the place of the top level's. An empty list in a mailbox turns the inherited one off. */
+/** Reads the top level, or a mailbox with the top level's rules as `inherited`. () turns an inherited list off. */
 export function readRules(section: Section, inherited?: Rules): Rules {
   const read = (key: string) => section.oneOrMore(key)?.map((node) => readRule(section, key, node));
   const only = read('Only') ?? inherited?.only;
@@ -79,7 +80,10 @@ export function readRules(section: Section, inherited?: Rules): Rules {
   };
 }
 
-/** The rules that are written in the section itself, as a text that does not depend on their layout. */
+/**
+ * The section's own keys that choose which mail alerts, as a text that does not depend on their layout. The name of
+ * the entry's state file is derived from this text, so a key added here would rename every such file.
+ */
 export function canonicalRules(section: Section): string {
   return ['Announce', 'Ignore', 'Only'].map((key) => section.oneOrMore(key)?.map(canonicalForm)).join(';');
 }

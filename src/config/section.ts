@@ -5,7 +5,7 @@ import type { Options } from '../drivers/driver.js';
 import type { Document, ProblemLevel } from './document.js';
 import { describeUnknownKey, isCosmeticKey, isProxyKey } from './key-hints.js';
 import { expandPath } from './paths.js';
-import { canonicalForm, type Plist, type PlistEntry } from './plist-nodes.js';
+import { canonicalForm, type Plist, type PlistEntry } from './plist.js';
 
 const TIME_UNITS = {
   milliseconds: { milliseconds: 1, example: '0.3s' },
@@ -25,8 +25,8 @@ function toFlag(text: string): boolean | undefined {
   return /^\s*(n|no|f|false|off|0)\s*$/i.test(text) ? false : undefined;
 }
 
-/** Like `toFlag`, for a key that also takes other words. There, None means No. */
-export function toSwitch(text: string): boolean | undefined {
+/** None means No. This is for keys such as Sound and Notify, which take other words besides Yes and No. */
+export function toFlagOrNone(text: string): boolean | undefined {
   return /^\s*none\s*$/i.test(text) ? false : toFlag(text);
 }
 
@@ -35,7 +35,7 @@ function toTime(text: string, unit: TimeUnit): number | undefined {
   return Number.isInteger(number) ? number : undefined;
 }
 
-/** Another dictionary, in which a misplaced key would be at home. `place` completes "KEY belongs ...". */
+/** Another dictionary, to which an unknown key may belong. `place` completes "KEY belongs ...". */
 interface Neighbour {
   section: Section;
   place: string;
@@ -44,10 +44,14 @@ interface Neighbour {
 /**
  * Reads typed values out of one dictionary. A wrong value is reported with its
  * place and read as absent, so that one pass finds every problem.
+ *
+ * There is no list of valid keys. Asking for a key, even with `has`, makes it
+ * known, and `warnOfUnknownKeys` reports the rest with spelling hints. So ask
+ * for every key on every load, whether or not its value will be used.
  */
 export class Section implements Options {
   /** Why a path in this section could not be expanded. That fails one mailbox, not the file. */
-  pathFault: string | undefined;
+  pathError: string | undefined;
   /** By the key's lower case. */
   readonly #entries = new Map<string, PlistEntry>();
   readonly #children = new Map<string, Section>();
@@ -116,6 +120,7 @@ export class Section implements Options {
     });
   }
 
+  /** Part of `Options`, the interface that drivers see. */
   seconds(key: string, least: number, most: number): number | undefined {
     return this.time(key, 'seconds', least, most);
   }
@@ -129,21 +134,22 @@ export class Section implements Options {
     return fallback;
   }
 
-  /** If `yes` is given, the user may also write Yes for that choice, and No or None for the first. */
+  /** If `yes` is given, Yes is accepted and means that choice, while No and None mean `choices[0]`. */
   choice<const T extends string>(key: string, choices: readonly T[], yes?: T): T | undefined {
     return this.parsed(key, `one of ${choices.join(', ')}`, (text) => {
-      const flag = yes === undefined ? undefined : toSwitch(text);
+      const flag = yes === undefined ? undefined : toFlagOrNone(text);
       if (flag !== undefined) return flag ? yes : choices[0];
       return choices.find((choice) => choice.toLowerCase() === text.trim().toLowerCase());
     });
   }
 
+  /** Expands a required path, relative to the file's folder. If that fails, sets `pathError`. */
   path(key: string): string {
     const written = this.requiredText(key);
     try {
       return resolve(this.document.folder, expandPath(written));
     } catch (error) {
-      this.pathFault = `cannot expand ${written}: ${causeOf(error)}`;
+      this.pathError = `cannot expand ${written}: ${causeOf(error)}`;
       return written;
     }
   }

@@ -11,7 +11,7 @@ export interface Animation {
   frames: string[];
 }
 
-/** The keys that a mailbox may override. */
+/** What happens at an alert, a click or a check. Set at the top level; a mailbox may override each field. */
 export interface Actions {
   executeOnNew: string | undefined;
   executeOnClick: string | undefined;
@@ -31,7 +31,7 @@ export interface Rule {
   headers?: { name: string; text: string }[];
 }
 
-/** Which mail alerts, and when. */
+/** Which mail alerts, and when. Set at the top level; a mailbox may override each field. */
 export interface Rules {
   announces: boolean;
   ignore: Rule[];
@@ -40,13 +40,14 @@ export interface Rules {
   alertDelayMs: number;
 }
 
-/** What goes with a Path or Folder that has a wildcard. */
+/** A Path or Folder with a wildcard, and the settings for the mailboxes that it matches. */
 export interface Pattern {
   /** The Path or Folder, before any expansion. */
   written: string;
   /** Comes before the name of each match: the entry's Name and a slash, or nothing. */
   prefix: string;
   exclude: string[];
+  /** Whether folders such as Trash and Sent are left out. */
   excludesUsual: boolean;
 }
 
@@ -61,14 +62,17 @@ export interface MailboxSettings {
   /** What the source's `location` is, as its driver says. */
   locationKind: LocationKind | undefined;
   intervalMs: number;
-  /** The entry has UpdateInterval, so it holds even where changes are pushed. */
+  /** The user wrote UpdateInterval, so polling keeps that pace even if file events or the server report changes. */
   isIntervalWritten: boolean;
   watch: boolean;
   rules: Rules;
   /** Present if the entry stands for all the mailboxes that a wildcard matches. */
   pattern?: Pattern;
   actions: Actions;
-  /** If a reload leaves this unchanged, the open mailbox is kept. It may hold a password, so never show or save it. */
+  /**
+   * Everything that `source` was opened with. If a reload leaves this text unchanged, the open mailbox is kept. It may
+   * hold a password, so never show or save it.
+   */
   signature: string;
   /** The driver's object for this mailbox. It touches no file or server before its first check. */
   source: Source;
@@ -85,6 +89,7 @@ export interface Appearance {
   font: string | undefined;
   /** A fontconfig pattern. */
   panelFont: string | undefined;
+  /** Where the count is drawn, from the tile's lower left corner. */
   location: { x: number; y: number };
 }
 

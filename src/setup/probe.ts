@@ -1,7 +1,7 @@
 // Finds out whether a guessed IMAP server exists and has a valid certificate. No user name or secret is sent.
 import { on, once } from 'node:events';
 import { connect, type Socket } from 'node:net';
-import { dictionary } from '../config/plist-nodes.js';
+import { dictionary } from '../config/plist.js';
 import { type TlsWrapper, withTls } from '../drivers/remote/tls.js';
 import type { MailServer } from './mail-server.js';
 import { serverOf } from './trial.js';

@@ -39,7 +39,7 @@ function lookalikesIn(folder: string, isOurs = (name: string) => OUR_NAME.test(n
 }
 
 /** A warning if the user has no configuration, but has a file or a dangling link that they may take for one. */
-export function adviceOnLocation(): string | undefined {
+export function misplacedConfigWarning(): string | undefined {
   const own = userConfigPath();
   if (existsSync(own)) return undefined;
   const link = findDanglingLink(own);
