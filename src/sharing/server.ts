@@ -11,7 +11,7 @@ import {
 } from './protocol.js';
 
 const ALERT_WITHIN_MS = 3000;
-/** Lets an answer arrive that was given at the last moment. */
+/** The watcher waits this much longer, for the answer of a client that gave the alert at the last moment. */
 const ANSWER_MARGIN_MS = 1000;
 
 export interface ServerListener {
@@ -31,6 +31,8 @@ export class ConnectedCopy {
   #profile: Profile | undefined;
   #unsentStatus: Status | undefined;
   #sentLine = '';
+  #messagesRead = 0;
+  /** The client has been silent ever since an alert that it did not give. */
   #hasMissedAlert = false;
   #onAlerted: ((isGiven: boolean) => void) | undefined;
 
@@ -79,11 +81,12 @@ export class ConnectedCopy {
   /** False if the client has not given the alert in time. It will not give it later. */
   async alert(alert: Alert): Promise<boolean> {
     if (this.socket.destroyed) return false;
+    const messagesBefore = this.#messagesRead;
     this.send({ type: 'alert', alert, expiresAt: sharedClock() + ALERT_WITHIN_MS });
     const timer = setTimeout(() => this.#onAlerted?.(false), ALERT_WITHIN_MS + ANSWER_MARGIN_MS);
     const isGiven = await new Promise<boolean>((resolve) => (this.#onAlerted = resolve));
     clearTimeout(timer);
-    this.#hasMissedAlert = !isGiven;
+    this.#hasMissedAlert = this.#messagesRead === messagesBefore;
     return isGiven;
   }
 
@@ -100,6 +103,7 @@ export class ConnectedCopy {
     const { hasJoined } = this;
     const isBack = this.#hasMissedAlert;
     this.#hasMissedAlert = false;
+    this.#messagesRead++;
     if (message.type === 'ping') this.send({ type: 'pong', pid: process.pid });
     else if (message.type === 'alerted') this.#onAlerted?.(true);
     else if (message.type === 'profile') this.#profile = message;

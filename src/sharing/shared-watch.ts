@@ -17,21 +17,28 @@ type Role =
   /** Before the first `configure`, between two roles, and after `leave`. */
   | { name: 'none'; retry?: NodeJS.Timeout }
   | { name: 'follower'; client: WatcherClient }
-  /** Without an `election` it serves this copy alone. `rival` is then a watcher that it cannot understand. */
-  | { name: 'watcher'; watcher: Watcher; election?: Election; rival?: { close(): void } };
+  /**
+   * Without an `election` the watcher serves this copy alone. If that is because the group's watcher is of an
+   * incompatible version, `endWatch` waits for that one to end.
+   */
+  | { name: 'watcher'; watcher: Watcher; election?: Election; endWatch?: EndWatch };
 
-/** With the wait for an answer, this replaces a hung watcher within 25 s. */
+interface EndWatch {
+  close(): void;
+}
+
+/** Together with the client's wait for an answer, this has a hung watcher replaced within 25 s. */
 const HEALTH_CHECK_MS = 20_000;
 const RECONNECT_MS = 20;
-/** After this many tries in a row that lead to no watcher, something is wrong that trying will not mend. */
+/** After this many elections in a row that lead to no watcher, the copy gives up sharing and works alone. */
 const MOST_TRIES = 50;
-const RIVAL_RECONNECT_MS = 1000;
+const END_WATCH_RECONNECT_MS = 1000;
 
 const INCOMPATIBLE =
   'it is of another version, so this one gives no alerts; restart WMMail, all copies of it';
 
 /** Calls `ended` when a watcher has ended. It sends nothing, so it works with any version of the protocol. */
-function watchForEnd(connect: () => Socket, ended: () => void): { close(): void } {
+function watchForEnd(connect: () => Socket, ended: () => void): EndWatch {
   let socket: Socket;
   let timer: NodeJS.Timeout | undefined;
   const listen = () => {
@@ -39,7 +46,7 @@ function watchForEnd(connect: () => Socket, ended: () => void): { close(): void 
     socket = connect().on('error', () => undefined);
     socket.on('connect', () => (wasConnected = true)).resume();
     socket.on('close', () => {
-      if (wasConnected) timer = setTimeout(listen, RIVAL_RECONNECT_MS);
+      if (wasConnected) timer = setTimeout(listen, END_WATCH_RECONNECT_MS);
       else ended();
     });
   };
@@ -56,11 +63,12 @@ function watchForEnd(connect: () => Socket, ended: () => void): { close(): void 
 export class SharedWatch {
   #role: Role = { name: 'none' };
   #group: CopyGroup | undefined;
-  /** A follower keeps these unopened, for when it takes over. */
+  /** The configured mailboxes. A follower keeps them unopened, in case it has to take over. */
   #entries: MailboxEntries = [];
   /** Commands that no watcher has confirmed yet. The next watcher gets them. */
   readonly #unconfirmed: MailCommand[] = [];
   #tries = 0;
+  /** False until this copy has first heard from a watcher, or been one. */
   #hasHadRole = false;
 
   constructor(
@@ -116,9 +124,10 @@ export class SharedWatch {
     if (role.name === 'none') clearTimeout(role.retry);
     else if (role.name === 'follower') role.client.close();
     else {
-      const { watcher, election, rival } = role;
-      rival?.close();
-      // The followers of a leader go last, so that the next one finds the state saved and the servers free.
+      const { watcher, election, endWatch } = role;
+      endWatch?.close();
+      // Followers take over as soon as they are disconnected. So a watcher that is still the elected one first
+      // saves the state and logs out of the servers.
       if (!election?.isLeader()) watcher.server.disconnectAll();
       await watcher.close();
       election?.resign();
@@ -162,8 +171,12 @@ export class SharedWatch {
     this.#hasHadRole = true;
     if (message.type === 'report') this.local.show(message.status);
     else if (message.type === 'done') this.#unconfirmed.shift();
-    else if (message.type === 'alert' && sharedClock() < message.expiresAt && this.local.alert(message.alert))
-      client.send({ type: 'alerted' });
+    else if (message.type === 'alert') {
+      if (sharedClock() < message.expiresAt && this.local.alert(message.alert))
+        client.send({ type: 'alerted' });
+      // The watcher offers no alerts to a copy that has missed one, until it hears from that copy again.
+      else this.profileChanged();
+    }
   }
 
   #lost(election: Election, term: number, loss: WatcherLost): void {
@@ -183,11 +196,11 @@ export class SharedWatch {
         break;
       case 'incompatible': {
         log.debug(`cannot understand the watcher: ${loss.message}`);
-        const rival = watchForEnd(
+        const endWatch = watchForEnd(
           () => election.connect(term),
           () => this.#startOver(),
         );
-        this.#watch('silent', { rival }).problems.report('another copy', INCOMPATIBLE);
+        this.#watch('silent', { endWatch }).problems.report('another copy', INCOMPATIBLE);
       }
     }
   }
@@ -198,7 +211,7 @@ export class SharedWatch {
 
   #watch(
     storeRole: 'alerting' | 'silent',
-    { election, rival }: { election?: Election; rival?: { close(): void } },
+    { election, endWatch }: { election?: Election; endWatch?: EndWatch },
   ): Watcher {
     const { log, mode } = this.options;
     const configPath = this.#group?.configPath ?? '';
@@ -214,7 +227,7 @@ export class SharedWatch {
         this.#startOver();
       },
     });
-    this.#role = { name: 'watcher', watcher, election, rival };
+    this.#role = { name: 'watcher', watcher, election, endWatch };
     this.#tries = 0;
     this.#hasHadRole = true;
     void watcher.configure(this.#entries);
@@ -222,7 +235,7 @@ export class SharedWatch {
     return watcher;
   }
 
-  /** A mailbox that has been closed cannot be opened again, so the entries are read anew from the file. */
+  /** Joins the group afresh by way of a reload, since a mailbox that has been closed cannot be opened again. */
   #startOver(): void {
     void this.leave();
     this.local.reload();

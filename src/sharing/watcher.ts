@@ -37,8 +37,10 @@ export class Watcher {
   readonly server: WatcherServer;
   readonly #monitor: Monitor;
   readonly #publisher: Publisher;
+  /** Commands wait for this, so that they reach the mailboxes of the latest configuration. */
   #configured = Promise.resolve();
   #previews = 0;
+  /** No copy could give the last alert, so it is offered again when one can. */
   #owesAlert = false;
   #isClosed = false;
 
@@ -87,7 +89,8 @@ export class Watcher {
 
   profileChanged(): void {
     if (this.#isClosed) return;
-    // The number never falls, or each `--status` of a shell prompt would raise it again and cause a check.
+    // The number of previews is not lowered when a copy leaves. Raising it causes a check, and a shell prompt's
+    // `--status` would raise it again each time.
     if (this.#previewsWanted > this.#previews) {
       this.#previews = this.#previewsWanted;
       this.#monitor.setPreviews(this.#previews);
@@ -110,7 +113,7 @@ export class Watcher {
     return [...this.server.copies, this.local];
   }
 
-  /** The best first. Among equals that is the latest, as an older copy may be left from a login that has ended. */
+  /** By rank. Among equals the latest started comes first, as an older one may be left from a login that has ended. */
   get #alertingCopies(): (LocalCopy | ConnectedCopy)[] {
     if (this.options.saving?.role === 'silent') return [];
     return this.#copies
@@ -162,6 +165,7 @@ export class Watcher {
       setImmediate(log.debug, 'the alert is over');
       return true;
     }
+    log.debug('no copy can give the alert yet');
     this.#owesAlert = true;
     // A copy that gives alerts may have joined during the wait for another.
     this.profileChanged();

@@ -5,7 +5,16 @@ import { Maildir } from '../support/mail.js';
 import { PROGRAM } from '../support/sandbox.js';
 import { test } from '../support/test.js';
 import { until } from '../support/until.js';
-import { alerts, allShow, ExecuteOnNew, isWatcher, socketOf, SOCKETS, startCopies } from './copies.js';
+import {
+  alerts,
+  allShow,
+  ExecuteOnNew,
+  isWatcher,
+  socketOf,
+  SOCKETS,
+  startCopies,
+  startCopy,
+} from './copies.js';
 
 test('copies share one watcher: one alert from a copy that allows it, and signals to any', async ({
   box,
@@ -78,6 +87,45 @@ test('an alert passes over a stopped copy, which does not give it later', async 
   mail.deliver({ subject: 'two' });
   await alerts(box).toEqual(['one', 'two']);
   expect(apps.map(isWatcher)).toEqual([true, false, false]);
+});
+
+test('a copy that was stopped during an alert is offered it again when it goes on', async ({ box }) => {
+  const { mail, apps } = await startCopies(box, [['--no-alerts'], []]);
+  const [watcher, follower] = apps;
+  follower.signal('SIGSTOP');
+  box.onDispose(() => follower.signal('SIGCONT'));
+  mail.deliver({ subject: 'one' });
+  await watcher.says(/no copy can give the alert/);
+  follower.signal('SIGCONT');
+  await alerts(box).toEqual(['one']);
+});
+
+test('a copy on the desktop gives the alert, rather than a later one whose login has ended', async ({
+  box,
+}) => {
+  const { mail } = await startCopies(box, [[]], { ExecuteOnNew: 'echo "$WHO" >> ~/alerts' });
+  const onScreen = { WAYLAND_DISPLAY: box.path('screen') };
+  await startCopy(box, { env: { ...onScreen, WHO: 'desktop' } });
+  const DBUS_SESSION_BUS_ADDRESS = `unix:path=${box.path('ended-bus')}`;
+  await startCopy(box, { env: { ...onScreen, WHO: 'leftover', DBUS_SESSION_BUS_ADDRESS } });
+  mail.deliver();
+  await alerts(box).toEqual(['desktop']);
+});
+
+test('a click that the watcher has carried out is not repeated at a take-over', async ({ box }) => {
+  const { mail, apps } = await startCopies(box, [[], []]);
+  const [watcher, follower] = apps;
+  mail.deliver();
+  await follower.shows({ state: 'new' });
+  follower.signal('SIGUSR2');
+  await follower.shows({ state: 'old' });
+  mail.deliver();
+  await follower.shows({ state: 'new', unread: 2 });
+  await watcher.stop();
+  await until(() => isWatcher(follower));
+  // The answer comes after any repeated command has been carried out.
+  expect((await box.run('--refresh')).status).toBe(0);
+  expect((await box.run('--status', '--format', '{state}')).stdout).toBe('new\n');
 });
 
 test('an alert waits for a copy that gives alerts', async ({ box }) => {
