@@ -14,18 +14,23 @@ import type { CopyGroup } from '../sharing/election.js';
 import type { Arguments } from './arguments.js';
 
 /** In these keys a `$` is for the shell or is plain text, or else the key does not say which mail is meant. */
-const NOT_A_MAIL_PATH =
-  /^(execute.*|.*command|password|proxy|username|folder|search|query|name|sound|ignore|only|cafile|client.*)$/i;
+const NEVER_A_MAIL_PATH = /^(execute.*|.*command|password|sound|ignore|only)$/i;
+/** The same holds for these keys with a built-in type. A driver module may read any of its options as a path. */
+const NO_MAIL_PATH_IF_BUILT_IN = /^(proxy|username|folder|search|query|name|cafile|client.*)$/i;
 /** A disk that hangs must not keep the program from starting. */
 const DISK_WAIT_MS = 1000;
 
 export interface FoundGroup extends CopyGroup {
   /** False if the file cannot be parsed, or a variable that it needs is not set. */
   isCertain: boolean;
+  /** Some mailbox's path depends on the environment. */
   usesVariables: boolean;
 }
 
-/** The same for all copies that use one file, however they name it. With no file, it is the one to be written. */
+/**
+ * The configuration's real path, which is the same for all copies however they name the file. A user who has no
+ * file yet gets the path that it will have, so that the copies stay together when it is written.
+ */
 export function configIdentity({ pathname }: Arguments): string {
   const found = configPath(pathname);
   const path = found === SHIPPED_CONFIG ? userConfigPath() : found;
@@ -36,13 +41,17 @@ export function configIdentity({ pathname }: Arguments): string {
   }
 }
 
-function pathsWithVariables(node: Plist): string[] {
+function pathsWithVariables(node: Plist, isOfDriverModule = false): string[] {
   if (node.kind === 'string') return node.text.includes('$') ? [node.text] : [];
-  if (node.kind === 'array') return node.items.flatMap(pathsWithVariables);
+  if (node.kind === 'array') return node.items.flatMap((item) => pathsWithVariables(item, isOfDriverModule));
   if (node.kind === 'data') return [];
-  return node.entries.flatMap(({ key, value }) =>
-    NOT_A_MAIL_PATH.test(key) ? [] : pathsWithVariables(value),
-  );
+  const type = node.entries.findLast(({ key }) => key.toLowerCase() === 'type')?.value;
+  // The name of a built-in type is a plain word, and that of a driver module is a path.
+  const namesModule = type?.kind === 'string' && /\W/.test(type.text);
+  return node.entries
+    .filter(({ key }) => !NEVER_A_MAIL_PATH.test(key))
+    .filter(({ key }) => isOfDriverModule || !NO_MAIL_PATH_IF_BUILT_IN.test(key))
+    .flatMap(({ value }) => pathsWithVariables(value, isOfDriverModule || namesModule));
 }
 
 /** A file that lists no mailboxes stands for the usual places, two of which come from the environment. */

@@ -19,14 +19,14 @@ import { nameFor, ownFolder } from '../common/own-files.js';
 export interface CopyGroup {
   /** The configuration file's real path. */
   configPath: string;
-  /** Stands for the mailbox paths that depend on the environment. */
+  /** A digest of the mailbox paths that depend on the environment. */
   variant: string;
 }
 
 /** The longest socket address that every system takes. Node would silently cut a longer one short. */
 const LONGEST_ADDRESS_BYTES = 103;
 
-/** Beside the saved state, which the copies share even where they have no XDG_RUNTIME_DIR in common. */
+/** The sockets lie beside the saved state, since copies from different logins may have no XDG_RUNTIME_DIR in common. */
 const socketFolder = () => join(ownFolder('XDG_STATE_HOME'), 'sockets');
 
 const configPrefix = (configPath: string) => `${nameFor(`${hostname()}\n${configPath}`)}-`;
@@ -61,7 +61,6 @@ export function groupsWith(configPath: string): CopyGroup[] {
 export class Election {
   readonly #folder = socketFolder();
   readonly #prefix: string;
-  #folderFd: number | undefined;
   #won: { term: number; inode: number; server: Server; accept: (socket: Socket) => void } | undefined;
 
   constructor({ configPath, variant }: CopyGroup) {
@@ -74,7 +73,7 @@ export class Election {
   }
 
   connect(term: number): Socket {
-    return connect(this.#addressOf(String(term)));
+    return this.#withAddress(term, (address) => connect(address));
   }
 
   /** Becomes the watcher for this term; false if another copy was quicker. Throws if no socket can be made. */
@@ -86,11 +85,13 @@ export class Election {
     rmSync(this.#pathOf(draft), { force: true });
     const server = createServer(accept).on('error', () => undefined);
     try {
-      if (!server.listen(this.#addressOf(draft)).listening) throw new Error(`no socket in ${this.#folder}`);
+      this.#withAddress(draft, (address) => server.listen(address));
+      if (!server.listening) throw new Error(`no socket in ${this.#folder}`);
       chmodSync(this.#pathOf(draft), 0o600);
       const inode = statSync(this.#pathOf(draft)).ino;
       linkSync(this.#pathOf(draft), this.#pathOf(term));
       const terms = this.#terms().sort((a, b) => a - b);
+      // The name may have been free only because a later watcher had removed it.
       if (terms.some((other) => other > term)) return false;
       for (const other of terms) if (other < term) rmSync(this.#pathOf(other), { force: true });
       this.resign();
@@ -105,7 +106,7 @@ export class Election {
     }
   }
 
-  /** False once another copy has taken over. */
+  /** False once another copy has taken over. If all sockets have been deleted, this makes its own again. */
   isLeader(): boolean {
     if (!this.#won) return false;
     const { term, inode, accept } = this.#won;
@@ -113,7 +114,6 @@ export class Election {
       // A successor makes the next term's socket first, and then removes the earlier ones, the oldest first.
       if (existsSync(this.#pathOf(term + 1))) return false;
       if (statSync(this.#pathOf(term), { throwIfNoEntry: false })?.ino === inode) return true;
-      // With no socket at all, the folder has been emptied by hand.
       return this.latestTerm() === 0 && this.claim(term, accept);
     } catch {
       // If the folder cannot be used, no other copy can have taken over through it.
@@ -134,11 +134,14 @@ export class Election {
     return `${this.#folder}/${this.#prefix}${name}`;
   }
 
-  /** A path that is too long is reached through the folder's descriptor. */
-  #addressOf(name: string): string {
-    if (Buffer.byteLength(this.#pathOf(name)) <= LONGEST_ADDRESS_BYTES) return this.#pathOf(name);
-    if (this.#folderFd !== undefined) closeSync(this.#folderFd);
-    this.#folderFd = openSync(this.#folder, 'r');
-    return `/proc/self/fd/${this.#folderFd}/${this.#prefix}${name}`;
+  /** A path that is too long is reached through a descriptor of the folder, which is open only while `use` runs. */
+  #withAddress<Result>(name: string | number, use: (address: string) => Result): Result {
+    if (Buffer.byteLength(this.#pathOf(name)) <= LONGEST_ADDRESS_BYTES) return use(this.#pathOf(name));
+    const fd = openSync(this.#folder, 'r');
+    try {
+      return use(`/proc/self/fd/${fd}/${this.#prefix}${name}`);
+    } finally {
+      closeSync(fd);
+    }
   }
 }

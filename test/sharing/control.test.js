@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { expect } from 'vitest';
 import { Maildir } from '../support/mail.js';
@@ -36,6 +37,12 @@ test('--status, --refresh and --open act on the running copy', async ({ box }) =
   box.write('works', '');
   expect(await box.run('--open')).toEqual(FINE);
   expect(box.lines('opened')).toEqual(['maildir one']);
+  await app.shows({ problems: { length: 0 } });
+
+  rmSync(box.path('works'));
+  await box.run('--open');
+  await app.shows({ problems: [problem] });
+  app.signal('SIGHUP');
   await app.shows({ problems: { length: 0 } });
 });
 

@@ -37,6 +37,19 @@ test('copies and --status share a watcher only where $VAR gives the same mailbox
   expect(first.status.state).toBe('new');
 });
 
+test('any option of a driver module may be a path that tells copies apart', async ({ box }) => {
+  const driver = `import { readFile } from 'node:fs/promises';
+    export default { open(options) {
+      const path = options.path('Folder');
+      return { read: async () => ({ unread: Number(await readFile(path, 'utf8')) }) };
+    } };`;
+  box.configure({ Mailboxes: [{ Type: box.write('driver.mjs', driver), Options: { Folder: '$BOX' } }] });
+  const first = await startCopy(box, { env: { BOX: box.write('a', '1') } });
+  const second = await startCopy(box, { env: { BOX: box.write('b', '2') } });
+  expect([first, second].map(isWatcher)).toEqual([true, true]);
+  await Promise.all([first.shows({ unread: 1 }), second.shows({ unread: 2 })]);
+});
+
 test('with no Mailboxes in the file, $MAIL tells copies apart', async ({ box }) => {
   box.configure({});
   new Maildir(box.path('other')).deliver();

@@ -1,0 +1,89 @@
+// The election and the server, on real sockets within this process.
+import { once } from 'node:events';
+import { readdirSync, readlinkSync } from 'node:fs';
+import { expect, vi } from 'vitest';
+import { Election } from '../../src/sharing/election.js';
+import { encodeMessage, readServerMessages } from '../../src/sharing/protocol.js';
+import { WatcherServer } from '../../src/sharing/server.js';
+import { test } from '../support/test.js';
+import { until } from '../support/until.js';
+
+const PROFILE = { type: 'profile', previews: 0, alertRank: 1, problems: [] };
+
+function newElection(box) {
+  const election = new Election({ configPath: box.path('config'), variant: 'a' });
+  box.onDispose(() => election.resign());
+  return election;
+}
+
+/** Gives a client's socket, the messages that it has read, and the server's view of it. */
+async function connectToServer(box) {
+  const ignore = () => {};
+  const server = new WatcherServer({ joined: ignore, changed: ignore, left: ignore, outdated: ignore });
+  const election = newElection(box);
+  election.claim(1, (socket) => server.accept(socket));
+  box.onDispose(() => server.disconnectAll());
+  const socket = election.connect(1).on('error', ignore);
+  const heard = [];
+  readServerMessages(socket, {
+    message: (message) => heard.push(message),
+    unreadable: () => socket.destroy(),
+  });
+  socket.write(encodeMessage(PROFILE));
+  return { socket, heard, copy: await until(() => server.copies[0]) };
+}
+
+test('a copy that was slow to claim a term loses to a later watcher, though the name is free again', ({
+  box,
+}) => {
+  const [first, second, slow] = [1, 2, 3].map(() => newElection(box));
+  expect([first.claim(1, () => {}), slow.claim(1, () => {})]).toEqual([true, false]);
+  expect([second.claim(2, () => {}), slow.claim(1, () => {})]).toEqual([true, false]);
+  expect([first, second, slow].map((each) => each.isLeader())).toEqual([false, true, false]);
+});
+
+test('a socket on a long path costs no descriptor of its folder', async ({ box }) => {
+  vi.stubEnv('XDG_STATE_HOME', box.path('long'.repeat(40)));
+  await connectToServer(box);
+  const targets = readdirSync('/proc/self/fd').flatMap((fd) => {
+    try {
+      return readlinkSync(`/proc/self/fd/${fd}`);
+    } catch {
+      return [];
+    }
+  });
+  expect(targets.filter((target) => target.startsWith(box.home))).toEqual([]);
+});
+
+test('the limit on a message is for each one, and not for all that a connection carries', async ({ box }) => {
+  const { socket, heard } = await connectToServer(box);
+  const pings = 3000;
+  socket.write(encodeMessage({ type: 'ping' }).repeat(pings));
+  await until(() => heard.length === pings || socket.destroyed);
+  expect(heard.filter(({ type }) => type === 'pong')).toHaveLength(pings);
+});
+
+test('a client that has fallen behind skips to the latest status', async ({ box }) => {
+  const { heard, copy } = await connectToServer(box);
+  // The first is more than the socket holds, and the client reads nothing within this turn.
+  copy.show({ unread: 1, mailboxes: ['x'.repeat(2 ** 21)], problems: [] });
+  for (const unread of [2, 3]) copy.show({ unread, mailboxes: [], problems: [] });
+  await expect.poll(() => heard.map(({ status }) => status.unread)).toEqual([1, 3]);
+});
+
+test.for([
+  ['loses its rank while it is silent', false, 0],
+  ['keeps its rank if it has spoken meanwhile', true, 1],
+])('a client that misses an alert %s', async ([, speaks, alertRank], { box }) => {
+  const { socket, copy } = await connectToServer(box);
+  vi.useFakeTimers({ toFake: ['setTimeout'] });
+  box.onDispose(() => vi.useRealTimers());
+  const isGiven = copy.alert({ arrivals: [] });
+  await once(socket, 'data');
+  if (speaks) {
+    socket.write(encodeMessage({ type: 'ping' }));
+    await once(socket, 'data');
+  }
+  vi.runAllTimers();
+  expect([await isGiven, copy.profile.alertRank]).toEqual([false, alertRank]);
+});
