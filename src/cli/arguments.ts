@@ -43,9 +43,10 @@ type OptionName = keyof typeof OPTIONS;
 const SPECS = Object.entries(OPTIONS) as [OptionName, OptionSpec][];
 
 const PRINTING_MODES = ['once', 'watch', 'status'] as const;
-export const CONTROL_MODES = ['refresh', 'acknowledge', 'open', 'snooze'] as const;
-const WORDLESS_MODES = ['tray', 'setup', ...CONTROL_MODES] as const;
-const MODES = [...PRINTING_MODES, 'check-config', ...WORDLESS_MODES] as const;
+const CONTROL_MODES = ['refresh', 'acknowledge', 'open', 'snooze'] as const;
+/** These print no status, and so take no format. */
+const FORMATLESS_MODES = ['tray', 'setup', ...CONTROL_MODES] as const;
+const MODES = [...PRINTING_MODES, 'check-config', ...FORMATLESS_MODES] as const;
 
 export interface Arguments {
   mode: 'help' | 'version' | 'dock' | (typeof MODES)[number];
@@ -122,9 +123,9 @@ function isAddress(word: string, index: number): boolean {
 export function parseArguments(argv: string[]): Arguments {
   const { options, operands } = split(argv);
   const given = <Name extends OptionName>(...names: Name[]) => names.filter((name) => name in options);
-  for (const rivals of [given(...MODES), given(...WORDLESS_MODES, 'json', 'format')]) {
-    if (rivals.length > 1)
-      throw new Error(`${rivals.map((name) => `--${name}`).join(' and ')} cannot be combined`);
+  for (const exclusive of [given(...MODES), given(...FORMATLESS_MODES, 'json', 'format')]) {
+    if (exclusive.length > 1)
+      throw new Error(`${exclusive.map((name) => `--${name}`).join(' and ')} cannot be combined`);
   }
   if ('print' in options && !('setup' in options)) throw new Error('--print goes with --setup');
   const addresses = 'setup' in options ? operands.filter(isAddress) : [];
@@ -134,7 +135,7 @@ export function parseArguments(argv: string[]): Arguments {
   const [mode] = given('help', 'version', ...MODES);
   const plainFormat = 'json' in options ? JSON_FORMAT : TEXT_FORMAT;
   return {
-    // Asking for a format is asking for lines.
+    // A format by itself implies --watch.
     mode: mode ?? (given('json', 'format').length > 0 ? 'watch' : 'dock'),
     options,
     pathname: pathnames[0],

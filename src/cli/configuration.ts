@@ -1,3 +1,4 @@
+// Reads the configuration for a mode, and passes its problems on to the log and the status.
 import type { Log } from '../common/log.js';
 import { plainText } from '../common/plain-text.js';
 import type { Problem } from '../config/document.js';

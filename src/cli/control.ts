@@ -11,7 +11,7 @@ import { EXIT } from './exit.js';
 import { findGroup, type FoundGroup } from './group.js';
 import { printStatus, runOnce } from './once.js';
 
-/** Where the file is broken or a variable is missing, any copy with that file is taken to be the one meant. */
+/** If the group is uncertain, because the file is broken or a variable is unset, any copy with that file will do. */
 async function connect(group: FoundGroup): Promise<RemoteControl | undefined> {
   try {
     for (const candidate of group.isCertain ? [group] : [group, ...groupsWith(group.configPath)]) {

@@ -42,7 +42,7 @@ function isOnDesktop(): boolean {
 
 type GroupedConfiguration = Configuration & { group: CopyGroup };
 
-/** Both come from the same file. The group is first, since loading a driver may take long enough for an edit. */
+/** Each step reads the file. The group is found first, since the file may be edited while a driver is loading. */
 async function readWithGroup(context: Context): Promise<GroupedConfiguration> {
   const group = await findGroup(context.args);
   return { ...(await readConfiguration(context)), group };
@@ -197,7 +197,7 @@ class Daemon implements LocalCopy {
     const needsHeaders =
       this.#isIcon || this.context.args.format.showsHeaders || (this.#alerter && alertsSayWho);
     const place = this.#isIcon ? 'icon' : isOnDesktop() ? 'onDesktop' : 'elsewhere';
-    // Whatever else is wrong may come from the missing files, so that is said first.
+    // Replaced program files may be the cause of the other problems, so they are listed first.
     const ofProgram = isProgramReplaced() ? [RESTART_ADVICE] : [];
     return {
       previews: needsHeaders ? PREVIEWS_PER_MAILBOX : 0,

@@ -6,7 +6,7 @@ import { type Log, standardStream, streamsInUse } from '../common/log.js';
 export const EXIT = { fine: 0, failed: 1, badInput: 2 } as const;
 
 const STDOUT = 1;
-/** Long enough to save the state and log out. A dead server or a stalled reader gets no more. */
+/** Long enough to save the state and log out. A dead server or a stalled reader delays the exit no longer. */
 const CLEAN_UP_MS = 1000;
 
 let cleanUp: (() => Promise<unknown>) | undefined;

@@ -1,3 +1,4 @@
+// --once, which --status also falls back to. It is apart from control.ts so that it loads no socket code.
 import { Problems } from '../common/problems.js';
 import { checkOnce } from '../monitor/check-once.js';
 import type { Status } from '../monitor/status.js';

@@ -1,3 +1,4 @@
+// The command that Window Maker's Dock saves, to start the icon again.
 import { homedir } from 'node:os';
 import { assetPath } from '../assets.js';
 
@@ -9,10 +10,11 @@ const USUAL_NODES = [
 ];
 
 /**
- * One word for the shell, with `*` left active. Window Maker saves the command between double quotes, and gives
- * a meaning of its own to those, to backslashes and to `%`. So in a path each of them becomes the wildcard `?`.
+ * A path as a shell pattern, in which `*` stays active. `shellWord` will not do: Window Maker saves the command
+ * between double quotes, and gives a meaning of its own to quotes, backslashes and `%`. So each of those becomes
+ * the wildcard `?`.
  */
-function dockWord(text: string): string {
+function dockPattern(text: string): string {
   const quote = (part: string) => {
     if (/['"\\%]/.test(part)) return '?';
     return /^[\w/.,+=@:*-]+$/.test(part) ? part : `'${part}'`;
@@ -30,13 +32,13 @@ function dockWord(text: string): string {
 export function relaunchCommand(args: string[]): string[] {
   const { execPath } = process;
   const otherVersions = execPath.replace(/\d+(\.\d+)+|(?<=node[@-]?)\d[\d.]*/g, '*');
-  const nodes = [...[execPath, otherVersions].map(dockWord), '$(command -v node)', '$(command -v nodejs)'];
-  const words = args.map(dockWord).join(' ');
+  const nodes = [...[execPath, otherVersions].map(dockPattern), '$(command -v node)', '$(command -v nodejs)'];
+  const words = args.map(dockPattern).join(' ');
   const script = [
     // With an empty IFS, the shell does not split a variable, which then needs no double quotes.
     'IFS=',
     `for node in ${[...new Set([...nodes, ...USUAL_NODES])].join(' ')}`,
-    `do for program in ${dockWord(assetPath('bin', 'WMMail.cjs'))} $(dirname $node)/wmmail`,
+    `do for program in ${dockPattern(assetPath('bin', 'WMMail.cjs'))} $(dirname $node)/wmmail`,
     `do $node $program -version >/dev/null 2>&1 && exec $node $program ${words}`,
     'done',
     'done',

@@ -8,6 +8,7 @@ import type { Context } from './configuration.js';
 
 /** Editors save in several steps, between which the file is missing or empty. */
 const SETTLE_MS = 200;
+/** How long a file must stay empty before that is taken as meant. */
 const EMPTY_MS = 3000;
 
 /** Reloads when a configuration file is saved, or on request. Two reloads never overlap. */
@@ -16,7 +17,7 @@ export class Reloader {
   readonly #paths: string[];
   #watches: FileWatch[] = [];
   #reload: (() => Promise<void>) | undefined;
-  /** Stands for the files as they were just before they were last read. */
+  /** The files' sizes and times, taken just before they were last read. */
   #stamp = '';
   #timer: NodeJS.Timeout | undefined;
   readonly #queue = new TaskQueue();

@@ -20,23 +20,11 @@ export async function callBus(
   const address = sessionBusAddress();
   if (!address) return undefined;
   const path = `/${service.replaceAll('.', '/')}`;
+  const quoted = args.map((value) => JSON.stringify(value));
   const typed = args.map((value) => `${typeof value === 'number' ? 'uint32' : 'string'}:${value}`);
   const [program, words] = isInstalled('dbus-send')
     ? ['dbus-send', ['--print-reply=literal', `--dest=${service}`, path, method, ...typed]]
-    : [
-        'gdbus',
-        [
-          'call',
-          '-e',
-          '-d',
-          service,
-          '-o',
-          path,
-          '-m',
-          method,
-          ...args.map((value) => JSON.stringify(value)),
-        ],
-      ];
+    : ['gdbus', ['call', '-e', '-d', service, '-o', path, '-m', method, ...quoted]];
   const env = { DBUS_SESSION_BUS_ADDRESS: address };
   return runProgram(program, words, { label: program, capture: true, seconds: REPLY_SECONDS, env }).catch(
     () => undefined,

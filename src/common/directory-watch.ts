@@ -15,7 +15,8 @@ export interface DirectoryListener {
 
 /**
  * When a process falls behind, inotify drops the events past its queue's end (16,384 by default), for all the
- * process's watches, and Node does not say so. A full queue is read in one go, which is how it shows.
+ * process's watches, and Node does not say so. This many events in one turn of the event loop are taken as the
+ * sign of a full queue.
  */
 const SUSPICIOUS_EVENTS = 1000;
 const listeners = new Set<DirectoryListener>();
@@ -30,7 +31,7 @@ function countEvent(): void {
 }
 
 export function describeWatchFailure(path: string, error: unknown): string {
-  // Running out hits every later path alike, so that message names none, and is said once.
+  // When the watches run out, every later path fails too. That message names no path, so it is logged only once.
   const fault =
     errorCode(error) === 'ENOSPC'
       ? 'any more: no inotify watches left (raise fs.inotify.max_user_watches)'
@@ -66,7 +67,7 @@ export class DirectoryWatch {
       listeners.add(this.listener);
       this.#identity = identityOf(stats);
       this.#warned = false;
-      // It came or went since the caller looked.
+      // The directory has come or gone since the caller took its stats.
       if (found !== (stats !== undefined)) this.#lost();
       return true;
     } catch (error) {

@@ -3,7 +3,7 @@
 
 /** Shells set these, and they do not decide whether a command works. */
 const INCIDENTAL = new Set(['_', 'SHLVL', 'PWD', 'OLDPWD']);
-/** Where these are equal, a command's dialog appears on the same screen. */
+/** In two environments that agree in these variables, a command's dialog appears on the same screen. */
 const OF_SESSION = ['DBUS_SESSION_BUS_ADDRESS', 'DISPLAY', 'WAYLAND_DISPLAY', 'XDG_RUNTIME_DIR', 'PATH'];
 /** A command that took this long to fail may have shown a dialog, which the user cancelled. */
 const DIALOG_MS = 2000;
@@ -70,7 +70,7 @@ export class CommandEnvironments {
     throw errors[0];
   }
 
-  /** The latest copy's first, since it is the likeliest to belong to the present login. */
+  /** The environment of the copy that joined last comes first, as the likeliest to belong to the present login. */
   get #all(): Variables[] {
     return [process.env, ...this.#borrowed.values()].reverse();
   }

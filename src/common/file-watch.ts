@@ -54,7 +54,10 @@ export class FileWatch {
     return this.#directory.isLive;
   }
 
-  /** Call before each reading of the file: whatever happens afterwards is reported. `mayBlock` if its disk is awake. */
+  /**
+   * Call before each reading of the file: whatever happens afterwards is reported. `mayBlock` allows synchronous
+   * calls, which are cheaper, and is for a disk that is known to answer.
+   */
   async arm({ mayBlock = false } = {}): Promise<void> {
     if (this.#directory.isLive && performance.now() < this.#verifyAt) return;
     this.#verifyAt = performance.now() + VERIFY_EVERY_MS;
@@ -75,7 +78,7 @@ export class FileWatch {
     await this.#file?.close();
   }
 
-  /** The usual case, told without a trip to another thread. */
+  /** True if the file is no link and its directory is still the watched one, so that the watches can stay. */
   #isPlainFileInSameDirectory(): boolean {
     if (!this.#directory.isLive || this.#target !== this.path) return false;
     if (identityOf(statQuietly(dirname(this.path))) !== this.#directoryIdentity) return false;
@@ -90,14 +93,14 @@ export class FileWatch {
     const { watch } = await import('chokidar');
     if (this.#closed) return;
     this.#file = watch(target, { ignoreInitial: true, atomic: false, depth: 0, ignorePermissionErrors: true })
-      // Its own events drop a second change that comes within 50 ms.
+      // chokidar's own events drop a second change that comes within 50 ms.
       .on('raw', (_event, name) => {
         if (name === basename(target)) this.listener.changed();
       })
       .on('error', (error) => {
         if (this.#directory.isLive) this.listener.warn(describeWatchFailure(target, error));
       })
-      // Covers the moment that it takes to start.
+      // The file may have changed while chokidar was starting.
       .once('ready', () => this.listener.changed());
   }
 }

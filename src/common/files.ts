@@ -124,7 +124,7 @@ export function decodeText(bytes: Buffer): string {
     .replace(/\r+\n?/g, (ends) => (ends.endsWith('\n') ? '\n' : '\n'.repeat(ends.length)));
 }
 
-/** The wait is in `stat`, on another thread, so a disk that hangs does not freeze the icon. */
+/** The `stat` comes first and runs on another thread, so that a disk that hangs does not freeze the icon. */
 export async function readBytes(path: string, maxBytes: number): Promise<Buffer> {
   await stat(path);
   return readWholeFile(path, maxBytes);

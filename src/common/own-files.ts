@@ -15,10 +15,10 @@ export function ownFolder(variable: keyof typeof USUAL_PLACES): string {
   return join(isAbsolute(configured) ? configured : join(homedir(), USUAL_PLACES[variable]), 'wmmail');
 }
 
-/** A file's name, less its ending, that gives nothing of `subject` away. */
+/** A file name, without an ending, that is a digest of `subject` and so reveals no path or user name. */
 export const nameFor = (subject: string) => hashText(subject).toString(16).padStart(12, '0');
 
-/** Whenever we are killed, the file is whole: the old one or the new. */
+/** Writes a temporary file and renames it, so that a kill leaves either the old content or the new. */
 export function replaceFile(path: string, content: string | Buffer): void {
   const temporary = `${path}.${process.pid}.tmp`;
   try {
@@ -42,11 +42,14 @@ export function removeQuietly(path: string): void {
   }
 }
 
-/** Removes what a killed run left half-written, and of the files past the `kept` latest, those that `isSpent`. */
+/**
+ * Removes the temporary files that killed runs have left. The `kept` most recently used files stay, and each of the
+ * others is removed if `mayRemove` says so.
+ */
 export function tidyFolder(
   folder: string,
   kept: number,
-  isSpent: (path: string, unusedMs: number) => boolean,
+  mayRemove: (path: string, unusedMs: number) => boolean,
 ): void {
   try {
     const files = readdirSync(folder)
@@ -57,7 +60,7 @@ export function tidyFolder(
       });
     for (const [rank, { path, unusedMs }] of files.sort((a, b) => a.unusedMs - b.unusedMs).entries()) {
       const isAbandoned = path.endsWith('.tmp') && unusedMs > STALE_TEMPORARY_MS;
-      if (isAbandoned || (rank >= kept && isSpent(path, unusedMs))) removeQuietly(path);
+      if (isAbandoned || (rank >= kept && mayRemove(path, unusedMs))) removeQuietly(path);
     }
   } catch {
     // A folder that cannot be read shows as a problem when it is written to.

@@ -28,7 +28,10 @@ export interface RunOptions extends StartOptions {
   seconds?: number;
   /** If it fails, it is tried in the environments of the copies that follow this one. */
   triesOtherEnvironments?: boolean;
-  /** With that option, false makes it try the next environment too. If none does better, the output is given. */
+  /**
+   * With `triesOtherEnvironments`, an output that is not usable counts as a failure. If no environment gives a
+   * usable one, the first such output is the result.
+   */
   isUsable?: (output: string) => boolean;
 }
 

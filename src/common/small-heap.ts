@@ -1,3 +1,4 @@
+// Keeps the memory of a copy that runs for months small.
 import { setFlagsFromString } from 'node:v8';
 
 const SETTLE_MS = 3000;

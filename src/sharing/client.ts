@@ -3,7 +3,7 @@ import { causeOf, errorCode } from '../common/errors.js';
 import { isWaitingForEvents } from './other-process.js';
 import { type ClientMessage, encodeMessage, readServerMessages, type ServerMessage } from './protocol.js';
 
-/** The wait for an answer is counted in steps, so that a suspend of this copy is not blamed on the watcher. */
+/** The wait for an answer is counted in timer ticks, so that time in which this copy was stopped does not count. */
 const ANSWER_STEP_MS = 1500;
 const ANSWER_STEPS = 3;
 
@@ -61,7 +61,7 @@ export class WatcherClient {
     });
     socket.on('error', (error) => this.#lose(lossFrom(error)));
     socket.on('end', () => this.#lose(new WatcherLost('closed', 'it has ended')));
-    // A ping would wake both processes, so it is sent only if the kernel cannot vouch for the watcher.
+    // A ping would wake the watcher, so none is sent while /proc shows it asleep in its event loop.
     this.#healthTimer = setInterval(() => {
       if (!isWaitingForEvents(this.#watcherPid)) this.#ping();
     }, options.healthCheckMs);
@@ -101,7 +101,8 @@ export class WatcherClient {
   }
 
   #lose(loss: WatcherLost): void {
-    // The take-over comes first: a watcher that sees a connection end looks whether it has been replaced.
+    // The listener takes over before the socket closes. A hung watcher that wakes up then sees the connection
+    // end, looks whether it has been replaced, and finds that it has.
     this.options.lost(loss);
     this.close();
   }

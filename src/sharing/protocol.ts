@@ -22,7 +22,7 @@ export interface Profile {
   alertRank: number;
   /** The copy's own problems, which all copies show. */
   problems: string[];
-  /** It is an icon with nothing on it yet, and would rather show some of the mail than wait for all. */
+  /** The copy is an icon that is still blank, and would rather show some of the mail than wait for all. */
   wantsEarlyStatus?: boolean;
   /** Given by a copy that keeps running. The watcher reads that process's environment. */
   pid?: number;

@@ -7,7 +7,7 @@ export interface Subscriber {
   show(status: Status): void;
 }
 
-/** How long a status waits for the first check of its mailboxes. It leaves time to show it within 2 s. */
+/** How long a status waits for the first check of its mailboxes. The first line is promised within 2 s. */
 const FIRST_CHECK_MS = 1800;
 /** However slowly the program has started, its mailboxes get this long. */
 const LEAST_FIRST_CHECK_MS = 500;
@@ -39,11 +39,12 @@ export class Publisher {
   /** The monitor's latest status, and the latest one that was fit to go out. */
   #latest: Status | undefined;
   #released: Status | undefined;
-  /** Pending mailboxes whose time is up. */
+  /** The mailboxes whose first check has taken too long, and which hold up no further status. */
   #overdue = new Set<string>();
   #firstCheckTimer: NodeJS.Timeout | undefined;
   #previewsTimer: NodeJS.Timeout | undefined;
   #problemsOfOpen: string[] = [];
+  /** The subscribers that have been given a status. */
   readonly #served = new WeakSet<Subscriber>();
 
   /** `waitingSince` is when the user began to wait for the first status, by `performance.now()`. */

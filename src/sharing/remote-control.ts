@@ -3,7 +3,7 @@ import { WatcherClient, WatcherLost } from './client.js';
 import { type CopyGroup, Election } from './election.js';
 import type { ServerMessage } from './protocol.js';
 
-/** Somebody is waiting for the answer. */
+/** Much shorter than a follower's, since the user is waiting for the answer. */
 const HEALTH_CHECK_MS = 1500;
 
 /** A short connection to the watcher, for an option such as `--status`. Its calls reject if the watcher is lost. */
