@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, vi } from 'vitest';
 import { OPTIONS } from '../src/cli/arguments.js';
@@ -37,6 +37,8 @@ test('every key that the program asks for is in the manual and the man page', as
   expect(keys.filter((key) => !new RegExp(`^\\.BR? .*\\b${key}\\b`, 'm').test(manPage))).toEqual([]);
 });
 
+const [EML_DRIVER] = codeBlocks('docs/extending.md', 'mjs');
+
 const CONFIGURATIONS = [
   ...PAGES.flatMap((page) =>
     codeBlocks(page, 'plist').map((text, index) => [`${page}, number ${index + 1}`, text]),
@@ -51,7 +53,43 @@ const CONFIGURATIONS = [
 test.for(CONFIGURATIONS)('the configuration in %s loads without a warning', async ([, text], { box }) => {
   box.write('spool', '');
   box.write('todo.mjs', codeBlocks('docs/extending.md', 'js')[0]);
+  box.write('eml.mjs', EML_DRIVER);
   expect((await load(box, text)).messages).toEqual([]);
+});
+
+test("the manual's driver for .eml files has wildcards, rules and copies", async ({ box }) => {
+  box.write('eml.mjs', EML_DRIVER);
+  box.configure(codeBlocks('docs/extending.md', 'plist').find((text) => text.includes('eml.mjs')));
+  const save = (path, from, id) =>
+    box.write(
+      `Saved/${path}`,
+      `From: ${from}\nDate: Mon, 5 Jan 2026 10:00:00 +0000\nMessage-ID: <${id}@example.org>\n\nText\n`,
+    );
+  save('Home/1.eml', 'ann@example.org', 'letter');
+  save('Labelled/1.eml', 'ann@example.org', 'letter');
+  save('Shop/1.eml', 'noreply@example.org', 'receipt');
+  save('Trash/1.eml', 'bo@example.org', 'rubbish');
+  expect(JSON.parse((await box.run('--once', '--json')).stdout)).toMatchObject({
+    unread: 2,
+    total: 3,
+    mailboxes: [
+      { name: 'Home', state: 'new' },
+      { name: 'Labelled', state: 'new' },
+      { name: 'Shop', state: 'old' },
+    ],
+    problems: [],
+  });
+});
+
+test("the manual's procmail recipe delivers unread mail to an MH folder", async ({ box }) => {
+  box.write('.mh_profile', 'Path: Mail\nUnseen-Sequence: unseen\n');
+  mkdirSync(box.path('Mail'));
+  // procmail takes the home directory from the password file, unless it is told another.
+  const preamble = `HOME=${box.home}\nDEFAULT=${box.path('spool')}\n`;
+  const recipe = box.write('.procmailrc', preamble + codeBlocks('docs/mailboxes.md', 'procmailrc')[0]);
+  await box.output('procmail', ['-m', recipe], { input: 'List-Id: <news.example.org>\n\nText\n' });
+  box.configure({ Mailboxes: [{ Type: 'mh', Options: { Path: '~/Mail/lists' } }] });
+  expect(await box.once()).toMatchObject({ state: 'new', unread: 1, total: 1 });
 });
 
 test('the table of limits matches the source', () => {
@@ -66,13 +104,12 @@ test('the table of limits matches the source', () => {
 });
 
 test.for(PAGES)('the links in %s lead somewhere', (page) => {
-  const broken = Array.from(readProjectFile(page).matchAll(/\]\(([^)#]*)(?:#([^)]*))?\)/g)).filter(
-    ([, file, anchor]) => {
-      const target = file ? join(dirname(page), file) : page;
-      if (!existsSync(join(ROOT, target))) return true;
-      return anchor && !new RegExp(`^#+ ${anchor.replaceAll('-', ' ')}$`, 'im').test(readProjectFile(target));
-    },
-  );
+  const links = /(?:\]\(|<img src=")([^)#"]*)(?:#([^)]*))?[)"]/g;
+  const broken = Array.from(readProjectFile(page).matchAll(links)).filter(([, file, anchor]) => {
+    const target = file ? join(dirname(page), file) : page;
+    if (!existsSync(join(ROOT, target))) return true;
+    return anchor && !new RegExp(`^#+ ${anchor.replaceAll('-', ' ')}$`, 'im').test(readProjectFile(target));
+  });
   expect(broken.map(([link]) => link)).toEqual([]);
 });
 
