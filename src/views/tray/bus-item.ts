@@ -15,8 +15,10 @@ const NAME = 'WMMail';
 /** A token that no click has used by then belongs to a click that opened nothing. */
 const TOKEN_LIFE_MS = 5000;
 
-function toPixmap({ width, height, pixels }: Image): Pixmap {
-  const bytes = Buffer.from(pixels.slice().buffer);
+/** Writes into the memory of the earlier pixmap of this size, if there is one. */
+function toPixmap({ width, height, pixels }: Image, earlier: Pixmap | undefined): Pixmap {
+  const bytes = earlier?.[2].length === pixels.byteLength ? earlier[2] : Buffer.alloc(pixels.byteLength);
+  bytes.set(new Uint8Array(pixels.buffer));
   return [width, height, endianness() === 'LE' ? bytes.swap32() : bytes];
 }
 
@@ -60,7 +62,7 @@ export class BusItem extends dbus.Interface {
 
   /** Takes the same picture in several sizes. */
   showImages(images: Image[]): void {
-    this.IconPixmap = images.map(toPixmap);
+    this.IconPixmap = images.map((image, index) => toPixmap(image, this.IconPixmap[index]));
     this.NewIcon();
   }
 

@@ -96,3 +96,12 @@ export function paintShape({ pixels, width, height }: Image, shape: Shape, color
     }
   }
 }
+
+/** Lays an image of the same size over `image`. */
+export function paintImage({ pixels }: Image, above: Image): void {
+  above.pixels.forEach((pixel, index) => {
+    const alpha = pixel >>> 24;
+    if (alpha === 255) pixels[index] = pixel;
+    else if (alpha > 0) pixels[index] = blend(pixels[index] ?? 0, pixel & 0xffffff, alpha / 255);
+  });
+}

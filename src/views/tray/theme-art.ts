@@ -15,7 +15,7 @@ export interface TrayArt<Frame = unknown> {
   animations: LoadedAnimations<Frame>;
   /** How long an animation plays. Each step wakes the bus and the tray too, so it is short. */
   animationMs: number;
-  /** Gives a new square image, whose edges are partly transparent. */
+  /** Gives a square image, whose edges are partly transparent. */
   draw(frame: Frame, side: number, hasCount: boolean): Image;
 }
 
@@ -43,7 +43,6 @@ function inkedArea(images: Image[]): Area {
 export class ThemeArt implements TrayArt<Image> {
   readonly animationMs = 4000;
   readonly #inked: Area;
-  readonly #shrunk = new Map<Image, Map<number, Image>>();
 
   private constructor(readonly animations: LoadedAnimations<Image>) {
     this.#inked = inkedArea([...new Set(Object.values(animations).flatMap(({ frames }) => frames))]);
@@ -59,21 +58,9 @@ export class ThemeArt implements TrayArt<Image> {
   }
 
   draw(frame: Image, side: number): Image {
-    const image = new Image(side, side);
-    image.copy(this.#shrink(frame, side), 0, 0);
-    return image;
-  }
-
-  #shrink(frame: Image, side: number): Image {
-    const bySide = this.#shrunk.get(frame) ?? new Map<number, Image>();
-    let shrunk = bySide.get(side);
-    if (!shrunk) {
-      const { width, height } = this.#inked;
-      const cropped = new Image(width, height);
-      cropped.copy(frame, 0, 0, this.#inked);
-      shrunk = centered(softlyScaled(cropped, side / Math.max(width, height)), side, side);
-      this.#shrunk.set(frame, bySide.set(side, shrunk));
-    }
-    return shrunk;
+    const { width, height } = this.#inked;
+    const cropped = new Image(width, height);
+    cropped.copy(frame, 0, 0, this.#inked);
+    return centered(softlyScaled(cropped, side / Math.max(width, height)), side, side);
   }
 }

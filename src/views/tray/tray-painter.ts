@@ -8,6 +8,7 @@ import { displayColor } from '../icon/overlay.js';
 import { type Picture, pictureOf } from '../icon/picture.js';
 import { paintCountAndBadge } from './count-and-badge.js';
 import { ENVELOPE_ART } from './envelope-art.js';
+import { paintImage } from './shapes.js';
 import { ThemeArt, type TrayArt } from './theme-art.js';
 
 const COLOR_LIST = '/usr/share/X11/rgb.txt';
@@ -24,12 +25,28 @@ export async function lookUpListedColor(name: string): Promise<number> {
 const latestArrival = ({ mailboxes }: Status) =>
   mailboxes.reduce((latest, { arrivedAt }) => Math.max(latest, arrivedAt), 0);
 
+/** What is kept for one size. New images at each step of an animation would swell the process for good. */
+interface Layers {
+  frames: Record<'plain' | 'withCount', Map<unknown, Image>>;
+  /** The count and the badge of `overlayOf`. */
+  overlay: Image;
+  overlayOf?: Picture;
+  result: Image;
+}
+
+const newLayers = (side: number): Layers => ({
+  frames: { plain: new Map(), withCount: new Map() },
+  overlay: new Image(side, side),
+  result: new Image(side, side),
+});
+
 /** Turns statuses into the tray's picture, plays its animations, and draws it at any size. */
 export class TrayPainter {
   readonly #player = new Player<unknown>((frame) => {
     this.#frame = frame;
     this.changed();
   });
+  readonly #layersBySide = new Map<number, Layers>();
   #style: { art: TrayArt; count: Appearance['count']; color: number } | undefined;
   #picture: Picture | undefined;
   #frame: unknown;
@@ -53,6 +70,7 @@ export class TrayPainter {
     const art = appearance.isArtWritten ? await ThemeArt.load(appearance, lookUp, warn) : ENVELOPE_ART;
     const color = await displayColor(appearance.color, lookUp, warn);
     this.#style = { art, count: appearance.count, color };
+    this.#layersBySide.clear();
     this.#picture = undefined;
     this.#animationKey = '';
   }
@@ -63,7 +81,7 @@ export class TrayPainter {
     // A tray has no room for the names of mailboxes.
     const picture = pictureOf(status, { count, eachMailbox: false });
     const isChanged = JSON.stringify(picture) !== JSON.stringify(this.#picture);
-    this.#picture = picture;
+    if (isChanged) this.#picture = picture;
     const { state, isMoving } = picture;
     const animationKey = JSON.stringify([state, isMoving, state === 'new' && latestArrival(status)]);
     if (animationKey !== this.#animationKey) {
@@ -72,13 +90,29 @@ export class TrayPainter {
     } else if (isChanged) this.changed();
   }
 
+  /** The image is valid until the next call with this side. */
   draw(side: number): Image {
-    if (!this.#style || !this.#picture) return new Image(side, side);
-    const { art, color } = this.#style;
-    const hasCount = Boolean(this.#picture.captions[0]?.counts.length);
+    const layers = this.#layersBySide.get(side) ?? newLayers(side);
+    this.#layersBySide.set(side, layers);
+    const { frames, overlay, result } = layers;
+    const [style, picture, frame] = [this.#style, this.#picture, this.#frame];
+    result.clear();
+    if (!style || !picture) return result;
+
     // There is no frame where even the shipped theme cannot be read.
-    const image = this.#frame === undefined ? new Image(side, side) : art.draw(this.#frame, side, hasCount);
-    paintCountAndBadge(image, this.#picture, color);
-    return image;
+    if (frame !== undefined) {
+      const hasCount = Boolean(picture.captions[0]?.counts.length);
+      const drawn = hasCount ? frames.withCount : frames.plain;
+      const image = drawn.get(frame) ?? style.art.draw(frame, side, hasCount);
+      drawn.set(frame, image);
+      result.pixels.set(image.pixels);
+    }
+    if (layers.overlayOf !== picture) {
+      overlay.clear();
+      paintCountAndBadge(overlay, picture, style.color);
+      layers.overlayOf = picture;
+    }
+    paintImage(result, overlay);
+    return result;
   }
 }

@@ -1,5 +1,6 @@
 import { createConnection } from 'node:net';
 import { resolve } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import {
   currentDesktop,
   type DesktopName,
@@ -64,6 +65,8 @@ export class Tray implements View {
   ) {}
 
   static async open(options: TrayOptions, listener: ViewListener, log: Log): Promise<Tray> {
+    // Each picture that goes over the bus leaves garbage, and V8 would rather grow its heap than collect that.
+    for (const flag of ['--optimize-for-size', '--compact-on-every-full-gc']) setFlagsFromString(flag);
     const tray = new Tray(options, listener, log);
     const faults: string[] = [];
     const note = (error: unknown) => void faults.push(causeOf(error));
