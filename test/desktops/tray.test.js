@@ -98,6 +98,30 @@ test.for(['with', 'without'])(
   },
 );
 
+const XFCE_PANEL = `<channel name="xfce4-panel" version="1.0">
+  <property name="configver" type="int" value="2"/>
+  <property name="panels" type="array">
+    <value type="int" value="1"/>
+    <property name="panel-1" type="empty">
+      <property name="position" type="string" value="p=6;x=0;y=0"/>
+      <property name="position-locked" type="bool" value="true"/>
+      <property name="size" type="uint" value="26"/>
+      <property name="plugin-ids" type="array"><value type="int" value="1"/></property>
+    </property>
+  </property>
+  <property name="plugins" type="empty"><property name="plugin-1" type="string" value="systray"/></property>
+</channel>`;
+
+test('in xfce4-panel: waits, changes, takes clicks and returns', async ({ box }) => {
+  const desktop = await Desktop.start(box);
+  box.write('.config/xfce4/xfconf/xfce-perchannel-xml/xfce4-panel.xml', XFCE_PANEL);
+  await startSessionBus(box, { services: ['org.xfce.Xfconf'] });
+  await desktop.startWindowManager('openbox');
+  await goThroughADay(box, desktop, () =>
+    box.spawn('xfce4-panel', ['--disable-wm-check', '--sm-client-disable']),
+  );
+});
+
 test('moves from an XEmbed tray to a StatusNotifierItem tray and back, and is never in both', async ({
   box,
 }) => {

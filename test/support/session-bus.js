@@ -26,3 +26,32 @@ export async function startSessionBus(box, { services = [], ...spawnOptions } = 
   box.env.NO_AT_BRIDGE = '1';
   return bus;
 }
+
+/** Takes items as a tray does, and draws nothing. `shell` is a further name to own, such as org.gnome.Shell. */
+export async function startStandInTray(box, shell) {
+  const { interface: dbus, sessionBus } = await import('@particle/dbus-next');
+  const bus = sessionBus({ busAddress: box.env.DBUS_SESSION_BUS_ADDRESS });
+  box.onDispose(() => bus.disconnect());
+  class Watcher extends dbus.Interface {
+    IsStatusNotifierHostRegistered = true;
+    RegisterStatusNotifierItem() {}
+  }
+  Watcher.configureMembers({
+    properties: { IsStatusNotifierHostRegistered: { signature: 'b' } },
+    methods: { RegisterStatusNotifierItem: { inSignature: 's' } },
+  });
+  bus.export('/StatusNotifierWatcher', new Watcher('org.kde.StatusNotifierWatcher'));
+  for (const name of [shell ?? [], 'org.kde.StatusNotifierWatcher'].flat()) await bus.requestName(name, 0);
+
+  async function connectTo({ pid }) {
+    const objectAt = (path) => until(() => bus.getProxyObject(`org.kde.StatusNotifierItem-${pid}-1`, path));
+    const object = await objectAt('/StatusNotifierItem');
+    const properties = object.getInterface('org.freedesktop.DBus.Properties');
+    return {
+      item: object.getInterface('org.kde.StatusNotifierItem'),
+      menu: (await objectAt('/MenuBar')).getInterface('com.canonical.dbusmenu'),
+      property: async (name) => (await properties.Get('org.kde.StatusNotifierItem', name)).value,
+    };
+  }
+  return { connectTo };
+}

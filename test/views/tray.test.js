@@ -1,4 +1,4 @@
-import { interface as dbus, sessionBus, Variant } from '@particle/dbus-next';
+import { Variant } from '@particle/dbus-next';
 import { expect, vi } from 'vitest';
 import { prefersTray } from '../../src/common/desktop-session.js';
 import { summarize } from '../../src/monitor/status.js';
@@ -7,7 +7,7 @@ import { BusMenu } from '../../src/views/tray/bus-menu.js';
 import { menuOf, tooltipOf } from '../../src/views/tray/tooltip-and-menu.js';
 import { TrayPainter } from '../../src/views/tray/tray-painter.js';
 import { Maildir } from '../support/mail.js';
-import { startSessionBus } from '../support/session-bus.js';
+import { startSessionBus, startStandInTray } from '../support/session-bus.js';
 import { load, test } from '../support/test.js';
 import { until } from '../support/until.js';
 
@@ -177,35 +177,17 @@ test.for([16, 22, 32, 48])(
   },
 );
 
-/** Starts the tray icon on a bus of its own, with a stand-in for a tray if `shell` names one. */
+/** Starts the tray icon on a bus of its own, with a stand-in for a tray. */
 async function startOnBus(box, shell) {
   await startSessionBus(box);
-  const bus = sessionBus({ busAddress: box.env.DBUS_SESSION_BUS_ADDRESS });
-  box.onDispose(() => bus.disconnect());
-  class Watcher extends dbus.Interface {
-    IsStatusNotifierHostRegistered = true;
-    RegisterStatusNotifierItem() {}
-  }
-  Watcher.configureMembers({
-    properties: { IsStatusNotifierHostRegistered: { signature: 'b' } },
-    methods: { RegisterStatusNotifierItem: { inSignature: 's' } },
-  });
-  bus.export('/StatusNotifierWatcher', new Watcher('org.kde.StatusNotifierWatcher'));
-  for (const name of [shell ?? [], 'org.kde.StatusNotifierWatcher'].flat()) await bus.requestName(name, 0);
-
+  const tray = await startStandInTray(box, shell);
   const mail = new Maildir(box.path('m'));
   box.configure({
     ExecuteOnClick: 'echo $WMMAIL_UNREAD $XDG_ACTIVATION_TOKEN >> ~/clicked',
     Mailboxes: [mail.settings()],
   });
   const app = box.start('--tray');
-  const objectAt = (path) => until(() => bus.getProxyObject(`org.kde.StatusNotifierItem-${app.pid}-1`, path));
-  const object = await objectAt('/StatusNotifierItem');
-  const item = object.getInterface('org.kde.StatusNotifierItem');
-  const menu = (await objectAt('/MenuBar')).getInterface('com.canonical.dbusmenu');
-  const property = async (name) =>
-    (await object.getInterface('org.freedesktop.DBus.Properties').Get('org.kde.StatusNotifierItem', name))
-      .value;
+  const { item, menu, property } = await tray.connectTo(app);
   const find = async (label) =>
     (await menu.GetGroupProperties([], [])).find(([, each]) => each.label?.value === label);
   const choose = async (label) =>
