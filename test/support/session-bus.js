@@ -32,9 +32,12 @@ export async function startStandInTray(box, shell) {
   const { interface: dbus, sessionBus } = await import('@particle/dbus-next');
   const bus = sessionBus({ busAddress: box.env.DBUS_SESSION_BUS_ADDRESS });
   box.onDispose(() => bus.disconnect());
+  const registered = [];
   class Watcher extends dbus.Interface {
     IsStatusNotifierHostRegistered = true;
-    RegisterStatusNotifierItem() {}
+    RegisterStatusNotifierItem(name) {
+      registered.push(name);
+    }
   }
   Watcher.configureMembers({
     properties: { IsStatusNotifierHostRegistered: { signature: 'b' } },
@@ -53,5 +56,5 @@ export async function startStandInTray(box, shell) {
       property: async (name) => (await properties.Get('org.kde.StatusNotifierItem', name)).value,
     };
   }
-  return { connectTo };
+  return { connectTo, registered };
 }

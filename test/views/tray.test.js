@@ -192,7 +192,7 @@ async function startOnBus(box, shell) {
     (await menu.GetGroupProperties([], [])).find(([, each]) => each.label?.value === label);
   const choose = async (label) =>
     menu.Event((await until(() => find(label)))[0], 'clicked', new Variant('s', ''), 0);
-  return { app, mail, item, property, find, choose };
+  return { app, mail, tray, item, property, find, choose };
 }
 
 test('on the bus: a tooltip that is no markup, an animation, and a menu that acts', async ({ box }) => {
@@ -214,6 +214,13 @@ test('on the bus: a tooltip that is no markup, an animation, and a menu that act
   await expect.poll(async () => (await find('Acknowledge'))[1].enabled.value).toBe(false);
   void choose('Quit').catch(() => {});
   expect(await app.exited).toBe(0);
+});
+
+test("the item registers by its unique name, since GNOME's extension loses one that comes by another", async ({
+  box,
+}) => {
+  const { tray } = await startOnBus(box);
+  await expect.poll(() => tray.registered).toEqual([expect.stringMatching(/^:\d+\.\d+$/)]);
 });
 
 test("GNOME's one Activate for a double click opens the mail client, with the token", async ({ box }) => {

@@ -16,6 +16,8 @@ const HOSTS = new Map<string, DesktopName>([
   ['org.gnome.Shell', 'gnome'],
   ['org.kde.plasmashell', 'plasma'],
 ]);
+/** The specification has each item own a name of this form. */
+const ITEM_SERVICE = `org.kde.StatusNotifierItem-${process.pid}-1`;
 const NO_AUTO_START = 2;
 const CONNECT_SECONDS = 10;
 
@@ -32,7 +34,6 @@ export interface BusTrayListener {
 export class BusTray {
   readonly item: BusItem;
   readonly menu: BusMenu;
-  readonly #name = `org.kde.StatusNotifierItem-${process.pid}-1`;
   #registering = Promise.resolve();
   #isRegistered = false;
 
@@ -72,29 +73,30 @@ export class BusTray {
 
   /** To be called once the item has a picture. */
   async offer(): Promise<void> {
-    this.bus.on('message', (message) => this.#hear(message));
+    this.bus.on('message', (message) => this.#onMessage(message));
     const ownerRules = [WATCHER, ...HOSTS.keys()].map(
       (name) => `sender='${BUS}',member='NameOwnerChanged',arg0='${name}'`,
     );
     for (const rule of [...ownerRules, `interface='${WATCHER}'`])
       await this.#call({ ...TO_BUS, member: 'AddMatch', signature: 's', body: [`type='signal',${rule}`] });
-    await this.bus.requestName(this.#name, 0);
+    await this.bus.requestName(ITEM_SERVICE, 0);
     this.#lookForHost();
   }
 
-  #hear({ type, member, body }: Message): void {
+  #onMessage({ type, member, body }: Message): void {
     if (type !== MessageType.SIGNAL) return;
     if (member === 'NameOwnerChanged' && body[0] === WATCHER)
       this.#registering = this.#registering.then(() => void (this.#isRegistered = false));
     if (member === 'NameOwnerChanged' || member.startsWith('StatusNotifierHost')) this.#lookForHost();
   }
 
-  /** One attempt at a time, so that the latest has the last word. */
+  /** Attempts run one after another, so that the listener hears the result of the latest one last. */
   #lookForHost(): void {
     this.#registering = this.#registering.then(async () => {
       let host: DesktopName | undefined;
       try {
-        if (await this.#register()) host = await this.#identifyHost();
+        if (!this.#isRegistered) await this.#register();
+        if (await this.#hasHost()) host = await this.#identifyHost();
       } catch (error) {
         this.listener.debug(`no StatusNotifierItem tray: ${causeOf(error)}`);
       }
@@ -111,17 +113,18 @@ export class BusTray {
     return 'other';
   }
 
-  /** Gives whether a host shows what is registered: the watcher may run without one. */
-  async #register(): Promise<boolean> {
-    if (!this.#isRegistered) {
-      await this.#call({
-        ...TO_WATCHER,
-        member: 'RegisterStatusNotifierItem',
-        signature: 's',
-        body: [this.#name],
-      });
-      this.#isRegistered = true;
-    }
+  /**
+   * Registers by the connection's unique name, as Qt does. Given any other name, GNOME's extension forgets the item's
+   * properties when it first sees that name on the bus, and may then never show the icon.
+   */
+  async #register(): Promise<void> {
+    const { name } = this.bus as unknown as { name: string };
+    await this.#call({ ...TO_WATCHER, member: 'RegisterStatusNotifierItem', signature: 's', body: [name] });
+    this.#isRegistered = true;
+  }
+
+  /** The watcher may run without a host, and then nothing shows the item. */
+  async #hasHost(): Promise<boolean> {
     const question = { interface: `${BUS}.Properties`, member: 'Get', signature: 'ss' };
     const reply = await this.#call({
       ...TO_WATCHER,
