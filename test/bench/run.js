@@ -13,6 +13,7 @@ import { benchOnce } from './once.js';
 import { benchPanel } from './panel.js';
 import { benchSlowLink } from './slow-link.js';
 import { benchStarts } from './starts.js';
+import { benchTray } from './tray.js';
 import { benchMuchUnread } from './unread.js';
 import { benchWakeUps } from './wake-ups.js';
 import { benchWmbiff } from './wmbiff.js';
@@ -65,6 +66,7 @@ try {
   if (wants('slow-link')) await inOwnSandbox((own) => benchSlowLink(own));
   if (wants('notmuch')) await benchNotmuch(box);
   if (wants('panel')) await benchPanel(box, desktop);
+  if (wants('tray')) await benchTray(box, bareMb);
   if (wants('wmbiff')) await benchWmbiff(box, big.mbox);
 } finally {
   await box.dispose();
