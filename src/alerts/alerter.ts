@@ -12,27 +12,30 @@ import { hasPlayer, NO_PLAYER, playSound } from './sound.js';
 
 export interface AlerterOptions {
   problems: Problems;
-  /** The same in all copies that share a watcher. */
+  /** Marks our notifications. It is the same in all copies that share a watcher, so they replace each other's. */
   tag: string;
   bell(): void;
-  /** Takes what a click on a notification asks for. */
+  /** Receives the command that a click on a notification asks for. */
   send(command: Command): void;
 }
 
 /** The keys of the configuration that need another program. Each is also the subject of its problem. */
-type Key = 'Sound' | 'Notify';
+type ProgramKey = 'Sound' | 'Notify';
 
 const PROGRAMS = {
   Sound: { isThere: hasPlayer, whenMissing: NO_PLAYER },
   Notify: { isThere: hasNotifySend, whenMissing: NO_NOTIFY_SEND },
 };
 
-/** Gives an alert in every way that the settings ask for. What fails is a problem until it works, or a reload. */
+/**
+ * Gives an alert in every way that the settings ask for: hook, bell, sound and notification. A failure is reported as
+ * a problem until that way works again, or until the configuration is reloaded.
+ */
 export class Alerter {
   readonly #hook: Hook;
   readonly #mailNotification: MailNotification;
   readonly #missingTray: MissingTrayNotifications;
-  readonly #keysWithoutProgram = new Set<Key>();
+  readonly #keysWithoutProgram = new Set<ProgramKey>();
 
   constructor(private readonly options: AlerterOptions) {
     const { problems, tag } = options;
@@ -65,7 +68,7 @@ export class Alerter {
 
   alert(alert: Alert, settings: Settings): void {
     if (alert.turnedNew || !settings.executeOnNewOnce) this.#runHooks(alert, settings);
-    void this.#ring(alert, settings);
+    void this.#playBellAndSound(alert, settings);
     const showing = this.#mailNotification.show(alert, settings);
     if (showing) this.#report('Notify', showing);
   }
@@ -96,19 +99,19 @@ export class Alerter {
       const { executeOnNew: command } = actionsFor(settings, mailbox);
       if (command === undefined || started.has(command)) continue;
       started.add(command);
-      // The WMMAIL_* variables are to name this alert's mail.
+      // The WMMAIL_* variables must describe the mail of this alert, which need not be the mailbox's newest.
       void this.#hook.run(command, { ...mailbox, newest: messages });
     }
   }
 
-  async #ring({ arrivals }: Alert, settings: Settings): Promise<void> {
+  async #playBellAndSound({ arrivals }: Alert, settings: Settings): Promise<void> {
     const [sound] = arrivals.flatMap(({ mailbox }) => actionsFor(settings, mailbox).sound ?? []);
     if ((!settings.beep && sound === undefined) || (await isDoNotDisturbOn())) return;
     if (settings.beep) this.options.bell();
     if (sound !== undefined) this.#report('Sound', playSound(sound));
   }
 
-  #report(key: Key, attempt: Promise<void>): void {
+  #report(key: ProgramKey, attempt: Promise<void>): void {
     const { problems } = this.options;
     attempt.then(
       () => problems.clear(key),

@@ -8,7 +8,7 @@ export interface HookOptions {
   /** How many runs of one command there may be at a time. */
   mostRunning?: number;
   /** A command that has run for this long counts as working, however it ends. */
-  provenAfterMs?: number;
+  successAfterMs?: number;
 }
 
 /** The actions of this mailbox, or else the top level's. */
@@ -26,7 +26,7 @@ function environmentFor(mailbox: MailboxStatus | undefined): Record<string, stri
   };
 }
 
-/** Gives why it failed, or nothing. */
+/** Gives the cause if the command failed. */
 async function runToEnd(command: string, env: Record<string, string>): Promise<string | undefined> {
   try {
     await startProgram('/bin/sh', ['-c', command], { label: 'the command', env }).ended;
@@ -36,7 +36,7 @@ async function runToEnd(command: string, env: Record<string, string>): Promise<s
   }
 }
 
-/** Starts the commands of one key. They may be mail clients, so they are never killed, and outlive us. */
+/** Runs the commands of one configuration key. They may be mail clients, so they are never killed, and outlive us. */
 export class Hook {
   readonly #running = new Map<string, number>();
   /** Kept by command, so that a command that works does not hide another's failure. */
@@ -54,19 +54,19 @@ export class Hook {
     mailbox: MailboxStatus | undefined,
     variables: Record<string, string> = {},
   ): Promise<void> {
-    const { mostRunning = Infinity, provenAfterMs } = this.options;
+    const { mostRunning = Infinity, successAfterMs } = this.options;
     if ((this.#running.get(command) ?? 0) >= mostRunning) {
-      this.#note(command, `${mostRunning} earlier runs have not ended, so it was not started again`);
+      this.#recordOutcome(command, `${mostRunning} earlier runs have not ended, so it was not started again`);
       return;
     }
-    this.#count(command, 1);
+    this.#countRunning(command, 1);
     const failure = await new Promise<string | undefined>((resolve) => {
-      if (provenAfterMs !== undefined) setTimeout(resolve, provenAfterMs, undefined);
+      if (successAfterMs !== undefined) setTimeout(resolve, successAfterMs, undefined);
       void runToEnd(command, { ...environmentFor(mailbox), ...variables })
         .then(resolve)
-        .finally(() => this.#count(command, -1));
+        .finally(() => this.#countRunning(command, -1));
     });
-    this.#note(command, failure);
+    this.#recordOutcome(command, failure);
   }
 
   forgetFailures(): void {
@@ -74,7 +74,7 @@ export class Hook {
     this.problems.clear(this.key);
   }
 
-  #note(command: string, failure: string | undefined): void {
+  #recordOutcome(command: string, failure: string | undefined): void {
     this.#failures.delete(command);
     if (failure !== undefined) this.#failures.set(command, failure);
     const latest = [...this.#failures.values()].at(-1);
@@ -82,7 +82,7 @@ export class Hook {
     else this.problems.report(this.key, latest);
   }
 
-  #count(command: string, change: number): void {
+  #countRunning(command: string, change: number): void {
     this.#running.set(command, (this.#running.get(command) ?? 0) + change);
   }
 }
@@ -90,10 +90,10 @@ export class Hook {
 /** Runs ExecuteOnClick. A mail client that is closed or killed later on is no problem of ours. */
 export class Opener extends Hook {
   constructor(problems: Problems) {
-    super('ExecuteOnClick', problems, { provenAfterMs: 3000 });
+    super('ExecuteOnClick', problems, { successAfterMs: 3000 });
   }
 
-  /** The desktop's `activationToken` lets the mail client take the focus. Wayland and X have a name each for it. */
+  /** The desktop's `activationToken` lets the mail client take the focus. Wayland and X read it from different variables. */
   async open(
     settings: Settings,
     mailbox: MailboxStatus | undefined,

@@ -46,7 +46,8 @@ export class MailNotification {
       .sort((a, b) => b.arrivedAt - a.arrivedAt);
     this.#covered = [...alerting, ...earlier];
 
-    // A mailbox is New too if all its new messages are counted under another that holds them as well.
+    // A mailbox can be New with no count of its own, if its new messages are counted under another mailbox that
+    // holds them too. The summary leaves such a mailbox out.
     const counting = this.#covered.filter(({ arrived, unread }) => arrived > 0 || unread === null);
     const named = counting.length > 0 ? counting : this.#covered;
     const messages = this.#covered

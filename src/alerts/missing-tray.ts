@@ -6,30 +6,34 @@ import { say } from '../words/words.js';
 import { isGnomeLocked } from './notification-daemon.js';
 import { NotifySend } from './notify-send.js';
 
-/** A fault that may pass by itself, as a lost network does, is told of only if it stays for this long. */
+/** A fault that may be temporary, such as a lost network, gets a notification only if it lasts for this long. */
 const LASTING_MS = 120_000;
-const PASSING_FAULTS: FaultKind[] = ['timeout', 'delay', 'proxy'];
+const TEMPORARY_FAULTS: FaultKind[] = ['timeout', 'delay', 'proxy'];
 const MOST_LINES = 3;
 const MOST_NAMES = 3;
 
-interface Trouble {
+interface Problem {
   /** Stays the same while the wording changes, as that of a countdown does. */
   key: string;
   line: string;
-  mayPass: boolean;
+  mayBeTemporary: boolean;
 }
 
-function troublesOf({ mailboxes, problems }: Status): Trouble[] {
+function problemsOf({ mailboxes, problems }: Status): Problem[] {
   const failing = groupByError(mailboxes.filter(({ isPending }) => !isPending));
   const ofMailboxes = Array.from(failing, ([error, group]) => {
     const names = group.slice(0, MOST_NAMES).map(({ name }) => name);
     const fault = group[0]?.fault ?? null;
-    const mayPass = fault === null || PASSING_FAULTS.includes(fault);
+    const mayBeTemporary = fault === null || TEMPORARY_FAULTS.includes(fault);
     const more = group.length > names.length ? ', …' : '';
-    return { key: `${names[0] ?? ''} ${mayPass}`, line: `${names.join(', ')}${more}: ${error}`, mayPass };
+    return {
+      key: `${names[0] ?? ''} ${mayBeTemporary}`,
+      line: `${names.join(', ')}${more}: ${error}`,
+      mayBeTemporary,
+    };
   });
-  const others = problems.map((line) => ({ key: line.replace(/: .*/, ''), line, mayPass: false }));
-  // The missing tray has a notification of its own, and a failing notify-send cannot tell of itself.
+  const others = problems.map((line) => ({ key: line.replace(/: .*/, ''), line, mayBeTemporary: false }));
+  // The missing tray has a notification of its own, and a notify-send that fails cannot show its own failure.
   return [...ofMailboxes, ...others.filter(({ key }) => key !== 'Tray' && key !== 'Notify')];
 }
 
@@ -52,17 +56,17 @@ export interface MissingTrayOptions {
 
 export class MissingTrayNotifications {
   readonly #aboutTray: NotifySend;
-  readonly #aboutTroubles: NotifySend;
+  readonly #aboutProblems: NotifySend;
   #isMissing = false;
   #hasAdvised = false;
   #status: Status | undefined;
-  /** The present troubles, by key. */
-  #known = new Map<string, { since: number; isTold: boolean }>();
+  /** The present problems, by key. */
+  #known = new Map<string, { since: number; isNotified: boolean }>();
   #timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly options: MissingTrayOptions) {
     this.#aboutTray = new NotifySend(`${options.tag}-tray`);
-    this.#aboutTroubles = new NotifySend(`${options.tag}-problems`);
+    this.#aboutProblems = new NotifySend(`${options.tag}-problems`);
   }
 
   setMissing(isMissing: boolean): void {
@@ -72,30 +76,30 @@ export class MissingTrayNotifications {
     if (this.#status) this.follow(this.#status);
   }
 
-  /** Tells of each lasting trouble once, and withdraws the notification when none is left. */
+  /** Notifies of each lasting problem once, and withdraws the notification when none is left. */
   follow(status: Status): void {
     this.#status = status;
     clearTimeout(this.#timer);
     const now = performance.now();
     const before = this.#known;
-    const troubles = troublesOf(status).map((trouble) => ({
-      ...trouble,
-      record: before.get(trouble.key) ?? { since: now, isTold: false },
+    const problems = problemsOf(status).map((problem) => ({
+      ...problem,
+      record: before.get(problem.key) ?? { since: now, isNotified: false },
     }));
-    this.#known = new Map(troubles.map(({ key, record }) => [key, record]));
-    const wasUp = [...before.values()].some(({ isTold }) => isTold);
-    if (wasUp && !troubles.some(({ record }) => record.isTold)) void this.#aboutTroubles.withdraw();
+    this.#known = new Map(problems.map(({ key, record }) => [key, record]));
+    const wasUp = [...before.values()].some(({ isNotified }) => isNotified);
+    if (wasUp && !problems.some(({ record }) => record.isNotified)) void this.#aboutProblems.withdraw();
     if (!this.#isMissing) return;
 
-    const msUntilLasting = ({ mayPass, record }: (typeof troubles)[number]) =>
-      mayPass ? record.since + LASTING_MS - now : 0;
-    const nextMs = Math.min(...troubles.map(msUntilLasting).filter((ms) => ms > 0));
+    const msUntilLasting = ({ mayBeTemporary, record }: (typeof problems)[number]) =>
+      mayBeTemporary ? record.since + LASTING_MS - now : 0;
+    const nextMs = Math.min(...problems.map(msUntilLasting).filter((ms) => ms > 0));
     if (nextMs < Infinity) this.#timer = setTimeout(() => this.follow(status), nextMs);
-    const lasting = troubles.filter((trouble) => msUntilLasting(trouble) <= 0);
-    if (lasting.every(({ record }) => record.isTold)) return;
-    for (const { record } of lasting) record.isTold = true;
+    const lasting = problems.filter((problem) => msUntilLasting(problem) <= 0);
+    if (lasting.every(({ record }) => record.isNotified)) return;
+    for (const { record } of lasting) record.isNotified = true;
     this.options.attempt(
-      this.#aboutTroubles.show({
+      this.#aboutProblems.show({
         kind: 'warning',
         summary: say('WMMail has a problem'),
         lines: lasting.slice(0, MOST_LINES).map(({ line }) => line),
@@ -108,7 +112,7 @@ export class MissingTrayNotifications {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.#aboutTray.close(), this.#aboutTroubles.close()]);
+    await Promise.all([this.#aboutTray.close(), this.#aboutProblems.close()]);
   }
 
   async #advise(): Promise<void> {

@@ -1,4 +1,4 @@
-// What the desktop's notification daemon can do, and whether the user wants to be left in peace.
+// What the desktop's notification daemon can do, and whether the desktop is in do-not-disturb.
 import {
   callBus,
   GNOME_SHELL_SERVICE,
@@ -23,7 +23,10 @@ const USUAL_CAPABILITIES = ['actions', 'body-markup'];
 
 const isTrue = (reply: string | undefined) => /\btrue\b/.test(reply ?? '');
 
-/** On GNOME a relay owns the service's name, and outlives the shell that gives out the ids. So both count. */
+/**
+ * On GNOME the service's name belongs to a relay process, which outlives the shell that gives out the ids. So a
+ * restart of either one makes a new instance.
+ */
 export async function daemonInstance(): Promise<Pick<NotificationDaemon, 'instance' | 'isGnome'>> {
   const [daemon, shell] = await Promise.all([NOTIFICATIONS_SERVICE, GNOME_SHELL_SERVICE].map(ownerOfService));
   return { instance: [daemon, shell].join(), isGnome: shell !== undefined || currentDesktop() === 'gnome' };

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf } from '../common/errors.js';
 import { escapeMarkup } from '../common/plain-text.js';
 import { isInstalled, runProgram, type StartedProgram, startProgram } from '../common/shell.js';
+import { TaskQueue } from '../common/task-queue.js';
 import {
   closeNotification,
   daemonInstance,
@@ -33,7 +34,7 @@ export const hasNotifySend = () => isInstalled('notify-send');
 
 /** How long the next step waits for a notify-send to print its id, or to end. */
 const STEP_MS = 2000;
-const briefly = (step: Promise<unknown>) =>
+const waitBriefly = (step: Promise<unknown>) =>
   Promise.race([step.catch(() => undefined), sleep(STEP_MS, undefined, { ref: false })]);
 
 const KIND_OPTIONS = {
@@ -61,26 +62,27 @@ function argumentsFor(
 }
 
 /**
- * Keeps one notification up. notify-send waits beside it for a click, which costs far less than a D-Bus
- * library here would, and only for as long as it shows.
+ * Shows one notification at a time. A notify-send process runs for as long as the notification is up, and reports
+ * a click. That costs far less memory than a D-Bus library in this process would.
  */
 export class NotifySend {
   #shown: Shown | undefined;
-  #lastStep: Promise<unknown> = Promise.resolve();
+  /** Each step needs to know what the one before it has left on the screen. */
+  readonly #steps = new TaskQueue();
 
   /** `tag` lets dunst and mako replace what another copy has put up. */
   constructor(private readonly tag: string) {
     process.on('exit', () => this.#shown?.waiter.child.kill());
   }
 
-  /** Takes the place of the one before. Resolves when it is up. */
+  /** Replaces the earlier notification. Resolves when the new one is up. */
   async show(notification: Notification): Promise<void> {
     if (!hasNotifySend()) throw new Error(NO_NOTIFY_SEND);
-    const { args, isUp } = await this.#inTurn(async () => {
+    const { args, isUp } = await this.#steps.add(async () => {
       const daemon = await describeDaemon();
       const args = argumentsFor(notification, daemon, this.tag);
-      const isUp = this.#start(args, await this.#makeRoom(daemon), daemon, notification.action);
-      await briefly(isUp);
+      const isUp = this.#start(args, await this.#releaseEarlier(daemon), daemon, notification.action);
+      await waitBriefly(isUp);
       return { args, isUp };
     });
     // Before version 0.8, notify-send refuses the options for ids and clicks.
@@ -92,39 +94,34 @@ export class NotifySend {
   }
 
   withdraw(): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#steps.add(async () => {
       const shownBy = this.#shown?.daemon.instance;
       if (shownBy !== undefined) await this.#release(shownBy === (await daemonInstance()).instance);
     });
   }
 
-  /** For the end of the program. In the desktop's history, a notification would stay with a button that does nothing. */
+  /** Call before the program ends, or the desktop's history would keep a notification whose button does nothing. */
   async close(): Promise<void> {
     if (this.#shown?.daemon.isPersistent) await this.withdraw();
   }
 
-  /** Each step needs to know what the one before it has left on the screen. */
-  #inTurn<Result>(step: () => Promise<Result>): Promise<Result> {
-    const result = this.#lastStep.then(step);
-    this.#lastStep = result.catch(() => undefined);
-    return result;
-  }
-
-  /** Lets go of the earlier notification. Gives its id if the next is to replace it, and otherwise closes it. */
-  async #makeRoom(daemon: NotificationDaemon): Promise<number | undefined> {
+  /** Gives the earlier notification's id if the next can replace it in place. Otherwise closes it, if it is still ours. */
+  async #releaseEarlier(daemon: NotificationDaemon): Promise<number | undefined> {
     const isOurs = this.#shown?.daemon.instance === daemon.instance;
-    // Plasma does not pop up the replacement of what is in its history, and GNOME reports a click once for each.
+    // Plasma does not pop up a notification that replaces one in its history, and GNOME reports a click once for
+    // each replacement. So on these the earlier notification is closed, and a new one is sent.
     const id = isOurs && !daemon.isPersistent ? this.#shown?.id : undefined;
     await this.#release(isOurs && id === undefined);
     return id;
   }
 
+  /** Ends the notify-send that waits for a click, and closes its notification if `closes` is set. */
   async #release(closes: boolean): Promise<void> {
     if (!this.#shown) return;
     const { waiter, id } = this.#shown;
     this.#shown = undefined;
     // At SIGINT notify-send closes its notification, and at SIGTERM it leaves that up.
-    if (waiter.child.kill(closes ? 'SIGINT' : 'SIGTERM')) await briefly(once(waiter.child, 'exit'));
+    if (waiter.child.kill(closes ? 'SIGINT' : 'SIGTERM')) await waitBriefly(once(waiter.child, 'exit'));
     else if (closes && id !== undefined) await closeNotification(id);
   }
 

@@ -12,7 +12,7 @@ type Pixmap = [width: number, height: number, argb: Buffer];
 
 const PIXMAPS = 'a(iiay)';
 const NAME = 'WMMail';
-/** A token that no click has used by then belongs to a click that opened nothing. */
+/** An activation token that is older than this came with a click that opened nothing, and is not used. */
 const TOKEN_LIFE_MS = 5000;
 
 /** Writes into the memory of the earlier pixmap of this size, if there is one. */

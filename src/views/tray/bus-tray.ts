@@ -2,6 +2,7 @@ import { type EventEmitter, once } from 'node:events';
 import { Message, type MessageBus, MessageType, sessionBus, type Variant } from '@particle/dbus-next';
 import type { DesktopName } from '../../common/desktop-session.js';
 import { causeOf } from '../../common/errors.js';
+import { TaskQueue } from '../../common/task-queue.js';
 import { BusItem } from './bus-item.js';
 import { BusMenu } from './bus-menu.js';
 import type { MenuAction } from './tooltip-and-menu.js';
@@ -34,7 +35,8 @@ export interface BusTrayListener {
 export class BusTray {
   readonly item: BusItem;
   readonly menu: BusMenu;
-  #registering = Promise.resolve();
+  /** Attempts run one after another, so that the listener ends up with the result of the latest. */
+  readonly #attempts = new TaskQueue();
   #isRegistered = false;
 
   private constructor(
@@ -85,14 +87,14 @@ export class BusTray {
 
   #onMessage({ type, member, body }: Message): void {
     if (type !== MessageType.SIGNAL) return;
+    // A watcher that has restarted knows nothing of our item.
     if (member === 'NameOwnerChanged' && body[0] === WATCHER)
-      this.#registering = this.#registering.then(() => void (this.#isRegistered = false));
+      void this.#attempts.add(() => void (this.#isRegistered = false));
     if (member === 'NameOwnerChanged' || member.startsWith('StatusNotifierHost')) this.#lookForHost();
   }
 
-  /** Attempts run one after another, so that the listener hears the result of the latest one last. */
   #lookForHost(): void {
-    this.#registering = this.#registering.then(async () => {
+    void this.#attempts.add(async () => {
       let host: DesktopName | undefined;
       try {
         if (!this.#isRegistered) await this.#register();

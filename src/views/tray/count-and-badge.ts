@@ -13,7 +13,10 @@ const YELLOW = 0xffc61a;
 const isDark = (color: number) =>
   0.3 * (color >> 16) + 0.59 * ((color >> 8) & 0xff) + 0.11 * (color & 0xff) < 70;
 
-/** Draws, in the lower right corner, the first way to write the count that fits, or else squeezes the last in. */
+/**
+ * Draws the count in the lower right corner. `counts` are ever shorter ways to write it, such as 12345 and 12k. The
+ * first that fits is used, and if none does, the last is squeezed in.
+ */
 function paintCount(image: Image, counts: string[], color: number, labelColor: number): void {
   const side = image.width;
   const line = lineWidthFor(side);

@@ -22,8 +22,8 @@ export interface TrayArt<Frame = unknown> {
 /** Frames are kept at this size, and shrunk from it. */
 const KEPT = { width: 2 * TILE, height: 2 * TILE };
 
-/** The least area that holds what all the images show. */
-function inkedArea(images: Image[]): Area {
+/** The smallest area that holds every pixel that is not transparent, in all the images. */
+function visibleArea(images: Image[]): Area {
   let [left, top, right, bottom] = [KEPT.width, KEPT.height, 0, 0];
   for (const { pixels, width, height } of images) {
     for (let y = 0; y < height; y++) {
@@ -42,10 +42,10 @@ function inkedArea(images: Image[]): Area {
 /** The Dock's theme at the size of a tray, without the tile's margin. */
 export class ThemeArt implements TrayArt<Image> {
   readonly animationMs = 4000;
-  readonly #inked: Area;
+  readonly #visible: Area;
 
   private constructor(readonly animations: LoadedAnimations<Image>) {
-    this.#inked = inkedArea([...new Set(Object.values(animations).flatMap(({ frames }) => frames))]);
+    this.#visible = visibleArea([...new Set(Object.values(animations).flatMap(({ frames }) => frames))]);
   }
 
   static async load(
@@ -58,9 +58,9 @@ export class ThemeArt implements TrayArt<Image> {
   }
 
   draw(frame: Image, side: number): Image {
-    const { width, height } = this.#inked;
+    const { width, height } = this.#visible;
     const cropped = new Image(width, height);
-    cropped.copy(frame, 0, 0, this.#inked);
+    cropped.copy(frame, 0, 0, this.#visible);
     return centered(softlyScaled(cropped, side / Math.max(width, height)), side, side);
   }
 }

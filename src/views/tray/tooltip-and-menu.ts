@@ -83,7 +83,7 @@ function wrapped(text: string, columns: number): string[] {
   return [...rows, rest];
 }
 
-/** The first few problems whole, as far as they fit, and a row that counts the others. */
+/** Gives the first few problems in full, as far as they fit, and then a row that counts the others. */
 function problemRows({ mailboxes, problems }: Status, { rows, columns }: Room): string[] {
   const errors = Array.from(
     groupByError(mailboxes.filter(({ isPending }) => !isPending)),

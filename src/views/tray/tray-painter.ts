@@ -25,10 +25,10 @@ export async function lookUpListedColor(name: string): Promise<number> {
 const latestArrival = ({ mailboxes }: Status) =>
   mailboxes.reduce((latest, { arrivedAt }) => Math.max(latest, arrivedAt), 0);
 
-/** What is kept for one size. New images at each step of an animation would swell the process for good. */
+/** The images that are reused for one size. New ones at each step of an animation would make the process grow. */
 interface Layers {
   frames: Record<'plain' | 'withCount', Map<unknown, Image>>;
-  /** The count and the badge of `overlayOf`. */
+  /** The count and the badge, as drawn for the picture in `overlayOf`. */
   overlay: Image;
   overlayOf?: Picture;
   result: Image;

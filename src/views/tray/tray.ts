@@ -21,7 +21,7 @@ import type { XTray } from './x-tray.js';
 export interface TrayOptions {
   display: string | undefined;
   problems: Problems;
-  /** No tray has shown the icon for a while, or one shows it again. */
+  /** Called with true when no tray has shown the icon for a while, and with false when one shows it again. */
   onMissing(isMissing: boolean): void;
 }
 
@@ -37,7 +37,7 @@ function describeMissingTray(): string {
   return `GNOME has no system tray without the extension "${name}"; install ${packageName} and turn it on`;
 }
 
-/** A session's bus may outlive the session, and the next login would then have two icons. */
+/** The session bus may outlive a Wayland session. If WMMail ran on, the next login would have two icons. */
 function whenCompositorEnds(ended: () => void): void {
   const { WAYLAND_DISPLAY: name, XDG_RUNTIME_DIR: folder = '/' } = process.env;
   if (!name) return;
@@ -53,6 +53,7 @@ export class Tray implements View {
   #x: XTray | undefined;
   /** The kind of tray that shows the StatusNotifierItem, if any does. */
   #host: DesktopName | undefined;
+  /** The icon is offered once it has a picture. A tray is awaited for a while, and after that is missing. */
   #presence: 'not offered' | 'awaited' | 'missing' | 'shown' = 'not offered';
   #waitForTray: NodeJS.Timeout | undefined;
   #doubleClickMs = 0;
@@ -159,7 +160,7 @@ export class Tray implements View {
     if (!this.#painter.isReady) return;
     this.#bus?.item.showImages(SIDES.map((side) => this.#painter.draw(side)));
     this.#x?.paint((side) => this.#painter.draw(side));
-    // An icon that is offered before it has a picture gets a stand-in from the tray.
+    // An icon that is offered before it has a picture gets a placeholder from the tray.
     if (this.#presence === 'not offered') this.#offer();
   }
 
