@@ -12,7 +12,11 @@ const APPENDED_TO = [1, 2, 77, 77, 150, 150, 299, 300, 300, 8, 123];
 /** With UpdateInterval at an hour, only a push can bring the news. */
 export async function benchFolders(box, bareMb) {
   const dovecot = await Dovecot.start(box);
-  for (let number = 1; number <= FOLDERS; number++) dovecot.maildir(`Lists.f${number}`);
+  // With a message in each folder, the total shows when all have been counted. The first line may come sooner.
+  for (let number = 1; number <= FOLDERS; number++) {
+    const maildir = dovecot.maildir(`Lists.f${number}`);
+    await maildir.markRead(maildir.deliver());
+  }
   const other = await ImapClient.logIn(box, dovecot.ports.imap, 'ann', PASSWORD);
   const proxy = await startProxy(box, dovecot.ports.imap);
   box.configure({
@@ -20,8 +24,9 @@ export async function benchFolders(box, bareMb) {
   });
 
   const startedAt = performance.now();
-  const app = box.start('--watch', '--format', '{unread}');
-  const shows = (unread) => until(() => `\n${app.stdout}`.endsWith(`\n${unread}\n`), undefined, 40_000);
+  const app = box.start('--watch', '--format', '{unread}/{total}');
+  const shows = (unread) =>
+    until(() => `\n${app.stdout}`.endsWith(`\n${unread}/${FOLDERS + unread}\n`), undefined, 40_000);
   await shows(0);
   report(`first count of ${FOLDERS} IMAP folders`, performance.now() - startedAt, 'ms');
   await sleep(2000);

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { causeOf } from '../../common/errors.js';
 import { faultKindOf } from '../../common/fault.js';
 import { steadyNow } from '../remote/deadline.js';
@@ -182,7 +183,9 @@ export class Account {
   #run<T>(pooled: PooledConnection, folder: WatchedFolder, work: Work<T>): Promise<T> {
     return pooled.enqueue({
       folder,
-      connect: () => {
+      connect: async () => {
+        // Most folders wait for the shared connection. Of the logins that are asked for together, it goes first.
+        if (pooled !== this.#shared) await nextTurn();
         const connected = this.#lastLogin.then(() => this.#connect(pooled, folder));
         this.#lastLogin = connected.catch(() => undefined);
         return connected;
@@ -217,6 +220,7 @@ export class Account {
     const isFurther = this.#workingBeside(pooled) !== undefined;
     if (isFurther) this.#assertRoom(pooled);
     else this.#assertNoOutage(folder);
+    if (!isFurther) this.verifications.postpone();
     return pooled.connect(async (signal) => {
       const open = (secret: Secret) => Connection.open(this.server, secret, signal);
       try {

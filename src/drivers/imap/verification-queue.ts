@@ -12,6 +12,7 @@ export class VerificationQueue {
   /** Folders with unread mail go first, since their search also brings senders and subjects. */
   readonly #withUnread = new Set<WatchedFolder>();
   readonly #others = new Set<WatchedFolder>();
+  /** The queued folders that have been woken, and whose next check is to search them. */
   readonly #due = new Set<WatchedFolder>();
   #urgentChecks = 0;
   #timer: NodeJS.Timeout | undefined;
@@ -20,7 +21,7 @@ export class VerificationQueue {
   constructor(private readonly isAccountQuiet: () => boolean) {}
 
   get isEmpty(): boolean {
-    return this.#withUnread.size + this.#others.size + this.#due.size === 0;
+    return this.#withUnread.size + this.#others.size === 0;
   }
 
   add(folder: WatchedFolder, hasUnread: boolean): void {
@@ -29,6 +30,11 @@ export class VerificationQueue {
 
   isDue(folder: WatchedFolder): boolean {
     return this.#due.has(folder);
+  }
+
+  /** After a reconnection, the folders with news go before those that were about to be verified. */
+  postpone(): void {
+    this.#due.clear();
   }
 
   remove(folder: WatchedFolder): void {
@@ -54,8 +60,8 @@ export class VerificationQueue {
   #wakeBatch(): void {
     this.#timer = undefined;
     if (!this.isAccountQuiet()) return;
-    for (const folder of [...this.#withUnread, ...this.#others].slice(0, BATCH)) {
-      this.remove(folder);
+    const waiting = [...new Set([...this.#withUnread, ...this.#others])].filter((each) => !this.isDue(each));
+    for (const folder of waiting.slice(0, BATCH)) {
       this.#due.add(folder);
       folder.wake();
     }

@@ -189,7 +189,7 @@ test('neither network library is loaded for local mail', async ({ box }) => {
   const loadedFor = async (mailbox) => {
     box.configure({ Mailboxes: [mailbox] });
     const app = box.spawn(process.execPath, ['-r', probe, PROGRAM, '--watch', '--json']);
-    await app.shows({ total: 0 });
+    await app.shows({ mailboxes: [{ total: 0, error: null }] });
     await Promise.all([app.stop(), app.closed]);
     return app.stderr;
   };

@@ -194,6 +194,21 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
   });
 });
 
+test("once a secret's command has worked, its next failure waits only a minute", async ({ box }) => {
+  const { server } = await judging(box, 'pop3', () => undefined);
+  server.quirk = (line) => (/^AUTH/.test(line) ? '+ ' : /^[A-Z]+( |$)/.test(line) ? undefined : '+OK');
+  const mailbox = await open(box, server.settings({ Password: undefined, TokenCommand: 'cat ~/token' }));
+  const errorWith = (token) => {
+    box.write('token', token);
+    vi.advanceTimersByTime(30 * MINUTE);
+    return errorOf(mailbox);
+  };
+  expect(await errorWith('')).toContain('trying again after 60 s');
+  expect(await errorWith('')).toContain('trying again after 2 minutes');
+  expect(await errorWith('good')).toBe(null);
+  expect(await errorWith('')).toContain('trying again after 60 s');
+});
+
 test('shows the alert that comes before a refusal', async ({ box }) => {
   const verdict = (line) => ['* NO [ALERT] Use your browser first', `${tagOf(line)} NO Failure`];
   const { server } = await judging(box, 'imap', verdict);

@@ -88,6 +88,26 @@ test('folders that are named one by one share a round too, and their searches us
   expect([searchers.size, server.count(/ LOGIN /)]).toEqual([4, 4]);
 });
 
+test('the connection that most folders share logs in first', async ({ box }) => {
+  const server = await scriptedImap(box, { capabilities: 'IDLE', folders: readFolders(8) });
+  await (await openEach(box, server, namesOf(8))).readAll('start');
+  const [, ...later] = server.sessions;
+  expect(later.map(({ folder }) => folder)).toEqual(['f100', 'f101', 'f102']);
+});
+
+test('after a reconnection, news goes before the folders that were about to be verified', async ({ box }) => {
+  const server = await scriptedImap(box, { folders: readFolders(12) });
+  const { mailboxes, readAll } = await openEach(box, server, namesOf(12));
+  await readAll('start');
+  await expect.poll(() => mailboxes[3].changed).toHaveBeenCalled();
+  for (const { tracker } of mailboxes) tracker.settings.source.disconnect();
+  server.deliver('f111');
+  server.received.length = 0;
+  await readAll('change');
+  expect(server.received.join().match(/(?<=EXAMINE ")f1(0[3-9]|1.)/g)).toEqual(['f111']);
+  await expect.poll(() => mailboxes[3].changed).toHaveBeenCalledTimes(2);
+});
+
 test('an account that a reload adds begins with a round, as at a start', async ({ box }) => {
   const server = await scriptedImap(box, { capabilities: 'IDLE', folders: readFolders(30) });
   const { readAll } = await openEach(box, server, namesOf(30));
@@ -146,6 +166,65 @@ test('a goodbye that mentions a time is no request to wait', async ({ box }) => 
   session.socket.end('* BYE Connections are renewed every 24 hours\r\n');
   await expect.poll(() => changed).toHaveBeenCalled();
   expect(await counts()).toEqual([0, 0]);
+});
+
+test('a goodbye that asks for a wait is obeyed, until a check by hand', async ({ box }) => {
+  const server = await scriptedImap(box, { capabilities: 'IDLE' });
+  const [{ read, changed }] = (await openEach(box, server, ['INBOX'])).mailboxes;
+  await read();
+  const session = await until(() => [...server.sessions].find(({ idleTag }) => idleTag));
+  session.socket.end('* BYE Try again in 10 minutes\r\n');
+  await expect.poll(() => changed).toHaveBeenCalled();
+  await expect(read()).rejects.toThrow('waiting 10 minutes');
+  expect(server.count(/ LOGIN /)).toBe(1);
+  expect(await read({ reason: 'by hand' })).toMatchObject({ total: 0 });
+});
+
+test('a change that STATUS never shows is found after 30 minutes', async ({ box }) => {
+  vi.useFakeTimers({ toFake: ['performance'], shouldAdvanceTime: true });
+  box.onDispose(() => vi.useRealTimers());
+  vi.advanceTimersByTime(1);
+  const quirk = (_line, _session, usual) => usual().map((line) => line.replace(/UNSEEN \d/, 'UNSEEN 0'));
+  const server = await scriptedImap(box, { folders: readFolders(2), quirk });
+  const polled = await open(box, server.settings({ Folder: 'f100' }));
+  const other = await open(box, server.settings({ Folder: 'f101' }));
+  const poll = async (minutes) => {
+    vi.advanceTimersByTime(minutes * 60_000);
+    // This leaves the other folder open, since the open folder is always searched.
+    await other.read({ reason: 'by hand' });
+    return polled.counts();
+  };
+  await poll(1);
+  await poll(1);
+  server.folders.f100[0].flags = '';
+  expect([await poll(1), await poll(30)]).toEqual([
+    [0, 1],
+    [1, 1],
+  ]);
+});
+
+test('a folder that is closed leaves its connection to the next one', async ({ box }) => {
+  const server = await scriptedImap(box, { capabilities: 'IDLE', folders: readFolders(5) });
+  const { mailboxes, readAll } = await openEach(box, server, namesOf(4));
+  await readAll('start');
+  await mailboxes[0].close();
+  const [{ read }] = (await openEach(box, server, ['f104'])).mailboxes;
+  expect(await read()).toMatchObject({ manner: 'pushed by IDLE' });
+});
+
+test('mail that NOTIFY tells of just as a round ends is not lost to its older answer', async ({ box }) => {
+  const server = await scriptedImap(box, { capabilities: 'IDLE NOTIFY', folders: readFolders(12) });
+  const { readAll } = await openEach(box, server, namesOf(12));
+  await readAll('start');
+  server.quirk = (line, session, usual) => {
+    session.hasAsked ||= / STATUS /.test(line);
+    if (!session.hasAsked || !/ NOOP/.test(line)) return undefined;
+    server.quirk = undefined;
+    server.deliver('f111');
+    return [...usual(), '* STATUS "f111" (MESSAGES 2)'];
+  };
+  await readAll('signal');
+  expect((await readAll('change')).at(-1)).toMatchObject({ unread: 1 });
 });
 
 describe('one message is read and an older one marked unread, which leaves the counts equal', () => {

@@ -109,7 +109,7 @@ test("the proxy's login is shown nowhere, and its library is loaded only for a P
     const args = ['-r', probe, PROGRAM, '--watch', '--json', '--verbose', '--trace'];
     const app = box.spawn(process.execPath, args);
     await app.shows({
-      mailboxes: proxies.map((_proxy, index) => (index ? { error: /proxy/ } : { total: 1 })),
+      mailboxes: proxies.map((_proxy, index) => (index ? { error: /proxy/ } : { total: 1, error: null })),
     });
     await Promise.all([app.stop(), app.closed]);
     return app.stdout + app.stderr;
