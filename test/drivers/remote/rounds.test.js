@@ -189,9 +189,9 @@ test('a change that STATUS never shows is found after 30 minutes', async ({ box 
   const polled = await open(box, server.settings({ Folder: 'f100' }));
   const other = await open(box, server.settings({ Folder: 'f101' }));
   const poll = async (minutes) => {
-    vi.advanceTimersByTime(minutes * 60_000);
     // This leaves the other folder open, since the open folder is always searched.
     await other.read({ reason: 'by hand' });
+    vi.advanceTimersByTime(minutes * 60_000);
     return polled.counts();
   };
   await poll(1);
