@@ -1,4 +1,4 @@
-// The questions that lead from an address to its server.
+// Asks for a mail address and finds its server, or lets the user name the server.
 import { causeOf } from '../common/errors.js';
 import { askText, choose, tell, whileShowing } from './ask.js';
 import { DATABASE_HOST, discover, domainOf, fromProviderList } from './discover.js';
@@ -11,10 +11,11 @@ import {
   usualPort,
 } from './mail-server.js';
 
+/** Each question suggests the value in `old`. */
 export async function askServer(old: MailServer): Promise<MailServer> {
-  const hostFault = (text: string) =>
+  const validateHost = (text: string) =>
     isHostName(text) ? undefined : 'Expected a name alone, like imap.example.org';
-  const host = (await askText('Server', old.host, hostFault)).toLowerCase();
+  const host = (await askText('Server', old.host, validateHost)).toLowerCase();
   const kinds = (['imap', 'pop3'] as const).flatMap((type) =>
     (['TLS', 'StartTLS', 'None'] as const).map((security) => ({
       value: { type, security },
@@ -35,14 +36,14 @@ export async function askServer(old: MailServer): Promise<MailServer> {
   return { ...kind, host, port: Number(port), user };
 }
 
-const addressFault = (text: string) =>
+const validateAddress = (text: string) =>
   text === '' || domainOf(text) ? undefined : 'This is no address; expected one like ann@example.org';
 
-/** Gives an address, or '' for none. One that is `given` is taken without a question, unless it is faulty. */
+/** Gives an address, or '' for none. A valid `given` address is taken without a question, unless `mustAsk` is set. */
 export async function askAddress(question: string, given = '', { mustAsk = false } = {}): Promise<string> {
-  const fault = addressFault(given);
-  if (fault) tell.fault(`${given}: ${fault}`);
-  return given && !fault && !mustAsk ? given : askText(question, given, addressFault);
+  const complaint = validateAddress(given);
+  if (complaint) tell.fault(`${given}: ${complaint}`);
+  return given && !complaint && !mustAsk ? given : askText(question, given, validateAddress);
 }
 
 /** Gives undefined if no server is found and the user wants to correct the address. */

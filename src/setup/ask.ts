@@ -1,12 +1,13 @@
-// Asks questions in the terminal. Every text passes through plainText, as it may come from a server or a file.
+// Asks questions in the terminal. Messages and labels pass through plainText, as they may quote a server or a file.
 import { once } from 'node:events';
 import * as prompts from '@clack/prompts';
 import { plainText } from '../common/plain-text.js';
 
+/** How soon after "y" or "n" an Enter counts as typed from habit. */
 const HABIT_MS = 600;
 const MARGIN_COLUMNS = 4;
 
-/** Thrown at Ctrl-C or Escape, and when there is nothing to write. */
+/** Ends the dialogue with nothing changed: at Ctrl-C or Escape, or when there is nothing to write. */
 export class Cancelled extends Error {}
 
 export interface Choice<T> {
@@ -56,17 +57,19 @@ export async function choose<const T>(message: string, choices: Choice<T>[], sug
 export async function chooseSome<T>(message: string, choices: Choice<T>[]): Promise<T[]> {
   const options = numbered(choices);
   const initialValues = options.map(({ value }) => value);
-  const ticked = await answer(prompts.multiselect({ message, options, initialValues, required: false }));
+  const ticked = await answer(
+    prompts.multiselect({ message: plainText(message), options, initialValues, required: false }),
+  );
   return choices.filter((_, index) => ticked.includes(index)).map(({ value }) => value);
 }
 
-/** `findFault` gives what is wrong with an answer, which is then asked for again. */
+/** `validator` gives a message for an answer that is wrong, and the question is then asked again. */
 export async function askText(
   message: string,
   initialValue = '',
-  findFault?: (text: string) => string | undefined,
+  validator?: (text: string) => string | undefined,
 ): Promise<string> {
-  const validate = (text = '') => findFault?.(text.trim());
+  const validate = (text = '') => validator?.(text.trim());
   const question = prompts.text({
     message: plainText(message),
     initialValue: plainText(initialValue),
@@ -79,6 +82,7 @@ export function askPassword(message: string): Promise<string> {
   return answer(prompts.password({ message: plainText(message) }));
 }
 
+/** Shows a spinner with `message` until `work` is done. */
 export async function whileShowing<T>(message: string, work: Promise<T>): Promise<T> {
   const spinner = prompts.spinner({ withGuide: false });
   // At Ctrl-C the spinner ends the process itself, with status 0 unless it is set here.
@@ -106,6 +110,7 @@ export const tell = {
   note: (message: string) => prompts.log.info(wrapped(message)),
   success: (message: string) => prompts.log.success(wrapped(message)),
   fault: (message: string) => prompts.log.error(wrapped(message)),
+  /** `text` is printed as it is, neither wrapped nor passed through plainText. */
   listing: (title: string, text: string) =>
     prompts.log.step([plainText(title), ...text.trimEnd().split('\n')].join('\n')),
   last: (message: string) => prompts.outro(plainText(message)),

@@ -11,12 +11,12 @@ import { inConfigHome, inHome } from './other-files.js';
 import { readIfExists, writeAtomically } from './save.js';
 
 interface WindowManager {
-  /** The names of the desktop and of its program, in lower case. */
+  /** Its session names and process names, in lower case. */
   names: string[];
   hasDock?: boolean;
   /** Its start-up files. The command goes into the first that exists. */
   files: string[];
-  /** Gives the line for a settings file. Without it the file is a shell script. */
+  /** Gives the line that runs `command` from its settings file. Absent if the start-up file is a shell script. */
   line?: (command: string) => string;
   /** The file must not be created, since it would replace the desktop's default one. */
   mustExist?: boolean;
@@ -68,14 +68,15 @@ export interface Autostart {
   /** The shell command that starts WMMail. */
   command: string;
   hasDock: boolean;
-  /** Absent if the user must put the command in place. */
+  /** What to add to which start-up file. Absent if set-up cannot do that, and the user must add the command. */
   change?: { file: string; text: string; isScript: boolean };
+  /** The start-up file starts WMMail already. */
   isSetUp: boolean;
 }
 
 function startCommand(args: string[]): string {
   const folder = dirname(process.execPath);
-  // A login's PATH may lack this Node. Naming its folder, and not its file, lets any other Node serve if it is removed.
+  // The PATH at login may lack this Node. Its folder is added to PATH, so that another Node is found if this one goes.
   const path = folder === '/usr/bin' ? '' : `PATH=${shellWord(folder)}:$PATH `;
   return path + [assetPath('bin', 'WMMail.cjs'), ...args].map(shellWord).join(' ');
 }
@@ -95,34 +96,34 @@ const desktopEntry = (command: string) =>
 
 function changeFor({ files, line, mustExist }: WindowManager, command: string): Autostart['change'] {
   const file = files.find((each) => existsSync(each)) ?? (mustExist ? undefined : files[0]);
-  // Each kind of settings file gives these characters a meaning of its own.
+  // i3, sway and Hyprland each quote these characters differently, so such a command is left to the user.
   if (!file || (line && /[\p{Cc},;"\\{}#]|\$(?!PATH )/u.test(command))) return undefined;
   return { file, text: `${line?.(command) ?? `${command} &`}\n`, isScript: !line };
 }
 
 export async function planAutostart(configPath: string): Promise<Autostart> {
   const { XDG_CURRENT_DESKTOP = '', DESKTOP_SESSION = '', SWAYSOCK } = process.env;
-  const isFull = FULL_DESKTOPS.test(XDG_CURRENT_DESKTOP.toLowerCase());
-  const signs = [
+  const isFullDesktop = FULL_DESKTOPS.test(XDG_CURRENT_DESKTOP.toLowerCase());
+  const runningNames = [
     ...XDG_CURRENT_DESKTOP.toLowerCase().split(':'),
     DESKTOP_SESSION,
     SWAYSOCK && 'sway',
     ...programsOnDisplay(),
   ];
-  const desktop = isFull
+  const manager = isFullDesktop
     ? undefined
-    : windowManagers().find(({ names }) => names.some((name) => signs.includes(name)));
-  const hasDock = desktop?.hasDock ?? false;
+    : windowManagers().find(({ names }) => names.some((name) => runningNames.includes(name)));
+  const hasDock = manager?.hasDock ?? false;
   const command = startCommand([
     '--stay',
     ...(hasDock ? [] : ['--tray']),
     ...(configPath === userConfigPath() ? [] : [configPath]),
   ]);
-  const change = isFull
+  const change = isFullDesktop
     ? { file: inConfigHome('autostart/WMMail.desktop'), text: desktopEntry(command), isScript: false }
-    : desktop && changeFor(desktop, command);
+    : manager && changeFor(manager, command);
   const old = change && (await readIfExists(change.file).catch(() => undefined));
-  const isSetUp = isFull
+  const isSetUp = isFullDesktop
     ? old !== undefined
     : /^[^#\n]*\bwmmail(\.cjs)?(?![\w./-])/im.test(old?.toString() ?? '');
   return { command, hasDock, change, isSetUp };

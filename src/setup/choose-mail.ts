@@ -4,12 +4,11 @@ import { chooseSome, tell, whileShowing } from './ask.js';
 import { freeName } from './entry.js';
 import type { Plan, PlannedAccount } from './finish.js';
 import { askAccountFolders, askLocalFolders } from './folders.js';
-import { findMail, type FoundMail } from './found-mail.js';
-import type { LocalMail } from './local-mail.js';
-import { askLogin, tryLogin } from './login.js';
+import { findMail, type FoundMail, type LocalMail } from './found-mail.js';
+import { askLogin, tryAccountLogin } from './login.js';
 import { describeServer, type Suggestion } from './mail-server.js';
-import { askMendings } from './mending.js';
-import { placePassword } from './password-place.js';
+import { checkWatchedLogins } from './password-change.js';
+import { planPasswordStorage } from './password-storage.js';
 import { isSameAccount } from './providers.js';
 import { describeTotals } from './trial.js';
 import type { Watched, WatchedAccount } from './watched.js';
@@ -40,18 +39,18 @@ export class MailChooser {
     private readonly bytes: Buffer | undefined,
   ) {}
 
-  /** `addresses` come from the command line. If there are any, other accounts' logins are not tried. */
+  /** `addresses` come from the command line. Without any, the logins of all watched accounts are checked first. */
   async ask(addresses: string[]): Promise<void> {
-    if (addresses.length === 0) await this.#mend(this.watched.accounts);
+    if (addresses.length === 0) await this.#checkLogins(this.watched.accounts);
     for (const chosen of await this.#chooseFoundMail()) {
       if (chosen.kind === 'local') this.plan.entries.push(...(await askLocalFolders(chosen)));
       else await this.#addAccount(nameOf(chosen), chosen);
     }
-    for (const address of addresses) await this.#askAddress(address);
-    while (await this.#askAddress());
+    for (const address of addresses) await this.#addNextAddress(address);
+    while (await this.#addNextAddress());
   }
 
-  get #names(): string[] {
+  get #takenNames(): string[] {
     const { entries, accounts } = this.plan;
     return [...this.watched.names, ...entries.map(({ Name }) => Name), ...accounts.map(({ name }) => name)];
   }
@@ -69,9 +68,9 @@ export class MailChooser {
     return [];
   }
 
-  /** Takes the given address, or asks for one. Gives false if the user has no more. */
-  async #askAddress(given?: string): Promise<boolean> {
-    const question = `${this.#names.length > 0 ? 'Another' : 'Your'} mail address, to watch on its server (empty for none)`;
+  /** Adds the given address, or else asks for one. Gives false if the user has no more. */
+  async #addNextAddress(given?: string): Promise<boolean> {
+    const question = `${this.#takenNames.length > 0 ? 'Another' : 'Your'} mail address, to watch on its server (empty for none)`;
     let address = await askAddress(question, given);
     // The address is asked for again for as long as the user wants to correct it.
     while (address !== '' && !(await this.#addAddress(address)))
@@ -79,13 +78,13 @@ export class MailChooser {
     return address !== '';
   }
 
-  /** Gives false if its server was not found, and the user wants to correct the address. */
+  /** Gives false if no server was found for the address, and the user wants to correct it. */
   async #addAddress(address: string): Promise<boolean> {
     const isThis = (text: string) => text.toLowerCase() === address.toLowerCase();
-    // An account is named after its address, and the pattern for its folders adds "/INBOX".
-    const goesBy = ({ name, server }: PlannedAccount | WatchedAccount) =>
+    // Set-up names an entry after its address, with "/INBOX" added if the other folders have an entry too.
+    const hasThisAddress = ({ name, server }: PlannedAccount | WatchedAccount) =>
       isThis(name.replace(/\/INBOX$/, '')) || isThis(server.user);
-    if (await this.#mendIfWatched(address, goesBy)) return true;
+    if (await this.#recheckIfWatched(address, hasThisAddress)) return true;
     const known = this.#foundAccounts.find(
       (account) => isThis(nameOf(account)) || isThis(account.server.user),
     );
@@ -98,35 +97,36 @@ export class MailChooser {
     const { server, otherUser = server.user } = suggestion;
     const isSame = (account: PlannedAccount | WatchedAccount) =>
       [server.user, otherUser].some((user) => isSameAccount(account.server, { ...server, user }));
-    if (await this.#mendIfWatched(name, isSame)) return;
+    if (await this.#recheckIfWatched(name, isSame)) return;
 
-    const account = await askLogin(freeName(name, this.#names), suggestion);
+    const account = await askLogin(freeName(name, this.#takenNames), suggestion);
     if (!account) return;
     const planned: PlannedAccount = {
       ...account,
-      item: account.server,
+      keyringItem: account.server,
       folders: await askAccountFolders(account),
-      worksWith: async (secret) => !(await tryLogin({ ...account, secret })),
+      worksWith: async (secret) => (await tryAccountLogin({ ...account, secret })) === undefined,
     };
-    await placePassword(planned);
+    await planPasswordStorage(planned);
     this.plan.accounts.push(planned);
   }
 
-  /** Gives whether the account is watched or planned already. */
-  async #mendIfWatched(
+  /** Gives whether the account is watched or planned already. If it is watched, its login is checked. */
+  async #recheckIfWatched(
     name: string,
     isSame: (account: PlannedAccount | WatchedAccount) => boolean,
   ): Promise<boolean> {
     const watched = this.watched.accounts.filter(isSame);
     if (watched.length === 0 && !this.plan.accounts.some(isSame)) return false;
     tell.note(`${name} is watched already.`);
-    await this.#mend(watched);
+    await this.#checkLogins(watched);
     return true;
   }
 
-  async #mend(accounts: WatchedAccount[]): Promise<void> {
+  async #checkLogins(accounts: WatchedAccount[]): Promise<void> {
     const untried = accounts.filter((account) => !this.#tried.has(account));
     for (const account of untried) this.#tried.add(account);
-    if (this.bytes) this.plan.mendings.push(...(await askMendings(this.plan.path, this.bytes, untried)));
+    if (this.bytes)
+      this.plan.passwordChanges.push(...(await checkWatchedLogins(this.plan.path, this.bytes, untried)));
   }
 }

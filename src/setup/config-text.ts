@@ -42,6 +42,7 @@ function tryToParse(text: string): Plist | undefined {
   }
 }
 
+/** Parses the file in the first encoding that gives its bytes back unchanged. */
 function read(bytes: Buffer) {
   for (const encoding of ENCODINGS) {
     const text = encoding.decode(bytes);
@@ -67,7 +68,10 @@ export function optionsOfEntries(bytes: Buffer): (Plist | undefined)[] {
   return list?.kind === 'array' ? list.items.map((entry) => valueOf(entry, 'Options')) : [];
 }
 
-/** Where a dictionary or a list ends: after the first bracket that completes it. */
+/**
+ * The offset just after a dictionary or a list. The parser records only where a value starts, and a bracket may
+ * stand in a string or a comment, so each closing bracket is tried until the text up to it parses.
+ */
 function endOf(text: string, { offset, kind }: Plist): number {
   const bracket = kind === 'array' ? ')' : '}';
   let end = offset;
@@ -76,7 +80,7 @@ function endOf(text: string, { offset, kind }: Plist): number {
   return end;
 }
 
-/** Where a string ends: at the first place where the text so far reads as all of it. */
+/** The offset just after a string: the end of the shortest text that parses to the same string. */
 function endOfString(text: string, string: Plist & { kind: 'string' }): number {
   for (let end = string.offset + 1; end < text.length; end++) {
     const parsed = tryToParse(text.slice(string.offset, end));
@@ -109,6 +113,7 @@ function appendToList(text: string, list: Plist & { kind: 'array' }, items: stri
   const isBracketOnOwnLine = /[\r\n]/.test(text.slice(before.length, bracket));
   const addition = { start: before.length, text: isBracketOnOwnLine ? items : `${items}\n  ` };
   const last = list.items.at(-1);
+  // If a further item, "{}", does not parse at the end of the list, the last item has no comma after it.
   const lacksComma = last && !tryToParse(`${text.slice(list.offset, bracket)}{})`);
   return lacksComma ? [{ start: endOf(text, last), text: ',' }, addition] : [addition];
 }
@@ -145,11 +150,11 @@ function replaceSecret(text: string, options: Plist, secret: SecretOption): Edit
   });
 }
 
-/** Gives another secret to the entries at these places in `Mailboxes`. */
-export function withSecret(bytes: Buffer, places: number[], secret: SecretOption): Buffer {
+/** Replaces the secret of the entries at these indexes of `Mailboxes`. */
+export function withSecret(bytes: Buffer, entryIndexes: number[], secret: SecretOption): Buffer {
   const { encoding, text } = read(bytes);
-  const edits = optionsOfEntries(bytes).flatMap((options, place) =>
-    options && places.includes(place) ? replaceSecret(text, options, secret) : [],
+  const edits = optionsOfEntries(bytes).flatMap((options, index) =>
+    options && entryIndexes.includes(index) ? replaceSecret(text, options, secret) : [],
   );
   return applyEdits(text, encoding, edits);
 }

@@ -15,16 +15,16 @@ async function converse(path: string, addresses: string[]): Promise<string> {
   const watched = bytes ? await readWatched(path, bytes) : NOTHING_WATCHED;
   const writtenKeys = keysOf(bytes);
   const [own, ...shared] = configSearchPath();
-  const hidden = path === own && !bytes ? shared.find((file) => existsSync(file)) : undefined;
+  const overridden = path === own && !bytes ? shared.find((file) => existsSync(file)) : undefined;
   tell.first('WMMail set-up: nothing is changed until the last step');
-  if (hidden) tell.note(`A file of your own will take the place of ${hidden}.`);
+  if (overridden) tell.note(`A file of your own will take the place of ${overridden}.`);
   if (watched.names.length > 0) tell.note(`Watched already: ${watched.names.join(', ')}`);
 
-  const plan: Plan = { path, keys: {}, entries: [], accounts: [], mendings: [], desktop: undefined };
+  const plan: Plan = { path, keys: {}, entries: [], accounts: [], passwordChanges: [], desktop: undefined };
   await new MailChooser(plan, watched, bytes).ask(addresses);
   const addsMail = plan.entries.length + plan.accounts.length > 0;
   if (!addsMail && watched.names.length === 0) throw new Cancelled();
-  if (!addsMail && plan.mendings.length > 0) {
+  if (!addsMail && plan.passwordChanges.length > 0) {
     await confirmAndWrite(plan, 'add to');
     return 'A running WMMail logs in again at a middle click, or at "WMMail --refresh".';
   }

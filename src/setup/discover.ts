@@ -1,4 +1,4 @@
-// Finds an address's server. All the steps start at once, and the first in the table to find one wins.
+// Finds an address's server. All of STEPS start at once, and of those that find one, the earliest listed wins.
 import type { MxRecord } from 'node:dns';
 import dns from 'node:dns/promises';
 import { setMaxListeners } from 'node:events';
@@ -7,7 +7,7 @@ import { errorCode } from '../common/errors.js';
 import { fetchAutoconfig, type MailAddress } from './autoconfig.js';
 import { isHostName, isValidServer, localPartOf, type MailServer, type Suggestion } from './mail-server.js';
 import { answersWithValidCertificate } from './probe.js';
-import { type Provider, providerAt, PROVIDERS } from './providers.js';
+import { type Provider, providerOfHost, PROVIDERS } from './providers.js';
 
 export const DATABASE_HOST = 'autoconfig.thunderbird.net';
 /** For all the steps together. */
@@ -29,7 +29,7 @@ export function domainOf(address: string): string | undefined {
   return isHostName(domain) ? domain : undefined;
 }
 
-/** The first answer in the list that has a server. It waits for no answer after that one. */
+/** The first server in the order of `answers`, without waiting for later ones. `source` is its default source. */
 async function firstFound(answers: Answer[], source?: string): Answer {
   for (const answer of answers.map((each) => each.catch(() => undefined))) {
     const found = await answer;
@@ -42,7 +42,7 @@ function fromProvider({ server, needs }: Provider, user: string, source: string)
   return { server: { type: 'imap', port: 993, security: 'TLS', user, ...server }, source, needs };
 }
 
-/** This comes before all the steps, so that nobody is told of an address at a big provider. */
+/** Call this before `discover`: it needs no network, so an address at a big provider causes no look-up. */
 export function fromProviderList({ address, domain }: MailAddress): Suggestion | undefined {
   const provider = PROVIDERS.find(({ domains }) => domains.test(domain));
   return provider && fromProvider(provider, address, 'the list of big providers');
@@ -51,8 +51,8 @@ export function fromProviderList({ address, domain }: MailAddress): Suggestion |
 /** Only the address's own domain is told the address. */
 function fromAutoconfig(search: Search, domain = search.domain): Answer {
   const query = domain === search.domain ? `?emailaddress=${encodeURIComponent(search.address)}` : '';
-  const answers = [`autoconfig.${domain}`, `${domain}/.well-known/autoconfig`].map((place) =>
-    fetchAutoconfig(`https://${place}/mail/config-v1.1.xml${query}`, search, search.signal),
+  const answers = [`autoconfig.${domain}`, `${domain}/.well-known/autoconfig`].map((base) =>
+    fetchAutoconfig(`https://${base}/mail/config-v1.1.xml${query}`, search, search.signal),
   );
   return firstFound(answers, `the autoconfig file of ${domain}`);
 }
@@ -101,7 +101,7 @@ async function fromMxHost(search: Search): Answer {
   const records = await search.mxRecords;
   if (!Array.isArray(records)) return undefined;
   const hosts = records.sort((a, b) => a.priority - b.priority).map(({ exchange }) => exchange.toLowerCase());
-  const provider = hosts.map(providerAt).find(Boolean);
+  const provider = hosts.map(providerOfHost).find(Boolean);
   if (provider)
     return fromProvider(
       provider,

@@ -52,6 +52,7 @@ export function formatAdditions({ keys, entries }: Additions): string {
 
 export const formatConfiguration = (additions: Additions) => `{${formatAdditions(additions)}\n}\n`;
 
+/** Writes the home directory at the start of a path as "~". */
 export function withTilde(path: string): string {
   const home = homedir().replace(/\/$/, '');
   return path.startsWith(`${home}/`) ? `~${path.slice(home.length)}` : path;

@@ -1,14 +1,14 @@
-// The end of the dialogue: a last look at the plan, and the only changes that set-up makes.
+// The plan that the dialogue fills in. It is shown, and once confirmed is written to the keyring and the configuration.
+// desktop-step.ts writes the desktop's files after that.
 import { causeOf } from '../common/errors.js';
 import { Cancelled, confirm, tell } from './ask.js';
 import { withAdditions } from './config-text.js';
 import { type DesktopPlan, showDesktopPlan } from './desktop-step.js';
 import { type Additions, formatConfiguration, formatKeys, type NewEntry, withTilde } from './entry.js';
 import { accountEntries, type FolderChoice } from './folders.js';
-import { storePassword } from './keyring.js';
 import type { MailServer, SecretOption } from './mail-server.js';
-import { changesFile, type Mending, withMending } from './mending.js';
-import { askCommandOrFile, type PlannedSecret } from './password-place.js';
+import { changesFile, type PasswordChange, withPasswordChange } from './password-change.js';
+import { askCommandOrFile, type PlannedSecret, storePassword } from './password-storage.js';
 import { readIfExists, saveWithBackup } from './save.js';
 import { mailboxesIn } from './trial.js';
 
@@ -17,20 +17,20 @@ export interface PlannedAccount extends PlannedSecret {
   folders: FolderChoice;
 }
 
-/** `entries` holds the local mail. */
+/** All that set-up will change. `entries` holds only the local mail: those of `accounts` are made when needed. */
 export interface Plan extends Additions {
   path: string;
   accounts: PlannedAccount[];
-  mendings: Mending[];
+  passwordChanges: PasswordChange[];
   desktop: DesktopPlan | undefined;
 }
 
 const masked = (secret: SecretOption) =>
   secret.key === 'Password' ? { ...secret, value: '********' } : secret;
 
-function entriesOf({ entries, accounts }: Plan, spell = (secret: SecretOption) => secret): NewEntry[] {
+function entriesOf({ entries, accounts }: Plan, mapSecret = (secret: SecretOption) => secret): NewEntry[] {
   const onServers = accounts.flatMap((account) =>
-    accountEntries({ ...account, secret: spell(account.secret) }, account.folders),
+    accountEntries({ ...account, secret: mapSecret(account.secret) }, account.folders),
   );
   return [...entries, ...onServers];
 }
@@ -38,30 +38,31 @@ function entriesOf({ entries, accounts }: Plan, spell = (secret: SecretOption) =
 const addsToFile = (plan: Plan) => entriesOf(plan).length + Object.keys(plan.keys).length > 0;
 
 function show(plan: Plan, verb: string): void {
-  const { path, keys, accounts, mendings, desktop } = plan;
+  const { path, keys, accounts, passwordChanges, desktop } = plan;
   if (addsToFile(plan))
     tell.listing(
       `To ${verb} ${withTilde(path)}:`,
       formatConfiguration({ keys, entries: entriesOf(plan, masked) }),
     );
-  for (const { name, secret } of mendings.filter(changesFile))
+  for (const { name, secret } of passwordChanges.filter(changesFile))
     tell.listing(
       `To change in ${withTilde(path)}, for ${name}:`,
       formatKeys({ [secret.key]: masked(secret).value }).join(),
     );
-  for (const { name, forKeyring } of [...accounts, ...mendings])
-    if (forKeyring) tell.note(`To store in the keyring: the password of ${name}`);
+  for (const { name, keyringPassword } of [...accounts, ...passwordChanges])
+    if (keyringPassword) tell.note(`To store in the keyring: the password of ${name}`);
   showDesktopPlan(desktop);
 }
 
 /** The file is read again now, so that an edit made during the dialogue is kept. */
 async function writeConfiguration(plan: Plan): Promise<void> {
   const { path, keys } = plan;
-  const mendings = plan.mendings.filter(changesFile);
-  if (!addsToFile(plan) && mendings.length === 0) return;
+  const passwordChanges = plan.passwordChanges.filter(changesFile);
+  if (!addsToFile(plan) && passwordChanges.length === 0) return;
   const old = await readIfExists(path);
   let bytes = withAdditions(old, { keys, entries: entriesOf(plan) });
-  for (const mending of mendings) bytes = await withMending(path, bytes, mending);
+  for (const change of passwordChanges) bytes = await withPasswordChange(path, bytes, change);
+  // This throws if the new text would not load.
   await mailboxesIn(path, bytes);
   const backup = await saveWithBackup(path, old, bytes);
   tell.success(`Wrote ${withTilde(path)}${backup ? `; the old file is ${withTilde(backup)}` : ''}`);
@@ -71,15 +72,15 @@ async function writeConfiguration(plan: Plan): Promise<void> {
 async function tryToWrite(plan: Plan): Promise<boolean> {
   const undoSteps: (() => Promise<unknown>)[] = [];
   const undo = () => Promise.allSettled(undoSteps.map((step) => step()));
-  for (const planned of [...plan.accounts, ...plan.mendings]) {
-    const { name, item, forKeyring } = planned;
-    if (forKeyring === undefined) continue;
+  for (const planned of [...plan.accounts, ...plan.passwordChanges]) {
+    const { name, keyringItem, keyringPassword } = planned;
+    if (keyringPassword === undefined) continue;
     try {
-      undoSteps.push(await storePassword(item, forKeyring));
+      undoSteps.push(await storePassword(keyringItem, keyringPassword));
     } catch (error) {
       await undo();
       tell.fault(`The keyring did not take the password of ${name}: ${causeOf(error)}`);
-      await askCommandOrFile(planned, forKeyring);
+      await askCommandOrFile(planned, keyringPassword);
       return false;
     }
   }

@@ -1,11 +1,11 @@
 // The question on folders: the inbox, all folders, or all counted with only the inbox alerting.
 import { choose, tell, whileShowing } from './ask.js';
 import type { NewEntry } from './entry.js';
-import type { LocalMail } from './local-mail.js';
+import type { LocalMail } from './found-mail.js';
 import { accountEntry, type NewAccount } from './mail-server.js';
 import { listMailboxes, loadEntry } from './trial.js';
 
-export type FolderChoice = 'inbox' | 'all' | 'quiet';
+export type FolderChoice = 'inbox' | 'all' | 'allButOnlyInboxAlerts';
 
 const ALL_FOLDERS = '**';
 
@@ -15,17 +15,17 @@ function askFolders(name: string, count: number, suggested: FolderChoice): Promi
     [
       { value: 'inbox', label: 'Only the inbox' },
       { value: 'all', label: `All ${count} folders (trash, junk, sent mail and drafts are left out)` },
-      { value: 'quiet', label: `All ${count} folders counted, but only the inbox alerts` },
+      { value: 'allButOnlyInboxAlerts', label: `All ${count} folders counted, but only the inbox alerts` },
     ],
     suggested,
   );
 }
 
-/** A pattern leaves out what another entry names exactly, so the inboxes keep their alerts. */
 function entriesFor(choice: FolderChoice, all: NewEntry, inboxes: NewEntry[]): NewEntry[] {
   const { Options, ...keys } = all;
   if (choice === 'all') return [all];
-  if (choice === 'quiet') return [...inboxes, { ...keys, Announce: 'No', Options }];
+  // A pattern skips the mailboxes that another entry names exactly, so its "Announce = No" spares the inboxes.
+  if (choice === 'allButOnlyInboxAlerts') return [...inboxes, { ...keys, Announce: 'No', Options }];
   return inboxes.length === 1 ? inboxes.map((inbox) => ({ ...inbox, Name: all.Name })) : inboxes;
 }
 
@@ -38,7 +38,7 @@ export async function askLocalFolders({ entry, inboxes, status }: LocalMail): Pr
       : // The inbox lies elsewhere, or is watched already.
         await choose<FolderChoice>(`Should the other folders of ${entry.Name} alert?`, [
           { value: 'all', label: 'Yes' },
-          { value: 'quiet', label: 'No, only count them' },
+          { value: 'allButOnlyInboxAlerts', label: 'No, only count them' },
         ]);
   return entriesFor(choice, entry, inboxes);
 }

@@ -12,14 +12,14 @@ import {
   type SecretOption,
   type Suggestion,
 } from './mail-server.js';
-import { providerAt } from './providers.js';
+import { providerOfHost } from './providers.js';
 import { checkLogin, describeTotals, loadEntry, type LoginFailure, toLoginFailure } from './trial.js';
 
-/** The faults that another password or command may mend. */
+/** The faults for which it is worth asking for another password or command. */
 export const SECRET_FAULTS: (FaultKind | undefined)[] = ['login', 'secret', 'command'];
 
-/** Logs in, and says how it went. Gives undefined if it worked. */
-export async function showLogin(
+/** Logs in with `entry` and tells the user the result. Gives the failure, or undefined if the login worked. */
+export async function tryEntryLogin(
   host: string,
   entry: Promise<MailboxSettings | undefined>,
 ): Promise<LoginFailure | undefined> {
@@ -39,8 +39,9 @@ export async function showLogin(
   }
 }
 
-export function tryLogin(account: NewAccount): Promise<LoginFailure | undefined> {
-  return showLogin(
+/** `tryEntryLogin` for an account that has no entry yet. */
+export function tryAccountLogin(account: NewAccount): Promise<LoginFailure | undefined> {
+  return tryEntryLogin(
     account.server.host,
     loadEntry(accountEntry(account)).then(([entry]) => entry),
   );
@@ -48,7 +49,7 @@ export function tryLogin(account: NewAccount): Promise<LoginFailure | undefined>
 
 type TypedSecret = 'Password' | 'PasswordCommand' | 'TokenCommand';
 /** What to do next: ask for a secret, take the suggested one, or one of the other answers to "What now?". */
-type Step = TypedSecret | 'suggested' | 'again' | 'trust' | 'server' | 'skip';
+type LoginStep = TypedSecret | 'suggested' | 'again' | 'trust' | 'server' | 'skip';
 
 const COMMAND_QUESTIONS = {
   PasswordCommand: 'A command that prints the password, such as: pass show mail',
@@ -75,8 +76,8 @@ const OTHER_SERVER_OR_NONE = [
   { value: 'skip', label: 'Leave this account out' },
 ] as const;
 
-function askNextStep(failure: LoginFailure | undefined): Promise<Step> {
-  return choose<Step>('What now?', [
+function askNextStep(failure: LoginFailure | undefined): Promise<LoginStep> {
+  return choose<LoginStep>('What now?', [
     ...(failure ? [{ value: 'again', label: 'Try again' } as const] : []),
     ...(failure?.fingerprint
       ? [{ value: 'trust', label: 'Trust this certificate: I know that fingerprint' } as const]
@@ -89,20 +90,20 @@ function askNextStep(failure: LoginFailure | undefined): Promise<Step> {
 }
 
 function explainOAuth(host: string): void {
-  const borrowing = providerAt(host)?.name === 'Outlook' ? MICROSOFT_WAYS : OAUTH_WAYS;
+  const borrowing = providerOfHost(host)?.name === 'Outlook' ? MICROSOFT_WAYS : OAUTH_WAYS;
   tell.note(`It takes OAuth2 and no password. ${borrowing} ${OWN_CLIENT_WAY}`);
 }
 
 /** Says what the server takes in place of the account's password, and gives the kind of secret to ask for. */
 export function explainSecret(host: string, suggested?: SecretNeed): TypedSecret {
   // Another program may use OAuth2 with Gmail, which takes an app password too.
-  const needs = providerAt(host)?.needs ?? suggested;
+  const needs = providerOfHost(host)?.needs ?? suggested;
   if (needs === 'OAuth2') explainOAuth(host);
   else if (needs) tell.note(`It needs ${needs.password}.`);
   return needs === 'OAuth2' ? 'TokenCommand' : 'Password';
 }
 
-/** Another program's command is run only if the user agrees. */
+/** Gives whether to use the secret that another program has. Its command is run only if the user agrees. */
 async function acceptsSecret({ key, value }: SecretOption, source: string): Promise<boolean> {
   if (key === 'GnomeAccount' || key === 'EvolutionAccount') {
     tell.note(`WMMail will get the secret from ${source} at each login, and store none.`);
@@ -113,11 +114,11 @@ async function acceptsSecret({ key, value }: SecretOption, source: string): Prom
 }
 
 /** No secret is asked for, or fetched, until the user has seen where it will go. */
-async function askFirstStep({ server, source, needs, secret }: Suggestion): Promise<Step> {
+async function askFirstStep({ server, source, needs, secret }: Suggestion): Promise<LoginStep> {
   if (source !== undefined) {
     tell.note(`${describeServer(server)}, says ${source}`);
     if (!(await confirm(`Log in at ${server.host}?`, server.security === 'None' ? 'no' : 'yes')))
-      return choose<Step>('What now?', [...OTHER_SERVER_OR_NONE]);
+      return choose<LoginStep>('What now?', [...OTHER_SERVER_OR_NONE]);
     if (secret && (await acceptsSecret(secret, source))) return 'suggested';
   }
   return explainSecret(server.host, needs);
@@ -125,30 +126,35 @@ async function askFirstStep({ server, source, needs, secret }: Suggestion): Prom
 
 /** Tries the account, and then once as `otherUser` if it is refused. Gives the last one that was tried. */
 async function tryUsers(account: NewAccount, otherUser: string | undefined) {
-  const failure = await tryLogin(account);
+  const failure = await tryAccountLogin(account);
   if (failure?.kind !== 'login' || otherUser === undefined) return { account, failure };
   tell.note(`Trying the user name ${otherUser}`);
   const other = { ...account, server: { ...account.server, user: otherUser } };
-  return { account: other, failure: await tryLogin(other) };
+  return { account: other, failure: await tryAccountLogin(other) };
 }
 
 /** Asks until a login works. Gives undefined if the user leaves the account out. */
 export async function askLogin(name: string, suggestion: Suggestion): Promise<NewAccount | undefined> {
   let { server } = suggestion;
   let secret: SecretOption | undefined;
-  let typed: TypedSecret | undefined;
+  let lastAsked: TypedSecret | undefined;
   let failure: LoginFailure | undefined;
   for (let step = await askFirstStep(suggestion); step !== 'skip';) {
     if (step === 'server') return askLogin(name, { server: await askServer(server) });
     if (step === 'trust') server = { ...server, fingerprint: failure?.fingerprint };
     else if (step === 'suggested') secret = suggestion.secret;
-    else if (step !== 'again') secret = await askSecret((typed = step), server);
+    else if (step !== 'again') {
+      lastAsked = step;
+      secret = await askSecret(step, server);
+    }
 
     const tried = secret && (await tryUsers({ name, server, secret }, suggestion.otherUser));
     if (tried && !tried.failure) return tried.account;
     failure = tried?.failure;
     if (failure?.kind === 'oauth') explainOAuth(server.host);
-    step = typed && failure && SECRET_FAULTS.includes(failure.kind) ? typed : await askNextStep(failure);
+    // After a wrong password or command, the same question comes again without the menu.
+    step =
+      lastAsked && failure && SECRET_FAULTS.includes(failure.kind) ? lastAsked : await askNextStep(failure);
   }
   return undefined;
 }

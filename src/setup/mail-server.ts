@@ -24,7 +24,7 @@ export interface SecretOption {
   value: string;
 }
 
-/** What a server takes in place of the account's own password. */
+/** What a server takes in place of the account's own password. `password` describes a special one to the user. */
 export type SecretNeed = 'OAuth2' | { password: string };
 
 /** A server to log in at, with all that is known of how to do so. */
@@ -33,7 +33,7 @@ export interface Suggestion {
   /** Who says so, such as "Thunderbird". It is absent if the user has named the server. */
   source?: string;
   needs?: SecretNeed;
-  /** A secret to borrow, or another program's command. It is never a password itself. */
+  /** How another program gets the secret: a command, or a GNOME or Evolution account. Never a password itself. */
   secret?: SecretOption;
   /** The user name to try if the first is refused. */
   otherUser?: string;

@@ -16,7 +16,10 @@ export const inConfigHome = (path: string) => join(process.env.XDG_CONFIG_HOME |
 
 /** Resolves a path that may start with "~", or be relative to `folder`. */
 export const resolveIn = (folder: string, path: string) =>
-  resolve(folder, path.replace(/^~(?=\/|$)/, homedir));
+  resolve(
+    folder,
+    path.replace(/^~(?=\/|$)/, () => homedir()),
+  );
 
 /** Gives what `parse` makes of a file. A missing file gives nothing, and so does a faulty one, with a note. */
 export async function readOtherFile<T>(

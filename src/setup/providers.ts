@@ -3,9 +3,10 @@ import type { MailServer, SecretNeed } from './mail-server.js';
 
 export interface Provider {
   name: string;
+  /** Matches the domains of its own addresses. */
   domains: RegExp;
-  /** The names of its own servers. A customer's domain has one of them in its MX records. */
-  machines: RegExp;
+  /** Matches the host names of its servers, such as those in the MX records of a customer's domain. */
+  hosts: RegExp;
   server: Pick<MailServer, 'host'> & Partial<MailServer>;
   needs?: SecretNeed;
 }
@@ -16,58 +17,58 @@ export const PROVIDERS: Provider[] = [
   {
     name: 'Gmail',
     domains: /^(gmail|googlemail)\.com$/,
-    machines: /\.(gmail|google|googlemail)\.com$/,
+    hosts: /\.(gmail|google|googlemail)\.com$/,
     server: { host: 'imap.gmail.com' },
     needs: appPassword('at https://myaccount.google.com/apppasswords'),
   },
   {
     name: 'Outlook',
     domains: /^((outlook|hotmail|live)\.(com|de|fr|it|es|co\.uk)|msn\.com)$/,
-    machines: /\.((outlook|office365)\.com|mx\.microsoft)$/,
+    hosts: /\.((outlook|office365)\.com|mx\.microsoft)$/,
     server: { host: 'outlook.office365.com' },
     needs: 'OAuth2',
   },
   {
     name: 'Yahoo',
     domains: /^(yahoo\.(com|de|fr|it|es|ca|co\.uk)|ymail\.com|rocketmail\.com)$/,
-    machines: /\.mail\.yahoo\.com$/,
+    hosts: /\.mail\.yahoo\.com$/,
     server: { host: 'imap.mail.yahoo.com' },
     needs: appPassword("in the account's security settings"),
   },
   {
     name: 'AOL',
     domains: /^aol\.com$/,
-    machines: /\.aol\.com$/,
+    hosts: /\.aol\.com$/,
     server: { host: 'imap.aol.com' },
     needs: appPassword("in the account's security settings"),
   },
   {
     name: 'iCloud',
     domains: /^(icloud|me|mac)\.com$/,
-    machines: /\.mail\.(icloud|me)\.com$/,
+    hosts: /\.mail\.(icloud|me)\.com$/,
     server: { host: 'imap.mail.me.com' },
     needs: appPassword('at https://account.apple.com'),
   },
   {
     name: 'Fastmail',
     domains: /^fastmail\.(com|fm)$/,
-    machines: /\.(fastmail|messagingengine)\.com$/,
+    hosts: /\.(fastmail|messagingengine)\.com$/,
     server: { host: 'imap.fastmail.com' },
     needs: appPassword("in the account's security settings"),
   },
   {
     name: 'Proton',
     domains: /^(proton\.me|pm\.me|protonmail\.(com|ch))$/,
-    machines: /\.protonmail\.ch$/,
+    hosts: /\.protonmail\.ch$/,
     server: { host: '127.0.0.1', port: 1143, security: 'StartTLS' },
     needs: { password: 'Proton Mail Bridge to be running, and the password that Bridge shows' },
   },
 ];
 
-export const providerAt = (host: string) => PROVIDERS.find(({ machines }) => machines.test(host));
+export const providerOfHost = (host: string) => PROVIDERS.find(({ hosts }) => hosts.test(host));
 
 /** Ports and protocols may differ, and so may the hosts of one big provider, such as imap. and pop.gmail.com. */
 export function isSameAccount(a: Pick<MailServer, 'host' | 'user'>, b: Pick<MailServer, 'host' | 'user'>) {
-  const site = (host: string) => providerAt(host)?.name ?? host;
+  const site = (host: string) => providerOfHost(host)?.name ?? host;
   return site(a.host) === site(b.host) && a.user.toLowerCase() === b.user.toLowerCase();
 }

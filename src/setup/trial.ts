@@ -18,7 +18,7 @@ import { formatConfiguration, type NewEntry } from './entry.js';
 
 const silentProblems = () => new Problems(createLog({ quiet: true, verbose: false }));
 
-/** Throws the configuration's first error. */
+/** Loads `bytes` as a configuration, and gives its entries. Throws its first error. */
 export async function mailboxesIn(pathname: string, bytes: Buffer): Promise<MailboxSettings[]> {
   const { settings, problems } = await loadConfig({ pathname, text: decodeText(bytes), skipThemes: true });
   const error = problems.find(({ severity }) => severity === 'error');
@@ -53,7 +53,7 @@ export async function listMailboxes(entries: MailboxSettings[]): Promise<Listing
   return { mailboxes, error };
 }
 
-/** A check by hand lifts the pause that follows a refused login. */
+/** The reason 'by hand' makes a driver log in at once. Otherwise it would back off after a refused login. */
 export function countMail(entries: MailboxSettings[]): Promise<Status> {
   return checkOnce(entries, { reason: 'by hand', previews: 0, problems: silentProblems() });
 }
@@ -66,7 +66,7 @@ export interface LoginFailure {
   kind: FaultKind | undefined;
   /** The cause, without the advice that is meant for a running copy. */
   reason: string;
-  /** That of a certificate which is not trusted. */
+  /** The fingerprint of the server's certificate, if that was not trusted. */
   fingerprint: string | undefined;
 }
 
@@ -75,7 +75,7 @@ export function toLoginFailure(error: unknown): LoginFailure {
   return { kind: fault?.kind, reason: fault?.reason ?? causeOf(error), fingerprint: fault?.fingerprint };
 }
 
-/** Counts an entry's mail. Unlike a status, the error that this throws has the fault as its cause. */
+/** Counts an entry's mail. A status keeps only an error's text, so the driver's error is caught for its fault kind. */
 async function countOrThrow(entry: MailboxSettings): Promise<Status> {
   const errors: unknown[] = [];
   const source: Source = {

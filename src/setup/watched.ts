@@ -9,8 +9,8 @@ export interface WatchedAccount {
   /** The name of its first entry. */
   name: string;
   server: Server;
-  /** The places of its entries in `Mailboxes`. */
-  places: number[];
+  /** The indexes of its entries in `Mailboxes`. */
+  entryIndexes: number[];
   /** Its first entry, to try the login with. */
   entry: MailboxSettings;
 }
@@ -25,18 +25,19 @@ export interface Watched {
 
 export const NOTHING_WATCHED: Watched = { names: [], paths: [], accounts: [], hasNotmuch: false };
 
+/** Equal for the entries of one `WatchedAccount`. */
 export const loginKey = ({ host, user, secret }: Server) => JSON.stringify([host, user, secret]);
 
 /** Throws the configuration's first error. */
-export async function accountsIn(path: string, bytes: Buffer): Promise<WatchedAccount[]> {
+export async function watchedAccountsIn(path: string, bytes: Buffer): Promise<WatchedAccount[]> {
   const entries = await mailboxesIn(path, bytes);
   const accounts = new Map<string, WatchedAccount>();
-  optionsOfEntries(bytes).forEach((options, place) => {
-    const entry = entries[place];
+  optionsOfEntries(bytes).forEach((options, index) => {
+    const entry = entries[index];
     if (!options || (entry?.type !== 'imap' && entry?.type !== 'pop3')) return;
     const server = serverOf(options, entry.type);
-    const account = accounts.get(loginKey(server)) ?? { name: entry.name, server, places: [], entry };
-    account.places.push(place);
+    const account = accounts.get(loginKey(server)) ?? { name: entry.name, server, entryIndexes: [], entry };
+    account.entryIndexes.push(index);
     accounts.set(loginKey(server), account);
   });
   return [...accounts.values()];
@@ -45,13 +46,13 @@ export async function accountsIn(path: string, bytes: Buffer): Promise<WatchedAc
 /** Throws the configuration's first error. */
 export async function readWatched(path: string, bytes: Buffer): Promise<Watched> {
   const entries = await mailboxesIn(path, bytes);
-  // A file that lists no mailboxes gets the usual places, which set-up is about to offer.
+  // With no `Mailboxes`, `entries` holds the usual places. Set-up should offer those, so they do not count as watched.
   if (optionsOfEntries(bytes).length === 0) return NOTHING_WATCHED;
   const local = await listMailboxes(entries.filter(({ locationKind }) => locationKind === 'path'));
   return {
     names: entries.map(({ name }) => name),
     paths: local.mailboxes.map(({ location }) => location),
-    accounts: await accountsIn(path, bytes),
+    accounts: await watchedAccountsIn(path, bytes),
     hasNotmuch: entries.some(({ type }) => type === 'notmuch'),
   };
 }

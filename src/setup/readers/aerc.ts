@@ -2,7 +2,7 @@
 import { homedir } from 'node:os';
 import { inConfigHome, type Note, readOtherFile, resolveIn } from '../other-files.js';
 import { type IniSection, parseIni } from './ini-file.js';
-import { type Finding, noteOtherProtocol, offerCommand, parseServerUrl, validAccount } from './reader.js';
+import { type Finding, noteOtherProtocol, offerCommand, parseServerUrl, accountIfValid } from './findings.js';
 
 function readAccount(name: string, section: IniSection, note: Note): Finding[] {
   const { source = '', from = '', 'source-cred-cmd': command = '' } = section;
@@ -25,7 +25,7 @@ function readAccount(name: string, section: IniSection, note: Note): Finding[] {
   const isUsable = !rest.includes('token_endpoint=');
   const secret = isUsable ? offerCommand(isOAuth ? 'TokenCommand' : 'PasswordCommand', command) : undefined;
   const address = /[^\s<>"]+@[^\s<>"]+/.exec(from)?.[0];
-  return validAccount({ server, secret, address, needs: isOAuth ? 'OAuth2' : undefined }, label, note);
+  return accountIfValid({ server, secret, address, needs: isOAuth ? 'OAuth2' : undefined }, label, note);
 }
 
 export function readAerc(note: Note): Promise<Finding[]> {

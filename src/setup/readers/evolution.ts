@@ -1,10 +1,10 @@
-// Evolution's accounts. Each is a .source file, whose name is the id by which its registry lends a token.
+// Evolution's accounts. Each is a .source file, named by the id with which Evolution's registry gives out its token.
 import { readdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { type MailServer, usualPort } from '../mail-server.js';
 import { inConfigHome, inHome, type Note, readOtherFile } from '../other-files.js';
 import { type IniSection, parseIni } from './ini-file.js';
-import { type Finding, noteOtherProtocol, validAccount } from './reader.js';
+import { type Finding, noteOtherProtocol, accountIfValid } from './findings.js';
 
 type SourceFile = Map<string, IniSection>;
 
@@ -34,7 +34,12 @@ async function readSourceFiles(folder: string, note: Note): Promise<Map<string, 
   return sources;
 }
 
-function readAccount(uid: string, sources: Map<string, SourceFile>, canLend: boolean, note: Note): Finding[] {
+function readAccount(
+  uid: string,
+  sources: Map<string, SourceFile>,
+  canGetToken: boolean,
+  note: Note,
+): Finding[] {
   const section = (title: string, id = uid) => sources.get(id)?.get(title) ?? {};
   const { backendname: backend = '', identityuid: identity = '' } = section('Mail Account');
   const { displayname: name = uid, parent = '' } = section('Data Source');
@@ -59,12 +64,12 @@ function readAccount(uid: string, sources: Map<string, SourceFile>, canLend: boo
     port: Number(port) || usualPort({ type, security }),
     user: unescaped(user),
   };
-  return validAccount(
+  return accountIfValid(
     {
       server,
       address: section('Mail Identity', identity).address,
       needs: isOAuth ? 'OAuth2' : undefined,
-      secret: isOAuth && canLend ? { key: 'EvolutionAccount', value: uid } : undefined,
+      secret: isOAuth && canGetToken ? { key: 'EvolutionAccount', value: uid } : undefined,
     },
     label,
     note,
@@ -73,14 +78,14 @@ function readAccount(uid: string, sources: Map<string, SourceFile>, canLend: boo
 
 export async function readEvolution(note: Note): Promise<Finding[]> {
   const homes = [
-    { folder: inConfigHome('evolution/sources'), canLend: true },
+    { folder: inConfigHome('evolution/sources'), canGetToken: true },
     // The Flatpak runs a registry of its own, which the session bus does not show.
-    { folder: inHome('.var/app/org.gnome.Evolution/config/evolution/sources'), canLend: false },
+    { folder: inHome('.var/app/org.gnome.Evolution/config/evolution/sources'), canGetToken: false },
   ];
   const findings: Finding[] = [];
-  for (const { folder, canLend } of homes) {
+  for (const { folder, canGetToken } of homes) {
     const sources = await readSourceFiles(folder, note);
-    findings.push(...[...sources.keys()].flatMap((uid) => readAccount(uid, sources, canLend, note)));
+    findings.push(...[...sources.keys()].flatMap((uid) => readAccount(uid, sources, canGetToken, note)));
   }
   return findings;
 }

@@ -3,7 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import { parseHostAndPort, usualPort } from '../mail-server.js';
 import { inConfigHome, type Note, readOtherFile } from '../other-files.js';
 import { parseIni } from './ini-file.js';
-import { type Finding, noteOtherProtocol, validAccount } from './reader.js';
+import { type Finding, noteOtherProtocol, accountIfValid } from './findings.js';
 
 const ANSWER_MS = 10_000;
 
@@ -74,7 +74,7 @@ function toFinding({ id, provider, address, imap }: GnomeAccount, note: Note): F
   const kind = { type: 'imap', security: imap.useSsl ? 'TLS' : imap.useTls ? 'StartTLS' : 'None' } as const;
   const { host, port = usualPort(kind) } = parseHostAndPort(imap.host);
   const server = { ...kind, host, port, user: imap.user };
-  return validAccount({ server, address, secret: { key: 'GnomeAccount', value: id } }, label, note);
+  return accountIfValid({ server, address, secret: { key: 'GnomeAccount', value: id } }, label, note);
 }
 
 export async function readGnomeAccounts(

@@ -11,8 +11,8 @@ import {
   type LocalPlace,
   offerCommand,
   parseServerUrl,
-  validAccount,
-} from './reader.js';
+  accountIfValid,
+} from './findings.js';
 
 const isOnServer = ({ namedBy, text }: MuttMailbox) => namedBy === 'pop_host' || isMuttUrl(text);
 
@@ -57,7 +57,7 @@ function urlsForHooks({ type, security, host, port, user }: MailServer): string[
   return logins.flatMap((login) => [`${scheme}${login}${host}/`, `${scheme}${login}${host}:${port}/`]);
 }
 
-/** Its user is empty if neither the URL nor a variable names one. */
+/** Completes a URL's server from mutt's login variables. The user stays empty if neither names one. */
 async function toAccount(muttrc: Muttrc, server: MailServer, outer: MuttScope): Promise<KnownAccount> {
   const scope = await muttrc.loginScope(outer, urlsForHooks(server));
   const prefix = server.type === 'imap' ? 'imap' : 'pop';
@@ -74,7 +74,7 @@ async function toAccount(muttrc: Muttrc, server: MailServer, outer: MuttScope): 
   };
 }
 
-async function accountsIn(muttrc: Muttrc, note: Note): Promise<KnownAccount[]> {
+async function accountsOfMuttrc(muttrc: Muttrc, note: Note): Promise<KnownAccount[]> {
   const accounts: { account: KnownAccount; label: string }[] = [];
   for (const { namedBy, text, scope } of muttrc.mailboxes.filter(isOnServer)) {
     const label = `${namedBy} in ${withTilde(scope.file)}`;
@@ -88,9 +88,10 @@ async function accountsIn(muttrc: Muttrc, note: Note): Promise<KnownAccount[]> {
     .map(({ account }) => account.server.host);
   return accounts.flatMap(({ account, label }) => {
     const { host, user } = account.server;
+    // A URL without a user is taken for the account that another URL names in full.
     if (user === '' && hostsWithUser.includes(host)) return [];
     // With no user set, mutt suggests the login name.
-    return validAccount(
+    return accountIfValid(
       { ...account, server: { ...account.server, user: user || userInfo().username } },
       label,
       note,
@@ -116,7 +117,7 @@ export async function readMutt(note: Note): Promise<Finding[]> {
     const muttrc = new Muttrc(note);
     await muttrc.read(file);
     places.push(...muttrc.mailboxes.filter((mailbox) => !isOnServer(mailbox)).map(toPlace));
-    accounts.push(...(await accountsIn(muttrc, note)));
+    accounts.push(...(await accountsOfMuttrc(muttrc, note)));
   }
   // Folders go first, so that a spool file among them is not offered again.
   return [...places.sort((a, b) => b.pattern.length - a.pattern.length), ...accounts];

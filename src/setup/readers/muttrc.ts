@@ -14,6 +14,7 @@ export const isMuttUrl = (text: string) => /^([\w+]+:\/\/|\{)/.test(text);
 /** The variables that one file or hook sets. People keep a file for each account, and this keeps them apart. */
 export class MuttScope {
   readonly variables = new Map<string, MuttValue>();
+  /** It sets folder, spoolfile or pop_host to a server, and so describes an account of its own. */
   namesServer = false;
 
   constructor(
@@ -75,7 +76,7 @@ export class Muttrc {
     if (parent.isWithin(file) || ++this.#filesRead > MOST_FILES_READ) return;
     const scope = new MuttScope(file, parent);
     await readOtherFile(file, this.note, (text) => this.#run(text, scope).then(() => []));
-    // A file that names a server keeps its login to itself. One that holds only a login is meant for its parent.
+    // Variables pass to the file that sourced this one, except the login variables of a file that names its own server.
     for (const [name, value] of scope.variables)
       if (!scope.namesServer || !LOGIN_VARIABLE.test(name)) parent.variables.set(name, value);
   }

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { runProgram } from '../../common/shell.js';
 import { findNotmuchConfig } from '../../drivers/notmuch.js';
 import { inHome } from '../other-files.js';
-import type { NotmuchDatabase } from './reader.js';
+import type { NotmuchDatabase } from './findings.js';
 
 const ANSWER_SECONDS = 10;
 

@@ -6,12 +6,15 @@ import { readEvolution } from './evolution.js';
 import { readGnomeAccounts } from './gnome.js';
 import { readMutt } from './mutt.js';
 import { readNotmuch } from './notmuch.js';
-import type { Finding, Reader } from './reader.js';
+import type { Finding, Reader } from './findings.js';
 import { readMbsync, readOfflineimap } from './sync-tools.js';
 import { readThunderbird } from './thunderbird.js';
 import { readUsualPlaces } from './usual-places.js';
 
-/** Where two programs know the same mail, the earlier one is offered. So those that lend a secret lead. */
+/**
+ * The order matters: local mail that two programs name is offered as the earlier one has it. So is an account,
+ * unless only the later program can supply its secret.
+ */
 const READERS: [program: string | undefined, read: Reader][] = [
   ['notmuch', readNotmuch],
   ['mbsync', readMbsync],

@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { expandPath } from '../../config/paths.js';
 import { inConfigHome, inHome, type Note, readOtherFile, resolveIn } from '../other-files.js';
 import { parseIni } from './ini-file.js';
-import type { LocalPlace } from './reader.js';
+import type { LocalPlace } from './findings.js';
 
 /** People call a store "work-local", and mean the account "work". */
 const accountName = (store: string) =>

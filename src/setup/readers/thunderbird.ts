@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { usualPort } from '../mail-server.js';
 import { inConfigHome, inHome, type Note, readOtherFile } from '../other-files.js';
 import { parseIni } from './ini-file.js';
-import { type KnownAccount, noteOtherProtocol, validAccount } from './reader.js';
+import { type KnownAccount, noteOtherProtocol, accountIfValid } from './findings.js';
 
 /** By `socketType`; 1 is "STARTTLS if offered". */
 const SECURITIES = ['None', 'StartTLS', 'StartTLS', 'TLS'] as const;
@@ -23,7 +23,7 @@ function readAccount(id: string, settings: Map<string, string>, note: Note): Kno
   const security = SECURITIES[Number(settings.get('socketType') ?? 0)] ?? 'TLS';
   const port = Number(settings.get('port') ?? usualPort({ type, security }));
   const needs = settings.get('authMethod') === OAUTH_METHOD ? 'OAuth2' : undefined;
-  return validAccount({ server: { type, host, port, security, user }, needs }, `Thunderbird's ${id}`, note);
+  return accountIfValid({ server: { type, host, port, security, user }, needs }, `Thunderbird's ${id}`, note);
 }
 
 function parsePrefs(text: string, note: Note): KnownAccount[] {

@@ -2,7 +2,7 @@
 import { homedir } from 'node:os';
 import { basename, dirname } from 'node:path';
 import { findUsualMailboxes } from '../../config/usual-mailboxes.js';
-import type { LocalPlace } from './reader.js';
+import type { LocalPlace } from './findings.js';
 
 /** ~/Maildir holds its other folders itself, while ~/Mail/work/INBOX has them beside it. */
 function rootOf(maildir: string): string {

@@ -1,4 +1,4 @@
-// What the reader of a mail program's settings finds, and the checks that all readers share.
+// What a reader can find in a mail program's settings, and the checks and URL parsing that the readers share.
 import {
   isValidServer,
   type MailServer,
@@ -41,7 +41,11 @@ export type Finding = LocalPlace | KnownAccount | NotmuchDatabase;
 export type Reader = (note: Note, options: { mayUseBus: boolean }) => Promise<Finding[]>;
 
 /** Gives the account, or nothing and a note if its server is not valid. `label` names it in that note. */
-export function validAccount(account: Omit<KnownAccount, 'kind'>, label: string, note: Note): KnownAccount[] {
+export function accountIfValid(
+  account: Omit<KnownAccount, 'kind'>,
+  label: string,
+  note: Note,
+): KnownAccount[] {
   if (isValidServer(account.server)) return [{ kind: 'account', ...account }];
   note(`Skipped ${label}: its host, port or user is not understood`);
   return [];
@@ -54,7 +58,7 @@ export function noteOtherProtocol(label: string, protocol: string, note: Note): 
   return [];
 }
 
-/** Gives undefined for a command such as "echo hunter2", which is a password written in the file. */
+/** The option that runs another program's command. Undefined for one like "echo hunter2", which holds the password. */
 export function offerCommand(
   key: 'PasswordCommand' | 'TokenCommand',
   command: string,
@@ -83,7 +87,7 @@ export function parseServerUrl(url: string): MailServer | undefined {
     type: protocol.toLowerCase() === 'imap' ? 'imap' : 'pop3',
     security: tls ? 'TLS' : 'StartTLS',
   } as const;
-  // A slash within a password would make its first part look like the host and port.
+  // In imap://ann:12/34@host, the password's slash makes "ann:12" look like a host and port. That gives no host.
   const isCutShort = authority.includes(':') && rest.includes('@') && !/@[^:]*(:\d+)?$/.test(authority);
   const at = authority.lastIndexOf('@');
   const { host, port } = parseHostAndPort(isCutShort ? '' : authority.slice(at + 1).replace(/\?.*/s, ''));
