@@ -71,7 +71,10 @@ async function writeConfiguration(plan: Plan): Promise<void> {
 /** Makes all the changes. If one fails, it says why, undoes the others and gives false. */
 async function tryToWrite(plan: Plan): Promise<boolean> {
   const undoSteps: (() => Promise<unknown>)[] = [];
-  const undo = () => Promise.allSettled(undoSteps.map((step) => step()));
+  // The last step is undone first, since two accounts may have written the same keyring item.
+  const undo = async () => {
+    for (const step of undoSteps.toReversed()) await step().catch(() => undefined);
+  };
   for (const planned of [...plan.accounts, ...plan.passwordChanges]) {
     const { name, keyringItem, keyringPassword } = planned;
     if (keyringPassword === undefined) continue;

@@ -33,9 +33,11 @@ export async function storePassword(item: KeyringItem, password: string): Promis
   const store = (input: string) =>
     secretTool(['store', `--label=WMMail: ${item.user} at ${item.host}`, ...attributes(item)], { input });
   const earlier = await lookUp();
+  const undo = () => (earlier === undefined ? secretTool(['clear', ...attributes(item)]) : store(earlier));
   await store(password);
-  if ((await lookUp()) !== password) throw new Error('it does not give the password back');
-  return () => (earlier === undefined ? secretTool(['clear', ...attributes(item)]) : store(earlier));
+  if ((await lookUp()) === password) return undo;
+  await undo().catch(() => undefined);
+  throw new Error('it does not give the password back');
 }
 
 /** A secret that has worked, and is to be written at the end. */

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect } from 'vitest';
 import { withSecret } from '../../src/setup/config-text.js';
-import { lookupCommand } from '../../src/setup/password-storage.js';
+import { lookupCommand, storePassword } from '../../src/setup/password-storage.js';
 import { PASSWORD } from '../support/dovecot.js';
 import { startSessionBus } from '../support/session-bus.js';
 import { test } from '../support/test.js';
@@ -70,6 +70,36 @@ test('an account is known again on another port, and its password changes in the
   expect(dovecot.count(/\bbo\b/)).toBe(0);
   expect([box.read(CONFIG), readdirSync(box.path('GNUstep/Defaults'))]).toEqual([text, ['WMMail']]);
   expect((await counts(box))[0]).toBe('Work 0/0');
+});
+
+test('a keyring that does not give the new password back gets the old one again', async ({ box }) => {
+  const stored = box.write('stored', 'old');
+  const cutsShort = `case $1 in store) cat >${stored};; lookup) head -c 3 ${stored};; esac`;
+  box.write('bin/secret-tool', `#!/bin/sh\n${cutsShort}`, 0o755);
+  await expect(storePassword({ host: HOST, user: 'ann' }, 'longer')).rejects.toThrow('does not give');
+  expect(box.read('stored')).toBe('old');
+});
+
+test('a write that fails restores a keyring item that two accounts have changed', async ({ box }) => {
+  const { dovecot } = await startServers(box);
+  await startSessionBus(box);
+  await startKeyring(box);
+  const attributes = ['service', 'wmmail', 'host', HOST, 'user', 'ann'];
+  await box.output('secret-tool', ['store', '--label=old', ...attributes], { input: 'old' });
+  const failing = (name) => entry(dovecot, name, `Username = ann; PasswordCommand = "false ${name}";`);
+  box.configure(configuration(failing('One'), failing('Two')));
+
+  const terminal = await Terminal.start(box, '--setup');
+  await terminal.answer('New password of ann', PASSWORD);
+  await terminal.shows('Two: ');
+  await terminal.answer('New password of ann', PASSWORD);
+  await terminal.answer('Another mail address');
+  box.configure(configuration(failing('One')));
+  await terminal.answer('Write this?');
+  await terminal.shows('The entry of Two has been changed meanwhile');
+  await terminal.type('Write this?', 'n');
+  await terminal.shows('Nothing was changed');
+  expect(await box.output('secret-tool', ['lookup', ...attributes])).toBe('old');
 });
 
 test.for([
