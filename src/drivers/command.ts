@@ -1,3 +1,4 @@
+// The command type: a shell command that prints the counts.
 import { runShell } from '../common/shell.js';
 import type { Snapshot } from './driver.js';
 import { adaptDriver } from './plugin-adapter.js';

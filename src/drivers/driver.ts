@@ -1,3 +1,4 @@
+// The published interface for drivers from outside. The built-in types have the fuller one of source.ts.
 /** One mailbox type. A driver module's default export is one of these. */
 export interface Driver {
   readonly locationKind?: LocationKind;

@@ -5,7 +5,7 @@ const MESSAGE_ID = /(?:^|\n)message-id[ \t]*:(.*(?:\r?\n[ \t].*)*)/i;
 const DATE = /(?:^|\n)date[ \t]*:(.*(?:\r?\n[ \t].*)*)/i;
 const TIME_AND_ZONE = /^[^:]{0,60}:\d\d(?::\d\d)?\s+[+-]\d{4}/;
 
-/** So much of the body helps to tell apart messages that have no key. */
+/** How many bytes of the body go into a `fallbackKey`. */
 export const BODY_SAMPLE_BYTES = 200;
 
 /** The text before the first blank line. */
@@ -18,7 +18,10 @@ function normalizeId(field: string): string {
   return (start >= 0 && end > start ? field.slice(start + 1, end) : field).trim();
 }
 
-/** The moment where it is plain, since a server may write it again for another zone. Empty if it is damaged. */
+/**
+ * Seconds since 1970 if the date has a numeric zone, since a server may rewrite it for another zone. Otherwise the
+ * text itself, or empty if it is damaged.
+ */
 function normalizeDate(field: string): string {
   const time = Date.parse(TIME_AND_ZONE.exec(field)?.[0] ?? '');
   if (!Number.isNaN(time)) return String(time / 1000);

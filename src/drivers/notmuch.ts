@@ -30,7 +30,7 @@ export function findNotmuchConfig(): string | undefined {
 const statIfThere = (path: string | undefined) =>
   path ? statSync(path, { throwIfNoEntry: false }) : undefined;
 
-function stampOf(path: string | undefined): string {
+function fileStamp(path: string | undefined): string {
   const stats = statIfThere(path);
   return stats ? `${stats.ino} ${stats.ctimeMs}` : '';
 }
@@ -41,6 +41,7 @@ function existedAt(time: number, path: string | undefined): boolean {
   return madeAt > 0 && madeAt < time;
 }
 
+/** How many ids there are once these changes have been applied. */
 function sizeAfter({ present, gone }: { present: number[]; gone: number[] }, ids: IdSet): number {
   return ids.size + present.filter((id) => !ids.has(id)).length - gone.filter((id) => ids.has(id)).length;
 }
@@ -89,8 +90,8 @@ class Notmuch implements Source {
 
     const { total, unread, revision, uuid } = await this.#count();
     const files = new Map<number, string>();
-    const mayFollow = last?.configStamp === configStamp && last.uuid === uuid && !isIndirect;
-    const changes = mayFollow ? await this.#changesSince(remembered.mark ?? 0, files) : undefined;
+    const canAskForChanges = last?.configStamp === configStamp && last.uuid === uuid && !isIndirect;
+    const changes = canAskForChanges ? await this.#changesSince(remembered.mark ?? 0, files) : undefined;
     const facts = { total, unread, validator, mark: revision, messages: this.#reader(files) };
     // A deleted message leaves no trace among the changes, but then the count differs.
     if (last && changes && sizeAfter(changes, remembered.ids) === unread) {
@@ -107,12 +108,12 @@ class Notmuch implements Source {
   }
 
   get #commitStamp(): string {
-    return stampOf(join(this.#database?.folder ?? '', VERSION_FILE));
+    return fileStamp(join(this.#database?.folder ?? '', VERSION_FILE));
   }
 
   /** Finds the database, unless that is done, and watches it. Gives the stamp of the configuration file. */
   async #watchDatabase(): Promise<string> {
-    const configStamp = stampOf(this.#config ?? findNotmuchConfig());
+    const configStamp = fileStamp(this.#config ?? findNotmuchConfig());
     if (this.#database?.configStamp !== configStamp || !existsSync(this.#database.folder)) {
       const path = (await this.#run(['config', 'get', 'database.path'])).trim();
       const folder = ['.notmuch/xapian', 'xapian']

@@ -14,8 +14,8 @@ const digest = (id: MessageId) => (isCount(id) && id < DIGEST_RANGE ? id : hashT
 interface Listing {
   evidence: Evidence;
   names: readonly MessageId[];
-  /** The place in `names` of each id. */
-  places: NumberMap;
+  /** The index in `names` of each id. */
+  indexes: NumberMap;
   returned: Set<number>;
 }
 
@@ -35,10 +35,10 @@ function readListing(evidence: Evidence | undefined): Listing | undefined {
   const given = evidence?.kind === 'ids' ? evidence.unread : evidence?.kind === 'flagless' && evidence.all;
   if (!evidence || !given) return undefined;
   const names = [...given];
-  const places = new NumberMap();
-  names.forEach((name, place) => places.set(places.firstFree(digest(name)), place));
+  const indexes = new NumberMap();
+  names.forEach((name, index) => indexes.set(indexes.firstFree(digest(name)), index));
   const returned = new Set(evidence.kind === 'ids' ? evidence.returned?.map(digest) : []);
-  return { evidence, names, places, returned };
+  return { evidence, names, indexes, returned };
 }
 
 function toRawHeader(header: unknown): RawHeader | undefined {
@@ -46,8 +46,8 @@ function toRawHeader(header: unknown): RawHeader | undefined {
   return { bytes: Buffer.from(header.slice(0, LIMITS.headerBytes)) };
 }
 
-function factsOf(snapshot: Snapshot, { evidence, names, places, returned }: Listing): MessageFacts {
-  const nameOf = (id: number) => names[places.get(id) ?? -1] ?? id;
+function factsOf(snapshot: Snapshot, { evidence, names, indexes, returned }: Listing): MessageFacts {
+  const nameOf = (id: number) => names[indexes.get(id) ?? -1] ?? id;
   const headers = async (ids: number[], fields: string[]) => {
     const given = await snapshot.headers?.(ids.map(nameOf), fields);
     return ids.map((_, index) => toRawHeader(given?.[index]));
@@ -59,7 +59,7 @@ function factsOf(snapshot: Snapshot, { evidence, names, places, returned }: List
     isOld: (id) => returned.has(id),
     messages:
       typeof snapshot.headers === 'function'
-        ? { latest: (count) => places.latest(count), headers }
+        ? { latest: (count) => indexes.latest(count), headers }
         : { newest: snapshot.newest ?? [] },
   };
 }
@@ -93,7 +93,7 @@ function validatedMailbox(mailbox: Partial<Mailbox> | undefined): Mailbox {
 }
 
 function toSource(mailbox: Mailbox): Source {
-  /** Of the last report that succeeded. */
+  /** The listing of the last report that succeeded. */
   let last: Listing | undefined;
   return {
     location: mailbox.location,
@@ -112,7 +112,7 @@ function toSource(mailbox: Mailbox): Source {
       if (!listing) report = { kind: 'counts', snapshot };
       else if (isUnchanged)
         report = { kind: 'changes', present: [], gone: [], ...factsOf(snapshot, listing) };
-      else report = { kind: 'list', ids: listing.places, ...factsOf(snapshot, listing) };
+      else report = { kind: 'list', ids: listing.indexes, ...factsOf(snapshot, listing) };
       last = undefined;
       await request.report(report);
       last = listing;

@@ -62,7 +62,10 @@ export interface Position {
   series?: string;
   /** The highest UID or message number so far. */
   mark?: number;
-  /** Equal for as long as the mailbox is unchanged. It does not come back while the monitor needs a report. */
+  /**
+   * A text that stays equal while the mailbox is unchanged, like an ETag. The monitor withholds it when it needs a
+   * report anyway.
+   */
   validator?: string;
 }
 
@@ -139,7 +142,7 @@ export interface CheckNotes {
   slowIntervalMs?: number;
   /** For `--verbose`, as "pushed by IDLE" or "polled: the server has no IDLE". */
   manner?: string;
-  /** The counts may not be what the user is after. It is shown as a problem for as long as it is given. */
+  /** Why the counts may not be what the user wants. It is shown as a problem until a check comes without it. */
   warning?: string;
   /** The path does not exist. */
   isMissing?: boolean;

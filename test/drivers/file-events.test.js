@@ -1,7 +1,7 @@
 // Folders that change faster than they can be followed.
 import { readFileSync, renameSync } from 'node:fs';
 import { expect, vi } from 'vitest';
-import { Folder } from '../../src/drivers/local/folder.js';
+import { MessageDirectory } from '../../src/drivers/local/message-directory.js';
 import { LOCAL_FIXTURES, Maildir } from '../support/mail.js';
 import { open, test } from '../support/test.js';
 
@@ -35,12 +35,14 @@ test('a file that slips past the listings while a client renames it has not gone
   await mailbox.read();
   const known = [...mailbox.tracker.memory.known];
 
-  const { list } = Folder.prototype;
-  const spy = vi.spyOn(Folder.prototype, 'list').mockImplementation(async function (visit, options) {
-    await list.call(this, (name) => name === slipping || visit(name), options);
-    mail.setFlags(other, spy.mock.calls.length % 2 ? 'F' : '');
-    return false;
-  });
+  const { list } = MessageDirectory.prototype;
+  const spy = vi
+    .spyOn(MessageDirectory.prototype, 'list')
+    .mockImplementation(async function (visit, options) {
+      await list.call(this, (name) => name === slipping || visit(name), options);
+      mail.setFlags(other, spy.mock.calls.length % 2 ? 'F' : '');
+      return false;
+    });
   box.onDispose(() => spy.mockRestore());
   expect((await mailbox.read({ thorough: true })).recheckInMs).toBeLessThan(1000);
   expect([...mailbox.tracker.memory.known]).toEqual(known);

@@ -1,7 +1,7 @@
 import { appendFileSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, vi } from 'vitest';
-import { Folder } from '../../src/drivers/local/folder.js';
+import { MessageDirectory } from '../../src/drivers/local/message-directory.js';
 import { Maildir, mboxEntry } from '../support/mail.js';
 import { open, test } from '../support/test.js';
 
@@ -74,7 +74,7 @@ test('a large Maildir is listed at a start only if it has changed, and in any ca
 }) => {
   const mail = new Maildir(box.path('m'));
   const names = Array.from({ length: 2000 }, (_, index) => mail.deliver({ subject: `n${index}` }));
-  const listings = vi.spyOn(Folder.prototype, 'list');
+  const listings = vi.spyOn(MessageDirectory.prototype, 'list');
   box.onDispose(() => listings.mockRestore());
   const start = async () => {
     // Within a tick of a change, a folder's stamp proves nothing.

@@ -1,9 +1,7 @@
+// Following file events or appends can miss a change, so a full count comes some time later: the audit.
 const LEAST_DELAY_MS = 60_000;
 
-/**
- * Following events or appends can miss a change, so a full count, the audit, follows at leisure. The delay
- * grows with the mailbox, which keeps these counts to a tiny share of the CPU.
- */
+/** When the next audit of one mailbox is due. */
 export class Audit {
   #dueAt = Infinity;
 
@@ -11,15 +9,17 @@ export class Audit {
     return (this.dueInMs ?? Infinity) <= 0;
   }
 
+  /** Undefined if no audit is scheduled. */
   get dueInMs(): number | undefined {
     return this.#dueAt === Infinity ? undefined : this.#dueAt - performance.now();
   }
 
-  owe(extraDelayMs: number): void {
+  /** Never postpones an audit. Callers add a delay that grows with the mailbox, so that audits take little CPU. */
+  schedule(extraDelayMs: number): void {
     this.#dueAt = Math.min(this.#dueAt, performance.now() + LEAST_DELAY_MS + extraDelayMs);
   }
 
-  done(): void {
+  cancel(): void {
     this.#dueAt = Infinity;
   }
 }

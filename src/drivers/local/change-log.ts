@@ -4,7 +4,7 @@ export type ReportedIds = Pick<ListReport, 'kind' | 'ids'> | Pick<ChangesReport,
 
 /** Notes which ids have come, gone or been rewritten, so that a report costs what the change costs. */
 export class ChangeLog {
-  /** Since the last report that succeeded; undefined while only a full list can tell. */
+  /** The ids touched since the last report that succeeded. Undefined if the next report must be a full list. */
   #touched: Set<number> | undefined;
 
   get touched(): ReadonlySet<number> | undefined {
@@ -25,7 +25,7 @@ export class ChangeLog {
     if (this.#touched?.size !== 0) this.#touched = new Set();
   }
 
-  /** The start of a report on a mailbox whose unread messages are now `ids`. */
+  /** The ids for a report on a mailbox whose unread messages are now `ids`. */
   describe(ids: IdSet): ReportedIds {
     if (!this.#touched) return { kind: 'list', ids };
     const touched = [...this.#touched];

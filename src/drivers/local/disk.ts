@@ -10,7 +10,7 @@ import type { CheckRequest, RawHeader } from '../source.js';
 const USUAL_HEADER_BYTES = 8 * 1024;
 const LONGEST_TURN_MS = 8;
 
-/** Waits on another thread unless the disk is known to be awake, or nothing else is waiting. */
+/** A stat that blocks if an event has shown the disk to be awake, or if no icon is waiting. Otherwise it is async. */
 export function statFor({ reason, isLast }: CheckRequest, path: string) {
   return reason === 'change' || isLast ? statSync(path, { throwIfNoEntry: false }) : statIfExists(path);
 }
@@ -40,7 +40,7 @@ export function readHeaderText(path: string, offset = 0): HeaderText | undefined
     const text = scratch.toString('latin1', 0, length);
     const end = text.search(/\n\r?\n/);
     const bodyStart = end < 0 ? '' : text.slice(end, end + BODY_SAMPLE_BYTES).trim();
-    // A part's Content-Type may follow, and tell the charset of raw bytes in the header.
+    // With 8-bit bytes, keep the body too: a MIME part's Content-Type may name the charset of the header.
     return { text: end < 0 || /[\x80-\xff]/.test(text) ? text : text.slice(0, end + 1), bodyStart, stats };
   } catch {
     return undefined;
@@ -55,7 +55,7 @@ export function readFileHeader(path: string | undefined): RawHeader | undefined 
   return found && { bytes: Buffer.from(found.text, 'latin1'), time: found.stats.mtimeMs, file: found.stats };
 }
 
-/** `items.map(work)`, with pauses that keep the icon moving. */
+/** `items.map(work)`, but it yields to the event loop every few milliseconds, so that the icon keeps moving. */
 export async function mapInTurns<Item, Result>(
   items: Item[],
   work: (item: Item) => Result,

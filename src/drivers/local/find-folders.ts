@@ -30,7 +30,7 @@ interface Candidate {
   /** Its path, with the dots of a Maildir++ folder read as levels. */
   path: string;
   match: PartialMatch;
-  /** For a name that starts with a dot: the other reading, which holds if it turns out to be a Maildir. */
+  /** For a name that starts with a dot: the candidate to use instead if it turns out to be a Maildir++ folder. */
   asSubfolder?: Candidate;
 }
 
@@ -48,7 +48,7 @@ const NO_CONTENTS: DirectoryContents = { directories: [], files: [], links: new 
 
 const canMatch = (candidate: Candidate | undefined) => Boolean(candidate?.match.positions.length);
 
-const readingOf = ({ state, contents }: WalkedDirectory<Candidate>) =>
+const candidateOf = ({ state, contents }: WalkedDirectory<Candidate>) =>
   contents.type === 'maildir' ? (state.asSubfolder ?? state) : state;
 
 function childOf(parent: Candidate, name: string, type: LocalType): Candidate {
@@ -71,8 +71,9 @@ async function readListing(
   stats: Stats | undefined,
   type: LocalType,
 ): Promise<CachedListing> {
-  const unread = { stamp: undefined, contents: NO_CONTENTS, isMbox: new Map<string, boolean>() };
-  // A directory with two links has no subdirectories, so only its type matters.
+  const empty = { stamp: undefined, contents: NO_CONTENTS, isMbox: new Map<string, boolean>() };
+  // A link count of 2 means no subdirectories. Unless mbox files are wanted, only the type of the directory
+  // matters.
   const mostNames = stats?.nlink === 2 && type !== 'mbox' ? NAMES_THAT_SHOW_A_TYPE : Infinity;
   const stamp = isStampTooFresh(stats) ? undefined : stampOf(stats);
   try {
@@ -80,9 +81,9 @@ async function readListing(
     const { links, directories, files } = contents;
     // A dangling link can come to life with no change in this directory, as when a disk is mounted.
     const hasDanglingLink = [...links].some((name) => !directories.includes(name) && !files.includes(name));
-    return { ...unread, contents, stamp: hasDanglingLink ? undefined : stamp };
+    return { ...empty, contents, stamp: hasDanglingLink ? undefined : stamp };
   } catch (error) {
-    return isMissing(error) ? unread : { ...unread, fault: causeOf(error) };
+    return isMissing(error) ? empty : { ...empty, fault: causeOf(error) };
   }
 }
 
@@ -110,7 +111,7 @@ class SearchPass<Opened> {
       {
         read: (location, candidate) => this.#read(location, candidate),
         enter: (parent, name) => {
-          const child = childOf(readingOf(parent), name, this.type);
+          const child = childOf(candidateOf(parent), name, this.type);
           return canMatch(child) || canMatch(child.asSubfolder) ? child : undefined;
         },
       },
@@ -122,7 +123,7 @@ class SearchPass<Opened> {
   async #read(location: string, { match, asSubfolder }: Candidate): Promise<DirectoryContents | undefined> {
     // A blocking stat takes a tenth of the work, and `find` has first made sure that the disk answers.
     const stats = statQuietly(location);
-    // Links may lead to a directory twice. That is worth a second visit only at another point of the pattern.
+    // Symbolic links may lead to a directory twice. Visit it again only if another part of the pattern is next.
     const visit = [identityOf(stats), match.positions, asSubfolder?.match.positions].join(' ');
     if (stats && this.#visited.has(visit)) return undefined;
     this.#visited.add(visit);
@@ -136,7 +137,7 @@ class SearchPass<Opened> {
   /** Notes the directory if it is a match, and the mbox files in it that are. */
   async #collect(directory: WalkedDirectory<Candidate>): Promise<void> {
     const { location, contents } = directory;
-    const candidate = readingOf(directory);
+    const candidate = candidateOf(directory);
     const listing = this.listings.get(location);
     if (!listing || !canMatch(candidate)) return;
     const isMailbox = this.type === 'mh' ? couldBeMhFolder(location, contents) : contents.type === this.type;

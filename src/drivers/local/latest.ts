@@ -1,6 +1,6 @@
 import type { IdSet } from '../source.js';
 
-/** So many can be read before all must be looked at again. */
+/** Extra ids to keep, so that this many messages can be read before another pass over the whole set. */
 const SPARE = 60;
 
 /** Keeps the highest-ranking ids of a changing set at hand, so that finding them does not cost a pass over it. */
@@ -39,6 +39,7 @@ export class Latest {
     this.#kept = kept;
   }
 
+  /** The rank of the id that is `place`-th from the top, or -Infinity if there are fewer. */
   #rankAt(ids: IdSet, place: number): number {
     const ranks = new Float64Array(ids.size);
     let index = 0;

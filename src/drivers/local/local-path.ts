@@ -6,8 +6,6 @@ import { causeOf } from '../../common/errors.js';
 import { kindOf, statIfExists } from '../../common/files.js';
 import { type LocalType, MAILDIR_PARTS, presumedType } from './classify.js';
 
-export type { LocalType };
-
 const TITLES = { mbox: 'an mbox file', maildir: 'a Maildir', mh: 'an MH folder' };
 
 /** Throws if what is at `path` is plainly not of this type. */

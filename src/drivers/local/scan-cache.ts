@@ -5,7 +5,7 @@ import { nameFor, ownFolder, replaceFile, tidyFolder } from '../../common/own-fi
 import { LIMITS } from '../../limits.js';
 
 /** Raise it with any change to what is kept, or to how mail is counted. */
-const EDITION = 2;
+const EDITION = 3;
 const KEPT_MS = 60 * 24 * 3600_000;
 
 let isTidy = false;

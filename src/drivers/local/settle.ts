@@ -1,3 +1,4 @@
+// Waits for a mail client to finish rewriting a mailbox.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { statIfExists } from '../../common/files.js';
 

@@ -1,12 +1,12 @@
-// The maildir type: new/ and cur/, followed by their file events.
+// The maildir type. It lists new/ and cur/ once, and then follows their file events.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { errorCode, failure } from '../../common/errors.js';
 import { identityOf } from '../../common/files.js';
 import { NumberMap } from '../../common/number-map.js';
 import type { WatchListener } from '../driver.js';
 import { mapInTurns, readFileHeader, statFor } from '../local/disk.js';
-import { FolderIndex } from '../local/folder-index.js';
-import { Folder } from '../local/folder.js';
+import { TallyUpdater } from '../local/tally-updater.js';
+import { MessageDirectory } from '../local/message-directory.js';
 import { localDriver } from '../local/local-driver.js';
 import { assertNoOtherMail, inspectPath } from '../local/local-path.js';
 import { LocalNotes } from '../local/notes.js';
@@ -17,7 +17,7 @@ import { inOrderOfDelivery, type SavedFiles, UnreadFiles } from './unread-files.
 
 /** With fewer messages, a listing is as quick as reading the cache. */
 const WORTH_CACHING = 2000;
-/** The listing that following changes needs is put off until the desktop has started. */
+/** After a start from the cache, a listing is still needed to follow changes. It waits for the desktop to start. */
 const LISTING_DELAY_MS = 10_000;
 
 interface Saved extends SavedFiles {
@@ -27,9 +27,9 @@ interface Saved extends SavedFiles {
 }
 
 class Maildir implements Source {
-  readonly #folders: Folder[];
+  readonly #directories: MessageDirectory[];
   readonly #tally: MaildirTally;
-  readonly #index: FolderIndex;
+  readonly #updater: TallyUpdater;
   readonly #notes: LocalNotes;
   readonly #cache: ScanCache<Saved>;
   /** The ids of read messages, so that marking one unread while WMMail is not running is no arrival. */
@@ -39,24 +39,29 @@ class Maildir implements Source {
   #hasListed = false;
 
   constructor(readonly location: string) {
-    const [fresh, cur] = [new Folder(`${location}/new`), new Folder(`${location}/cur`)];
+    const [newDirectory, curDirectory] = [
+      new MessageDirectory(`${location}/new`),
+      new MessageDirectory(`${location}/cur`),
+    ];
     // Mail moves from new/ to cur/, so in this order a listing cannot miss it.
-    this.#folders = [fresh, cur];
-    this.#tally = new MaildirTally(fresh, cur, () => NumberMap.unpack(this.#readIdsCache.load() ?? ''));
-    this.#index = new FolderIndex(this.#folders, this.#tally);
+    this.#directories = [newDirectory, curDirectory];
+    this.#tally = new MaildirTally(newDirectory, curDirectory, () =>
+      NumberMap.unpack(this.#readIdsCache.load() ?? ''),
+    );
+    this.#updater = new TallyUpdater(this.#directories, this.#tally);
     this.#notes = new LocalNotes(location, 'maildir');
     this.#readIdsCache = new ScanCache(`read in ${location}`);
     this.#cache = new ScanCache(`maildir ${location}`);
   }
 
   watch(listener: WatchListener): void {
-    for (const folder of this.#folders) folder.watch(listener);
+    for (const directory of this.#directories) directory.watch(listener);
   }
 
   async check(asked: CheckRequest): Promise<CheckNotes> {
-    const request = this.#notes.adapt(asked);
+    const request = this.#notes.allowBlocking(asked);
     const tally = this.#tally;
-    const index = this.#index;
+    const updater = this.#updater;
     const isOld = (id: number) => tally.wasRead(id);
     const saved = this.#hasStarted ? undefined : await this.#loadScan(request);
     this.#hasStarted = true;
@@ -71,30 +76,30 @@ class Maildir implements Source {
         isOld,
         messages: this.#reader(files),
       });
-      return { ...(await this.#takeNotes(request)), recheckInMs: LISTING_DELAY_MS };
+      return { ...(await this.#notesFor(request)), recheckInMs: LISTING_DELAY_MS };
     }
 
     tally.onlyCountsRead = request.isLast;
     await this.#update(request).catch((error: unknown) => {
       throw failure(`cannot read ${this.location}`, error);
     });
-    if (tally.hasFlagsInFiles) index.oweAudit();
+    if (tally.hasFlagsInFiles) updater.scheduleAudit();
     const { unread: files, changes } = tally;
     await request.report({
-      ...(index.isSettled ? changes.describe(files.ids) : changes.describeWithoutLosses(files.ids)),
+      ...(updater.isComplete ? changes.describe(files.ids) : changes.describeWithoutLosses(files.ids)),
       total: tally.size,
       unread: files.size,
       isOld,
       messages: this.#reader(files),
     });
-    if (index.isSettled) tally.commit();
-    if (index.isSettled && !this.#hasListed) {
+    if (updater.isComplete) tally.commit();
+    if (updater.isComplete && !this.#hasListed) {
       this.#hasListed = true;
-      // Each in a turn of its own: together they would stall the icon.
+      // Yield to the event loop before each save, since both together would stall the icon.
       await nextTurn().then(() => this.#saveScan());
       await nextTurn().then(() => this.#saveReadIds());
     }
-    return { ...(await this.#takeNotes(request)), recheckInMs: index.recheckInMs };
+    return { ...(await this.#notesFor(request)), recheckInMs: updater.recheckInMs };
   }
 
   inspect(): Promise<string | undefined> {
@@ -106,17 +111,18 @@ class Maildir implements Source {
       this.#saveScan();
       this.#saveReadIds();
     }
-    for (const folder of this.#folders) folder.close();
+    for (const directory of this.#directories) directory.close();
   }
 
   async #update(request: CheckRequest): Promise<void> {
-    // Unwatched, a flag that changes within a file shows only to a listing.
-    if (this.#tally.hasFlagsInFiles && !this.#index.isWatched) this.#index.distrust();
-    await this.#index.update(request).catch(async (error: unknown) => {
+    // Flags inside a file can change without changing the directory's stamp. With no events, only a listing shows
+    // that.
+    if (this.#tally.hasFlagsInFiles && !this.#updater.isWatched) this.#updater.invalidate();
+    await this.#updater.update(request).catch(async (error: unknown) => {
       if (errorCode(error) === 'ENOTDIR') await assertNoOtherMail(this.location);
       throw error;
     });
-    if (this.#folders.every((folder) => !folder.stats)) await assertNoOtherMail(this.location);
+    if (this.#directories.every((directory) => !directory.stats)) await assertNoOtherMail(this.location);
   }
 
   #reader(files: UnreadFiles): MessageReader {
@@ -130,20 +136,22 @@ class Maildir implements Source {
     };
   }
 
-  async #takeNotes(request: CheckRequest): Promise<CheckNotes> {
+  async #notesFor(request: CheckRequest): Promise<CheckNotes> {
     const stats =
-      this.#folders.findLast((folder) => folder.stats)?.stats ?? (await statFor(request, this.location));
-    const isWatched = this.#index.isWatched;
-    return this.#notes.after(request, {
+      this.#directories.findLast((directory) => directory.stats)?.stats ??
+      (await statFor(request, this.location));
+    const isWatched = this.#updater.isWatched;
+    return this.#notes.forCheck(request, {
       identity: stats && identityOf(stats),
-      isEmpty: !this.#folders.some((folder) => folder.stats),
+      isEmpty: !this.#directories.some((directory) => directory.stats),
       isWatched,
     });
   }
 
   async #loadScan(request: CheckRequest): Promise<Saved | undefined> {
     const saved = request.reason === 'by hand' ? undefined : this.#cache.load();
-    if (!saved || saved.stamp !== (await this.#index.peek(request).catch(() => undefined))) return undefined;
+    if (!saved || saved.stamp !== (await this.#updater.watchWithoutListing(request).catch(() => undefined)))
+      return undefined;
     this.#savedStamp = saved.stamp;
     return saved;
   }
@@ -156,7 +164,7 @@ class Maildir implements Source {
 
   #saveScan(): void {
     const { size, unread, hasFlagsInFiles } = this.#tally;
-    const stamp = this.#index.settledStamp;
+    const stamp = this.#updater.verifiedStamp;
     if (size < WORTH_CACHING || hasFlagsInFiles || stamp === undefined || stamp === this.#savedStamp) return;
     this.#cache.save({ stamp, total: size, unread: unread.size, ...unread.save() });
     this.#savedStamp = stamp;

@@ -1,47 +1,51 @@
+// Decides from its flags whether each file of a Maildir is unread, read or deleted, and keeps the counts.
 import { hashText } from '../../common/hash.js';
 import { NumberMap } from '../../common/number-map.js';
 import { ChangeLog } from '../local/change-log.js';
 import { modifiedAt, readHeaderText } from '../local/disk.js';
 import { type Flags, mozillaFlags } from '../local/flags.js';
-import type { Tally } from '../local/folder-index.js';
-import type { Folder } from '../local/folder.js';
+import type { Tally } from '../local/tally-updater.js';
+import type { MessageDirectory } from '../local/message-directory.js';
 import { headerOf } from '../message-key.js';
 import { UnreadFiles } from './unread-files.js';
 
-// In a file's name, flags follow ":2,", where some file systems need ";" or "!" for the colon.
-const INFO = /[:;!]2,|$/;
+// A name ends in its "info": ":2," and the flags, of which S is seen and T is trashed. Some file systems need ";"
+// or "!" for the colon. A change to these rules needs a new EDITION in scan-cache.ts.
+const INFO_START = /[:;!]2,|$/;
 const SEEN = /[:;!]2,[^,S]*S/;
 const DELETED = /[:;!]2,[^,T]*T/;
+/** SEEN and not DELETED in one match, which settles most files. It must agree with those two. */
 const SEEN_AND_NOT_DELETED = /[:;!]2,[^,ST]*S[^,T]*(?:,|$)/;
 
-/** A message's id stands for its base name, which ends at `info` and stays as flags change. */
-const idOf = (name: string, info: number) => hashText(name, 0, info);
+/** A digest of the name before its info, which stays the same as flags change. */
+const idOf = (name: string, infoAt: number) => hashText(name, 0, infoAt);
 
-/** Most names start with the time of delivery, in seconds or with more digits for their parts. */
+/** Most names start with the time of delivery: in seconds, or in milli-, micro- or nanoseconds. */
 function secondsIn(name: string): number | undefined {
   const digits = /^(?:[1-3]\d{9}(?=(?:\d{3}){0,3}\D|(?:\d{3}){0,3}$)|\d{9}(?!\d))/.exec(name)?.[0];
   return digits === undefined ? undefined : Number(digits);
 }
 
-/** The files of new/ and cur/. Read messages, the great majority, are kept only as digests. */
+/** Read messages, the great majority, are kept only as digests. */
 export class MaildirTally implements Tally {
   readonly changes = new ChangeLog();
-  /** For a single listing, after which nothing will be removed: read files need no digest then. */
+  /** Set for `--once`. No file will be removed after its one listing, so read files are only counted. */
   onlyCountsRead = false;
   unread = new UnreadFiles();
-  /** Some files hold their own flags, as Thunderbird's do, so a change may leave the folder's stamp as it is. */
+  /** Some files hold their own flags, as Thunderbird's do, so a change may leave the directory's stamp as it is. */
   hasFlagsInFiles = false;
   /** The ids of the messages that have been seen as read since the last listing began. */
   readIds = new NumberMap();
-  /** The same from before that listing, until a report on it has succeeded. */
+  /** Gives `readIds` as they were before that listing, until a report on the listing has succeeded. */
   #earlierReadIds: (() => NumberMap) | undefined;
+  /** The `#digestOfPath` of each read file. */
   #readFiles = new NumberMap();
   #countedReadFiles = 0;
 
   /** `readIdsOfLastRun` is called only if they are needed. */
   constructor(
-    private readonly fresh: Folder,
-    private readonly cur: Folder,
+    private readonly newDirectory: MessageDirectory,
+    private readonly curDirectory: MessageDirectory,
     readIdsOfLastRun: () => NumberMap,
   ) {
     let ids: NumberMap | undefined;
@@ -63,40 +67,41 @@ export class MaildirTally implements Tally {
     this.#countedReadFiles = 0;
   }
 
-  add(folder: Folder, name: string): void {
+  add(directory: MessageDirectory, name: string): void {
     if (name.startsWith('.')) return;
     const isReadByName = SEEN_AND_NOT_DELETED.test(name);
     if (isReadByName && this.onlyCountsRead) {
       this.#countedReadFiles++;
       return;
     }
-    const info = name.search(INFO);
-    const id = idOf(name, info);
-    const inFile = info === name.length ? this.#flagsInFile(folder, name) : undefined;
-    if (inFile) this.remove(folder, name);
-    const isDeleted = inFile?.isDeleted ?? (!isReadByName && DELETED.test(name));
-    const isRead = inFile?.isRead ?? (isDeleted ? SEEN.test(name) : isReadByName);
+    const infoAt = name.search(INFO_START);
+    const id = idOf(name, infoAt);
+    const flagsInFile = infoAt === name.length ? this.#flagsInFile(directory, name) : undefined;
+    // Its flags may have changed under the same name, so forget how the file was counted before.
+    if (flagsInFile) this.remove(directory, name);
+    const isDeleted = flagsInFile?.isDeleted ?? (!isReadByName && DELETED.test(name));
+    const isRead = flagsInFile?.isRead ?? (isDeleted ? SEEN.test(name) : isReadByName);
 
     if (isRead) this.readIds.set(id);
     if (isDeleted) return;
     if (isRead) {
-      this.#readFiles.set(this.#digestOfPath(folder, name, info, id));
+      this.#readFiles.set(this.#digestOfPath(directory, name, infoAt, id));
     } else {
-      const seconds = secondsIn(name) ?? modifiedAt(`${folder.path}/${name}`) / 1000;
-      this.unread.add(id, this.#pathOf(folder, name), seconds);
+      const seconds = secondsIn(name) ?? modifiedAt(`${directory.path}/${name}`) / 1000;
+      this.unread.add(id, this.#pathOf(directory, name), seconds);
       this.changes.touch(id);
     }
   }
 
-  remove(folder: Folder, name: string): void {
-    const info = name.search(INFO);
-    const id = idOf(name, info);
-    this.unread.remove(id, this.#pathOf(folder, name));
-    this.#readFiles.delete(this.#digestOfPath(folder, name, info, id));
+  remove(directory: MessageDirectory, name: string): void {
+    const infoAt = name.search(INFO_START);
+    const id = idOf(name, infoAt);
+    this.unread.remove(id, this.#pathOf(directory, name));
+    this.#readFiles.delete(this.#digestOfPath(directory, name, infoAt, id));
     this.changes.touch(id);
   }
 
-  /** Whether this unread message has only been marked so. */
+  /** Whether this unread message was read earlier, and so has been marked unread and is no arrival. */
   wasRead(id: number): boolean {
     return this.readIds.has(id) || (this.#earlierReadIds?.().has(id) ?? false);
   }
@@ -107,20 +112,25 @@ export class MaildirTally implements Tally {
     this.#earlierReadIds = undefined;
   }
 
-  #flagsInFile(folder: Folder, name: string): Flags | undefined {
-    if (folder !== this.cur || (this.fresh.stats && !name.endsWith('.eml'))) return undefined;
-    const header = headerOf(readHeaderText(`${folder.path}/${name}`)?.text ?? '');
+  /**
+   * Thunderbird keeps flags in the header. Its files are in cur/, and either end in .eml or have no new/ beside
+   * them.
+   */
+  #flagsInFile(directory: MessageDirectory, name: string): Flags | undefined {
+    if (directory !== this.curDirectory || (this.newDirectory.stats && !name.endsWith('.eml')))
+      return undefined;
+    const header = headerOf(readHeaderText(`${directory.path}/${name}`)?.text ?? '');
     const flags = mozillaFlags(/^X-Mozilla-Status:(.*)/im.exec(header)?.[1] ?? '');
     this.hasFlagsInFiles ||= flags !== undefined;
     return flags;
   }
 
-  #pathOf(folder: Folder, name: string): string {
-    return `${folder === this.cur ? 'cur' : 'new'}/${name}`;
+  #pathOf(directory: MessageDirectory, name: string): string {
+    return `${directory === this.curDirectory ? 'cur' : 'new'}/${name}`;
   }
 
   /** Builds on the id, so that the base name is not hashed again. */
-  #digestOfPath(folder: Folder, name: string, info: number, id: number): number {
-    return id + hashText(name, info) + (folder === this.cur ? 1 : 0);
+  #digestOfPath(directory: MessageDirectory, name: string, infoAt: number, id: number): number {
+    return id + hashText(name, infoAt) + (directory === this.curDirectory ? 1 : 0);
   }
 }

@@ -1,3 +1,4 @@
+// The paths of a Maildir's unread messages, and their order of delivery.
 import { NumberMap } from '../../common/number-map.js';
 import { mapInTurns, modifiedAt } from '../local/disk.js';
 import { Latest } from '../local/latest.js';
@@ -6,11 +7,11 @@ import { Latest } from '../local/latest.js';
 const LENGTH_AT = 4;
 const NAME_AT = 6;
 
-/** Only the latest are ever shown, so the order of the others within a second is not worth a look at each. */
+/** Ordering messages within one second costs a stat each. Only the latest are shown, so only this many get one. */
 const MOST_TIES = 2000;
 
-/** Sorts as people count, so that a sync's 12th message comes after its 9th. */
-const naturalForm = (path: string) =>
+/** Pads numbers with zeros, so that a sync's 12th message sorts after its 9th. */
+const naturalSortKey = (path: string) =>
   path.slice(path.indexOf('/')).replace(/\d+/g, (digits) => digits.padStart(20, '0'));
 
 export interface SavedFiles {
@@ -18,12 +19,12 @@ export interface SavedFiles {
   ids: string;
 }
 
-/** The unread messages of a Maildir. Their names lie in one buffer, as 100,000 strings would cost thrice the memory. */
+/** The paths lie in one buffer, since 100,000 strings would take three times the memory. */
 export class UnreadFiles {
-  /** For each message, where its record is. */
+  /** The offset of each message's record, by its id. */
   ids = new NumberMap();
-  /** Further files of a message, by path: there is one while a client moves it by link and unlink. */
-  readonly #twins = new Map<string, number>();
+  /** The id of each further file of a message, by its path. A move by link and unlink makes one for a moment. */
+  readonly #duplicates = new Map<string, number>();
   /** Each record has the second of delivery, a length, and the path within the Maildir. */
   #records = Buffer.alloc(0);
   #end = 0;
@@ -37,17 +38,17 @@ export class UnreadFiles {
   }
 
   get size(): number {
-    return this.ids.size + this.#twins.size;
+    return this.ids.size + this.#duplicates.size;
   }
 
-  /** Enough to name the messages, not to follow changes. */
+  /** What is restored from this can give a report, but must not be added to. */
   save(): SavedFiles {
     return { records: this.#records.toString('base64', 0, this.#end), ids: this.ids.pack() };
   }
 
   add(id: number, path: string, seconds: number): void {
     if (this.ids.has(id)) {
-      if (this.pathOf(id) !== path) this.#twins.set(path, id);
+      if (this.pathOf(id) !== path) this.#duplicates.set(path, id);
       return;
     }
     const at = this.#end;
@@ -66,12 +67,12 @@ export class UnreadFiles {
   }
 
   remove(id: number, path: string): void {
-    if (this.#twins.delete(path) || !this.ids.has(id) || this.pathOf(id) !== path) return;
+    if (this.#duplicates.delete(path) || !this.ids.has(id) || this.pathOf(id) !== path) return;
     const seconds = this.secondsOf(id);
     this.ids.delete(id);
-    for (const [twinPath, twinId] of this.#twins)
-      if (twinId === id && this.#twins.delete(twinPath)) {
-        this.add(id, twinPath, seconds);
+    for (const [otherPath, otherId] of this.#duplicates)
+      if (otherId === id && this.#duplicates.delete(otherPath)) {
+        this.add(id, otherPath, seconds);
         return;
       }
   }
@@ -121,7 +122,7 @@ export async function inOrderOfDelivery(
       id,
       second: files.secondsOf(id),
       time: Math.floor(modifiedAt(`${maildir}/${path}`)),
-      name: naturalForm(path),
+      name: naturalSortKey(path),
     };
   });
   details.sort((a, b) => a.second - b.second || a.time - b.time || (a.name < b.name ? -1 : 1));

@@ -1,21 +1,26 @@
+// Keeps the count of one mbox up to date. It reads nothing if the file is unchanged, only the new part after an
+// append, and everything after a rewrite. Checksums of a few samples tell an append from a rewrite.
 import { closeSync, fstatSync, read, readSync, type Stats } from 'node:fs';
 import { isMissing } from '../../common/errors.js';
 import { identityOf, isStampTooFresh, openFile, stampOf, statIfExists } from '../../common/files.js';
 import { Audit } from '../local/audit.js';
 import { ScanCache } from '../local/scan-cache.js';
 import { isLocked, settle } from '../local/settle.js';
-import { type Samples, samplesHold, takeSamples } from './samples.js';
+import { type Samples, samplesMatch, takeSamples } from './samples.js';
 import { type SavedScan, Scanner } from './scanner.js';
 import { FileShrankError, type Read, Window } from './window.js';
 
 const AUDIT_MS_PER_BYTE = 2000 / 1e6;
-/** A file up to this size is as quick to count in full, which leaves no room for doubt. */
+/** A file up to this size is always counted in full, which is as quick as resuming and cannot miss an edit. */
 const SMALL_BYTES = 256 * 1024;
-/** Less than this is as quickly scanned as the cache is read. */
+/** Scanning fewer bytes than this is as quick as reading the cache. */
 const WORTH_CACHING = 1024 * 1024;
 const MOST_ATTEMPTS = 5;
-/** Much more can have happened between two runs than between two checks. */
-const SAMPLED = { unreadHeaders: 2, savedUnreadHeaders: 1000, savedSpots: 64 };
+/**
+ * How many places are sampled. The cache gets more, since more can change between two runs than between two
+ * checks.
+ */
+const SAMPLED = { unreadHeaders: 2, savedUnreadHeaders: 1000, savedEvenlySpaced: 64 };
 
 /** The file as it was counted. */
 interface Counted {
@@ -30,8 +35,8 @@ interface Saved {
   isAudited: boolean;
 }
 
-/** Runs `use` with a way to read, and waits for what it has started, so that `fd` can then be closed. */
-async function reading(fd: number, use: (read: Read) => Promise<void>): Promise<void> {
+/** Runs `use` with a function that reads `fd`, and then waits for any read-ahead, so that `fd` can be closed. */
+async function withReader(fd: number, use: (read: Read) => Promise<void>): Promise<void> {
   let underWay: Promise<unknown> | undefined;
   const inBackground: Read = (bytes, position) => {
     const result = new Promise<number>((resolve, reject) =>
@@ -51,15 +56,15 @@ async function reading(fd: number, use: (read: Read) => Promise<void>): Promise<
   }
 }
 
-/** Keeps the count of one mbox true at the least cost: nothing if unchanged, the new part after an append. */
 export class MboxCounter {
   readonly audit = new Audit();
   scanner: Scanner;
   readonly #cache: ScanCache<Saved>;
   #counted: Counted | undefined;
+  /** Whether the next update may build on the present count. */
   #isTrusted = false;
   #hasStarted = false;
-  /** How much of the present count the cache holds. */
+  /** How many bytes of the file the count in the cache covers. */
   #savedBytes = 0;
 
   constructor(
@@ -96,16 +101,16 @@ export class MboxCounter {
     const size = this.#counted?.samples.size ?? 0;
     const isAudited = this.audit.dueInMs === undefined;
     // A flag that was changed in place could have slipped past the samples.
-    const isSure = this.#isTrusted && (isAudited || !scanner.hasFlagsInPlace);
+    const isSure = this.#isTrusted && (isAudited || !scanner.hasInPlaceFlags);
     if (!this.#counted || !isSure || size - this.#savedBytes < WORTH_CACHING) return;
-    const spots = Array.from({ length: SAMPLED.savedSpots }, (_, at) =>
-      Math.floor((size * at) / SAMPLED.savedSpots),
+    const evenlySpaced = Array.from({ length: SAMPLED.savedEvenlySpaced }, (_, at) =>
+      Math.floor((size * at) / SAMPLED.savedEvenlySpaced),
     );
     let file;
     try {
       file = openFile(this.path);
       const samples = takeSamples(file.fd, size, [
-        ...spots,
+        ...evenlySpaced,
         ...this.#headerOffsets(SAMPLED.savedUnreadHeaders),
       ]);
       if (stampOf(fstatSync(file.fd)) !== this.#counted.stamp) return;
@@ -120,15 +125,15 @@ export class MboxCounter {
 
   #loadScan(stats: Stats): void {
     const saved = this.#cache.load();
-    if (!saved || (saved.scan.hasFlagsInPlace && saved.counted.stamp !== stampOf(stats))) return;
+    if (!saved || (saved.scan.hasInPlaceFlags && saved.counted.stamp !== stampOf(stats))) return;
     this.scanner.restore(saved.scan);
     this.#counted = saved.counted;
     this.#isTrusted = true;
     this.#savedBytes = saved.counted.samples.size;
-    if (!saved.isAudited) this.audit.owe(stats.size * AUDIT_MS_PER_BYTE);
+    if (!saved.isAudited) this.audit.schedule(stats.size * AUDIT_MS_PER_BYTE);
   }
 
-  /** False if the file has been rewritten, before or during the count, and so may be only half there. */
+  /** False if a rewrite began before or during the count. The caller then waits for it to end, and counts again. */
   async #count({
     mayResume,
     isLastAttempt,
@@ -140,16 +145,16 @@ export class MboxCounter {
     let file;
     try {
       const { fd, stats } = (file = openFile(this.path));
-      if (!this.#isOnlyLonger(fd, stats)) return false;
+      if (!this.#isUnchangedOrAppended(fd, stats)) return false;
       if (!mayResume || stats.size <= SMALL_BYTES || !this.scanner.canAdvanceTo(stats.size)) this.#forget();
-      // Taken afterwards, they would pass a rewrite that began during the count.
-      const ends = this.#counted ? undefined : takeSamples(fd, stats.size, []);
+      // Sample before a full count: samples taken afterwards would not show a rewrite that began during it.
+      const endSamples = this.#counted ? undefined : takeSamples(fd, stats.size, []);
       await this.#scan(fd, stats);
       const now = fstatSync(fd);
       if (isLastAttempt || stampOf(now) === stampOf(stats)) return true;
       return (
-        this.#isOnlyLonger(fd, now) &&
-        (!ends || (samplesHold(fd, ends) && !(await isLocked(`${this.path}.lock`))))
+        this.#isUnchangedOrAppended(fd, now) &&
+        (!endSamples || (samplesMatch(fd, endSamples) && !(await isLocked(`${this.path}.lock`))))
       );
     } catch (error) {
       const hadMail = this.scanner.total > 0;
@@ -163,26 +168,25 @@ export class MboxCounter {
     }
   }
 
-  /** Whether the file is as it was counted, but for bytes added at its end. */
-  #isOnlyLonger(fd: number, stats: Stats): boolean {
+  #isUnchangedOrAppended(fd: number, stats: Stats): boolean {
     const counted = this.#counted;
     if (!counted?.samples.size || stampOf(stats) === counted.stamp) return true;
     const hasGrown = identityOf(stats) === counted.identity && stats.size > counted.samples.size;
-    return hasGrown && samplesHold(fd, counted.samples);
+    return hasGrown && samplesMatch(fd, counted.samples);
   }
 
   async #scan(fd: number, stats: Stats): Promise<void> {
     const isSmall = stats.size <= SMALL_BYTES;
     const mayMissEdit = isStampTooFresh(stats);
-    if (!isSmall && (this.#counted ?? mayMissEdit)) this.audit.owe(stats.size * AUDIT_MS_PER_BYTE);
+    if (!isSmall && (this.#counted ?? mayMissEdit)) this.audit.schedule(stats.size * AUDIT_MS_PER_BYTE);
 
-    await reading(fd, (read) => this.scanner.advance(new Window(read, stats.size)));
+    await withReader(fd, (read) => this.scanner.advance(new Window(read, stats.size)));
     const samples = takeSamples(fd, stats.size, this.#headerOffsets(SAMPLED.unreadHeaders));
     this.#counted = { identity: identityOf(stats), stamp: stampOf(stats), samples };
     this.#isTrusted = !(isSmall && mayMissEdit);
   }
 
-  /** Of the last message, and of the last `count` unread ones. */
+  /** Where the last message starts, and each of the last `count` unread ones. */
   #headerOffsets(count: number): number[] {
     const { unread, lastOffset } = this.scanner;
     return [lastOffset, ...unread.latest(count).map((id) => unread.get(id) ?? 0)];
@@ -195,6 +199,6 @@ export class MboxCounter {
     const { size } = this.scanner.unread;
     this.scanner = new Scanner(this.hasInternalData);
     this.scanner.unread.reserve(size);
-    this.audit.done();
+    this.audit.cancel();
   }
 }

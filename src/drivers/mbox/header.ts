@@ -9,11 +9,13 @@ export interface MboxHeader {
   /** Where the body starts or, if there is none, the next message or the end of the file. */
   end: number;
   /** The file ends within the header, so it may still be being written. */
-  isOpen: boolean;
+  isUnterminated: boolean;
   isRead: boolean;
   isDeleted: boolean;
-  /** It has a field of a program that changes flags without moving any byte. */
-  isEditedInPlace: boolean;
+  /**
+   * It has X-Mozilla-Status, X-Evolution or X-UID. Programs that write those change flags without moving any byte.
+   */
+  hasInPlaceFlags: boolean;
   contentLength: number | undefined;
 }
 
@@ -21,15 +23,16 @@ const SLICE_BYTES = 1024;
 /** Slices overlap by enough for a newline and the longest name. */
 const OVERLAP = 24;
 
+/** Matches one of these fields, or what may end the header: a blank line or a From line. */
 const fieldPattern = (names: string) =>
   new RegExp(`\\n(?:(${names})[ \\t]?:([^\\r\\n]{0,200})|\\r?\\n|From )`, 'gi');
 const FLAG_FIELDS = fieldPattern('status|x-status|x-mozilla-status|x-evolution|x-uid|content-length');
-const BOOKKEEPING_FIELDS = fieldPattern('from|subject|x-imap');
+const INTERNAL_DATA_FIELDS = fieldPattern('from|subject|x-imap');
 
-const BOOKKEEPING_SUBJECT = /^\s*DON'T DELETE THIS MESSAGE -- FOLDER INTERNAL DATA\s*$/i;
+const INTERNAL_DATA_SUBJECT = /^\s*DON'T DELETE THIS MESSAGE -- FOLDER INTERNAL DATA\s*$/i;
 
 /** Visits some fields of the header at `offset`. Gives the header's end, or -1 if the file ends first. */
-function walk(
+function visitFields(
   window: Window,
   offset: number,
   fields: RegExp,
@@ -60,13 +63,13 @@ function walk(
 export function readHeader(window: Window, offset: number): MboxHeader {
   const header: MboxHeader = {
     end: 0,
-    isOpen: false,
+    isUnterminated: false,
     isRead: false,
     isDeleted: false,
-    isEditedInPlace: false,
+    hasInPlaceFlags: false,
     contentLength: undefined,
   };
-  const end = walk(window, offset, FLAG_FIELDS, (written, value) => {
+  const end = visitFields(window, offset, FLAG_FIELDS, (written, value) => {
     const name = written.toLowerCase();
     if (name === 'status') header.isRead ||= isReadStatus(value);
     else if (name === 'x-status') header.isDeleted ||= isDeletedStatus(value);
@@ -77,10 +80,10 @@ export function readHeader(window: Window, offset: number): MboxHeader {
         name === 'x-evolution' ? evolutionFlags(value) : name === 'x-uid' ? undefined : mozillaFlags(value);
       header.isRead ||= flags?.isRead ?? false;
       header.isDeleted ||= flags?.isDeleted ?? false;
-      header.isEditedInPlace = true;
+      header.hasInPlaceFlags = true;
     }
   });
-  header.isOpen = end < 0;
+  header.isUnterminated = end < 0;
   header.end = end < 0 ? window.size : end;
   return header;
 }
@@ -89,29 +92,29 @@ export function readHeader(window: Window, offset: number): MboxHeader {
  * A digest of what clients leave alone when they rewrite a mailbox. Where the header gives no key, the start of
  * the body goes into it, so it is not final while the file ends in the middle of that.
  */
-export function identify(window: Window, offset: number, { end, isOpen }: MboxHeader) {
+export function identify(window: Window, offset: number, { end, isUnterminated }: MboxHeader) {
   const header = window.text(offset, Math.min(end - offset, LIMITS.headerBytes));
   const key = messageKey(header);
-  if (key !== undefined) return { digest: key, isFinal: !isOpen };
-  // It starts with the header's last newline, and has room for the start of the next From line.
+  if (key !== undefined) return { digest: key, isFinal: !isUnterminated };
+  // This text starts with the header's last newline, and has room for the start of the next From line.
   const following = window.text(end - 1, BODY_SAMPLE_BYTES + '\nFrom '.length);
   // The first paragraph only: procmail appends the next message with a spoilt From line, and mends that last.
   const [body = ''] = following.split(/\n(?:\r?\n|From )/, 1);
   const endsWithFile = end - 1 + body.length === window.size;
   const isCutShort = endsWithFile && !/[^]\n$/.test(body);
   return {
-    digest: fallbackKey(header.trimEnd(), isOpen ? '' : body.slice(0, BODY_SAMPLE_BYTES).trim()),
-    isFinal: !isOpen && !isCutShort,
+    digest: fallbackKey(header.trimEnd(), isUnterminated ? '' : body.slice(0, BODY_SAMPLE_BYTES).trim()),
+    isFinal: !isUnterminated && !isCutShort,
   };
 }
 
-/** Whether it is the message in which some servers keep data of their own. */
-export function isBookkeeping(window: Window, offset: number): boolean {
+/** Whether this is the pseudo-message in which some IMAP and POP servers keep data of their own. */
+export function isInternalData(window: Window, offset: number): boolean {
   const fields = new Map<string, string>();
-  walk(window, offset, BOOKKEEPING_FIELDS, (name, value) => fields.set(name.toLowerCase(), value));
+  visitFields(window, offset, INTERNAL_DATA_FIELDS, (name, value) => fields.set(name.toLowerCase(), value));
   const isFromServer = /MAILER.DAEMON|Internal Data/i.test(fields.get('from') ?? 'MAILER-DAEMON');
   return (
     /^\s*\d+ \d+/.test(fields.get('x-imap') ?? '') ||
-    (isFromServer && BOOKKEEPING_SUBJECT.test(fields.get('subject') ?? ''))
+    (isFromServer && INTERNAL_DATA_SUBJECT.test(fields.get('subject') ?? ''))
   );
 }

@@ -12,13 +12,13 @@ import type { CheckNotes, CheckRequest, IdSet, RawHeader, Source } from '../sour
 import { MboxCounter } from './counter.js';
 
 /** How long a message that is cut short may take to be finished, before it is taken as it stands. */
-const OPEN_HEADER_GRACE_MS = 3000;
+const UNFINISHED_GRACE_MS = 3000;
 
-function without(ids: IdSet, left: number): IdSet {
+function without(ids: IdSet, omitted: number): IdSet {
   return {
     size: ids.size - 1,
-    has: (id) => id !== left && ids.has(id),
-    [Symbol.iterator]: () => [...ids].filter((id) => id !== left).values(),
+    has: (id) => id !== omitted && ids.has(id),
+    [Symbol.iterator]: () => [...ids].filter((id) => id !== omitted).values(),
   };
 }
 
@@ -34,6 +34,7 @@ function readHeaderAt(path: string, offset: number | undefined): RawHeader | und
 class Mbox implements Source {
   readonly #notes: LocalNotes;
   #watch: FileWatch | undefined;
+  /** Until this time, an unfinished last message is left out of reports. Undefined before the first count. */
   #graceEndsAt: number | undefined;
 
   /** Without a counter, it goes by size and times alone. */
@@ -49,7 +50,7 @@ class Mbox implements Source {
   }
 
   async check(asked: CheckRequest): Promise<CheckNotes> {
-    const request = this.#notes.adapt(asked);
+    const request = this.#notes.allowBlocking(asked);
     const { counter } = this;
     await this.#watch?.arm({ mayBlock: request.reason === 'change' });
     const stats = await this.#update(request).catch((error: unknown) => {
@@ -63,11 +64,11 @@ class Mbox implements Source {
       const evidence = { kind: 'stamp', size: stats?.size ?? 0, readSinceWritten } as const;
       await request.report({ kind: 'counts', snapshot: { unread: null, total: null, evidence } });
     }
-    const notes = await this.#notes.after(request, {
+    const notes = await this.#notes.forCheck(request, {
       identity: stats && identityOf(stats),
       isEmpty: !stats,
       isWatched: this.#watch?.isLive ?? false,
-      blindSpot: counter ? undefined : 'reading it gives no event',
+      whyEventsMiss: counter ? undefined : 'reading it gives no event',
     });
     return { ...notes, recheckInMs };
   }
@@ -85,8 +86,9 @@ class Mbox implements Source {
     const stats = await statFor(request, this.location);
     if (stats) assertType(this.location, stats, 'mbox');
     const hasCounted = await this.counter?.update(stats, { isThorough: request.reason === 'by hand' });
+    // The first count gets no grace, since what it finds may have been cut short long ago.
     if (this.#graceEndsAt === undefined) this.#graceEndsAt = 0;
-    else if (hasCounted) this.#graceEndsAt = performance.now() + OPEN_HEADER_GRACE_MS;
+    else if (hasCounted) this.#graceEndsAt = performance.now() + UNFINISHED_GRACE_MS;
     return stats;
   }
 

@@ -1,3 +1,4 @@
+// Tells an append to an mbox from a rewrite, without reading the whole file.
 import { readSync } from 'node:fs';
 import { crc32 } from '../../common/hash.js';
 
@@ -30,4 +31,4 @@ export function takeSamples(fd: number, size: number, offsets: number[]): Sample
   return { size, offsets: all, sum: sumAt(fd, size, all) };
 }
 
-export const samplesHold = (fd: number, { size, offsets, sum }: Samples) => sumAt(fd, size, offsets) === sum;
+export const samplesMatch = (fd: number, { size, offsets, sum }: Samples) => sumAt(fd, size, offsets) === sum;

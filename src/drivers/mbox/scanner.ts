@@ -1,64 +1,70 @@
+// Splits an mbox into messages and counts them. A message ends where its Content-Length says, if a separator
+// or the end of the file is there. Otherwise it ends at the next separator.
 import { NumberMap } from '../../common/number-map.js';
 import { ChangeLog } from '../local/change-log.js';
-import { identify, isBookkeeping, type MboxHeader, readHeader } from './header.js';
+import { identify, isInternalData, type MboxHeader, readHeader } from './header.js';
 import { findFirstSeparator, isSeparator, SEPARATOR_BYTES } from './separator.js';
 import type { Window } from './window.js';
 
-/** The latest message. An append can still change it, so it is the place to go on from. */
+/** The last message so far. An append can still change it, so the next scan starts with it. */
 interface LastMessage {
   offset: number;
   isFirst: boolean;
   isCounted: boolean;
-  /** If it is unread. */
+  /** Undefined unless it is unread. */
   id: number | undefined;
   /** The file ends within its header. */
-  isOpen: boolean;
+  isUnterminated: boolean;
   /** More bytes would not change its id. */
   isIdFinal: boolean;
-  /** No separator in its body has its newline before this offset. */
+  /** Where the search for the next separator resumes. */
   searchFrom: number;
-  /** The size at which its Content-Length, so far disbelieved, could come true. */
-  doubtAt: number;
+  /**
+   * Its Content-Length was ignored, as it points past what has been written. If the file reaches this size, the
+   * length may prove right, and the From lines counted after it were only text. Otherwise NEVER.
+   */
+  rescanAtSize: number;
 }
 
 export interface SavedScan {
   total: number;
   unread: string;
-  hasFlagsInPlace: boolean;
+  hasInPlaceFlags: boolean;
   last: LastMessage | undefined;
-  doubtAt: number;
+  rescanAtSize: number;
 }
 
 const NEVER = Number.MAX_SAFE_INTEGER;
-const UNKNOWN = -2;
-const END = -1;
+// Values of an offset. END_OF_FILE is the -1 that the searches give.
+const NOT_YET_FOUND = -2;
+const END_OF_FILE = -1;
 
-/** Where the next message starts if a body ends at `bodyEnd`; END; or why that cannot be believed. */
-function follow(window: Window, bodyEnd: number): number | 'wrong' | 'too early to tell' {
+/** Tests a Content-Length that ends at `bodyEnd`. Gives where the next message starts, END_OF_FILE, or why not. */
+function nextAfterBody(window: Window, bodyEnd: number): number | 'wrong' | 'too early to tell' {
   if (bodyEnd > window.size) return 'too early to tell';
   const text = window.text(bodyEnd - 1, 16);
   const gap = /^(?:\r?\n){0,2}/.exec(text.slice(1))?.[0].length ?? 0;
   const next = bodyEnd + gap;
-  if (next === window.size) return END;
+  if (next === window.size) return END_OF_FILE;
   if (text[gap] === '\n' && isSeparator(window, next)) return next;
   const rest = text.slice(gap + 1);
   const mayBecomeSeparator = rest === '\r' || 'From '.startsWith(rest.slice(0, 5));
   return mayBecomeSeparator && next + SEPARATOR_BYTES > window.size ? 'too early to tell' : 'wrong';
 }
 
-/** Counts the messages of one mbox. `advance` again after an append, and it reads only what is new. */
+/** Call `advance` again after an append, and it reads only what is new. */
 export class Scanner {
   total = 0;
   /** The offset of each unread message by its id, in the file's order. */
   unread = new NumberMap();
   readonly changes = new ChangeLog();
-  /** Some program keeps flags here that it changes without moving any byte. */
-  hasFlagsInPlace = false;
+  /** Whether any header has flags that a program changes without moving a byte, which samples may miss. */
+  hasInPlaceFlags = false;
   #last: LastMessage | undefined;
   /** Where the message after `#last` starts. */
-  #next = UNKNOWN;
-  /** The least `doubtAt` of the messages before `#last`. */
-  #doubtAt = NEVER;
+  #next = NOT_YET_FOUND;
+  /** The least `rescanAtSize` of the messages before `#last`. */
+  #rescanAtSize = NEVER;
 
   /** `hasInternalData` is the MailboxHasInternalData option. */
   constructor(private readonly hasInternalData: boolean | undefined) {}
@@ -74,31 +80,38 @@ export class Scanner {
   }
 
   save(): SavedScan {
-    const { total, unread, hasFlagsInPlace } = this;
-    return { total, unread: unread.pack(), hasFlagsInPlace, last: this.#last, doubtAt: this.#doubtAt };
+    const { total, unread, hasInPlaceFlags } = this;
+    return {
+      total,
+      unread: unread.pack(),
+      hasInPlaceFlags,
+      last: this.#last,
+      rescanAtSize: this.#rescanAtSize,
+    };
   }
 
-  restore({ total, unread, hasFlagsInPlace, last, doubtAt }: SavedScan): void {
-    Object.assign(this, { total, unread: NumberMap.unpack(unread), hasFlagsInPlace });
+  restore({ total, unread, hasInPlaceFlags, last, rescanAtSize }: SavedScan): void {
+    Object.assign(this, { total, unread: NumberMap.unpack(unread), hasInPlaceFlags });
     this.#last = last;
-    this.#doubtAt = doubtAt;
+    this.#rescanAtSize = rescanAtSize;
   }
 
+  /** False if a file of this size must be scanned from its start. */
   canAdvanceTo(size: number): boolean {
-    return size < this.#doubtAt;
+    return size < this.#rescanAtSize;
   }
 
   async advance(window: Window): Promise<void> {
-    this.#takeBackLast();
+    this.#uncountLast();
     await window.run(() => {
-      if (this.#next === UNKNOWN) this.#findNext(window);
-      else this.#takeNext(window);
-      return this.#next !== END;
+      if (this.#next === NOT_YET_FOUND) this.#findNext(window);
+      else this.#countNext(window);
+      return this.#next !== END_OF_FILE;
     });
   }
 
-  #takeBackLast(): void {
-    this.#next = this.#last?.offset ?? UNKNOWN;
+  #uncountLast(): void {
+    this.#next = this.#last?.offset ?? NOT_YET_FOUND;
     if (this.#last?.isCounted) this.total--;
     if (this.#last?.id === undefined) return;
     this.unread.delete(this.#last.id);
@@ -109,42 +122,43 @@ export class Scanner {
     const last = this.#last;
     this.#next = last ? window.findFromLine(last.searchFrom, isSeparator) : findFirstSeparator(window);
     if (!last) return;
-    if (this.#next === END) last.searchFrom = Math.max(last.searchFrom, window.size - SEPARATOR_BYTES - 1);
-    else this.#doubtAt = Math.min(this.#doubtAt, last.doubtAt);
+    if (this.#next === END_OF_FILE)
+      last.searchFrom = Math.max(last.searchFrom, window.size - SEPARATOR_BYTES - 1);
+    else this.#rescanAtSize = Math.min(this.#rescanAtSize, last.rescanAtSize);
   }
 
-  #takeNext(window: Window): void {
+  #countNext(window: Window): void {
     const offset = this.#next;
     const resumed = this.#last?.offset === offset ? this.#last : undefined;
     const isFirst = resumed?.isFirst ?? !this.#last;
     const header = readHeader(window, offset);
-    const isCounted = !header.isDeleted && !(isFirst && this.#isBookkeeping(window, offset, header));
+    const isCounted = !header.isDeleted && !(isFirst && this.#isInternalData(window, offset, header));
     const identity = isCounted && !header.isRead ? identify(window, offset, header) : undefined;
     const id = identity && this.unread.firstFree(identity.digest);
     const bodyEnd = header.end + (header.contentLength ?? 0);
-    const landing = header.contentLength === undefined ? 'wrong' : follow(window, bodyEnd);
+    const next = header.contentLength === undefined ? 'wrong' : nextAfterBody(window, bodyEnd);
 
     if (isCounted) this.total++;
     if (id !== undefined) {
       this.unread.set(id, offset);
       this.changes.touch(id);
     }
-    this.hasFlagsInPlace ||= header.isEditedInPlace;
-    this.#next = typeof landing === 'number' ? landing : UNKNOWN;
+    this.hasInPlaceFlags ||= header.hasInPlaceFlags;
+    this.#next = typeof next === 'number' ? next : NOT_YET_FOUND;
     this.#last = {
       offset,
       isFirst,
       isCounted,
       id,
-      isOpen: header.isOpen,
+      isUnterminated: header.isUnterminated,
       isIdFinal: identity?.isFinal ?? true,
-      searchFrom: Math.max(header.end - 1, resumed && !resumed.isOpen ? resumed.searchFrom : 0),
-      doubtAt: landing === 'too early to tell' ? bodyEnd : NEVER,
+      searchFrom: Math.max(header.end - 1, resumed && !resumed.isUnterminated ? resumed.searchFrom : 0),
+      rescanAtSize: next === 'too early to tell' ? bodyEnd : NEVER,
     };
   }
 
-  #isBookkeeping(window: Window, offset: number, header: MboxHeader): boolean {
+  #isInternalData(window: Window, offset: number, header: MboxHeader): boolean {
     if (this.hasInternalData === false) return false;
-    return (this.hasInternalData === true && header.isRead) || isBookkeeping(window, offset);
+    return (this.hasInternalData === true && header.isRead) || isInternalData(window, offset);
   }
 }

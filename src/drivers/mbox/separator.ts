@@ -1,7 +1,8 @@
+// Tells a separator, the From line that starts a message, from a line of a body that starts with "From ".
 import { LIMITS } from '../../limits.js';
 import type { Window } from './window.js';
 
-/** Enough for a From line, a quoted twin of it and the name of a header. */
+/** Enough for a From line, a quoted one below it, and the name of a header field. */
 export const SEPARATOR_BYTES = 2 * LIMITS.fromLineBytes + 128;
 
 const LINE = `[^\\n]{0,${LIMITS.fromLineBytes}}`;
@@ -9,8 +10,9 @@ const LINE = `[^\\n]{0,${LIMITS.fromLineBytes}}`;
 const SEPARATOR = new RegExp(`^From (${LINE})\\n(?:>From ${LINE}\\n)?[!-9;-~]{1,100}:`);
 const DATE =
   /\b(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)\b.{1,12}\d:\d\d|\d{4}-\d\d-\d\d[ T]\d\d:\d\d/i;
+/** Thunderbird writes "From - ". */
 const MOZILLA = /^-(?:\s|$)/;
-/** Nearly every separator looks like this, with the three bytes before it, and one short look settles it. */
+/** The fast path for nearly every separator: a blank line, a From line and a field. It starts three bytes early. */
 const USUAL = /^(?:[^]\n|\n\r)\nFrom [^\n]*\n[\w-]{1,100}:/;
 const USUAL_BYTES = 112;
 

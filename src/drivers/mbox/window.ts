@@ -1,8 +1,10 @@
+// Lets synchronous parsers read a large file that is loaded asynchronously, a chunk at a time.
 import { formatBytes, LIMITS } from '../../limits.js';
 
 /** Large, because handing a read to another thread costs as much as scanning 100 KiB. */
 const CHUNK_BYTES = 1024 * 1024;
-const SIDE_BYTES = 8 * 1024;
+const EXTRA_BYTES = 8 * 1024;
+/** After this many bytes without a match, `search` skips to the next space. */
 const SPAN_BYTES = 8 * 1024;
 
 /** Ends in a space, which `search` relies on. */
@@ -37,13 +39,15 @@ function search(bytes: Buffer, from: number): number {
 
 /**
  * Shows the first `size` bytes of a file through a buffer that slides along, while a second is being
- * filled. Parsers stay plain, fast functions: one that needs absent bytes is stopped, and run again.
+ * filled. A parser that asks for bytes that are not in memory is stopped by an exception, and `run`
+ * calls it again once they are loaded.
  */
 export class Window {
   #chunk = NOTHING;
   #ahead: Promise<Piece> | undefined;
-  /** What was fetched from outside the chunk for the step under way. */
-  #sides: Piece[] = [];
+  /** Pieces outside the chunk that the current step has asked for. */
+  #extras: Piece[] = [];
+  /** Loads what the interrupted step lacks. */
   #fetch: (() => Promise<void>) | undefined;
   /** How far an interrupted `findFromLine` had come. */
   #searchedTo = 0;
@@ -54,7 +58,7 @@ export class Window {
     private readonly chunkBytes = CHUNK_BYTES,
   ) {}
 
-  /** Calls `step` until it gives false. A step must change nothing before its last use of the window. */
+  /** Calls `step` until it gives false. A step may be run again, so it must change nothing before its last read. */
   async run(step: () => boolean): Promise<void> {
     while (!this.#runInMemory(step)) await this.#fetch?.();
   }
@@ -63,7 +67,8 @@ export class Window {
   text(from: number, length: number): string {
     const to = Math.min(from + length, this.size);
     if (from >= to) return '';
-    const piece = from >= this.#chunk.start && to <= this.#chunk.end ? this.#chunk : this.#sideWith(from, to);
+    const piece =
+      from >= this.#chunk.start && to <= this.#chunk.end ? this.#chunk : this.#extraWith(from, to);
     return piece.bytes.toString('latin1', from - piece.start, to - piece.start);
   }
 
@@ -75,14 +80,14 @@ export class Window {
       const found = search(bytes, at - start);
       if (found >= 0 && accept(this, start + found + 1)) return start + found + 1;
       at = found >= 0 ? start + found + 1 : end - NEEDLE.length + 1;
-      this.#dropSides();
+      this.#dropExtras();
     }
     return -1;
   }
 
   #runInMemory(step: () => boolean): boolean {
     try {
-      while (step()) this.#dropSides();
+      while (step()) this.#dropExtras();
       return true;
     } catch (error) {
       if (error !== NOT_IN_MEMORY) throw error;
@@ -90,21 +95,21 @@ export class Window {
     }
   }
 
-  /** The latest stays, since the next step often wants the bytes that follow. */
-  #dropSides(): void {
-    if (this.#sides.length > 1) this.#sides = this.#sides.slice(-1);
+  /** Keeps the last piece, since the next step often wants the bytes that follow. */
+  #dropExtras(): void {
+    if (this.#extras.length > 1) this.#extras = this.#extras.slice(-1);
   }
 
-  #sideWith(from: number, to: number): Piece {
-    const piece = this.#sides.find(({ start, end }) => from >= start && to <= end);
+  #extraWith(from: number, to: number): Piece {
+    const piece = this.#extras.find(({ start, end }) => from >= start && to <= end);
     if (piece) return piece;
-    const held = this.#sides.slice(1).reduce((sum, { bytes }) => sum + bytes.length, 0);
+    const held = this.#extras.slice(1).reduce((sum, { bytes }) => sum + bytes.length, 0);
     if (held > LIMITS.mboxHeaderBytes) {
       throw new Error(`a header is longer than the limit of ${formatBytes(LIMITS.mboxHeaderBytes)}`);
     }
     // Growing pieces keep the reruns over a huge header few.
-    const length = Math.max(to - from, Math.min(this.chunkBytes, SIDE_BYTES + held));
-    this.#fetch = async () => void this.#sides.push(await this.#load(from, length));
+    const length = Math.max(to - from, Math.min(this.chunkBytes, EXTRA_BYTES + held));
+    this.#fetch = async () => void this.#extras.push(await this.#load(from, length));
     throw NOT_IN_MEMORY;
   }
 

@@ -4,72 +4,77 @@ import { FileWatch } from '../../common/file-watch.js';
 import { identityOf, stampOf, statIfExists, statQuietly } from '../../common/files.js';
 import type { WatchListener } from '../driver.js';
 import { mapInTurns, modifiedAt, readFileHeader } from '../local/disk.js';
-import { FolderIndex } from '../local/folder-index.js';
-import { Folder } from '../local/folder.js';
+import { TallyUpdater } from '../local/tally-updater.js';
+import { MessageDirectory } from '../local/message-directory.js';
 import { localDriver } from '../local/local-driver.js';
 import { assertType, inspectPath } from '../local/local-path.js';
 import { LocalNotes } from '../local/notes.js';
 import { settle } from '../local/settle.js';
 import type { CheckNotes, CheckRequest, Remembered, Report, Source } from '../source.js';
-import { Identities } from './identities.js';
+import { MessageIds } from './message-ids.js';
 import { type Range, rangesInclude } from './sequences.js';
 import { MhTally } from './tally.js';
 import { Unseen } from './unseen.js';
 
-/** Without an unseen sequence, at least so many of the highest messages are known, to tell what lies above them. */
-const LANDMARKS = 500;
-const ABOVE_ALL = 1e15;
+/**
+ * Without an unseen sequence, an arrival is a message above the old ones. This many old ones are tracked by id, so
+ * that they are recognized after a renumbering.
+ */
+const LEAST_TRACKED = 500;
+const ABOVE_ALL_NUMBERS = 1e15;
 /** rcvstore and inc write a message first, and the sequence within this time. */
 const SEQUENCE_GRACE_MS = 3000;
 const BYPASSED_SEQUENCE =
   'its newest message was not added to the unseen sequence, so it counts as read; deliver with rcvstore';
 
 class MhFolder implements Source {
-  readonly #folder: Folder;
+  readonly #directory: MessageDirectory;
   readonly #tally = new MhTally();
-  readonly #index: FolderIndex;
+  readonly #updater: TallyUpdater;
   readonly #unseen: Unseen;
-  readonly #identities: Identities;
+  readonly #messageIds: MessageIds;
   readonly #notes: LocalNotes;
   #listener: WatchListener | undefined;
   #contextWatch: FileWatch | undefined;
   readonly #openedAt = Date.now();
 
   constructor(readonly location: string) {
-    this.#folder = new Folder(location);
-    this.#index = new FolderIndex([this.#folder], this.#tally);
+    this.#directory = new MessageDirectory(location);
+    this.#updater = new TallyUpdater([this.#directory], this.#tally);
     this.#unseen = new Unseen(location);
-    this.#identities = new Identities(location, this.#tally);
+    this.#messageIds = new MessageIds(location, this.#tally);
     this.#notes = new LocalNotes(location, 'mh');
   }
 
   watch(listener: WatchListener): void {
     this.#listener = listener;
-    this.#folder.watch(listener);
+    this.#directory.watch(listener);
     this.#unseen.watch(listener);
   }
 
   async check(asked: CheckRequest): Promise<CheckNotes> {
-    const request = this.#notes.adapt(asked);
+    const request = this.#notes.allowBlocking(asked);
     await this.#update(request);
-    // nmh empties the sequences as it rewrites them, and renumbers files first: a loss may not last.
-    if (!request.isLast && this.#hasLost(request.remembered)) {
+    // nmh renumbers files before it rewrites the sequences, and empties those as it does. So a message that seems
+    // to have gone may be back in a moment.
+    if (!request.isLast && this.#hasLostMessages(request.remembered)) {
       await settle(() => this.#stamps());
       await this.#update({ ...request, reason: 'change' });
     }
     await request.report(this.#describe(request.remembered));
-    if (this.#index.isSettled) this.#identities.changes.commit();
+    if (this.#updater.isComplete) this.#messageIds.changes.commit();
 
-    const { stats } = this.#folder;
-    const notes = await this.#notes.after(request, {
+    const { stats } = this.#directory;
+    const notes = await this.#notes.forCheck(request, {
       identity: stats && identityOf(stats),
       isEmpty: this.#tally.size === 0,
-      isWatched: this.#index.isWatched,
+      isWatched: this.#updater.isWatched,
     });
-    const graceMs = this.#bypassedAt() + SEQUENCE_GRACE_MS - Date.now();
+    const bypassedAt = this.#bypassedAt();
+    const graceMs = bypassedAt === undefined ? 0 : bypassedAt + SEQUENCE_GRACE_MS - Date.now();
     if (graceMs > 0) return { ...notes, recheckInMs: Math.min(graceMs, SEQUENCE_GRACE_MS) };
-    const warning = notes.warning ?? (graceMs > -Infinity ? BYPASSED_SEQUENCE : undefined);
-    return { ...notes, warning, recheckInMs: this.#index.recheckInMs };
+    const warning = notes.warning ?? (bypassedAt === undefined ? undefined : BYPASSED_SEQUENCE);
+    return { ...notes, warning, recheckInMs: this.#updater.recheckInMs };
   }
 
   inspect(): Promise<string | undefined> {
@@ -78,7 +83,7 @@ class MhFolder implements Source {
 
   async close(): Promise<void> {
     this.#listener = undefined;
-    this.#folder.close();
+    this.#directory.close();
     this.#unseen.close();
     await this.#contextWatch?.close();
   }
@@ -94,31 +99,34 @@ class MhFolder implements Source {
       this.#contextWatch = new FileWatch(privateFile, this.#listener);
       await this.#contextWatch.arm();
     }
-    await this.#identities.update(ranges ?? this.#topRange(request.remembered));
-    // Many of the highest may just have gone.
-    if (!ranges) await this.#identities.update(this.#topRange(request.remembered));
+    await this.#messageIds.update(ranges ?? this.#trackedRange(request.remembered));
+    // The update may have shown that many tracked messages have gone, so that the range must reach lower.
+    if (!ranges) await this.#messageIds.update(this.#trackedRange(request.remembered));
   }
 
   async #list(request: CheckRequest): Promise<void> {
-    await this.#index.update(request).finally(() => {
+    await this.#updater.update(request).finally(() => {
       // A wrong type explains a failure better than the system's error does.
-      if (this.#folder.stats?.isDirectory() === false) assertType(this.location, this.#folder.stats, 'mh');
+      if (this.#directory.stats?.isDirectory() === false)
+        assertType(this.location, this.#directory.stats, 'mh');
     });
-    if (this.#tally.size === 0 && this.#folder.stats) assertType(this.location, this.#folder.stats, 'mh');
+    if (this.#tally.size === 0 && this.#directory.stats)
+      assertType(this.location, this.#directory.stats, 'mh');
   }
 
-  /** The arrivals, all that may be one, and some landmarks below them. */
-  #topRange({ mark = ABOVE_ALL, arrivals }: Remembered): Range[] {
-    const { ranges, numbers } = this.#identities;
+  /** The numbers to track without an unseen sequence: the arrivals, all above them, and enough old ones below. */
+  #trackedRange({ mark = ABOVE_ALL_NUMBERS, arrivals }: Remembered): Range[] {
+    const { ranges, numbers } = this.#messageIds;
     const [lowest, end] = ranges[0] ?? [];
-    const suffices = lowest === 1 || numbers.size >= LANDMARKS + arrivals.size;
-    if (this.#tally.changes.touched && end === ABOVE_ALL && suffices) return ranges;
+    const suffices = lowest === 1 || numbers.size >= LEAST_TRACKED + arrivals.size;
+    if (this.#tally.changes.touched && end === ABOVE_ALL_NUMBERS && suffices) return ranges;
     const earlier = this.#tally.existing([[1, mark]]);
-    return [[earlier.at(-2 * LANDMARKS - arrivals.size) ?? 1, ABOVE_ALL]];
+    return [[earlier.at(-2 * LEAST_TRACKED - arrivals.size) ?? 1, ABOVE_ALL_NUMBERS]];
   }
 
-  #hasLost({ ids, isFlagless, mark }: Remembered): boolean {
-    const { changes, numbers } = this.#identities;
+  /** Whether a remembered message has gone, or the unseen sequence itself. */
+  #hasLostMessages({ ids, isFlagless, mark }: Remembered): boolean {
+    const { changes, numbers } = this.#messageIds;
     if (!this.#unseen.ranges && !isFlagless && mark) return true;
     for (const id of changes.touched ?? ids) if (ids.has(id) && !numbers.has(id)) return true;
     return false;
@@ -130,56 +138,61 @@ class MhFolder implements Source {
   }
 
   #describe(remembered: Remembered): Report {
-    const identities = this.#identities;
-    const { changes, numbers } = identities;
+    const messageIds = this.#messageIds;
+    const { changes, numbers } = messageIds;
     const isFlagless = !this.#unseen.ranges;
     if (isFlagless !== remembered.isFlagless) changes.invalidate();
-    let highestOld: number | undefined;
+    let highestOldNumber: number | undefined;
     return {
-      ...(this.#index.isSettled ? changes.describe(numbers) : changes.describeWithoutLosses(numbers)),
+      ...(this.#updater.isComplete ? changes.describe(numbers) : changes.describeWithoutLosses(numbers)),
       total: this.#tally.size,
       unread: numbers.size,
       isFlagless,
       mark: this.#tally.highest,
-      isOld: (id) => isFlagless && identities.numberOf(id) <= (highestOld ??= this.#highestOld(remembered)),
+      isOld: (id) =>
+        isFlagless && messageIds.numberOf(id) <= (highestOldNumber ??= this.#highestOldNumber(remembered)),
       messages: {
-        sort: (ids) => Promise.resolve(identities.sort(ids)),
-        latest: (count) => identities.latest(count),
-        headers: (ids) => mapInTurns(ids, (id) => readFileHeader(identities.pathOf(id))),
+        sort: (ids) => Promise.resolve(messageIds.sort(ids)),
+        latest: (count) => messageIds.latest(count),
+        headers: (ids) => mapInTurns(ids, (id) => readFileHeader(messageIds.pathOf(id))),
       },
     };
   }
 
   /**
-   * When the newest message was put into the folder behind the unseen sequence's back, as procmail does it;
-   * -Infinity if it was not. MH's own programs write the sequences after they have added a message.
+   * When the newest message was delivered, if that left the unseen sequence untouched, as procmail does.
+   * MH's own programs write the sequences after they have added a message.
    */
-  #bypassedAt(): number {
+  #bypassedAt(): number | undefined {
     const { ranges, path } = this.#unseen;
     const { highest } = this.#tally;
-    if (!ranges || highest === 0 || rangesInclude(ranges, highest)) return -Infinity;
+    if (!ranges || highest === 0 || rangesInclude(ranges, highest)) return undefined;
     const file = statQuietly(`${this.location}/${this.#tally.nameOf(highest)}`);
-    // An annotation moves the one time, and a copy the other.
+    // Annotating a message advances its mtime, and copying it its birth time, so take the earlier.
     const writtenAt = file ? Math.min(file.mtimeMs, file.birthtimeMs || Infinity) : 0;
-    // nmh removes the file when it has no sequences left, and then only what came in this run can tell.
-    return writtenAt > (modifiedAt(path ?? '') || this.#openedAt) ? writtenAt : -Infinity;
+    // nmh removes a sequence file that would be empty. Without one, only a message from this run counts.
+    return writtenAt > (modifiedAt(path ?? '') || this.#openedAt) ? writtenAt : undefined;
   }
 
-  /** A client drops the sequence once all is read, and that covers what had come until then. */
+  /**
+   * A client removes the unseen sequence once all is read. Gives the highest message above `mark` from before
+   * that.
+   */
   #highestSeenByClient(mark: number): number {
     const droppedAt = Math.max(...this.#unseen.paths.map(modifiedAt));
     const cameEarlier = (number: number) =>
       modifiedAt(`${this.location}/${this.#tally.nameOf(number)}`) < droppedAt;
-    return this.#tally.existing([[mark + 1, ABOVE_ALL]]).findLast(cameEarlier) ?? 0;
+    return this.#tally.existing([[mark + 1, ABOVE_ALL_NUMBERS]]).findLast(cameEarlier) ?? 0;
   }
 
-  /** Without an unseen sequence, what has a higher number than this has arrived. */
-  #highestOld({ mark, isFlagless, ids, total }: Remembered): number {
-    if (mark === undefined) return ABOVE_ALL;
+  /** Without an unseen sequence, a message with a higher number than this is an arrival. */
+  #highestOldNumber({ mark, isFlagless, ids, total }: Remembered): number {
+    if (mark === undefined) return ABOVE_ALL_NUMBERS;
     if (!isFlagless) return Math.max(mark, this.#highestSeenByClient(mark));
-    // The highest numbers may have been freed, and used again.
+    // The highest numbers may have been freed and used again, so prefer the present numbers of known messages to
+    // `mark`.
     let highest = 0;
-    for (const id of ids) highest = Math.max(highest, this.#identities.numberOf(id));
+    for (const id of ids) highest = Math.max(highest, this.#messageIds.numberOf(id));
     return highest > 0 || ids.size >= total ? highest : mark;
   }
 }

@@ -1,8 +1,10 @@
+// Parses the "name: value" files of MH, and works with sequences such as "1 3-7" as lists of ranges.
 import { TextError } from '../../common/errors.js';
 
 export type Range = readonly [first: number, last: number];
 
-const END_CHARACTERS = 300;
+/** About this much of the end of a sequence is parsed anew each time. */
+const TAIL_CHARACTERS = 300;
 const FAULTY_WORD = /(?<!\S)(?!\d{1,15}(?:-\d{1,15})?(?!\S))\S/;
 
 /** Visits the lines of each `name: value` entry among `names`, continuation lines included. */
@@ -33,7 +35,7 @@ export function entryIn(text: string, names: string[]): string | undefined {
 /** The members of the named sequences, as sorted ranges that do not overlap. Throws a TextError. */
 export function parseSequences(text: string, names: string[]): Range[] {
   const ranges: Range[] = [];
-  let stepsBack = 0;
+  let outOfOrder = 0;
   let end = -Infinity;
   forEachValue(text, names, (value, offset) => {
     const fault = FAULTY_WORD.exec(value);
@@ -44,33 +46,36 @@ export function parseSequences(text: string, names: string[]): Range[] {
       const first = Number(dash < 0 ? word : word.slice(0, dash));
       const last = dash < 0 ? first : Number(word.slice(dash + 1));
       if (first > last) continue;
-      if (first <= end) stepsBack++;
+      if (first <= end) outOfOrder++;
       ranges.push([first === end + 1 ? (ranges.pop()?.[0] ?? first) : first, (end = last)]);
     }
   });
-  return stepsBack === 0 ? ranges : merge(ranges);
+  return outOfOrder === 0 ? ranges : merge(ranges);
 }
 
-/** Parses one file again and again. A delivery alters the end of a sequence, so the rest is kept. */
+/**
+ * Parses one file again and again. A delivery changes only a sequence's tail, so the ranges of its head are
+ * cached.
+ */
 export class SequenceParser {
-  #start = '';
-  #ranges: Range[] = [];
+  #head = '';
+  #headRanges: Range[] = [];
 
   /** As `parseSequences`, but undefined if there is no such sequence. */
   parse(text: string, names: string[]): Range[] | undefined {
     const value = entryIn(text, names);
     if (value === undefined) return undefined;
-    const wordsOf = (words: string) => parseSequences(`words:${words}`, ['words']);
+    const rangesOf = (words: string) => parseSequences(`words:${words}`, ['words']);
     try {
-      if (!value.startsWith(this.#start) || value.length > this.#start.length + 2 * END_CHARACTERS) {
-        const start = value.slice(0, value.lastIndexOf(' ', value.length - END_CHARACTERS) + 1);
-        [this.#start, this.#ranges] = [start, wordsOf(start)];
+      if (!value.startsWith(this.#head) || value.length > this.#head.length + 2 * TAIL_CHARACTERS) {
+        const head = value.slice(0, value.lastIndexOf(' ', value.length - TAIL_CHARACTERS) + 1);
+        [this.#head, this.#headRanges] = [head, rangesOf(head)];
       }
-      const end = wordsOf(value.slice(this.#start.length));
-      const isInOrder = (end[0]?.[0] ?? Infinity) > (this.#ranges.at(-1)?.[1] ?? 0);
-      return isInOrder ? this.#ranges.concat(end) : merge(this.#ranges.concat(end));
+      const tail = rangesOf(value.slice(this.#head.length));
+      const isInOrder = (tail[0]?.[0] ?? Infinity) > (this.#headRanges.at(-1)?.[1] ?? 0);
+      return isInOrder ? this.#headRanges.concat(tail) : merge(this.#headRanges.concat(tail));
     } catch {
-      // This one says where in the file the fault is.
+      // Parse the whole text, so that the error has its offset in the file.
       return parseSequences(text, names);
     }
   }
@@ -92,7 +97,7 @@ export function difference(a: Range[], b: Range[]): Range[] {
   let same = 0;
   while (same < a.length && a[same] === b[same]) same++;
   while (same < a.length && a[same]?.[0] === b[same]?.[0] && a[same]?.[1] === b[same]?.[1]) same++;
-  // At each of these, a number's being in just one list begins or ends.
+  // Each edge of a range flips whether a number is in just one list, so the sorted edges pair up into the result.
   const edges = Float64Array.from(
     [...a.slice(same), ...b.slice(same)].flatMap(([first, last]) => [first, last + 1]),
   ).sort();

@@ -1,7 +1,7 @@
 import { NumberMap } from '../../common/number-map.js';
 import { ChangeLog } from '../local/change-log.js';
-import type { Tally } from '../local/folder-index.js';
-import type { Folder } from '../local/folder.js';
+import type { Tally } from '../local/tally-updater.js';
+import type { MessageDirectory } from '../local/message-directory.js';
 import { type Range, rangesInclude } from './sequences.js';
 
 const MESSAGE_NAME = /^0*[1-9]\d{0,14}$/;
@@ -11,9 +11,10 @@ export class MhTally implements Tally {
   /** The numbers whose files came, went or changed. */
   readonly changes = new ChangeLog();
   #numbers = new NumberMap();
+  /** Undefined once the highest message has gone, until `highest` has searched for the next. */
   #highest: number | undefined = 0;
   /** The few names that have leading zeros. */
-  readonly #oddNames = new Map<number, string>();
+  readonly #paddedNames = new Map<number, string>();
 
   get size(): number {
     return this.#numbers.size;
@@ -31,30 +32,30 @@ export class MhTally implements Tally {
   }
 
   nameOf(number: number): string {
-    return this.#oddNames.get(number) ?? String(number);
+    return this.#paddedNames.get(number) ?? String(number);
   }
 
   clear(): void {
     this.#numbers = new NumberMap();
-    this.#oddNames.clear();
+    this.#paddedNames.clear();
     this.#highest = 0;
     this.changes.invalidate();
   }
 
-  add(_folder: Folder, name: string): void {
+  add(_directory: MessageDirectory, name: string): void {
     if (!MESSAGE_NAME.test(name)) return;
     const number = Number(name);
     this.#numbers.set(number);
-    if (name.startsWith('0')) this.#oddNames.set(number, name);
+    if (name.startsWith('0')) this.#paddedNames.set(number, name);
     if (this.#highest !== undefined && number > this.#highest) this.#highest = number;
     this.changes.touch(number);
   }
 
-  remove(_folder: Folder, name: string): void {
+  remove(_directory: MessageDirectory, name: string): void {
     if (!MESSAGE_NAME.test(name)) return;
     const number = Number(name);
     this.#numbers.delete(number);
-    this.#oddNames.delete(number);
+    this.#paddedNames.delete(number);
     if (number === this.#highest) this.#highest = this.has(number - 1) ? number - 1 : undefined;
     this.changes.touch(number);
   }

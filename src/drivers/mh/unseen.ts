@@ -1,3 +1,5 @@
+// Finds a folder's unseen sequence. The profile names it. A public sequence is kept in the folder, by default in
+// .mh_sequences, and a private one in the user's context file.
 import { realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
@@ -75,7 +77,6 @@ function realPathOf(path: string): string {
   }
 }
 
-/** A folder's unseen sequence, wherever the profile says that it is kept. */
 export class Unseen {
   /** Undefined if the profile names no unseen sequence and the folder has none. */
   ranges: Range[] | undefined;
@@ -142,7 +143,10 @@ export class Unseen {
       privately && publicly ? merge([...privately, ...publicly]) : (privately ?? publicly ?? (named && []));
   }
 
-  /** They end in the folder's path as MH spells it, which may lead through other links than ours. */
+  /**
+   * The context's entries for these sequences of this folder, as atr-NAME-PATH. MH may spell the path through
+   * other symbolic links than the configuration does.
+   */
   #privateNames(names: string[]): string[] {
     const entries = [...(this.#context?.text ?? '').matchAll(/^atr-(\w+)-(\/[^:\n]*)(?=:)/gim)];
     const wanted = names.map((name) => name.toLowerCase());

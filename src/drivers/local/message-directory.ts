@@ -1,3 +1,5 @@
+// One directory of message files: a Maildir's new/ or cur/, or an MH folder.
+// Its stamp (`stampOf`) changes whenever a name is added or removed, and so shows changes that gave no event.
 import { type Dir, type Dirent, lstatSync, readdirSync, type Stats } from 'node:fs';
 import { opendir } from 'node:fs/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -9,9 +11,12 @@ import type { CheckRequest } from '../source.js';
 import { statFor } from './disk.js';
 
 const BATCH = 1024;
-/** With no trip to another thread to pay for, a small batch is better, since it is collected at little cost. */
+/** A blocking listing has no thread switch to pay for, and small batches are cheaper for the garbage collector. */
 const BLOCKING_BATCH = 128;
-/** Hundreds of small directories, all open at once on other threads, would leave megabytes behind. */
+/**
+ * Up to this size a directory is read in one blocking call. Hundreds of them, open at once on other threads, would
+ * leave megabytes allocated.
+ */
 const SMALL_DIRECTORY_BYTES = 32 * 1024;
 /** Past this many touched names, a listing is as cheap as a look at each. */
 const MOST_PENDING_NAMES = 1000;
@@ -30,8 +35,8 @@ function visitBatch(
   return false;
 }
 
-/** One directory of messages: lists it, and between listings knows which names were touched. */
-export class Folder {
+/** Lists the directory, and between listings collects the names that file events report. */
+export class MessageDirectory {
   #watch: DirectoryWatch | undefined;
   #pending = new Set<string>();
   #mustList = true;
@@ -52,8 +57,8 @@ export class Folder {
     return this.#watch?.isLive ?? false;
   }
 
-  /** The directory's stamp, if `changes` has reported all that happened up to it. */
-  get settledStamp(): string | undefined {
+  /** The directory's stamp. Undefined unless `changes` has reported everything that happened before it. */
+  get verifiedStamp(): string | undefined {
     return this.#mustList || this.hasEvents || isStampTooFresh(this.stats) ? undefined : this.#stamp;
   }
 
@@ -99,7 +104,7 @@ export class Folder {
   }
 
   /** Makes the next `changes` ask for a listing. */
-  distrust(): void {
+  invalidate(): void {
     this.#mustList = true;
   }
 
@@ -120,7 +125,7 @@ export class Folder {
     return this.#watch?.isLive ? !this.#mustList : stampOf(await statIfExists(this.path)) === this.#stamp;
   }
 
-  holds(name: string): boolean {
+  has(name: string): boolean {
     return lstatSync(`${this.path}/${name}`, { throwIfNoEntry: false })?.isDirectory() === false;
   }
 

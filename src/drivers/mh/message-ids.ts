@@ -1,3 +1,4 @@
+// Gives MH messages ids that come from their headers, since MH reuses, packs and sorts their numbers.
 import { NumberMap } from '../../common/number-map.js';
 import { ChangeLog } from '../local/change-log.js';
 import { mapInTurns, readHeaderText } from '../local/disk.js';
@@ -6,8 +7,8 @@ import { fallbackKey, headerOf, messageKey } from '../message-key.js';
 import { difference, type Range, rangesInclude } from './sequences.js';
 import type { MhTally } from './tally.js';
 
-/** Knows the messages in some ranges by their headers, since MH reuses, packs and sorts their numbers. */
-export class Identities {
+/** The ids of the messages within `ranges`: the unseen sequence or, without one, the highest numbers. */
+export class MessageIds {
   /** Each message's number, by its id. */
   numbers = new NumberMap();
   ranges: Range[] = [];
@@ -37,17 +38,17 @@ export class Identities {
     return this.sort(this.#latest.among(this.numbers, count)).reverse();
   }
 
-  /** Catches up with the tally and with new ranges. Reads only the files that either has touched. */
+  /** Reads only the files that have changed, or that have entered the ranges. */
   async update(ranges: Range[]): Promise<void> {
     const { tally } = this;
     const { touched } = tally.changes;
     if (!touched) this.#clear();
-    const regrouped = ranges === this.ranges ? [] : tally.existing(difference(this.ranges, ranges));
-    const suspects = touched?.size ? [...new Set([...touched, ...regrouped])] : regrouped;
+    const enteredOrLeft = ranges === this.ranges ? [] : tally.existing(difference(this.ranges, ranges));
+    const stale = touched?.size ? [...new Set([...touched, ...enteredOrLeft])] : enteredOrLeft;
     this.ranges = ranges;
     tally.changes.commit();
-    for (const number of suspects) this.#drop(number);
-    const wanted = suspects.filter((number) => tally.has(number) && rangesInclude(ranges, number));
+    for (const number of stale) this.#drop(number);
+    const wanted = stale.filter((number) => tally.has(number) && rangesInclude(ranges, number));
     await mapInTurns(wanted, (number) => this.#identify(number));
   }
 
