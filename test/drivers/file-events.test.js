@@ -74,3 +74,20 @@ test.for(Object.keys(LOCAL_FIXTURES))(
     expect(tracker.memory.arrivals.size).toBe(2);
   },
 );
+
+test('a file that following the events has missed is found by a later listing', async ({ box }) => {
+  const mail = new Maildir(box.path('m'));
+  const mailbox = await open(box, mail.settings(), { watch: true });
+  await mailbox.read();
+  const spy = vi.spyOn(MessageDirectory.prototype, 'has').mockReturnValue(false);
+  box.onDispose(() => spy.mockRestore());
+  mail.deliver();
+  await expect.poll(() => mailbox.read().then(() => spy.mock.calls.length)).toBeGreaterThan(0);
+
+  const { unread, recheckInMs } = await mailbox.read();
+  expect(unread).toBe(0);
+  expect(recheckInMs).toBeGreaterThan(0);
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(performance.now() + recheckInMs + 1);
+  box.onDispose(() => clock.mockRestore());
+  expect(await mailbox.counts()).toEqual([1, 1]);
+});

@@ -248,3 +248,17 @@ test('an MH folder is not polled, and hears of an edit to the profile', async ({
   box.write('.mh_profile', 'Unseen-Sequence: unseen\n');
   await app.shows({ unread: 0 });
 });
+
+test('MH: once the highest message is removed, a delivery into the gap below it is an arrival', async ({
+  box,
+}) => {
+  for (const number of [1, 5]) box.write(`mh/${number}`, message());
+  box.write('mh/.mh_sequences', 'unseen: 1\n');
+  const mailbox = await open(box, { Type: 'mh', Options: { Path: '~/mh' } }, { watch: true });
+  await mailbox.read();
+  rmSync(box.path('mh/5'));
+  await expect.poll(mailbox.counts).toEqual([1, 1]);
+  box.write('mh/.mh_sequences', '');
+  box.write('mh/2', message({ subject: 'delivered' }));
+  await expect.poll(() => subjectsOf(mailbox)).toEqual(['delivered']);
+});

@@ -114,3 +114,26 @@ test('with much unread mail, a delivery adds a few lines to the saved state', as
   expect(saved().startsWith(before)).toBe(true);
   expect(saved().length - before.length).toBeLessThan(1000);
 });
+
+test('an edit hidden behind an append is still found, if a restart comes before the full count', async ({
+  box,
+}) => {
+  const settings = { Type: 'mbox', Options: { Path: box.write('mbox', BY_STATUS) } };
+  const first = await open(box, settings);
+  await first.read();
+  // The cache is written again only after a large append.
+  box.write(
+    'mbox',
+    inMiddle(BY_STATUS, 'Status: RO', 'Status: O ') + mboxEntry({ body: `${'x'.repeat(2e6)}\n` }),
+  );
+  expect(await first.counts()).toEqual([101, 401]);
+  await first.close();
+
+  const second = await open(box, settings);
+  const { unread, recheckInMs } = await second.read();
+  expect(unread).toBe(101);
+  expect(recheckInMs).toBeGreaterThan(0);
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(performance.now() + recheckInMs + 1);
+  box.onDispose(() => clock.mockRestore());
+  expect(await second.counts()).toEqual([102, 401]);
+});
