@@ -1,5 +1,5 @@
 import { appendFileSync, linkSync, mkdirSync, renameSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { afterAcknowledging, afterAnnouncing, owedBy } from '../../src/monitor/state-machine.js';
 import { AS_SAVED } from '../support/encodings.js';
 import { Maildir, message, Mh } from '../support/mail.js';
@@ -254,10 +254,15 @@ test('MH: once the highest message is removed, a delivery into the gap below it 
 }) => {
   for (const number of [1, 5]) box.write(`mh/${number}`, message());
   box.write('mh/.mh_sequences', 'unseen: 1\n');
-  const mailbox = await open(box, { Type: 'mh', Options: { Path: '~/mh' } }, { watch: true });
+  const mailbox = await open(box, { Type: 'mh', Options: { Path: '~/mh' } });
+  const changed = vi.fn();
+  mailbox.tracker.settings.source.watch({ changed, warn() {} });
   await mailbox.read();
+  changed.mockClear();
   rmSync(box.path('mh/5'));
-  await expect.poll(mailbox.counts).toEqual([1, 1]);
+  // A check that came before the event would list the folder, and not follow the removal.
+  await expect.poll(() => changed).toHaveBeenCalled();
+  expect(await mailbox.counts()).toEqual([1, 1]);
   box.write('mh/.mh_sequences', '');
   box.write('mh/2', message({ subject: 'delivered' }));
   await expect.poll(() => subjectsOf(mailbox)).toEqual(['delivered']);
