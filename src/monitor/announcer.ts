@@ -1,6 +1,12 @@
 // Decides when the alerts that are owed are given: after AlertDelay, once for a burst, and not during a snooze.
 import { NO_KEY } from './memory.js';
-import { afterAnnouncing, afterComparing, type Arrivals, owedBy, type StageOf } from './state-machine.js';
+import {
+  afterAnnouncing,
+  afterTableLookup,
+  type OwedMessages,
+  owedBy,
+  type StageOf,
+} from './state-machine.js';
 import type { Alert } from './status.js';
 import type { Tracker } from './tracker.js';
 
@@ -24,7 +30,7 @@ export interface AnnouncerListener {
 }
 
 /** Arrivals that must not alert yet. Times are those of `performance.now`. */
-interface Wait extends Arrivals {
+interface DelayedAlert extends OwedMessages {
   mailbox: Tracker | undefined;
   dueAt: number;
   /** From then on it waits for its account no longer. */
@@ -39,19 +45,23 @@ function endOfBurst(times: number[]): number {
   return end;
 }
 
-/** Leaves out the messages whose keys are in `taken`, and adds the keys of the others to it. */
-function withoutTaken({ memory }: Tracker, { count, ids }: Arrivals, taken: Set<number>): Arrivals {
+/** Leaves out the messages whose keys are in `seenKeys`, and adds the keys of the others to it. */
+function withoutDuplicates(
+  { memory }: Tracker,
+  { count, ids }: OwedMessages,
+  seenKeys: Set<number>,
+): OwedMessages {
   const isFirst = (id: number) => {
     const key = memory.keys.get(id) ?? NO_KEY;
     if (key === NO_KEY) return true;
-    return !taken.has(key) && Boolean(taken.add(key));
+    return !seenKeys.has(key) && Boolean(seenKeys.add(key));
   };
   const left = ids.filter(isFirst);
   return { count: count - (ids.length - left.length), ids: left };
 }
 
 export class Announcer {
-  #waits: Wait[] = [];
+  #waits: DelayedAlert[] = [];
   #timer: NodeJS.Timeout | undefined;
   #snoozedUntil: number | null = null;
   #snoozeTimer: NodeJS.Timeout | undefined;
@@ -65,12 +75,12 @@ export class Announcer {
   }
 
   /** Gives the alert for these arrivals, if they stay for the mailbox's AlertDelay. */
-  arrived(mailbox: Tracker, arrivals: Arrivals): void {
+  arrived(mailbox: Tracker, arrivals: OwedMessages): void {
     this.#wait(mailbox, arrivals, mailbox.settings.rules.alertDelayMs);
   }
 
-  /** Gives what is owed and waits for nothing else. */
-  soon(): void {
+  /** Schedules an alert for the owed messages that have no delay of their own to wait for. */
+  announceSoon(): void {
     this.#wait(undefined, { count: 0, ids: [] }, BURST_GAP_MS);
   }
 
@@ -82,19 +92,19 @@ export class Announcer {
     if (leftMs > 0) {
       this.#snoozeTimer = setTimeout(() => this.snooze(until), Math.min(leftMs, SNOOZE_TICK_MS));
     } else if (wasSnoozed) {
-      this.soon();
+      this.announceSoon();
       this.listener.snoozeEnded();
     }
   }
 
-  /** An alert that has to wait long is only for what is still new when its time comes. */
-  dropAcknowledged(): void {
+  /** An alert that a snooze, a long AlertDelay or a refusal holds back is cancelled once its mailbox is not New. */
+  cancelStaleAlerts(): void {
     const isHeldBack = this.#snoozedUntil !== null || this.#wasRefused;
     for (const mailbox of this.listener.mailboxes()) {
       const { memory, settings } = mailbox;
       const waitsLong = isHeldBack || settings.rules.alertDelayMs > BURST_GAP_MS;
       if (waitsLong && memory.summary.state !== 'new')
-        mailbox.change(afterAnnouncing(memory, owedBy(memory)));
+        mailbox.applyChange(afterAnnouncing(memory, owedBy(memory)));
     }
   }
 
@@ -104,7 +114,7 @@ export class Announcer {
     clearTimeout(this.#snoozeTimer);
   }
 
-  #wait(mailbox: Tracker | undefined, arrivals: Arrivals, delayMs: number): void {
+  #wait(mailbox: Tracker | undefined, arrivals: OwedMessages, delayMs: number): void {
     const dueAt = performance.now() + delayMs;
     this.#waits.push({ ...arrivals, mailbox, dueAt, deadline: dueAt + LONGEST_BURST_MS });
     this.#setTimer();
@@ -125,16 +135,16 @@ export class Announcer {
     this.#waits = this.#waits.filter(({ dueAt }) => dueAt > end);
     this.#setTimer();
     if (this.#snoozedUntil !== null) return;
-    if (this.#isAnnouncing) this.soon();
+    if (this.#isAnnouncing) this.announceSoon();
     else void this.#announce();
   }
 
   /** What the mailbox owes, less what must still wait. */
-  #dueIn(mailbox: Tracker): Arrivals {
+  #dueIn(mailbox: Tracker): OwedMessages {
     const { memory } = mailbox;
-    mailbox.change(afterComparing(memory, memory.owed, this.listener.stageOf));
+    mailbox.applyChange(afterTableLookup(memory, memory.owed, this.listener.stageOf));
     const owed = owedBy(memory);
-    const waits = [mailbox.recent, ...this.#waits.filter((wait) => wait.mailbox === mailbox)];
+    const waits = [mailbox.newlyOwed, ...this.#waits.filter((wait) => wait.mailbox === mailbox)];
     const waitingCount = waits.reduce((sum, { count }) => sum + count, 0);
     if (waitingCount === 0) return owed;
     if (owed.ids.length === 0) return { count: Math.max(0, owed.count - waitingCount), ids: [] };
@@ -150,7 +160,7 @@ export class Announcer {
     const owing = all
       .filter(({ memory, notes }) => notes && memory.summary.unannounced > 0)
       .sort((a, b) => b.arrivedAt - a.arrivedAt)
-      .map((mailbox) => ({ mailbox, due: withoutTaken(mailbox, this.#dueIn(mailbox), keys) }))
+      .map((mailbox) => ({ mailbox, due: withoutDuplicates(mailbox, this.#dueIn(mailbox), keys) }))
       .filter(({ due }) => due.count > 0);
     if (owing.length === 0) return;
 
@@ -168,15 +178,16 @@ export class Announcer {
       this.#isAnnouncing = false;
     }
     if (this.#wasRefused) {
-      this.dropAcknowledged();
+      this.cancelStaleAlerts();
       return;
     }
     // Marked only now, so that a kill in between repeats an alert rather than losing one.
-    for (const { mailbox, due } of owing) mailbox.change(afterAnnouncing(mailbox.memory, due));
+    for (const { mailbox, due } of owing) mailbox.applyChange(afterAnnouncing(mailbox.memory, due));
     for (const mailbox of this.listener.mailboxes()) {
       const { memory } = mailbox;
       const copies = [...memory.owed].filter((id) => keys.has(memory.keys.get(id) ?? NO_KEY));
-      if (copies.length > 0) mailbox.change(afterAnnouncing(memory, { count: copies.length, ids: copies }));
+      if (copies.length > 0)
+        mailbox.applyChange(afterAnnouncing(memory, { count: copies.length, ids: copies }));
     }
     this.listener.announced();
   }

@@ -14,20 +14,20 @@ function compareStamps(before: MemorySummary, size: number, readSinceWritten: bo
   return { arrivals: 1, mark: size, state: 'new' };
 }
 
-function compare(before: MemorySummary, { unread, total, evidence }: Snapshot): Comparison {
+function findArrivals(before: MemorySummary, { unread, total, evidence }: Snapshot): Comparison {
   const rise = Math.max(0, (unread ?? 0) - (before.unread ?? 0));
   switch (evidence?.kind) {
     case 'serial': {
       const { series, highest, highestUnread } = evidence;
-      const known = before.series === series ? (before.mark ?? 0) : 0;
-      const arrivals = highestUnread > known ? Math.max(1, rise) : 0;
-      return { arrivals, series, mark: Math.max(known, highest, highestUnread) };
+      const lastMark = before.series === series ? (before.mark ?? 0) : 0;
+      const arrivals = highestUnread > lastMark ? Math.max(1, rise) : 0;
+      return { arrivals, series, mark: Math.max(lastMark, highest, highestUnread) };
     }
     case 'time': {
-      const known = before.mark ?? 0;
+      const lastMark = before.mark ?? 0;
       return {
-        arrivals: Math.max(rise, evidence.deliveredAt > known ? 1 : 0),
-        mark: Math.max(known, evidence.deliveredAt),
+        arrivals: Math.max(rise, evidence.deliveredAt > lastMark ? 1 : 0),
+        mark: Math.max(lastMark, evidence.deliveredAt),
       };
     }
     case 'flagless': {
@@ -49,7 +49,7 @@ export function afterCounts(
   const kind = snapshot.evidence?.kind;
   const noEvidence = { series: undefined, mark: undefined, isFlagless: undefined, hasFormerIds: undefined };
   const before = summary.kind === kind ? summary : { ...summary, ...noEvidence };
-  const { arrivals, ...finding } = compare(before, snapshot);
+  const { arrivals, ...finding } = findArrivals(before, snapshot);
   const { unread, total } = { ...snapshot, ...finding };
 
   let state: MailState = finding.state ?? (summary.state === 'new' || arrivals > 0 ? 'new' : 'old');

@@ -53,7 +53,7 @@ export async function checkOnce(entries: MailboxSettings[], options: OnceOptions
   const check = { reason, isLast: true, previews };
   await Promise.all(
     trackers.map((tracker) =>
-      store && known.isComparing ? checkWithCachedKeys(tracker, check) : tracker.check(check),
+      store && known.hasSeveralMailboxes ? checkWithCachedKeys(tracker, check) : tracker.check(check),
     ),
   );
   await Promise.allSettled([

@@ -1,16 +1,17 @@
-// The table of messages that stands above the mailboxes. It is why a message alerts once and counts once,
-// wherever it lies. Messages are known by their keys; see drivers/message-key.ts.
+// Follows messages across all mailboxes by their keys (drivers/message-key.ts), so that a message that is copied
+// or moved alerts once and counts once.
 import { NumberMap } from '../common/number-map.js';
 import { CopyCounter } from './copy-counter.js';
 import { apply, type Change, listsOf, type Memory, NO_KEY, unreadIn } from './memory.js';
 import { type Stage, stageIn } from './state-machine.js';
 
-/** A message that has left every mailbox is remembered for this long, and until each has been checked since. */
+/** A message in no mailbox is forgotten after this long, if each working one has been checked since. */
 const REMEMBERED_MS = 5 * 60_000;
 
 /** The values of `MessageTable.stages`. A message only ever moves to a higher one. */
 const STAGES = [undefined, 'announced', 'acknowledged'] as const;
-const [ANNOUNCED, ACKNOWLEDGED] = [1, 2];
+const ANNOUNCED = 1;
+export const ACKNOWLEDGED = 2;
 
 /** The part that is saved. Times are in milliseconds since 1970. */
 export interface MessageTable {
@@ -29,7 +30,7 @@ export const emptyTable = (): MessageTable => ({
 });
 
 /** What the table needs to know of a mailbox. */
-export interface Holder {
+export interface TrackedMailbox {
   readonly memory: Memory;
   readonly error: string | null;
   /** When its last successful check began; 0 if there was none in this run. */
@@ -56,10 +57,10 @@ function idsNamedBy(change: Change, { keys }: Memory): Set<number> | undefined {
 export class KnownMessages {
   /** Is told the keys whose rows in the table have changed. */
   onChange: ((keys: number[]) => void) | undefined;
-  readonly #holders = new Set<Holder>();
+  readonly #mailboxes = new Set<TrackedMailbox>();
   /** Present once there is a second mailbox. */
   #counters: { unread: CopyCounter<Memory>; arrivals: CopyCounter<Memory> } | undefined;
-  /** Stands in for `leftAt` where a message left while no copy of WMMail was running. */
+  /** Stands in for `leftAt` where a message left while WMMail was not running. */
   readonly #startedAt = Date.now();
   /** The earliest departure that `forgetDeparted` has yet to deal with. */
   #earliestDeparture = this.#startedAt;
@@ -69,8 +70,8 @@ export class KnownMessages {
       this.#earliestDeparture = Math.min(this.#earliestDeparture, table.leftAt.get(key) ?? Infinity);
   }
 
-  get isComparing(): boolean {
-    return this.#holders.size > 1;
+  get hasSeveralMailboxes(): boolean {
+    return this.#mailboxes.size > 1;
   }
 
   readonly stageOf = (key: number): Stage | undefined => STAGES[this.table.stages.get(key) ?? 0];
@@ -84,21 +85,21 @@ export class KnownMessages {
     };
   }
 
-  add(holder: Holder): void {
-    this.#holders.add(holder);
+  add(mailbox: TrackedMailbox): void {
+    this.#mailboxes.add(mailbox);
     if (this.#counters) {
-      this.#count(holder.memory, holder.memory.keys, 1);
-    } else if (this.isComparing) {
+      this.#count(mailbox.memory, mailbox.memory.keys, 1);
+    } else if (this.hasSeveralMailboxes) {
       this.#counters = { unread: new CopyCounter(), arrivals: new CopyCounter() };
-      for (const { memory } of this.#holders) this.#count(memory, memory.keys, 1);
+      for (const { memory } of this.#mailboxes) this.#count(memory, memory.keys, 1);
     }
-    this.#changed(this.#raiseStages(holder.memory, holder.memory.keys));
+    this.#changed(this.#raiseStages(mailbox.memory, mailbox.memory.keys));
   }
 
   /** For a mailbox that is no longer watched, such as a folder that has been renamed. */
-  remove(holder: Holder): void {
-    if (!this.#holders.delete(holder)) return;
-    const { memory } = holder;
+  remove(mailbox: TrackedMailbox): void {
+    if (!this.#mailboxes.delete(mailbox)) return;
+    const { memory } = mailbox;
     this.#count(memory, memory.keys, -1);
     for (const counter of Object.values(this.#counters ?? {})) counter.remove(memory);
     const keys: number[] = [];
@@ -107,9 +108,9 @@ export class KnownMessages {
   }
 
   /** Applies a change to a mailbox's memory, and keeps the table in step. `time` is when its check began. */
-  apply(holder: Holder, change: Change, time: number): void {
-    const { memory } = holder;
-    if (!this.#holders.has(holder)) {
+  apply(mailbox: TrackedMailbox, change: Change, time: number): void {
+    const { memory } = mailbox;
+    if (!this.#mailboxes.has(mailbox)) {
       apply(memory, change);
       return;
     }
@@ -126,7 +127,7 @@ export class KnownMessages {
     this.#changed([...this.#raiseStages(memory, ids ?? memory.keys), ...this.#markAsLeft(departed, time)]);
   }
 
-  /** Covers the new messages that no mailbox shows as new just now, as they are on their way between two. */
+  /** Marks every announced message as acknowledged, also one that is in no mailbox because it is being moved. */
   acknowledge(): void {
     const { stages } = this.table;
     const keys = [...stages].filter((key) => stages.get(key) === ANNOUNCED);
@@ -137,11 +138,11 @@ export class KnownMessages {
   /** Drops the messages that have been gone for long enough, so that they alert again if they come back. */
   forgetDeparted(now: number): void {
     if (now - this.#earliestDeparture <= REMEMBERED_MS) return;
-    const latest = Math.min(now - REMEMBERED_MS, this.#updateCheckedAt());
-    if (latest < this.#earliestDeparture) return;
+    const cutoff = Math.min(now - REMEMBERED_MS, this.#updateCheckedAt());
+    if (cutoff < this.#earliestDeparture) return;
 
     const held = new NumberMap();
-    for (const { memory } of this.#holders) forEachKey(memory, memory.keys, (_id, key) => held.set(key));
+    for (const { memory } of this.#mailboxes) forEachKey(memory, memory.keys, (_id, key) => held.set(key));
     const { stages, leftAt } = this.table;
     const changed: number[] = [];
     this.#earliestDeparture = Infinity;
@@ -149,7 +150,7 @@ export class KnownMessages {
       const isHeld = held.has(key);
       const time = leftAt.get(key) ?? this.#startedAt;
       if (isHeld && !leftAt.has(key)) continue;
-      if (!isHeld && time > latest) {
+      if (!isHeld && time > cutoff) {
         this.#earliestDeparture = Math.min(this.#earliestDeparture, time);
         continue;
       }
@@ -164,11 +165,13 @@ export class KnownMessages {
   close(): void {
     const before = this.table.checkedAt;
     if (this.table.leftAt.size > 0 && this.#updateCheckedAt() !== before) this.onChange?.([]);
-    this.#holders.clear();
+    this.#mailboxes.clear();
   }
 
   #updateCheckedAt(): number {
-    const times = [...this.#holders].filter(({ error }) => error === null).map(({ checkedAt }) => checkedAt);
+    const times = [...this.#mailboxes]
+      .filter(({ error }) => error === null)
+      .map(({ checkedAt }) => checkedAt);
     if (times.length > 0) this.table.checkedAt = Math.max(this.table.checkedAt, Math.min(...times));
     return this.table.checkedAt;
   }

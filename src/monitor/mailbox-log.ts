@@ -6,10 +6,10 @@ interface Logged {
   readonly error: string | null;
 }
 
-const MOST_CAUSES_PER_SPELL = 5;
+const MOST_ERRORS_PER_OUTAGE = 5;
 const MOST_WARNINGS = 100;
 
-/** Logs a mailbox's failure when it starts and when it clears, and a cause that fails many of them once. */
+/** Logs when a mailbox starts and stops failing. An error that several mailboxes share is logged once. */
 export class MailboxLog {
   /** What has been said of each failing mailbox. */
   readonly #said = new Map<Logged, Set<string>>();
@@ -25,7 +25,7 @@ export class MailboxLog {
     }
     const own = this.#said.get(mailbox) ?? new Set();
     const isSaid =
-      own.size >= MOST_CAUSES_PER_SPELL || [...this.#said.values()].some((said) => said.has(error));
+      own.size >= MOST_ERRORS_PER_OUTAGE || [...this.#said.values()].some((said) => said.has(error));
     this.log[isSaid ? 'debug' : 'warn'](`${settings.name}: ${error}`);
     if (!isSaid) this.#said.set(mailbox, own.add(error));
   }

@@ -9,13 +9,16 @@ export interface MemorySummary extends Position {
   state: MailState;
   unread: number | null;
   total: number | null;
-  /** How many messages are still new. */
+  /** How many arrivals there are: messages that are still new. */
   arrived: number;
-  /** How many arrivals are owed an alert. */
+  /** How many messages are owed an alert. */
   unannounced: number;
-  /** The mailbox has been New ever since an alert. */
+  /** An alert was given since the mailbox last turned New. ExecuteOnNewOnce runs only if no mailbox has this. */
   hasRung: boolean;
-  /** With 'messages', the fields above follow from the lists. Otherwise, the evidence that counts come with. */
+  /**
+   * With 'messages', the fields above follow from the lists of ids. A driver that gives only
+   * counts has the kind of its evidence here.
+   */
   kind?: 'messages' | Evidence['kind'];
   isFlagless?: boolean;
   /** The ids and keys are those of an earlier release, until `migration.ts` has converted them. */
@@ -33,11 +36,11 @@ export interface Memory {
   summary: MemorySummary;
   /** The ids of the last report, the oldest first. Each list below is a part of this one. */
   known: NumberMap;
-  /** What counts as unread where there are no flags. */
+  /** Only in a mailbox without read flags: the messages that count as unread until the user acknowledges them. */
   unacknowledged: NumberMap;
-  /** What makes the mailbox New. */
+  /** The messages that make the mailbox New. */
   arrivals: NumberMap;
-  /** Arrivals whose alert has not been given. */
+  /** Messages whose alert is still to be given. One may stay here after it has been acknowledged. */
   owed: NumberMap;
   /** Messages with a key that this mailbox's rules do not let alert. They still may in another mailbox. */
   muted: NumberMap;
@@ -45,7 +48,7 @@ export interface Memory {
   keys: NumberMap;
 }
 
-/** What an event does to a memory, in the order of its fields. Its size follows the event's, not the mailbox's. */
+/** What an event does to a memory. The fields are applied in this order, and name only the ids that change. */
 export interface Change {
   summary?: Partial<MemorySummary>;
   cleared?: ListName[];
@@ -77,7 +80,7 @@ export function emptyMemory(summary?: Partial<MemorySummary>): Memory {
 export const unreadIn = (memory: Memory) =>
   memory.summary.isFlagless ? memory.unacknowledged : memory.known;
 
-/** The one place where a memory is altered. */
+/** The one place where a memory is altered. The state and the counts then follow from the lists. */
 export function apply(memory: Memory, change: Change): void {
   const { cleared = [], renamed = [], went = [], added, keys = [], announced = [], withdrawn = [] } = change;
   for (const name of cleared) memory[name] = new NumberMap();

@@ -23,7 +23,7 @@ async function forEachHeader(
   }
 }
 
-/** The digests by which versions 1 and 2 knew a message: as the id in an mbox, and as an id or fingerprint of a file. */
+/** The digests by which versions 1 and 2 knew a message: its id in an mbox, or a file's id and fingerprint. */
 function formerDigests({ bytes, file }: RawHeader): number[] {
   const text = bytes.toString('latin1');
   if (file) {
@@ -82,7 +82,7 @@ async function findCounted({ summary }: Memory, report: MessageFacts, ids: numbe
 }
 
 /** Rebuilds the lists of ids from the first full report after a time of counts. */
-async function afterNaming(memory: Memory, report: MessageFacts, ids: number[]): Promise<Change> {
+async function afterRebuildingIds(memory: Memory, report: MessageFacts, ids: number[]): Promise<Change> {
   const { state, unread, unannounced } = memory.summary;
   const { series, isFlagless, messages } = report;
   const ordered = 'sort' in messages && messages.sort ? await messages.sort(ids) : ids;
@@ -99,5 +99,5 @@ async function afterNaming(memory: Memory, report: MessageFacts, ids: number[]):
 
 export function afterMigrating(memory: Memory, report: ListReport | ChangesReport): Promise<Change> {
   const ids = report.kind === 'list' ? [...report.ids] : report.present;
-  return (memory.summary.kind === 'messages' ? afterRenumbering : afterNaming)(memory, report, ids);
+  return (memory.summary.kind === 'messages' ? afterRenumbering : afterRebuildingIds)(memory, report, ids);
 }

@@ -34,12 +34,12 @@ export class Monitor {
   #mailboxes: WatchedMailbox[] = [];
   #unlisted: UnlistedPattern[] = [];
   #previews = 0;
-  #listing = Promise.resolve();
+  #relistQueue = Promise.resolve();
   #phase: 'unstarted' | 'running' | 'closed' = 'unstarted';
   #isPublishing = false;
   #stopWatchingForWake: (() => void) | undefined;
   readonly #list: MailboxList;
-  readonly #known: KnownMessages;
+  readonly #knownMessages: KnownMessages;
   readonly #announcer: Announcer;
   readonly #mailboxLog: MailboxLog;
   readonly #services: MailboxServices;
@@ -58,12 +58,12 @@ export class Monitor {
       },
       runUpdate: (command, freshMs) => this.#services.updateCommands.run(command, freshMs),
     });
-    const known = (this.#known = new KnownMessages(store?.loadTable()));
-    known.onChange = (keys) => store?.saveTable(known.table, keys);
+    const knownMessages = (this.#knownMessages = new KnownMessages(store?.loadTable()));
+    knownMessages.onChange = (keys) => store?.saveTable(knownMessages.table, keys);
     this.#mailboxLog = new MailboxLog(log);
     this.#announcer = new Announcer({
       mailboxes: () => this.#mailboxes,
-      stageOf: known.stageOf,
+      stageOf: knownMessages.stageOf,
       isAccountBusy: ({ settings }) => this.#isAccountBusy(settings.source.accountId),
       alert: (alert) => listener.alert(alert),
       announced: () => store?.flush(),
@@ -72,7 +72,7 @@ export class Monitor {
     this.#announcer.snooze(store?.loadSnooze() ?? null);
     this.#services = {
       log,
-      known,
+      knownMessages,
       updateCommands: new UpdateCommands(problems),
       previews: () => this.#previews,
       warn: (mailbox, message) => this.#mailboxLog.warn(mailbox, message),
@@ -103,27 +103,27 @@ export class Monitor {
     if (command.name === 'refresh') {
       const reason = command.isByHand ? 'by hand' : 'signal';
       for (const search of this.#list.searches.values()) search.refresh(reason);
-      for (const { schedule } of this.#mailboxes) schedule.request(reason);
+      for (const { schedule } of this.#mailboxes) schedule.updateAndCheck(reason);
       return;
     }
     if (command.name === 'acknowledge') {
-      for (const mailbox of this.#mailboxes) mailbox.change(afterAcknowledging(mailbox.memory));
-      this.#known.acknowledge();
+      for (const mailbox of this.#mailboxes) mailbox.applyChange(afterAcknowledging(mailbox.memory));
+      this.#knownMessages.acknowledge();
     } else {
       this.#announcer.snooze(command.until);
       store?.saveSnooze(this.#announcer.snoozedUntil);
     }
-    this.#announcer.dropAcknowledged();
+    this.#announcer.cancelStaleAlerts();
     store?.flush();
     this.#publishSoon();
   }
 
-  /** For when a command that has failed may work now, in the environment of a copy that has joined. */
+  /** For when a command that has failed may work now, in the environment of a process that has joined. */
   retryFailedCommands(): void {
     for (const { fault, schedule, settings } of this.#mailboxes) {
-      if (fault === 'command') schedule.request('by hand');
+      if (fault === 'command') schedule.updateAndCheck('by hand');
       else if (this.#services.updateCommands.hasFailed(settings.actions.executeOnUpdate))
-        schedule.request('signal');
+        schedule.updateAndCheck('signal');
     }
     for (const search of this.#list.searches.values()) {
       if (search.fault === 'command') search.refresh('by hand');
@@ -133,21 +133,21 @@ export class Monitor {
 
   /** Somebody who can give alerts has come. */
   offerAlerts(): void {
-    this.#announcer.soon();
+    this.#announcer.announceSoon();
   }
 
   async close(): Promise<void> {
     this.#phase = 'closed';
     this.#announcer.stop();
     this.#stopWatchingForWake?.();
-    this.#known.close();
+    this.#knownMessages.close();
     this.options.store?.flush();
     await Promise.all([...this.#mailboxes.map((mailbox) => mailbox.close()), this.#list.close()]);
   }
 
   #relist(cause: 'configured' | 'found'): Promise<void> {
     const relist = async () => this.#adopt(await this.#list.list(), cause);
-    return (this.#listing = this.#listing.then(relist, relist));
+    return (this.#relistQueue = this.#relistQueue.then(relist, relist));
   }
 
   #adopt(listed: ListedMailbox[], cause: 'configured' | 'found'): void {
@@ -160,7 +160,7 @@ export class Monitor {
     );
     for (const mailbox of leaving) {
       this.#mailboxLog.forget(mailbox);
-      this.#known.remove(mailbox);
+      this.#knownMessages.remove(mailbox);
       void mailbox.close();
     }
     this.#mailboxes = listed.map((settings, index) => {
@@ -189,11 +189,11 @@ export class Monitor {
   #adoptUnlisted(patterns: UnlistedPattern[]): void {
     for (const pattern of this.#unlisted.filter((each) => !patterns.includes(each))) {
       this.#mailboxLog.forget(pattern);
-      this.#known.remove(pattern);
+      this.#knownMessages.remove(pattern);
     }
     for (const pattern of patterns.filter((each) => !this.#unlisted.includes(each))) {
       this.#mailboxLog.checked(pattern);
-      this.#known.add(pattern);
+      this.#knownMessages.add(pattern);
     }
     this.#unlisted = patterns;
   }

@@ -63,9 +63,8 @@ export class PatternSearch {
     }
     this.#schedule = new Schedule({
       intervalMs: () => this.entry.intervalMs,
-      prepare: (reason) => {
+      runUpdateCommand: (freshMs) => {
         const command = this.updateCommand;
-        const freshMs = reason === 'timer' ? this.entry.intervalMs / 2 : 0;
         return command === undefined ? undefined : repeat.runUpdate(command, freshMs);
       },
       check: (reason) => this.#list(reason),
@@ -114,7 +113,7 @@ export class PatternSearch {
   }
 
   refresh(reason: CheckReason): void {
-    this.#schedule?.request(reason);
+    this.#schedule?.updateAndCheck(reason);
   }
 
   /** After a suspend, a connection may be dead without showing it. */

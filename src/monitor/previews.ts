@@ -13,14 +13,14 @@ const mailText = (text: unknown) =>
 /** Who wrote the few messages of a mailbox that are shown. Each header is read once, while it stays among them. */
 export class Previews {
   /** How many were wanted at the last update; undefined until there has been one. */
-  count: number | undefined;
+  wantedCount: number | undefined;
   #byId = new Map<number, Omit<Message, 'isNew'>>();
   /** The latest unread messages, the very latest first. */
   #latest: number[] = [];
   /** From a driver that does not say which message each belongs to. */
   #given: Preview[] | undefined;
 
-  take(given: Preview[], count: number): void {
+  setFromDriver(given: Preview[], count: number): void {
     this.#given = given
       .slice(0, count)
       .map(({ from, subject }) => ({ from: mailText(from), subject: mailText(subject) }));
@@ -36,7 +36,7 @@ export class Previews {
     const missing = [...wanted].filter((id) => !byId.has(id));
     for (const [id, { sender, subject, time }] of missing.length > 0 ? await reader.readParsed(missing) : [])
       byId.set(id, { from: sender, subject: mailText(subject), time });
-    this.count = count;
+    this.wantedCount = count;
     this.#byId = byId;
     this.#latest = latest;
     this.#given = undefined;
@@ -49,14 +49,14 @@ export class Previews {
 
   /** Arrivals, the latest first, then other unread mail likewise. */
   newest(memory: Memory): Message[] {
-    const count = this.count ?? 0;
+    const count = this.wantedCount ?? 0;
     const ids = new Set([...memory.arrivals.latest(count), ...this.#latest]);
     return this.#describe(memory, [...ids].slice(0, count)).slice(0, memory.summary.unread ?? 0);
   }
 
   /** The latest of these arrivals, the very latest first. */
   among(memory: Memory, ids: number[], total: number): Message[] {
-    const latest = ids.slice(Math.max(0, ids.length - (this.count ?? 0))).reverse();
+    const latest = ids.slice(Math.max(0, ids.length - (this.wantedCount ?? 0))).reverse();
     return this.#describe(memory, latest).slice(0, total);
   }
 

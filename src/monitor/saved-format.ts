@@ -2,7 +2,7 @@
 // docs/architecture.md describes the fields.
 import { HASH_BYTES } from '../common/hash.js';
 import { LIMITS } from '../limits.js';
-import { emptyTable, type MessageTable } from './known-messages.js';
+import { ACKNOWLEDGED, emptyTable, type MessageTable } from './known-messages.js';
 import {
   apply,
   type Change,
@@ -14,10 +14,10 @@ import {
 } from './memory.js';
 
 const FORMAT_VERSION = 3;
-/** The bits of a mailbox record's first byte. With the one for `keys`, the key follows the id. */
-const BITS = { known: 1, unacknowledged: 2, arrivals: 4, owed: 8, keys: 16, muted: 32 };
-/** In a table record's first byte, above the stage: the time when the message left follows its key. */
-const HAS_LEFT = 16;
+/** In a record's first byte: a key follows the id or, in the table, a time of leaving follows the key. */
+const HAS_SECOND_NUMBER = 16;
+/** The bits of a mailbox record's first byte: the lists that hold the id. */
+const BITS = { known: 1, unacknowledged: 2, arrivals: 4, owed: 8, keys: HAS_SECOND_NUMBER, muted: 32 };
 const LONGEST_RECORD = 1 + 2 * HASH_BYTES;
 
 export class NewerFormatError extends Error {}
@@ -27,7 +27,7 @@ type Fields = Record<string, unknown>;
 const damaged = () => new Error('unexpected content');
 const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 
-/** A record is a byte of bits and a 48-bit number. A second number follows if the bits include 16. */
+/** A record is a byte of bits and a 48-bit number. A second number may follow. */
 class RecordWriter {
   readonly #bytes: Buffer;
   #end = 0;
@@ -59,7 +59,7 @@ function forEachRecord(packed: unknown, visit: (bits: number, first: number, sec
   const numberAt = (at: number) => view.getUint16(at) * 2 ** 32 + view.getUint32(at + 2);
   for (let at = 0; at < bytes.length;) {
     const bits = view.getUint8(at);
-    const hasSecond = bits & BITS.keys;
+    const hasSecond = bits & HAS_SECOND_NUMBER;
     visit(bits, numberAt(at + 1), hasSecond ? numberAt(at + 1 + HASH_BYTES) : undefined);
     at += hasSecond ? LONGEST_RECORD : 1 + HASH_BYTES;
   }
@@ -202,7 +202,7 @@ export function encodeTableRows({ stages, leftAt, checkedAt }: MessageTable, key
   const records = new RecordWriter(keys.length);
   for (const key of keys) {
     const time = leftAt.get(key);
-    records.add((stages.get(key) ?? 0) | (time === undefined ? 0 : HAS_LEFT), key, time);
+    records.add((stages.get(key) ?? 0) | (time === undefined ? 0 : HAS_SECOND_NUMBER), key, time);
   }
   return `${JSON.stringify({ version: FORMAT_VERSION, checkedAt, records: records.toString() })}\n`;
 }
@@ -217,7 +217,8 @@ export function decodeTable(text: string): MessageTable {
     if (!isCount(checkedAt)) throw damaged();
     table.checkedAt = checkedAt;
     forEachRecord(records, (bits, key, time) => {
-      const stage = bits & ~HAS_LEFT;
+      const stage = bits & ~HAS_SECOND_NUMBER;
+      if (stage > ACKNOWLEDGED) throw damaged();
       if (stage === 0) table.stages.delete(key);
       else table.stages.set(key, stage);
       if (time !== undefined) table.leftAt.set(key, time);

@@ -9,8 +9,8 @@ export interface Outcome {
 
 export interface ScheduledWork {
   intervalMs(): number;
-  /** Comes before a check that is asked for with `request`, if there is anything to do. Never rejects. */
-  prepare(reason: CheckReason): Promise<void> | undefined;
+  /** Runs ExecuteOnUpdate, unless it was started within the last `freshMs`. Never rejects. */
+  runUpdateCommand(freshMs: number): Promise<void> | undefined;
   check(reason: CheckReason): Promise<Outcome>;
 }
 
@@ -19,13 +19,13 @@ const LONGEST_RETRY_MS = 60_000;
 const SHORTEST_RECHECK_MS = 50;
 const WAKE_TICK_MS = 2000;
 const WAKE_GAP_MS = 5000;
-/** A check for a later reason does all that one for an earlier reason would. */
+/** From the weakest to the strongest. A check for a stronger reason does all that one for a weaker would. */
 const REASONS: (CheckReason | undefined)[] = [undefined, 'change', 'timer', 'start', 'signal', 'by hand'];
 
 const stronger = (a: CheckReason | undefined, b: CheckReason) =>
   a && REASONS.indexOf(a) > REASONS.indexOf(b) ? a : b;
 
-/** Jitter keeps the mailboxes of a server that is back from all knocking at once. */
+/** Jitter keeps the mailboxes of a server that is back from all connecting at once. */
 export function retryDelayMs(failures: number, random = Math.random()): number {
   return Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), LONGEST_RETRY_MS) * (1 - random / 4);
 }
@@ -45,7 +45,7 @@ export function watchForWake(woke: () => void): () => void {
 export class Schedule {
   #interval: { timer: NodeJS.Timeout; milliseconds: number } | undefined;
   #extraTimer: NodeJS.Timeout | undefined;
-  #preparingFor: CheckReason | undefined;
+  #updatingFor: CheckReason | undefined;
   #wanted: CheckReason | undefined;
   #isChecking = false;
   #failures = 0;
@@ -55,21 +55,22 @@ export class Schedule {
     this.#followInterval();
   }
 
-  /** Prepares, then checks. */
-  request(reason: CheckReason): void {
-    const wasPreparing = this.#preparingFor !== undefined;
-    this.#preparingFor = stronger(this.#preparingFor, reason);
-    if (wasPreparing || this.#isStopped) return;
+  /** Runs the ExecuteOnUpdate command, if there is one, and then checks. */
+  updateAndCheck(reason: CheckReason): void {
+    const wasUpdating = this.#updatingFor !== undefined;
+    this.#updatingFor = stronger(this.#updatingFor, reason);
+    if (wasUpdating || this.#isStopped) return;
     const check = () => {
-      this.check(this.#preparingFor ?? reason);
-      this.#preparingFor = undefined;
+      this.check(this.#updatingFor ?? reason);
+      this.#updatingFor = undefined;
     };
-    const preparing = this.work.prepare(reason);
-    if (preparing) void preparing.then(check);
+    // Mailboxes that share a command each have a timer, and one run of it serves them all.
+    const updating = this.work.runUpdateCommand(reason === 'timer' ? this.work.intervalMs() / 2 : 0);
+    if (updating) void updating.then(check);
     else check();
   }
 
-  /** Checks without preparing. */
+  /** Checks without running that command. */
   check(reason: CheckReason): void {
     this.#wanted = stronger(this.#wanted, reason);
     if (this.#isChecking) return;
@@ -93,7 +94,7 @@ export class Schedule {
     const milliseconds = this.work.intervalMs();
     if (milliseconds === this.#interval?.milliseconds) return;
     clearInterval(this.#interval?.timer);
-    this.#interval = { timer: setInterval(() => this.request('timer'), milliseconds), milliseconds };
+    this.#interval = { timer: setInterval(() => this.updateAndCheck('timer'), milliseconds), milliseconds };
   }
 
   async #checkAsWanted(): Promise<void> {

@@ -1,5 +1,6 @@
-// Every decision about New and alerts: pure functions from a mailbox's memory and an event to a change.
-// The functions stand in the order in which a message meets them.
+// Decides which messages are new and which are owed an alert; by-counts.ts does so for drivers that give no ids.
+// Each function is pure, from a mailbox's memory and an event to a change. They stand in the order in which a
+// message meets them.
 import { NumberMap } from '../common/number-map.js';
 import type { ChangesReport, IdSet, ListReport } from '../drivers/source.js';
 import { type Change, type Memory, NO_KEY } from './memory.js';
@@ -26,7 +27,7 @@ function missingFrom(ids: IdSet, others: IdSet): number[] {
   return [...ids].filter((id) => !others.has(id));
 }
 
-export function compareIds(memory: Memory, report: ListReport | ChangesReport): IdChanges {
+export function diffIds(memory: Memory, report: ListReport | ChangesReport): IdChanges {
   const { summary, known } = memory;
   const listed = report.kind === 'list' ? report.ids : new Set(report.present);
   // The remembered ids mean nothing in another series, or once the flags have gone.
@@ -57,26 +58,36 @@ function findRenames(memory: Memory, { came, went }: IdChanges, headers: Map<num
   return renames;
 }
 
+/** For a mailbox whose Announce has been turned off. Its arrivals are muted, as they may still be new elsewhere. */
+export function afterMuting({ arrivals, keys }: Memory): Change {
+  const muted = [...arrivals].filter((id) => (keys.get(id) ?? NO_KEY) !== NO_KEY);
+  return { cleared: ['arrivals', 'owed'], added: { muted } };
+}
+
 /** What the monitor has found out about a report, beyond what the driver said. */
-export interface Findings extends IdChanges {
+export interface ReportDetails extends IdChanges {
   /** For those of `came` whose headers were read. */
   headers: Map<number, HeaderFacts>;
-  /** The mailbox's Announce key. */
+  /** The mailbox's Announce setting. */
   announces: boolean;
   stageOf: StageOf;
 }
 
 /** Decides for each message that came whether it is new, and whether it is owed an alert. */
-export function afterReport(memory: Memory, report: ListReport | ChangesReport, findings: Findings): Change {
-  const { came, went, headers, announces, stageOf } = findings;
+export function afterReport(
+  memory: Memory,
+  report: ListReport | ChangesReport,
+  details: ReportDetails,
+): Change {
+  const { came, went, headers, announces, stageOf } = details;
   const { total, unread, isFlagless, series, mark, validator } = report;
   const staysFlagged = Boolean(isFlagless) === Boolean(memory.summary.isFlagless);
-  const renames = staysFlagged ? findRenames(memory, findings, headers) : new Map<number, number>();
-  const known = renames.size > 0 ? came.filter((id) => !renames.has(id)) : came;
+  const renames = staysFlagged ? findRenames(memory, details, headers) : new Map<number, number>();
+  const addedIds = renames.size > 0 ? came.filter((id) => !renames.has(id)) : came;
   const [unacknowledged, arrivals, owed, muted]: [number[], number[], number[], number[]] = [[], [], [], []];
   const keys: [number, number][] = [];
 
-  for (const id of known) {
+  for (const id of addedIds) {
     const header = headers.get(id);
     const key = header?.key ?? NO_KEY;
     const mayAlert = announces && (header?.passesRules ?? true);
@@ -91,16 +102,12 @@ export function afterReport(memory: Memory, report: ListReport | ChangesReport, 
   }
 
   const hasRung = memory.summary.hasRung || arrivals.length > owed.length;
-  const unwanted = [
-    ...(isFlagless ? [] : (['unacknowledged'] as const)),
-    ...(announces ? [] : (['arrivals', 'owed'] as const)),
-  ];
   return {
     summary: { kind: 'messages', total, unread, isFlagless, series, mark, validator, hasRung },
-    cleared: unwanted.filter((name) => memory[name].size > 0),
+    cleared: !isFlagless && memory.unacknowledged.size > 0 ? ['unacknowledged'] : [],
     renamed: Array.from(renames, ([newId, id]) => [id, newId]),
     went,
-    added: { known, unacknowledged, arrivals, owed, muted },
+    added: { known: addedIds, unacknowledged, arrivals, owed, muted },
     keys,
   };
 }
@@ -108,7 +115,7 @@ export function afterReport(memory: Memory, report: ListReport | ChangesReport, 
 /** For headers that were read after their messages came: those of older mail, or of files that were unfinished. */
 export function afterLateHeaders(
   memory: Memory,
-  { headers, announces }: Pick<Findings, 'headers' | 'announces'>,
+  { headers, announces }: Pick<ReportDetails, 'headers' | 'announces'>,
 ): Change {
   const keys: [number, number][] = [];
   const muted: number[] = [];
@@ -124,8 +131,8 @@ export function afterLateHeaders(
   return { added: { muted }, keys, withdrawn };
 }
 
-/** Brings these arrivals in line with what has happened to the same messages in other mailboxes. */
-export function afterComparing(memory: Memory, ids: Iterable<number>, stageOf: StageOf): Change {
+/** Brings these arrivals in line with the table: they may have alerted, or been acknowledged, elsewhere. */
+export function afterTableLookup(memory: Memory, ids: Iterable<number>, stageOf: StageOf): Change {
   const announced: number[] = [];
   const withdrawn: number[] = [];
   for (const id of ids) {
@@ -136,26 +143,26 @@ export function afterComparing(memory: Memory, ids: Iterable<number>, stageOf: S
   return { summary: announced.length > 0 ? { hasRung: true } : {}, announced, withdrawn };
 }
 
-/** Some arrivals of one mailbox. There are no ids if its driver gives only counts. */
-export interface Arrivals {
+/** Messages of one mailbox that are owed an alert. There are no ids if its driver gives only counts. */
+export interface OwedMessages {
   count: number;
   ids: number[];
 }
 
-export const owedBy = ({ summary, owed }: Memory): Arrivals => ({
+export const owedBy = ({ summary, owed }: Memory): OwedMessages => ({
   count: summary.unannounced,
   ids: [...owed],
 });
 
 /** More may have arrived while the alert for these was being given. */
-export function afterAnnouncing({ summary }: Memory, { count, ids }: Arrivals): Change {
+export function afterAnnouncing({ summary }: Memory, { count, ids }: OwedMessages): Change {
   return {
     summary: { unannounced: Math.max(0, summary.unannounced - count), hasRung: true },
     announced: ids,
   };
 }
 
-/** An alert that is owed is still given, unless this makes its mail read. */
+/** Ends New. An alert that is owed is still given, except where there are no flags: there the mail is now read. */
 export function afterAcknowledging(memory: Memory): Change {
   const { state, isFlagless, total } = memory.summary;
   const summary = { state: state === 'new' ? 'old' : state, arrived: 0 } as const;
@@ -166,17 +173,20 @@ export function afterAcknowledging(memory: Memory): Change {
   };
 }
 
-/** The stage that a message has reached in this mailbox. */
+/**
+ * The stage that a message has reached in this mailbox. One that is neither muted nor an arrival counts as
+ * acknowledged, which includes mail that was old when it was first seen.
+ */
 export function stageIn({ arrivals, owed, muted }: Memory, id: number): Stage | undefined {
   if (muted.has(id)) return undefined;
   if (!arrivals.has(id)) return 'acknowledged';
   return owed.has(id) ? undefined : 'announced';
 }
 
-/** For a memory that a copy without alerts has kept: whatever is New is owed an alert. */
-export function afterSilence(memory: Memory): Change {
+/** For a memory that was saved by a process with --no-alerts: whatever is New there has not alerted yet. */
+export function afterAdoptingSilentState(memory: Memory): Change {
   return {
-    summary: { unannounced: memory.summary.unread ?? 1, hasRung: false },
+    summary: { unannounced: Math.max(1, memory.summary.arrived), hasRung: false },
     cleared: ['owed'],
     added: { owed: [...memory.arrivals] },
   };

@@ -84,10 +84,10 @@ export interface Alert {
  * `copies` follows, so that what a mailbox lists is also counted there.
  */
 function listOnce(mailboxes: MailboxStatus[]): MailboxStatus[] {
-  const listing = mailboxes.filter(({ newest }) => newest.some(({ key }) => key !== undefined));
-  listing.sort((a, b) => b.arrivedAt - a.arrivedAt);
+  const withKeys = mailboxes.filter(({ newest }) => newest.some(({ key }) => key !== undefined));
+  withKeys.sort((a, b) => b.arrivedAt - a.arrivedAt);
   const listedIn = new Map<number, MailboxStatus>();
-  const revised = new Map(listing.map((mailbox) => [mailbox, { ...mailbox, newest: [] as Message[] }]));
+  const revised = new Map(withKeys.map((mailbox) => [mailbox, { ...mailbox, newest: [] as Message[] }]));
   for (const isNew of [true, false]) {
     for (const [{ newest }, mailbox] of revised) {
       for (const [index, message] of newest.entries()) {
@@ -96,7 +96,11 @@ function listOnce(mailboxes: MailboxStatus[]): MailboxStatus[] {
         if (!other) {
           mailbox.newest.push(message);
           if (message.key !== undefined) listedIn.set(message.key, mailbox);
-        } else if (other !== mailbox && other.copies > 0 && mailbox.copies <= index - mailbox.newest.length) {
+          continue;
+        }
+        // If this mailbox now leaves out more messages than it has copies, it was the one that counted this message.
+        const leftOut = index + 1 - mailbox.newest.length;
+        if (other !== mailbox && other.copies > 0 && leftOut > mailbox.copies) {
           other.copies--;
           mailbox.copies++;
         }
@@ -142,7 +146,7 @@ export function mailboxToOpen(status: Status): MailboxStatus | undefined {
   return mostPressing(status) ?? (status.mailboxes.length === 1 ? status.mailboxes[0] : undefined);
 }
 
-/** A mailbox that has not answered yet is no trouble, though its `error` says so. */
+/** A mailbox that has not answered yet is no trouble, though sharing/publisher.ts gives it an `error` after 2 s. */
 export const hasTrouble = ({ mailboxes, problems }: Status) =>
   problems.length > 0 || mailboxes.some(({ error, isPending }) => error !== null && !isPending);
 

@@ -22,7 +22,7 @@ import {
 } from './saved-format.js';
 import { retryDelayMs } from './schedule.js';
 import { StateFile } from './state-file.js';
-import { afterSilence } from './state-machine.js';
+import { afterAdoptingSilentState } from './state-machine.js';
 
 export interface StoreOptions {
   /**
@@ -220,11 +220,11 @@ export class Store {
       })
       .sort((a, b) => b.time - a.time);
     const [newest] = found;
-    const isUnheard = newest?.path.endsWith(SILENT_ENDING) && newest.memory.summary.state === 'new';
-    if (!newest || !isUnheard || this.options.role !== 'alerting') return newest;
+    const isNewInSilentFile = newest?.path.endsWith(SILENT_ENDING) && newest.memory.summary.state === 'new';
+    if (!newest || !isNewInSilentFile || this.options.role !== 'alerting') return newest;
     // What only a silent copy has seen as New has not alerted yet.
     const alerting = found.find(({ path }) => !path.endsWith(SILENT_ENDING));
-    if (!alerting) apply(newest.memory, afterSilence(newest.memory));
+    if (!alerting) apply(newest.memory, afterAdoptingSilentState(newest.memory));
     return alerting ?? newest;
   }
 

@@ -29,11 +29,12 @@ import {
 import { Previews } from './previews.js';
 import { needsHeaders } from './rules.js';
 import {
-  afterComparing,
+  afterTableLookup,
   afterLateHeaders,
+  afterMuting,
   afterReport,
-  type Arrivals,
-  compareIds,
+  type OwedMessages,
+  diffIds,
   type HeaderFacts,
   type IdChanges,
 } from './state-machine.js';
@@ -44,7 +45,7 @@ export interface CheckOptions extends Pick<CheckRequest, 'reason' | 'isLast' | '
   cachedKeys?: (series: string | undefined) => NumberMap;
 }
 
-/** Keys are read for this many more messages than are needed, so that not every message read calls for another. */
+/** Extra keys are fetched, so that the user reading one message does not force the fetch of another header. */
 const SPARE_KEYS = 100;
 const RULES_WITHOUT_HEADERS =
   'Ignore and Only do nothing here, as this mailbox gives no headers; all its mail alerts';
@@ -63,8 +64,8 @@ export class Tracker {
   checkedAt = 0;
   /** Orders mailboxes by their latest arrival; 0 if there was none in this run. */
   arrivedAt = 0;
-  /** What has become owed an alert since `takeArrivals`. */
-  recent: Arrivals = { count: 0, ids: [] };
+  /** What has become owed an alert since `takeNewlyOwed`. */
+  newlyOwed: OwedMessages = { count: 0, ids: [] };
   onChange: ((change: Change) => void) | undefined;
   readonly #previews = new Previews();
   #newest: Message[] | undefined;
@@ -72,20 +73,22 @@ export class Tracker {
   #checkStartedAt = 0;
   #givesHeaders = true;
 
-  /** `known` is shared by all the mailboxes of a configuration. */
+  /** `knownMessages` is shared by all the mailboxes of a configuration. */
   constructor(
     public settings: ListedMailbox,
     readonly memory: Memory,
-    protected readonly known = new KnownMessages(),
+    protected readonly knownMessages = new KnownMessages(),
   ) {
-    this.change(afterComparing(memory, memory.arrivals.size > 0 ? memory.keys : [], known.stageOf));
-    known.add(this);
+    this.applyChange(
+      afterTableLookup(memory, memory.arrivals.size > 0 ? memory.keys : [], knownMessages.stageOf),
+    );
+    knownMessages.add(this);
   }
 
   get status(): MailboxStatus {
     const { name, type, entry } = this.settings;
     const { state, unread, total, arrived } = this.memory.summary;
-    const copies = this.known.copiesIn(this.memory);
+    const copies = this.knownMessages.copiesIn(this.memory);
     return {
       name,
       type,
@@ -116,19 +119,19 @@ export class Tracker {
   }
 
   /** Who wrote the latest of these arrivals. */
-  describe({ ids, count }: Arrivals): Message[] {
+  describe({ ids, count }: OwedMessages): Message[] {
     return this.#previews.among(this.memory, ids, count);
   }
 
-  takeArrivals(): Arrivals {
-    const { recent } = this;
-    this.recent = { count: 0, ids: [] };
-    return recent;
+  takeNewlyOwed(): OwedMessages {
+    const { newlyOwed } = this;
+    this.newlyOwed = { count: 0, ids: [] };
+    return newlyOwed;
   }
 
-  change(change: Change): void {
+  applyChange(change: Change): void {
     const before = this.memory.summary;
-    this.known.apply(this, change, this.#checking ? this.#checkStartedAt : Date.now());
+    this.knownMessages.apply(this, change, this.#checking ? this.#checkStartedAt : Date.now());
     this.#newest = undefined;
     if (touchesLists(change) || !isSameSummary(before, this.memory.summary)) this.onChange?.(change);
   }
@@ -138,7 +141,9 @@ export class Tracker {
     let timer: NodeJS.Timeout | undefined;
     try {
       // A check that hangs, say on NFS, becomes an error; later ones wait for it rather than start another.
-      const checking = (this.#checking ??= this.#ask(options).finally(() => (this.#checking = undefined)));
+      const checking = (this.#checking ??= this.#runCheck(options).finally(
+        () => (this.#checking = undefined),
+      ));
       this.notes = await new Promise<CheckNotes>((resolve, reject) => {
         const giveUp = () => reject(new Error(`the check has not finished after ${LIMITS.checkSeconds} s`));
         timer = setTimeout(giveUp, LIMITS.checkSeconds * 1000);
@@ -153,10 +158,10 @@ export class Tracker {
     clearTimeout(timer);
   }
 
-  async #ask(options: CheckOptions): Promise<CheckNotes> {
+  async #runCheck(options: CheckOptions): Promise<CheckNotes> {
     const { reason, isLast, previews } = options;
     this.#checkStartedAt = Date.now();
-    const report = (report: Report) => this.#take(report, options);
+    const report = (report: Report) => this.#handleReport(report, options);
     return this.settings.source.check({ reason, isLast, previews, remembered: this.#remembered, report });
   }
 
@@ -164,7 +169,8 @@ export class Tracker {
     const { summary, known, arrivals, owed } = this.memory;
     const position: Partial<MemorySummary> = summary.kind === 'messages' ? summary : {};
     const { series, mark, validator, isFlagless } = position;
-    // An alert that is owed needs the senders and subjects, which are not saved.
+    // Withholding the validator forces a report, and so headers: for the senders and subjects of an alert that is
+    // owed, which are not saved, or for keys that are missing.
     const needsReport = owed.size > 0 || this.#lacksKeys(LIMITS.comparedMessages);
     return {
       series,
@@ -178,74 +184,88 @@ export class Tracker {
     };
   }
 
-  async #take(report: Report, options: CheckOptions): Promise<void> {
+  async #handleReport(report: Report, options: CheckOptions): Promise<void> {
     this.#givesHeaders = report.kind !== 'counts' && 'headers' in report.messages;
     if (report.kind === 'counts') {
       const { change, arrivals } = afterCounts(this.memory, report.snapshot, this.settings.rules);
-      this.#previews.take(report.snapshot.newest ?? [], options.previews);
+      this.#previews.setFromDriver(report.snapshot.newest ?? [], options.previews);
       this.#arrive(change, { count: arrivals, ids: [] });
       return;
     }
     const { summary } = this.memory;
     if (summary.hasFormerIds || (summary.kind !== 'messages' && summary.total !== null)) {
       const { afterMigrating } = await import('./migration.js');
-      this.change(await afterMigrating(this.memory, report));
+      this.applyChange(await afterMigrating(this.memory, report));
     }
 
-    const changes = compareIds(this.memory, report);
+    if (!this.settings.rules.announces && summary.arrived + summary.unannounced > 0)
+      this.applyChange(afterMuting(this.memory));
+
+    const changes = diffIds(this.memory, report);
     const { messages } = report;
     if ('headers' in messages) {
-      await this.#takeWithHeaders(report, messages, changes, options);
+      await this.#judgeWithHeaders(report, messages, changes, options);
     } else {
-      this.#previews.take(messages.newest, options.previews);
+      this.#previews.setFromDriver(messages.newest, options.previews);
       this.#judge(report, changes, new Map());
     }
     this.#newest = undefined;
   }
 
-  async #takeWithHeaders(
+  async #judgeWithHeaders(
     report: ListReport | ChangesReport,
     messages: MessageReader,
     { came, went }: IdChanges,
     options: CheckOptions,
   ): Promise<void> {
-    const { memory } = this;
     const keyCount = this.#keysWanted(messages, went, options);
-    const rewritten = report.kind === 'changes' ? report.present.filter((id) => memory.known.has(id)) : [];
-    const isQuiet = report.kind === 'changes' && report.present.length + report.gone.length === 0;
+    const rewritten =
+      report.kind === 'changes' ? report.present.filter((id) => this.memory.known.has(id)) : [];
     const cachedKeys = keyCount > 0 ? options.cachedKeys?.(report.series) : undefined;
     const reader = new HeaderReader(messages, this.settings, cachedKeys);
 
     const isOrderUsed = !options.isLast || options.previews > 0 || (keyCount > 0 && came.length > keyCount);
     if (messages.sort && isOrderUsed && came.length > 1) came = await messages.sort(came);
-    const isNews = (id: number) => !report.isOld?.(id);
-    // Without flags, an old message is a read one, and needs no key.
-    const forKeys = last(report.isFlagless ? came.filter(isNews) : came, keyCount && keyCount + SPARE_KEYS);
-    const forRules = needsHeaders(this.settings.rules) ? came.filter(isNews) : [];
-    const headers =
-      came.length > 0 ? await reader.readFacts(forKeys, forRules) : new Map<number, HeaderFacts>();
-    this.#judge(report, { came, went }, headers);
-
-    // A file may have been seen before it was filled.
-    const doubtful = rewritten.filter((id) => memory.owed.has(id) || memory.keys.get(id) === NO_KEY);
-    const late = [...this.#idsWithoutKeys(keyCount), ...doubtful];
-    if (late.length > 0) {
-      const { announces } = this.settings.rules;
-      this.change(afterLateHeaders(memory, { headers: await reader.readFacts(late), announces }));
-      this.change(afterComparing(memory, late, this.known.stageOf));
-    }
+    this.#judge(report, { came, went }, await this.#readNewHeaders(reader, report, came, keyCount));
+    await this.#readLateHeaders(reader, rewritten, keyCount);
 
     // Nearly every timed check is quiet, and hundreds of mailboxes may have one at a time.
-    if (isQuiet && this.#previews.count === options.previews) return;
+    const isQuiet = report.kind === 'changes' && report.present.length + report.gone.length === 0;
+    if (isQuiet && this.#previews.wantedCount === options.previews) return;
     this.#previews.forget([...went, ...rewritten]);
-    await this.#previews.update(memory, messages, reader, options.previews);
+    await this.#previews.update(this.memory, messages, reader, options.previews);
+  }
+
+  /** Of the messages that came, the latest are read for their keys, and all that may alert for the rules. */
+  async #readNewHeaders(
+    reader: HeaderReader,
+    report: ListReport | ChangesReport,
+    came: number[],
+    keyCount: number,
+  ): Promise<Map<number, HeaderFacts>> {
+    if (came.length === 0) return new Map();
+    const notOld = () => came.filter((id) => !report.isOld?.(id));
+    // Without flags, an old message is a read one, and needs no key.
+    const forKeys = keyCount > 0 ? last(report.isFlagless ? notOld() : came, keyCount + SPARE_KEYS) : [];
+    return reader.readFacts(forKeys, needsHeaders(this.settings.rules) ? notOld() : []);
+  }
+
+  /** Reads the keys that are missing, and the headers of files that may have been seen before they were filled. */
+  async #readLateHeaders(reader: HeaderReader, rewritten: number[], keyCount: number): Promise<void> {
+    const { memory } = this;
+    const toReread = rewritten.filter((id) => memory.owed.has(id) || memory.keys.get(id) === NO_KEY);
+    const ids = [...this.#idsWithoutKeys(keyCount), ...toReread];
+    if (ids.length === 0) return;
+    const { announces } = this.settings.rules;
+    this.applyChange(afterLateHeaders(memory, { headers: await reader.readFacts(ids), announces }));
+    this.applyChange(afterTableLookup(memory, ids, this.knownMessages.stageOf));
   }
 
   /** For how many of the latest unread messages the keys should be known. */
   #keysWanted({ idsChangeOnRename }: MessageReader, went: number[], { isLast }: CheckOptions): number {
     if (idsChangeOnRename && (!isLast || went.length > 0)) return LIMITS.followedRenames;
     // `--once` on a single mailbox has nothing to compare its messages with.
-    return isLast && !this.known.isComparing ? 0 : LIMITS.comparedMessages;
+    return isLast && !this.knownMessages.hasSeveralMailboxes ? 0 : LIMITS.comparedMessages;
   }
 
   #lacksKeys(count: number): boolean {
@@ -261,18 +281,18 @@ export class Tracker {
 
   #judge(report: ListReport | ChangesReport, changes: IdChanges, headers: Map<number, HeaderFacts>): void {
     const { announces } = this.settings.rules;
-    const { stageOf } = this.known;
-    this.known.forgetDeparted(Date.now());
+    const { stageOf } = this.knownMessages;
+    this.knownMessages.forgetDeparted(Date.now());
     const change = afterReport(this.memory, report, { ...changes, headers, announces, stageOf });
     const ids = change.added?.owed ?? [];
     this.#arrive(change, { count: ids.length, ids });
   }
 
-  #arrive(change: Change, { count, ids }: Arrivals): void {
+  #arrive(change: Change, { count, ids }: OwedMessages): void {
     if (count > 0) {
       this.arrivedAt = Tracker.#latestArrival = Math.max(Date.now(), Tracker.#latestArrival + 1);
-      this.recent = { count: this.recent.count + count, ids: this.recent.ids.concat(ids) };
+      this.newlyOwed = { count: this.newlyOwed.count + count, ids: this.newlyOwed.ids.concat(ids) };
     }
-    this.change(change);
+    this.applyChange(change);
   }
 }

@@ -5,19 +5,19 @@ import type { KnownMessages } from './known-messages.js';
 import type { Memory } from './memory.js';
 import type { ListedMailbox } from './mailbox-list.js';
 import { type Outcome, Schedule } from './schedule.js';
-import { type Arrivals, owedBy } from './state-machine.js';
+import { type OwedMessages, owedBy } from './state-machine.js';
 import { Tracker } from './tracker.js';
 import type { UpdateCommands } from './update-commands.js';
 
 /** What all watched mailboxes get from their monitor. */
 export interface MailboxServices {
   log: Log;
-  known: KnownMessages;
+  knownMessages: KnownMessages;
   updateCommands: UpdateCommands;
   previews(): number;
   warn(mailbox: WatchedMailbox, message: string): void;
   /** `arrivals` are what there is to announce after this check. */
-  checked(mailbox: WatchedMailbox, arrivals: Arrivals): void;
+  checked(mailbox: WatchedMailbox, arrivals: OwedMessages): void;
 }
 
 /** A tracker that checks by itself: on its schedule, and when its mailbox says that it has changed. */
@@ -32,13 +32,12 @@ export class WatchedMailbox extends Tracker {
     memory: Memory,
     private readonly services: MailboxServices,
   ) {
-    super(settings, memory, services.known);
+    super(settings, memory, services.knownMessages);
     this.schedule = new Schedule({
       intervalMs: () => this.#intervalMs(),
-      prepare: (reason) => {
-        const { actions, intervalMs } = this.settings;
-        if (actions.executeOnUpdate === undefined) return undefined;
-        return services.updateCommands.run(actions.executeOnUpdate, reason === 'timer' ? intervalMs / 2 : 0);
+      runUpdateCommand: (freshMs) => {
+        const command = this.settings.actions.executeOnUpdate;
+        return command === undefined ? undefined : services.updateCommands.run(command, freshMs);
       },
       check: (reason) => this.#checkFor(reason),
     });
@@ -57,7 +56,7 @@ export class WatchedMailbox extends Tracker {
     } catch (error) {
       warn(`cannot watch it: ${causeOf(error)}`);
     }
-    this.schedule.request(reason);
+    this.schedule.updateAndCheck(reason);
   }
 
   /** After a suspend a connection may be dead without showing it, and mail may be waiting. */
@@ -105,7 +104,7 @@ export class WatchedMailbox extends Tracker {
     if (manner !== undefined && manner !== notes?.manner) log.debug(`${name}: ${manner}`);
     // A run that was killed, or a failure, may have left an alert owing.
     const hasRecovered = !outcome.hasFailed && (!notes || error !== null);
-    const arrivals = this.takeArrivals();
+    const arrivals = this.takeNewlyOwed();
     this.services.checked(this, hasRecovered ? owedBy(this.memory) : arrivals);
     if (!outcome.hasFailed)
       log.debug(`${name}: checked: ${state}, ${unread ?? '?'} unread of ${total ?? '?'}`);

@@ -225,8 +225,8 @@ test.for([
     const path = box.path(`m/new/${mail.deliver()}`);
     const { read, tracker } = await open(box, mail.settings());
     await read();
-    tracker.change(afterAnnouncing(tracker.memory, owedBy(tracker.memory)));
-    if (isAcknowledged) tracker.change(afterAcknowledging(tracker.memory));
+    tracker.applyChange(afterAnnouncing(tracker.memory, owedBy(tracker.memory)));
+    if (isAcknowledged) tracker.applyChange(afterAcknowledging(tracker.memory));
     linkSync(path, `${path},U=1`);
     await read();
     rmSync(path);

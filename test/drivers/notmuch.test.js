@@ -28,7 +28,7 @@ test('rules hold, old-dated and snoozed mail arrives, and marking mail unread do
   mail.tag(snoozed, '-inbox');
   mail.markRead(removed);
   const { read: check, tracker } = await open(box, mail.settings({ Ignore: [{ List: 'debian' }] }));
-  const arrivals = async () => [(await check()).unread, tracker.takeArrivals().count];
+  const arrivals = async () => [(await check()).unread, tracker.takeNewlyOwed().count];
   expect(await arrivals()).toEqual([0, 0]);
   mail.tag(read, '+unread');
   expect(await arrivals()).toEqual([1, 0]);

@@ -37,7 +37,7 @@ function setUp(...delays) {
     async (id, index = 0) => {
       unread[index][method](id);
       await mailboxes[index].check({ previews: 0 });
-      const arrivals = mailboxes[index].takeArrivals();
+      const arrivals = mailboxes[index].takeNewlyOwed();
       if (arrivals.count > 0) announcer.arrived(mailboxes[index], arrivals);
     };
   return Object.assign(world, { announcer, mailboxes, deliver: change('add'), remove: change('delete') });
@@ -71,8 +71,8 @@ test('each message must stay for AlertDelay, whatever else alerts meanwhile', as
 test('mail that is acknowledged during a long AlertDelay does not alert', async () => {
   const { alerts, announcer, mailboxes, deliver } = setUp(60_000);
   await deliver(1);
-  mailboxes[0].change(afterAcknowledging(mailboxes[0].memory));
-  announcer.dropAcknowledged();
+  mailboxes[0].applyChange(afterAcknowledging(mailboxes[0].memory));
+  announcer.cancelStaleAlerts();
   await pass(120_000);
   expect(alerts).toEqual([]);
 });

@@ -100,13 +100,13 @@ class Run {
   }
 
   acknowledge() {
-    this.tracker.change(afterAcknowledging(this.tracker.memory));
+    this.tracker.applyChange(afterAcknowledging(this.tracker.memory));
   }
 
   announce() {
     const owed = owedBy(this.tracker.memory);
     const subjects = this.tracker.describe(owed).map(({ subject }) => subject);
-    this.tracker.change(afterAnnouncing(this.tracker.memory, owed));
+    this.tracker.applyChange(afterAnnouncing(this.tracker.memory, owed));
     return { count: owed.count, subjects };
   }
 

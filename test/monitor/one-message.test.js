@@ -226,6 +226,19 @@ test('a rule on a mailbox that gives no headers is a problem', async ({ box }) =
   expect(app.status.problems).toEqual([expect.stringMatching(/^feed: Ignore and Only do nothing here/)]);
 });
 
+test('turning Announce off in one mailbox leaves its mail new in another', async ({ box }) => {
+  const [a, b] = ['a', 'b'].map((name) => new Maildir(box.path(name)));
+  const settings = (Announce) => ({
+    Mailboxes: [a.settings({ Name: 'a', Announce }), b.settings({ Name: 'b' })],
+  });
+  for (const mail of [a, b]) mail.deliver(lunch);
+  const app = await RunningMonitor.start(box, settings('Yes'));
+  await app.configure(settings('No'));
+  await app.stop();
+  const next = await RunningMonitor.start(box, settings('No'));
+  expect([next.status.mailboxes.map(({ state }) => state), next.takeAlerts()]).toEqual([['old', 'new'], []]);
+});
+
 test('two entries for one mailbox each keep their own state', async ({ box }) => {
   const mail = new Maildir(box.path('m'));
   const Mailboxes = ['boss', 'ann'].map((From) => mail.settings({ Name: From, Only: [{ From }] }));

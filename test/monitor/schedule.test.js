@@ -11,7 +11,10 @@ const after = (milliseconds, value) => new Promise((resolve) => setTimeout(resol
 const FINE = { hasFailed: false };
 
 function scheduleOf(work) {
-  const spies = { check: vi.fn(work.check ?? (async () => FINE)), prepare: vi.fn(work.prepare) };
+  const spies = {
+    check: vi.fn(work.check ?? (async () => FINE)),
+    runUpdateCommand: vi.fn(work.runUpdateCommand),
+  };
   const schedule = new Schedule({ intervalMs: () => work.intervalMs ?? 3_600_000, ...spies });
   return { schedule, ...spies };
 }
@@ -29,8 +32,8 @@ test('any number of requests during a check cause exactly one more, after it', a
   schedule.check('change');
   await pass(500);
   schedule.check('change');
-  schedule.request('by hand');
-  schedule.request('signal');
+  schedule.updateAndCheck('by hand');
+  schedule.updateAndCheck('signal');
   await pass(400);
   expect(check).toHaveBeenCalledTimes(1);
   await pass(10_000);
@@ -38,16 +41,16 @@ test('any number of requests during a check cause exactly one more, after it', a
 });
 
 test('a forced check waits for its preparation; an event neither needs nor waits for one', async () => {
-  const { schedule, check, prepare } = scheduleOf({ prepare: () => after(5000) });
-  schedule.request('signal');
-  schedule.request('signal');
+  const { schedule, check, runUpdateCommand } = scheduleOf({ runUpdateCommand: () => after(5000) });
+  schedule.updateAndCheck('signal');
+  schedule.updateAndCheck('signal');
   await pass(1000);
   expect(check).toHaveBeenCalledTimes(0);
   schedule.check('change');
   await pass(1000);
   expect(check).toHaveBeenCalledTimes(1);
   await pass(5000);
-  expect([check.mock.calls.length, prepare.mock.calls.length]).toEqual([2, 1]);
+  expect([check.mock.calls.length, runUpdateCommand.mock.calls.length]).toEqual([2, 1]);
 });
 
 test('retries for ever, from about a second up to a minute apart', async () => {

@@ -14,7 +14,7 @@ async function play(steps, announces = true) {
   const summaries = [];
   for (snapshot of steps) {
     tracker.arrivedAt = 0;
-    if (snapshot === ACK) tracker.change(afterAcknowledging(tracker.memory));
+    if (snapshot === ACK) tracker.applyChange(afterAcknowledging(tracker.memory));
     else await tracker.check({ previews: 0 });
     summaries.push({ ...tracker.memory.summary, hasNews: tracker.arrivedAt > 0 });
   }
