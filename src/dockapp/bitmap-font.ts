@@ -13,7 +13,10 @@ export interface FontLayout {
 
 const ASCII = String.fromCharCode(...Array.from({ length: 95 }, (_, index) => 32 + index));
 
-/** Cuts a picture into a font. A letter that the picture lacks is drawn as a capital, or without its accent. */
+/**
+ * Cuts a picture into a font for `typeset`. A letter that the picture lacks is drawn as a capital, or without
+ * its accent.
+ */
 export function cutFont(sheet: Image, { width, height, characters = ASCII }: FontLayout) {
   const columns = Math.floor(sheet.width / width);
   if (!(width > 0 && height > 0 && columns > 0)) throw new RangeError("a font's cells must fit in its image");
@@ -90,7 +93,7 @@ const DIGIT_LAYOUT = { width: 7, height: 9, characters: '0123456789/kM' };
 export const letterFont = () => cutFont(imageFromArt(LETTERS, WHITE), LETTER_LAYOUT);
 export const digitFont = () => cutFont(imageFromArt(DIGITS, WHITE), DIGIT_LAYOUT);
 
-/** A font cut from a picture. A program may have as many as it likes. */
+/** A fixed-width font cut from a picture. It wraps `cutFont` for other programs, which have no `typeset`. */
 export class BitmapFont {
   /** The size of one character. */
   readonly width: number;

@@ -16,8 +16,10 @@ import { causeOf, failure, isMissing } from '../common/errors.js';
 export const x11 = createRequire(import.meta.url)('x11') as X11;
 
 const CONNECT_SECONDS = 20;
-const FIRST_PORT = 6000;
+/** Display N listens on this port plus N. */
+const X_TCP_PORT = 6000;
 const MIT_COOKIE = 'MIT-MAGIC-COOKIE-1';
+/** The address families of .Xauthority. The address of a `local` entry is a host name. */
 const FAMILY = { ipv4: 0, ipv6: 6, local: 256, any: 65535 };
 const LOOPBACK = ['127.0.0.1', '::1'];
 
@@ -47,6 +49,7 @@ function isForHost({ family, address }: Cookie, peer: string | undefined): boole
   if (family === FAMILY.any) return true;
   if (family === FAMILY.local) return (!peer || LOOPBACK.includes(peer)) && address.toString() === hostname();
   if (family === FAMILY.ipv4) return address.join('.') === peer;
+  // The URL parser shortens an IPv6 address to the canonical form, in which `peer` is written.
   const url = `http://[${address.toString('hex').replace(/.{4}\B/g, '$&:')}]`;
   return family === FAMILY.ipv6 && URL.canParse(url) && new URL(url).hostname === `[${peer ?? ''}]`;
 }
@@ -68,7 +71,7 @@ function openSocket(name: string): Socket {
   if (name.startsWith('/')) return createConnection(name);
   const isLocal = protocol ? ['unix', 'local'].includes(protocol) : ['', 'unix'].includes(host);
   if (isLocal) return createConnection(`/tmp/.X11-unix/X${displayNum}`);
-  return createConnection(FIRST_PORT + Number(displayNum), host.replace(/^\[|\]$/g, ''));
+  return createConnection(X_TCP_PORT + Number(displayNum), host.replace(/^\[|\]$/g, ''));
 }
 
 async function handshake(name: string, stream: Socket): Promise<Setup> {

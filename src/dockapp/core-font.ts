@@ -6,7 +6,7 @@ import { Z_PIXMAP } from './pixel-format.js';
 import type { Font, Glyph } from './typeset.js';
 
 const ALL_PLANES = 0xffffffff;
-const LARGEST_SIDE = 128;
+const LARGEST_GLYPH_SIDE = 128;
 /** Room for italics and combining marks, which reach outside their advance. */
 const OVERHANG = 2;
 const MOST_CACHED_GLYPHS = 1000;
@@ -17,8 +17,9 @@ const looksAlike = (a: Glyph, b: Glyph) =>
   a.advance === b.advance && a.image.pixels.every((pixel, index) => pixel === b.image.pixels[index]);
 
 /**
- * Opens its font on first use. The server draws each glyph that is needed, and we fetch the pixels. A glyph that
- * looks like the placeholder counts as missing, because QueryFont's list for a Unicode font would take megabytes.
+ * A core font, opened on first use. The server draws each glyph that is needed, and we fetch the pixels.
+ * A glyph counts as missing if it looks like the font's placeholder. QueryFont would list the font's characters,
+ * but for a Unicode font its reply takes megabytes.
  */
 export class CoreFont implements Font {
   #opening: Promise<{ id: number; gc: number } | undefined> | undefined;
@@ -76,7 +77,7 @@ export class CoreFont implements Font {
     const { display } = this;
     const { x } = display;
     const extents = await awaitReply<TextExtents>((reply) => x.QueryTextExtents(font.id, character, reply));
-    const side = (length: number) => Math.max(1, Math.min(length, LARGEST_SIDE));
+    const side = (length: number) => Math.max(1, Math.min(length, LARGEST_GLYPH_SIDE));
     const image = new Image(
       side(extents.overallWidth + 2 * OVERHANG),
       side(extents.fontAscent + extents.fontDescent),

@@ -8,6 +8,9 @@ import { PixelFormat } from './pixel-format.js';
 export const PARENT_RELATIVE = 1;
 /** How much of a property is read unless the caller asks for more, in words of 32 bits. */
 const PROPERTY_WORDS = 1024;
+const COPY_FROM_PARENT = 0;
+const INPUT_OUTPUT = 1;
+const ANY_PROPERTY_TYPE = 0;
 
 /** Sends one X request, and resolves with the server's reply. */
 export function awaitReply<T>(request: (callback: Callback<T>) => void): Promise<T> {
@@ -15,6 +18,7 @@ export function awaitReply<T>(request: (callback: Callback<T>) => void): Promise
     request((error, result) => {
       if (error) reject(error);
       else resolve(result);
+      // This tells the x11 package that an error has been handled, so that it emits no 'error' event.
       return true;
     });
   });
@@ -30,7 +34,7 @@ export class Display {
   readonly maskGc: number;
   /** Called when the server goes away. */
   onLost: (() => void) | undefined;
-  /** Called when the server refuses a request whose reply nobody awaits. */
+  /** Called with the X error (BadWindow, for example) of a request whose reply nobody awaits. */
   onRefusal: ((message: string) => void) | undefined;
   readonly #listeners = new Map<number, (event: XEvent) => void>();
   readonly #colors = new Map<string, number>();
@@ -54,6 +58,7 @@ export class Display {
     x.on('event', (event: XEvent) => this.#listeners.get(event.wid)?.(event));
     x.on('end', () => this.#lost());
     x.on('error', (error: Error & { majorOpcode?: number }) => {
+      // An X error names its request. Any other error is the connection's.
       if (error.majorOpcode === undefined) this.#lost();
       else this.onRefusal?.(`X request ${error.majorOpcode} failed: ${error.message}`);
     });
@@ -98,11 +103,11 @@ export class Display {
     this.x.ChangeProperty(0, window, ...atoms, Array.isArray(data) ? 32 : 8, data);
   }
 
-  /** The property's bytes, which are none if it is not set. */
+  /** The property's bytes, or an empty buffer if it is not set. */
   async getProperty(window: number, name: string, mostWords = PROPERTY_WORDS): Promise<Buffer> {
     const atom = await this.atom(name);
     const { data } = await awaitReply<{ data: Buffer }>((reply) =>
-      this.x.GetProperty(0, window, atom, 0, 0, mostWords, reply),
+      this.x.GetProperty(0, window, atom, ANY_PROPERTY_TYPE, 0, mostWords, reply),
     );
     return data;
   }
@@ -144,7 +149,8 @@ export class Display {
     y = 0,
   ): number {
     const window = this.x.AllocID();
-    this.x.CreateWindow(window, parent, x, y, width, height, 0, 0, 1, 0, values);
+    const [border, depth, visual] = [0, COPY_FROM_PARENT, COPY_FROM_PARENT];
+    this.x.CreateWindow(window, parent, x, y, width, height, border, depth, INPUT_OUTPUT, visual, values);
     return window;
   }
 

@@ -18,7 +18,7 @@ export interface DockAppOptions {
 }
 
 export interface ButtonEvent {
-  /** 1 is left, 2 middle, 3 right, 4 and 5 the wheel. */
+  /** 1 is left, 2 middle, 3 right, 4 the wheel up and 5 the wheel down. */
   button: number;
   x: number;
   y: number;

@@ -5,12 +5,12 @@ import type { XEvent } from 'x11';
 import { x11 } from './connect.js';
 import { type Display, PARENT_RELATIVE } from './display.js';
 import type { Area, Geometry } from './geometry.js';
-import { setHints, setIconImage, type WindowIdentity } from './hints.js';
+import { setDockappHints, setIconImage, type HintOptions } from './hints.js';
 import { Image, opaque } from './image.js';
 import { type PointerEvent, toPointerEvent } from './input.js';
-import { Layer, SHAPE_BOUNDING, SHAPE_SET, Sprite } from './layer.js';
+import { Layer, SHAPE_BOUNDING, SHAPE_INPUT, SHAPE_SET, Sprite } from './layer.js';
 
-export interface DockWindowOptions extends WindowIdentity {
+export interface DockWindowOptions extends HintOptions {
   width: number;
   height: number;
   position?: Geometry['position'];
@@ -20,15 +20,14 @@ export type WindowEvent =
   | PointerEvent
   | { type: 'keypress'; keycode: number; isShifted: boolean }
   | { type: 'destroy' }
-  /** The window manager has no dock, so it shows the leader, although `isSwallowed` was not set. */
+  /** The window manager has no dock, and shows the leader as an ordinary window. Never sent with `isSwallowed`. */
   | { type: 'undocked' };
 
-const SHAPE_INPUT = 2;
 const SHIFT_MASK = 1;
 /** How long a dock gets to take the icon window, once the leader has been reparented. */
-const DOCKING_MS = 2000;
-/** This share of each side takes no clicks, so that the user can drag the tile and open its menu there. */
-const EDGE = 1 / 16;
+const DOCKING_TIMEOUT_MS = 2000;
+/** A margin of this fraction of the side leaves clicks to the window manager, for dragging and the tile's menu. */
+const MARGIN_FRACTION = 1 / 16;
 
 /** When Fluxbox takes a dockapp into its slit (its dock), it hides the leader by moving it to this x and y. */
 const FLUXBOX_OFFSCREEN = -100;
@@ -54,6 +53,7 @@ function plainTile(width: number, height: number): Image {
   return image;
 }
 
+/** The leader and the icon window as one: both show the same layers, and both report to `onEvent`. */
 export class DockWindow {
   onEvent: ((event: WindowEvent) => void) | undefined;
   readonly width: number;
@@ -61,8 +61,8 @@ export class DockWindow {
   readonly #leader: number;
   readonly #icon: number;
   readonly #origin: { x: number; y: number };
-  #underPointer: number;
-  #deleteAtom = 0;
+  #lastEntered: number;
+  #wmDeleteWindow = 0;
   #hasBeenReparented = false;
   #undockedTimer: NodeJS.Timeout | undefined;
 
@@ -90,9 +90,9 @@ export class DockWindow {
     const tile = new Sprite(display, plainTile(width, height));
     this.#leader = create(tile.pixmap);
     tile.free();
-    this.#underPointer = this.#icon = create(PARENT_RELATIVE);
-    const edge = Math.ceil(Math.min(width, height) * EDGE);
-    const inside = [edge, edge, Math.max(0, width - 2 * edge), Math.max(0, height - 2 * edge)];
+    this.#lastEntered = this.#icon = create(PARENT_RELATIVE);
+    const margin = Math.ceil(Math.min(width, height) * MARGIN_FRACTION);
+    const inside = [margin, margin, Math.max(0, width - 2 * margin), Math.max(0, height - 2 * margin)];
     shape.Rectangles(SHAPE_SET, SHAPE_INPUT, this.#icon, 0, 0, [inside]);
   }
 
@@ -105,7 +105,7 @@ export class DockWindow {
   async map(iconImage?: Image): Promise<void> {
     const { display, options, width, height } = this;
     const area = { ...this.#origin, width, height };
-    await setHints(display, {
+    await setDockappHints(display, {
       ...options,
       leader: this.#leader,
       icon: this.#icon,
@@ -113,13 +113,13 @@ export class DockWindow {
       isPlaced: !!options.position,
     });
     if (iconImage) await setIconImage(display, this.#leader, iconImage);
-    this.#deleteAtom = await display.atom('WM_DELETE_WINDOW');
+    this.#wmDeleteWindow = await display.atom('WM_DELETE_WINDOW');
     display.x.MapWindow(this.#leader);
   }
 
   /** The screen area of the leader or the icon window, whichever the pointer entered last. */
   locate(): Promise<Area> {
-    return this.display.locate(this.#underPointer, this);
+    return this.display.locate(this.#lastEntered, this);
   }
 
   #receive(event: XEvent): void {
@@ -130,7 +130,7 @@ export class DockWindow {
     if (event.wid === this.#leader && event.name === 'ConfigureNotify') this.#trimLeader(event);
     if (event.name === 'ReparentNotify') this.#detectDock(event.wid);
     const translated = this.#translate(event);
-    if (translated?.type === 'enter') this.#underPointer = event.wid;
+    if (translated?.type === 'enter') this.#lastEntered = event.wid;
     if (translated) this.onEvent?.(translated);
   }
 
@@ -144,8 +144,11 @@ export class DockWindow {
     await sleep(FLUXBOX_LAYOUT_MS, undefined, { ref: false });
     if (!display.isOpen) return;
     const { y } = await display.locate(this.#icon, this);
-    const [, top = 0, , room = Infinity] = await display.getNumbers(display.screen.root, '_NET_WORKAREA');
-    const covered = y + height - (top + room);
+    const [, top = 0, , workAreaHeight = Infinity] = await display.getNumbers(
+      display.screen.root,
+      '_NET_WORKAREA',
+    );
+    const covered = y + height - (top + workAreaHeight);
     if (covered > 0 && covered < height) display.x.ConfigureWindow(this.#icon, { height: height + covered });
   }
 
@@ -161,14 +164,18 @@ export class DockWindow {
   #detectDock(window: number): void {
     if (window === this.#icon) clearTimeout(this.#undockedTimer);
     else if (!this.#hasBeenReparented && !this.options.isSwallowed)
-      this.#undockedTimer = setTimeout(() => this.onEvent?.({ type: 'undocked' }), DOCKING_MS).unref();
+      this.#undockedTimer = setTimeout(
+        () => this.onEvent?.({ type: 'undocked' }),
+        DOCKING_TIMEOUT_MS,
+      ).unref();
     this.#hasBeenReparented = true;
   }
 
   #translate(event: XEvent): WindowEvent | undefined {
     const { name, keycode, buttons, data } = event;
     if (name === 'KeyPress') return { type: 'keypress', keycode, isShifted: (buttons & SHIFT_MASK) !== 0 };
-    const isClosed = name === 'DestroyNotify' || (name === 'ClientMessage' && data?.[0] === this.#deleteAtom);
+    const isClosed =
+      name === 'DestroyNotify' || (name === 'ClientMessage' && data?.[0] === this.#wmDeleteWindow);
     return isClosed ? { type: 'destroy' } : toPointerEvent(event);
   }
 }

@@ -1,4 +1,4 @@
-// Makes images from other images: tinted, outlined, scaled or centred. No function changes its source.
+// Makes images from ASCII art and from other images: tinted, outlined, scaled or centred. No source is changed.
 import { Image, isRowBlank, opaque } from './image.js';
 
 /** Turns ASCII art into an image, one pixel per character. A character that `palette` lacks is transparent. */
@@ -25,6 +25,7 @@ export function outlined(source: Image, color: number): Image {
   const rim = opaque(color);
   for (let index = 0; index < source.pixels.length; index++) {
     if (!source.pixels[index]) continue;
+    // Fill the 3 x 3 block around the pixel. Each row of the result is two pixels longer than the source's.
     const corner = index + 2 * Math.floor(index / source.width);
     for (let row = corner; row < corner + 3 * image.width; row += image.width)
       image.pixels.fill(rim, row, row + 3);
@@ -38,7 +39,7 @@ function meanOf({ pixels, width }: Image, left: number, top: number, right: numb
   let red = 0,
     green = 0,
     blue = 0,
-    cover = 0;
+    coverage = 0;
   for (let y = Math.floor(top); y < bottom; y++) {
     for (let x = Math.floor(left); x < right; x++) {
       const pixel = pixels[y * width + x];
@@ -48,16 +49,16 @@ function meanOf({ pixels, width }: Image, left: number, top: number, right: numb
       red += ((pixel >> 16) & 0xff) * weight;
       green += ((pixel >> 8) & 0xff) * weight;
       blue += (pixel & 0xff) * weight;
-      cover += weight;
+      coverage += weight;
     }
   }
-  const alpha = Math.round((255 * cover) / ((right - left) * (bottom - top)));
+  const alpha = Math.round((255 * coverage) / ((right - left) * (bottom - top)));
   if (alpha === 0) return 0;
   return (
     (alpha << 24) |
-    (Math.round(red / cover) << 16) |
-    (Math.round(green / cover) << 8) |
-    Math.round(blue / cover)
+    (Math.round(red / coverage) << 16) |
+    (Math.round(green / coverage) << 8) |
+    Math.round(blue / coverage)
   );
 }
 
@@ -83,7 +84,7 @@ export function softlyScaled(source: Image, factor: number): Image {
   return image;
 }
 
-/** Makes each pixel opaque or transparent, whichever is nearer. */
+/** Thresholds alpha: a pixel that is at least half opaque becomes opaque, and any other transparent. */
 export function hardEdged(source: Image): Image {
   const image = new Image(source.width, source.height);
   image.pixels.set(source.pixels.map((pixel) => (pixel >>> 31 ? opaque(pixel) : 0)));

@@ -63,16 +63,20 @@ export class Sprite {
     }
   }
 
-  /** A window that already shows the sprite keeps its picture. */
+  /** Safe while a window shows the sprite, because the server keeps a pixmap that is still a background. */
   free(): void {
     this.display.freePixmap(this.pixmap);
     this.display.freePixmap(this.mask);
   }
 }
 
+/** The SHAPE operation that replaces a window's shape. */
 export const SHAPE_SET = 0;
+/** A window's bounding shape is where it is visible, and its input shape is where it gets pointer events. */
 export const SHAPE_BOUNDING = 0;
-const BELOW_ALL = 1;
+export const SHAPE_INPUT = 2;
+
+const STACK_BELOW = 1;
 
 /**
  * A child window in each of `parents`, cut to the shape of a sprite, so that what lies below shows around it.
@@ -89,7 +93,7 @@ export class Layer {
     height: number,
   ) {
     this.#windows = parents.map((parent) => display.createWindow(parent, width, height));
-    for (const window of this.#windows) display.x.ConfigureWindow(window, { stackMode: BELOW_ALL });
+    for (const window of this.#windows) display.x.ConfigureWindow(window, { stackMode: STACK_BELOW });
   }
 
   paint(image: Image): void {

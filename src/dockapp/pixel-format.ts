@@ -18,8 +18,8 @@ export class PixelFormat {
   readonly #bytesPerPixel: number;
   readonly #padBytes: number;
   readonly #isBigEndian: boolean;
-  /** The usual case: the server takes an image's pixels as they lie in memory. */
-  readonly #isAsInMemory: boolean;
+  /** The usual case: the server's layout is that of `Image.pixels`, so whole rows need no conversion. */
+  readonly #matchesImageLayout: boolean;
   readonly #channels: [Uint32Array, Uint32Array, Uint32Array];
 
   constructor(setup: Setup, screen: Screen) {
@@ -29,7 +29,7 @@ export class PixelFormat {
     this.#bytesPerPixel = format.bits_per_pixel / 8;
     this.#padBytes = format.scanline_pad / 8;
     this.#isBigEndian = setup.image_byte_order === 1;
-    this.#isAsInMemory =
+    this.#matchesImageLayout =
       this.#bytesPerPixel === 4 &&
       this.#padBytes <= 4 &&
       visual.red_mask === 0xff0000 &&
@@ -47,7 +47,7 @@ export class PixelFormat {
   }
 
   encode(image: Image, area: Area): Buffer {
-    if (this.#isAsInMemory && area.width === image.width) {
+    if (this.#matchesImageLayout && area.width === image.width) {
       return Buffer.from(image.pixels.slice(area.y * area.width, (area.y + area.height) * area.width).buffer);
     }
     const size = this.#bytesPerPixel;

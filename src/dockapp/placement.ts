@@ -31,33 +31,37 @@ export async function monitorOf({ x, screen }: Display, anchor: Area): Promise<A
 
 /**
  * The two ways to place a popup on one axis: `beside` the anchor, on the side with more room, or `aligned` with it.
- * The anchor spans `length` from `start`, and the monitor spans `whole` from `origin`.
+ * The anchor spans `length` from `start`, and the monitor spans `monitorLength` from `monitorStart`.
  */
-function axis(start: number, length: number, origin: number, whole: number) {
-  const [before, after] = [start - origin - GAP, origin + whole - start - length - GAP];
+function placeOnAxis(start: number, length: number, monitorStart: number, monitorLength: number) {
+  const before = start - monitorStart - GAP;
+  const after = monitorStart + monitorLength - start - length - GAP;
   return {
-    isAtEdge: Math.min(before, after) < length,
-    roomBeside: Math.min(whole, Math.max(before, after)),
+    isNearMonitorEdge: Math.min(before, after) < length,
+    roomBeside: Math.min(monitorLength, Math.max(before, after)),
     beside: (size: number) => (after >= before ? start + length + GAP : start - GAP - size),
-    aligned: (size: number) => clamp(start, origin, origin + whole - size),
+    aligned: (size: number) => clamp(start, monitorStart, monitorStart + monitorLength - size),
   };
 }
 
 /**
- * Left or right of the anchor if `leastWidth` fits there. Otherwise, or from a top or bottom bar, above or
- * below it.
+ * Places a popup left or right of the anchor. It goes above or below instead if the anchor is in a top or bottom
+ * bar, or if `leastWidth` does not fit at the side and there is more room above or below.
  */
 export function placeBeside(anchor: Anchor, leastWidth: number, monitor: Area): Placement {
-  const across = axis(anchor.x, anchor.width, monitor.x, monitor.width);
-  const down = axis(anchor.y, anchor.height, monitor.y, monitor.height);
-  if ((anchor.isInBar && down.isAtEdge) || across.roomBeside < Math.min(leastWidth, down.roomBeside)) {
+  const horizontal = placeOnAxis(anchor.x, anchor.width, monitor.x, monitor.width);
+  const vertical = placeOnAxis(anchor.y, anchor.height, monitor.y, monitor.height);
+  if (
+    (anchor.isInBar && vertical.isNearMonitorEdge) ||
+    horizontal.roomBeside < Math.min(leastWidth, vertical.roomBeside)
+  ) {
     return {
-      room: { width: monitor.width, height: down.roomBeside },
-      cornerFor: ({ width, height }) => ({ x: across.aligned(width), y: down.beside(height) }),
+      room: { width: monitor.width, height: vertical.roomBeside },
+      cornerFor: ({ width, height }) => ({ x: horizontal.aligned(width), y: vertical.beside(height) }),
     };
   }
   return {
-    room: { width: across.roomBeside, height: monitor.height },
-    cornerFor: ({ width, height }) => ({ x: across.beside(width), y: down.aligned(height) }),
+    room: { width: horizontal.roomBeside, height: monitor.height },
+    cornerFor: ({ width, height }) => ({ x: horizontal.beside(width), y: vertical.aligned(height) }),
   };
 }

@@ -2,7 +2,7 @@ import type { XEvent } from 'x11';
 import { x11 } from './connect.js';
 import { awaitReply, type Display } from './display.js';
 import { clip, contains, wholeOf } from './geometry.js';
-import { setOwner } from './hints.js';
+import { setClassAndPid } from './hints.js';
 import type { Image } from './image.js';
 import { Sprite } from './layer.js';
 import type { Placement } from './placement.js';
@@ -37,7 +37,7 @@ export class Popup {
     const popup = new Popup(display, placement);
     const type = await display.atom('_NET_WM_WINDOW_TYPE_POPUP_MENU');
     await Promise.all([
-      setOwner(display, popup.#window, wmClass),
+      setClassAndPid(display, popup.#window, wmClass),
       display.setProperty(popup.#window, '_NET_WM_WINDOW_TYPE', 'ATOM', [type]),
     ]);
     return popup;
@@ -57,7 +57,7 @@ export class Popup {
     });
   }
 
-  /** Replaces a strip of the picture. */
+  /** Draws `strip` over the picture from row `top` down, and sends only those rows to the server. */
   repaint(strip: Image, top: number): void {
     if (!this.#picture) return;
     const { image, sprite } = this.#picture;

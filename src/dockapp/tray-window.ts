@@ -1,20 +1,21 @@
+// An icon in an XEmbed system tray. "Docking" is that protocol's word for embedding; no dock is involved.
 import type { XEvent } from 'x11';
 import { x11 } from './connect.js';
 import { awaitReply, type Display, PARENT_RELATIVE } from './display.js';
 import type { Size } from './geometry.js';
-import { setOwner, sizeHints } from './hints.js';
+import { setClassAndPid, sizeHints } from './hints.js';
 import type { Image } from './image.js';
 import { type PointerEvent, toPointerEvent } from './input.js';
 import { Layer } from './layer.js';
 import type { Anchor } from './placement.js';
 
 /** The window's size until the tray gives it one, and its minimum. */
-const LEAST = { x: 0, y: 0, width: 22, height: 22 };
-/** The largest side that we ask a tray for. */
-const LARGEST_REQUEST = 48;
-/** The largest side that we paint, whatever the tray gives. */
-const LARGEST_SIDE = 256;
-const REQUEST_DOCK = 0;
+const MINIMUM_AREA = { x: 0, y: 0, width: 22, height: 22 };
+const LARGEST_REQUESTED_SIDE = 48;
+/** We paint no more than this, whatever size the tray gives. */
+const LARGEST_PAINTED_SIDE = 256;
+const SYSTEM_TRAY_REQUEST_DOCK = 0;
+const CURRENT_TIME = 0;
 /** Protocol version 0, and the flag XEMBED_MAPPED, which asks the tray to show the window. */
 const XEMBED_INFO = [0, 1];
 
@@ -24,10 +25,10 @@ export interface TrayWindowListener {
   resized(): void;
 }
 
-/** Keeps a window in the screen's XEmbed tray after `setWanted(true)`, also when trays end and start. */
+/** After `setWanted(true)`, keeps a window in the tray, and docks again whenever a new tray starts. */
 export class TrayWindow {
   /** The size of the image that `paint` needs. */
-  size: Size = { width: LEAST.width, height: LEAST.height };
+  size: Size = { width: MINIMUM_AREA.width, height: MINIMUM_AREA.height };
   #isWanted = false;
   #docked: { tray: number; window: number; layer: Layer } | undefined;
 
@@ -65,12 +66,13 @@ export class TrayWindow {
     return { ...(await this.display.locate(window, this.size)), isInBar: true };
   }
 
+  /** The tray is whichever window owns this selection. */
   #selection(): Promise<number> {
     return this.display.atom(`_NET_SYSTEM_TRAY_S${this.display.x.screenNum}`);
   }
 
-  async #onManagerMessage(announced: number | undefined): Promise<void> {
-    if (announced !== (await this.#selection())) return;
+  async #onManagerMessage(selection: number | undefined): Promise<void> {
+    if (selection !== (await this.#selection())) return;
     // Undock in any case, because the new tray's window may have the same id as the old tray's.
     this.#undock();
     await this.#dockOrUndock();
@@ -90,23 +92,27 @@ export class TrayWindow {
   async #dock(tray: number): Promise<void> {
     const { display } = this;
     const { ButtonPress, EnterWindow, LeaveWindow, StructureNotify } = x11.eventMask;
-    const window = display.createWindow(display.screen.root, LEAST.width, LEAST.height, {
+    const window = display.createWindow(display.screen.root, MINIMUM_AREA.width, MINIMUM_AREA.height, {
       eventMask: ButtonPress | EnterWindow | LeaveWindow | StructureNotify,
       backgroundPixmap: PARENT_RELATIVE,
       // When a tray exits, the server moves this window to the desktop, where no window manager should frame it.
       overrideRedirect: 1,
     });
-    this.#docked = { tray, window, layer: new Layer(display, [window], LARGEST_SIDE, LARGEST_SIDE) };
+    this.#docked = {
+      tray,
+      window,
+      layer: new Layer(display, [window], LARGEST_PAINTED_SIDE, LARGEST_PAINTED_SIDE),
+    };
     display.listen(window, (event) => this.#receive(event));
-    this.#resize(LEAST);
+    this.#resize(MINIMUM_AREA);
     const [opcode] = await Promise.all([
       display.atom('_NET_SYSTEM_TRAY_OPCODE'),
-      setOwner(display, window, this.name),
+      setClassAndPid(display, window, this.name),
       display.setProperty(window, 'WM_NAME', 'STRING', Buffer.from(this.name)),
-      display.setProperty(window, 'WM_NORMAL_HINTS', 'WM_SIZE_HINTS', sizeHints(LEAST)),
+      display.setProperty(window, 'WM_NORMAL_HINTS', 'WM_SIZE_HINTS', sizeHints(MINIMUM_AREA)),
       display.setProperty(window, '_XEMBED_INFO', '_XEMBED_INFO', XEMBED_INFO),
     ]);
-    const data = [0, REQUEST_DOCK, window];
+    const data = [CURRENT_TIME, SYSTEM_TRAY_REQUEST_DOCK, window];
     display.x.SendEvent(tray, 0, 0, {
       name: 'ClientMessage',
       format: 32,
@@ -125,19 +131,22 @@ export class TrayWindow {
   }
 
   #resize({ width, height }: Size): void {
-    this.size = { width: Math.min(width, LARGEST_SIDE), height: Math.min(height, LARGEST_SIDE) };
+    this.size = {
+      width: Math.min(width, LARGEST_PAINTED_SIDE),
+      height: Math.min(height, LARGEST_PAINTED_SIDE),
+    };
     this.listener.resized();
   }
 
   /** Some trays stretch the window across the bar, and take its other side from WM_NORMAL_HINTS. */
   #askToBeSquare({ wid, width, height }: XEvent): void {
-    const side = Math.min(Math.max(width, height), LARGEST_REQUEST);
+    const side = Math.min(Math.max(width, height), LARGEST_REQUESTED_SIDE);
     if (side <= Math.min(width, height)) return;
     void this.display.setProperty(
       wid,
       'WM_NORMAL_HINTS',
       'WM_SIZE_HINTS',
-      sizeHints({ ...LEAST, width: side, height: side }),
+      sizeHints({ ...MINIMUM_AREA, width: side, height: side }),
     );
   }
 

@@ -37,24 +37,25 @@ function substituteFor(character: string): string {
   return plain ?? character.normalize('NFKD').replace(/\p{M}/gu, '');
 }
 
-async function findGlyphs(fonts: Font[], text: string): Promise<Glyph[] | undefined> {
+/** One glyph for each character, or undefined if any character is in none of the fonts. */
+async function findAllGlyphs(fonts: Font[], text: string): Promise<Glyph[] | undefined> {
   const glyphs = await Promise.all(Array.from(text, (character) => findGlyph(fonts, character)));
   return glyphs.every((glyph) => glyph !== undefined) ? glyphs : undefined;
 }
 
 export const hasGlyphsFor = async (fonts: Font[], text: string) =>
-  (await findGlyphs(fonts, text)) !== undefined;
+  (await findAllGlyphs(fonts, text)) !== undefined;
 
 /** Takes each character from the first font that has it. If none does, takes a substitute or a question mark. */
 export async function typeset(fonts: Font[], text: string): Promise<Glyph[]> {
-  const spellings = Array.from(text.normalize().replace(INVISIBLE, ''), async (character) => {
+  const glyphsPerCharacter = Array.from(text.normalize().replace(INVISIBLE, ''), async (character) => {
     for (const spelling of [character, substituteFor(character), '?']) {
-      const glyphs = await findGlyphs(fonts, spelling);
+      const glyphs = await findAllGlyphs(fonts, spelling);
       if (glyphs) return glyphs;
     }
     return [];
   });
-  return (await Promise.all(spellings)).flat();
+  return (await Promise.all(glyphsPerCharacter)).flat();
 }
 
 export function widthOf(glyphs: Glyph[]): number {

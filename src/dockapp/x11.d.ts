@@ -8,10 +8,11 @@ declare module 'x11' {
 
   export interface XEvent {
     name: string;
+    /** The id of the window that the event is for. */
     wid: number;
-    /** The key, or the button. */
+    /** In a button event, the package puts the button's number here. */
     keycode: number;
-    /** The modifier mask. */
+    /** X's `state` field: a bit for each modifier key and button that is held. */
     buttons: number;
     detail: number;
     time: number;

@@ -21,6 +21,8 @@ interface Line {
 }
 
 const MOST_CHARACTERS_PER_PIXEL = 8;
+/** The rest of a longer colour line is ignored. */
+const LONGEST_COLOR_DEFINITION = 1000;
 /** The keys of a colour line, in order of preference: colour, grey, four greys, monochrome. */
 const VISUAL_KEYS = ['c', 'g', 'g4', 'm'];
 
@@ -43,34 +45,37 @@ function* linesOfXpm3(text: string): Generator<Line, void> {
   }
 }
 
-function parseSizes({ text, offset }: Line) {
+function parseHeader({ text, offset }: Line) {
   // A hot spot and XPMEXT may follow; neither matters here.
-  const [width, height, colors, keyLength] =
+  const [width, height, colors, charsPerPixel] =
     /^\s*(\d+)\s+(\d+)\s+(\d+)\s+(\d+)(?!\S)/.exec(text)?.slice(1).map(Number) ?? [];
-  if (!width || !height || !colors || !keyLength || keyLength > MOST_CHARACTERS_PER_PIXEL) {
+  if (!width || !height || !colors || !charsPerPixel || charsPerPixel > MOST_CHARACTERS_PER_PIXEL) {
     throw new TextError('not an XPM: expected width, height, colours and characters per pixel', offset);
   }
   if (Math.max(width, height) > LIMITS.imageSide) {
     throw new TextError(`larger than the limit of ${LIMITS.imageSide} x ${LIMITS.imageSide}`, offset);
   }
-  return { width, height, colors, keyLength };
+  return { width, height, colors, charsPerPixel };
 }
 
-function parseColorLine({ text, offset }: Line, keyLength: number): Color | null {
+/** A colour line is a pixel's characters, then pairs of key and value, as in "ab c red m white s border". */
+function parseColorLine({ text, offset }: Line, charsPerPixel: number): Color | null {
   const byKey = new Map<string, string[]>();
   let words: string[] | undefined;
   for (const word of text
-    .slice(keyLength, keyLength + 1000)
+    .slice(charsPerPixel, charsPerPixel + LONGEST_COLOR_DEFINITION)
     .toLowerCase()
     .match(/\S+/g) ?? []) {
-    // Names may have several words, as in "light slate gray".
+    // A value may have several words, as in "light slate gray". The word right after a key is never a key itself.
     if (words?.length !== 0 && (word === 's' || VISUAL_KEYS.includes(word))) byKey.set(word, (words = []));
     else words?.push(word);
   }
+  // The symbolic name (key "s") is the last resort.
   const spec = [...VISUAL_KEYS, 's'].map((key) => byKey.get(key)?.join(' ')).find(Boolean) ?? '';
   if (spec === 'none' || spec === '#transparent') return null;
   const color = parseColor(spec);
-  if (color === undefined) throw new TextError('expected a colour, as in "c #RRGGBB"', offset + keyLength);
+  if (color === undefined)
+    throw new TextError('expected a colour, as in "c #RRGGBB"', offset + charsPerPixel);
   return color;
 }
 
@@ -82,22 +87,25 @@ function parse(text: string): Xpm {
     return value;
   };
 
-  const { width, height, colors, keyLength } = parseSizes(next('XPM data'));
+  const { width, height, colors, charsPerPixel } = parseHeader(next('XPM data'));
   const palette: Xpm['palette'] = [];
-  const indexOfKey = new Map<string, number>();
+  const paletteIndexOf = new Map<string, number>();
   while (palette.length < colors) {
     const line = next(`${colors} colours`);
-    indexOfKey.set(line.text.slice(0, keyLength), palette.push(parseColorLine(line, keyLength)) - 1);
+    paletteIndexOf.set(
+      line.text.slice(0, charsPerPixel),
+      palette.push(parseColorLine(line, charsPerPixel)) - 1,
+    );
   }
 
   const indexes = new Uint32Array(width * height);
   for (let y = 0; y < height; y++) {
     const { text: row, offset } = next(`${height} rows of pixels`);
-    if (row.length < width * keyLength) throw new TextError(`expected a row of ${width} pixels`, offset);
+    if (row.length < width * charsPerPixel) throw new TextError(`expected a row of ${width} pixels`, offset);
     for (let x = 0; x < width; x++) {
-      const index = indexOfKey.get(row.slice(x * keyLength, (x + 1) * keyLength));
+      const index = paletteIndexOf.get(row.slice(x * charsPerPixel, (x + 1) * charsPerPixel));
       if (index === undefined)
-        throw new TextError('this pixel is none of the colours', offset + x * keyLength);
+        throw new TextError('this pixel is none of the colours', offset + x * charsPerPixel);
       indexes[y * width + x] = index;
     }
   }
