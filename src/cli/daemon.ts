@@ -15,7 +15,7 @@ import type { CopyGroup } from '../sharing/election.js';
 import { type Profile, sharedClock } from '../sharing/protocol.js';
 import { SharedWatch } from '../sharing/shared-watch.js';
 import type { LocalCopy } from '../sharing/watcher.js';
-import { describeFailures } from '../views/counts.js';
+import { describeFailures } from '../views/formats.js';
 import type { TrayOptions } from '../views/tray/tray.js';
 import type { View, ViewListener } from '../views/view.js';
 import { argumentsForRelaunch } from './arguments.js';

@@ -3,7 +3,7 @@ import { Problems } from '../common/problems.js';
 import { checkOnce } from '../monitor/check-once.js';
 import type { Status } from '../monitor/status.js';
 import { Store } from '../monitor/store.js';
-import { describeFailures } from '../views/counts.js';
+import { describeFailures } from '../views/formats.js';
 import { type Context, PREVIEWS_PER_MAILBOX, readConfiguration } from './configuration.js';
 import { EXIT, printResult } from './exit.js';
 import { configIdentity } from './group.js';

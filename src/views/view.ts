@@ -1,6 +1,6 @@
-// What the dock icon and the tray icon share: their interface to the program, and the meaning of clicks.
+// What the views share: their interface to the program, which mailboxes count as failing, and the meaning of clicks.
 import type { Settings } from '../config/settings.js';
-import { type Command, mailboxToOpen, type Status } from '../monitor/status.js';
+import { type Command, type MailboxStatus, mailboxToOpen, type Status } from '../monitor/status.js';
 
 export interface ViewListener {
   send(command: Command): void;
@@ -15,6 +15,9 @@ export interface View {
   bell(): void;
 }
 
+/** A mailbox that is slow to answer its first check says so in `error`, but is not failing. */
+export const isFailing = ({ error, isPending }: MailboxStatus) => error !== null && !isPending;
+
 /** Mouse buttons, as X numbers them. */
 export const LEFT = 1;
 export const MIDDLE = 2;
@@ -22,7 +25,8 @@ export const MIDDLE = 2;
 /** A left click acknowledges, a double click also opens the mail client, and a middle click checks for mail. */
 export class Clicks {
   doubleClickMs = 0;
-  #first: { time: number; status: Status } | undefined;
+  /** The last left click, which the next may turn into a double click. */
+  #firstClick: { time: number; status: Status } | undefined;
 
   constructor(private readonly send: (command: Command) => void) {}
 
@@ -30,14 +34,14 @@ export class Clicks {
   press(button: number, time: number, status: Status | undefined): void {
     if (button === MIDDLE) this.send({ name: 'refresh', isByHand: true });
     if (button !== LEFT) return;
-    const first = this.#first;
+    const first = this.#firstClick;
     // The X server's clock wraps around at 32 bits, every 49 days.
     if (first && (time - first.time) >>> 0 < this.doubleClickMs) {
-      this.#first = undefined;
+      this.#firstClick = undefined;
       // Choose by the status at the first click, because that click has acknowledged the new mail since.
       this.send({ name: 'open', mailbox: mailboxToOpen(first.status) });
     } else {
-      this.#first = status && { time, status };
+      this.#firstClick = status && { time, status };
       this.send({ name: 'acknowledge' });
     }
   }

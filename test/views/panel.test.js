@@ -11,7 +11,7 @@ import { desktopFont, Fonts, scaleOf } from '../../src/views/panel/fonts.js';
 import { layOut, SMALLEST_PANEL, widthFor } from '../../src/views/panel/layout.js';
 import { COLORS, Painter } from '../../src/views/panel/painter.js';
 import { loadSkia, SkiaRenderer } from '../../src/views/panel/skia-renderer.js';
-import { shortened, shortenedName, wrapped } from '../../src/views/panel/text.js';
+import { truncate, truncatePath, wrapLines } from '../../src/views/panel/text.js';
 import { speakEnglish } from '../../src/words/words.js';
 import { Maildir, message } from '../support/mail.js';
 import { load, test } from '../support/test.js';
@@ -209,9 +209,9 @@ test.for([
 
 test('text is cut between whole characters, and names lose their first levels', () => {
   const upTo = (length) => (text) => text.length <= length;
-  expect(shortened('ab👍🏽cd', upTo(6))).toBe('ab…');
-  expect(shortenedName('Work/Lists/debian', upTo(14))).toBe('…/Lists/debian');
-  expect(wrapped('one two three four five', upTo(9), 2)).toEqual(['one two', 'three fo…']);
+  expect(truncate('ab👍🏽cd', upTo(6))).toBe('ab…');
+  expect(truncatePath('Work/Lists/debian', upTo(14))).toBe('…/Lists/debian');
+  expect(wrapLines('one two three four five', upTo(9), 2)).toEqual(['one two', 'three fo…']);
 });
 
 test('ages', () => {

@@ -7,59 +7,59 @@ import { sideOf, type Size, TILE } from '../../dockapp/geometry.js';
 import type { Image } from '../../dockapp/image.js';
 import { readXpm, renderXpm, type Xpm } from '../../dockapp/xpm.js';
 
-/** `Loaded` is the form in which a view keeps a frame, such as an image or a layer. */
-export interface LoadedAnimation<Loaded> {
+/** `Frame` is the form in which a view keeps a frame, such as an image or a layer. */
+export interface LoadedAnimation<Frame> {
   delayMs: number;
-  frames: Loaded[];
+  frames: Frame[];
 }
 
-export type LoadedAnimations<Loaded> = Record<MailState, LoadedAnimation<Loaded>>;
+export type LoadedAnimations<Frame> = Record<MailState, LoadedAnimation<Frame>>;
 export type LookUpColor = (name: string) => Promise<number>;
 
-export interface Frame {
+export interface TileImage {
   image: Image;
   /** The side of the tile that the image was drawn for. */
   tile: number;
 }
 
-/** Scales a frame from its tile to the window, and centres it. An image larger than its tile is shrunk to fit. */
-export function fitToWindow({ image, tile }: Frame, size: Size): Image {
+/** Scales an image from its tile to the window, and centres it. An image larger than its tile is shrunk to fit. */
+export function fitToWindow({ image, tile }: TileImage, size: Size): Image {
   const factor = sideOf(size) / Math.max(tile, image.width, image.height);
   return centered(scaled(image, factor), size.width, size.height);
 }
 
 /** The path of the frame's double-size version, if it has one: a@2x.xpm for a.xpm. */
-function largeFrameOf(path: string): string | undefined {
-  const large = path.replace(/(\.xpm)?$/i, '@2x$&');
-  return existsSync(large) ? large : undefined;
+function doubleSizePathOf(path: string): string | undefined {
+  const doubleSizePath = path.replace(/(\.xpm)?$/i, '@2x$&');
+  return existsSync(doubleSizePath) ? doubleSizePath : undefined;
 }
 
 /** Reads a frame, or its double-size version if `side` is more than a standard tile. */
-export async function readFrame(path: string, side: number, lookUp: LookUpColor): Promise<Frame> {
-  const large = side > TILE ? largeFrameOf(path) : undefined;
-  const image = await renderXpm(await readXpm(large ?? path), lookUp).catch((error: unknown) => {
-    throw failure(large ?? path, error);
+export async function readFrame(path: string, side: number, lookUp: LookUpColor): Promise<TileImage> {
+  const doubleSizePath = side > TILE ? doubleSizePathOf(path) : undefined;
+  const image = await renderXpm(await readXpm(doubleSizePath ?? path), lookUp).catch((error: unknown) => {
+    throw failure(doubleSizePath ?? path, error);
   });
-  return { image, tile: large ? 2 * TILE : TILE };
+  return { image, tile: doubleSizePath ? 2 * TILE : TILE };
 }
 
 /** For --check-config: parses a frame and its double-size version without an X server, and throws if either is bad. */
 export async function checkFrame(path: string): Promise<Xpm> {
-  const large = largeFrameOf(path);
-  if (large) await readXpm(large);
+  const doubleSizePath = doubleSizePathOf(path);
+  if (doubleSizePath) await readXpm(doubleSizePath);
   return readXpm(path);
 }
 
 /**
- * For each state, loads the first of its choices whose frames all load. A file that is used twice is read
- * only once.
+ * `choices` lists each state's animations in order of preference: the user's own, then the theme's. Loads the
+ * first whose frames can all be read. A file that is used twice is read only once.
  */
-export async function loadAnimations<Loaded>(
+export async function loadAnimations<Frame>(
   choices: Appearance['animations'],
-  load: (path: string) => Promise<Loaded>,
+  load: (path: string) => Promise<Frame>,
   warn: (message: string) => void,
-): Promise<LoadedAnimations<Loaded>> {
-  const loaded = new Map<string, Loaded | undefined>();
+): Promise<LoadedAnimations<Frame>> {
+  const loaded = new Map<string, Frame | undefined>();
   const loadOnce = async (path: string) => {
     if (loaded.has(path)) return loaded.get(path);
     const frame = await load(path).catch((error: unknown) => {
@@ -71,7 +71,7 @@ export async function loadAnimations<Loaded>(
   };
   const loadState = async (state: MailState) => {
     for (const { delayMs, frames: paths } of choices[state]) {
-      const frames: (Loaded | undefined)[] = [];
+      const frames: (Frame | undefined)[] = [];
       for (const path of paths) frames.push(await loadOnce(path));
       if (frames.every((frame) => frame !== undefined)) return { delayMs, frames };
     }
@@ -80,17 +80,20 @@ export async function loadAnimations<Loaded>(
   return { empty: await loadState('empty'), old: await loadState('old'), new: await loadState('new') };
 }
 
-/** The longest that a timer can wait. */
-const LONGEST_HOLD_MS = 2 ** 31 - 1;
+/** The longest delay that `setTimeout` accepts. */
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** Steps through an animation. A still picture runs no timer. */
-export class Player<Loaded> {
+export class Player<Frame> {
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly show: (frame: Loaded | undefined) => void) {}
+  constructor(private readonly show: (frame: Frame | undefined) => void) {}
 
-  /** Plays as many whole loops as fit in `forMs`, or `forMs` of a longer loop, and then rests on the first frame. */
-  play({ delayMs, frames }: LoadedAnimation<Loaded>, forMs: number): void {
+  /**
+   * Plays as many whole loops as fit in `forMs`, and then rests on the first frame. A loop that is longer than
+   * `forMs` is cut short.
+   */
+  play({ delayMs, frames }: LoadedAnimation<Frame>, forMs: number): void {
     clearTimeout(this.#timer);
     const loopMs = frames.length * delayMs;
     const playMs = loopMs > forMs ? forMs : Math.floor(forMs / loopMs) * loopMs;
@@ -102,7 +105,7 @@ export class Player<Loaded> {
       let steps = 1;
       while (steps < frames.length && frames[(position + steps) % frames.length] === frame) steps++;
       if (isOver || steps >= frames.length) return;
-      this.#timer = setTimeout(step, Math.min(steps * delayMs, LONGEST_HOLD_MS), position + steps);
+      this.#timer = setTimeout(step, Math.min(steps * delayMs, LONGEST_TIMEOUT_MS), position + steps);
     };
     step(0);
   }

@@ -89,7 +89,7 @@ export class Icon implements View {
     this.#overlay.show(picture);
   }
 
-  /** The picture for window lists: the first frame of the Old animation. `AnimationLayers` has warned of bad frames. */
+  /** The image for window lists: the first frame of the Old animation. A bad frame has been warned of already. */
   async #iconImage({ animations }: Appearance): Promise<Image | undefined> {
     const side = clamp(sideOf(this.window), TILE, 2 * TILE);
     const lookUp = (name: string) => this.display.lookUpColor(name);

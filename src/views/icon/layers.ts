@@ -1,4 +1,5 @@
 // Keeps the dock icon's layers up to date: one for each frame of the animations, and one above them for the overlay.
+// A layer is a shaped child window, which the X server repaints by itself.
 import type { Appearance } from '../../config/settings.js';
 import { digitFont, letterFont } from '../../dockapp/bitmap-font.js';
 import { CoreFont, unicodeFonts } from '../../dockapp/core-font.js';
@@ -16,7 +17,7 @@ import type { Caption, Picture } from './picture.js';
  * hides another.
  */
 export class AnimationLayers {
-  readonly #player = new Player<Layer>((frame) => this.#step(frame));
+  readonly #player = new Player<Layer>((frame) => this.#showFrame(frame));
   #animations: LoadedAnimations<Layer> | undefined;
   #layers: Layer[] = [];
   #shown: Layer | undefined;
@@ -57,7 +58,7 @@ export class AnimationLayers {
     this.#player.play(this.#animations[state], isMoving ? Infinity : 0);
   }
 
-  #step(frame: Layer | undefined): void {
+  #showFrame(frame: Layer | undefined): void {
     if (frame === this.#shown) return;
     frame?.show();
     this.#shown?.hide();
@@ -73,17 +74,18 @@ const CAPTION_TURN_MS = 2000;
 export class OverlayLayer {
   readonly #fallbackFonts: Font[];
   /**
-   * The side at which the overlay is drawn. A large tile enlarges it; a small one gets its own layout, as
-   * shrinking blurs.
+   * The overlay's side in pixels, at most that of a standard tile. For a larger window the overlay is scaled up.
+   * For a smaller one it is drawn at the window's size, because scaling down would blur the text.
    */
   readonly #side: number;
   #style: OverlayStyle | undefined;
   /** The user's DisplayFont, kept so that it can be closed at a reload. */
   #font: CoreFont | undefined;
   /** What is shown, as JSON, so that an unchanged overlay is not drawn again. */
-  #content = '';
+  #shownJson = '';
   #timer: NodeJS.Timeout | undefined;
-  #drawings = 0;
+  /** The serial number of the latest call of `#draw`. */
+  #latestDraw = 0;
 
   constructor(
     private readonly display: Display,
@@ -113,13 +115,13 @@ export class OverlayLayer {
     void this.#font?.close();
     this.#font = font;
     this.#style = style;
-    this.#content = '';
+    this.#shownJson = '';
   }
 
   show({ captions, hasBadge }: Picture): void {
-    const content = JSON.stringify([captions, hasBadge]);
-    if (!this.#style || content === this.#content) return;
-    this.#content = content;
+    const json = JSON.stringify([captions, hasBadge]);
+    if (!this.#style || json === this.#shownJson) return;
+    this.#shownJson = json;
 
     const style = this.#style;
     let turn = 0;
@@ -130,10 +132,10 @@ export class OverlayLayer {
   }
 
   async #draw(caption: Caption, hasBadge: boolean, style: OverlayStyle): Promise<void> {
-    const drawing = ++this.#drawings;
+    const serial = ++this.#latestDraw;
     const image = await drawOverlay(caption, hasBadge, style, this.#side);
     // Fetching glyphs takes a moment, in which a later drawing may have overtaken this one.
-    if (drawing !== this.#drawings) return;
+    if (serial !== this.#latestDraw) return;
     this.layer.paint(fitOverlay(image, this.size));
     this.layer.show();
     this.display.flush();

@@ -1,4 +1,4 @@
-// Draws the overlay: the caption and the warning badge that lie over the animation, in the Dock and in a tray.
+// Draws the overlay: the caption and the warning badge that lie over the dock icon's animation.
 import type { Color } from '../../common/color.js';
 import { causeOf } from '../../common/errors.js';
 import { doubled, imageFromArt, outlined, scaled } from '../../dockapp/effects.js';
@@ -52,10 +52,10 @@ const SMALL_BADGE = [
 const BADGE_PALETTE = { '#': 0x1a1000, '+': 0xfff3a0, o: 0xffd400, '-': 0xd88a00 };
 
 const WHITE = 0xffffff;
-/** Keeps text and its outline off the tile's bevel. A tray has no bevel, and needs room only for the outline. */
-const MARGIN = { tile: 3, tray: 1 };
-/** A smaller overlay gets the tray's margin and the small badge. */
-const SMALLEST_TILE_LAYOUT = 44;
+/** The usual margin keeps text and its outline off the tile's bevel. The small one has room only for the outline. */
+const MARGIN = { usual: 3, small: 1 };
+/** An overlay with a shorter side than this gets the small margin and the small badge. */
+const SMALLEST_USUAL_SIDE = 44;
 const LINE_GAP = 3;
 
 /** Resolves the DisplayColor setting. An unknown name gives a warning, and white. */
@@ -74,22 +74,23 @@ export async function displayColor(
 
 const ascentOf = (glyphs: Glyph[]) => Math.max(0, ...glyphs.map(({ ascent }) => ascent));
 
-function contrastTo(color: number): number {
+/** Black, or white for a dark text colour. */
+function outlineColorFor(color: number): number {
   const brightness = 0.3 * (color >> 16) + 0.59 * ((color >> 8) & 0xff) + 0.11 * (color & 0xff);
   return brightness > 70 ? 0x000000 : 0xffffff;
 }
 
-/** The first way to write the count that fits, else the shortest. */
+/** Tries each of `counts` in each font until one fits in `maxWidth`. If none does, gives the last that was tried. */
 async function typesetCount(
   counts: string[],
   fonts: OverlayStyle['countFonts'],
-  room: number,
+  maxWidth: number,
 ): Promise<Glyph[]> {
   let glyphs: Glyph[] = [];
   for (let first = 0; first < fonts.length; first++) {
     for (const count of counts) {
       glyphs = await typeset(fonts.slice(first), count);
-      if (widthOf(glyphs) <= room) return glyphs;
+      if (widthOf(glyphs) <= maxWidth) return glyphs;
     }
   }
   return glyphs;
@@ -103,8 +104,8 @@ export async function drawOverlay(
   side: number,
 ): Promise<Image> {
   const { countFonts, nameFonts, color, location } = style;
-  const isSmall = side < SMALLEST_TILE_LAYOUT;
-  const margin = isSmall ? MARGIN.tray : MARGIN.tile;
+  const isSmall = side < SMALLEST_USUAL_SIDE;
+  const margin = isSmall ? MARGIN.small : MARGIN.usual;
   // A glyph ends with a blank column, which serves as the right margin of a small overlay.
   const right = isSmall ? side : side - margin;
   const count = await typesetCount(caption.counts, countFonts, right - margin);
@@ -127,7 +128,7 @@ export async function drawOverlay(
   }
 
   const overlay = new Image(side, side);
-  overlay.copy(outlined(text, contrastTo(color)), -1, top - 1);
+  overlay.copy(outlined(text, outlineColorFor(color)), -1, top - 1);
   if (hasBadge) {
     const badge = imageFromArt(isSmall ? SMALL_BADGE : LARGE_BADGE, BADGE_PALETTE);
     const inset = isSmall ? 0 : margin;

@@ -10,6 +10,7 @@ export interface Caption {
   counts: string[];
 }
 
+/** A description of what an icon shows. The pixels made from it are an `Image`. */
 export interface Picture {
   /** Selects the animation. */
   state: MailState;
@@ -21,16 +22,16 @@ export interface Picture {
   hasBadge: boolean;
 }
 
-type Style = Pick<Appearance, 'count' | 'eachMailbox'>;
+type CaptionSettings = Pick<Appearance, 'count' | 'eachMailbox'>;
 
 function abbreviate(count: number): string {
   if (count < 1000) return String(count);
   return count < 1e6 ? `${Math.floor(count / 1000)}k` : `${Math.floor(count / 1e6)}M`;
 }
 
-function formatCounts(style: Appearance['count'], unread: number, total: number): string[] {
-  if (style === 'None' || (style === 'NewOnly' && unread === 0)) return [];
-  if (style === 'NewOverTotal') {
+function formatCounts(countStyle: Appearance['count'], unread: number, total: number): string[] {
+  if (countStyle === 'None' || (countStyle === 'NewOnly' && unread === 0)) return [];
+  if (countStyle === 'NewOverTotal') {
     return [
       `${unread}/${total}`,
       `${unread}/${abbreviate(total)}`,
@@ -38,30 +39,31 @@ function formatCounts(style: Appearance['count'], unread: number, total: number)
       abbreviate(unread),
     ];
   }
-  const count = style === 'NewOnly' ? unread : total;
+  const count = countStyle === 'NewOnly' ? unread : total;
   return [String(count), abbreviate(count)];
 }
 
-function captionsFor(status: Status, { count, eachMailbox }: Style): Caption[] {
+function captionsFor(status: Status, { count, eachMailbox }: CaptionSettings): Caption[] {
   const withUnread = status.mailboxes.filter(({ state, unread }) =>
     unread === null ? state === 'new' : unread > 0,
   );
   if (eachMailbox && withUnread.length > 0) {
-    const style = count === 'None' ? 'NewOverTotal' : count;
+    // A mailbox's name comes with its counts even if DisplayMessageCount is None.
+    const countStyle = count === 'None' ? 'NewOverTotal' : count;
     return withUnread.map(({ name, unread, total }) => ({
       name,
-      counts: unread === null || total === null ? [] : formatCounts(style, unread, total),
+      counts: unread === null || total === null ? [] : formatCounts(countStyle, unread, total),
     }));
   }
   const hasCounts = status.mailboxes.some(({ total }) => total !== null);
   return [{ name: '', counts: hasCounts ? formatCounts(count, status.unread, status.total) : [] }];
 }
 
-export function pictureOf(status: Status, style: Style): Picture {
+export function pictureOf(status: Status, settings: CaptionSettings): Picture {
   return {
     state: status.state,
     isMoving: status.snoozedUntil === null,
-    captions: captionsFor(status, style),
+    captions: captionsFor(status, settings),
     hasBadge: hasTrouble(status),
   };
 }

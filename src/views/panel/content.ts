@@ -7,8 +7,9 @@ import {
   type Status,
 } from '../../monitor/status.js';
 import { say, sayCounted } from '../../words/words.js';
+import { isFailing } from '../view.js';
 
-/** A problem, or an error with the mailboxes that it fails. */
+/** The text of a red card: one of the status's problems, or an error under the names of the mailboxes that have it. */
 export interface ErrorNotice {
   title: string;
   text: string;
@@ -22,8 +23,9 @@ export interface PanelContent {
   problems: ErrorNotice[];
   /** The mailboxes that are New, the latest arrival first. */
   newMailboxes: MailboxStatus[];
+  /** One notice for each distinct error of the failing mailboxes. */
   failures: ErrorNotice[];
-  /** Mailboxes with unread mail, then those that are missing or not yet checked. */
+  /** Mailboxes that are not New: those with unread mail, then those that are missing or not yet checked. */
   others: MailboxStatus[];
   /** Mailboxes whose unread messages are all listed under other mailboxes, as with Gmail's labels. */
   withOnlyCopies: MailboxStatus[];
@@ -45,7 +47,7 @@ export const namesOf = (mailboxes: MailboxStatus[]) =>
     .map(({ name }) => name)
     .join(', ');
 
-function failureOf([text, mailboxes]: [string, MailboxStatus[]]): ErrorNotice {
+function failureNotice([text, mailboxes]: [string, MailboxStatus[]]): ErrorNotice {
   const names = namesOf(mailboxes);
   if (mailboxes.length === 1) return { title: names, text, mailbox: mailboxes[0] };
   return {
@@ -58,9 +60,6 @@ const isMissingOrPending = ({ isMissing, isPending }: MailboxStatus) => isMissin
 const hasOnlyCopies = ({ copies, unread, newest }: MailboxStatus) =>
   copies > 0 && copies === unread && newest.length === 0;
 
-/** A mailbox that is slow to answer its first check says so in `error`, but has not failed. */
-export const isFailing = ({ error, isPending }: MailboxStatus) => error !== null && !isPending;
-
 export function contentOf({ mailboxes, problems }: Status): PanelContent {
   const listed = mailboxes.filter((mailbox) => !hasOnlyCopies(mailbox));
   const notNew = listed.filter(({ state }) => state !== 'new');
@@ -71,13 +70,14 @@ export function contentOf({ mailboxes, problems }: Status): PanelContent {
     newMailboxes: listed
       .filter(({ state }) => state === 'new')
       .sort((a, b) => latest(b) - latest(a) || b.arrivedAt - a.arrivedAt),
-    failures: Array.from(groupByError(mailboxes.filter(isFailing)), failureOf),
+    failures: Array.from(groupByError(mailboxes.filter(isFailing)), failureNotice),
     others: [...notNew.filter(({ unread }) => unread), ...withoutUnread.filter(isMissingOrPending)],
     withOnlyCopies: mailboxes.filter(hasOnlyCopies),
     quiet: withoutUnread.filter((mailbox) => !isMissingOrPending(mailbox)),
   };
 }
 
+/** The heading at the left of the title bar. `titleRow` adds the unread count at the right. */
 export function titleOf(status: Status): string {
   const { state, unread, mailboxes } = status;
   if (state === 'new') return say('New mail');

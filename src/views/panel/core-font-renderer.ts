@@ -23,7 +23,7 @@ const BASELINE = 4;
 const GUESSED_WIDTH = 6;
 
 /** Draws a box in one flat colour, with bevelled corners in place of round ones. */
-function fill(image: Image, { x, y, width, height, color, radius = 0, slant = 0 }: Box): void {
+function drawBox(image: Image, { x, y, width, height, color, radius = 0, slant = 0 }: Box): void {
   for (let row = 0; row < height; row++) {
     const inset = Math.max(0, Math.floor(radius / 2) - Math.min(row, height - 1 - row));
     const left = x + inset + slant * (1 - row / height);
@@ -32,7 +32,7 @@ function fill(image: Image, { x, y, width, height, color, radius = 0, slant = 0 
 }
 
 export class CoreFontRenderer implements Renderer {
-  /** By character. `measure` enters undefined for a new character, and `loadGlyphs` then fetches it. */
+  /** The glyphs of each character. `measure` adds a new character as undefined, and `loadGlyphs` then fetches it. */
   readonly #glyphs: Record<FontWeight, Map<string, Glyph[] | undefined>> = {
     regular: new Map(),
     bold: new Map(),
@@ -73,13 +73,13 @@ export class CoreFontRenderer implements Renderer {
   draw(width: number, height: number, primitives: Primitive[]): Image {
     const image = new Image(width, height);
     for (const primitive of primitives) {
-      if ('text' in primitive) image.copy(this.#write(primitive), primitive.x - OVERHANG, primitive.y);
-      else fill(image, primitive);
+      if ('text' in primitive) image.copy(this.#imageOfLabel(primitive), primitive.x - OVERHANG, primitive.y);
+      else drawBox(image, primitive);
     }
     return scaled(image, this.scale);
   }
 
-  #write({ width, height, text, style, color }: Label): Image {
+  #imageOfLabel({ width, height, text, style, color }: Label): Image {
     const known = this.#glyphs[FONT_STYLES[style].weight];
     const glyphs = Array.from(text).flatMap((character) => known.get(character) ?? []);
     const line = new Image(Math.ceil(width) + 2 * OVERHANG, height);

@@ -22,8 +22,8 @@ export interface FontFace {
   has(codePoint: number): boolean;
 }
 
-const FIELDS = '%{outline}\t%{color}\t%{index}\t%{family[0]}\t%{charset}\t%{file}\n';
-const LIST_BYTES = 16 * 1024 * 1024;
+const FC_MATCH_FORMAT = '%{outline}\t%{color}\t%{index}\t%{family[0]}\t%{charset}\t%{file}\n';
+const MOST_OUTPUT_BYTES = 16 * 1024 * 1024;
 /** The low bits of fontconfig's index number the face in its file. The high bits number a variable font's styles. */
 const FACE_BITS = 0xffff;
 const EMOJI = /\p{Extended_Pictographic}|\p{Regional_Indicator}|\u20e3/u;
@@ -32,9 +32,13 @@ const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
 const USUAL_DPI = 96;
 const POINTS_PER_INCH = 72;
 const SCALES = { least: 0.6, most: 4 };
+/** How much of the X resources is read, in 32-bit words. */
 const RESOURCE_WORDS = 0x10000;
+/** A font size in a fontconfig pattern: "Sans-12" or "Sans:size=12" in points, and "Sans:pixelsize=16" in pixels. */
+const POINT_SIZE = /(?:^[^:]*-|:size=)(\d+(?:\.\d+)?)(?=[:,]|$)/;
+const PIXEL_SIZE = /:pixelsize=(\d+(?:\.\d+)?)/;
 
-/** Parses a line of FIELDS. Bitmap fonts without colour give nothing, because they cannot be scaled. */
+/** Parses a line of fc-match's output. Bitmap fonts without colour give nothing, because they cannot be scaled. */
 function parseFace(line: string): FontFace[] {
   const [outline, color, index, family = '', charset = '', file] = line.split('\t');
   if (!file || (outline !== 'True' && color !== 'True')) return [];
@@ -48,11 +52,14 @@ function parseFace(line: string): FontFace[] {
   ];
 }
 
-/** Not run by `runProgram`: fc-match must stay in the panel's process group, so that the icon can kill both. */
+/**
+ * Asks fc-match for all faces, the best match first. It is not run by `runProgram`, because it must stay in the
+ * panel's process group, so that the icon can kill both.
+ */
 function sortedFaces(pattern: string): Promise<FontFace[]> {
   return new Promise((resolve, reject) => {
-    const args = ['--sort', '--format', FIELDS, '--', pattern];
-    execFile('fc-match', args, { maxBuffer: LIST_BYTES }, (error, stdout) => {
+    const args = ['--sort', '--format', FC_MATCH_FORMAT, '--', pattern];
+    execFile('fc-match', args, { maxBuffer: MOST_OUTPUT_BYTES }, (error, stdout) => {
       if (!error) resolve(stdout.split('\n').flatMap(parseFace));
       else if (errorCode(error) === 'ENOENT') reject(failure('cannot run fc-match, of fontconfig', error));
       else reject(new Error(`fc-match cannot look up the font "${pattern}"`));
@@ -61,16 +68,17 @@ function sortedFaces(pattern: string): Promise<FontFace[]> {
 }
 
 /** Moves emoji fonts to the end. Many set-ups put one first, but its digits and spaces do not suit text. */
-const colorLast = (faces: FontFace[]) => faces.toSorted((a, b) => Number(a.hasColor) - Number(b.hasColor));
+const withEmojiFontsLast = (faces: FontFace[]) =>
+  faces.toSorted((a, b) => Number(a.hasColor) - Number(b.hasColor));
 
 /** The system's fonts, in the order in which fontconfig would try them for a pattern. */
 export class Fonts {
   private constructor(private readonly faces: Record<FontWeight, FontFace[]>) {}
 
   static async find(pattern: string): Promise<Fonts> {
-    const upright = pattern.replace(/:(style|weight)=[^:]*/g, '');
-    const [regular, bold] = await Promise.all([sortedFaces(pattern), sortedFaces(`${upright}:bold`)]);
-    return new Fonts({ regular: colorLast(regular), bold: colorLast(bold) });
+    const withoutStyle = pattern.replace(/:(style|weight)=[^:]*/g, '');
+    const [regular, bold] = await Promise.all([sortedFaces(pattern), sortedFaces(`${withoutStyle}:bold`)]);
+    return new Fonts({ regular: withEmojiFontsLast(regular), bold: withEmojiFontsLast(bold) });
   }
 
   /** The faces that `text` needs, the preferred first. `canLoad` is called only for a face that would be used. */
@@ -116,11 +124,14 @@ async function dpiOf(display: Display): Promise<number> {
   return Number(/^Xft\.dpi:\s*(\d+(\.\d+)?)/m.exec(data.toString('latin1'))?.[1] ?? USUAL_DPI);
 }
 
-/** Pixels per layout unit. A font size in `pattern` decides. Without one, the larger of Xft.dpi and the tile does. */
-export async function scaleOf(display: Display, tile: Area, pattern: string): Promise<number> {
+/**
+ * The panel's scale, in pixels per layout unit. If the fontconfig `pattern` has a size, regular text gets that size.
+ * Otherwise the panel grows with Xft.dpi or with the icon, whichever is further above its usual value.
+ */
+export async function scaleOf(display: Display, icon: Area, pattern: string): Promise<number> {
   const dpi = await dpiOf(display);
-  const points = Number(/(?:^[^:]*-|:size=)(\d+(?:\.\d+)?)(?=[:,]|$)/.exec(pattern)?.[1]);
-  const pixels = Number(/:pixelsize=(\d+(?:\.\d+)?)/.exec(pattern)?.[1]) || (points * dpi) / POINTS_PER_INCH;
-  const ofScreen = Math.max(1, dpi / USUAL_DPI, Math.min(tile.width, tile.height) / TILE);
-  return clamp(pixels / FONT_STYLES.regular.size || ofScreen, SCALES.least, SCALES.most);
+  const points = Number(POINT_SIZE.exec(pattern)?.[1]);
+  const pixels = Number(PIXEL_SIZE.exec(pattern)?.[1]) || (points * dpi) / POINTS_PER_INCH;
+  const defaultScale = Math.max(1, dpi / USUAL_DPI, Math.min(icon.width, icon.height) / TILE);
+  return clamp(pixels / FONT_STYLES.regular.size || defaultScale, SCALES.least, SCALES.most);
 }

@@ -1,4 +1,4 @@
-// Opens the panel while the pointer rests on an icon. This runs in the icon's process; main.ts is the panel's own.
+// Opens the panel while the pointer rests on an icon. This runs in the icon's process, not the panel's.
 import { causeOf } from '../../common/errors.js';
 import { assertProgramUnchanged } from '../../common/program-files.js';
 import type { Settings } from '../../config/settings.js';
@@ -91,7 +91,7 @@ export class Hover {
 
   #ended(renderer: PanelOptions['renderer'], failure: string | undefined): void {
     this.#process = undefined;
-    // The pointer may have come back just as the panel closed. If it has not, `#start` starts nothing.
+    // The pointer may have come back just as the panel closed. `#start` does nothing unless it has.
     if (failure === undefined) void this.#start(renderer);
     else if (renderer === 'core-fonts') this.#warnOnce(`cannot show the panel: ${failure}`);
     else {

@@ -19,24 +19,24 @@ const send = (message: FromPanel) =>
 
 async function open(options: PanelOptions): Promise<PanelWindow> {
   const { display: name, anchor, font, notBefore } = options;
-  const pattern = font ?? (await desktopFont());
+  const fontPattern = font ?? (await desktopFont());
   const display = await Display.open(name);
   display.onLost = () => process.exit(1);
-  const wanted = await scaleOf(display, anchor, pattern);
-  const placement = placeBeside(anchor, SMALLEST_PANEL.width * wanted, await monitorOf(display, anchor));
+  const wantedScale = await scaleOf(display, anchor, fontPattern);
+  const placement = placeBeside(anchor, SMALLEST_PANEL.width * wantedScale, await monitorOf(display, anchor));
   const { room } = placement;
-  const scale = Math.min(wanted, room.width / SMALLEST_PANEL.width, room.height / SMALLEST_PANEL.height);
+  const scale = Math.min(wantedScale, room.width / SMALLEST_PANEL.width, room.height / SMALLEST_PANEL.height);
 
   const openSkia = async () => {
     // Start fc-match first, so that it runs while Skia loads.
-    const finding = Fonts.find(pattern);
+    const finding = Fonts.find(fontPattern);
     const skia = loadSkia();
     return new SkiaRenderer(skia, await finding, scale);
   };
   const renderer =
     options.renderer === 'skia' ? await openSkia() : await CoreFontRenderer.open(display, scale);
   return new PanelWindow(await Popup.create(display, 'WMMailPanel', placement), renderer, room, {
-    mayShow: sleep(Math.max(0, notBefore - Date.now())),
+    hoverDelay: sleep(Math.max(0, notBefore - Date.now())),
     send: (command) => send({ type: 'command', command }),
     close: () => process.exit(0),
   });

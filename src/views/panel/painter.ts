@@ -3,7 +3,7 @@ import type { Area } from '../../dockapp/geometry.js';
 import type { Image } from '../../dockapp/image.js';
 import type { Command, MailboxStatus } from '../../monitor/status.js';
 import type { Box, FontStyle, Label, Primitive, Renderer } from './renderer.js';
-import { shortened, tidy } from './text.js';
+import { truncate, cleanLine } from './text.js';
 
 export const COLORS = {
   border: 0x14151c,
@@ -20,8 +20,7 @@ export const COLORS = {
 };
 export const MARGIN = 12;
 export const GAP = 8;
-/** The height of a line of text. */
-export const LINE = 20;
+export const TEXT_HEIGHT = 20;
 
 export type TargetState = 'normal' | 'hovered' | 'pressed';
 
@@ -45,7 +44,7 @@ export interface Row {
 }
 
 export interface TextStyle {
-  style: FontStyle;
+  font: FontStyle;
   color: number;
 }
 
@@ -81,22 +80,22 @@ export class Painter {
     this.hairline = Math.max(1, Math.floor(renderer.scale)) / renderer.scale;
   }
 
-  /** Gives a test of whether a text fits in `room`. */
-  fitting(room: number, style: FontStyle): (text: string) => boolean {
-    return (text) => this.renderer.measure(text, style) <= room;
+  /** Gives a test of whether a text fits in `width`. */
+  fitsIn(width: number, style: FontStyle): (text: string) => boolean {
+    return (text) => this.renderer.measure(text, style) <= width;
   }
 
-  /** Shortens `whole` to fit the slot. The label is only as wide as the resulting text. */
+  /** Truncates `fullText` to fit the slot. The label is only as wide as the resulting text. */
   label(
-    whole: string,
-    { style, color }: TextStyle,
+    fullText: string,
+    { font, color }: TextStyle,
     { left, right, y, align }: TextSlot,
-    shorten = shortened,
+    shorten = truncate,
   ): Label {
-    const text = shorten(tidy(whole), this.fitting(right - left, style));
-    const width = this.renderer.measure(text, style);
+    const text = shorten(cleanLine(fullText), this.fitsIn(right - left, font));
+    const width = this.renderer.measure(text, font);
     const x = { left, center: (left + right - width) / 2, right: right - width }[align ?? 'left'];
-    return { text, style, color, x, y, width, height: LINE };
+    return { text, style: font, color, x, y, width, height: TEXT_HEIGHT };
   }
 
   /** A box across the whole width. */
@@ -104,6 +103,7 @@ export class Painter {
     return { x: 0, y, width: this.width, height, color, gradientTo };
   }
 
+  /** A thin line across the whole width. */
   rule(y: number, color: number): Box {
     return this.band(y, this.hairline, color);
   }

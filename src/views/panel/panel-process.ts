@@ -13,6 +13,7 @@ export interface PanelOptions {
   display: string;
   /** Where the icon is on the screen. */
   anchor: Anchor;
+  /** A fontconfig pattern. Without one, the panel uses Window Maker's system font. */
   font: string | undefined;
   renderer: 'skia' | 'core-fonts';
   /** The panel stays hidden until this time, in milliseconds since 1970. */

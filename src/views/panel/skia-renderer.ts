@@ -24,7 +24,7 @@ const RIGHT_TO_LEFT =
 const UNMARKED_EMOJI =
   /(?![\p{Regional_Indicator}\p{Emoji_Modifier}])\p{Emoji_Presentation}(?!\ufe0e|\ufe0f|\p{Emoji_Modifier})/gu;
 
-const inColor = (text: string) => text.replace(UNMARKED_EMOJI, '$&\ufe0f');
+const withColorEmoji = (text: string) => text.replace(UNMARKED_EMOJI, '$&\ufe0f');
 const css = (color: number) => `#${color.toString(16).padStart(6, '0')}`;
 
 /** Han characters have different shapes in Japanese, Korean and Chinese. Without kana or Hangul, the locale decides. */
@@ -64,17 +64,17 @@ export class SkiaRenderer implements Renderer {
 
   measure(text: string, style: FontStyle): number {
     this.#setFont(this.#measuringContext, text, style);
-    return this.#measuringContext.measureText(inColor(text)).width / this.scale;
+    return this.#measuringContext.measureText(withColorEmoji(text)).width / this.scale;
   }
 
   draw(width: number, height: number, primitives: Primitive[]): Image {
-    const image = new Image(this.#pixel(width), this.#pixel(height));
+    const image = new Image(this.#toPixels(width), this.#toPixels(height));
     const canvas = this.skia.createCanvas(image.width, image.height);
     const context = canvas.getContext('2d');
     for (const primitive of primitives) {
       context.save();
-      if ('text' in primitive) this.#write(context, primitive);
-      else this.#fill(context, primitive);
+      if ('text' in primitive) this.#drawLabel(context, primitive);
+      else this.#drawBox(context, primitive);
       context.restore();
     }
     const rgba = new DataView(context.getImageData(0, 0, image.width, image.height).data.buffer);
@@ -83,17 +83,17 @@ export class SkiaRenderer implements Renderer {
     return image;
   }
 
-  /** Edges fall on whole pixels, so that they are sharp at any scale. */
-  #pixel(units: number): number {
+  /** Rounds to whole pixels, so that edges are sharp at any scale. */
+  #toPixels(units: number): number {
     return Math.round(units * this.scale);
   }
 
-  #fill(
+  #drawBox(
     context: Skia.SKRSContext2D,
     { x, y, width, height, color, gradientTo, radius = 0, slant = 0 }: Box,
   ): void {
-    const [left, top] = [this.#pixel(x), this.#pixel(y)];
-    const [right, bottom] = [this.#pixel(x + width), this.#pixel(y + height)];
+    const [left, top] = [this.#toPixels(x), this.#toPixels(y)];
+    const [right, bottom] = [this.#toPixels(x + width), this.#toPixels(y + height)];
     const gradient = context.createLinearGradient(0, top, 0, bottom);
     gradient.addColorStop(0, css(color));
     gradient.addColorStop(1, css(gradientTo ?? color));
@@ -104,22 +104,22 @@ export class SkiaRenderer implements Renderer {
     context.fill();
   }
 
-  #write(context: Skia.SKRSContext2D, { x, y, width, height, text, style, color }: Label): void {
+  #drawLabel(context: Skia.SKRSContext2D, { x, y, width, height, text, style, color }: Label): void {
     context.beginPath();
     context.rect(
-      this.#pixel(x - OVERHANG),
-      this.#pixel(y),
-      this.#pixel(width + 2 * OVERHANG),
-      this.#pixel(height),
+      this.#toPixels(x - OVERHANG),
+      this.#toPixels(y),
+      this.#toPixels(width + 2 * OVERHANG),
+      this.#toPixels(height),
     );
     context.clip();
     this.#setFont(context, text, style);
     context.textAlign = 'left';
     context.fillStyle = css(color);
     context.fillText(
-      inColor(text),
+      withColorEmoji(text),
       x * this.scale,
-      this.#pixel(y + height / 2 + FONT_STYLES[style].size * BASELINE),
+      this.#toPixels(y + height / 2 + FONT_STYLES[style].size * BASELINE),
     );
   }
 

@@ -1,4 +1,4 @@
-// Cleans, shortens and wraps text, so that any sender or subject fits in its place.
+// Cleans, truncates and wraps text, so that any sender or subject fits in its place.
 import { plainText } from '../../common/plain-text.js';
 
 type Fits = (text: string) => boolean;
@@ -8,12 +8,12 @@ const SURPLUS_MARKS = /(\p{M}{4})\p{M}+/gu;
 
 const graphemes = new Intl.Segmenter();
 
-/** One line with single spaces, and no control characters. */
-export const tidy = (text: string) =>
+/** Makes one line with single spaces, and no control characters. */
+export const cleanLine = (text: string) =>
   plainText(text).normalize().replace(/\s+/g, ' ').replace(SURPLUS_MARKS, '$1');
 
 /** The longest start of `text` that fits, never cut within a letter and its marks, or within an emoji. */
-function longestStart(text: string, fits: Fits): string {
+function longestPrefix(text: string, fits: Fits): string {
   const segments = graphemes.segment(text);
   const upTo = (index: number) => text.slice(0, segments.containing(index)?.index);
   let [good, bad] = [0, text.length];
@@ -25,24 +25,25 @@ function longestStart(text: string, fits: Fits): string {
   return upTo(good);
 }
 
-export function shortened(text: string, fits: Fits): string {
+/** Ends a text that does not fit with an ellipsis. Gives '' if not even the ellipsis fits. */
+export function truncate(text: string, fits: Fits): string {
   if (fits(text)) return text;
-  const ended = (start: string) => `${start.trimEnd()}…`;
-  return fits('…') ? ended(longestStart(text, (start) => fits(ended(start)))) : '';
+  const withEllipsis = (start: string) => `${start.trimEnd()}…`;
+  return fits('…') ? withEllipsis(longestPrefix(text, (start) => fits(withEllipsis(start)))) : '';
 }
 
-/** Shortens a folder's path from the left, because the last levels are what tells folders apart. */
-export function shortenedName(name: string, fits: Fits): string {
+/** Truncates a folder's path from the left, because the last levels are what tells folders apart. */
+export function truncatePath(name: string, fits: Fits): string {
   const levels = name.split('/');
   const forms = levels.map((_, first) => (first === 0 ? name : ['…', ...levels.slice(first)].join('/')));
-  return forms.find(fits) ?? shortened(levels.at(-1) || name, fits);
+  return forms.find(fits) ?? truncate(levels.at(-1) || name, fits);
 }
 
-/** Breaks at spaces where it can. The last of `mostLines` is shortened if need be. */
-export function wrapped(text: string, fits: Fits, mostLines: number): string[] {
-  if (mostLines <= 1 || fits(text)) return [shortened(text, fits)];
-  const start = longestStart(text, fits);
+/** Breaks at spaces where it can. The last of `mostLines` is truncated if need be. */
+export function wrapLines(text: string, fits: Fits, mostLines: number): string[] {
+  if (mostLines <= 1 || fits(text)) return [truncate(text, fits)];
+  const start = longestPrefix(text, fits);
   const space = text.lastIndexOf(' ', start.length);
   const line = space > start.length / 2 ? text.slice(0, space) : start;
-  return [line, ...wrapped(text.slice(line.length).trimStart(), fits, mostLines - 1)];
+  return [line, ...wrapLines(text.slice(line.length).trimStart(), fits, mostLines - 1)];
 }

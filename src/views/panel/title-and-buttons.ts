@@ -3,20 +3,20 @@ import type { Area } from '../../dockapp/geometry.js';
 import { type Command, snoozeForAnHour, type Status } from '../../monitor/status.js';
 import { say, sayCounted, sayTime } from '../../words/words.js';
 import { type ErrorNotice, titleOf } from './content.js';
-import { COLORS, disc, GAP, LINE, MARGIN, type Painter, type Row } from './painter.js';
+import { COLORS, disc, GAP, MARGIN, type Painter, type Row, TEXT_HEIGHT } from './painter.js';
 import type { Box } from './renderer.js';
-import { tidy, wrapped } from './text.js';
+import { cleanLine, wrapLines } from './text.js';
 
 const TITLE = { height: 36, top: 0x474b63, bottom: 0x20222e, shine: 0x767b99, count: 0xd3d6e6 };
 const STRIPE = { height: 5, dash: 14, step: 22 };
-const NOTICE = { background: 0xfbe9e5, text: 0x7d1a15, inset: 6, padding: 5, line: 18, sign: 16 };
+const NOTICE = { background: 0xfbe9e5, text: 0x7d1a15, inset: 6, padding: 5, lineHeight: 18, signSide: 16 };
 const FOOTER = { height: 44, top: 0xe2e2e8, bottom: 0xc6c7d1, rule: 0xa9abb8, inset: 8, snooze: 0xfdf3d0 };
 
-/** The height of a line in a notice. */
-export const NOTICE_LINE = NOTICE.line;
+/** How many lines of text fit in a notice of this height. Its title and its padding take about a line each. */
+export const noticeLinesIn = (height: number) => Math.floor(height / NOTICE.lineHeight) - 2;
 
 /** The edge of an airmail envelope, as on the icon. */
-function stripe(painter: Painter, y: number): Box[] {
+function airmailStripe(painter: Painter, y: number): Box[] {
   const { height, dash, step } = STRIPE;
   return Array.from({ length: Math.ceil(painter.width / step) }, (_, index) => {
     const color = index % 2 === 0 ? COLORS.red : COLORS.blue;
@@ -25,9 +25,9 @@ function stripe(painter: Painter, y: number): Box[] {
 }
 
 export function titleRow(painter: Painter, status: Status): Row {
-  const slot = { left: MARGIN, right: painter.right, y: (TITLE.height - LINE) / 2 };
+  const slot = { left: MARGIN, right: painter.right, y: (TITLE.height - TEXT_HEIGHT) / 2 };
   const text = status.unread > 0 ? sayCounted('{count} unread', '{count} unread', status.unread) : '';
-  const count = painter.label(text, { style: 'regular', color: TITLE.count }, { ...slot, align: 'right' });
+  const count = painter.label(text, { font: 'regular', color: TITLE.count }, { ...slot, align: 'right' });
   return {
     height: TITLE.height + STRIPE.height,
     foreground: [
@@ -36,28 +36,28 @@ export function titleRow(painter: Painter, status: Status): Row {
       painter.rule(painter.hairline, TITLE.shine),
       painter.label(
         titleOf(status),
-        { style: 'title', color: COLORS.white },
+        { font: 'title', color: COLORS.white },
         { ...slot, right: count.x - GAP },
       ),
       count,
-      ...stripe(painter, TITLE.height),
+      ...airmailStripe(painter, TITLE.height),
     ],
   };
 }
 
 /** A red card with the notice's title, and its text wrapped to `mostLines` at most. */
 export function noticeRow(painter: Painter, { title, text, mailbox }: ErrorNotice, mostLines: number): Row {
-  const { inset, padding, line, sign } = NOTICE;
-  const [left, right] = [MARGIN + sign + GAP, painter.right];
+  const { inset, padding, lineHeight, signSide } = NOTICE;
+  const [left, right] = [MARGIN + signSide + GAP, painter.right];
   const lines = [
-    ...(title ? [{ text: title, style: 'bold' as const }] : []),
-    ...wrapped(tidy(text), painter.fitting(right - left, 'regular'), mostLines).map((each) => ({
+    ...(title ? [{ text: title, font: 'bold' as const }] : []),
+    ...wrapLines(cleanLine(text), painter.fitsIn(right - left, 'regular'), mostLines).map((each) => ({
       text: each,
-      style: 'regular' as const,
+      font: 'regular' as const,
     })),
   ];
   const top = inset / 2 + padding;
-  const height = 2 * top + lines.length * line + 2;
+  const height = 2 * top + lines.length * lineHeight + 2;
   const card = (color: number) => [
     { x: inset, y: inset / 2, width: painter.width - 2 * inset, height: height - inset, radius: 6, color },
   ];
@@ -67,14 +67,14 @@ export function noticeRow(painter: Painter, { title, text, mailbox }: ErrorNotic
     background: card(NOTICE.background),
     targets: mailbox && [{ ...painter.openTarget(mailbox, 'error', height), backgrounds }],
     foreground: [
-      disc(MARGIN, top + 2, sign, COLORS.red),
+      disc(MARGIN, top + 2, signSide, COLORS.red),
       painter.label(
         '!',
-        { style: 'smallBold', color: COLORS.white },
-        { left: MARGIN, right: MARGIN + sign, y: top, align: 'center' },
+        { font: 'smallBold', color: COLORS.white },
+        { left: MARGIN, right: MARGIN + signSide, y: top, align: 'center' },
       ),
-      ...lines.map(({ text: each, style }, index) =>
-        painter.label(each, { style, color: NOTICE.text }, { left, right, y: top + index * line }),
+      ...lines.map(({ text: each, font }, index) =>
+        painter.label(each, { font, color: NOTICE.text }, { left, right, y: top + index * lineHeight }),
       ),
     ],
   };
@@ -83,22 +83,23 @@ export function noticeRow(painter: Painter, { title, text, mailbox }: ErrorNotic
 function snoozeRow(painter: Painter, until: string): Row {
   const text = say('Snoozed until {time}', { time: sayTime(Date.parse(until)) });
   const slot = { left: MARGIN, right: painter.right, y: 3, align: 'center' as const };
-  const label = painter.label(text, { style: 'regular', color: 0x5c4708 }, slot);
+  const label = painter.label(text, { font: 'regular', color: 0x5c4708 }, slot);
   return {
-    height: LINE + 6,
-    foreground: [painter.band(0, LINE + 6, FOOTER.snooze), painter.rule(0, 0xe8d89c), label],
+    height: TEXT_HEIGHT + 6,
+    foreground: [painter.band(0, TEXT_HEIGHT + 6, FOOTER.snooze), painter.rule(0, 0xe8d89c), label],
   };
 }
 
+/** A button's border, and its face on top of that. */
 function buttonBoxes(
   { hairline }: Painter,
   { x, y, width, height }: Area,
-  rim: number,
+  borderColor: number,
   color: number,
   gradientTo: number,
 ): Box[] {
   return [
-    { x, y, width, height, radius: 5, color: rim },
+    { x, y, width, height, radius: 5, color: borderColor },
     {
       x: x + hairline,
       y: y + hairline,
@@ -114,7 +115,7 @@ function buttonBoxes(
 interface Button {
   key: string;
   text: string;
-  /** A button without one is greyed out. */
+  /** A button without a command is greyed out. */
   command?: () => Command;
 }
 
@@ -164,11 +165,11 @@ function buttonRow(painter: Painter, status: Status): Row {
     const slot = {
       left: area.x + 3,
       right: area.x + area.width - 3,
-      y: (height - LINE) / 2,
+      y: (height - TEXT_HEIGHT) / 2,
       align: 'center' as const,
     };
-    const style = painter.fitting(slot.right - slot.left, 'regular')(text) ? 'regular' : 'small';
-    row.foreground.push(painter.label(text, { style, color: command ? COLORS.text : 0x8b8d9b }, slot));
+    const font = painter.fitsIn(slot.right - slot.left, 'regular')(text) ? 'regular' : 'small';
+    row.foreground.push(painter.label(text, { font, color: command ? COLORS.text : 0x8b8d9b }, slot));
   });
   return row;
 }

@@ -9,8 +9,8 @@ import { type ClickTarget, Painter, type Row } from './painter.js';
 import type { Renderer } from './renderer.js';
 
 export interface PanelWindowOwner {
-  /** Resolves when the pointer has rested long enough. */
-  mayShow: Promise<void>;
+  /** Resolves when the pointer has rested on the icon long enough for the panel to appear. */
+  hoverDelay: Promise<void>;
   send(command: Command): Promise<void>;
   close(): void;
 }
@@ -19,6 +19,7 @@ export interface PanelWindowOwner {
 const GRACE_MS = 400;
 /** How often the panel is redrawn to keep the messages' ages right. */
 const REDRAW_MS = 30_000;
+/** In layout units. */
 const TALLEST = 900;
 /** The share of the height that the layout may use. The rest absorbs the rounding of each row to whole pixels. */
 const USABLE_HEIGHT = 0.98;
@@ -28,14 +29,14 @@ export class PanelWindow {
   readonly #room: Size;
   #painter: Painter;
   #status: Status | undefined;
-  /** `top` is in pixels. */
+  /** The rows as last drawn, each with the y of its top edge in pixels. */
   #rows: { row: Row; top: number }[] = [];
   /** In pixels within the panel; undefined while the pointer is outside. */
   #pointer: { x: number; y: number } | undefined;
   #isOnIcon = true;
   /** The keys of the target under the pointer, and of the one on which the button went down. */
-  #hovered: string | undefined;
-  #pressed: string | undefined;
+  #hoveredKey: string | undefined;
+  #pressedKey: string | undefined;
   #closeTimer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -46,6 +47,7 @@ export class PanelWindow {
   ) {
     const units = (pixels: number) => Math.floor(Math.min(pixels, LIMITS.imageSide) / renderer.scale);
     this.#room = { width: units(room.width), height: Math.min(TALLEST, units(room.height) * USABLE_HEIGHT) };
+    // A placeholder: each `#draw` makes a painter of the width that its status needs.
     this.#painter = new Painter(renderer, 0);
     popup.onEvent = (event) => this.#receive(event);
     setInterval(() => void this.#draw(), REDRAW_MS);
@@ -77,6 +79,7 @@ export class PanelWindow {
     if (!this.#status) return;
     const painter = new Painter(this.renderer, Math.min(widthFor(this.#status), this.#room.width));
     let rows: Row[];
+    // The core-font renderer guesses the widths of glyphs that it has not fetched. Repeat until none was guessed.
     do rows = layOut(painter, this.#status, this.#room.height);
     while (await this.renderer.loadGlyphs?.());
 
@@ -87,7 +90,7 @@ export class PanelWindow {
       bottom += Math.round(row.height * this.renderer.scale);
       return { row, top };
     });
-    this.#hovered = this.#underPointer()?.key;
+    this.#hoveredKey = this.#targetUnderPointer()?.key;
     const image = new Image(
       Math.round(painter.width * this.renderer.scale),
       Math.min(bottom, LIMITS.imageSide),
@@ -98,7 +101,7 @@ export class PanelWindow {
   }
 
   async #mapWhenDue(): Promise<void> {
-    await this.owner.mayShow;
+    await this.owner.hoverDelay;
     // The round trip lets the event loop read messages, which may say that the pointer has left the icon meanwhile.
     await this.popup.sync();
     if (this.#isOnIcon && this.#rows.length > 0) this.popup.show();
@@ -106,12 +109,12 @@ export class PanelWindow {
 
   #imageOf(row: Row): Image {
     return this.#painter.draw(row, ({ key }) => {
-      if (key !== this.#hovered) return 'normal';
-      return key === this.#pressed ? 'pressed' : 'hovered';
+      if (key !== this.#hoveredKey) return 'normal';
+      return key === this.#pressedKey ? 'pressed' : 'hovered';
     });
   }
 
-  #underPointer(): ClickTarget | undefined {
+  #targetUnderPointer(): ClickTarget | undefined {
     if (!this.#pointer) return undefined;
     const { x, y } = this.#pointer;
     const { scale } = this.renderer;
@@ -120,16 +123,16 @@ export class PanelWindow {
   }
 
   #receive(event: PopupEvent): void {
-    const [wasHovered, wasPressed] = [this.#hovered, this.#pressed];
+    const [wasHovered, wasPressed] = [this.#hoveredKey, this.#pressedKey];
     this.#pointer = event.type === 'leave' ? undefined : event;
     this.#closeSoonIfAway();
-    const target = this.#underPointer();
-    this.#hovered = target?.key;
-    if (event.type !== 'move') this.#pressed = event.type === 'press' ? target?.key : undefined;
+    const target = this.#targetUnderPointer();
+    this.#hoveredKey = target?.key;
+    if (event.type !== 'move') this.#pressedKey = event.type === 'press' ? target?.key : undefined;
     if (event.type === 'release' && target && target.key === wasPressed) void this.#act(target.command());
-    if (this.#hovered === wasHovered && this.#pressed === wasPressed) return;
+    if (this.#hoveredKey === wasHovered && this.#pressedKey === wasPressed) return;
     for (const { row, top } of this.#rows) {
-      if (row.targets?.some(({ key }) => key === wasHovered || key === this.#hovered))
+      if (row.targets?.some(({ key }) => key === wasHovered || key === this.#hoveredKey))
         this.popup.repaint(this.#imageOf(row), top);
     }
   }
