@@ -42,11 +42,7 @@ export class Alerter {
     const send = (command: Command) => options.send(command);
     this.#hook = new Hook('ExecuteOnNew', problems, { mostRunning: LIMITS.runningHooks });
     this.#mailNotification = new MailNotification(tag, send);
-    this.#missingTray = new MissingTrayNotifications({
-      tag,
-      send,
-      attempt: (showing) => this.#report('Notify', showing),
-    });
+    this.#missingTray = new MissingTrayNotifications(tag, send);
   }
 
   /** A missing program is reported at once, before it has cost an alert. */

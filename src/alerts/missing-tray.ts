@@ -4,7 +4,7 @@ import type { FaultKind } from '../common/fault.js';
 import { type Command, groupByError, type Status } from '../monitor/status.js';
 import { say } from '../words/words.js';
 import { isGnomeLocked } from './notification-daemon.js';
-import { NotifySend } from './notify-send.js';
+import { type Notification, NotifySend } from './notify-send.js';
 
 /** A fault that may be temporary, such as a lost network, gets a notification only if it lasts for this long. */
 const LASTING_MS = 120_000;
@@ -47,11 +47,12 @@ function adviceOnTray(): string {
   });
 }
 
-export interface MissingTrayOptions {
-  tag: string;
-  send(command: Command): void;
-  /** Takes each attempt to show a notification, so that a failure is reported. */
-  attempt(showing: Promise<void>): void;
+/**
+ * A failure is not reported. The user has not asked for these notifications, the status has their content already,
+ * and the badge would stay on an icon whose tray had merely started late.
+ */
+function showIfPossible(notifySend: NotifySend, notification: Notification): void {
+  notifySend.show(notification).catch(() => undefined);
 }
 
 export class MissingTrayNotifications {
@@ -64,9 +65,12 @@ export class MissingTrayNotifications {
   #known = new Map<string, { since: number; isNotified: boolean }>();
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly options: MissingTrayOptions) {
-    this.#aboutTray = new NotifySend(`${options.tag}-tray`);
-    this.#aboutProblems = new NotifySend(`${options.tag}-problems`);
+  constructor(
+    tag: string,
+    private readonly send: (command: Command) => void,
+  ) {
+    this.#aboutTray = new NotifySend(`${tag}-tray`);
+    this.#aboutProblems = new NotifySend(`${tag}-problems`);
   }
 
   setMissing(isMissing: boolean): void {
@@ -98,17 +102,15 @@ export class MissingTrayNotifications {
     const lasting = problems.filter((problem) => msUntilLasting(problem) <= 0);
     if (lasting.every(({ record }) => record.isNotified)) return;
     for (const { record } of lasting) record.isNotified = true;
-    this.options.attempt(
-      this.#aboutProblems.show({
-        kind: 'warning',
-        summary: say('WMMail has a problem'),
-        lines: lasting.slice(0, MOST_LINES).map(({ line }) => line),
-        action: {
-          label: say('Check now'),
-          run: () => this.options.send({ name: 'refresh', isByHand: true }),
-        },
-      }),
-    );
+    showIfPossible(this.#aboutProblems, {
+      kind: 'warning',
+      summary: say('WMMail has a problem'),
+      lines: lasting.slice(0, MOST_LINES).map(({ line }) => line),
+      action: {
+        label: say('Check now'),
+        run: () => this.send({ name: 'refresh', isByHand: true }),
+      },
+    });
   }
 
   async close(): Promise<void> {
@@ -119,13 +121,11 @@ export class MissingTrayNotifications {
     // GNOME turns its extensions off while the screen is locked.
     if (this.#hasAdvised || (await isGnomeLocked()) || !this.#isMissing) return;
     this.#hasAdvised = true;
-    this.options.attempt(
-      this.#aboutTray.show({
-        kind: 'warning',
-        summary: say('WMMail needs a system tray'),
-        lines: [adviceOnTray()],
-        action: { label: say('Close'), run: () => undefined },
-      }),
-    );
+    showIfPossible(this.#aboutTray, {
+      kind: 'warning',
+      summary: say('WMMail needs a system tray'),
+      lines: [adviceOnTray()],
+      action: { label: say('Close'), run: () => undefined },
+    });
   }
 }

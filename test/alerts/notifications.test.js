@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { expect, vi } from 'vitest';
 import { MissingTrayNotifications } from '../../src/alerts/missing-tray.js';
+import { NotifySend } from '../../src/alerts/notify-send.js';
 import { Desktop } from '../support/desktop.js';
 import { Maildir } from '../support/mail.js';
 import { startSessionBus } from '../support/session-bus.js';
@@ -165,11 +166,12 @@ test('with no tray, a lasting problem gets one notification, and a passing one g
   vi.stubEnv('XDG_CURRENT_DESKTOP', 'GNOME');
   vi.useFakeTimers({ toFake: ['performance'] });
   box.onDispose(() => vi.useRealTimers());
-  const attempts = [];
-  const notifications = new MissingTrayNotifications({ tag: 'tag', attempt: (each) => attempts.push(each) });
+  const show = vi.spyOn(NotifySend.prototype, 'show');
+  box.onDispose(() => show.mockRestore());
+  const notifications = new MissingTrayNotifications('tag', () => {});
   const shownAfter = async (...mailboxes) => {
     notifications.follow({ mailboxes, problems: ['Tray: there is none'] });
-    await Promise.all(attempts);
+    await Promise.all(show.mock.results.map(({ value }) => value));
     return box.lines('shown');
   };
   const refused = (error) => ({ name: 'Work', error, fault: 'login' });
@@ -178,7 +180,7 @@ test('with no tray, a lasting problem gets one notification, and a passing one g
   await shownAfter();
 
   notifications.setMissing(true);
-  await until(() => attempts.length === 1);
+  await until(() => show.mock.calls.length === 1);
   expect(await shownAfter(offline)).toEqual([expect.stringContaining('gnome-shell-extension-appindicator')]);
   await shownAfter(offline, refused('refused'));
   expect((await shownAfter(offline, refused('refused again'))).slice(1)).toEqual(['Work: refused']);
