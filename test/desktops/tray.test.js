@@ -9,6 +9,9 @@ import { until } from '../support/until.js';
 const CORNER = { x: 0, y: 0, width: 26, height: 26 };
 const COLORS = { empty: 0x00ff00, old: 0x0000ff, new: 0xff0000, count: 0xff00ff };
 
+/** xfce4-panel shrinks the icon, which blends the count's thin lines with the label behind them. */
+const isNear = (pixel, color) => (color === COLORS.count ? (pixel & 0xc0e0c0) === 0xc000c0 : pixel === color);
+
 /** Starts the tray icon with a plain colour for each state, and a way to wait for those in the screen's corner. */
 function startIcon(box, screen) {
   const frame = (color) => ({ Frames: [box.write(`${color}.xpm`, `"1 1 1 1", "x c ${color}", "x"`)] });
@@ -25,7 +28,7 @@ function startIcon(box, screen) {
     until(
       async () => {
         const pixels = await screen.pixels(area);
-        seen = Object.keys(COLORS).filter((name) => pixels.includes(COLORS[name]));
+        seen = Object.keys(COLORS).filter((name) => pixels.some((pixel) => isNear(pixel, COLORS[name])));
         return seen.join(' ') === expected;
       },
       () => `"${expected}", but saw "${seen}"; ${app.stderr}`,
@@ -69,15 +72,18 @@ test('in waybar, without X: waits, changes, takes clicks, returns, has a menu, a
   mail.deliver();
   await shows('new count', { ...CORNER, x: sway.width });
 
-  const secondItem = { x: 30, y: 55, width: 8, height: 8 };
-  const [bare] = await sway.pixels(secondItem);
+  // Above it in the menu are the two messages, and Open.
+  const acknowledge = { x: 30, y: 106, width: 8, height: 8 };
+  const [bare] = await sway.pixels(acknowledge);
   await sway.click({ x: 10, y: 10 }, 3);
-  await until(async () => (await sway.pixels(secondItem))[0] !== bare);
+  await until(async () => (await sway.pixels(acknowledge))[0] !== bare);
   // GTK takes no choice in a menu's first moments.
   await until(async () => {
-    await sway.click(secondItem);
+    await sway.click(acknowledge);
     return (await sway.pixels(CORNER)).includes(COLORS.old);
   });
+
+  expect(box.lines('clicked')).toHaveLength(1);
 
   await sway.server.stop();
   expect(await app.exited).toBe(0);

@@ -123,7 +123,7 @@ const VISIBLE_ACTORS = `(function walk(actor) {
   if (!actor.mapped) return [];
   const text = actor instanceof imports.gi.Clutter.Text ? actor.get_text() : actor._indicator?.id;
   const [[x, y], [width, height]] = [actor.get_transformed_position(), actor.get_transformed_size()];
-  return [...(text && width ? [{ text, x, y, width, height }] : []), ...actor.get_children().flatMap(walk)];
+  return text && width ? [{ text, x, y, width, height }] : actor.get_children().flatMap(walk);
 })(global.stage)`;
 
 export class Gnome extends FullDesktop {
