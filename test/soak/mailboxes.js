@@ -16,7 +16,10 @@ function counterFile(box, name) {
   return { path: write(0), deliver: () => write(1) && Symbol(), remove: () => write(-1) };
 }
 
-/** Sixty mailboxes of all types, as { name, settings, mail, hasFlags }, and the proxies before the servers. */
+/**
+ * Sixty mailboxes of every type but notmuch, as { name, settings, mail, hasFlags, onlyCounts }, and the proxies
+ * before the servers.
+ */
 export async function makeMailboxes(box) {
   const users = Array.from({ length: 12 }, (_, index) => `user${index}`);
   const dovecot = await Dovecot.start(box, {
@@ -27,16 +30,16 @@ export async function makeMailboxes(box) {
     pop3: await startProxy(box, dovecot.ports.pop3),
   };
   const mailboxes = [];
-  const add = (mail, settings, hasFlags) => {
+  const add = (mail, settings, traits) => {
     const Name = `box${mailboxes.length}`;
-    mailboxes.push({ name: Name, mail, hasFlags, settings: { ...settings, Name, UpdateInterval: 15 } });
+    mailboxes.push({ name: Name, mail, ...traits, settings: { ...settings, Name, UpdateInterval: 15 } });
   };
 
   mkdirSync(box.path('unwatchable'));
   for (const [type, Fixture] of Object.entries(LOCAL_FIXTURES)) {
     for (let index = 0; index < 10; index++) {
       const mail = new Fixture(box.path(`${index === 0 ? 'unwatchable/' : ''}${type}${index}`));
-      add(mail, mail.settings(), true);
+      add(mail, mail.settings(), { hasFlags: true });
     }
   }
   // The first carries the entry that finds all ten.
@@ -52,10 +55,12 @@ export async function makeMailboxes(box) {
   }
   const remote = (type, Username, options) =>
     dovecot.settings(type, { Username, Port: proxies[type].port, ...options });
-  for (const user of users.slice(0, 8)) add(dovecot.maildir('', user), remote('imap', user), true);
+  for (const user of users.slice(0, 8))
+    add(dovecot.maildir('', user), remote('imap', user), { hasFlags: true });
   for (const Folder of 'abcd')
-    add(dovecot.maildir(Folder, users[0]), remote('imap', users[0], { Folder }), true);
-  for (const user of users.slice(8)) add(dovecot.maildir('', user), remote('pop3', user), false);
+    add(dovecot.maildir(Folder, users[0]), remote('imap', users[0], { Folder }), { hasFlags: true });
+  for (const user of users.slice(8))
+    add(dovecot.maildir('', user), remote('pop3', user), { hasFlags: false });
 
   const driver = box.write('driver.mjs', DRIVER);
   for (let index = 0; index < 4; index++) {
@@ -65,7 +70,7 @@ export async function makeMailboxes(box) {
       index % 2
         ? { Type: driver, Options: { Path: mail.path } }
         : { Type: 'command', Options: { Command: `cat ${mail.path}` } },
-      false,
+      { hasFlags: false, onlyCounts: true },
     );
   }
   return { mailboxes, proxies: Object.values(proxies) };

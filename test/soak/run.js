@@ -1,6 +1,6 @@
 // npm run soak. docs/limits.md describes it.
 import assert from 'node:assert/strict';
-import { renameSync } from 'node:fs';
+import { readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Desktop } from '../support/desktop.js';
@@ -17,13 +17,24 @@ const SIGNALS_PER_ROUND = 50;
 /** Older mail is removed, so that any growth is a leak. */
 const KEPT_PER_MAILBOX = 20;
 const MOST_HEAP_GROWTH_MB = 2;
+const STATE = '.local/state/wmmail';
 const HANGING_HOOK = 'while [ -d ~ ]; do sleep 1; done';
 
 let seed = 1;
 const pick = (list) => list[(seed = (seed * 48_271) % 2_147_483_647) % list.length];
 
-async function deliverTo({ mail, hasFlags, unread }) {
-  unread.set(mail.deliver(), true);
+let messageCount = 0;
+
+/**
+ * `unread` holds each of a mailbox's messages: its Message-ID while it is unread, and then false. Mail has a Date
+ * too, so that it enters the table of known messages, and the same `messageId` makes a copy.
+ */
+function deliver({ mail, unread }, messageId = `soak${++messageCount}`) {
+  unread.set(mail.deliver({ id: messageId }), messageId);
+  return messageId;
+}
+
+async function readAndRemoveSome({ mail, hasFlags, unread }) {
   if (hasFlags && pick([true, false, false])) {
     const id = pick([...unread.keys()]);
     await mail.markRead(id);
@@ -35,10 +46,20 @@ async function deliverTo({ mail, hasFlags, unread }) {
   unread.delete(oldest);
 }
 
+/** Every fifth message also goes to a second mailbox. The types that only count cannot tell a copy. */
+async function deliverSomewhere(mailboxes) {
+  const [first, second] = [pick(mailboxes), pick(mailboxes)];
+  const messageId = deliver(first);
+  await readAndRemoveSome(first);
+  if (messageCount % 5 !== 0 || first === second || first.onlyCounts || second.onlyCounts) return;
+  deliver(second, messageId);
+  await readAndRemoveSome(second);
+}
+
 /** In the watcher's log, or in the status of the copy that follows it. */
 function wronglyCounted(app, follower, mailboxes) {
   const followed = follower.status.mailboxes;
-  return mailboxes.flatMap(({ name, unread }) => {
+  const ofMailboxes = mailboxes.flatMap(({ name, unread }) => {
     const expected = `${[...unread.values()].filter(Boolean).length} unread of ${unread.size}`;
     const [latest] = app.stderr.slice(app.stderr.lastIndexOf(`WMMail: ${name}: checked`)).split('\n', 1);
     const shown = followed.find((mailbox) => mailbox.name === name);
@@ -47,6 +68,11 @@ function wronglyCounted(app, follower, mailboxes) {
       .filter((line) => !line.endsWith(`, ${expected}`))
       .map((line) => `${line}, but should be ${expected}`);
   });
+  const distinct = new Set(mailboxes.flatMap(({ unread }) => [...unread.values()].filter(Boolean))).size;
+  const { unread } = follower.status;
+  return unread === distinct
+    ? ofMailboxes
+    : [...ofMailboxes, `${unread} unread in all, but should be ${distinct}`];
 }
 
 /**
@@ -57,7 +83,7 @@ async function fillHangingHooks(app, mailbox) {
   const count = (text) => app.stderr.split(text).length;
   while (!app.stderr.includes('earlier runs have not ended')) {
     const before = count('the alert is over');
-    mailbox.unread.set(mailbox.mail.deliver(), true);
+    deliver(mailbox);
     await until(() => count('the alert is over') > before);
     assert(before < 50, 'hanging hooks reached no limit');
   }
@@ -100,11 +126,14 @@ async function soak(box) {
     const vanishing = pick(mailboxes.slice(0, 40)).mail.path;
     renameSync(vanishing, `${vanishing}.away`);
     configure(round);
-    await until(() => app.stderr.split('WMMail: reloaded').length > round);
+    await until(
+      () => app.stderr.split('WMMail: reloaded').length > round,
+      () => `reload ${round}. The icon's log ends with:\n${app.stderr.slice(-3000)}`,
+    );
     renameSync(`${vanishing}.away`, vanishing);
 
     for (let count = 0; count < DELIVERIES_PER_ROUND; count++) {
-      await deliverTo(pick(mailboxes));
+      await deliverSomewhere(mailboxes);
       if (count < SIGNALS_PER_ROUND) app.signal('SIGUSR1');
       await sleep(5);
     }
@@ -135,6 +164,7 @@ async function soak(box) {
     reports[`${round * DELIVERIES_PER_ROUND} deliveries`] = {
       ...held,
       descriptors: held.descriptors - connections(),
+      stateFiles: readdirSync(box.path(STATE)).filter((name) => !name.endsWith('.tmp')).length,
     };
     console.log(`${round * DELIVERIES_PER_ROUND} deliveries: all ${mailboxes.length} counts are exact`);
   }
@@ -142,14 +172,19 @@ async function soak(box) {
   console.table(reports);
   const [first, last] = [Object.values(reports)[0], Object.values(reports).at(-1)];
   assert(last.heapMb - first.heapMb < MOST_HEAP_GROWTH_MB, 'the heap grew');
-  for (const name of ['descriptors', 'watches', 'children', 'xResources'])
+  for (const name of ['descriptors', 'watches', 'children', 'xResources', 'stateFiles'])
     assert(last[name] <= first[name], `${name} grew`);
   // Each mailbox has its interval, and may have a recheck pending.
   assert(last.timers <= 2 * mailboxes.length + 5, 'timers piled up');
   assert.doesNotMatch(app.stderr, /Debugger|unexpected fault|X request/);
   assert.doesNotMatch(follower.stderr, /this copy is the watcher/);
+  assert.equal((await box.run('--acknowledge')).status, 0);
   assert.equal(await follower.stop(), 0);
   assert.equal(await app.stop(), 0);
+
+  // Without the saved state, all unread mail would be new again.
+  const { stdout, stderr } = await box.run('--once', '--format', '{state} {unread}');
+  assert.deepEqual([stdout, stderr], [`old ${follower.status.unread}\n`, '']);
 }
 
 const box = new Sandbox();
