@@ -23,7 +23,9 @@ test('ten copies make one login, and survive kills and stops of their watcher', 
   const [remote, local] = [dovecot.maildir(), new Maildir(box.path('m'))];
   box.configure({ ExecuteOnNew, Mailboxes: [dovecot.settings('imap'), local.settings()] });
   let apps = Array.from({ length: COPIES }, () => box.watch());
-  await allShow(apps, { total: 0 });
+  // The first status may come before the server has answered.
+  await allShow(apps, { mailboxes: [{ total: 0, error: null }, { total: 0 }] });
+  await until(() => dovecot.count(/Login: /) > 0);
   expect([apps.filter(isWatcher).length, dovecot.count(/Login: /)]).toEqual([1, 1]);
 
   const alerts = (index) => box.lines('alerts').filter((line) => line === `n${index}`).length;
