@@ -1,9 +1,12 @@
 // Real mail programs at work on a watched mailbox. Each test ends with a delivery, so that a stray alert would show.
-import { mkdirSync, readdirSync } from 'node:fs';
-import { expect } from 'vitest';
+import { existsSync, mkdirSync, readdirSync } from 'node:fs';
+import { expect, vi } from 'vitest';
+import { emptyMemory } from '../../src/monitor/memory.js';
+import { Tracker } from '../../src/monitor/tracker.js';
 import { Dovecot, PASSWORD } from '../support/dovecot.js';
 import { FROM_LINE, Maildir, message } from '../support/mail.js';
-import { test } from '../support/test.js';
+import { load, test } from '../support/test.js';
+import { until } from '../support/until.js';
 
 function watch(box, Type, Path) {
   const ExecuteOnNew = 'echo "$WMMAIL_SUBJECT" >> ~/alerts';
@@ -151,4 +154,39 @@ test('mh: procmail delivering past the unseen sequence is a problem, until MH wr
   await app.shows({ unread: 1, total: 2, problems: [/not added to the unseen sequence.*rcvstore/] });
   await box.output('show', ['+inbox', '-noshowproc', 'first']);
   await app.shows({ unread: 0, problems: { length: 0 } });
+});
+
+test('mh: mail that nmh marks as read or refiles is not taken for a delivery past the sequence', async ({
+  box,
+}) => {
+  box.write('.mh_profile', 'Path: Mail\nUnseen-Sequence: unseen\n');
+  const rcvstore = `${(await box.output('mhparam', ['libexecdir'])).trim()}/rcvstore`;
+  for (const name of ['inbox', 'other']) mkdirSync(box.path(`Mail/${name}`), { recursive: true });
+  const { source } = (
+    await load(box, { Mailboxes: [{ Type: 'mh', Options: { Path: box.path('Mail/inbox') } }] })
+  ).settings.mailboxes[0];
+  const tracker = new Tracker({ source, rules: { announces: true, ignore: [] } }, emptyMemory());
+  const warningLater = async () => {
+    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 60_000 });
+    await tracker.check({ reason: 'by hand', previews: 0 }).finally(() => vi.useRealTimers());
+    return tracker.warning;
+  };
+  for (const folder of ['+other', '+inbox'])
+    await box.output(rcvstore, [folder], { input: message({ subject: folder }) });
+  await tracker.check({ reason: 'start', previews: 0 });
+  await box.output('mark', ['+inbox', '-sequence', 'unseen', '-delete', 'all']);
+  expect([existsSync(box.path('Mail/inbox/.mh_sequences')), await warningLater()]).toEqual([
+    false,
+    undefined,
+  ]);
+
+  await box.output(rcvstore, ['+other'], { input: message({ subject: 'filed' }) });
+  const writtenAt = Date.now();
+  // The driver gives a delivery three seconds to be moved into place.
+  await until(() => Date.now() > writtenAt + 3100);
+  await box.output('refile', ['-src', '+other', 'last', '+inbox']);
+  expect([await warningLater(), tracker.status.total]).toEqual([undefined, 2]);
+
+  await procmail(box, `${box.path('Mail/inbox')}/.`, 'past');
+  expect(await warningLater()).toMatch(/not added to the unseen sequence/);
 });

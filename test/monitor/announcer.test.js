@@ -77,6 +77,16 @@ test('mail that is acknowledged during a long AlertDelay does not alert', async 
   expect(alerts).toEqual([]);
 });
 
+test('a snooze holds back the alert until it ends', async () => {
+  const { alerts, announcer, deliver } = setUp(750);
+  announcer.snooze(Date.now() + 60_000);
+  await deliver(1);
+  await pass(59_000);
+  expect(alerts).toEqual([]);
+  await pass(2000);
+  expect(alerts).toEqual([1]);
+});
+
 test("what an account's round finds is one alert, but a round that hangs holds it back only so long", async () => {
   const world = setUp(750, 750);
   world.isBusy = true;

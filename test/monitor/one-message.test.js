@@ -79,6 +79,25 @@ test.for(Object.keys(LOCAL_FIXTURES))(
   },
 );
 
+test('a message counts as often as the one mailbox that holds it most often', async ({ box }) => {
+  const { app, a, b } = await watch(box, { a: {}, b: {} });
+  for (const mail of [a, b, b]) mail.deliver(lunch);
+  await app.check('a', 'b');
+  expect([app.shows, app.takeAlerts()]).toEqual([['new', 2], ['lunch']]);
+});
+
+test('an acknowledgement covers a message that is on its way between two mailboxes', async ({ box }) => {
+  const { app, a, b } = await watch(box, { a: {}, b: {} });
+  const name = a.deliver(lunch);
+  await app.check('a');
+  a.remove(name);
+  await app.check('a');
+  await app.acknowledge();
+  b.deliver(lunch);
+  await app.check('b');
+  expect([app.shows, app.takeAlerts()]).toEqual([['old', 1], ['lunch']]);
+});
+
 test('a message alerts in the first mailbox whose rules let it', async ({ box }) => {
   const rules = { quiet: { Announce: 'No' }, picky: { Only: [{ From: 'boss' }] }, inbox: {} };
   const { app, start, quiet, picky, inbox } = await watch(box, rules);
@@ -313,6 +332,18 @@ test('state that could not be written is written as soon as it can be', async ({
   await app.kill();
   const next = await start();
   expect([next.shows, next.takeAlerts()]).toEqual([['old', 1], []]);
+});
+
+test('a single failed write is tried again with no further change', async ({ box }) => {
+  const { app } = await watch(box, { a: {} });
+  await app.acknowledge();
+  rmSync(box.path(FOLDER), { recursive: true, force: true });
+  box.write(FOLDER, 'in the way');
+  app.monitor.send({ name: 'snooze', until: Date.now() + MINUTE });
+  rmSync(box.path(FOLDER));
+  await expect
+    .poll(() => existsSync(box.path(FOLDER)) && readdirSync(box.path(FOLDER)))
+    .toEqual([expect.stringMatching(/\.snooze$/)]);
 });
 
 test('a damaged table is set aside and rebuilt, and no file holds mail text', async ({ box }) => {

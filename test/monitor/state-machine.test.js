@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { adaptDriver } from '../../src/drivers/plugin-adapter.js';
 import { emptyMemory } from '../../src/monitor/memory.js';
-import { afterAcknowledging } from '../../src/monitor/state-machine.js';
+import { afterAcknowledging, afterAnnouncing, owedBy } from '../../src/monitor/state-machine.js';
 import { Tracker } from '../../src/monitor/tracker.js';
 
 const ACK = Symbol('acknowledge');
@@ -134,4 +134,21 @@ test('by ids, reading the arrival ends New, though other unread mail stays', asy
 test('with Announce = No, counts rise without New or an alert', async () => {
   const summaries = await play([counts(1, 1), counts(2, 2)], false);
   expect(summaries.at(-1)).toMatchObject({ state: 'old', unread: 2, unannounced: 0, hasNews: false });
+});
+
+test('a driver may skip an unchanged mailbox only while no alert waits for its senders and subjects', async () => {
+  const validators = [];
+  const header = { bytes: Buffer.from('Message-ID: <1@x>\nDate: 5 Jan 2026 10:00 +0000\n\n') };
+  const messages = { latest: () => [1], headers: async (ids) => ids.map(() => header) };
+  const check = async ({ remembered, report }) => {
+    validators.push(remembered.validator);
+    await report({ kind: 'list', ids: new Set([1]), total: 1, unread: 1, validator: 'same', messages });
+    return {};
+  };
+  const tracker = new Tracker({ source: { check }, rules: { announces: true, ignore: [] } }, emptyMemory());
+  await tracker.check({ previews: 0 });
+  await tracker.check({ previews: 0 });
+  tracker.applyChange(afterAnnouncing(tracker.memory, owedBy(tracker.memory)));
+  await tracker.check({ previews: 0 });
+  expect(validators).toEqual([undefined, undefined, 'same']);
 });

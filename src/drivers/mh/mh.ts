@@ -36,7 +36,8 @@ class MhFolder implements Source {
   readonly #notes: LocalNotes;
   #listener: WatchListener | undefined;
   #contextWatch: FileWatch | undefined;
-  readonly #openedAt = Date.now();
+  /** When the newest message was last found in the unseen sequence, or else when this run began. */
+  #lastInSequenceAt = Date.now();
 
   constructor(readonly location: string) {
     this.#directory = new MessageDirectory(location);
@@ -166,12 +167,18 @@ class MhFolder implements Source {
   #bypassedAt(): number | undefined {
     const { ranges, path } = this.#unseen;
     const { highest } = this.#tally;
-    if (!ranges || highest === 0 || rangesInclude(ranges, highest)) return undefined;
+    if (!ranges || highest === 0) return undefined;
+    if (rangesInclude(ranges, highest)) {
+      this.#lastInSequenceAt = Date.now();
+      return undefined;
+    }
     const file = statQuietly(`${this.location}/${this.#tally.nameOf(highest)}`);
     // Annotating a message advances its mtime, and copying it its birth time, so take the earlier.
     const writtenAt = file ? Math.min(file.mtimeMs, file.birthtimeMs || Infinity) : 0;
-    // nmh removes a sequence file that would be empty. Without one, only a message from this run counts.
-    return writtenAt > (modifiedAt(path ?? '') || this.#openedAt) ? writtenAt : undefined;
+    // refile links a message in long after it was written, and rightly leaves the sequence alone.
+    if (file && file.ctimeMs - writtenAt > SEQUENCE_GRACE_MS) return undefined;
+    // nmh removes a sequence file that would be empty, and with it the time when it was written.
+    return writtenAt > (modifiedAt(path ?? '') || this.#lastInSequenceAt) ? writtenAt : undefined;
   }
 
   /**
