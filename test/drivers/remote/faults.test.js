@@ -36,7 +36,9 @@ const FAILING = { unread: 1, total: 1, mailboxes: [{ error: /./ }] };
 // Each test mostly waits for a program of its own, so they wait together.
 describe.for(['imap', 'pop3'])('%s', { concurrent: true }, (type) => {
   test.for(Object.keys(FAULTS))('recovers from %s', async (fault, { box, expect }) => {
-    const { inbox, proxy, app, expectRecovery } = await setUp({ box, expect }, type);
+    // On a busy machine, a line takes more than the usual time limit to reach the limit on its length.
+    const options = fault === 'an endless line' ? { Timeout: 30 } : {};
+    const { inbox, proxy, app, expectRecovery } = await setUp({ box, expect }, type, options);
     proxy.fault = FAULTS[fault];
     await app.shows(FAILING);
     inbox.deliver({ subject: 'during' });

@@ -182,10 +182,7 @@ test('slows down for a server that drops every IDLE', async ({ box }) => {
 });
 
 test('neither network library is loaded for local mail', async ({ box }) => {
-  const probe = box.write(
-    'probe.cjs',
-    "process.on('exit', () => console.error(Object.keys(require.cache).join()))",
-  );
+  const probe = `${import.meta.dirname}/load-probe.cjs`;
   const loadedFor = async (mailbox) => {
     box.configure({ Mailboxes: [mailbox] });
     const app = box.spawn(process.execPath, ['-r', probe, PROGRAM, '--watch', '--json']);

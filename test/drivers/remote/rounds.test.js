@@ -212,18 +212,22 @@ test('a folder that is closed leaves its connection to the next one', async ({ b
   expect(await read()).toMatchObject({ manner: 'pushed by IDLE' });
 });
 
-test('mail that NOTIFY tells of just as a round ends is not lost to its older answer', async ({ box }) => {
-  const server = await scriptedImap(box, { capabilities: 'IDLE NOTIFY', folders: readFolders(12) });
-  const { readAll } = await openEach(box, server, namesOf(12));
-  await readAll('start');
+test('mail that NOTIFY tells of during a round is not lost to its older answer', async ({ box }) => {
+  const capabilities = 'IDLE NOTIFY LIST-STATUS';
+  const server = await scriptedImap(box, { capabilities, folders: readFolders(12) });
+  // The list answers for one folder only, so the round goes on to ask about the others.
   server.quirk = (line, session, usual) => {
-    session.hasAsked ||= / STATUS /.test(line);
-    if (!session.hasAsked || !/ NOOP/.test(line)) return undefined;
+    if (/RETURN \(STATUS/.test(line)) {
+      session.hasListed = true;
+      return ['* STATUS "f111" (MESSAGES 1 UNSEEN 0 UIDNEXT 2 UIDVALIDITY 1)', `${tagOf(line)} OK done`];
+    }
+    if (!session.hasListed) return undefined;
     server.quirk = undefined;
     server.deliver('f111');
-    return [...usual(), '* STATUS "f111" (MESSAGES 2)'];
+    return ['* STATUS "f111" (MESSAGES 2)', ...usual()];
   };
-  await readAll('signal');
+  const { readAll } = await openEach(box, server, namesOf(12));
+  await readAll('start');
   expect((await readAll('change')).at(-1)).toMatchObject({ unread: 1 });
 });
 
