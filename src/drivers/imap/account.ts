@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { causeOf } from '../../common/errors.js';
 import { faultKindOf } from '../../common/fault.js';
+import { TaskQueue } from '../../common/task-queue.js';
 import { steadyNow } from '../remote/deadline.js';
 import { Login, LONGEST_PAUSE_MS } from '../remote/login.js';
 import { Delay } from '../remote/refusals.js';
@@ -54,7 +55,7 @@ export class Account {
   /** Where each search from `useAny` waits or runs. */
   readonly #searches = new Map<WatchedFolder, PooledConnection>();
   /** Logins take turns, so that each knows how the one before has ended. */
-  #lastLogin: Promise<unknown> = Promise.resolve();
+  readonly #logins = new TaskQueue();
 
   private constructor(private readonly server: Server) {
     this.login = Login.for(server);
@@ -186,9 +187,7 @@ export class Account {
       connect: async () => {
         // Most folders wait for the shared connection. Of the logins that are asked for together, it goes first.
         if (pooled !== this.#shared) await nextTurn();
-        const connected = this.#lastLogin.then(() => this.#connect(pooled, folder));
-        this.#lastLogin = connected.catch(() => undefined);
-        return connected;
+        return this.#logins.add(() => this.#connect(pooled, folder));
       },
       work: async (connection, age) => {
         try {

@@ -1,3 +1,4 @@
+import { TaskQueue } from '../../common/task-queue.js';
 import { steadyNow } from '../remote/deadline.js';
 import type { Login } from '../remote/login.js';
 import { Delay } from '../remote/refusals.js';
@@ -39,7 +40,7 @@ const NOTIFY_PAUSE_MS = 30 * 60_000;
 export class PooledConnection implements ConnectionListener {
   readonly folders = new Set<WatchedFolder>();
   #state: State = { name: 'closed' };
-  #lastJob: Promise<unknown> = Promise.resolve();
+  readonly #jobs = new TaskQueue();
   #jobCount = 0;
   /** The folder whose job is running. */
   #current: WatchedFolder | undefined;
@@ -106,14 +107,15 @@ export class PooledConnection implements ConnectionListener {
 
   enqueue<T>(job: Job<T>): Promise<T> {
     this.#jobCount++;
-    const result = this.#lastJob.then(() => this.#runJob(job));
-    const next = () => {
-      this.#current = undefined;
-      this.#jobCount--;
-      this.#whenQueueIsEmpty();
-    };
-    this.#lastJob = result.then(next, next);
-    return result;
+    return this.#jobs.add(async () => {
+      try {
+        return await this.#runJob(job);
+      } finally {
+        this.#current = undefined;
+        this.#jobCount--;
+        this.#whenQueueIsEmpty();
+      }
+    });
   }
 
   async connect(open: (signal: AbortSignal) => Promise<Connection>): Promise<Connection> {
@@ -212,7 +214,11 @@ export class PooledConnection implements ConnectionListener {
   }
 
   #foldersNamed(wireNames: string[]): WatchedFolder[] {
-    return [...this.folders].filter(({ wireName }) => wireName !== undefined && wireNames.includes(wireName));
+    const connection = this.#open?.connection;
+    if (!connection) return [];
+    return [...this.folders].filter((folder) =>
+      folder.possibleWireNames(connection).some((name) => wireNames.includes(name)),
+    );
   }
 
   /** Gives the connection that was open, for the caller to end. */

@@ -1,5 +1,4 @@
 import type { Connection } from './connection.js';
-import { wireNamesOf } from './folder-names.js';
 import { askStatuses, countIfAllRead, type FolderStatus } from './folder-status.js';
 import { atoms, type Term, unlessRejected } from './syntax.js';
 import type { WatchedFolder } from './watched-folder.js';
@@ -61,8 +60,7 @@ export class StatusRounds {
     if (connection.offers('NOTIFY') && this.owner.mayUseNotify && folders.some(({ listener }) => listener))
       await this.#renewNotify();
 
-    const namesOf = ({ name, wireName }: WatchedFolder) =>
-      wireName === undefined ? wireNamesOf(name ?? '', connection) : [wireName];
+    const namesOf = (folder: WatchedFolder) => folder.possibleWireNames(connection);
     // Servers give a stale STATUS for the folder that is open.
     const names = folders.flatMap(namesOf).filter((name) => name !== connection.folder?.wireName);
     this.#overtaken.clear();

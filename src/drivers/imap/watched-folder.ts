@@ -1,4 +1,6 @@
 import type { WatchListener } from '../driver.js';
+import type { Connection } from './connection.js';
+import { wireNamesOf } from './folder-names.js';
 
 /** One mailbox, as its account and its connection see it. */
 export class WatchedFolder {
@@ -19,6 +21,12 @@ export class WatchedFolder {
     /** As the server spells it, once that is known. */
     public wireName?: string,
   ) {}
+
+  /** What the server may call this folder. There are several until it has answered for one. */
+  possibleWireNames(connection: Connection): string[] {
+    if (this.wireName !== undefined) return [this.wireName];
+    return this.name === undefined ? [] : wireNamesOf(this.name, connection);
+  }
 
   /** Asks for a check, which searches the folder only if its STATUS has changed. */
   wake(): void {

@@ -1,4 +1,5 @@
 import { Fault } from '../../common/fault.js';
+import { TaskQueue } from '../../common/task-queue.js';
 import { steadyNow } from './deadline.js';
 import { Delay, formatWait, HangUp, LoginRefusal } from './refusals.js';
 import { fetchSecret, type Secret } from './secret.js';
@@ -26,7 +27,7 @@ function assertOver(block: Block<Fault> | undefined): void {
 /** Fetches the secret and paces the attempts. Mailboxes that log in alike share one, so a wrong password is tried once. */
 export class Login {
   static readonly #all = new Map<string, Login>();
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #attempts = new TaskQueue();
   /** WMMail's own choice, after a refusal or a failed command. Open connections carry on. */
   #pause: Block<Fault> | undefined;
   /** The server's request. It holds for open connections too. */
@@ -78,13 +79,11 @@ export class Login {
   }
 
   #inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.#queue.then(() => {
+    return this.#attempts.add(() => {
       assertOver(this.#pause);
       assertOver(this.#delay);
       return work();
     });
-    this.#queue = result.catch(() => undefined);
-    return result;
   }
 
   async #withFreshSecretIfRefused<T>(connect: Connect<T>): Promise<T> {
