@@ -121,8 +121,9 @@ export class Account {
     if (own && own !== this.#shared) this.#unassigned.push(own);
     this.verifications.remove(folder);
     this.#handle({ name: 'folder left', folder });
-    const isLast = this.#assigned.size === 0;
-    await Promise.all(this.#pool.flatMap((pooled) => [pooled.remove(folder), isLast && pooled.close()]));
+    const removals = this.#pool.map((pooled) => pooled.remove(folder));
+    const closings = this.#assigned.size === 0 ? this.#pool.map((pooled) => pooled.close()) : [];
+    await Promise.all([...removals, ...closings]);
   }
 
   #handle(event: AccountEvent): void {
