@@ -1,8 +1,8 @@
 // What makes two messages the same: an equal Message-ID and an equal Date. Headers are Latin-1 text here.
 import { crc32, hashText } from '../common/hash.js';
 
-const MESSAGE_ID = /(?:^|\n)message-id[ \t]*:(.*(?:\r?\n[ \t].*)*)/i;
-const DATE = /(?:^|\n)date[ \t]*:(.*(?:\r?\n[ \t].*)*)/i;
+const MESSAGE_ID = /\nmessage-id[ \t]*:(.*(?:\r?\n[ \t].*)*)/i;
+const DATE = /\ndate[ \t]*:(.*(?:\r?\n[ \t].*)*)/i;
 const TIME_AND_ZONE = /^[^:]{0,60}:\d\d(?::\d\d)?\s+[+-]\d{4}/;
 
 /** How many bytes of the body go into a `fallbackKey`. */
@@ -10,6 +10,10 @@ export const BODY_SAMPLE_BYTES = 200;
 
 /** The text before the first blank line. */
 export const headerOf = (message: string) => message.split(/\n\r?\n/, 1)[0] ?? '';
+
+/** Looks at the first line last, because a pattern that must start with a newline is searched for much faster. */
+const findField = (pattern: RegExp, header: string) =>
+  (pattern.exec(header) ?? pattern.exec(`\n${header}`))?.[1] ?? '';
 
 /** The part in angle brackets, since a comment may follow it. Empty if the field is damaged. */
 function normalizeId(field: string): string {
@@ -19,13 +23,13 @@ function normalizeId(field: string): string {
 }
 
 /**
- * Seconds since 1970 if the date has a numeric zone, since a server may rewrite it for another zone. Otherwise the
- * text itself, or empty if it is damaged.
+ * 32 bits for a date: its seconds since 1970 if it has a numeric zone, since a server may rewrite it for another
+ * zone, and otherwise a checksum of its text. Undefined if it is damaged.
  */
-function normalizeDate(field: string): string {
+function dateNumber(field: string): number | undefined {
   const time = Date.parse(TIME_AND_ZONE.exec(field)?.[0] ?? '');
-  if (!Number.isNaN(time)) return String(time / 1000);
-  return /\d/.test(field) ? field.trim().replace(/\s+/g, ' ') : '';
+  if (!Number.isNaN(time)) return (time / 1000) >>> 0;
+  return /\d/.test(field) ? crc32(field.trim().replace(/\s+/g, ' ')) : undefined;
 }
 
 /**
@@ -33,10 +37,10 @@ function normalizeDate(field: string): string {
  * It is part of the saved state's format. An mbox needs one for each unread message, hence the native checksum.
  */
 export function messageKey(header: string): number | undefined {
-  const id = normalizeId(MESSAGE_ID.exec(header)?.[1] ?? '');
-  const date = id && normalizeDate(DATE.exec(header)?.[1] ?? '');
-  if (date === '') return undefined;
-  return (crc32(`${date} ${id}`) >>> 16) * 2 ** 32 + crc32(`${id} ${date}`) || 1;
+  const id = normalizeId(findField(MESSAGE_ID, header));
+  const date = id === '' ? undefined : dateNumber(findField(DATE, header));
+  if (date === undefined) return undefined;
+  return (date & 0xffff) * 2 ** 32 + crc32(id, date) || 1;
 }
 
 /** The fields that tell one message from another, and that clients leave alone when they rewrite it. */

@@ -38,7 +38,8 @@ test.for([
   ['fields with like names', `Resent-Message-ID: <b@x>\nDelivery-Date: 1 Jan 2020 00:00 +0000\n${ID}${DATE}`],
 ])('a header with %s has the same key', ([, header]) => {
   expect(messageKey(header)).toBe(messageKey(ID + DATE));
-  expect(messageKey(header)).toBeGreaterThan(0);
+  // Saved state holds these numbers, so they must never change.
+  expect(messageKey(header)).toBe(153_520_711_967_052);
 });
 
 test('another Message-ID or Date gives another key, and a missing or damaged one gives none', () => {
