@@ -12,6 +12,12 @@ function descriptorsOf({ pid }) {
   });
 }
 
+const childrenOf = ({ pid }) =>
+  readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
+
+export const hasPanel = (app) =>
+  childrenOf(app).some((pid) => readFileSync(`/proc/${pid}/cmdline`, 'utf8').includes('panel.cjs'));
+
 const LISTENING = '0A';
 
 export function listensOnPort(app) {
@@ -37,8 +43,7 @@ async function sample(app, desktop, icon) {
     watches: inotify.flatMap(
       ({ fd }) => readFileSync(`/proc/${app.pid}/fdinfo/${fd}`, 'utf8').match(/^inotify/gm) ?? [],
     ).length,
-    children: readFileSync(`/proc/${app.pid}/task/${app.pid}/children`, 'utf8').split(' ').filter(Boolean)
-      .length,
+    children: childrenOf(app).length,
     xResources: held.reduce((sum, { count }) => sum + count, 0),
   };
 }

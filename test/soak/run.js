@@ -7,7 +7,7 @@ import { Desktop } from '../support/desktop.js';
 import { PROGRAM, ROOT, Sandbox } from '../support/sandbox.js';
 import { until } from '../support/until.js';
 import { makeMailboxes } from './mailboxes.js';
-import { listensOnPort, measureResources } from './resources.js';
+import { hasPanel, listensOnPort, measureResources } from './resources.js';
 
 const ROUNDS_PER_REPORT = Number(process.env.SOAK_ROUNDS_PER_REPORT ?? 25);
 const ROUNDS = 4 * ROUNDS_PER_REPORT;
@@ -116,6 +116,8 @@ async function soak(box) {
   const icon = await desktop.icon();
   await app.says(/this copy is the watcher/);
   const follower = box.watch();
+  // To the far corner: the panel of 60 mailboxes covers the middle of the screen, and stays open under the pointer.
+  const pointAway = () => desktop.xdotool('mousemove', 799, 0);
   const openSockets = () =>
     proxies.flatMap(({ sockets }) => [...sockets]).filter((socket) => !socket.destroyed);
 
@@ -139,7 +141,7 @@ async function soak(box) {
     }
     for (let count = 0; count < DROPS_PER_ROUND; count++)
       (await until(() => pick(openSockets()))).resetAndDestroy();
-    await (round % 2 ? desktop.pointAt(icon) : desktop.xdotool('mousemove', 400, 300));
+    await (round % 2 ? desktop.pointAt(icon) : pointAway());
     await until(() => guest.stdout);
     await guest.stop('SIGKILL');
     assert(!listensOnPort(app), 'a port was opened');
@@ -147,7 +149,9 @@ async function soak(box) {
     await sleep(1000);
 
     if (round % ROUNDS_PER_REPORT !== 0) continue;
-    await desktop.xdotool('mousemove', 400, 300);
+    // An open panel holds a child and a descriptor, so every measurement is taken without one.
+    await pointAway();
+    await until(() => !hasPanel(app));
     await until(
       () => wronglyCounted(app, follower, mailboxes).length === 0,
       () => wronglyCounted(app, follower, mailboxes).join('\n'),
