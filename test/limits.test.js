@@ -40,7 +40,8 @@ test.for([
 test('a configuration full of mistakes gets a bounded list', async ({ box }) => {
   const keys = Array.from({ length: 90_000 }, (_, index) => `K${index}=1;`).join('\n');
   const { status, stderr } = await capped(box, '--once', box.write('c', `{${keys}}`));
-  expect([status, stderr.split('\n').length]).toEqual([0, 101]);
+  const [notice, ...warnings] = stderr.trimEnd().split('\n');
+  expect([status, notice, warnings.length]).toEqual([0, expect.stringContaining('no mailbox found'), 100]);
 });
 
 test.for([

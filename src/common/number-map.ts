@@ -164,7 +164,7 @@ export class NumberMap {
     for (let place = 0; place < oldEnd; place++) {
       const key = oldKeys[place] ?? GONE;
       if (key === GONE) continue;
-      if (values) values[end] = oldValues?.[place] ?? 0;
+      if (values) values[end] = oldValues[place] ?? 0;
       keys[end] = key;
       slots[this.#slotOf(key)] = ++end;
     }
