@@ -32,7 +32,7 @@ export function compileCatalogues(folder) {
       .map(({ msgid, msgstr }) => [msgid, msgstr]);
     writeFileSync(
       join(folder, `${language}.cjs`),
-      `exports.formOf = (n) => Number(${pluralRuleOf(language, catalogue).choice});\n` +
+      `exports.pluralIndex = (n) => Number(${pluralRuleOf(language, catalogue).choice});\n` +
         `exports.texts = new Map(${JSON.stringify(texts)});\n`,
     );
   }

@@ -19,7 +19,7 @@ export interface AlerterOptions {
   send(command: Command): void;
 }
 
-/** The keys of the configuration that need another program. Each is also the subject of its problem. */
+/** The keys of the configuration that need another program. A failure is reported under the key's name. */
 type ProgramKey = 'Sound' | 'Notify';
 
 const PROGRAMS = {
@@ -45,7 +45,7 @@ export class Alerter {
     this.#missingTray = new MissingTrayNotifications(tag, send);
   }
 
-  /** A missing program is reported at once, before it has cost an alert. */
+  /** Reports a missing sound player or notify-send now, before an alert fails for lack of it. */
   configure({ mailboxes }: Settings): void {
     const { problems } = this.options;
     const isWanted = {

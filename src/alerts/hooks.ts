@@ -15,7 +15,7 @@ export interface HookOptions {
 export const actionsFor = (settings: Settings, mailbox: MailboxStatus | undefined) =>
   (settings.mailboxes[mailbox?.entry ?? -1] ?? settings).actions;
 
-/** Mail text reaches a command only this way, never as part of its text. */
+/** The variables of both hooks. Senders and subjects are passed only here, and never put into the command line. */
 function environmentFor(mailbox: MailboxStatus | undefined): Record<string, string> {
   return {
     WMMAIL_MAILBOX: mailbox?.name ?? '',

@@ -1,6 +1,6 @@
 import type { Settings } from '../config/settings.js';
 import type { Alert, Command, MailboxStatus, Status } from '../monitor/status.js';
-import { say, sayCounted, sayMessage } from '../words/words.js';
+import { say, sayCounted, senderAndSubject } from '../words/words.js';
 import { actionsFor } from './hooks.js';
 import { NotifySend } from './notify-send.js';
 
@@ -56,7 +56,7 @@ export class MailNotification {
     return this.#notifySend.show({
       kind: 'mail',
       summary: summaryOf(named),
-      lines: messages.slice(0, MOST_LINES).map(sayMessage),
+      lines: messages.slice(0, MOST_LINES).map(senderAndSubject),
       action: { label: say('Open'), run: () => this.#open() },
     });
   }

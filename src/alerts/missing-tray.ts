@@ -48,8 +48,8 @@ function adviceOnTray(): string {
 }
 
 /**
- * A failure is not reported. The user has not asked for these notifications, the status has their content already,
- * and the badge would stay on an icon whose tray had merely started late.
+ * A failure is ignored. The user has not asked for these notifications, and the status has their content already.
+ * To report it would leave a warning badge on the icon after a tray that merely started late has appeared.
  */
 function showIfPossible(notifySend: NotifySend, notification: Notification): void {
   notifySend.show(notification).catch(() => undefined);
@@ -101,6 +101,8 @@ export class MissingTrayNotifications {
     if (nextMs < Infinity) this.#timer = setTimeout(() => this.follow(status), nextMs);
     const lasting = problems.filter((problem) => msUntilLasting(problem) <= 0);
     if (lasting.every(({ record }) => record.isNotified)) return;
+    // Only a few lines fit, so the problems that are new go first.
+    lasting.sort((a, b) => Number(a.record.isNotified) - Number(b.record.isNotified));
     for (const { record } of lasting) record.isNotified = true;
     showIfPossible(this.#aboutProblems, {
       kind: 'warning',
@@ -119,7 +121,7 @@ export class MissingTrayNotifications {
 
   async #advise(): Promise<void> {
     // GNOME turns its extensions off while the screen is locked.
-    if (this.#hasAdvised || (await isGnomeLocked()) || !this.#isMissing) return;
+    if ((await isGnomeLocked()) || this.#hasAdvised || !this.#isMissing) return;
     this.#hasAdvised = true;
     showIfPossible(this.#aboutTray, {
       kind: 'warning',

@@ -17,7 +17,7 @@ export interface Notification {
   /** The body, as plain text. */
   lines: string[];
   kind: 'mail' | 'warning';
-  /** What a click does. Without an action, GNOME would start another WMMail. */
+  /** What a click does. It is required, since GNOME starts another WMMail at a click on a notification without one. */
   action: { label: string; run(): void };
 }
 
@@ -96,7 +96,7 @@ export class NotifySend {
   withdraw(): Promise<void> {
     return this.#steps.add(async () => {
       const shownBy = this.#shown?.daemon.instance;
-      if (shownBy !== undefined) await this.#release(shownBy === (await daemonInstance()).instance);
+      if (shownBy !== undefined) await this.#endWaiter(shownBy === (await daemonInstance()).instance);
     });
   }
 
@@ -111,12 +111,12 @@ export class NotifySend {
     // Plasma does not pop up a notification that replaces one in its history, and GNOME reports a click once for
     // each replacement. So on these the earlier notification is closed, and a new one is sent.
     const id = isOurs && !daemon.isPersistent ? this.#shown?.id : undefined;
-    await this.#release(isOurs && id === undefined);
+    await this.#endWaiter(isOurs && id === undefined);
     return id;
   }
 
   /** Ends the notify-send that waits for a click, and closes its notification if `closes` is set. */
-  async #release(closes: boolean): Promise<void> {
+  async #endWaiter(closes: boolean): Promise<void> {
     if (!this.#shown) return;
     const { waiter, id } = this.#shown;
     this.#shown = undefined;

@@ -54,9 +54,10 @@ async function open(control: RemoteControl, context: Context): Promise<number> {
 }
 
 function commandFor({ mode, snoozeMs }: Arguments): MailCommand {
+  if (mode === 'acknowledge') return { name: 'acknowledge' };
   if (mode === 'refresh') return { name: 'refresh', isByHand: true };
   if (mode === 'snooze') return { name: 'snooze', until: snoozeMs > 0 ? Date.now() + snoozeMs : null };
-  return { name: 'acknowledge' };
+  throw new Error(`--${mode} sends no command`);
 }
 
 export async function runControl(context: Context): Promise<number> {
@@ -66,7 +67,8 @@ export async function runControl(context: Context): Promise<number> {
     const control = await connect(group);
     if (!control) {
       const hasOthers =
-        group.usesVariables && groupsWith(group.configPath).some(({ variant }) => variant !== group.variant);
+        group.usesVariables &&
+        groupsWith(group.configPath).some(({ pathsDigest }) => pathsDigest !== group.pathsDigest);
       const which = hasOthers ? ' and the same variables in its paths' : '';
       log.error(`no copy of this version is running with ${group.configPath}${which}`);
       return EXIT.failed;

@@ -26,7 +26,7 @@ import {
   readConfiguration,
   shippedSettings,
 } from './configuration.js';
-import { beforeQuitting, EXIT, quit } from './exit.js';
+import { setCleanUp, EXIT, quit } from './exit.js';
 import { configIdentity, findGroup } from './group.js';
 import { Reloader } from './reloader.js';
 
@@ -42,7 +42,7 @@ function isOnDesktop(): boolean {
 
 type GroupedConfiguration = Configuration & { group: CopyGroup };
 
-/** Each step reads the file. The group is found first, since the file may be edited while a driver is loading. */
+/** Both calls read the configuration file. The group is found first, since the file may be edited while a driver loads. */
 async function readWithGroup(context: Context): Promise<GroupedConfiguration> {
   const group = await findGroup(context.args);
   return { ...(await readConfiguration(context)), group };
@@ -151,7 +151,7 @@ class Daemon implements LocalCopy {
     this.#view = view;
     this.#isIcon = isIcon;
 
-    beforeQuitting(() => Promise.allSettled([this.#watch.leave(), this.#alerter?.close()]));
+    setCleanUp(() => Promise.allSettled([this.#watch.leave(), this.#alerter?.close()]));
     process.on('SIGUSR1', () => this.#send({ name: 'refresh', isByHand: false }));
     process.on('SIGUSR2', () => this.#send({ name: 'acknowledge' }));
     process.on('SIGHUP', () => {
@@ -168,7 +168,7 @@ class Daemon implements LocalCopy {
   show(status: Status): void {
     this.#view?.show(status);
     this.#isBlank = false;
-    // The next watcher must not send an early status, or the counts would dip at a take-over.
+    // The view shows counts now. After a take-over they would dip, unless the new watcher first checks all mailboxes.
     this.profile.wantsEarlyStatus = false;
     tidyHeapSoon();
     this.#alerter?.follow(status);

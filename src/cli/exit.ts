@@ -12,13 +12,14 @@ const CLEAN_UP_MS = 1000;
 let cleanUp: (() => Promise<unknown>) | undefined;
 let isQuitting = false;
 
-export function beforeQuitting(task: () => Promise<unknown>): void {
+/** Sets the one task that runs before the exit. */
+export function setCleanUp(task: () => Promise<unknown>): void {
   cleanUp = task;
 }
 
 const drained = (stream: NodeJS.WriteStream) => new Promise((resolve) => stream.write('', resolve));
 
-/** Exits once all output is written, even if a driver still holds something open. */
+/** Exits when the clean-up and all output are done, or after a second, even if a driver still holds something open. */
 export async function quit(status: number): Promise<void> {
   if (isQuitting) return;
   isQuitting = true;

@@ -13,7 +13,7 @@ import type { Plist } from '../config/plist.js';
 import type { CopyGroup } from '../sharing/election.js';
 import type { Arguments } from './arguments.js';
 
-/** In these keys a `$` is for the shell or is plain text, or else the key does not say which mail is meant. */
+/** These keys never hold a mailbox's path, so a `$` in their values does not affect the group. */
 const NEVER_A_MAIL_PATH = /^(execute.*|.*command|password|sound|ignore|only)$/i;
 /** The same holds for these keys with a built-in type. A driver module may read any of its options as a path. */
 const NO_MAIL_PATH_IF_BUILT_IN = /^(proxy|username|folder|search|query|name|cafile|client.*)$/i;
@@ -89,6 +89,6 @@ export async function findGroup(args: Arguments): Promise<FoundGroup> {
   const paths = mailboxes ? pathsWithVariables(mailboxes).map(expand) : usualPaths();
   const realPaths = await Promise.all(paths.map(withRealDirectory));
   // The home directory stands for every path that starts with `~`.
-  const variant = nameFor([resolve(homedir()), ...realPaths].join('\n'));
-  return { configPath: configIdentity(args), variant, isCertain, usesVariables: paths.length > 0 };
+  const pathsDigest = nameFor([resolve(homedir()), ...realPaths].join('\n'));
+  return { configPath: configIdentity(args), pathsDigest, isCertain, usesVariables: paths.length > 0 };
 }

@@ -34,7 +34,7 @@ export class CommandEnvironments {
     this.#borrowed.set(owner, variables);
   }
 
-  /** A command that works in the owner's environment keeps it until it fails there. */
+  /** Stops offering this environment. A command that last worked in it goes on using it until the command fails. */
   remove(owner: object): void {
     this.#borrowed.delete(owner);
   }

@@ -22,7 +22,7 @@ export function failure(attempt: string, cause: unknown): Error {
   return new Error(`${attempt}: ${causeOf(cause)}`, { cause });
 }
 
-/** A fault at an offset in a text; whoever knows the file's name turns it into file:line:column. */
+/** A parse error at an offset in a text. Whoever knows the file's name turns it into file:line:column. */
 export class TextError extends Error {
   constructor(
     message: string,

@@ -38,10 +38,10 @@ export class FileWatch {
     private readonly listener: { changed(): void; warn(message: string): void },
   ) {
     this.#directory = new DirectoryWatch(dirname(path), {
-      entry: (name) => {
+      entry: (name, event) => {
         if (name !== basename(path)) return;
-        // If it is a link, it may point elsewhere now.
-        if (this.#target !== path) this.#verifyAt = 0;
+        // The file may have become a link, or be one that points elsewhere now.
+        if (event === 'rename' || this.#target !== path) this.#verifyAt = 0;
         listener.changed();
       },
       replaced: () => listener.changed(),

@@ -1,4 +1,4 @@
-// Looks at the user's files and reads them, without changing them or blocking on them.
+// Looks at the user's files and reads them, without changing them. A FIFO in a file's place does not block.
 import { isUtf8 } from 'node:buffer';
 import {
   closeSync,

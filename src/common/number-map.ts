@@ -98,7 +98,7 @@ export class NumberMap {
     this.#taken++;
   }
 
-  /** A number from `key` up that is no key. Things with equal digests take the numbers after their own. */
+  /** An unused number at or above `key`, though not always the lowest. It resolves a collision of digests. */
   firstFree(key: number): number {
     if (!this.has(key)) return key;
     let [taken, free] = [key, key + 1];

@@ -26,7 +26,7 @@ export interface StartOptions {
 
 export interface RunOptions extends StartOptions {
   seconds?: number;
-  /** If it fails, it is tried in the environments of the copies that follow this one. */
+  /** If the command fails, it is tried again in the environments of this watcher's followers. */
   triesOtherEnvironments?: boolean;
   /**
    * With `triesOtherEnvironments`, an output that is not usable counts as a failure. If no environment gives a

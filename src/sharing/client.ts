@@ -101,8 +101,8 @@ export class WatcherClient {
   }
 
   #lose(loss: WatcherLost): void {
-    // The listener takes over before the socket closes. A hung watcher that wakes up then sees the connection
-    // end, looks whether it has been replaced, and finds that it has.
+    // `lost` elects the replacement, so it is called before the socket closes. A hung watcher that wakes up then
+    // sees the connection end, looks whether it has been replaced, and finds that it has.
     this.options.lost(loss);
     this.close();
   }

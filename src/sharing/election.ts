@@ -20,7 +20,7 @@ export interface CopyGroup {
   /** The configuration file's real path. */
   configPath: string;
   /** A digest of the mailbox paths that depend on the environment. */
-  variant: string;
+  pathsDigest: string;
 }
 
 /** The longest socket address that every system takes. Node would silently cut a longer one short. */
@@ -47,8 +47,8 @@ function namesAfter(prefix: string): string[] {
 
 /** Every group that has ever had a watcher with this file. */
 export function groupsWith(configPath: string): CopyGroup[] {
-  const variants = new Set(namesAfter(configPrefix(configPath)).map((name) => name.replace(/-.*/, '')));
-  return Array.from(variants, (variant) => ({ configPath, variant }));
+  const digests = new Set(namesAfter(configPrefix(configPath)).map((name) => name.replace(/-.*/, '')));
+  return Array.from(digests, (pathsDigest) => ({ configPath, pathsDigest }));
 }
 
 /**
@@ -63,8 +63,8 @@ export class Election {
   readonly #prefix: string;
   #won: { term: number; inode: number; server: Server; accept: (socket: Socket) => void } | undefined;
 
-  constructor({ configPath, variant }: CopyGroup) {
-    this.#prefix = `${configPrefix(configPath)}${variant}-`;
+  constructor({ configPath, pathsDigest }: CopyGroup) {
+    this.#prefix = `${configPrefix(configPath)}${pathsDigest}-`;
   }
 
   /** 0 if there has been no watcher. Throws if the folder cannot be used. */
@@ -106,7 +106,7 @@ export class Election {
     }
   }
 
-  /** False once another copy has taken over. If all sockets have been deleted, this makes its own again. */
+  /** False once another copy has taken over. If every socket file has been deleted, this watcher's is made again. */
   isLeader(): boolean {
     if (!this.#won) return false;
     const { term, inode, accept } = this.#won;

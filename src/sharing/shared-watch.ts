@@ -86,7 +86,8 @@ export class SharedWatch {
 
   /** Joins `group`, unless this copy is in it already, and takes the mailboxes of a new configuration. */
   async configure(group: CopyGroup, entries: MailboxEntries): Promise<void> {
-    const isSameGroup = group.configPath === this.#group?.configPath && group.variant === this.#group.variant;
+    const isSameGroup =
+      group.configPath === this.#group?.configPath && group.pathsDigest === this.#group.pathsDigest;
     if (!isSameGroup) await this.leave();
     this.#entries = entries;
     this.#group = group;

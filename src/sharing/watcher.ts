@@ -50,7 +50,7 @@ export class Watcher {
   ) {
     const { log, saving, waitingSince } = options;
     const problems = (this.problems = new Problems(log));
-    const store = saving && new Store({ ...saving, log, problems, mayWrite: this.#confirmLeader });
+    const store = saving && new Store({ ...saving, log, problems, mayWrite: this.#leadOrStepDown });
     this.#publisher = new Publisher(() => this.#copies, waitingSince);
     this.#monitor = new Monitor(
       { status: (status) => this.#publisher.update(status), alert: (alert) => this.#alert(alert) },
@@ -62,11 +62,11 @@ export class Watcher {
       changed: () => this.profileChanged(),
       left: (client) => {
         commandEnvironments.remove(client);
-        if (this.#confirmLeader()) this.profileChanged();
+        if (this.#leadOrStepDown()) this.profileChanged();
       },
       outdated: () => problems.report('another copy', 'it is of a newer version; restart WMMail'),
     });
-    process.on('SIGCONT', this.#confirmLeader);
+    process.on('SIGCONT', this.#leadOrStepDown);
   }
 
   configure(entries: MailboxEntries): Promise<void> {
@@ -81,7 +81,7 @@ export class Watcher {
   /** False if this is no longer the watcher. */
   async send(command: MailCommand): Promise<boolean> {
     await this.#configured;
-    if (this.#isClosed || !this.#confirmLeader()) return false;
+    if (this.#isClosed || !this.#leadOrStepDown()) return false;
     if (command.name === 'refresh' && command.isByHand) commandEnvironments.forgetFailures();
     this.#monitor.send(command);
     return true;
@@ -103,7 +103,7 @@ export class Watcher {
   /** Saves the state and closes the mailboxes. The clients stay connected. */
   async close(): Promise<void> {
     this.#isClosed = true;
-    process.off('SIGCONT', this.#confirmLeader);
+    process.off('SIGCONT', this.#leadOrStepDown);
     this.#publisher.close();
     await this.#monitor.close();
   }
@@ -129,13 +129,13 @@ export class Watcher {
   }
 
   /** A watcher that was stopped may have been replaced meanwhile, so this precedes each save, alert and command. */
-  readonly #confirmLeader = (): boolean => {
+  readonly #leadOrStepDown = (): boolean => {
     if (this.options.isLeader()) return true;
     if (!this.#isClosed) this.options.replaced();
     return false;
   };
 
-  /** A command that fails here, as after a logout, may work in the environment of a copy that joins. */
+  /** A program such as `PasswordCommand` that fails here, as after a logout, may work in a follower's environment. */
   #borrowEnvironment(client: ConnectedCopy): void {
     const { pid } = client.profile;
     const variables = pid === undefined ? undefined : readEnvironment(pid);
@@ -159,7 +159,7 @@ export class Watcher {
     this.#owesAlert = false;
     for (const copy of this.#alertingCopies) {
       log.debug('an alert begins');
-      if (this.#isClosed || !this.#confirmLeader()) return false;
+      if (this.#isClosed || !this.#leadOrStepDown()) return false;
       if (!(await copy.alert(alert))) continue;
       // By the next turn, the monitor has saved that the alert was given.
       setImmediate(log.debug, 'the alert is over');

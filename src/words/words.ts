@@ -1,21 +1,23 @@
-// The words on the desktop: the panel, notifications and the tray. Pass literals, so that they can be collected.
+// Translates the texts of the panel, notifications and the tray. Pass string literals to `say` and `sayCounted`,
+// so that `npm run words` can extract them into po/.
 import { hasProgramFile, loadProgramFile } from '../common/program-files.js';
 
 type Values = Record<string, string | number>;
 
 /** What the build makes of a file in po/. */
 interface Catalogue {
-  /** Which of a text's forms goes with this number. */
-  formOf(count: number): number;
+  /** The index of the plural form for this count. */
+  pluralIndex(count: number): number;
   texts: Map<string, string[]>;
 }
 
-const ENGLISH: Catalogue = { formOf: (count) => (count === 1 ? 0 : 1), texts: new Map() };
+const ENGLISH: Catalogue = { pluralIndex: (count) => (count === 1 ? 0 : 1), texts: new Map() };
 const UNTRANSLATED = /^(C|POSIX)$/;
 
 let catalogue: Catalogue | undefined;
+let isEnglishOnly = false;
 
-/** As gettext has it, except that the locale need not be installed: "pt_BR.UTF-8" gives pt_BR, then pt. */
+/** Reads gettext's variables, but the locale need not be installed. "pt_BR.UTF-8" gives pt_BR, then pt. */
 function wantedLanguages(): string[] {
   const { LANGUAGE = '', LC_ALL, LC_MESSAGES, LANG } = process.env;
   const locale = LC_ALL || LC_MESSAGES || LANG || '';
@@ -44,18 +46,19 @@ export function say(text: string, values: Values = {}): string {
 /** The same for a text that depends on a number, which fills in `{count}`. */
 export function sayCounted(one: string, many: string, count: number, values: Values = {}): string {
   catalogue ??= loadCatalogue();
-  const translated = catalogue.texts.get(one)?.[catalogue.formOf(count)];
+  const translated = catalogue.texts.get(one)?.[catalogue.pluralIndex(count)];
   return filledIn(translated ?? (count === 1 ? one : many), { ...values, count });
 }
 
 /** Who wrote and about what, in one line. */
-export const sayMessage = ({ from, subject }: { from: string; subject: string }) =>
+export const senderAndSubject = ({ from, subject }: { from: string; subject: string }) =>
   `${from || say('(unknown sender)')}: ${subject || say('(no subject)')}`;
 
 /** A time as the user's locale writes it, with its date unless that is today. */
 export function sayTime(time: number): string {
   const { LC_ALL, LC_TIME, LANG } = process.env;
-  const name = /^[a-z]{2,3}(_[A-Z]{2})?(?![a-z])/.exec(LC_ALL || LC_TIME || LANG || '')?.[0];
+  const locale = isEnglishOnly ? '' : LC_ALL || LC_TIME || LANG || '';
+  const name = /^[a-z]{2,3}(_[A-Z]{2})?(?![a-z])/.exec(locale)?.[0];
   const date = new Date(time);
   const day =
     date.toDateString() === new Date().toDateString() ? {} : ({ month: 'short', day: 'numeric' } as const);
@@ -67,7 +70,8 @@ export function sayTime(time: number): string {
   });
 }
 
-/** For where the user's language cannot be drawn. */
+/** Switches this process to English, dates included. Call it if the font cannot draw the user's language. */
 export function speakEnglish(): void {
   catalogue = ENGLISH;
+  isEnglishOnly = true;
 }

@@ -105,3 +105,11 @@ test('a sound goes to the next player when one fails, and is a problem when all 
   await app.shows({ problems: { length: 0 } });
   expect(box.lines('sounds')).toEqual(['aplay']);
 });
+
+test('a compressed sound is never given to aplay, which would play it as noise', async ({ box }) => {
+  for (const [player, status] of Object.entries({ 'pw-play': 1, paplay: 1, aplay: 0, play: 0 }))
+    box.write(`bin/${player}`, `#!/bin/sh\necho ${player} >> ~/sounds; exit ${status}`, 0o755);
+  const { mail } = await watching(box, { Sound: box.write('message.oga', 'OggS') });
+  mail.deliver();
+  await expect.poll(() => box.lines('sounds')).toEqual(['pw-play', 'paplay', 'play']);
+});

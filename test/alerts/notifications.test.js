@@ -188,6 +188,9 @@ test('with no tray, a lasting problem gets one notification, and a passing one g
   expect((await shownAfter(offline, refused('refused'))).slice(2)).toEqual([
     'Home: no route  •  Work: refused',
   ]);
+  const three = ['A', 'B', 'C'].map((name) => ({ name, error: `refused ${name}`, fault: 'login' }));
+  await shownAfter(...three);
+  expect((await shownAfter(...three, refused('refused'))).at(-1)).toMatch(/^Work: refused {2}• {2}A: /);
 });
 
 test('with no daemon it is a problem', async ({ box }) => {

@@ -1,3 +1,4 @@
+import { readFileSync, renameSync, symlinkSync } from 'node:fs';
 import { expect } from 'vitest';
 import { Maildir } from '../support/mail.js';
 import { load, test } from '../support/test.js';
@@ -28,4 +29,21 @@ test.for(['~/mail', '~/m*'])('a reload that turns Watch on for %s takes effect',
   await watcher.shows({ unread: 1 });
   mail.deliver();
   await watcher.shows({ unread: 2 });
+});
+
+test('edits still count after the file is replaced by a link to a copy', async ({ box }) => {
+  const mail = new Maildir(box.path('mail'));
+  const configure = (Name) => box.configure({ Mailboxes: [mail.settings({ Name })] });
+  const path = configure('First');
+  const watcher = box.watch();
+  await watcher.shows({ mailboxes: [{ name: 'First' }] });
+  const copy = box.write('dotfiles/WMMail', readFileSync(path, 'utf8').replace('First', 'Second'));
+  symlinkSync(copy, box.path('link'));
+  renameSync(box.path('link'), path);
+  await watcher.shows({ mailboxes: [{ name: 'Second' }] });
+  for (const name of ['Third', 'Fourth']) {
+    const edited = readFileSync(copy, 'utf8').replace(/Second|Third/, name);
+    renameSync(box.write('dotfiles/draft', edited), copy);
+    await watcher.shows({ mailboxes: [{ name }] });
+  }
 });

@@ -11,7 +11,7 @@ import { until } from '../support/until.js';
 const PROFILE = { type: 'profile', previews: 0, alertRank: 1, problems: [] };
 
 function newElection(box) {
-  const election = new Election({ configPath: box.path('config'), variant: 'a' });
+  const election = new Election({ configPath: box.path('config'), pathsDigest: 'a' });
   box.onDispose(() => election.resign());
   return election;
 }

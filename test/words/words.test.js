@@ -81,3 +81,9 @@ test('a time follows the locale, and has its date unless that is today', async (
   const { sayTime } = await wordsIn({ LANG: 'en_US.UTF-8', LC_TIME: 'de_DE.UTF-8' });
   expect(sayTime(new Date(2020, 4, 1, 15, 4).getTime())).toBe('1. Mai, 15:04');
 });
+
+test('where the font forces English, dates are English too', async () => {
+  const { sayTime, speakEnglish } = await wordsIn({ LANG: 'ja_JP.UTF-8' });
+  speakEnglish();
+  expect(sayTime(new Date(2020, 4, 1, 15, 4).getTime())).toBe('1 May, 15:04');
+});

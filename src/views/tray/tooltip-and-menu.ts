@@ -10,7 +10,7 @@ import {
   type Status,
   snoozeForAnHour,
 } from '../../monitor/status.js';
-import { say, sayCounted, sayMessage, sayTime } from '../../words/words.js';
+import { say, sayCounted, senderAndSubject, sayTime } from '../../words/words.js';
 
 export interface Tooltip {
   title: string;
@@ -112,7 +112,7 @@ const sayUnread = (count: number) => sayCounted('{count} unread', '{count} unrea
 /** The mailboxes with new mail come first. Each gets its heading before any gets a row for a message. */
 function mailLines({ mailboxes }: Status, { rows, columns }: Room): MailLine[] {
   const lineOf = (mailbox: MailboxStatus, message: Message, indent: string) => ({
-    text: shortened(indent + plainText(sayMessage(message)), columns),
+    text: shortened(indent + plainText(senderAndSubject(message)), columns),
     mailbox: { ...mailbox, newest: [message] },
   });
   const [only] = mailboxes;
