@@ -23,7 +23,7 @@ afterAll(() => box.dispose());
 
 const notifies = (...summaries) => expect.poll(() => gnome.notifications(), PATIENTLY).toEqual(summaries);
 const click = async (text, button, times) => gnome.screen.click(await gnome.find(text), button, times);
-const iconHas = async (color) => gnome.findColor(color, await gnome.find('WMMail'));
+const iconHas = (color) => gnome.findColor(color, () => gnome.find('WMMail'));
 
 test.for(['without', 'with'])(
   '%s the extension, set-up says what there is to see, and installs the menu entry',

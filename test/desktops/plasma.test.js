@@ -50,7 +50,7 @@ test('the icon is in the tray, with a line in its tooltip for each message, a me
   await screen.click(icon);
   await status.shows({ state: 'old' });
   await screen.xdotool('mousemove', 0, 200);
-  await plasma.findColor(ICON_COLORS.oldLabel, { ...icon, width: 22, height: 22 });
+  await plasma.findColor(ICON_COLORS.oldLabel, () => ({ ...icon, width: 22, height: 22 }));
   expect(box.lines('opened')).toEqual([AWKWARD]);
   // If this follows the single click closely, that and its first half are the double click.
   await screen.click(icon, 1, 2);
@@ -68,7 +68,7 @@ test('a notification stays in the history, pops up again for more mail, and take
   // The bell that opens the history has appeared beside the icon. The entry there bears the application's icon.
   const icon = await plasma.findIcon();
   await screen.click({ ...icon, x: icon.x - 30 });
-  await plasma.findColor(ICON_COLORS.newEnvelope, await plasma.findPopup(({ height }) => height > 300));
+  await plasma.findColor(ICON_COLORS.newEnvelope, () => plasma.findPopup(({ height }) => height > 300));
   await screen.click({ ...icon, x: icon.x - 30 });
   await screen.xdotool('mousemove', 0, 200);
   await noPopups();

@@ -100,11 +100,15 @@ class FullDesktop {
     await Promise.all(this.#copies.map((copy) => copy.stop()));
   }
 
-  /** Waits until an area of the screen has this colour, within the little that a desktop tints an icon. */
-  async findColor(color, area) {
+  /**
+   * Waits until an area of the screen has this colour, within the little that a desktop tints an icon. The area is
+   * asked for at each look, since an icon moves when its neighbour goes.
+   */
+  async findColor(color, findArea) {
     const isNear = (pixel) =>
       [0, 8, 16].every((shift) => Math.abs(((pixel >> shift) & 0xff) - ((color >> shift) & 0xff)) < 16);
     const look = async () => {
+      const area = await findArea();
       const pixels = await this.screen.pixels(area);
       const index = pixels.findIndex((_, start) => [0, 1, 2].every((step) => isNear(pixels[start + step])));
       return index >= 0 && { x: area.x + (index % area.width), y: area.y + Math.floor(index / area.width) };
@@ -161,7 +165,8 @@ export class Gnome extends FullDesktop {
   /** The extension keeps an icon for a moment after its program has ended, and a test could take it for the next. */
   async stopWMMail() {
     await super.stopWMMail();
-    await eventually(async () => (await this.count('WMMail')) === 0);
+    const hasIcon = 'Object.keys(Main.panel.statusArea).some((name) => /^appindicator/.test(name))';
+    await eventually(async () => !(await this.evaluate(hasIcon)));
   }
 
   set(schema, key, value) {
@@ -254,7 +259,7 @@ export class Plasma extends FullDesktop {
   /** Waits until the icon shows new mail, and gives a place within it. */
   async findIcon() {
     await this.screen.xdotool('mousemove', 0, 200);
-    return { ...(await this.findColor(ICON_COLORS.newEnvelope, Plasma.TRAY)), width: 12, height: 12 };
+    return { ...(await this.findColor(ICON_COLORS.newEnvelope, () => Plasma.TRAY)), width: 12, height: 12 };
   }
 
   /** The shell's windows beside the panel and the wallpaper. Menus and tooltips have `overrideRedirect`. */
