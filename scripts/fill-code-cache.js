@@ -2,18 +2,23 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 
 const MESSAGE =
   'From: A <a@example.org>\nSubject: B\nMessage-ID: <c@example.org>\nDate: 1 Jan 2020 00:00 +0000\n\n';
-const entry = (type) => `{ Type = ${type}; Options = { Path = "~/${type}"; }; }`;
+const entry = (path) => `{ Type = ${basename(path)}; Options = { Path = "~/${path}"; }; }`;
+const MAILBOXES = ['mbox', 'maildir', 'mh'].flatMap((type) => [type, `empty/${type}`]);
 const FILES = {
-  config: `{ Mailboxes = (${['mbox', 'maildir', 'mh'].map(entry).join()}); }`,
+  config: `{ Mailboxes = (${MAILBOXES.map(entry).join()}); }`,
   mbox: `From a@example.org Wed Jan  1 00:00:00 2020\n${MESSAGE}`,
   'maildir/new/1': MESSAGE,
   'maildir/cur/2:2,S': MESSAGE,
   'mh/1': MESSAGE,
   'mh/.mh_sequences': 'unseen: 1\n',
+  'empty/mbox': '',
+  'empty/maildir/cur/.keep': '',
+  'empty/mh/.mh_sequences': 'unseen:\n',
+  '.mh_profile': 'Path: .\nUnseen-Sequence: unseen\n',
 };
 const RUNS = [
   ['--once', '--json'],

@@ -20,6 +20,7 @@ let zlib: typeof import('node:zlib') | undefined;
 
 /** zlib is loaded on first use, since a run on an empty mailbox does not need it. */
 export function crc32(data: string | Buffer, before = 0): number {
+  if (data.length === 0) return before;
   zlib ??= process.getBuiltinModule('node:zlib');
   return zlib.crc32(data, before);
 }

@@ -40,13 +40,22 @@ async function checkWithCachedKeys(tracker: Tracker, options: CheckOptions): Pro
   cached.file.save(cached.keys.pack());
 }
 
+/** A single mailbox has no other to be compared with, so it is spared the cost of a table. */
+class NoKnownMessages extends KnownMessages {
+  override add(): void {
+    // A mailbox that is not in the table keeps its changes to itself.
+  }
+}
+
 /** Checks every mailbox and closes it. */
 export async function checkOnce(entries: MailboxSettings[], options: OnceOptions): Promise<Status> {
   const { previews, problems, store, reason = 'start' } = options;
   const list = new MailboxList(problems);
   list.configure(entries);
-  const known = new KnownMessages(store?.loadTable());
-  const trackers = (await list.list()).map(
+  const listed = await list.list();
+  const isSingle = listed.length + list.unlisted.length <= 1;
+  const known = isSingle ? new NoKnownMessages() : new KnownMessages(store?.loadTable());
+  const trackers = listed.map(
     (settings) => new Tracker(settings, store?.load(settings) ?? emptyMemory(), known),
   );
   for (const pattern of list.unlisted) known.add(pattern);

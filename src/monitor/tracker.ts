@@ -79,9 +79,8 @@ export class Tracker {
     readonly memory: Memory,
     protected readonly knownMessages = new KnownMessages(),
   ) {
-    this.applyChange(
-      afterTableLookup(memory, memory.arrivals.size > 0 ? memory.keys : [], knownMessages.stageOf),
-    );
+    const mayBeBehind = memory.arrivals.size > 0 && knownMessages.table.stages.size > 0;
+    this.applyChange(afterTableLookup(memory, mayBeBehind ? memory.keys : [], knownMessages.stageOf));
     knownMessages.add(this);
   }
 
