@@ -58,6 +58,7 @@ await build({
   ...PROGRAM,
   entryPoints: {
     main: 'src/cli/main.ts',
+    setup: 'src/cli/setup-main.ts',
     panel: 'src/views/panel/main.ts',
     borrow: 'src/drivers/remote/borrow-main.ts',
   },

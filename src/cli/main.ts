@@ -1,4 +1,4 @@
-// The entry of dist/main.cjs, which has every mode. Each is evaluated only if it is the one that runs.
+// The entry of dist/main.cjs, which can start every mode. Each is evaluated only if it is the one that runs.
 import { packageVersion } from '../assets.js';
 import { standardStream } from '../common/log.js';
 import { usage } from './arguments.js';
@@ -18,9 +18,8 @@ async function run(context: Context): Promise<number | undefined> {
       stdout.write(`WMMail ${packageVersion()}\n`);
       return EXIT.fine;
     case 'setup': {
-      const { pathname, addresses, options } = args;
-      const { runSetup } = await import('../setup/setup.js');
-      return runSetup({ pathname, addresses, isPrintOnly: 'print' in options, log });
+      const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);
+      return (require('./setup.cjs') as typeof import('./setup-main.js')).runSetupMode(context);
     }
     case 'check-config':
       return (await import('./check-config.js')).checkConfig(context);
