@@ -296,7 +296,11 @@ test('runs ExecuteOnUpdate for a pattern that cannot be listed, and logs the fai
   const watcher = box.start('--watch', '--json');
   await watcher.shows({ mailboxes: [{ name: 'T', error: 'no tunnel' }] });
   await until(() => box.read('runs') === '\n');
-  watcher.signal('SIGUSR1');
+  // A signal that comes before the first run has ended shares that run, and starts no other.
+  await until(() => {
+    watcher.signal('SIGUSR1');
+    return box.read('runs').length > 1;
+  });
   await watcher.shows({ mailboxes: [{ name: 'T/a', unread: 1 }] });
   expect(watcher.stderr.match(/no tunnel/g)).toHaveLength(1);
 });
