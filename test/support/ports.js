@@ -1,3 +1,5 @@
+import { randomInt } from 'node:crypto';
+import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 
@@ -18,8 +20,27 @@ export async function listen(box, onConnection, server = createServer({ noDelay:
   return { port: server.address().port, sockets, close };
 }
 
-export async function freePorts(box, count) {
-  const servers = await Promise.all(Array.from({ length: count }, () => listen(box, () => {})));
-  await Promise.all(servers.map(({ close }) => close()));
-  return servers.map(({ port }) => port);
+/** Below the range from which the system picks the ports of outgoing connections and of `listen(0)`. */
+const RESERVABLE = [20_000, 32_768];
+
+async function reservePort(box) {
+  for (;;) {
+    const port = randomInt(...RESERVABLE);
+    // Holding the UDP port of the same number keeps tests in other processes from choosing this one.
+    const claim = createSocket('udp4').unref();
+    try {
+      await once(claim.bind(port, '127.0.0.1'), 'listening');
+      const probe = createServer().listen(port, '127.0.0.1');
+      await once(probe, 'listening');
+      await once(probe.close(), 'close');
+      box.onDispose(() => claim.close());
+      return port;
+    } catch (error) {
+      claim.close();
+      if (error.code !== 'EADDRINUSE') throw error;
+    }
+  }
 }
+
+/** TCP ports that stay free as long as the sandbox lasts, even while a server is not yet up or is restarted. */
+export const freePorts = (box, count) => Promise.all(Array.from({ length: count }, () => reservePort(box)));
