@@ -99,7 +99,12 @@ export async function enterFolder(connection: Connection, wanted: WantedFolder):
 
   const names = [...new Set([wireName ?? [], wireNamesOf(name, connection)].flat())];
   const outcome = await openFirstOf(connection, names, command);
-  if (!(outcome instanceof Rejection)) return outcome;
+  if (!(outcome instanceof Rejection)) {
+    // A server may send no EXISTS here, yet repeat it at each IDLE. Unless the number that it has just pushed
+    // is kept, each repeat would count as a change, and checks would follow each other without end.
+    if (wasPushed && folder?.wireName === outcome.wireName) outcome.messages ??= folder.messages;
+    return outcome;
+  }
 
   // Servers have no one way to say that a folder does not exist, so look for it in their list.
   const listed = isInbox(name) ? [] : ((await listFolders(connection).catch(unlessRejected)) ?? []);

@@ -139,6 +139,9 @@ test(
       const hangUps = plan.quirks.includes('hangs up on IDLE') ? 3 * (4 + Math.log2(seconds)) : 0;
       const most = plan.type === 'pop3' ? 2 * seconds + 4 : 7 + 4 * losses + hangUps;
       expect(server.count(IS_LOGIN), story).toBeLessThanOrEqual(most);
+      // A check that sets off the next one would open folders without a pause.
+      const mostOpenings = 3 * FOLDERS.length * (seconds + STEPS);
+      expect(server.count(/ EXAMINE /), story).toBeLessThanOrEqual(mostOpenings);
     }
   },
 );
