@@ -29,6 +29,8 @@ function keyOf({ bytes, file }: RawHeader, location: string): number {
 }
 
 export class HeaderReader {
+  /** The messages whose keys were wanted, but whose headers could not be read. */
+  readonly unreadable = new Set<number>();
   /** The first batch is kept, since previews mostly want the same headers next. */
   readonly #latest = new Map<number, RawHeader | undefined>();
   readonly #ruleFields: string[];
@@ -57,8 +59,9 @@ export class HeaderReader {
     const stopAt = performance.now() + LONGEST_KEY_READING_MS;
     for await (const batch of this.#batches(forKeys.filter((id) => !facts.has(id)))) {
       for (const [id, raw] of batch) {
-        const key = raw ? keyOf(raw, source.location ?? '') : NO_KEY;
-        if (raw) this.cachedKeys?.set(id, key);
+        const key = raw ? keyOf(raw, source.location ?? '') : undefined;
+        if (key === undefined) this.unreadable.add(id);
+        else this.cachedKeys?.set(id, key);
         facts.set(id, { key, passesRules: !hasRules || (await passes(raw)) });
       }
       if (performance.now() > stopAt) break;

@@ -11,7 +11,7 @@ export type StageOf = (key: number) => Stage | undefined;
 
 /** What a message's header says, as far as decisions go. */
 export interface HeaderFacts {
-  /** Absent if the header was read only for the rules. */
+  /** Absent if the header could not be read, or was read only for the rules. */
   key?: number;
   passesRules: boolean;
 }
@@ -120,7 +120,8 @@ export function afterLateHeaders(
   const keys: [number, number][] = [];
   const muted: number[] = [];
   const withdrawn: number[] = [];
-  for (const [id, { key = NO_KEY, passesRules }] of headers) {
+  for (const [id, { key, passesRules }] of headers) {
+    if (key === undefined) continue;
     if (key !== memory.keys.get(id)) keys.push([id, key]);
     const isOwed = memory.owed.has(id);
     const hasAlerted = memory.arrivals.has(id) && !isOwed;

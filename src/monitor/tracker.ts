@@ -72,6 +72,8 @@ export class Tracker {
   #checking: Promise<CheckNotes> | undefined;
   #checkStartedAt = 0;
   #givesHeaders = true;
+  /** The messages whose headers could not be read at the last report, and get a second try. */
+  #unreadable = new Set<number>();
 
   /** `knownMessages` is shared by all the mailboxes of a configuration. */
   constructor(
@@ -227,10 +229,12 @@ export class Tracker {
     if (messages.sort && isOrderUsed && came.length > 1) came = await messages.sort(came);
     this.#judge(report, { came, went }, await this.#readNewHeaders(reader, report, came, keyCount));
     await this.#readLateHeaders(reader, rewritten, keyCount);
+    const hasRetried = this.#unreadable.size > 0;
+    this.#giveUpOnUnreadable(reader);
 
     // Nearly every timed check is quiet, and hundreds of mailboxes may have one at a time.
     const isQuiet = report.kind === 'changes' && report.present.length + report.gone.length === 0;
-    if (isQuiet && this.#previews.wantedCount === options.previews) return;
+    if (isQuiet && !hasRetried && this.#previews.wantedCount === options.previews) return;
     this.#previews.forget([...went, ...rewritten]);
     await this.#previews.update(this.memory, messages, reader, options.previews);
   }
@@ -253,11 +257,21 @@ export class Tracker {
   async #readLateHeaders(reader: HeaderReader, rewritten: number[], keyCount: number): Promise<void> {
     const { memory } = this;
     const toReread = rewritten.filter((id) => memory.owed.has(id) || memory.keys.get(id) === NO_KEY);
-    const ids = [...this.#idsWithoutKeys(keyCount), ...toReread];
+    const toRetry = [...this.#unreadable].filter((id) => memory.known.has(id));
+    const wanted = new Set([...this.#idsWithoutKeys(keyCount), ...toReread, ...toRetry]);
+    const ids = [...wanted].filter((id) => !reader.unreadable.has(id));
     if (ids.length === 0) return;
     const { announces } = this.settings.rules;
     this.applyChange(afterLateHeaders(memory, { headers: await reader.readFacts(ids), announces }));
     this.applyChange(afterTableLookup(memory, ids, this.knownMessages.stageOf));
+  }
+
+  /** A header may be unreadable only because a client is moving or rewriting it, so each is tried at two reports. */
+  #giveUpOnUnreadable({ unreadable }: HeaderReader): void {
+    const keyless = [...unreadable].filter((id) => !this.memory.keys.has(id));
+    const twice = keyless.filter((id) => this.#unreadable.has(id));
+    this.#unreadable = new Set(keyless.filter((id) => !this.#unreadable.has(id)));
+    if (twice.length > 0) this.applyChange({ keys: twice.map((id) => [id, NO_KEY]) });
   }
 
   /** For how many of the latest unread messages the keys should be known. */

@@ -20,7 +20,7 @@ export const modifiedAt = (path: string) => statQuietly(path)?.mtimeMs ?? 0;
 
 let scratch: Buffer | undefined;
 
-interface HeaderText {
+export interface HeaderText {
   /** As Latin-1. */
   text: string;
   /** The first bytes of the body. */

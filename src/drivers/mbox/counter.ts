@@ -95,6 +95,11 @@ export class MboxCounter {
     return true;
   }
 
+  /** Whether the file is still as it was counted. */
+  isCurrent(stats: Stats): boolean {
+    return stampOf(stats) === this.#counted?.stamp;
+  }
+
   /** Does nothing unless it would spare the next start much reading. */
   saveScan(): void {
     const { scanner } = this;

@@ -4,10 +4,11 @@ import { failure } from '../../common/errors.js';
 import { FileWatch } from '../../common/file-watch.js';
 import { identityOf } from '../../common/files.js';
 import type { WatchListener } from '../driver.js';
-import { mapInTurns, readHeaderText, statFor } from '../local/disk.js';
+import { type HeaderText, mapInTurns, readHeaderText, statFor } from '../local/disk.js';
 import { localDriver } from '../local/local-driver.js';
 import { assertType, inspectPath } from '../local/local-path.js';
 import { LocalNotes } from '../local/notes.js';
+import { headerOf, messageKey } from '../message-key.js';
 import type { CheckNotes, CheckRequest, IdSet, RawHeader, Source } from '../source.js';
 import { MboxCounter } from './counter.js';
 
@@ -22,9 +23,17 @@ function without(ids: IdSet, omitted: number): IdSet {
   };
 }
 
-function readHeaderAt(path: string, offset: number | undefined): RawHeader | undefined {
+/** A message's id is its key, if it has one. Of a message without, one can only tell that a whole header is there. */
+function isHeaderOf(id: number, { text, bodyStart }: HeaderText): boolean {
+  const key = messageKey(headerOf(text));
+  return text.startsWith('From ') && (key === undefined ? bodyStart !== '' : key === id);
+}
+
+function readRawHeader(path: string, counter: MboxCounter, id: number): RawHeader | undefined {
+  const offset = counter.scanner.unread.get(id);
   const found = offset === undefined ? undefined : readHeaderText(path, offset);
-  if (!found) return undefined;
+  // A client may have rewritten the file since the count, and so moved the message.
+  if (!found || !(counter.isCurrent(found.stats) || isHeaderOf(id, found))) return undefined;
   const date = /^From .*? ((?:Mon|Tue|Wed|Thu|Fri|Sat|Sun) \w{3} .*)/.exec(found.text.slice(0, 300))?.[1];
   // The From line is mostly in local time, but does not say so.
   const time = Math.min(Date.parse(date ?? ''), found.stats.mtimeMs) || undefined;
@@ -93,7 +102,8 @@ class Mbox implements Source {
   }
 
   /** Gives the time until the next check is due. */
-  async #report(request: CheckRequest, { scanner, audit }: MboxCounter): Promise<number | undefined> {
+  async #report(request: CheckRequest, counter: MboxCounter): Promise<number | undefined> {
+    const { scanner, audit } = counter;
     const { total, unread, changes, unfinishedId } = scanner;
     // Announcing half a message would announce it again once it is whole.
     const graceMs = (this.#graceEndsAt ?? 0) - performance.now();
@@ -109,7 +119,7 @@ class Mbox implements Source {
             .latest(count + 1)
             .filter((id) => id !== withheld)
             .slice(0, count),
-        headers: (ids) => mapInTurns(ids, (id) => readHeaderAt(this.location, unread.get(id))),
+        headers: (ids) => mapInTurns(ids, (id) => readRawHeader(this.location, counter, id)),
       },
     });
     changes.commit();
