@@ -182,6 +182,12 @@ async function soak(box) {
   assert(last.timers <= 2 * mailboxes.length + 5, 'timers piled up');
   assert.doesNotMatch(app.stderr, /Debugger|unexpected fault|X request/);
   assert.doesNotMatch(follower.stderr, /this copy is the watcher/);
+  // A polled mailbox can have the right counts and yet hold mail that no check has seen, which would be new later.
+  const logLength = app.stderr.length;
+  app.signal('SIGUSR1');
+  await until(() =>
+    mailboxes.every(({ name }) => app.stderr.includes(`WMMail: ${name}: checked`, logLength)),
+  );
   assert.equal((await box.run('--acknowledge')).status, 0);
   assert.equal(await follower.stop(), 0);
   assert.equal(await app.stop(), 0);
