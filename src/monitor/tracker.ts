@@ -24,7 +24,6 @@ import {
   type MemorySummary,
   NO_KEY,
   touchesLists,
-  unreadIn,
 } from './memory.js';
 import { Previews } from './previews.js';
 import { needsHeaders } from './rules.js';
@@ -39,18 +38,15 @@ import {
   type IdChanges,
 } from './state-machine.js';
 import type { MailboxStatus, Message } from './status.js';
+import { WantedHeaders } from './wanted-headers.js';
 
 export interface CheckOptions extends Pick<CheckRequest, 'reason' | 'isLast' | 'previews'> {
   /** For `--once`, which saves no state: the keys that earlier runs have read, by id, in this series. */
   cachedKeys?: (series: string | undefined) => NumberMap;
 }
 
-/** Extra keys are fetched, so that the user reading one message does not force the fetch of another header. */
-const SPARE_KEYS = 100;
 const RULES_WITHOUT_HEADERS =
   'Ignore and Only do nothing here, as this mailbox gives no headers; all its mail alerts';
-
-const last = (ids: number[], count: number) => ids.slice(Math.max(0, ids.length - count));
 
 /** Checks one mailbox when told to, and keeps what is known of it. */
 export class Tracker {
@@ -68,12 +64,11 @@ export class Tracker {
   newlyOwed: OwedMessages = { count: 0, ids: [] };
   onChange: ((change: Change) => void) | undefined;
   readonly #previews = new Previews();
+  readonly #wantedHeaders: WantedHeaders;
   #newest: Message[] | undefined;
   #checking: Promise<CheckNotes> | undefined;
   #checkStartedAt = 0;
   #givesHeaders = true;
-  /** The messages whose headers could not be read at the last report, and get a second try. */
-  #unreadable = new Set<number>();
 
   /** `knownMessages` is shared by all the mailboxes of a configuration. */
   constructor(
@@ -81,6 +76,7 @@ export class Tracker {
     readonly memory: Memory,
     protected readonly knownMessages = new KnownMessages(),
   ) {
+    this.#wantedHeaders = new WantedHeaders(memory);
     const mayBeBehind = memory.arrivals.size > 0 && knownMessages.table.stages.size > 0;
     this.applyChange(afterTableLookup(memory, mayBeBehind ? memory.keys : [], knownMessages.stageOf));
     knownMessages.add(this);
@@ -172,7 +168,7 @@ export class Tracker {
     const { series, mark, validator, isFlagless } = position;
     // Withholding the validator forces a report, and so headers: for the senders and subjects of an alert that is
     // owed, which are not saved, or for keys that are missing.
-    const needsReport = owed.size > 0 || this.#lacksKeys(LIMITS.comparedMessages);
+    const needsReport = owed.size > 0 || this.#wantedHeaders.lacksKeys(LIMITS.comparedMessages);
     return {
       series,
       mark,
@@ -229,8 +225,9 @@ export class Tracker {
     if (messages.sort && isOrderUsed && came.length > 1) came = await messages.sort(came);
     this.#judge(report, { came, went }, await this.#readNewHeaders(reader, report, came, keyCount));
     await this.#readLateHeaders(reader, rewritten, keyCount);
-    const hasRetried = this.#unreadable.size > 0;
-    this.#giveUpOnUnreadable(reader);
+    const hasRetried = this.#wantedHeaders.hasRetries;
+    const givenUp = this.#wantedHeaders.noteUnreadable(reader.unreadable);
+    if (givenUp.length > 0) this.applyChange({ keys: givenUp.map((id) => [id, NO_KEY]) });
 
     // Nearly every timed check is quiet, and hundreds of mailboxes may have one at a time.
     const isQuiet = report.kind === 'changes' && report.present.length + report.gone.length === 0;
@@ -239,7 +236,6 @@ export class Tracker {
     await this.#previews.update(this.memory, messages, reader, options.previews);
   }
 
-  /** Of the messages that came, the latest are read for their keys, and all that may alert for the rules. */
   async #readNewHeaders(
     reader: HeaderReader,
     report: ListReport | ChangesReport,
@@ -247,31 +243,19 @@ export class Tracker {
     keyCount: number,
   ): Promise<Map<number, HeaderFacts>> {
     if (came.length === 0) return new Map();
-    const notOld = () => came.filter((id) => !report.isOld?.(id));
-    // Without flags, an old message is a read one, and needs no key.
-    const forKeys = keyCount > 0 ? last(report.isFlagless ? notOld() : came, keyCount + SPARE_KEYS) : [];
-    return reader.readFacts(forKeys, needsHeaders(this.settings.rules) ? notOld() : []);
+    const hasRules = needsHeaders(this.settings.rules);
+    const { forKeys, forRules } = this.#wantedHeaders.ofNew(report, came, { keyCount, hasRules });
+    return reader.readFacts(forKeys, forRules);
   }
 
   /** Reads the keys that are missing, and the headers of files that may have been seen before they were filled. */
   async #readLateHeaders(reader: HeaderReader, rewritten: number[], keyCount: number): Promise<void> {
     const { memory } = this;
-    const toReread = rewritten.filter((id) => memory.owed.has(id) || memory.keys.get(id) === NO_KEY);
-    const toRetry = [...this.#unreadable].filter((id) => memory.known.has(id));
-    const wanted = new Set([...this.#idsWithoutKeys(keyCount), ...toReread, ...toRetry]);
-    const ids = [...wanted].filter((id) => !reader.unreadable.has(id));
+    const ids = this.#wantedHeaders.ofKnown(rewritten, keyCount).filter((id) => !reader.unreadable.has(id));
     if (ids.length === 0) return;
     const { announces } = this.settings.rules;
     this.applyChange(afterLateHeaders(memory, { headers: await reader.readFacts(ids), announces }));
     this.applyChange(afterTableLookup(memory, ids, this.knownMessages.stageOf));
-  }
-
-  /** A header may be unreadable only because a client is moving or rewriting it, so each is tried at two reports. */
-  #giveUpOnUnreadable({ unreadable }: HeaderReader): void {
-    const keyless = [...unreadable].filter((id) => !this.memory.keys.has(id));
-    const twice = keyless.filter((id) => this.#unreadable.has(id));
-    this.#unreadable = new Set(keyless.filter((id) => !this.#unreadable.has(id)));
-    if (twice.length > 0) this.applyChange({ keys: twice.map((id) => [id, NO_KEY]) });
   }
 
   /** For how many of the latest unread messages the keys should be known. */
@@ -279,17 +263,6 @@ export class Tracker {
     if (idsChangeOnRename && (!isLast || went.length > 0)) return LIMITS.followedRenames;
     // `--once` on a single mailbox has nothing to compare its messages with.
     return isLast && !this.knownMessages.hasSeveralMailboxes ? 0 : LIMITS.comparedMessages;
-  }
-
-  #lacksKeys(count: number): boolean {
-    return this.memory.keys.size < Math.min(count, unreadIn(this.memory).size);
-  }
-
-  /** Older mail needs keys once the latest has been read, or after an upgrade. The oldest comes first. */
-  #idsWithoutKeys(count: number): number[] {
-    if (!this.#lacksKeys(count)) return [];
-    const latest = unreadIn(this.memory).latest(count + SPARE_KEYS);
-    return latest.filter((id) => !this.memory.keys.has(id)).reverse();
   }
 
   #judge(report: ListReport | ChangesReport, changes: IdChanges, headers: Map<number, HeaderFacts>): void {
