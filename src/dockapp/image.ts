@@ -14,6 +14,15 @@ export function isRowBlank({ pixels, width }: Image, y: number): boolean {
   return BLANK_ROW.compare(row, 0, row.length, 0, row.length) === 0;
 }
 
+/** The rows from the first opaque pixel to the last. A search for the alpha byte is far quicker than a pixel loop. */
+export function opaqueRows({ pixels, width }: Image): Area {
+  const bytes = Buffer.from(pixels.buffer);
+  const first = bytes.indexOf(0xff);
+  if (first < 0) return { x: 0, y: 0, width, height: 0 };
+  const rowOf = (offset: number) => Math.floor(offset / (4 * width));
+  return { x: 0, y: rowOf(first), width, height: rowOf(bytes.lastIndexOf(0xff)) - rowOf(first) + 1 };
+}
+
 /** A picture in memory, transparent at first. Drawing outside it is cut off. */
 export class Image {
   /** Row by row: 0 where transparent, otherwise 0xFFRRGGBB. */
@@ -45,11 +54,13 @@ export class Image {
     const from = clip(area, source);
     const [shiftX, shiftY] = [Math.round(x - area.x), Math.round(y - area.y)];
     const to = clip({ ...from, x: from.x + shiftX, y: from.y + shiftY }, this);
-    const pixels = source === this ? source.pixels.slice() : source.pixels;
+    const sourcePixels = source === this ? source.pixels.slice() : source.pixels;
+    const { pixels } = this;
     for (let row = to.y; row < to.y + to.height; row++) {
-      for (let column = to.x; column < to.x + to.width; column++) {
-        const pixel = pixels[(row - shiftY) * source.width + column - shiftX];
-        if (pixel) this.pixels[row * this.width + column] = pixel;
+      let sourceIndex = (row - shiftY) * source.width + to.x - shiftX;
+      for (let index = row * this.width + to.x, end = index + to.width; index < end; index++) {
+        const pixel = sourcePixels[sourceIndex++];
+        if (pixel) pixels[index] = pixel;
       }
     }
   }

@@ -1,7 +1,7 @@
 // Gets images onto the screen. A Sprite is an image that the X server holds, and a Layer is a window that shows one.
 import type { Display } from './display.js';
 import { type Area, wholeOf } from './geometry.js';
-import { type Image, isRowBlank } from './image.js';
+import { type Image, opaqueRows } from './image.js';
 import { Z_PIXMAP } from './pixel-format.js';
 
 /** An image is sent in bands of about this size, because one X request can hold only 256 KiB. */
@@ -13,7 +13,6 @@ function opaqueRuns(image: Image, area: Area): number[] {
   const runs: number[] = [];
   const right = area.x + area.width;
   for (let y = area.y; y < area.y + area.height; y++) {
-    if (isRowBlank(image, y)) continue;
     for (let x = area.x; x < right; x++) {
       const start = x;
       while (x < right && pixels[y * width + x]) x++;
@@ -28,19 +27,40 @@ export class Sprite {
   readonly pixmap: number;
   readonly mask: number;
 
+  /** Only `area` is sent to the server. Outside it the mask is clear, and the pixmap's content is undefined. */
   constructor(
     private readonly display: Display,
     image: Image,
+    area: Area = wholeOf(image),
   ) {
     this.pixmap = display.createPixmap(image.width, image.height);
     this.mask = display.createPixmap(image.width, image.height, 1);
-    this.update(image);
+    this.#clearMask(wholeOf(image));
+    this.#draw(image, area);
   }
 
   /** `area` must lie within the image. */
   update(image: Image, area: Area = wholeOf(image)): void {
+    this.#clearMask(area);
+    this.#draw(image, area);
+  }
+
+  /** Safe while a window shows the sprite, because the server keeps a pixmap that is still a background. */
+  free(): void {
+    this.display.freePixmap(this.pixmap);
+    this.display.freePixmap(this.mask);
+  }
+
+  #clearMask(area: Area): void {
+    const { x, maskGc } = this.display;
+    x.ChangeGC(maskGc, { foreground: 0 });
+    x.PolyFillRectangle(this.mask, maskGc, [area.x, area.y, area.width, area.height]);
+  }
+
+  #draw(image: Image, area: Area): void {
     const { x, gc, maskGc, format, screen } = this.display;
     const bandRows = Math.ceil(BAND_BYTES / format.rowBytes(area.width));
+    x.ChangeGC(maskGc, { foreground: 1 });
     for (let top = area.y, bottom = area.y + area.height; top < bottom; top += bandRows) {
       const band = { ...area, y: top, height: Math.min(bandRows, bottom - top) };
       const bytes = format.encode(image, band);
@@ -56,17 +76,8 @@ export class Sprite {
         screen.root_depth,
         bytes,
       );
-      x.ChangeGC(maskGc, { foreground: 0 });
-      x.PolyFillRectangle(this.mask, maskGc, [band.x, band.y, band.width, band.height]);
-      x.ChangeGC(maskGc, { foreground: 1 });
       x.PolyFillRectangle(this.mask, maskGc, opaqueRuns(image, band));
     }
-  }
-
-  /** Safe while a window shows the sprite, because the server keeps a pixmap that is still a background. */
-  free(): void {
-    this.display.freePixmap(this.pixmap);
-    this.display.freePixmap(this.mask);
   }
 }
 
@@ -84,6 +95,7 @@ const STACK_BELOW = 1;
  */
 export class Layer {
   readonly #windows: number[];
+  #isShown = false;
 
   /** Hidden at first, and below all earlier layers. */
   constructor(
@@ -97,7 +109,7 @@ export class Layer {
   }
 
   paint(image: Image): void {
-    const sprite = new Sprite(this.display, image);
+    const sprite = new Sprite(this.display, image, opaqueRows(image));
     this.paintSprite(sprite);
     sprite.free();
   }
@@ -114,10 +126,13 @@ export class Layer {
   }
 
   show(): void {
+    if (this.#isShown) return;
+    this.#isShown = true;
     for (const window of this.#windows) this.display.x.MapWindow(window);
   }
 
   hide(): void {
+    this.#isShown = false;
     for (const window of this.#windows) this.display.x.UnmapWindow(window);
   }
 

@@ -46,15 +46,19 @@ async function findAllGlyphs(fonts: Font[], text: string): Promise<Glyph[] | und
 export const hasGlyphsFor = async (fonts: Font[], text: string) =>
   (await findAllGlyphs(fonts, text)) !== undefined;
 
+async function findSubstitute(fonts: Font[], character: string): Promise<Glyph[]> {
+  return (await findAllGlyphs(fonts, substituteFor(character))) ?? (await findAllGlyphs(fonts, '?')) ?? [];
+}
+
 /** Takes each character from the first font that has it. If none does, takes a substitute or a question mark. */
 export async function typeset(fonts: Font[], text: string): Promise<Glyph[]> {
-  const glyphsPerCharacter = Array.from(text.normalize().replace(INVISIBLE, ''), async (character) => {
-    for (const spelling of [character, substituteFor(character), '?']) {
-      const glyphs = await findAllGlyphs(fonts, spelling);
-      if (glyphs) return glyphs;
-    }
-    return [];
-  });
+  const visible = text.normalize().replace(INVISIBLE, '');
+  const exact = await findAllGlyphs(fonts, visible);
+  if (exact) return exact;
+  const glyphsPerCharacter = Array.from(
+    visible,
+    async (character) => (await findGlyph(fonts, character)) ?? findSubstitute(fonts, character),
+  );
   return (await Promise.all(glyphsPerCharacter)).flat();
 }
 
