@@ -92,7 +92,11 @@ export class FileWatch {
   async #watchTarget(target: string): Promise<void> {
     const { watch } = await import('chokidar');
     if (this.#closed) return;
-    this.#file = watch(target, { ignoreInitial: true, atomic: false, depth: 0, ignorePermissionErrors: true })
+    let isReady = false;
+    // Raw events come even for an ignored path. Ignoring it spares the stat and the timer that follow each of them.
+    const ignored = (path: string) => isReady && path === this.path;
+    const options = { ignored, ignoreInitial: true, atomic: false, depth: 0, ignorePermissionErrors: true };
+    this.#file = watch(target, options)
       // chokidar's own events drop a second change that comes within 50 ms.
       .on('raw', (_event, name) => {
         if (name === basename(target)) this.listener.changed();
@@ -100,7 +104,10 @@ export class FileWatch {
       .on('error', (error) => {
         if (this.#directory.isLive) this.listener.warn(describeWatchFailure(target, error));
       })
-      // The file may have changed while chokidar was starting.
-      .once('ready', () => this.listener.changed());
+      .once('ready', () => {
+        isReady = true;
+        // The file may have changed while chokidar was starting.
+        this.listener.changed();
+      });
   }
 }
