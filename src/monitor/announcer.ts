@@ -1,5 +1,5 @@
 // Decides when the alerts that are owed are given: after AlertDelay, once for a burst, and not during a snooze.
-import { NO_KEY } from './memory.js';
+import { NO_KEY, touchesLists } from './memory.js';
 import {
   afterAnnouncing,
   afterTableLookup,
@@ -142,7 +142,8 @@ export class Announcer {
   /** What the mailbox owes, less what must still wait. */
   #dueIn(mailbox: Tracker): OwedMessages {
     const { memory } = mailbox;
-    mailbox.applyChange(afterTableLookup(memory, memory.owed, this.listener.stageOf));
+    const fromTable = afterTableLookup(memory, memory.owed, this.listener.stageOf);
+    if (touchesLists(fromTable)) mailbox.applyChange(fromTable);
     const owed = owedBy(memory);
     const waits = [mailbox.newlyOwed, ...this.#waits.filter((wait) => wait.mailbox === mailbox)];
     const waitingCount = waits.reduce((sum, { count }) => sum + count, 0);

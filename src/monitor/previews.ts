@@ -64,9 +64,10 @@ export class Previews {
     if (this.#given)
       return this.#given.map((each) => ({ ...each, time: null, isNew: summary.state === 'new' }));
     return ids.map((id) => {
+      const { from, subject, time } = this.#byId.get(id) ?? UNREADABLE;
+      const isNew = arrivals.has(id);
       const key = keys.get(id) ?? NO_KEY;
-      const message = { ...(this.#byId.get(id) ?? UNREADABLE), isNew: arrivals.has(id) };
-      return key === NO_KEY ? message : { ...message, key };
+      return key === NO_KEY ? { from, subject, time, isNew } : { from, subject, time, isNew, key };
     });
   }
 }

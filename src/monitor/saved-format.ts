@@ -102,18 +102,25 @@ function unpackMemory(memory: Memory, packed: unknown): void {
   const ids: number[] = [];
   const allBits: number[] = [];
   const keys: number[] = [];
-  let anyBits = 0;
+  let bitsOfAny = 0;
+  let bitsOfAll = ~0;
   forEachRecord(packed, (bits, id, key) => {
-    anyBits |= bits;
+    bitsOfAny |= bits;
+    bitsOfAll &= bits;
     allBits.push(bits);
     ids.push(id);
     if (key !== undefined) keys.push(key);
   });
+  memory.known.addAll(ids);
+  const areDistinct = memory.known.size === ids.length;
   for (const name of LISTS) {
     const bit = BITS[name];
-    if (!(anyBits & bit)) continue;
-    const members = name === 'known' ? ids : ids.filter((_, index) => (allBits[index] ?? 0) & bit);
-    memory[name].addAll(members, name === 'keys' ? keys : undefined);
+    if (name === 'known' || !(bitsOfAny & bit)) continue;
+    const values = name === 'keys' ? keys : undefined;
+    const isMember = (_id: number, index: number) => (allBits[index] ?? 0) & bit;
+    // Most lists hold either all the ids or none.
+    if (areDistinct && bitsOfAll & bit) memory[name] = memory.known.withValues(values);
+    else memory[name].addAll(ids.filter(isMember), values);
   }
 }
 

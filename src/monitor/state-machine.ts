@@ -34,9 +34,11 @@ export function diffIds(memory: Memory, report: ListReport | ChangesReport): IdC
   if (summary.series !== report.series || (report.isFlagless && !summary.isFlagless))
     return { came: [...listed], went: [...known] };
 
-  const gone =
-    report.kind === 'list' ? missingFrom(known, listed) : report.gone.filter((id) => known.has(id));
-  if (!summary.isFlagless || report.isFlagless) return { came: missingFrom(listed, known), went: gone };
+  const unknown = missingFrom(listed, known);
+  let gone: number[] = [];
+  if (report.kind === 'changes') gone = report.gone.filter((id) => known.has(id));
+  else if (listed.size - unknown.length < known.size) gone = missingFrom(known, listed);
+  if (!summary.isFlagless || report.isFlagless) return { came: unknown, went: gone };
   // The mailbox has gained flags. What was taken as read has come anew if it is unread after all.
   const came = missingFrom(listed, memory.unacknowledged);
   return { came, went: [...gone, ...came.filter((id) => known.has(id))] };

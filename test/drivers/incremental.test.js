@@ -3,6 +3,7 @@ import { appendFileSync, renameSync, statSync, truncateSync, writeFileSync } fro
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { NumberMap } from '../../src/common/number-map.js';
+import { Latest } from '../../src/drivers/local/latest.js';
 import { Scanner } from '../../src/drivers/mbox/scanner.js';
 import { mboxEntry, readEntry } from '../support/mail.js';
 import { mboxText, scan } from '../support/mbox-soup.js';
@@ -18,14 +19,33 @@ test('mbox: any cuts and chunk size give the result of one pass', timeout, async
     fc.integer({ min: 8, max: 600 }),
     async (text, cuts, chunkBytes) => {
       let scanner = new Scanner();
+      let reported = new Set();
       for (const size of [...cuts.map((cut) => cut % text.length), text.length].sort((a, b) => a - b)) {
         if (!scanner.canAdvanceTo(size)) scanner = new Scanner();
         const sofar = text.slice(0, size);
         expect(await scan(sofar, scanner, chunkBytes)).toEqual(await scan(sofar));
+        const { ids, present, gone } = scanner.changes.describe(scanner.unread);
+        reported = new Set(ids ?? [...reported, ...present].filter((id) => !gone.includes(id)));
+        scanner.changes.commit();
+        expect(reported).toEqual(new Set(scanner.unread));
       }
     },
   );
   await fc.assert(property, runs(1500));
+});
+
+test('mbox: an append reports the message before it again only if that was unfinished', async () => {
+  const [first, second, third] = [mboxEntry(), mboxEntry(), mboxEntry()];
+  const scanner = new Scanner();
+  const reportedAfter = async (text) => {
+    const { ids } = await scan(text, scanner);
+    const places = scanner.changes.describe(scanner.unread).present?.map((id) => ids.indexOf(id));
+    scanner.changes.commit();
+    return places;
+  };
+  await reportedAfter(first);
+  expect(await reportedAfter(first + second.slice(0, second.indexOf('\n\n')))).toEqual([1]);
+  expect(await reportedAfter(first + second + third)).toEqual([1, 2]);
 });
 
 const steps = (...kinds) =>
@@ -62,13 +82,14 @@ test(
   },
 );
 
-test('NumberMap behaves as a Map does, also when packed and unpacked', timeout, () => {
+test('NumberMap behaves as a Map does, also when copied, or packed and unpacked', timeout, () => {
   const key = fc.tuple(fc.nat(40), fc.nat(2)).map(([low, high]) => low + high * 2 ** 40);
-  const change = fc.tuple(fc.constantFrom('set', 'set', 'delete', 'rename', 'pack'), key, key);
+  const change = fc.tuple(fc.constantFrom('set', 'set', 'delete', 'rename', 'pack', 'copy'), key, key);
   const property = fc.property(fc.array(change, { maxLength: 400, size: 'max' }), (changes) => {
     let [ours, model] = [new NumberMap(), new Map()];
     for (const [action, first, second] of changes) {
       if (action === 'pack') ours = NumberMap.unpack(ours.pack());
+      else if (action === 'copy') ours = ours.withValues([...model.values()]);
       else ours[action](first, second);
       if (action === 'set' || action === 'delete') model[action](first, second);
       if (action === 'rename' && !model.has(second))
@@ -91,7 +112,36 @@ test('NumberMap finds the keys that another lacks, in whatever order they stand'
     const maps = [new NumberMap(own), new NumberMap(others)];
     deleted.slice(0, 10).forEach((key, index) => maps[index % 2].delete(key));
     const [left, right] = maps.map((map) => [...map]);
-    expect(maps[0].missingFrom(maps[1])).toEqual(left.filter((key) => !right.includes(key)));
+    const missing = left.filter((key) => !right.includes(key));
+    expect(maps[0].missingFrom(maps[1])).toEqual(missing);
+    expect(maps[0].missingFrom(NumberMap.unpack(maps[1].pack()))).toEqual(missing);
   });
   fc.assert(property, runs(200));
+});
+
+test('Latest finds what a sort of the whole set would, ties included', timeout, () => {
+  const entry = fc.tuple(fc.nat(400), fc.nat(150));
+  const action = fc.constantFrom('add', 'add', 'add high', 'add high', 'remove', 'remove highest');
+  const changes = fc.array(fc.tuple(action, entry, fc.nat(6)), { maxLength: 500, size: 'max' });
+  const property = fc.property(
+    fc.array(entry, { maxLength: 300, size: 'max' }),
+    changes,
+    (start, changes) => {
+      const ranks = new Map(start);
+      const latest = new Latest((id) => ranks.get(id));
+      const sorted = () => [...ranks.keys()].sort((a, b) => ranks.get(b) - ranks.get(a));
+      for (const [action, [id, rank], count] of changes) {
+        if (action.startsWith('remove')) {
+          for (const each of action === 'remove' ? [id] : sorted().slice(0, count)) ranks.delete(each);
+        } else {
+          ranks.set(id, action === 'add' ? rank : rank + 150);
+          latest.added(id);
+        }
+        const lowest = count === 0 ? Infinity : (ranks.get(sorted()[count - 1]) ?? 0);
+        const expected = sorted().filter((each) => ranks.get(each) >= lowest);
+        expect(latest.among(new Set(ranks.keys()), count).sort()).toEqual(expected.sort());
+      }
+    },
+  );
+  fc.assert(property, runs(30));
 });

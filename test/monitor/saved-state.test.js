@@ -169,3 +169,18 @@ test('tidying removes only files past the limit that no copy has used for long',
   expect(savedFiles(box)).toContain(ofAnotherConfiguration);
   expect(savedFiles(box)).not.toContain(forgotten);
 });
+
+test('lists that hold all the ids come back whole, and apart from each other', () => {
+  const memory = emptyMemory();
+  const ids = [7, 2 ** 47, 5];
+  const keys = ids.map((id) => [id, id + 1]);
+  apply(memory, { added: { known: ids, arrivals: ids, owed: [5] }, keys });
+  const loaded = decodeMemory(encodeMemory(memory));
+  apply(loaded, { withdrawn: [7], added: { known: [9] } });
+  expect([[...loaded.known], [...loaded.arrivals], [...loaded.owed]]).toEqual([
+    [...ids, 9],
+    [2 ** 47, 5],
+    [5],
+  ]);
+  expect([...loaded.keys].map((id) => [id, loaded.keys.get(id)])).toEqual(keys);
+});

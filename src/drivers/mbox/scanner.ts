@@ -113,9 +113,7 @@ export class Scanner {
   #uncountLast(): void {
     this.#next = this.#last?.offset ?? NOT_YET_FOUND;
     if (this.#last?.isCounted) this.total--;
-    if (this.#last?.id === undefined) return;
-    this.unread.delete(this.#last.id);
-    this.changes.touch(this.#last.id);
+    if (this.#last?.id !== undefined) this.unread.delete(this.#last.id);
   }
 
   #findNext(window: Window): void {
@@ -139,9 +137,11 @@ export class Scanner {
     const next = header.contentLength === undefined ? 'wrong' : nextAfterBody(window, bodyEnd);
 
     if (isCounted) this.total++;
-    if (id !== undefined) {
-      this.unread.set(id, offset);
-      this.changes.touch(id);
+    if (id !== undefined) this.unread.set(id, offset);
+    // The message before an appended one is counted again. If it is as it was, nobody need read its header again.
+    if (!resumed?.isIdFinal || resumed.id !== id) {
+      if (resumed?.id !== undefined) this.changes.touch(resumed.id);
+      if (id !== undefined) this.changes.touch(id);
     }
     this.hasInPlaceFlags ||= header.hasInPlaceFlags;
     this.#next = typeof next === 'number' ? next : NOT_YET_FOUND;
