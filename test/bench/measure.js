@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Median milliseconds of each command, taking turns so that noise falls on all alike. `before` is not timed, and `check` sees each output. */
-export function timeCommands(box, commands, runs = 11) {
+export function timeCommands(box, commands, runs = 31) {
   const times = Object.fromEntries(Object.keys(commands).map((name) => [name, []]));
   for (let run = 0; run <= runs; run++) {
     for (const [name, { argv, check, before }] of Object.entries(commands)) {
