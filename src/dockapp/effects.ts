@@ -1,4 +1,4 @@
-// Makes images from ASCII art and from other images: tinted, outlined, scaled or centred. No source is changed.
+// Makes images from ASCII art and from other images: tinted, scaled or centred. No source is changed.
 import { Image, isRowBlank, opaque } from './image.js';
 
 /** Turns ASCII art into an image, one pixel per character. A character that `palette` lacks is transparent. */
@@ -16,22 +16,6 @@ export function imageFromArt(rows: string[], palette: Partial<Record<string, num
 export function tinted(source: Image, color: number): Image {
   const image = new Image(source.width, source.height);
   image.pixels.set(source.pixels.map((pixel) => pixel && opaque(color)));
-  return image;
-}
-
-/** Draws an outline of one pixel around the opaque parts. The result is one pixel larger on each side. */
-export function outlined(source: Image, color: number): Image {
-  const image = new Image(source.width + 2, source.height + 2);
-  const { pixels, width } = image;
-  const rim = opaque(color);
-  for (let index = 0; index < source.pixels.length; index++) {
-    if (!source.pixels[index]) continue;
-    // Fill the 3 x 3 block around the pixel. Each row of the result is two pixels longer than the source's.
-    const corner = index + 2 * Math.floor(index / source.width);
-    for (let row = corner; row < corner + 3 * width; row += width)
-      pixels[row] = pixels[row + 1] = pixels[row + 2] = rim;
-  }
-  image.copy(source, 1, 1);
   return image;
 }
 

@@ -38,6 +38,7 @@ function bytesOf(encoding: string, text: string): Buffer {
 
 /** `fallback` lists the charsets to try when a word's own charset is unknown or wrong. */
 async function decodeWords(text: string, fallback: string[]): Promise<string> {
+  if (!text.includes('=?')) return text;
   const runs: { before: string; charset: string; chunks: Buffer[] }[] = [];
   let end = 0;
   for (const match of text.matchAll(ENCODED_WORD)) {
@@ -111,17 +112,18 @@ export async function parseHeader(bytes: Buffer, extraNames: readonly string[] =
   const message = bytes.toString('latin1', 0, LIMITS.headerBytes).replace(/^\xef\xbb\xbf/, '');
   const [header = ''] = message.split(/(?:^|\n)\r?\n/, 1);
   const lines = header.split(/\n(?![ \t])/);
+  const lineNames = lines.map((line) => /^[^\s:]+(?=[ \t]*:)/.exec(line)?.[0].toLowerCase());
   const charset = bodyCharset(message);
 
   const rawFields = (...names: string[]) => {
-    const literals = names.map((name) => name.replace(/[.+$]/g, '\\$&'));
-    const start = new RegExp(`^(?:${literals.join('|')})[ \\t]*:`, 'i');
+    const wanted = names.map((name) => name.toLowerCase());
     return lines
-      .filter((line) => start.test(line))
-      .map((line) => line.replace(start, '').replace(/\r?\n[ \t]+/g, ' '));
+      .filter((_line, index) => wanted.includes(lineNames[index] ?? ''))
+      .map((line) => line.slice(line.indexOf(':') + 1).replace(/\r?\n[ \t]+/g, ' '));
   };
   // Decoding comes before parsing, since bytes of Shift_JIS and ISO-2022-JP may look like quotes and brackets.
   const characters = async (field = '') => {
+    if (field === '') return '';
     const raw = Buffer.from(field, 'latin1');
     return !isAscii(raw) && isUtf8(raw) ? raw.toString() : decodeCharset(raw, charset);
   };

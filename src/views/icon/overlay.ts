@@ -1,9 +1,9 @@
 // Draws the overlay: the caption and the warning badge that lie over the dock icon's animation.
 import type { Color } from '../../common/color.js';
 import { causeOf } from '../../common/errors.js';
-import { doubled, imageFromArt, outlined, scaled } from '../../dockapp/effects.js';
+import { doubled, imageFromArt, scaled } from '../../dockapp/effects.js';
 import { clamp, sideOf, type Size } from '../../dockapp/geometry.js';
-import { Image } from '../../dockapp/image.js';
+import { Image, opaque, opaqueRows } from '../../dockapp/image.js';
 import { drawGlyphs, fitted, type Font, type Glyph, typeset, widthOf } from '../../dockapp/typeset.js';
 import { fitToWindow, type LookUpColor } from './animations.js';
 import type { Caption } from './picture.js';
@@ -80,6 +80,20 @@ function outlineColorFor(color: number): number {
   return brightness > 70 ? 0x000000 : 0xffffff;
 }
 
+/** Draws an outline of one pixel around the opaque parts, none of which may have this colour. */
+function addOutline(image: Image, color: number): void {
+  const { pixels, width } = image;
+  const outline = opaque(color);
+  const rows = opaqueRows(image);
+  for (let index = rows.y * width, end = index + rows.height * width; index < end; index++) {
+    if (pixels[index] === 0 || pixels[index] === outline) continue;
+    const left = index % width > 0 ? -1 : 0;
+    const right = index % width < width - 1 ? 1 : 0;
+    for (let row = index - width; row <= index + width; row += width)
+      for (let at = row + left; at <= row + right; at++) if (pixels[at] === 0) pixels[at] = outline;
+  }
+}
+
 /** Tries each of `counts` in each font until one fits in `maxWidth`. If none does, gives the last that was tried. */
 async function typesetCount(
   counts: string[],
@@ -119,16 +133,12 @@ export async function drawOverlay(
 
   const height = linesFromBottom.reduce((sum, line) => sum + ascentOf(line) + LINE_GAP, -LINE_GAP);
   let baseline = clamp(side - location.y, margin + height, side - margin);
-  // The text's image starts at the caption's top. Outlining fewer rows saves time at each delivery.
-  const top = clamp(baseline - height, 0, side);
-  const text = new Image(side, side - top);
+  const overlay = new Image(side, side);
   for (const line of linesFromBottom) {
-    drawGlyphs(text, line, clamp(location.x, margin, right - widthOf(line)), baseline - top, color);
+    drawGlyphs(overlay, line, clamp(location.x, margin, right - widthOf(line)), baseline, color);
     baseline -= ascentOf(line) + LINE_GAP;
   }
-
-  const overlay = new Image(side, side);
-  overlay.copy(outlined(text, outlineColorFor(color)), -1, top - 1);
+  addOutline(overlay, outlineColorFor(color));
   if (hasBadge) {
     const badge = imageFromArt(isSmall ? SMALL_BADGE : LARGE_BADGE, BADGE_PALETTE);
     const inset = isSmall ? 0 : margin;
