@@ -40,6 +40,9 @@ async function measure(box, types, oneIn) {
   const [mailbox] = mailboxes;
   const { type } = mailbox;
   const app = await dock(box, mailboxes.map(settingsOf), STILL);
+  // `dock` counts checks, and one mailbox may have had two. The first alert saves each whole state, which must be over.
+  for (const each of types) await app.says(new RegExp(`${each}: checked`));
+  await sleep(2000);
   const costOf = async (change) => {
     const [cpu, written] = [cpuMs(app), app.figure('io', 'wchar')];
     change();
