@@ -16,8 +16,6 @@ export class NumberMap {
   #size = 0;
   /** Slots in use. Those of deleted keys are freed only by `#rebuild`. */
   #taken = 0;
-  /** False after `unpack`, until the first lookup or change fills `#slots`. Some maps are only iterated over. */
-  #isIndexed = true;
 
   constructor(keys: number[] = []) {
     if (keys.length > 0) this.addAll(keys);
@@ -30,8 +28,8 @@ export class NumberMap {
     const map = new NumberMap();
     map.#keys = numbers(keys);
     map.#values = values === undefined ? undefined : numbers(values);
-    map.#end = map.#size = map.#taken = map.#keys.length;
-    map.#isIndexed = false;
+    map.#end = map.#size = map.#keys.length;
+    map.#rebuild(0);
     return map;
   }
 
@@ -45,7 +43,7 @@ export class NumberMap {
 
   /** A map with the same keys, which is far quicker than adding them to a new one. `values` are in their order. */
   withValues(values?: number[]): NumberMap {
-    if (this.#end > this.#size || !this.#isIndexed) this.#rebuild(0);
+    if (this.#end > this.#size) this.#rebuild(0);
     const map = new NumberMap();
     map.#keys = this.#keys.slice();
     map.#slots = this.#slots.slice();
@@ -60,7 +58,7 @@ export class NumberMap {
   }
 
   has(key: number): boolean {
-    return this.#placeOf(key) >= 0;
+    return this.#slots[this.#slotOf(key)] !== 0;
   }
 
   get(key: number): number | undefined {
@@ -165,7 +163,6 @@ export class NumberMap {
   }
 
   #placeOf(key: number): number {
-    if (!this.#isIndexed) this.#rebuild(0);
     return (this.#slots[this.#slotOf(key)] ?? 0) - 1;
   }
 
@@ -184,6 +181,5 @@ export class NumberMap {
       slots[this.#slotOf(key)] = ++end;
     }
     this.#end = this.#taken = end;
-    this.#isIndexed = true;
   }
 }

@@ -21,14 +21,13 @@ export function cutFont(sheet: Image, { width, height, characters = ASCII }: Fon
   const columns = Math.floor(sheet.width / width);
   if (!(width > 0 && height > 0 && columns > 0)) throw new RangeError("a font's cells must fit in its image");
   const cells = Array.from(characters).slice(0, columns * Math.floor(sheet.height / height));
-  const cellOfSimilar = (character: string) => {
-    const bare = character.normalize('NFD').charAt(0);
-    const spellings = [character.toUpperCase(), bare, bare.toUpperCase()];
-    return spellings.map((spelling) => cells.indexOf(spelling)).find((index) => index >= 0);
-  };
   return {
     glyph(character: string): Glyph | undefined {
-      const index = cells.includes(character) ? cells.indexOf(character) : cellOfSimilar(character);
+      const spellings = [character, character.normalize('NFD').charAt(0)].flatMap((each) => [
+        each,
+        each.toUpperCase(),
+      ]);
+      const index = spellings.map((spelling) => cells.indexOf(spelling)).find((found) => found >= 0);
       if (index === undefined) return undefined;
       const image = new Image(width, height);
       image.copy(sheet, 0, 0, {

@@ -52,11 +52,8 @@ async function findSubstitute(fonts: Font[], character: string): Promise<Glyph[]
 
 /** Takes each character from the first font that has it. If none does, takes a substitute or a question mark. */
 export async function typeset(fonts: Font[], text: string): Promise<Glyph[]> {
-  const visible = text.normalize().replace(INVISIBLE, '');
-  const exact = await findAllGlyphs(fonts, visible);
-  if (exact) return exact;
   const glyphsPerCharacter = Array.from(
-    visible,
+    text.normalize().replace(INVISIBLE, ''),
     async (character) => (await findGlyph(fonts, character)) ?? findSubstitute(fonts, character),
   );
   return (await Promise.all(glyphsPerCharacter)).flat();

@@ -64,8 +64,10 @@ export class Latest {
     for (const id of ids) ranks[index++] = this.rankOf(id);
     this.#lowestRank = ranks.sort()[ids.size - count] ?? -Infinity;
     this.#kept = [];
-    for (const id of ids)
-      if (this.rankOf(id) >= this.#lowestRank) this.#kept.push({ id, rank: this.rankOf(id) });
+    for (const id of ids) {
+      const rank = this.rankOf(id);
+      if (rank >= this.#lowestRank) this.#kept.push({ id, rank });
+    }
     this.#kept.sort((a, b) => a.rank - b.rank);
   }
 }
