@@ -66,7 +66,12 @@ await build({
 await build({
   ...PROGRAM,
   entryPoints: { 'short-run': 'src/cli/short-run.ts' },
-  alias: { 'node:fs/promises': './scripts/light-fs-promises.js' },
+  alias: Object.fromEntries(
+    ['node:fs/promises', 'node:os', 'node:timers/promises'].map((name) => [
+      name,
+      './scripts/light-builtins.js',
+    ]),
+  ),
   // The same clock as `performance`, whose first use loads a dozen of Node's modules.
   define: { ...PROGRAM.define, 'performance.now': 'uptimeMs' },
   banner: { js: '"use strict";const uptimeMs=()=>process.uptime()*1000;' },

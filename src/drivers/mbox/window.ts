@@ -3,7 +3,11 @@ import { formatBytes, LIMITS } from '../../limits.js';
 
 /** Large, because handing a read to another thread costs as much as scanning 100 KiB. */
 const CHUNK_BYTES = 1024 * 1024;
+/** Chunks overlap by this share of their size, so that a header seldom reaches past the end of its chunk. */
+const OVERLAP_SHARE = 1 / 128;
 const EXTRA_BYTES = 8 * 1024;
+/** At least so much is decoded at a time: a separator, and the first slice of the header that follows it. */
+const DECODED_BYTES = 1040;
 /** After this many bytes without a match, `search` skips to the next space. */
 const SPAN_BYTES = 8 * 1024;
 
@@ -17,6 +21,9 @@ interface Piece {
   end: number;
   bytes: Buffer;
 }
+
+/** Every Buffer has this method. `toString` only picks it by name, which adds 3 % to the time of a full count. */
+type Sliceable = Buffer & { latin1Slice(start: number, end: number): string };
 
 const NOTHING: Piece = { start: 0, end: 0, bytes: Buffer.alloc(0) };
 const NOT_IN_MEMORY = new Error('thrown to `Window.run`, which fetches the bytes');
@@ -45,6 +52,9 @@ function search(bytes: Buffer, from: number): number {
 export class Window {
   #chunk = NOTHING;
   #ahead: Promise<Piece> | undefined;
+  /** The text that was decoded last, and its offset. */
+  #decoded = '';
+  #decodedStart = 0;
   /** Pieces outside the chunk that the current step has asked for. */
   #extras: Piece[] = [];
   /** Loads what the interrupted step lacks. */
@@ -67,22 +77,35 @@ export class Window {
   text(from: number, length: number): string {
     const to = Math.min(from + length, this.size);
     if (from >= to) return '';
-    const piece =
-      from >= this.#chunk.start && to <= this.#chunk.end ? this.#chunk : this.#extraWith(from, to);
-    return piece.bytes.toString('latin1', from - piece.start, to - piece.start);
+    if (from < this.#decodedStart || to > this.#decodedStart + this.#decoded.length) {
+      const { start, end, bytes } =
+        from >= this.#chunk.start && to <= this.#chunk.end ? this.#chunk : this.#extraWith(from, to);
+      const decodedEnd = Math.min(Math.max(to, from + DECODED_BYTES), end);
+      this.#decoded = (bytes as Sliceable).latin1Slice(from - start, decodedEnd - start);
+      this.#decodedStart = from;
+    }
+    return this.#decoded.slice(from - this.#decodedStart, to - this.#decodedStart);
   }
 
   /** The first accepted line that starts with "From " and whose newline is at `from` or later; or -1. */
   findFromLine(from: number, accept: (window: Window, offset: number) => boolean): number {
     for (let at = Math.max(from, this.#searchedTo); at + NEEDLE.length <= this.size; this.#searchedTo = at) {
-      const { start, end, bytes } = this.#chunk;
-      if (at < start || at + NEEDLE.length > end) this.#interruptToSlide(at);
+      const { start, bytes } = this.#chunk;
+      const nextStart = this.#nextStart(this.#chunk);
+      if (at < start || at >= nextStart) this.#interruptToSlide(at);
       const found = search(bytes, at - start);
-      if (found >= 0 && accept(this, start + found + 1)) return start + found + 1;
-      at = found >= 0 ? start + found + 1 : end - NEEDLE.length + 1;
+      const isFound = found >= 0 && start + found < nextStart;
+      at = isFound ? start + found + 1 : nextStart;
+      if (isFound && accept(this, at)) return at;
       this.#dropExtras();
     }
     return -1;
+  }
+
+  /** Where the chunk after this one starts. After the last, that is the end of the file. */
+  #nextStart({ end }: Piece): number {
+    const overlap = NEEDLE.length - 1 + Math.floor(this.chunkBytes * OVERLAP_SHARE);
+    return end < this.size ? end - overlap : this.size;
   }
 
   #runInMemory(step: () => boolean): boolean {
@@ -121,10 +144,10 @@ export class Window {
   async #slideTo(at: number): Promise<void> {
     const spare = this.#chunk.bytes;
     const ahead = await this.#ahead;
-    const isUseful = ahead !== undefined && at >= ahead.start && at + NEEDLE.length <= ahead.end;
+    const isUseful = ahead !== undefined && at >= ahead.start && at < this.#nextStart(ahead);
     this.#chunk = isUseful ? ahead : await this.#load(at, this.chunkBytes, ahead?.bytes);
-    const { end } = this.#chunk;
-    this.#ahead = end < this.size ? this.#load(end - NEEDLE.length + 1, this.chunkBytes, spare) : undefined;
+    const nextStart = this.#nextStart(this.#chunk);
+    this.#ahead = nextStart < this.size ? this.#load(nextStart, this.chunkBytes, spare) : undefined;
     // A failure counts only if the piece is wanted.
     this.#ahead?.catch(() => undefined);
   }
