@@ -3,21 +3,29 @@ import { readdirSync, readFileSync } from 'node:fs';
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-/** Median milliseconds of each command, taking turns so that noise falls on all alike. `before` is not timed, and `check` sees each output. */
-export function timeCommands(box, commands, runs = 31) {
-  const times = Object.fromEntries(Object.keys(commands).map((name) => [name, []]));
-  for (let run = 0; run <= runs; run++) {
-    for (const [name, { argv, check, before }] of Object.entries(commands)) {
-      before?.();
-      const startedAt = performance.now();
-      const { stdout, stderr } = spawnSync(argv[0], argv.slice(1), { env: box.env, encoding: 'utf8' });
-      // The first run warms the cache.
-      if (run > 0) times[name].push(performance.now() - startedAt);
-      if (!check(stdout)) throw new Error(`${name} disagrees about the counts: ${stdout}${stderr}`);
-    }
-  }
-  return Object.fromEntries(Object.entries(times).map(([name, each]) => [name, median(each)]));
+/**
+ * Runs the commands in turn, round after round, and gives each round's milliseconds by the commands' names. `before`
+ * is not timed, and `check` sees each output.
+ */
+export function timeCommands(box, commands, rounds = 31) {
+  const time = ([name, { argv, check, before }]) => {
+    before?.();
+    const startedAt = performance.now();
+    const { stdout, stderr } = spawnSync(argv[0], argv.slice(1), { env: box.env, encoding: 'utf8' });
+    const ms = performance.now() - startedAt;
+    if (!check(stdout)) throw new Error(`${name} disagrees about the counts: ${stdout}${stderr}`);
+    return [name, ms];
+  };
+  const round = () => Object.fromEntries(Object.entries(commands).map(time));
+  // The first round warms the cache.
+  return Array.from({ length: rounds + 1 }, round).slice(1);
 }
+
+/**
+ * The median of a figure that is worked out for each round. A machine's speed drifts, so a ratio within a round is
+ * much steadier than a ratio of two medians.
+ */
+export const medianOver = (rounds, figureOf) => median(rounds.map(figureOf));
 
 /** The numbers in this file of each of a process's threads. */
 const ofThreads = (pid, file) =>

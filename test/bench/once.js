@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { PROGRAM, toPlist } from '../support/sandbox.js';
-import { report, timeCommands } from './measure.js';
+import { medianOver, report, timeCommands } from './measure.js';
 
 export const configFor = (box, { type, path }) =>
   box.write(`${path}.conf`, toPlist({ Mailboxes: [{ Type: type, Options: { Path: path } }] }));
@@ -19,7 +19,7 @@ const hasAll = (output, ...numbers) => numbers.every((number) => numbersIn(outpu
 /** What a start alone costs. These runs are short, so it takes many to rise above the noise. */
 function benchEmpty(box, empty) {
   const forget = () => rmSync(box.path('.cache'), { recursive: true, force: true });
-  const ms = timeCommands(
+  const rounds = timeCommands(
     box,
     {
       bare: { argv: [process.execPath, '-e', '0'], check: (output) => output === '' },
@@ -29,8 +29,15 @@ function benchEmpty(box, empty) {
     },
     61,
   );
-  report('node -e 0', ms.bare, 'ms');
-  for (const type of Object.keys(empty)) report(`empty ${type} / node -e 0`, ms[type] / ms.bare, 'x', 1.5);
+  report(
+    'node -e 0',
+    medianOver(rounds, (ms) => ms.bare),
+    'ms',
+  );
+  for (const type of Object.keys(empty)) {
+    const ratio = medianOver(rounds, (ms) => ms[type] / ms.bare);
+    report(`empty ${type} / node -e 0`, ratio, 'x', 1.5);
+  }
 }
 
 /** First-ever counts, beside the peers. Gives mailcheck's time. */
@@ -43,7 +50,7 @@ export function benchOnce(box, { big, tenth, empty }) {
       once(box, set[type], () => rmSync(box.path('.cache'), { recursive: true, force: true })),
     ]),
   );
-  const ms = timeCommands(box, {
+  const rounds = timeCommands(box, {
     'mailcheck -c': {
       argv: ['mailcheck', '-c', '-f', box.write('mailcheckrc', `${mbox.path}\n`)],
       check: (output) => hasAll(output, mbox.unread),
@@ -56,17 +63,24 @@ export function benchOnce(box, { big, tenth, empty }) {
     flist: { argv: ['flist', `+${mh.path}`], check: (output) => hasAll(output, mh.unread, mh.total) },
     ...Object.fromEntries(ours),
   });
-  for (const [name, time] of Object.entries(ms)) report(name, time, 'ms');
+  const medianMs = (name) => medianOver(rounds, (ms) => ms[name]);
+  for (const name of Object.keys(rounds[0])) report(name, medianMs(name), 'ms');
 
-  const net = (size, type) => ms[`--once, ${size} ${type}`] - ms[`--once, empty ${type}`];
-  report('mbox, whole process / mailcheck', ms['--once, big mbox'] / ms['mailcheck -c'], 'x', 0.85);
-  report('grep -c / mailcheck', ms['grep -c'] / ms['mailcheck -c'], 'x');
-  report('Maildir less an empty one / mlist -i', net('big', 'maildir') / ms['mlist -i'], 'x', 2.5);
-  report('MH less an empty one / flist', net('big', 'mh') / ms.flist, 'x');
+  const peer = (name) => (ms) => ms[name];
+  const whole = (size, type) => (ms) => ms[`--once, ${size} ${type}`];
+  const net = (size, type) => (ms) => whole(size, type)(ms) - whole('empty', type)(ms);
+  function compare(work, first, second, target) {
+    const ratio = medianOver(rounds, (ms) => first(ms) / second(ms));
+    report(work, ratio, 'x', target);
+  }
+  compare('mbox, whole process / mailcheck', whole('big', 'mbox'), peer('mailcheck -c'), 0.85);
+  compare('grep -c / mailcheck', peer('grep -c'), peer('mailcheck -c'));
+  compare('Maildir less an empty one / mlist -i', net('big', 'maildir'), peer('mlist -i'), 2.5);
+  compare('MH less an empty one / flist', net('big', 'mh'), peer('flist'));
   for (const type of Object.keys(big)) {
-    report(`ten times the mail, ${type}`, ms[`--once, big ${type}`] / ms[`--once, tenth ${type}`], 'x', 10);
-    report(`the same, less an empty one's time`, net('big', type) / net('tenth', type), 'x');
+    compare(`ten times the mail, ${type}`, whole('big', type), whole('tenth', type), 10);
+    compare(`the same, less an empty one's time`, net('big', type), net('tenth', type));
   }
   benchEmpty(box, empty);
-  return ms['mailcheck -c'];
+  return medianMs('mailcheck -c');
 }

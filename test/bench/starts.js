@@ -1,7 +1,7 @@
 import { once as nextEvent } from 'node:events';
 import { PROGRAM } from '../support/sandbox.js';
 import { deliver } from './docked.js';
-import { median, report, timeCommands } from './measure.js';
+import { medianOver, report, timeCommands } from './measure.js';
 import { configFor, hasCounts, once } from './once.js';
 
 const RUNS = 15;
@@ -28,12 +28,14 @@ export async function benchStarts(box, { big, empty }) {
       change();
       starts.push({ big: await timeStart(box, big[type]), empty: await timeStart(box, empty[type]) });
     }
-    const medianMs = (size) => median(starts.map((start) => start[size].ms));
-    report(`later start, ${type} / an empty one`, medianMs('big') / medianMs('empty'), 'x', 1.25);
+    const startRatio = medianOver(starts, (start) => start.big.ms / start.empty.ms);
+    report(`later start, ${type} / an empty one`, startRatio, 'x', 1.25);
     report(`read at a later start, ${type}`, Math.max(...starts.map((start) => start.big.mb)), 'MB', 10);
 
-    const ms = timeCommands(box, { big: once(box, big[type], change), empty: once(box, empty[type]) });
-    report(`later --once, ${type}`, ms.big, 'ms');
-    report(`later --once, ${type} / an empty one`, ms.big / ms.empty, 'x', 1.25);
+    const rounds = timeCommands(box, { big: once(box, big[type], change), empty: once(box, empty[type]) });
+    const onceMs = medianOver(rounds, (ms) => ms.big);
+    const onceRatio = medianOver(rounds, (ms) => ms.big / ms.empty);
+    report(`later --once, ${type}`, onceMs, 'ms');
+    report(`later --once, ${type} / an empty one`, onceRatio, 'x', 1.25);
   }
 }
