@@ -15,30 +15,3 @@ export function hashText(text: string, start = 0, end = text.length): number {
   }
   return (high >>> 16) * 2 ** 32 + (low >>> 0) || 1;
 }
-
-type Crc32 = (data: string | Buffer, before: number) => number;
-
-/** Up to this release, Node's internal function is known to take the same arguments as `zlib.crc32`. */
-const LATEST_TRIED_NODE = 24;
-
-/**
- * node:zlib loads all of Node's streams, which adds a tenth to the time of `--once`. Its `crc32` only wraps a native
- * function, so that is called directly where this is known to be safe.
- */
-function loadCrc32(): Crc32 {
-  try {
-    const internals = process as unknown as { binding(name: 'zlib'): { crc32: Crc32 } };
-    if (parseInt(process.versions.node) <= LATEST_TRIED_NODE) return internals.binding('zlib').crc32;
-  } catch {
-    // Node's permission model forbids `process.binding`.
-  }
-  return process.getBuiltinModule('node:zlib').crc32;
-}
-
-let loadedCrc32: Crc32 | undefined;
-
-/** `before` must be an unsigned 32-bit number, such as an earlier result. */
-export function crc32(data: string | Buffer, before = 0): number {
-  if (data.length === 0) return before;
-  return (loadedCrc32 ??= loadCrc32())(data, before);
-}

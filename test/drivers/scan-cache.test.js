@@ -1,6 +1,5 @@
 import { appendFileSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import zlib from 'node:zlib';
 import { expect, vi } from 'vitest';
 import { MessageDirectory } from '../../src/drivers/local/message-directory.js';
 import { Maildir, mboxEntry } from '../support/mail.js';
@@ -137,20 +136,4 @@ test('an edit hidden behind an append is still found, if a restart comes before 
   const clock = vi.spyOn(performance, 'now').mockReturnValue(performance.now() + recheckInMs + 1);
   box.onDispose(() => clock.mockRestore());
   expect(await second.counts()).toEqual([102, 401]);
-});
-
-test.for([
-  ['as usual', false],
-  ['where Node forbids its internal functions', true],
-])("the checksum is zlib's, %s", async ([, isForbidden], { onTestFinished }) => {
-  const binding = vi.spyOn(process, 'binding');
-  onTestFinished(() => binding.mockRestore());
-  vi.resetModules();
-  const { crc32 } = await import('../../src/common/hash.js');
-  if (isForbidden)
-    binding.mockImplementation(() => {
-      throw new Error('access denied');
-    });
-  for (const data of ['', 'caf\u00e9', Buffer.from([1, 0, 255, 3]).subarray(1)])
-    for (const before of [0, 1, 2 ** 32 - 1]) expect(crc32(data, before)).toBe(zlib.crc32(data, before));
 });

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { readWholeFile } from '../../common/files.js';
-import { crc32 } from '../../common/hash.js';
+import { crc32 } from '../../common/native.js';
 import { nameFor, ownFolder, replaceFile, tidyFolder } from '../../common/own-files.js';
 import { LIMITS } from '../../limits.js';
 

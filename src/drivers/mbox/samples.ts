@@ -1,6 +1,5 @@
 // Tells an append to an mbox from a rewrite, without reading the whole file.
-import { readSync } from 'node:fs';
-import { crc32 } from '../../common/hash.js';
+import { crc32, loadUncheckedRead } from '../../common/native.js';
 
 const SAMPLE_BYTES = 2048;
 const SAMPLES_PER_SUM = 32;
@@ -15,11 +14,12 @@ export interface Samples {
 
 function sumAt(fd: number, size: number, offsets: number[]): number {
   const bytes = Buffer.allocUnsafe(SAMPLE_BYTES * Math.min(offsets.length, SAMPLES_PER_SUM));
+  const read = loadUncheckedRead();
   let sum = 0;
   for (let first = 0; first < offsets.length; first += SAMPLES_PER_SUM) {
     let filled = 0;
     for (const offset of offsets.slice(first, first + SAMPLES_PER_SUM))
-      filled += readSync(fd, bytes, filled, Math.min(SAMPLE_BYTES, size - offset), offset);
+      if (offset < size) filled += read(fd, bytes, filled, Math.min(SAMPLE_BYTES, size - offset), offset);
     sum = crc32(bytes.subarray(0, filled), sum);
   }
   return sum;
