@@ -12,7 +12,7 @@ import { statFor } from './disk.js';
 
 const BATCH = 1024;
 /** A blocking listing has no thread switch to pay for, and small batches are cheaper for the garbage collector. */
-const BLOCKING_BATCH = 128;
+const BLOCKING_BATCH = 64;
 /**
  * Up to this size a directory is read in one blocking call. Hundreds of them, open at once on other threads, would
  * leave megabytes allocated.

@@ -6,6 +6,7 @@ import { Latest } from '../local/latest.js';
 /** Offsets within a record. */
 const LENGTH_AT = 4;
 const NAME_AT = 6;
+const LITTLE_ENDIAN = true;
 
 /** Ordering messages within one second costs a stat each. Only the latest are shown, so only this many get one. */
 const MOST_TIES = 2000;
@@ -13,6 +14,8 @@ const MOST_TIES = 2000;
 /** Pads numbers with zeros, so that a sync's 12th message sorts after its 9th. */
 const naturalSortKey = (path: string) =>
   path.slice(path.indexOf('/')).replace(/\d+/g, (digits) => digits.padStart(20, '0'));
+
+const viewOf = (bytes: Buffer) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 export interface SavedFiles {
   records: string;
@@ -26,13 +29,16 @@ export class UnreadFiles {
   /** The id of each further file of a message, by its path. A move by link and unlink makes one for a moment. */
   readonly #duplicates = new Map<string, number>();
   /** Each record has the second of delivery, a length, and the path within the Maildir. */
-  #records = Buffer.alloc(0);
+  #records: Buffer = Buffer.alloc(0);
+  /** For the numbers in `#records`. A Buffer's own methods for them are several times slower. */
+  #numbers = viewOf(this.#records);
   #end = 0;
   readonly #latest = new Latest((id) => this.secondsOf(id));
 
   static restore({ records, ids }: SavedFiles): UnreadFiles {
     const files = new UnreadFiles();
     files.#records = Buffer.from(records, 'base64');
+    files.#numbers = viewOf(files.#records);
     files.ids = NumberMap.unpack(ids);
     return files;
   }
@@ -57,10 +63,11 @@ export class UnreadFiles {
       const grown = Buffer.allocUnsafeSlow(2 * needed);
       this.#records.copy(grown, 0, 0, at);
       this.#records = grown;
+      this.#numbers = viewOf(grown);
     }
     const length = this.#records.write(path, at + NAME_AT);
-    this.#records.writeUInt32LE(seconds >>> 0, at);
-    this.#records.writeUInt16LE(length, at + LENGTH_AT);
+    this.#numbers.setUint32(at, seconds, LITTLE_ENDIAN);
+    this.#numbers.setUint16(at + LENGTH_AT, length, LITTLE_ENDIAN);
     this.#end = at + NAME_AT + length;
     this.ids.set(id, at);
     this.#latest.added(id);
@@ -79,15 +86,12 @@ export class UnreadFiles {
 
   pathOf(id: number): string {
     const at = this.ids.get(id) ?? 0;
-    return this.#records.toString(
-      'utf8',
-      at + NAME_AT,
-      at + NAME_AT + this.#records.readUInt16LE(at + LENGTH_AT),
-    );
+    const length = this.#numbers.getUint16(at + LENGTH_AT, LITTLE_ENDIAN);
+    return this.#records.toString('utf8', at + NAME_AT, at + NAME_AT + length);
   }
 
   secondsOf(id: number): number {
-    return this.#records.readUInt32LE(this.ids.get(id) ?? 0);
+    return this.#numbers.getUint32(this.ids.get(id) ?? 0, LITTLE_ENDIAN);
   }
 
   /** The `count` latest and any of the same second, in no order. */
