@@ -1,6 +1,15 @@
 /** In `#keys`: the key that had this place has been deleted. */
 const GONE = -1;
 const LEAST_ROOM = 4;
+/** 2 ** 32 divided by the golden ratio, as a signed 32-bit number. It spreads neighbouring keys widely. */
+const HASH_FACTOR = -0x61c8864f;
+
+/** A new array of length `room` that starts with the first `count` of `numbers`. */
+function resized(numbers: Float64Array, count: number, room: number): Float64Array<ArrayBuffer> {
+  const copy = new Float64Array(room);
+  copy.set(numbers.subarray(0, count));
+  return copy;
+}
 
 /**
  * Whole numbers from 0 up, in the order in which they were added, each with a number as its value. With no values
@@ -156,7 +165,7 @@ export class NumberMap {
   #slotOf(key: number): number {
     const slots = this.#slots;
     const mask = slots.length - 1;
-    const mixed = Math.imul(key, 0x9e3779b1);
+    const mixed = Math.imul(key, HASH_FACTOR);
     let slot = (mixed ^ (mixed >>> 15)) & mask;
     for (let held; (held = slots[slot]) && this.#keys[held - 1] !== key;) slot = (slot + 1) & mask;
     return slot;
@@ -167,19 +176,27 @@ export class NumberMap {
   }
 
   #rebuild(more: number): void {
-    const [oldKeys, oldValues, oldEnd] = [this.#keys, this.#values, this.#end];
-    const room = Math.max(LEAST_ROOM, 2 ** Math.ceil(Math.log2((this.#size + more) * 1.25 + 1)));
-    const keys = (this.#keys = new Float64Array(room));
-    const values = (this.#values = oldValues && new Float64Array(room));
+    if (this.#end > this.#size) this.#dropDeleted();
+    const size = this.#size;
+    const room = Math.max(LEAST_ROOM, 2 ** Math.ceil(Math.log2((size + more) * 1.25 + 1)));
+    const keys = (this.#keys = resized(this.#keys, size, room));
+    this.#values &&= resized(this.#values, size, room);
     const slots = (this.#slots = new Uint32Array(2 * room));
-    let end = 0;
-    for (let place = 0; place < oldEnd; place++) {
-      const key = oldKeys[place] ?? GONE;
-      if (key === GONE) continue;
-      if (values) values[end] = oldValues[place] ?? 0;
-      keys[end] = key;
-      slots[this.#slotOf(key)] = ++end;
+    const mask = slots.length - 1;
+    // This repeats `#slotOf` without comparing keys, which are distinct. A call for each would stall the icon.
+    for (let place = 0; place < size; place++) {
+      const mixed = Math.imul(keys[place] ?? 0, HASH_FACTOR);
+      let slot = (mixed ^ (mixed >>> 15)) & mask;
+      while (slots[slot]) slot = (slot + 1) & mask;
+      slots[slot] = place + 1;
     }
-    this.#end = this.#taken = end;
+    this.#end = this.#taken = size;
+  }
+
+  #dropDeleted(): void {
+    const keys = this.#keys.subarray(0, this.#end);
+    const isKept = (_: number, place: number) => keys[place] !== GONE;
+    this.#values = this.#values?.subarray(0, this.#end).filter(isKept);
+    this.#keys = keys.filter(isKept);
   }
 }
