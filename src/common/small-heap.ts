@@ -1,33 +1,47 @@
 // Keeps the memory of a copy that runs for months small.
-import { setFlagsFromString } from 'node:v8';
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 
-const SETTLE_MS = 3000;
-const WORTH_COLLECTING_BYTES = 6 * 1024 * 1024;
+/** Long enough for the alert and the saving that follow a count. */
+const DELAY_MS = 1000;
+const WORTH_COLLECTING_BYTES = 4 * 1024 * 1024;
+const V8_FLAGS = [
+  // The optimizing compilers would keep about 10 MB once they had been used.
+  '--no-opt',
+  '--no-maglev',
+  // One large count would leave the space for young objects at many times its first size.
+  '--semi-space-growth-factor=1',
+  // Buffers are freed by the time that a collection ends, so that what is left can be measured.
+  '--no-concurrent-array-buffer-sweeping',
+  '--expose-gc',
+];
 
+/** What was in use after the last collection. Undefined unless `keepHeapSmall` has been called. */
+let bytesBefore: number | undefined;
 let timer: NodeJS.Timeout | undefined;
 
 function usedBytes(): number {
-  const { heapTotal, external } = process.memoryUsage();
-  return heapTotal + external;
+  const statistics = getHeapStatistics();
+  return statistics.total_heap_size + statistics.external_memory;
+}
+
+function collect(): void {
+  timer = undefined;
+  // Only a context that is made after the flag was set has `gc`.
+  process.getBuiltinModule('node:vm').runInNewContext('gc()');
+  bytesBefore = usedBytes();
+}
+
+/** For a run that mostly waits. */
+export function keepHeapSmall(): void {
+  for (const flag of V8_FLAGS) setFlagsFromString(flag);
+  bytesBefore = usedBytes();
 }
 
 /**
- * For a run that mostly waits. V8's optimizing compilers would keep about 10 MB once they had been used, and
- * one large count would leave the space for young objects at many times its first size.
+ * Call after any work. An idle V8 may keep the garbage of a large count, or of many pictures, for a long time.
+ * Further work does not put the collection off, since the C library keeps the memory of buffers that have piled up.
  */
-export function keepHeapSmall(): void {
-  for (const flag of ['--no-opt', '--no-maglev', '--semi-space-growth-factor=1', '--expose-gc'])
-    setFlagsFromString(flag);
-  let usedBefore = usedBytes();
-  timer = setTimeout(() => {
-    if (usedBytes() < usedBefore + WORTH_COLLECTING_BYTES) return;
-    // Only a context that is made after the flag was set has `gc`.
-    process.getBuiltinModule('node:vm').runInNewContext('gc()');
-    usedBefore = usedBytes();
-  }, SETTLE_MS).unref();
-}
-
-/** Call after any work. An idle V8 may keep the garbage of a large count, or of many pictures, for a long time. */
 export function tidyHeapSoon(): void {
-  timer?.refresh();
+  if (bytesBefore !== undefined && usedBytes() >= bytesBefore + WORTH_COLLECTING_BYTES)
+    timer ??= setTimeout(collect, DELAY_MS).unref();
 }
