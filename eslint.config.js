@@ -7,6 +7,7 @@ import { noImportCircle } from './scripts/no-import-circle.js';
 const MAIL_LIBRARIES = ['iconv-lite', 'imapflow', 'node-pop3'];
 const DBUS = '@particle\\x2fdbus-next';
 const VIEW_LIBRARIES = ['@napi-rs\\x2fcanvas', DBUS];
+const NEW_SYNTAX = ['ChainExpression', '[operator=/^(\\?\\?=?|\\|\\|=|&&=)$/]'];
 const PARTS = [
   'alerts',
   'cli',
@@ -45,6 +46,11 @@ export default defineConfig(
   { ignores: ['dist'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
+  // Ubuntu 22.04 has Node 12, which must get as far as saying that it is too old.
+  {
+    files: ['bin/WMMail.cjs', 'bin/check-node.cjs'],
+    rules: { 'no-restricted-syntax': ['error', ...NEW_SYNTAX] },
+  },
   {
     files: ['src/**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],

@@ -81,7 +81,7 @@ await build({
 const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 const readAsAscii = (path) => readFileSync(path, 'utf8').replace(/[^\0-\x7f]/g, escaped);
 writeFileSync('dist/main.cjs', readAsAscii('dist/main.cjs'));
-// bin/short-run.cjs calls this function.
+// bin/WMMail.cjs calls this function.
 const shortRun = readAsAscii('dist/short-run.cjs').replace(/(?<![\w.$])import\(/g, 'importModule(');
 writeFileSync(
   'dist/short-run.cjs',

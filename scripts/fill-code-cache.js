@@ -1,8 +1,16 @@
-// Runs the built program on some sample mail, so that bin/short-run.cjs saves the code that short runs need.
+// Runs the built program on some sample mail, and keeps the compiled code that short runs need in dist/.
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 
 const MESSAGE =
   'From: A <a@example.org>\nSubject: B\nMessage-ID: <c@example.org>\nDate: 1 Jan 2020 00:00 +0000\n\n';
@@ -33,11 +41,18 @@ export function fillCodeCache() {
     mkdirSync(dirname(join(home, name)), { recursive: true });
     writeFileSync(join(home, name), text);
   }
-  const script = "require('./bin/short-run.cjs').load(true).startShortRun(process.argv.slice(1))";
+  const [preload, cache] = [join(home, 'preload.cjs'), join(home, 'short-run.cache')];
+  const [userCache, target] = [resolve('bin/user-cache.cjs'), cache].map((path) => JSON.stringify(path));
+  writeFileSync(preload, `require(${userCache}).saveForBuild(${target});`);
   for (const args of RUNS) {
     appendFileSync(join(home, 'mbox'), MBOX_MESSAGE);
     const options = { env: { HOME: home }, stdio: ['ignore', 'ignore', 'inherit'] };
-    spawnSync(process.execPath, ['--eval', script, '--', ...args, join(home, 'config')], options);
+    spawnSync(
+      process.execPath,
+      ['--require', preload, 'bin/WMMail.cjs', ...args, join(home, 'config')],
+      options,
+    );
   }
+  if (existsSync(cache)) writeFileSync('dist/short-run.cache', readFileSync(cache));
   rmSync(home, { recursive: true });
 }

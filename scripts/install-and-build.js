@@ -44,7 +44,7 @@ const inputs = [
   'package-lock.json',
   'tsconfig.json',
   'scripts/build.js',
-  'bin/short-run.cjs',
+  'bin/WMMail.cjs',
 ];
 if (modified('dist/main.cjs') < Math.max(...inputs.map(modified))) {
   console.error('Building...');

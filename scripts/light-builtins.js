@@ -25,8 +25,19 @@ export const readFile = async (...args) => fs.readFileSync(...args);
 export const readlink = async (...args) => fs.readlinkSync(...args);
 export const realpath = async (...args) => fs.realpathSync.native(...args);
 
-export async function opendir(...args) {
-  const directory = fs.opendirSync(...args);
+/** Up to this size a directory is read whole, which spares loading Node's module for open directories. */
+const SMALL_DIRECTORY_BYTES = 32 * 1024;
+
+function openDirectory(path, options) {
+  // Some file systems give a directory no size.
+  const { size } = fs.statSync(path);
+  if (size === 0 || size > SMALL_DIRECTORY_BYTES) return fs.opendirSync(path, options);
+  const entries = fs.readdirSync(path, { withFileTypes: true }).values();
+  return { readSync: () => entries.next().value ?? null, closeSync: () => undefined };
+}
+
+export async function opendir(path, options) {
+  const directory = openDirectory(path, options);
   return {
     read: async () => directory.readSync(),
     readSync: () => directory.readSync(),
