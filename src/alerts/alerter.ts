@@ -63,6 +63,7 @@ export class Alerter {
   }
 
   alert(alert: Alert, settings: Settings): void {
+    // ExecuteOnNewOnce goes by the state of all mailboxes together, not by that of each.
     if (alert.turnedNew || !settings.executeOnNewOnce) this.#runHooks(alert, settings);
     void this.#playBellAndSound(alert, settings);
     const showing = this.#mailNotification.show(alert, settings);
@@ -101,6 +102,7 @@ export class Alerter {
   }
 
   async #playBellAndSound({ arrivals }: Alert, settings: Settings): Promise<void> {
+    // The mailbox with the latest arrival comes first, and so its sound is played.
     const [sound] = arrivals.flatMap(({ mailbox }) => actionsFor(settings, mailbox).sound ?? []);
     if ((!settings.beep && sound === undefined) || (await isDoNotDisturbOn())) return;
     if (settings.beep) this.options.bell();

@@ -11,7 +11,7 @@ export interface HookOptions {
   successAfterMs?: number;
 }
 
-/** The actions of this mailbox, or else the top level's. */
+/** The actions of this mailbox's entry in the configuration. Without a mailbox, they are the top level's. */
 export const actionsFor = (settings: Settings, mailbox: MailboxStatus | undefined) =>
   (settings.mailboxes[mailbox?.entry ?? -1] ?? settings).actions;
 

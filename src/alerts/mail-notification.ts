@@ -7,11 +7,14 @@ import { NotifySend } from './notify-send.js';
 const MOST_LINES = 5;
 const MOST_NAMES = 5;
 
+/** Such a mailbox knows that it has new mail, but not how much. */
+const hasNoCounts = ({ unread }: MailboxStatus) => unread === null;
+
 function summaryOf(mailboxes: MailboxStatus[]): string {
   const count = mailboxes.reduce((sum, { arrived }) => sum + arrived, 0);
   const all = mailboxes.map(({ name }) => name);
   const names = (all.length > MOST_NAMES ? [...all.slice(0, MOST_NAMES), '…'] : all).join(', ');
-  if (count === 0 || mailboxes.some(({ unread }) => unread === null))
+  if (count === 0 || mailboxes.some(hasNoCounts))
     return say('New mail in {mailboxes}', { mailboxes: names });
   return sayCounted('{count} new message in {mailboxes}', '{count} new messages in {mailboxes}', count, {
     mailboxes: names,
@@ -48,7 +51,7 @@ export class MailNotification {
 
     // A mailbox can be New with no count of its own, if its new messages are counted under another mailbox that
     // holds them too. The summary leaves such a mailbox out.
-    const counting = this.#covered.filter(({ arrived, unread }) => arrived > 0 || unread === null);
+    const counting = this.#covered.filter((mailbox) => mailbox.arrived > 0 || hasNoCounts(mailbox));
     const named = counting.length > 0 ? counting : this.#covered;
     const messages = this.#covered
       .filter((mailbox) => notifyOf(mailbox) === 'Details')

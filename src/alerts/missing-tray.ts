@@ -12,14 +12,14 @@ const TEMPORARY_FAULTS: FaultKind[] = ['timeout', 'delay', 'proxy'];
 const MOST_LINES = 3;
 const MOST_NAMES = 3;
 
-interface Problem {
+interface ProblemLine {
   /** Stays the same while the wording changes, as that of a countdown does. */
-  key: string;
+  identity: string;
   line: string;
   mayBeTemporary: boolean;
 }
 
-function problemsOf({ mailboxes, problems }: Status): Problem[] {
+function problemsOf({ mailboxes, problems }: Status): ProblemLine[] {
   const failing = groupByError(mailboxes.filter(({ isPending }) => !isPending));
   const ofMailboxes = Array.from(failing, ([error, group]) => {
     const names = group.slice(0, MOST_NAMES).map(({ name }) => name);
@@ -27,14 +27,15 @@ function problemsOf({ mailboxes, problems }: Status): Problem[] {
     const mayBeTemporary = fault === null || TEMPORARY_FAULTS.includes(fault);
     const more = group.length > names.length ? ', …' : '';
     return {
-      key: `${names[0] ?? ''} ${mayBeTemporary}`,
+      identity: `${names[0] ?? ''} ${mayBeTemporary}`,
       line: `${names.join(', ')}${more}: ${error}`,
       mayBeTemporary,
     };
   });
-  const others = problems.map((line) => ({ key: line.replace(/: .*/, ''), line, mayBeTemporary: false }));
+  // Each of the other problems reads "subject: cause".
+  const others = problems.map((line) => ({ identity: line.replace(/: .*/, ''), line, mayBeTemporary: false }));
   // The missing tray has a notification of its own, and a notify-send that fails cannot show its own failure.
-  return [...ofMailboxes, ...others.filter(({ key }) => key !== 'Tray' && key !== 'Notify')];
+  return [...ofMailboxes, ...others.filter(({ identity }) => identity !== 'Tray' && identity !== 'Notify')];
 }
 
 function adviceOnTray(): string {
@@ -61,7 +62,7 @@ export class MissingTrayNotifications {
   #isMissing = false;
   #hasAdvised = false;
   #status: Status | undefined;
-  /** The present problems, by key. */
+  /** The present problems, by identity. */
   #known = new Map<string, { since: number; isNotified: boolean }>();
   #timer: NodeJS.Timeout | undefined;
 
@@ -88,9 +89,9 @@ export class MissingTrayNotifications {
     const before = this.#known;
     const problems = problemsOf(status).map((problem) => ({
       ...problem,
-      record: before.get(problem.key) ?? { since: now, isNotified: false },
+      record: before.get(problem.identity) ?? { since: now, isNotified: false },
     }));
-    this.#known = new Map(problems.map(({ key, record }) => [key, record]));
+    this.#known = new Map(problems.map(({ identity, record }) => [identity, record]));
     const wasUp = [...before.values()].some(({ isNotified }) => isNotified);
     if (wasUp && !problems.some(({ record }) => record.isNotified)) void this.#aboutProblems.withdraw();
     if (!this.#isMissing) return;

@@ -85,7 +85,7 @@ export class NotifySend {
       await waitBriefly(isUp);
       return { args, isUp };
     });
-    // Before version 0.8, notify-send refuses the options for ids and clicks.
+    // After any failure it is tried without the options for ids and clicks, which versions before 0.8 refuse.
     await isUp
       .catch(() => runProgram('notify-send', args, { label: 'notify-send' }))
       .catch((error: unknown) => {

@@ -44,7 +44,7 @@ const SPECS = Object.entries(OPTIONS) as [OptionName, OptionSpec][];
 
 const PRINTING_MODES = ['once', 'watch', 'status'] as const;
 const CONTROL_MODES = ['refresh', 'acknowledge', 'open', 'snooze'] as const;
-/** These print no status, and so take no format. */
+/** These print no status, and so take no format. --check-config takes one, so that a bar's command can be checked. */
 const FORMATLESS_MODES = ['tray', 'setup', ...CONTROL_MODES] as const;
 const MODES = [...PRINTING_MODES, 'check-config', ...FORMATLESS_MODES] as const;
 
@@ -146,7 +146,10 @@ export function parseArguments(argv: string[]): Arguments {
   };
 }
 
-/** The same arguments, fit to be run from another directory and on another display, where nobody sees stderr. */
+/**
+ * The same arguments, fit to be run from another directory and on another display. Nobody sees stderr there, so -stay
+ * is always added, and a broken configuration shows on the icon.
+ */
 export function argumentsForRelaunch({ options, pathname }: Arguments): string[] {
   const words = SPECS.flatMap(([name, spec]) => {
     const value = name === 'stay' ? '' : options[name];

@@ -1,7 +1,7 @@
 // Reads the configuration for a mode, and passes its problems on to the log and the status.
 import type { Log } from '../common/log.js';
 import { plainText } from '../common/plain-text.js';
-import type { Problem } from '../config/document.js';
+import type { ConfigProblem } from '../config/document.js';
 import { hasErrors, loadConfig } from '../config/load.js';
 import { SHIPPED_CONFIG } from '../config/find-config.js';
 import type { Settings } from '../config/settings.js';
@@ -18,7 +18,7 @@ export interface Context {
 /** How many senders and subjects a view gets. More would crowd the panel, and slow down a remote check. */
 export const PREVIEWS_PER_MAILBOX = 3;
 
-export function reportProblems(problems: Problem[], log: Log): void {
+export function reportProblems(problems: ConfigProblem[], log: Log): void {
   for (const { severity, message } of problems) log[severity === 'error' ? 'error' : 'warn'](message);
 }
 
@@ -32,7 +32,7 @@ export interface Configuration {
 
 const MOST_PROBLEMS_SHOWN = 3;
 
-function forStatus(problems: Problem[]): string[] {
+function forStatus(problems: ConfigProblem[]): string[] {
   const errors = problems.filter(({ severity }) => severity === 'error');
   const serious = errors.length > 0 ? errors : problems.filter(({ costsMail }) => costsMail);
   const lines = serious.slice(0, MOST_PROBLEMS_SHOWN).map(({ message }) => plainText(message));
@@ -44,7 +44,7 @@ function forStatus(problems: Problem[]): string[] {
 export async function readConfiguration({ args, log, demoMailbox }: Context): Promise<Configuration> {
   const { path, settings, problems } = await loadConfig({
     pathname: args.pathname,
-    only: demoMailbox,
+    demoMailbox,
     skipThemes: args.mode !== 'dock' && args.mode !== 'tray',
   });
   log.debug(`read ${path}`);

@@ -9,7 +9,7 @@ import type { Arguments } from './arguments.js';
 import { type Context, PREVIEWS_PER_MAILBOX, readConfiguration } from './configuration.js';
 import { EXIT } from './exit.js';
 import { findGroup, type FoundGroup } from './group.js';
-import { printStatus, runOnce } from './once.js';
+import { reportStatus, runOnce } from './once.js';
 
 /** If the group is uncertain, because the file is broken or a variable is unset, any copy with that file will do. */
 async function connect(group: FoundGroup): Promise<RemoteControl | undefined> {
@@ -32,7 +32,7 @@ export async function runStatus(context: Context): Promise<number> {
     const control = await connect(await findGroup(args));
     const status = await control?.status(args.format.showsHeaders ? PREVIEWS_PER_MAILBOX : 0);
     for (const problem of status?.problems ?? []) log.warn(problem);
-    if (status) return printStatus(status, context);
+    if (status) return reportStatus(status, context);
   } catch (error) {
     log.warn(`cannot ask the running copy, so checking here: ${causeOf(error)}`);
   }

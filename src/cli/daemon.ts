@@ -30,7 +30,10 @@ import { setCleanUp, EXIT, quit } from './exit.js';
 import { configIdentity, findGroup } from './group.js';
 import { Reloader } from './reloader.js';
 
-/** Only an icon has a bell, and a copy outside the desktop, as under tmux, may not reach the user at all. */
+/**
+ * The copy with the highest rank gives the alert. Only an icon has a bell, and a copy outside the desktop, as under
+ * tmux, may not reach the user at all.
+ */
 const ALERT_RANK = { none: 0, elsewhere: 1, onDesktop: 2, icon: 3 };
 
 /** tmux hands down the variables of the login that started it, even when that login's bus is gone. */
@@ -100,6 +103,7 @@ class FollowerLog {
 
 /** This process as a copy: it connects the view and the alerts to the shared watch, and applies each reload. */
 class Daemon implements LocalCopy {
+  /** What this copy tells the watcher of itself: the previews that it wants, its alert rank and its problems. */
   profile: Profile = { previews: 0, alertRank: 0, problems: [] };
   readonly #startedAt = sharedClock();
   readonly #problems: Problems;
@@ -121,7 +125,7 @@ class Daemon implements LocalCopy {
   ) {
     const { args, log, demoMailbox } = context;
     const problems = (this.#problems = new Problems(log));
-    problems.onChange = () => this.updateProfile();
+    problems.onChange = () => this.publishProfile();
     this.#followerLog = new FollowerLog(log);
     this.#opener = new Opener(problems);
     // A trace is of this copy's own dialogue with the servers.
@@ -168,7 +172,7 @@ class Daemon implements LocalCopy {
   show(status: Status): void {
     this.#view?.show(status);
     this.#isBlank = false;
-    // The view shows counts now. After a take-over they would dip, unless the new watcher first checks all mailboxes.
+    // An early status lacks the mailboxes that are still being checked. After a take-over it would lower the count.
     this.profile.wantsEarlyStatus = false;
     tidyHeapSoon();
     this.#alerter?.follow(status);
@@ -184,10 +188,10 @@ class Daemon implements LocalCopy {
     this.reloader.force();
   }
 
-  updateProfile(): void {
+  publishProfile(): void {
     this.profile = this.#describe();
     if (this.#isWaitingForSettings) this.show(summarize([], this.profile.problems));
-    else this.#watch.profileChanged();
+    else this.#watch.sendProfile();
   }
 
   #describe(): Profile {
@@ -230,7 +234,7 @@ class Daemon implements LocalCopy {
       const meanwhile = this.#watch.hasJoined ? 'the earlier settings stay in use' : 'no mail is checked';
       const last = plainText(`${problems.at(-1) ?? ''} (until this is mended, ${meanwhile})`);
       this.#configProblems = [...problems.slice(0, -1), last];
-      this.updateProfile();
+      this.publishProfile();
       return;
     }
     await this.#view?.configure(settings);
@@ -241,7 +245,7 @@ class Daemon implements LocalCopy {
     await this.#watch.configure(group, settings.mailboxes);
     this.#opener.forgetFailures();
     this.#alerter?.configure(settings);
-    this.updateProfile();
+    this.publishProfile();
   }
 }
 
@@ -253,7 +257,7 @@ export async function runDaemon(context: Context): Promise<number | undefined> {
   const configuration = await readWithGroup(context);
   if (!configuration.settings && !('stay' in context.args.options)) return EXIT.badInput;
   const daemon = new Daemon(context, configuration.settings ?? (await shippedSettings()), reloader);
-  holdProgramFiles(() => daemon.updateProfile());
+  holdProgramFiles(() => daemon.publishProfile());
   await daemon.start(configuration);
   // With no mailbox and no window, nothing else would keep the process waiting for a reload.
   setInterval(() => undefined, 2 ** 30);

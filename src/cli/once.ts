@@ -8,8 +8,8 @@ import { type Context, PREVIEWS_PER_MAILBOX, readConfiguration } from './configu
 import { EXIT, printResult } from './exit.js';
 import { configIdentity } from './group.js';
 
-/** Prints the status, and gives the exit status. A mailbox that has not answered yet has not failed. */
-export function printStatus(status: Status, { args, log }: Context): number {
+/** Prints the status, logs its failures, and returns the exit status. A mailbox that is pending has not failed. */
+export function reportStatus(status: Status, { args, log }: Context): number {
   const failures = describeFailures(status.mailboxes.filter(({ isPending }) => !isPending));
   if (status.mailboxes.some(({ isPending }) => isPending))
     log.warn('the first check of some mailboxes has not finished');
@@ -30,5 +30,5 @@ export async function runOnce(context: Context): Promise<number> {
     problems,
     store: demoMailbox ? undefined : new Store({ role: 'read-only', configPath, log, problems }),
   });
-  return printStatus({ ...status, problems: [...ofConfiguration, ...status.problems] }, context);
+  return reportStatus({ ...status, problems: [...ofConfiguration, ...status.problems] }, context);
 }

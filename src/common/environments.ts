@@ -44,10 +44,10 @@ export class CommandEnvironments {
     for (const history of this.#histories.values()) history.failed = new WeakSet();
   }
 
-  /** Calls `attempt` until it resolves. If it never does, rejects as the first call did. */
-  async run<T>(command: string, attempt: (variables: Variables) => Promise<T>): Promise<T> {
-    const history = this.#histories.get(command) ?? { preferred: process.env, failed: new WeakSet() };
-    this.#histories.set(command, history);
+  /** Calls `attempt` until it resolves, or else rejects as the first call did. Runs of one command share a key. */
+  async run<T>(historyKey: string, attempt: (variables: Variables) => Promise<T>): Promise<T> {
+    const history = this.#histories.get(historyKey) ?? { preferred: process.env, failed: new WeakSet() };
+    this.#histories.set(historyKey, history);
     const untried = () => this.#all.find((each) => !history.failed.has(each));
     const first = (history.failed.has(history.preferred) ? untried() : undefined) ?? history.preferred;
     const errors: unknown[] = [];
@@ -56,7 +56,7 @@ export class CommandEnvironments {
       const startedAt = performance.now();
       try {
         const result = await attempt(variables);
-        this.#histories.set(command, { preferred: variables, failed: new WeakSet() });
+        this.#histories.set(historyKey, { preferred: variables, failed: new WeakSet() });
         return result;
       } catch (error) {
         errors.push(error);
@@ -70,7 +70,7 @@ export class CommandEnvironments {
     throw errors[0];
   }
 
-  /** The environment of the copy that joined last comes first, as the likeliest to belong to the present login. */
+  /** The order of fallbacks. The copy that joined last is the likeliest to belong to the present login. */
   get #all(): Variables[] {
     return [process.env, ...this.#borrowed.values()].reverse();
   }

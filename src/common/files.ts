@@ -47,6 +47,7 @@ export function stampOf(stats: Stats | undefined): string {
 /** True while a further change could fall into the same clock tick, and so leave the stamp as it is. */
 export function isStampTooFresh(stats: Stats | undefined): boolean {
   if (!stats) return false;
+  // A whole second suggests a coarse file system, whose clock may step by two seconds, as FAT's does.
   const tickMs = stats.ctimeMs % 1000 === 0 ? 2000 : 20;
   return Math.abs(Date.now() - stats.ctimeMs) < tickMs;
 }

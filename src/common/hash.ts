@@ -1,8 +1,9 @@
 export const HASH_BYTES = 6;
 
 /**
- * A fast 48-bit digest, never zero. Messages are remembered by these numbers
- * because 100,000 names would cost over ten times the memory.
+ * A fast 48-bit digest, never zero. Messages are remembered by these numbers because 100,000 names would cost over
+ * ten times the memory. Saved ids and the names of state files depend on the exact values, so a change here needs a
+ * migration.
  */
 export function hashText(text: string, start = 0, end = text.length): number {
   let low = 0x243f6a88;

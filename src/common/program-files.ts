@@ -43,6 +43,7 @@ function readOwnFile(name: string, length = Infinity): string | undefined {
 export function holdProgramFiles(unusable: () => void): void {
   onUnusable = unusable;
   try {
+    // The first call caches the version, which an upgrade would replace.
     packageVersion();
     for (const folder of ['libraries', 'words']) {
       for (const name of readdirSync(assetPath('dist', folder)))

@@ -19,7 +19,10 @@ export interface StartOptions {
   env?: NodeJS.ProcessEnv;
   /** An exit status, beside 0, that is no failure. */
   alsoFine?: number;
-  /** Give it, even empty, for a command that prints a secret: its stderr is then shown with more care. */
+  /**
+   * Present if the command prints a secret: its stderr is then shown with more care. It lists the secrets that are
+   * known already, and may be empty.
+   */
   secrets?: string[];
   mostOutputBytes?: number;
 }
@@ -147,7 +150,7 @@ async function runIn(
   }
 }
 
-/** Runs a program to its end and gives what it printed. It is ended at its time limit, or when we exit. */
+/** Runs a program to its end and gives what it printed. It is ended at its time limit, and gets SIGTERM if we exit. */
 export async function runProgram(program: string, args: string[], options: RunOptions): Promise<string> {
   const { label, triesOtherEnvironments, isUsable } = options;
   if (!triesOtherEnvironments) return runIn(process.env, program, args, options);
@@ -159,9 +162,9 @@ export async function runProgram(program: string, args: string[], options: RunOp
     unusableOutput ??= output;
     throw new Error(`${label} printed nothing of use`);
   };
-  const command = program === SHELL ? args.join(' ') : `${program} ${label}`;
+  const historyKey = program === SHELL ? args.join(' ') : `${program} ${label}`;
   try {
-    return await commandEnvironments.run(command, attempt);
+    return await commandEnvironments.run(historyKey, attempt);
   } catch (error) {
     if (unusableOutput === undefined) throw error;
     return unusableOutput;

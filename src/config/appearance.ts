@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { assetPath } from '../assets.js';
 import { COLOR_FORMS, parseColor } from '../common/color.js';
 import { causeOf } from '../common/errors.js';
-import { Document, type Problem } from './document.js';
+import { Document, type ConfigProblem } from './document.js';
 import { SHIPPED_CONFIG } from './find-config.js';
 import { findResource } from './paths.js';
 import { Section, toInteger } from './section.js';
@@ -48,7 +48,7 @@ function readAnimations(section: Section): Animations {
   return animations;
 }
 
-async function readThemeFile(path: string, problems: Problem[]): Promise<Animations> {
+async function readThemeFile(path: string, problems: ConfigProblem[]): Promise<Animations> {
   const document = new Document(path, problems);
   const root = await document.parse();
   return root ? readAnimations(new Section(document, root, 'a theme')) : {};
@@ -83,7 +83,7 @@ function readDisplayLocation(section: Section): Appearance['location'] {
 export async function readAppearance(
   section: Section,
   defaultTheme: string | undefined,
-  problems: Problem[],
+  problems: ConfigProblem[],
 ): Promise<Appearance> {
   const theme = section.text('Theme') ?? '';
   // In order of preference: the file's own Animations, its Theme, the default theme.

@@ -5,7 +5,7 @@ import { LIMITS } from '../limits.js';
 import { parsePlist, type Plist } from './plist.js';
 
 /** One error or warning about the configuration. Only errors and `costsMail` warnings reach the status. */
-export interface Problem {
+export interface ConfigProblem {
   severity: 'error' | 'warning';
   message: string;
   /** Set on a warning that may keep mail or an alert from the user, who must then get to see it. */
@@ -13,7 +13,7 @@ export interface Problem {
 }
 
 /** A `costly` problem is a warning with `costsMail` set. It shows on the icon; other warnings go only to stderr. */
-export type ProblemLevel = Problem['severity'] | 'costly';
+export type ProblemLevel = ConfigProblem['severity'] | 'costly';
 
 /** A generated file could otherwise yield a flood of messages. */
 const MOST_PROBLEMS_PER_LEVEL = 100;
@@ -25,7 +25,7 @@ export class Document {
 
   constructor(
     readonly path: string,
-    private readonly problems: Problem[],
+    private readonly problems: ConfigProblem[],
   ) {}
 
   get folder(): string {

@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { readActions } from './actions.js';
 import { readAppearance } from './appearance.js';
-import { Document, type Problem } from './document.js';
+import { Document, type ConfigProblem } from './document.js';
 import { misplacedConfigWarning, configPath, SHIPPED_CONFIG } from './find-config.js';
 import { readMailboxes } from './mailboxes.js';
 import { escapePath, userConfigPath } from './paths.js';
@@ -16,12 +16,12 @@ export interface LoadedConfig {
   path: string;
   /** Absent if the file could not be parsed; not to be run if `problems` holds an error. */
   settings?: Settings;
-  problems: Problem[];
+  problems: ConfigProblem[];
 }
 
 const READABLE_BY_OTHERS = 0o044;
 
-export function hasErrors(problems: Problem[]): boolean {
+export function hasErrors(problems: ConfigProblem[]): boolean {
   return problems.some((problem) => problem.severity === 'error');
 }
 
@@ -29,7 +29,7 @@ function asPlist({ name, type, path }: LocalMailbox): Plist {
   return dictionary({ Name: name, Type: type, Options: dictionary({ Path: escapePath(path) }) });
 }
 
-async function unconfiguredMailboxes(path: string, problems: Problem[]): Promise<LocalMailbox[]> {
+async function unconfiguredMailboxes(path: string, problems: ConfigProblem[]): Promise<LocalMailbox[]> {
   const found = await findUsualMailboxes();
   if (found.length > 0) return found;
   const spool = spoolMailbox();
@@ -62,7 +62,7 @@ function warnOfExposedPassword(path: string, mailboxes: Section[]): void {
 
 async function openSection(
   path: string,
-  problems: Problem[],
+  problems: ConfigProblem[],
   defaults?: Section,
   text?: string,
 ): Promise<Section | undefined> {
@@ -75,8 +75,8 @@ export interface LoadOptions {
   pathname?: string;
   /** The file's content, in place of what is on disk. The file need not exist. */
   text?: string;
-  /** A mailbox to watch in place of the file's, for the demo. */
-  only?: LocalMailbox;
+  /** A mailbox to watch in place of the file's. */
+  demoMailbox?: LocalMailbox;
   /** For a run that draws nothing. */
   skipThemes?: boolean;
 }
@@ -84,22 +84,23 @@ export interface LoadOptions {
 export async function loadConfig({
   pathname,
   text,
-  only,
+  demoMailbox,
   skipThemes = false,
 }: LoadOptions): Promise<LoadedConfig> {
   const path = configPath(pathname);
-  const problems: Problem[] = [];
+  const problems: ConfigProblem[] = [];
   const misplaced =
-    pathname === undefined && text === undefined && !only ? misplacedConfigWarning() : undefined;
+    pathname === undefined && text === undefined && !demoMailbox ? misplacedConfigWarning() : undefined;
   if (misplaced !== undefined) problems.push({ severity: 'warning', message: misplaced, costsMail: true });
+  // Defaults belong in the shipped file, defaults/WMMail. A `??` below serves if a value is wrong, or is not there.
   const shipped = await openSection(SHIPPED_CONFIG, problems);
   const top = await openSection(path, problems, shipped, text);
   if (!shipped || !top) return { path, problems };
 
   const actions = readActions(top);
-  // Asked even when `only` is given, or Mailboxes would be reported as an unknown key.
+  // Asked even in the demo, or Mailboxes would be reported as an unknown key.
   const hasMailboxesKey = top.has('Mailboxes');
-  let nodes = only && [asPlist(only)];
+  let nodes = demoMailbox && [asPlist(demoMailbox)];
   nodes ??= hasMailboxesKey
     ? (top.list('Mailboxes') ?? [])
     : (await unconfiguredMailboxes(path, problems)).map(asPlist);
@@ -113,12 +114,13 @@ export async function loadConfig({
     executeOnNewOnce: top.flag('ExecuteOnNewOnce') ?? false,
     actions,
     mailboxes: await readMailboxes(top, sections, {
-      actions: only ? { ...actions, executeOnUpdate: undefined } : actions,
+      // The demo must not fetch the user's real mail.
+      actions: demoMailbox ? { ...actions, executeOnUpdate: undefined } : actions,
       rules: readRules(top),
     }),
   };
   const areAllMuted = sections.length > 0 && settings.mailboxes.every(({ rules }) => !rules.announces);
-  if (!only && areAllMuted) warnOfSilencedKeys(top);
+  if (!demoMailbox && areAllMuted) warnOfSilencedKeys(top);
   if (text === undefined) warnOfExposedPassword(path, sections);
   // The first mailbox serves as a sample of the keys that belong in a mailbox.
   top.warnOfUnknownKeys(

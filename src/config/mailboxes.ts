@@ -103,6 +103,7 @@ async function readMailbox(section: Section, top: Section, inherited: Inherited)
   const settings = {
     name,
     type,
+    // `readMailboxes` appends the entry's rank among its twins.
     identity: hashText(`${name}\n${canonicalRules(section)}`).toString(16),
     locationKind: driver?.locationKind,
     intervalMs: interval * 1000,

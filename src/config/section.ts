@@ -58,7 +58,10 @@ export class Section implements Options {
   /** The keys that have been asked for, by their lower case. All others are unknown. */
   readonly #known = new Map<string, string>();
 
-  /** Keys that `node` lacks are read from `defaults`. */
+  /**
+   * `parsed`, the getters built on it, and `list` read a key that `node` lacks from `defaults`. `has` and
+   * `requiredText` look only at what is written. Mailboxes inherit from the top level in `mailboxes.ts`, not here.
+   */
   constructor(
     readonly document: Document,
     readonly node: Plist,

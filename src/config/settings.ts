@@ -64,6 +64,7 @@ export interface MailboxSettings {
   intervalMs: number;
   /** The user wrote UpdateInterval, so polling keeps that pace even if file events or the server report changes. */
   isIntervalWritten: boolean;
+  /** Whether file events or the server's notices are used. Otherwise the mailbox is only polled. */
   watch: boolean;
   rules: Rules;
   /** Present if the entry stands for all the mailboxes that a wildcard matches. */

@@ -85,6 +85,7 @@ export class CoreFont implements Font {
     const { width, height } = image;
 
     const pixmap = display.createPixmap(width, height);
+    // This clears the pixmap, since the foreground of `display.gc` is 0.
     x.PolyFillRectangle(pixmap, display.gc, [0, 0, width, height]);
     x.PolyText16(pixmap, font.gc, OVERHANG, extents.fontAscent, [character]);
     const fetching = awaitReply<{ data: Buffer }>((reply) =>

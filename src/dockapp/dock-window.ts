@@ -139,7 +139,7 @@ export class DockWindow {
     // A leader of more than 100 pixels would still reach onto the screen.
     display.x.ConfigureWindow(this.#leader, { x: FLUXBOX_OFFSCREEN - width, y: FLUXBOX_OFFSCREEN - height });
 
-    // By default the toolbar covers the bottom of the slit. A taller icon window lifts the picture above the toolbar.
+    // Any earlier enlargement is undone before measuring.
     display.x.ConfigureWindow(this.#icon, { height });
     await sleep(FLUXBOX_LAYOUT_MS, undefined, { ref: false });
     if (!display.isOpen) return;
@@ -148,6 +148,7 @@ export class DockWindow {
       display.screen.root,
       '_NET_WORKAREA',
     );
+    // By default the toolbar covers the bottom of the slit. A taller icon window lifts the picture above the toolbar.
     const covered = y + height - (top + workAreaHeight);
     if (covered > 0 && covered < height) display.x.ConfigureWindow(this.#icon, { height: height + covered });
   }

@@ -38,7 +38,10 @@ const UNOBTRUSIVE_STATES = ['STICKY', 'SKIP_TASKBAR', 'SKIP_PAGER'];
 
 const nulTerminated = (...texts: string[]) => Buffer.from(texts.map((text) => `${text}\0`).join(''));
 
-/** WM_NORMAL_HINTS with this position, and this size as the current, minimum and maximum. `flags` says which apply. */
+/**
+ * WM_NORMAL_HINTS with this position, and this size as the current, minimum and maximum. `flags` says which of those
+ * apply: by default, only the minimum size.
+ */
 export function sizeHints({ x, y, width, height }: Area, flags = SIZE_HINT.minSize): number[] {
   return [flags, x, y, width, height, width, height, width, height, ...new Array<number>(9).fill(0)];
 }

@@ -25,7 +25,10 @@ export function opaqueRows({ pixels, width }: Image): Area {
 
 /** A picture in memory, transparent at first. Drawing outside it is cut off. */
 export class Image {
-  /** Row by row: 0 where transparent, otherwise 0xFFRRGGBB. */
+  /**
+   * Row by row: 0 where transparent, otherwise 0xFFRRGGBB. Only the tray's pictures, as from `softlyScaled`, are
+   * partly transparent, and those must pass through `hardEdged` before X draws them.
+   */
   readonly pixels: Uint32Array;
 
   constructor(

@@ -24,7 +24,7 @@ export function toPointerEvent(event: XEvent): PointerEvent | undefined {
 /** A keysym whose top byte is 1 is this number plus a Unicode code point. */
 const UNICODE_KEYSYM_BASE = 0x1000000;
 
-/** The character that a key types or, if none, X's name for it, such as "Escape". */
+/** A key's character or, if it has none, X's name for it, such as "Escape". Caps Lock and Num Lock are ignored. */
 export async function nameKey(display: Display, keycode: number, isShifted: boolean): Promise<string> {
   const [[plain = 0, shifted = 0] = []] = await awaitReply<number[][]>((reply) =>
     display.x.GetKeyboardMapping(keycode, 1, reply),

@@ -4,7 +4,10 @@ import { type Area, wholeOf } from './geometry.js';
 import { type Image, opaqueRows } from './image.js';
 import { Z_PIXMAP } from './pixel-format.js';
 
-/** An image is sent in bands of about this size, because one X request can hold only 256 KiB. */
+/**
+ * An image is sent in bands of about this size, because one X request can hold only 256 KiB. That leaves room for a
+ * band's mask, whose rectangles can take more bytes than its pixels.
+ */
 const BAND_BYTES = 60_000;
 
 /** x, y, width and height of each run of opaque pixels. */

@@ -46,7 +46,8 @@ export class TrayWindow {
     );
   }
 
-  get isDocked(): boolean {
+  /** A tray exists, though it may not have embedded the window yet. */
+  get hasTray(): boolean {
     return this.#docked !== undefined;
   }
 

@@ -85,6 +85,7 @@ export type MessageId = string | number;
 
 /** Facts about a mailbox. Without `evidence`, mail has arrived when `unread` has risen. */
 export interface Snapshot {
+  /** It may be null only with 'stamp' evidence. */
   unread: number | null;
   total: number | null;
   /** Giving the very same `ids` object as last time says that nothing has changed, counts included. */

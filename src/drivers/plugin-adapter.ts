@@ -36,6 +36,7 @@ function readListing(evidence: Evidence | undefined): Listing | undefined {
   if (!evidence || !given) return undefined;
   const names = [...given];
   const indexes = new NumberMap();
+  // Two names with the same digest must still get different ids, so the second takes the next free one.
   names.forEach((name, index) => indexes.set(indexes.firstFree(digest(name)), index));
   const returned = new Set(evidence.kind === 'ids' ? evidence.returned?.map(digest) : []);
   return { evidence, names, indexes, returned };

@@ -2,6 +2,7 @@
 import { NO_KEY, touchesLists } from './memory.js';
 import {
   afterAnnouncing,
+  afterCancellingAlert,
   afterTableLookup,
   type OwedMessages,
   owedBy,
@@ -74,9 +75,9 @@ export class Announcer {
     return this.#snoozedUntil;
   }
 
-  /** Gives the alert for these arrivals, if they stay for the mailbox's AlertDelay. */
-  arrived(mailbox: Tracker, arrivals: OwedMessages): void {
-    this.#wait(mailbox, arrivals, mailbox.settings.rules.alertDelayMs);
+  /** Gives the alert for these messages, if they stay for the mailbox's AlertDelay. */
+  arrived(mailbox: Tracker, owed: OwedMessages): void {
+    this.#wait(mailbox, owed, mailbox.settings.rules.alertDelayMs);
   }
 
   /** Schedules an alert for the owed messages that have no delay of their own to wait for. */
@@ -104,7 +105,7 @@ export class Announcer {
       const { memory, settings } = mailbox;
       const waitsLong = isHeldBack || settings.rules.alertDelayMs > BURST_GAP_MS;
       if (waitsLong && memory.summary.state !== 'new')
-        mailbox.applyChange(afterAnnouncing(memory, owedBy(memory)));
+        mailbox.applyChange(afterCancellingAlert(memory));
     }
   }
 
@@ -114,9 +115,9 @@ export class Announcer {
     clearTimeout(this.#snoozeTimer);
   }
 
-  #wait(mailbox: Tracker | undefined, arrivals: OwedMessages, delayMs: number): void {
+  #wait(mailbox: Tracker | undefined, owed: OwedMessages, delayMs: number): void {
     const dueAt = performance.now() + delayMs;
-    this.#waits.push({ ...arrivals, mailbox, dueAt, deadline: dueAt + LONGEST_BURST_MS });
+    this.#waits.push({ ...owed, mailbox, dueAt, deadline: dueAt + LONGEST_BURST_MS });
     this.#setTimer();
   }
 
@@ -159,7 +160,7 @@ export class Announcer {
     const keys = new Set<number>();
     // Until a check has succeeded, there is no telling whether the mail is still there.
     const owing = all
-      .filter(({ memory, notes }) => notes && memory.summary.unannounced > 0)
+      .filter(({ memory, hasSucceeded }) => hasSucceeded && memory.summary.unannounced > 0)
       .sort((a, b) => b.arrivedAt - a.arrivedAt)
       .map((mailbox) => ({ mailbox, due: withoutDuplicates(mailbox, this.#dueIn(mailbox), keys) }))
       .filter(({ due }) => due.count > 0);

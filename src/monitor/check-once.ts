@@ -54,15 +54,15 @@ export async function checkOnce(entries: MailboxSettings[], options: OnceOptions
   list.configure(entries);
   const listed = await list.list();
   const isSingle = listed.length + list.unlisted.length <= 1;
-  const known = isSingle ? new NoKnownMessages() : new KnownMessages(store?.loadTable());
+  const knownMessages = isSingle ? new NoKnownMessages() : new KnownMessages(store?.loadTable());
   const trackers = listed.map(
-    (settings) => new Tracker(settings, store?.load(settings) ?? emptyMemory(), known),
+    (settings) => new Tracker(settings, store?.load(settings) ?? emptyMemory(), knownMessages),
   );
-  for (const pattern of list.unlisted) known.add(pattern);
+  for (const pattern of list.unlisted) knownMessages.add(pattern);
   const check = { reason, isLast: true, previews };
   await Promise.all(
     trackers.map((tracker) =>
-      store && known.hasSeveralMailboxes ? checkWithCachedKeys(tracker, check) : tracker.check(check),
+      store && knownMessages.hasSeveralMailboxes ? checkWithCachedKeys(tracker, check) : tracker.check(check),
     ),
   );
   await Promise.allSettled([

@@ -34,7 +34,10 @@ export const NO_KEY = 0;
 /** All that is remembered of a mailbox between checks, and between runs. It holds no mail text. */
 export interface Memory {
   summary: MemorySummary;
-  /** The ids of the last report, the oldest first. Each list below is a part of this one. */
+  /**
+   * The ids of the last report, the oldest first: the unread messages, or all of them if there are no flags. Each list
+   * below is a part of this one. The lists' names are part of the saved format.
+   */
   known: NumberMap;
   /** Only in a mailbox without read flags: the messages that count as unread until the user acknowledges them. */
   unacknowledged: NumberMap;
@@ -50,7 +53,6 @@ export interface Memory {
 
 /** What an event does to a memory. The fields are applied in this order, and name only the ids that change. */
 export interface Change {
-  summary?: Partial<MemorySummary>;
   cleared?: ListName[];
   /** The new id takes the old one's place in each list. */
   renamed?: [id: number, newId: number][];
@@ -61,6 +63,7 @@ export interface Change {
   announced?: number[];
   /** These are no arrivals after all. */
   withdrawn?: number[];
+  summary?: Partial<MemorySummary>;
 }
 
 export function emptyMemory(summary?: Partial<MemorySummary>): Memory {

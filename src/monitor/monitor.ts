@@ -155,6 +155,7 @@ export class Monitor {
     const { store } = this.options;
     const isReload = this.#phase !== 'unstarted' && cause === 'configured';
     const leaving = new Set(this.#mailboxes);
+    // An unchanged signature keeps the open mailbox. The identity, which is its name and rules, picks its state file.
     const kept = listed.map(({ signature }) =>
       this.#mailboxes.find((mailbox) => mailbox.settings.signature === signature && leaving.delete(mailbox)),
     );

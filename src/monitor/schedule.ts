@@ -111,6 +111,7 @@ export class Schedule {
     this.#followInterval();
     this.#failures = hasFailed ? this.#failures + 1 : 0;
     const delayMs = hasFailed ? retryDelayMs(this.#failures) : recheckInMs;
+    // A delay beyond the longest UpdateInterval needs no timer, since the interval's own comes first.
     if (this.#wanted) this.check(this.#wanted);
     else if (delayMs !== undefined && delayMs < LIMITS.intervalSeconds * 1000)
       this.#extraTimer = setTimeout(() => this.check('timer'), Math.max(delayMs, SHORTEST_RECHECK_MS));

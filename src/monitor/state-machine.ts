@@ -165,6 +165,12 @@ export function afterAnnouncing({ summary }: Memory, { count, ids }: OwedMessage
   };
 }
 
+/** Drops the alert that a mailbox is owed, without giving it. */
+export const afterCancellingAlert = ({ owed }: Memory): Change => ({
+  summary: { unannounced: 0 },
+  announced: [...owed],
+});
+
 /** Ends New. An alert that is owed is still given, except where there are no flags: there the mail is now read. */
 export function afterAcknowledging(memory: Memory): Change {
   const { state, isFlagless, total } = memory.summary;

@@ -68,7 +68,7 @@ export const snoozeForAnHour = (): MailCommand => ({ name: 'snooze', until: Date
 
 /** One burst of mail. */
 export interface Alert {
-  /** The latest arrival first. */
+  /** One item for each mailbox. The one with the latest arrival comes first. */
   arrivals: {
     mailbox: MailboxStatus;
     count: number;

@@ -104,8 +104,13 @@ export class Tracker {
     };
   }
 
+  /** Whether a check has succeeded since the program started. */
+  get hasSucceeded(): boolean {
+    return this.notes !== undefined;
+  }
+
   get isPending(): boolean {
-    return this.notes === undefined && this.error === null;
+    return !this.hasSucceeded && this.error === null;
   }
 
   /** What the user should know, though the checks succeed. */
@@ -258,8 +263,9 @@ export class Tracker {
     this.applyChange(afterTableLookup(memory, ids, this.knownMessages.stageOf));
   }
 
-  /** For how many of the latest unread messages the keys should be known. */
+  /** For how many of the latest unread messages the keys should be known. `isLast` is true only for `--once`. */
   #keysWanted({ idsChangeOnRename }: MessageReader, went: number[], { isLast }: CheckOptions): number {
+    // Where a rename changes the id, only the key tells it from new mail.
     if (idsChangeOnRename && (!isLast || went.length > 0)) return LIMITS.followedRenames;
     // `--once` on a single mailbox has nothing to compare its messages with.
     return isLast && !this.knownMessages.hasSeveralMailboxes ? 0 : LIMITS.comparedMessages;

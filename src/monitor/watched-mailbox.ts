@@ -16,8 +16,8 @@ export interface MailboxServices {
   updateCommands: UpdateCommands;
   previews(): number;
   warn(mailbox: WatchedMailbox, message: string): void;
-  /** `arrivals` are what there is to announce after this check. */
-  checked(mailbox: WatchedMailbox, arrivals: OwedMessages): void;
+  /** `owed` is what there is to announce after this check. */
+  checked(mailbox: WatchedMailbox, owed: OwedMessages): void;
 }
 
 /** A tracker that checks by itself: on its schedule, and when its mailbox says that it has changed. */
@@ -87,7 +87,7 @@ export class WatchedMailbox extends Tracker {
   }
 
   async #checkFor(reason: CheckReason): Promise<Outcome> {
-    const { error, fault, notes } = this;
+    const { error, fault, notes, hasSucceeded: hadSucceeded } = this;
     const disconnections = this.#disconnections;
     this.#isCatchingUp ||= reason !== 'timer' || error !== null;
     await this.check({ reason, isLast: false, previews: this.services.previews() });
@@ -103,9 +103,9 @@ export class WatchedMailbox extends Tracker {
     const manner = this.notes?.manner;
     if (manner !== undefined && manner !== notes?.manner) log.debug(`${name}: ${manner}`);
     // A run that was killed, or a failure, may have left an alert owing.
-    const hasRecovered = !outcome.hasFailed && (!notes || error !== null);
-    const arrivals = this.takeNewlyOwed();
-    this.services.checked(this, hasRecovered ? owedBy(this.memory) : arrivals);
+    const hasRecovered = !outcome.hasFailed && (!hadSucceeded || error !== null);
+    const newlyOwed = this.takeNewlyOwed();
+    this.services.checked(this, hasRecovered ? owedBy(this.memory) : newlyOwed);
     if (!outcome.hasFailed)
       log.debug(`${name}: checked: ${state}, ${unread ?? '?'} unread of ${total ?? '?'}`);
     return outcome;

@@ -66,6 +66,7 @@ function readIncomingServer(element: XmlElement, { address, domain }: MailAddres
     port: Number(filled('port') ?? usualPort({ type, security })),
     user: filled('username') || address,
   };
+  // OAuth2 is needed only if it is the sole method. Otherwise a password works.
   const needs = textsOf(element, 'authentication').join() === 'OAuth2' ? 'OAuth2' : undefined;
   return isValidServer(server) ? [{ server, needs }] : [];
 }

@@ -47,7 +47,7 @@ export class MailChooser {
       else await this.#addAccount(nameOf(chosen), chosen);
     }
     for (const address of addresses) await this.#addNextAddress(address);
-    while (await this.#addNextAddress());
+    while ((await this.#addNextAddress()) !== 'no more');
   }
 
   get #takenNames(): string[] {
@@ -68,29 +68,30 @@ export class MailChooser {
     return [];
   }
 
-  /** Adds the given address, or else asks for one. Gives false if the user has no more. */
-  async #addNextAddress(given?: string): Promise<boolean> {
+  /** Takes the given address, or else asks for one. */
+  async #addNextAddress(given?: string): Promise<'handled' | 'no more'> {
     const question = `${this.#takenNames.length > 0 ? 'Another' : 'Your'} mail address, to watch on its server (empty for none)`;
     let address = await askAddress(question, given);
     // The address is asked for again for as long as the user wants to correct it.
-    while (address !== '' && !(await this.#addAddress(address)))
+    while (address !== '' && (await this.#addAddress(address)) === 'to be corrected')
       address = await askAddress(question, address, { mustAsk: true });
-    return address !== '';
+    return address === '' ? 'no more' : 'handled';
   }
 
-  /** Gives false if no server was found for the address, and the user wants to correct it. */
-  async #addAddress(address: string): Promise<boolean> {
+  /** The user may choose to correct an address for which no server was found. */
+  async #addAddress(address: string): Promise<'handled' | 'to be corrected'> {
     const isThis = (text: string) => text.toLowerCase() === address.toLowerCase();
     // Set-up names an entry after its address, with "/INBOX" added if the other folders have an entry too.
     const hasThisAddress = ({ name, server }: PlannedAccount | WatchedAccount) =>
       isThis(name.replace(/\/INBOX$/, '')) || isThis(server.user);
-    if (await this.#recheckIfWatched(address, hasThisAddress)) return true;
+    if (await this.#recheckIfWatched(address, hasThisAddress)) return 'handled';
     const known = this.#foundAccounts.find(
       (account) => isThis(nameOf(account)) || isThis(account.server.user),
     );
     const suggestion = known ?? (await findServer(address));
-    if (suggestion) await this.#addAccount(address, suggestion);
-    return suggestion !== undefined;
+    if (!suggestion) return 'to be corrected';
+    await this.#addAccount(address, suggestion);
+    return 'handled';
   }
 
   async #addAccount(name: string, suggestion: Suggestion): Promise<void> {

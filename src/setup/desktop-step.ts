@@ -62,25 +62,25 @@ async function askForMailClient(): Promise<string> {
 }
 
 /**
- * Adds the answers to `keys`. `writtenKeys` are those, in lower case, that the file has already: they are not asked
+ * Adds the answers to `keysToAdd`. `keysInFile` are those, in lower case, that the file has already: they are not asked
  * about. Gives no plan where there is no screen.
  */
 export async function askAboutDesktop(
   configPath: string,
-  keys: Record<string, string>,
-  writtenKeys: string[],
+  keysToAdd: Record<string, string>,
+  keysInFile: string[],
 ): Promise<DesktopPlan | undefined> {
   const autostart = hasScreen() ? await planAutostart(configPath) : undefined;
   const lacksTray =
     autostart?.hasDock === false && !(await whileShowing('Looking for a system tray', hasTray()));
   if (lacksTray) tell.note(adviceOnTray());
   if (
-    !writtenKeys.includes('notify') &&
+    !keysInFile.includes('notify') &&
     (await askForNotifications(lacksTray && currentDesktop() === 'gnome'))
   )
-    keys.Notify = 'Details';
-  const client = writtenKeys.includes('executeonclick') ? '' : await askForMailClient();
-  if (client) keys.ExecuteOnClick = client;
+    keysToAdd.Notify = 'Details';
+  const client = keysInFile.includes('executeonclick') ? '' : await askForMailClient();
+  if (client) keysToAdd.ExecuteOnClick = client;
   if (!autostart) return undefined;
 
   const startsAtLogin =

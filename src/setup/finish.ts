@@ -10,7 +10,7 @@ import type { MailServer, SecretOption } from './mail-server.js';
 import { changesFile, type PasswordChange, withPasswordChange } from './password-change.js';
 import { askCommandOrFile, type PlannedSecret, storePassword } from './password-storage.js';
 import { readIfExists, saveWithBackup } from './save.js';
-import { mailboxesIn } from './trial.js';
+import { loadEntries } from './trial.js';
 
 export interface PlannedAccount extends PlannedSecret {
   server: MailServer;
@@ -63,7 +63,7 @@ async function writeConfiguration(plan: Plan): Promise<void> {
   let bytes = withAdditions(old, { keys, entries: entriesOf(plan) });
   for (const change of passwordChanges) bytes = await withPasswordChange(path, bytes, change);
   // This throws if the new text would not load.
-  await mailboxesIn(path, bytes);
+  await loadEntries(path, bytes);
   const backup = await saveWithBackup(path, old, bytes);
   tell.success(`Wrote ${withTilde(path)}${backup ? `; the old file is ${withTilde(backup)}` : ''}`);
 }

@@ -64,7 +64,7 @@ class LocalMailFinder {
     if (!hasMailbox) this.note(`Skipped ${withTilde(place.path)}: there is no mailbox there yet`);
   }
 
-  /** Gives whether the place has any mailbox of this type. */
+  /** False only if nothing of this type is there. What is there may be added, be covered already, or get a note. */
   async #addOfType(place: Sourced<LocalPlace>, Type: string): Promise<boolean> {
     const { path, pattern, inbox, source } = place;
     const Name = this.#freeName(place.name || Type);

@@ -9,7 +9,7 @@ import {
   planForKeyring,
   type PlannedSecret,
 } from './password-storage.js';
-import { checkLogin, type LoginFailure, mailboxesIn, toLoginFailure } from './trial.js';
+import { checkLogin, type LoginFailure, loadEntries, toLoginFailure } from './trial.js';
 import { watchedAccountsIn, loginKey, type WatchedAccount } from './watched.js';
 
 /** A new password for a watched account. A login with it has worked. */
@@ -58,7 +58,7 @@ async function askNewPassword(
   explainSecret(server.host);
   // The entry itself is tried, so that its other options, such as CAFile and Proxy, hold.
   const worksWith = async (secret: SecretOption) => {
-    const entry = mailboxesIn(path, withSecret(bytes, entryIndexes, secret)).then(
+    const entry = loadEntries(path, withSecret(bytes, entryIndexes, secret)).then(
       (entries) => entries[entryIndexes[0] ?? 0],
     );
     return (await tryEntryLogin(server.host, entry)) === undefined;

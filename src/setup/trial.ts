@@ -19,7 +19,7 @@ import { formatConfiguration, type NewEntry } from './entry.js';
 const silentProblems = () => new Problems(createLog({ quiet: true, verbose: false }));
 
 /** Loads `bytes` as a configuration, and gives its entries. Throws its first error. */
-export async function mailboxesIn(pathname: string, bytes: Buffer): Promise<MailboxSettings[]> {
+export async function loadEntries(pathname: string, bytes: Buffer): Promise<MailboxSettings[]> {
   const { settings, problems } = await loadConfig({ pathname, text: decodeText(bytes), skipThemes: true });
   const error = problems.find(({ severity }) => severity === 'error');
   if (error || !settings) throw new Error(error?.message);
@@ -27,7 +27,7 @@ export async function mailboxesIn(pathname: string, bytes: Buffer): Promise<Mail
 }
 
 export const loadEntry = (entry: NewEntry) =>
-  mailboxesIn('new mailbox', Buffer.from(formatConfiguration({ keys: {}, entries: [entry] })));
+  loadEntries('new mailbox', Buffer.from(formatConfiguration({ keys: {}, entries: [entry] })));
 
 /** Reads an entry's `Options` as the IMAP and POP3 drivers do. */
 export function serverOf(options: Plist, protocol: Server['protocol']): Server {

@@ -2,7 +2,7 @@
 import type { MailboxSettings } from '../config/settings.js';
 import type { Server } from '../drivers/remote/server.js';
 import { optionsOfEntries } from './config-text.js';
-import { listMailboxes, mailboxesIn, serverOf } from './trial.js';
+import { listMailboxes, loadEntries, serverOf } from './trial.js';
 
 /** The entries that log in at one server, as one user and with one secret. */
 export interface WatchedAccount {
@@ -30,7 +30,7 @@ export const loginKey = ({ host, user, secret }: Server) => JSON.stringify([host
 
 /** Throws the configuration's first error. */
 export async function watchedAccountsIn(path: string, bytes: Buffer): Promise<WatchedAccount[]> {
-  const entries = await mailboxesIn(path, bytes);
+  const entries = await loadEntries(path, bytes);
   const accounts = new Map<string, WatchedAccount>();
   optionsOfEntries(bytes).forEach((options, index) => {
     const entry = entries[index];
@@ -45,7 +45,7 @@ export async function watchedAccountsIn(path: string, bytes: Buffer): Promise<Wa
 
 /** Throws the configuration's first error. */
 export async function readWatched(path: string, bytes: Buffer): Promise<Watched> {
-  const entries = await mailboxesIn(path, bytes);
+  const entries = await loadEntries(path, bytes);
   // With no `Mailboxes`, `entries` holds the usual places. Set-up should offer those, so they do not count as watched.
   if (optionsOfEntries(bytes).length === 0) return NOTHING_WATCHED;
   const local = await listMailboxes(entries.filter(({ locationKind }) => locationKind === 'path'));

@@ -37,6 +37,7 @@ export interface WatcherClientOptions {
 }
 
 function lossFrom(error: NodeJS.ErrnoException): WatcherLost {
+  // With EAGAIN the watcher still listens, but has stopped accepting connections, and so is as good as gone.
   if (['ENOENT', 'ECONNREFUSED', 'EAGAIN'].includes(errorCode(error) ?? ''))
     return new WatcherLost('absent', 'it has ended');
   return new WatcherLost(error.syscall === 'connect' ? 'unreachable' : 'closed', causeOf(error));

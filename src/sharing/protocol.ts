@@ -1,8 +1,9 @@
 // What copies say to each other over the watcher's socket: one JSON object a line.
 //
 // Copies of different releases meet here. Fields and types of message may be added, since a copy ignores those
-// that it does not know. Any other change, also to `Status`, `Alert` or `MailCommand`, needs a new VERSION. Every
-// version must answer a message of another version with `refused`, and leave a connection open that says nothing.
+// that it does not know. Any other change, also to `Status` or `Alert`, needs a new VERSION. So does a new
+// `MailCommand`, which also needs a line in `isCommand`. Every version must answer a message of another version with
+// `refused`, and leave a connection open that says nothing.
 import type { Socket } from 'node:net';
 import { plainText } from '../common/plain-text.js';
 import { formatBytes } from '../limits.js';

@@ -63,7 +63,7 @@ function watchForEnd(connect: () => Socket, ended: () => void): EndWatch {
 export class SharedWatch {
   #role: Role = { name: 'none' };
   #group: CopyGroup | undefined;
-  /** The configured mailboxes. A follower keeps them unopened, in case it has to take over. */
+  /** The configuration's entries. A follower checks none of them, but keeps them in case it has to take over. */
   #entries: MailboxEntries = [];
   /** Commands that no watcher has confirmed yet. The next watcher gets them. */
   readonly #unconfirmed: MailCommand[] = [];
@@ -99,7 +99,7 @@ export class SharedWatch {
   send(command: MailCommand): void {
     const role = this.#role;
     if (role.name === 'watcher') {
-      void role.watcher.send(command).then((isDone) => {
+      void role.watcher.carryOut(command).then((isDone) => {
         if (!isDone && this.#role !== role) this.send(command);
       });
       return;
@@ -112,9 +112,9 @@ export class SharedWatch {
     if (this.#role.name === 'follower') this.#role.client.send({ type: 'reload' });
   }
 
-  profileChanged(): void {
+  sendProfile(): void {
     const role = this.#role;
-    if (role.name === 'watcher') role.watcher.profileChanged();
+    if (role.name === 'watcher') role.watcher.reviewCopies();
     if (role.name === 'follower') role.client.send({ type: 'profile', ...this.local.profile });
   }
 
@@ -162,7 +162,7 @@ export class SharedWatch {
       lost: (loss) => this.#lost(election, term, loss),
     });
     this.#role = { name: 'follower', client };
-    this.profileChanged();
+    this.sendProfile();
     for (const command of this.#unconfirmed) client.send({ type: 'command', command });
   }
 
@@ -176,7 +176,7 @@ export class SharedWatch {
       if (sharedClock() < message.expiresAt && this.local.alert(message.alert))
         client.send({ type: 'alerted' });
       // The watcher offers no alerts to a copy that has missed one, until it hears from that copy again.
-      else this.profileChanged();
+      else this.sendProfile();
     }
   }
 

@@ -29,6 +29,7 @@ export interface WatcherOptions {
   replaced(): void;
 }
 
+/** The entries of a configuration. Each holds its driver's object, and so can serve only one watcher. */
 export type MailboxEntries = Parameters<Monitor['configure']>[0];
 
 /** Runs the one monitor, and serves all copies from it: the local one and the connected ones. */
@@ -59,10 +60,10 @@ export class Watcher {
     this.server = new WatcherServer({
       request: (client, message) => void this.#serve(client, message),
       joined: (client) => this.#borrowEnvironment(client),
-      changed: () => this.profileChanged(),
+      changed: () => this.reviewCopies(),
       left: (client) => {
         commandEnvironments.remove(client);
-        if (this.#leadOrStepDown()) this.profileChanged();
+        if (this.#leadOrStepDown()) this.reviewCopies();
       },
       outdated: () => problems.report('another copy', 'it is of a newer version; restart WMMail'),
     });
@@ -79,7 +80,7 @@ export class Watcher {
   }
 
   /** False if this is no longer the watcher. */
-  async send(command: MailCommand): Promise<boolean> {
+  async carryOut(command: MailCommand): Promise<boolean> {
     await this.#configured;
     if (this.#isClosed || !this.#leadOrStepDown()) return false;
     if (command.name === 'refresh' && command.isByHand) commandEnvironments.forgetFailures();
@@ -87,7 +88,8 @@ export class Watcher {
     return true;
   }
 
-  profileChanged(): void {
+  /** Adapts the previews, the alerts and the status to the copies that there are now, and to their profiles. */
+  reviewCopies(): void {
     if (this.#isClosed) return;
     // The number of previews is not lowered when a copy leaves. Raising it causes a check, and a shell prompt's
     // `--status` would raise it again each time.
@@ -149,7 +151,7 @@ export class Watcher {
     else if (message.type === 'opened') {
       this.#publisher.setProblemsOfOpen(message.problems);
       client.send({ type: 'done' });
-    } else if (message.type === 'command' && (await this.send(message.command))) {
+    } else if (message.type === 'command' && (await this.carryOut(message.command))) {
       client.send({ type: 'done' });
     }
   }
@@ -168,7 +170,7 @@ export class Watcher {
     log.debug('no copy can give the alert yet');
     this.#owesAlert = true;
     // A copy that gives alerts may have joined during the wait for another.
-    this.profileChanged();
+    this.reviewCopies();
     return false;
   }
 }

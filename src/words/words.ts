@@ -8,11 +8,12 @@ type Values = Record<string, string | number>;
 interface Catalogue {
   /** The index of the plural form for this count. */
   pluralIndex(count: number): number;
+  /** From the English text (the singular, if it is counted) to its translations, one for each plural form. */
   texts: Map<string, string[]>;
 }
 
 const ENGLISH: Catalogue = { pluralIndex: (count) => (count === 1 ? 0 : 1), texts: new Map() };
-const UNTRANSLATED = /^(C|POSIX)$/;
+const C_LOCALE = /^(C|POSIX)$/;
 
 let catalogue: Catalogue | undefined;
 let isEnglishOnly = false;
@@ -21,7 +22,9 @@ let isEnglishOnly = false;
 function wantedLanguages(): string[] {
   const { LANGUAGE = '', LC_ALL, LC_MESSAGES, LANG } = process.env;
   const locale = LC_ALL || LC_MESSAGES || LANG || '';
-  if (UNTRANSLATED.test(locale)) return [];
+  // The C locale overrides LANGUAGE.
+  if (C_LOCALE.test(locale)) return [];
+  // A match is the whole name and then its language, and both are tried.
   return (LANGUAGE || locale).split(':').flatMap((name) => /^([a-z]+)(?:_[A-Z]+)?/.exec(name) ?? []);
 }
 

@@ -63,8 +63,8 @@ test('a relative Path starts beside the file, and a written UpdateInterval is ma
 
 test("the demo's mailbox gets the user's alerts, but does not fetch their mail", async ({ box }) => {
   const pathname = box.configure(withKeys('ExecuteOnNew = ring; ExecuteOnUpdate = fetch;'));
-  const only = { name: 'Demo', type: 'maildir', path: box.path('demo') };
-  expect((await loadConfig({ pathname, only })).settings.mailboxes).toMatchObject([
+  const demoMailbox = { name: 'Demo', type: 'maildir', path: box.path('demo') };
+  expect((await loadConfig({ pathname, demoMailbox })).settings.mailboxes).toMatchObject([
     { name: 'Demo', actions: { executeOnNew: 'ring', executeOnUpdate: undefined } },
   ]);
 });

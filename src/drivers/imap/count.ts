@@ -59,6 +59,7 @@ export class Counter {
 
     const last = this.#last;
     const arrivals = isSameSeries ? remembered.arrivals : new Set<number>();
+    // If the last list and `fresh` together are still the unread messages, the older mail needs no search.
     const hasOnlyGrown =
       last?.series === series &&
       last.mark === oldMark &&

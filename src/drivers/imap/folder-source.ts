@@ -200,8 +200,10 @@ export class FolderSource implements Source {
   #notesAfter(step: Step, request: CheckRequest, connection: Connection, pooled: PooledConnection) {
     if (request.isLast) return {};
     const isLastVerification = step === 'verify' && this.account.verifications.isEmpty;
-    const hasNews = request.reason === 'change' && (step === 'search' || isLastVerification);
-    return pooled.notesFor(this.#folder, connection, { catchesUp: hasNews || request.reason === 'start' });
+    // A connection misses news by NOTIFY while it opens folders, so a round follows once that work is over.
+    const hasOpenedFolders = request.reason === 'change' && (step === 'search' || isLastVerification);
+    const catchesUp = hasOpenedFolders || request.reason === 'start';
+    return pooled.notesFor(this.#folder, connection, { catchesUp });
   }
 
   async #reportStatus(request: CheckRequest, status: FolderStatus): Promise<void> {
@@ -236,7 +238,7 @@ export class FolderSource implements Source {
       await request.report({ ...found, validator: folder.validator });
       this.#lastSearch = { at: performance.now(), previews };
       this.#markBeforeStatus = undefined;
-      if (connection.changes !== changes) folder.changed();
+      if (connection.changes !== changes) folder.requestSearch();
       // Mail that a timer had to find was not pushed, so polls go back to their full rate.
       const hasArrived = (found.mark ?? 0) > (remembered.mark ?? Infinity);
       if (reason === 'timer' && hasArrived) this.account.pushesSeen.clear();

@@ -169,7 +169,7 @@ export class PooledConnection implements ConnectionListener {
       this.#open?.rounds.outdate(folder);
       if (how === 'IDLE') this.account.pushesSeen.add(how);
       // A check sees for itself what changes in its open folder.
-      if (how === 'IDLE' || folder !== this.#current) folder.changed();
+      if (how === 'IDLE' || folder !== this.#current) folder.requestSearch();
     }
   }
 
@@ -178,14 +178,14 @@ export class PooledConnection implements ConnectionListener {
       if (this.#open?.rounds.isKnown(folder, readStatus(reply))) continue;
       this.#open?.rounds.outdate(folder);
       this.account.pushesSeen.add('NOTIFY');
-      folder.changed();
+      folder.requestSearch();
     }
   }
 
   notifyOverflowed(): void {
     this.#noNotifyUntil = steadyNow() + NOTIFY_PAUSE_MS;
     this.#open?.rounds.outdateAll();
-    for (const folder of this.folders) folder.wake();
+    for (const folder of this.folders) folder.requestCheck();
   }
 
   lost(error: Error): void {
@@ -269,7 +269,7 @@ export class PooledConnection implements ConnectionListener {
     const folder = this.#idleFolder;
     if (!folder || this.#idleBackoff.pause) return;
     // The idle folder's own check opens it again, and finds what came meanwhile.
-    if (folder.wireName !== connection.folder?.wireName) folder.changed();
+    if (folder.wireName !== connection.folder?.wireName) folder.requestSearch();
     else if (!connection.isIdle) void this.#idle(connection);
   }
 
@@ -288,6 +288,6 @@ export class PooledConnection implements ConnectionListener {
 
   /** Pushes have stopped. The checks reconnect if need be, and one round tells them what they have missed. */
   #wakeOthers(): void {
-    for (const folder of this.folders) if (folder !== this.#current && !folder.isFailing) folder.wake();
+    for (const folder of this.folders) if (folder !== this.#current && !folder.isFailing) folder.requestCheck();
   }
 }

@@ -73,7 +73,7 @@ export class StatusRounds {
       this.#answers.set(folder, { askedAt, status });
       const isOpen = folder.wireName === connection.folder?.wireName;
       const hasChanged = !isOpen && status?.validator !== folder.validator;
-      if (hasChanged && !folder.awaitsStatus && !folder.isFailing) folder.wake();
+      if (hasChanged && !folder.awaitsStatus && !folder.isFailing) folder.requestCheck();
     }
   }
 

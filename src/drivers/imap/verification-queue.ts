@@ -63,7 +63,7 @@ export class VerificationQueue {
     const waiting = [...new Set([...this.#withUnread, ...this.#others])].filter((each) => !this.isDue(each));
     for (const folder of waiting.slice(0, BATCH)) {
       this.#due.add(folder);
-      folder.wake();
+      folder.requestCheck();
     }
   }
 }

@@ -29,14 +29,14 @@ export class WatchedFolder {
   }
 
   /** Asks for a check, which searches the folder only if its STATUS has changed. */
-  wake(): void {
+  requestCheck(): void {
     this.listener?.changed();
   }
 
   /** Asks for a check that searches the folder. */
-  changed(): void {
+  requestSearch(): void {
     this.validator = undefined;
-    this.wake();
+    this.requestCheck();
   }
 
   assertOpen(): void {

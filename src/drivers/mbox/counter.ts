@@ -166,8 +166,10 @@ export class MboxCounter {
       this.#forget();
       if (error instanceof FileShrankError && !isLastAttempt) return false;
       if (!isMissing(error)) throw error;
-      // Some clients remove the file for a moment as they rewrite it.
-      return (this.#isTrusted = !hadMail);
+      // Some clients remove the file for a moment as they rewrite it, so one that held mail gets a second look.
+      if (hadMail) return false;
+      this.#isTrusted = true;
+      return true;
     } finally {
       if (file) closeSync(file.fd);
     }

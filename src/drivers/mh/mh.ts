@@ -122,6 +122,7 @@ class MhFolder implements Source {
     const suffices = lowest === 1 || numbers.size >= LEAST_TRACKED + arrivals.size;
     if (this.#tally.changes.touched && end === ABOVE_ALL_NUMBERS && suffices) return ranges;
     const earlier = this.#tally.existing([[1, mark]]);
+    // Twice the least number are taken, so that deletions seldom force a new range.
     return [[earlier.at(-2 * LEAST_TRACKED - arrivals.size) ?? 1, ABOVE_ALL_NUMBERS]];
   }
 

@@ -68,7 +68,9 @@ const WORDS = {
   credentials:
     /passw(or)?d|credential|(log[io]n|auth\w*) (fail|incorrect|denied)|(bad|invalid|unknown) (login|user)/i,
   lockout: /too many.{0,20} (fail|attempt|wrong|invalid)|account.{0,20} (locked|disabled)|locked out/i,
-  temporary: /temporar|try again|unavailable|(system|server|internal) (error|problem)/i,
+  /** With these, words that blame the credentials make only an 'unclear' refusal. */
+  doubtsCredentials: /temporar|try again|unavailable|(system|server|internal) (error|problem)/i,
+  /** The request is retried like any that failed, with no pause of the login. */
   busy: /(too many|maximum number of)( \w+){0,2} (connections|sessions)|connection limit|\bin use\b|mail(box|drop).{0,20}(lock|busy)|unable to lock/i,
   certificate: /certificate/i,
   throttled: /throttl|rate limit|bandwidth limit/i,
@@ -143,7 +145,7 @@ export function loginError(words: string, facts: LoginFacts = {}): Error {
   // A busy server is retried for ever, which could lock the account if the password is at fault.
   const isBusy = CODES.busy.test(code) || WORDS.busy.test(words);
   if (isBusy && !WORDS.secret.test(words)) return delayIn(lead, words) ?? new Error(`${lead}: ${words}`);
-  const blamesCredentials = WORDS.credentials.test(words) && !WORDS.temporary.test(words) && !isBusy;
+  const blamesCredentials = WORDS.credentials.test(words) && !WORDS.doubtsCredentials.test(words) && !isBusy;
   const blame = blamesCredentials ? 'credentials' : 'unclear';
   return new LoginRefusal(words + hintFor(words, facts), blame, waitAskedIn(words));
 }

@@ -95,6 +95,7 @@ export class Muttrc {
           if (!isComputed && !name.endsWith('|'))
             await this.#source(resolveIn(dirname(scope.file), name), scope);
       } else if (command.endsWith('mailboxes') && !command.startsWith('un')) {
+        // Only URLs count here. Local mail is found through $folder and $spoolfile.
         for (const url of texts.filter(isMuttUrl))
           this.mailboxes.push({ namedBy: command, text: url, scope });
       } else if (command === 'macro' || command === 'push') {

@@ -21,7 +21,7 @@ export interface Tooltip {
 export type MenuAction = Command | { name: 'quit' };
 
 export interface MenuItem {
-  /** Stays the same for as long as the item means the same. */
+  /** An item keeps its D-Bus id for as long as this stays the same. A line of mail gets a new key when it moves. */
   key: string;
   /** An item without a label is a separator. */
   label?: string;
@@ -31,7 +31,7 @@ export interface MenuItem {
 
 interface MailLine {
   text: string;
-  /** The mailbox that the line is about. A message's line has that message as its only `newest`. */
+  /** The mailbox that the line is about. A message's line has only that in `newest`, for ExecuteOnClick. */
   mailbox?: MailboxStatus;
 }
 
@@ -44,9 +44,14 @@ interface Room {
 /** Plasma wraps a wider line, and cuts off all after the eighth row. */
 const PLASMA_TOOLTIP: Room = { rows: 8, columns: 48 };
 const OTHER_TOOLTIP: Room = { rows: 30, columns: 74 };
-/** With its commands, the menu then fits a screen 768 pixels high. */
+/**
+ * For the menu's problems, mail and snooze line. With its commands, it then fits a screen 768 pixels high. Of each
+ * mailbox, a status has only `PREVIEWS_PER_MAILBOX` messages (cli/configuration.ts).
+ */
 const MENU: Room = { rows: 12, columns: 60 };
 
+/** The menu's problems leave this many rows for the rest. */
+const ROWS_FOR_MAIL_AND_SNOOZE = 3;
 const MOST_MAILBOXES = 5;
 const MOST_PROBLEMS = 3;
 const PROBLEM_CHARACTERS = 300;
@@ -178,8 +183,8 @@ function commandItems(status: Status): MenuItem[] {
 }
 
 export function menuOf(status: Status): MenuItem[] {
-  // GNOME shows no tooltip, so the menu has to tell all that the tooltip does.
-  const problems = problemRows(status, { ...MENU, rows: MENU.rows - 3 });
+  // GNOME shows no tooltip, so the menu repeats the tooltip's lines.
+  const problems = problemRows(status, { ...MENU, rows: MENU.rows - ROWS_FOR_MAIL_AND_SNOOZE });
   const snooze = snoozeRows(status);
   const mail = mailLines(status, { ...MENU, rows: MENU.rows - problems.length - snooze.length });
   const sections: MenuItem[][] = [

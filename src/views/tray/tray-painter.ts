@@ -13,7 +13,7 @@ import { ThemeArt, type TrayArt } from './theme-art.js';
 
 const COLOR_LIST = '/usr/share/X11/rgb.txt';
 
-/** A colour name as 0xRRGGBB, where there is no X server to ask. */
+/** A colour's name, in lower case, as 0xRRGGBB. This serves where there is no X server to ask. */
 export async function lookUpListedColor(name: string): Promise<number> {
   const list = (await readTextFileIfExists(COLOR_LIST, LIMITS.smallFileBytes)) ?? '';
   for (const [, red, green, blue, listed = ''] of list.matchAll(/^\s*(\d+)\s+(\d+)\s+(\d+)\s+(.*\S)/gm)) {

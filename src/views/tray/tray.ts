@@ -193,7 +193,7 @@ export class Tray implements View {
 
   #updatePresence(): void {
     const before = this.#presence;
-    if (this.#host === undefined && !this.#x?.window.isDocked) {
+    if (this.#host === undefined && !this.#x?.window.hasTray) {
       if (before === 'shown') this.#awaitTray('restart');
       return;
     }

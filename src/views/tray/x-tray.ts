@@ -51,7 +51,7 @@ export class XTray {
   }
 
   paint(draw: (side: number) => Image): void {
-    const { size, isDocked } = this.window;
-    if (isDocked) this.window.paint(centered(hardEdged(draw(sideOf(size))), size.width, size.height));
+    const { size, hasTray } = this.window;
+    if (hasTray) this.window.paint(centered(hardEdged(draw(sideOf(size))), size.width, size.height));
   }
 }
