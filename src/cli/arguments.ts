@@ -115,8 +115,9 @@ function parseSnooze(text: string): number {
 function isAddress(word: string, index: number): boolean {
   if (word.includes('/')) return false;
   if (word.includes('@')) return true;
-  const endsLikeDomain = /\.(?!plist$|conf$)\p{L}+$/u.test(word);
-  return !existsSync(word) && (index === 0 || endsLikeDomain);
+  if (/\.(plist|conf)$/.test(word) || existsSync(word)) return false;
+  const endsLikeDomain = /\.\p{L}+$/u.test(word);
+  return index === 0 || endsLikeDomain;
 }
 
 /** Throws, with a line for the user, on bad usage. */

@@ -47,12 +47,15 @@ export async function startWith(
   run: (context: Context) => Promise<number | undefined>,
 ): Promise<void> {
   process.on('SIGHUP', () => undefined);
-  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => void quit(EXIT.fine));
+  let statusIfStopped: number = EXIT.failed;
+  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => void quit(statusIfStopped));
 
   let log = createLog({ quiet: argv.some((word) => /^--?q(uiet)?$/.test(word)), verbose: false });
   let statusIfThrown: number = EXIT.badInput;
   try {
     const args = parseArguments(argv);
+    // A signal is the usual end of these modes. Any other that it stops has not done its work.
+    if (['dock', 'tray', 'watch'].includes(args.mode)) statusIfStopped = EXIT.fine;
     log = await openLog(args);
     logStrayFaults(log);
     statusIfThrown = EXIT.failed;

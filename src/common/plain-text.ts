@@ -1,4 +1,4 @@
-// Makes untrusted text, such as a subject, safe to show.
+// Makes untrusted text, such as a subject, safe to show, and measures it.
 
 // eslint-disable-next-line no-control-regex
 const CONTROLS_AND_LINE_ENDS = /[\x00-\x1f\x7f-\x9f\u2028\u2029]+/g;
@@ -14,6 +14,10 @@ export function plainText(text: string, maxCharacters = 1000): string {
   if (line.length <= maxCharacters) return line;
   return `${line.slice(0, maxCharacters - 1).replace(/[\ud800-\udbff]$/, '')}…`;
 }
+
+/** Chinese, Japanese and Korean characters and emoji take two columns. */
+const WIDE = /[\u1100-\u115f\u2e80-\ud7a3\uf900-\ufaff\uff01-\uff60\u{1f300}-\u{3ffff}]/gu;
+export const columnsOf = (text: string) => text.replace(WIDE, '--').length;
 
 /** For notification daemons and waybar, which read their text as markup. */
 export function escapeMarkup(text: string): string {

@@ -1,5 +1,5 @@
 // The printed forms of a status: the text table, the JSON line, waybar's JSON, and --format templates.
-import { escapeMarkup } from '../common/plain-text.js';
+import { columnsOf, escapeMarkup } from '../common/plain-text.js';
 import { didYouMean } from '../common/suggest.js';
 import {
   describeMessage,
@@ -40,10 +40,11 @@ export function describeFailures(mailboxes: MailboxStatus[]): string[] {
 export const TEXT_FORMAT: Format = {
   showsHeaders: false,
   render({ mailboxes }) {
-    const width = Math.max(...mailboxes.map(({ name }) => name.length));
+    const width = Math.max(...mailboxes.map(({ name }) => columnsOf(name)));
     const lines = mailboxes.map((mailbox) => {
       const state = isFailing(mailbox) ? 'error' : mailbox.state;
-      return `${mailbox.name.padEnd(width)}  ${state.padEnd(5)}  ${describeCounts(mailbox)}`;
+      const padding = ' '.repeat(width - columnsOf(mailbox.name));
+      return `${mailbox.name}${padding}  ${state.padEnd(5)}  ${describeCounts(mailbox)}`;
     });
     return lines.join('\n');
   },

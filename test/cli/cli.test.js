@@ -137,6 +137,21 @@ test('without DISPLAY it says so and watches; it is named WMMail; TERM and INT e
   }
 });
 
+test.for(['SIGTERM', 'SIGINT'])('a --once that %s stops has not succeeded', async (signal, { box }) => {
+  const Command = 'touch ~/started; exec sleep 100';
+  box.configure({ Mailboxes: [{ Type: 'command', Options: { Command } }] });
+  const app = box.start('--once');
+  await expect.poll(() => existsSync(box.path('started'))).toBe(true);
+  expect([await app.stop(signal), app.stdout]).toEqual([1, '']);
+});
+
+test('the table lines up under names in wide characters', async ({ box }) => {
+  box.configure({
+    Mailboxes: ['受信箱', 'Work'].map((Name) => new Maildir(box.path(Name)).settings({ Name })),
+  });
+  expect((await box.run('--once')).stdout).toBe('受信箱  empty  no mail\nWork    empty  no mail\n');
+});
+
 test('a display that cannot be opened gives status 1', async ({ box }) => {
   twoMailboxes(box);
   expect(await box.run('-display', 'nonsense')).toMatchObject({

@@ -209,6 +209,8 @@ test.for([
   ['a@x b@x', ['a@x', 'b@x'], undefined],
   ['a@x b.example.org ./c@x', ['a@x', 'b.example.org'], './c@x'],
   ['ann', ['ann'], undefined],
+  ['new.plist', [], 'new.plist'],
+  ['new.conf a@x', ['a@x'], 'new.conf'],
   ['a@x new.plist', ['a@x'], 'new.plist'],
   ['package.json a@x', ['a@x'], 'package.json'],
 ])('--setup %s takes no address for a file name', ([words, addresses, pathname]) => {

@@ -1,6 +1,6 @@
 // What the tooltip and the menu say, as plain text. Both start with the problems, and go on with who wrote.
 import type { DesktopName } from '../../common/desktop-session.js';
-import { plainText } from '../../common/plain-text.js';
+import { columnsOf, plainText } from '../../common/plain-text.js';
 import {
   type Command,
   groupByError,
@@ -56,10 +56,6 @@ const MOST_MAILBOXES = 5;
 const MOST_PROBLEMS = 3;
 const PROBLEM_CHARACTERS = 300;
 const INDENT = '    ';
-
-/** Chinese, Japanese and Korean characters and emoji take two columns. */
-const WIDE = /[\u1100-\u115f\u2e80-\ud7a3\uf900-\ufaff\uff01-\uff60\u{1f300}-\u{3ffff}]/gu;
-const columnsOf = (text: string) => text.replace(WIDE, '--').length;
 
 /** The longest start of `text` that fits. */
 function startWithin(text: string, columns: number): string {
