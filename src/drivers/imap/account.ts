@@ -129,7 +129,8 @@ export class Account {
   #handle(event: AccountEvent): void {
     const { state, wakesFailedFolders } = transition(this.#state, event, steadyNow());
     this.#state = state;
-    if (wakesFailedFolders) for (const folder of this.#assigned.keys()) if (folder.isFailing) folder.requestCheck();
+    if (wakesFailedFolders)
+      for (const folder of this.#assigned.keys()) if (folder.isFailing) folder.requestCheck();
   }
 
   /** Another connection that is open, preferably one on which a job has succeeded. */

@@ -288,6 +288,7 @@ export class PooledConnection implements ConnectionListener {
 
   /** Pushes have stopped. The checks reconnect if need be, and one round tells them what they have missed. */
   #wakeOthers(): void {
-    for (const folder of this.folders) if (folder !== this.#current && !folder.isFailing) folder.requestCheck();
+    for (const folder of this.folders)
+      if (folder !== this.#current && !folder.isFailing) folder.requestCheck();
   }
 }

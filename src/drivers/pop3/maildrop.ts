@@ -1,7 +1,7 @@
 import { hashText } from '../../common/hash.js';
 import { LIMITS } from '../../limits.js';
 import type { Preview } from '../driver.js';
-import { delayIn } from '../remote/refusals.js';
+import { delayIn, saysBusy } from '../remote/refusals.js';
 import { quoteServer, type Secret } from '../remote/secret.js';
 import type { RawHeader, Report } from '../source.js';
 import type { Pop3Connection, Pop3Reply } from './connection.js';
@@ -47,8 +47,8 @@ export class Maildrop {
     const listing = counted === 0 ? undefined : await connection.send('UIDL');
     if (listing && listing.status !== 'ok') {
       // Going by count just this once would make all mail new again at the next check.
-      const isPassing = this.#hasListed || /\[SYS\/TEMP/i.test(listing.text);
-      if (isPassing || counted === undefined) throw failed('UIDL', listing);
+      const isTemporary = this.#hasListed || saysBusy(listing.text);
+      if (isTemporary || counted === undefined) throw failed('UIDL', listing);
       const newest = await this.#previews(connection, counted, previews, stat.text);
       const evidence = { kind: 'flagless' } as const;
       return { kind: 'counts', snapshot: { unread: counted, total: counted, newest, evidence } };

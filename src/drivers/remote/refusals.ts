@@ -59,6 +59,7 @@ const ATTEMPTS = String.raw`(?:\w+ )?(?:log ?in|logging in|check|poll|attempt|re
 const CODES = {
   credentials: /^(AUTHENTICATIONFAILED|AUTHORIZATIONFAILED|EXPIRED|AUTH|SYS\/PERM)$/,
   busy: /^(UNAVAILABLE|LIMIT|INUSE|SERVERBUG|IN-USE|LOGIN-DELAY|THROTTLED|SYS\/TEMP)$/,
+  inUse: /^IN-?USE$/,
   delay: /^(LOGIN-DELAY|THROTTLED)$/,
 };
 
@@ -72,6 +73,7 @@ const WORDS = {
   doubtsCredentials: /temporar|try again|unavailable|(system|server|internal) (error|problem)/i,
   /** The request is retried like any that failed, with no pause of the login. */
   busy: /(too many|maximum number of)( \w+){0,2} (connections|sessions)|connection limit|\bin use\b|mail(box|drop).{0,20}(lock|busy)|unable to lock/i,
+  inUse: /locked by another( \w+)? (session|process|client|connection)/i,
   certificate: /certificate/i,
   throttled: /throttl|rate limit|bandwidth limit/i,
   duration: new RegExp(DURATION, 'i'),
@@ -84,6 +86,13 @@ const WORDS = {
 };
 
 const codeOf = (words: string) => /\[([\w/-]+)/.exec(words)?.[1]?.toUpperCase() ?? '';
+
+/** Another session has the mailbox. Some servers say so as "account is locked", which is then no lockout. */
+const saysInUse = (words: string) => CODES.inUse.test(codeOf(words)) || WORDS.inUse.test(words);
+
+/** Whether the same request may work a little later. */
+export const saysBusy = (words: string) =>
+  CODES.busy.test(codeOf(words)) || WORDS.busy.test(words) || saysInUse(words);
 
 function waitAskedIn(words: string): RequestedWait | undefined {
   const hasDelayCode = CODES.delay.test(codeOf(words));
@@ -139,11 +148,11 @@ export function loginError(words: string, facts: LoginFacts = {}): Error {
   const lead = 'the server cannot take a login now';
   if (code === 'LOGIN-DELAY' && facts.loginDelayMs)
     return new Delay(`${lead}: ${words}`, waitOf(facts.loginDelayMs, 'protocol'));
-  if (CODES.credentials.test(code) || WORDS.lockout.test(words))
+  if (CODES.credentials.test(code) || (WORDS.lockout.test(words) && !saysInUse(words)))
     return new LoginRefusal(words + hintFor(words, {}), 'credentials', waitAskedIn(words));
 
   // A busy server is retried for ever, which could lock the account if the password is at fault.
-  const isBusy = CODES.busy.test(code) || WORDS.busy.test(words);
+  const isBusy = saysBusy(words);
   if (isBusy && !WORDS.secret.test(words)) return delayIn(lead, words) ?? new Error(`${lead}: ${words}`);
   const blamesCredentials = WORDS.credentials.test(words) && !WORDS.doubtsCredentials.test(words) && !isBusy;
   const blame = blamesCredentials ? 'credentials' : 'unclear';

@@ -124,6 +124,15 @@ test('a UIDL that fails once is an error, not a reason to announce all mail agai
   await expect(mailbox.read()).rejects.toThrow('UIDL failed: oops');
 });
 
+test.for(['[SYS/TEMP] oops', '[IN-USE] later', 'mailbox busy'])(
+  'a first UIDL that is answered with "%s" is no sign that the server lacks it',
+  async (words, { box }) => {
+    const quirk = (line) => (line === 'UIDL' ? `-ERR ${words}` : undefined);
+    const mailbox = await open(box, (await scriptedPop3(box, { uids: ['a'], quirk })).settings());
+    await expect(mailbox.read()).rejects.toThrow(`UIDL failed: ${words}`);
+  },
+);
+
 test.for(Object.entries(POP3_REPLIES))('counts despite the quirk "%s"', async ([, quirk], { box }) => {
   const server = give(await scriptedPop3(box, { greeting: '+OK <1@host>', uids: ['a'] }), quirk);
   expect(await (await open(box, server.settings())).counts()).toEqual([1, 1]);
