@@ -138,16 +138,14 @@ export class SharedWatch {
 
   /** Follows the latest watcher, or takes over if that is the one of `failedTerm`, which has ended or hangs. */
   #elect(election: Election, failedTerm = 0): void {
-    const accept = (socket: Socket) => {
-      const role = this.#role;
-      if (role.name === 'watcher' && role.election === election) role.watcher.server.accept(socket);
-      else socket.destroy();
-    };
+    // A watcher accepts copies until it has resigned. One that was turned away for long would go on to work alone.
+    let watcher: Watcher | undefined;
+    const accept = (socket: Socket) => watcher?.server.accept(socket);
     try {
       if (this.#tries++ >= MOST_TRIES) throw new Error('the watcher keeps closing the connection');
       const term = election.latestTerm();
       if (term !== 0 && term !== failedTerm) this.#follow(election, term);
-      else if (election.claim(term + 1, accept)) this.#watch('alerting', { election });
+      else if (election.claim(term + 1, accept)) watcher = this.#watch('alerting', { election });
       else this.#elect(election);
     } catch (error) {
       this.options.log.debug(`working alone: ${causeOf(error)}`);

@@ -2,10 +2,13 @@
 import { once } from 'node:events';
 import { readdirSync, readlinkSync } from 'node:fs';
 import { expect, vi } from 'vitest';
+import { createLog } from '../../src/common/log.js';
 import { Election } from '../../src/sharing/election.js';
 import { encodeMessage, readServerMessages } from '../../src/sharing/protocol.js';
 import { WatcherServer } from '../../src/sharing/server.js';
-import { test } from '../support/test.js';
+import { SharedWatch } from '../../src/sharing/shared-watch.js';
+import { Maildir } from '../support/mail.js';
+import { load, test } from '../support/test.js';
 import { until } from '../support/until.js';
 
 const PROFILE = { type: 'profile', previews: 0, alertRank: 1, problems: [] };
@@ -40,6 +43,32 @@ test('a copy that was slow to claim a term loses to a later watcher, though the 
   expect([first.claim(1, () => {}), slow.claim(1, () => {})]).toEqual([true, false]);
   expect([second.claim(2, () => {}), slow.claim(1, () => {})]).toEqual([true, false]);
   expect([first, second, slow].map((each) => each.isLeader())).toEqual([false, true, false]);
+});
+
+test('a watcher that is slow to close its mailboxes still accepts a copy, and lets it go afterwards', async ({
+  box,
+}) => {
+  const { mailboxes } = (await load(box, { Mailboxes: [new Maildir(box.path('m')).settings()] })).settings;
+  const { source } = mailboxes[0];
+  const close = source.close.bind(source);
+  let endClosing;
+  source.close = () => new Promise((resolve) => (endClosing = resolve)).then(close);
+  const show = vi.fn();
+  const log = createLog({ quiet: true, verbose: false });
+  const watch = new SharedWatch({ profile: PROFILE, show }, { log, mode: 'shared' });
+  await watch.configure({ configPath: box.path('config'), pathsDigest: 'a' }, mailboxes);
+  await until(() => show.mock.calls.length > 0);
+  const leaving = watch.leave();
+
+  const socket = newElection(box)
+    .connect(1)
+    .on('error', () => {});
+  const closed = new Promise((resolve) => socket.on('close', () => resolve('closed')));
+  const answered = new Promise((message) => readServerMessages(socket, { message }));
+  socket.write(encodeMessage({ type: 'ping' }));
+  expect(await Promise.race([answered, closed])).toMatchObject({ type: 'pong' });
+  (await until(() => endClosing))();
+  await Promise.all([leaving, closed]);
 });
 
 test('a socket on a long path costs no descriptor of its folder', async ({ box }) => {
