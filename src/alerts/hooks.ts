@@ -36,11 +36,15 @@ async function runToEnd(command: string, env: Record<string, string>): Promise<s
   }
 }
 
+/** Stands for any command that was started before a reload. The configuration may no longer have it. */
+const BEFORE_RELOAD = '';
+
 /** Runs the commands of one configuration key. They may be mail clients, so they are never killed, and outlive us. */
 export class Hook {
   readonly #running = new Map<string, number>();
   /** Kept by command, so that a command that works does not hide another's failure. */
   readonly #failures = new Map<string, string>();
+  #reloads = 0;
 
   constructor(
     private readonly key: string,
@@ -59,6 +63,7 @@ export class Hook {
       this.#recordOutcome(command, `${mostRunning} earlier runs have not ended, so it was not started again`);
       return;
     }
+    const reloads = this.#reloads;
     this.#countRunning(command, 1);
     const failure = await new Promise<string | undefined>((resolve) => {
       if (successAfterMs !== undefined) setTimeout(resolve, successAfterMs, undefined);
@@ -66,15 +71,18 @@ export class Hook {
         .then(resolve)
         .finally(() => this.#countRunning(command, -1));
     });
-    this.#recordOutcome(command, failure);
+    this.#recordOutcome(reloads === this.#reloads ? command : BEFORE_RELOAD, failure);
   }
 
+  /** To be called at each reload. */
   forgetFailures(): void {
+    this.#reloads++;
     this.#failures.clear();
     this.problems.clear(this.key);
   }
 
   #recordOutcome(command: string, failure: string | undefined): void {
+    this.#failures.delete(BEFORE_RELOAD);
     this.#failures.delete(command);
     if (failure !== undefined) this.#failures.set(command, failure);
     const latest = [...this.#failures.values()].at(-1);

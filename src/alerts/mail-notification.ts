@@ -14,8 +14,7 @@ function summaryOf(mailboxes: MailboxStatus[]): string {
   const count = mailboxes.reduce((sum, { arrived }) => sum + arrived, 0);
   const all = mailboxes.map(({ name }) => name);
   const names = (all.length > MOST_NAMES ? [...all.slice(0, MOST_NAMES), '…'] : all).join(', ');
-  if (count === 0 || mailboxes.some(hasNoCounts))
-    return say('New mail in {mailboxes}', { mailboxes: names });
+  if (count === 0 || mailboxes.some(hasNoCounts)) return say('New mail in {mailboxes}', { mailboxes: names });
   return sayCounted('{count} new message in {mailboxes}', '{count} new messages in {mailboxes}', count, {
     mailboxes: names,
   });

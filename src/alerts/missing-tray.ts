@@ -2,7 +2,7 @@
 import { currentDesktop, GNOME_TRAY_EXTENSION } from '../common/desktop-session.js';
 import type { FaultKind } from '../common/fault.js';
 import { type Command, groupByError, type Status } from '../monitor/status.js';
-import { say } from '../words/words.js';
+import { say, sayCounted } from '../words/words.js';
 import { isGnomeLocked } from './notification-daemon.js';
 import { type Notification, NotifySend } from './notify-send.js';
 
@@ -33,9 +33,21 @@ function problemsOf({ mailboxes, problems }: Status): ProblemLine[] {
     };
   });
   // Each of the other problems reads "subject: cause".
-  const others = problems.map((line) => ({ identity: line.replace(/: .*/, ''), line, mayBeTemporary: false }));
+  const others = problems.map((line) => ({
+    identity: line.replace(/: .*/, ''),
+    line,
+    mayBeTemporary: false,
+  }));
   // The missing tray has a notification of its own, and a notify-send that fails cannot show its own failure.
   return [...ofMailboxes, ...others.filter(({ identity }) => identity !== 'Tray' && identity !== 'Notify')];
+}
+
+function linesFor(problems: ProblemLine[]): string[] {
+  const lines = problems.slice(0, MOST_LINES).map(({ line }) => line);
+  const more = problems.length - lines.length;
+  return more > 0
+    ? [...lines, sayCounted('and {count} more problem', 'and {count} more problems', more)]
+    : lines;
 }
 
 function adviceOnTray(): string {
@@ -108,7 +120,7 @@ export class MissingTrayNotifications {
     showIfPossible(this.#aboutProblems, {
       kind: 'warning',
       summary: say('WMMail has a problem'),
-      lines: lasting.slice(0, MOST_LINES).map(({ line }) => line),
+      lines: linesFor(lasting),
       action: {
         label: say('Check now'),
         run: () => this.send({ name: 'refresh', isByHand: true }),

@@ -104,8 +104,7 @@ export class Announcer {
     for (const mailbox of this.listener.mailboxes()) {
       const { memory, settings } = mailbox;
       const waitsLong = isHeldBack || settings.rules.alertDelayMs > BURST_GAP_MS;
-      if (waitsLong && memory.summary.state !== 'new')
-        mailbox.applyChange(afterCancellingAlert(memory));
+      if (waitsLong && memory.summary.state !== 'new') mailbox.applyChange(afterCancellingAlert(memory));
     }
   }
 

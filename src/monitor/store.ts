@@ -60,6 +60,8 @@ export class Store {
   readonly #unsaved = new Set<StateFile>();
   /** Files that a newer release wrote, or that cannot be read. */
   readonly #untouchable = new Set<string>();
+  /** Why the latest of those cannot be used. It is shown whenever no write is failing. */
+  #whyUntouchable: string | undefined;
   /** The names in the folder, listed once for all the mailboxes that start together. */
   #names: string[] | undefined;
   #failures = 0;
@@ -139,7 +141,8 @@ export class Store {
     this.#failures = this.#unsaved.size > 0 ? this.#failures + 1 : 0;
     if (this.#failures > 0)
       this.#timer = setTimeout(() => this.flush(), retryDelayMs(this.#failures)).unref();
-    else if (this.#untouchable.size === 0) problems.clear('saved state');
+    else if (this.#whyUntouchable === undefined) problems.clear('saved state');
+    else problems.report('saved state', this.#whyUntouchable);
   }
 
   /**
@@ -241,7 +244,8 @@ export class Store {
     } catch (error) {
       if (error instanceof NewerFormatError || (error as NodeJS.ErrnoException).syscall) {
         const cause = errorCode(error) ? causeOf(error) : 'a newer WMMail wrote it';
-        problems.report('saved state', `cannot use ${path}: ${cause}; leaving it as it is`);
+        this.#whyUntouchable = `cannot use ${path}: ${cause}; leaving it as it is`;
+        problems.report('saved state', this.#whyUntouchable);
         this.#untouchable.add(path);
       } else if (path === ownPath && role !== 'read-only') {
         log.warn(`${path} is damaged; setting it aside as ${path}.damaged`);

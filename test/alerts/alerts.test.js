@@ -41,6 +41,22 @@ test('ExecuteOnNewOnce runs the hook only as the icon turns New', async ({ box }
   await expect.poll(() => box.lines('alerts')).toEqual(['1', '3']);
 });
 
+test('a hook that fails after it was replaced is a problem only until the new one has worked', async ({
+  box,
+}) => {
+  const { mail, app } = await watching(box, {
+    ExecuteOnNew: 'touch ~/started; until rm ~/go; do sleep 0.02; done; exit 3',
+  });
+  mail.deliver();
+  await expect.poll(() => existsSync(box.path('started'))).toBe(true);
+  box.configure({ ExecuteOnNew: 'true', Mailboxes: [mail.settings({ Name: 'Home' })] });
+  await app.says(/reloaded/);
+  box.write('go', '');
+  await app.shows({ problems: [/^ExecuteOnNew: the command exited with status 3/] });
+  mail.deliver();
+  await app.shows({ total: 2, problems: { length: 0 } });
+});
+
 test("a mailbox's own hook and sound replace the top level's", async ({ box }) => {
   for (const player of ['pw-play', 'aplay'])
     box.write(`bin/${player}`, `#!/bin/sh\necho ${player} "$@" >> ~/sounds\n`, 0o755);

@@ -191,6 +191,7 @@ test('with no tray, a lasting problem gets one notification, and a passing one g
   const three = ['A', 'B', 'C'].map((name) => ({ name, error: `refused ${name}`, fault: 'login' }));
   await shownAfter(...three);
   expect((await shownAfter(...three, refused('refused'))).at(-1)).toMatch(/^Work: refused {2}• {2}A: /);
+  expect(box.lines('shown').at(-1)).toMatch(/B: refused B {2}• {2}and 1 more problem$/);
 });
 
 test('with no daemon it is a problem', async ({ box }) => {

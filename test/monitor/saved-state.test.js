@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync, utimesSync } from 'node:fs';
+import { readdirSync, readFileSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { LIMITS } from '../../src/limits.js';
@@ -117,6 +117,23 @@ test("a newer version's file is left untouched", async ({ box }) => {
   await next.stop();
   expect(next.stderr).toContain('a newer WMMail wrote it');
   expect(box.read(file)).toBe('{"version":4}');
+});
+
+test("a write that works again brings back the problem with a newer version's file", async ({ box }) => {
+  const { mail, app } = await announced(box);
+  await app.stop();
+  box.write(savedFiles(box)[0], '{"version":4}');
+  const other = new Maildir(box.path('other'));
+  box.configure({ Mailboxes: [mail.settings(), other.settings()] });
+  // With --trace a copy works alone, and so has no socket in the folder that is moved.
+  const next = box.watch('--trace');
+  await next.shows({ problems: [/a newer WMMail wrote it/] });
+  renameSync(box.path(FOLDER), box.path('aside'));
+  box.write(FOLDER, 'in the way');
+  other.deliver();
+  await next.shows({ problems: [/cannot write/] });
+  rmSync(box.path(FOLDER));
+  await next.shows({ problems: [/a newer WMMail wrote it/] });
 });
 
 test('a home that cannot be written to costs one warning', async ({ box }) => {
