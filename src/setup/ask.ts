@@ -3,8 +3,9 @@ import { once } from 'node:events';
 import * as prompts from '@clack/prompts';
 import { plainText } from '../common/plain-text.js';
 
-/** How soon after "y" or "n" an Enter counts as typed from habit. */
-const HABIT_MS = 600;
+/** A key that follows "y" or "n", or another such key, within this time belongs to the same answer. */
+const SAME_ANSWER_MS = 600;
+const CTRL_C = '\x03';
 const MARGIN_COLUMNS = 4;
 
 /** Ends the dialogue with nothing changed: at Ctrl-C or Escape, or when there is nothing to write. */
@@ -24,12 +25,19 @@ async function answer<T>(question: Promise<T | typeof prompts.CANCEL_SYMBOL>): P
 const numbered = (choices: Choice<unknown>[]) =>
   choices.map(({ label }, value) => ({ value, label: plainText(label) }));
 
-/** "y" and "n" answer at once, and an Enter typed after them from habit must not answer the next question. */
-async function dropHabitualEnter(): Promise<void> {
+/** Gives '' if nothing is typed soon. */
+async function nextKeys(): Promise<string> {
+  const signal = AbortSignal.timeout(SAME_ANSWER_MS);
+  return (await once(process.stdin, 'data', { signal }).catch(() => [])).join();
+}
+
+/** "y" and "n" answer at once. The rest of "yes", and an Enter typed from habit, must not answer the next question. */
+async function dropRestOfAnswer(): Promise<void> {
   process.stdin.setRawMode(true).resume();
-  const keys = await once(process.stdin, 'data', { signal: AbortSignal.timeout(HABIT_MS) }).catch(() => []);
+  let keys = await nextKeys();
+  while (keys !== '' && !/[\r\n]/.test(keys) && !keys.includes(CTRL_C)) keys = await nextKeys();
   process.stdin.setRawMode(false).pause();
-  if (keys.join().includes('\x03')) throw new Cancelled();
+  if (keys.includes(CTRL_C)) throw new Cancelled();
 }
 
 export async function confirm(message: string, suggestion: 'yes' | 'no' = 'yes'): Promise<boolean> {
@@ -38,7 +46,7 @@ export async function confirm(message: string, suggestion: 'yes' | 'no' = 'yes')
   process.stdin.on('keypress', remember);
   const question = prompts.confirm({ message: plainText(message), initialValue: suggestion === 'yes' });
   const isYes = await answer(question).finally(() => process.stdin.off('keypress', remember));
-  if (/^[yn]$/i.test(lastKey)) await dropHabitualEnter();
+  if (/^[yn]$/i.test(lastKey)) await dropRestOfAnswer();
   return isYes;
 }
 

@@ -101,6 +101,12 @@ function changeFor({ files, line, mustExist }: WindowManager, command: string): 
   return { file, text: `${line?.(command) ?? `${command} &`}\n`, isScript: !line };
 }
 
+/** In a settings file only an exec line counts. A key binding, a window rule or a bar may name WMMail too. */
+function startsWMMail(text: string, isScript: boolean): boolean {
+  const commands = text.split('\n').filter((line) => isScript || /^\s*exec/.test(line));
+  return commands.some((line) => /^[^#]*\bwmmail(\.cjs)?(?![\w./-])/i.test(line));
+}
+
 export async function planAutostart(configPath: string): Promise<Autostart> {
   const { XDG_CURRENT_DESKTOP = '', DESKTOP_SESSION = '', SWAYSOCK } = process.env;
   const isFullDesktop = FULL_DESKTOPS.test(XDG_CURRENT_DESKTOP.toLowerCase());
@@ -123,9 +129,7 @@ export async function planAutostart(configPath: string): Promise<Autostart> {
     ? { file: inConfigHome('autostart/WMMail.desktop'), text: desktopEntry(command), isScript: false }
     : manager && changeFor(manager, command);
   const old = change && (await readIfExists(change.file).catch(() => undefined));
-  const isSetUp = isFullDesktop
-    ? old !== undefined
-    : /^[^#\n]*\bwmmail(\.cjs)?(?![\w./-])/im.test(old?.toString() ?? '');
+  const isSetUp = old !== undefined && (isFullDesktop || startsWMMail(old.toString(), !manager?.line));
   return { command, hasDock, change, isSetUp };
 }
 

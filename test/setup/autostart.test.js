@@ -1,4 +1,5 @@
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
+import { planAutostart } from '../../src/setup/autostart.js';
 import { Desktop } from '../support/desktop.js';
 import { showsState } from '../support/looks.js';
 import { Maildir } from '../support/mail.js';
@@ -67,4 +68,17 @@ test('a full desktop gets an entry that starts the tray, whatever the file is ca
   );
   await box.output('gio', ['launch', entry], { env: { NODE_OPTIONS: `--require ${recorder}` } });
   expect(await until(() => JSON.parse(box.read('args')))).toEqual(['--stay', '--tray', path]);
+});
+
+test.for([
+  ['exec --no-startup-id WMMail --tray', true],
+  ['  exec_always wmmail', true],
+  ['# exec WMMail', false],
+  ['for_window [class="WMMail"] floating enable', false],
+  ['bindsym $mod+m exec WMMail --refresh', false],
+])("whether i3's line %s starts it at login is %s", async ([line, isSetUp], { box }) => {
+  for (const name of ['XDG_CONFIG_HOME', 'DISPLAY', 'WAYLAND_DISPLAY']) vi.stubEnv(name, undefined);
+  vi.stubEnv('XDG_CURRENT_DESKTOP', 'i3');
+  box.write('.config/i3/config', `exec nm-applet\n${line}\n`);
+  expect(await planAutostart(box.path('config'))).toMatchObject({ isSetUp, change: { isScript: false } });
 });

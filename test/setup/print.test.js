@@ -60,6 +60,18 @@ MaildirStore uni-local\nPath ~/sync/uni-\n\nmaildirstore two\n  path ~/rest/$a/\
   expect(counts).toEqual(['plus/Lists 1', 'plus/in 1', 'two inbox/apart 1', 'two/$a 1', 'uni/uni-INBOX 1']);
 });
 
+test.for([
+  ['WorkLocal', 'Work'],
+  ['localWork', 'Work'],
+  ['local_work', 'work'],
+  ['localhost', 'localhost'],
+  ['linear', 'linear'],
+])("mbsync's store %s is named %s", async ([store, name], { box }) => {
+  new Maildir(box.path('sync/INBOX')).deliver();
+  box.write('.mbsyncrc', `MaildirStore ${store}\nPath ~/sync/\nInbox ~/sync/INBOX\n`);
+  expect((await print(box)).counts).toEqual([`${name}/INBOX 1`]);
+});
+
 test("offlineimap's and mutt's places are found, each once, and nothing in their files is run", async ({
   box,
 }) => {

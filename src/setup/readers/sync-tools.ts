@@ -6,9 +6,12 @@ import { inConfigHome, inHome, type Note, readOtherFile, resolveIn } from '../ot
 import { parseIni } from './ini-file.js';
 import type { LocalPlace } from './findings.js';
 
-/** People call a store "work-local", and mean the account "work". */
+const ROLE_AS_WORD = /[-_. ](local|near|slave|maildir)$|^local[-_. ]/i;
+const ROLE_IN_CAMEL_CASE = /(Local|Near|Slave|Maildir)$|^[Ll]ocal(?=[A-Z])/;
+
+/** People call a store "work-local" or "WorkLocal", and mean the account. "linear" is a name as it stands. */
 const accountName = (store: string) =>
-  store.replace(/[-_. ]?(local|near|slave|maildir)$|^local[-_. ]?/i, '') || store;
+  store.replace(ROLE_AS_WORD.test(store) ? ROLE_AS_WORD : ROLE_IN_CAMEL_CASE, '') || store;
 
 const maildirsBelow = (name: string, path: string): LocalPlace => ({
   kind: 'place',
