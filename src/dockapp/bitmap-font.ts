@@ -23,10 +23,8 @@ export function cutFont(sheet: Image, { width, height, characters = ASCII }: Fon
   const cells = Array.from(characters).slice(0, columns * Math.floor(sheet.height / height));
   return {
     glyph(character: string): Glyph | undefined {
-      const spellings = [character, character.normalize('NFD').charAt(0)].flatMap((each) => [
-        each,
-        each.toUpperCase(),
-      ]);
+      const unaccented = /\p{L}/u.test(character) ? character.normalize('NFD').charAt(0) : character;
+      const spellings = [character, unaccented].flatMap((each) => [each, each.toUpperCase()]);
       const index = spellings.map((spelling) => cells.indexOf(spelling)).find((found) => found >= 0);
       if (index === undefined) return undefined;
       const image = new Image(width, height);

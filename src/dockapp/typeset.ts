@@ -21,7 +21,7 @@ const INVISIBLE = /[\u200b-\u200f\ufeff]|[\ufe00-\ufe0f]/g;
 // prettier-ignore
 const SUBSTITUTES = {
   "'": '‘’‚‛′ʼ', '"': '“”„‟″«»', '-': '‐‑‒–—―−', '*': '•‣●★', '<': '‹', '>': '›', '->': '→', '<-': '←', '/': '⁄',
-  ',': '、', '.': '。', EUR: '€', L: 'Ł', l: 'ł', D: 'Đ', d: 'đ', i: 'ı', OE: 'Œ', oe: 'œ',
+  '!=': '≠', ',': '、', '.': '。', EUR: '€', L: 'Ł', l: 'ł', D: 'Đ', d: 'đ', i: 'ı', OE: 'Œ', oe: 'œ',
 };
 
 async function findGlyph(fonts: Font[], character: string): Promise<Glyph | undefined> {
@@ -34,7 +34,8 @@ async function findGlyph(fonts: Font[], character: string): Promise<Glyph | unde
 
 function substituteFor(character: string): string {
   const [plain] = Object.entries(SUBSTITUTES).find(([, fancy]) => fancy.includes(character)) ?? [];
-  return plain ?? character.normalize('NFKD').replace(/\p{M}/gu, '');
+  // U+0338 is the stroke in a sign such as "≠", which would mean the opposite without it.
+  return plain ?? character.normalize('NFKD').replace(/(?!\u0338)\p{M}/gu, '');
 }
 
 /** One glyph for each character, or undefined if any character is in none of the fonts. */

@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { copyFileSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, vi } from 'vitest';
 import { Problems } from '../../src/common/problems.js';
+import { cutFont } from '../../src/dockapp/bitmap-font.js';
+import { Image } from '../../src/dockapp/image.js';
 import { placeBeside } from '../../src/dockapp/placement.js';
 import { typeset } from '../../src/dockapp/typeset.js';
 import { Monitor } from '../../src/monitor/monitor.js';
@@ -257,6 +259,14 @@ test('core fonts get plain stand-ins', async () => {
   const ascii = { glyph: (character) => (character < '\x7f' ? { character } : undefined) };
   const glyphs = await typeset([ascii], 'Łucja’s “Żółć” — 5 €… Я');
   expect(glyphs.map(({ character }) => character).join('')).toBe(`Lucja's "Zolc" - 5 EUR... ?`);
+});
+
+test('a sign keeps the stroke that negates it', async () => {
+  const ascii = { glyph: (character) => (character < '\x7f' ? { character } : undefined) };
+  const glyphs = await typeset([ascii], 'a≠b≮c');
+  expect(glyphs.map(({ character }) => character).join('')).toBe('a!=b?c');
+  const font = cutFont(new Image(2, 1), { width: 1, height: 1, characters: 'E=' });
+  expect(Array.from('é=≠', (character) => font.glyph(character) !== undefined)).toEqual([true, true, false]);
 });
 
 test("the font is Window Maker's", async ({ box }) => {
