@@ -8,6 +8,7 @@ import {
   openSync,
   readFileSync,
   readlinkSync,
+  realpathSync,
   type Stats,
   statSync,
 } from 'node:fs';
@@ -68,7 +69,7 @@ export function firstMissingLevel(path: string): string {
 export function findDanglingLink(path: string): { target: string; description: string } | undefined {
   const link = firstMissingLevel(path);
   try {
-    const target = resolve(dirname(link), readlinkSync(link));
+    const target = resolve(realpathSync(dirname(link)), readlinkSync(link));
     return { target, description: `${link} is a link to ${target}, which does not exist` };
   } catch {
     return undefined;

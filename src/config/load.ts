@@ -1,5 +1,6 @@
 // Finds, reads and validates the configuration. The rest of this folder serves `loadConfig`.
 import { statSync } from 'node:fs';
+import { shellWord } from '../common/shell.js';
 import { readActions } from './actions.js';
 import { readAppearance } from './appearance.js';
 import { Document, type ConfigProblem } from './document.js';
@@ -55,7 +56,7 @@ function warnOfExposedPassword(path: string, mailboxes: Section[]): void {
     if (key === undefined) continue;
     const mode = statSync(path, { throwIfNoEntry: false })?.mode ?? 0;
     if (mode & READABLE_BY_OTHERS)
-      options.warn(key, `other users can read this file; run: chmod 600 ${path}`);
+      options.warn(key, `other users can read this file; run: chmod 600 ${shellWord(path)}`);
     return;
   }
 }

@@ -35,6 +35,14 @@ function toTime(text: string, unit: TimeUnit): number | undefined {
   return Number.isInteger(number) ? number : undefined;
 }
 
+function describeLostBackslash(key: string, value: Plist): string | undefined {
+  if (value.kind !== 'string') return undefined;
+  // In "CORP\tom" the \t is a valid escape, but the user hardly meant a tab.
+  const hasTab = /^(username|password|folder|exclude)$/i.test(key) && value.text.includes('\t');
+  if (hasTab) return 'a backslash before t makes a tab';
+  return value.dropsBackslash ? 'a backslash in this string is dropped' : undefined;
+}
+
 /** Another dictionary, to which an unknown key may belong. `place` completes "KEY belongs ...". */
 interface Neighbour {
   section: Section;
@@ -213,12 +221,10 @@ export class Section implements Options {
 
   #warnOfBackslashes(): void {
     for (const { key, value } of this.#entries.values()) {
-      if (value.kind !== 'string') continue;
-      // In "CORP\tom" the \t is a valid escape, but the user hardly meant a tab.
-      const hasTab = /^(username|password|folder)$/i.test(key) && value.text.includes('\t');
-      if (!value.dropsBackslash && !hasTab) continue;
-      const effect = hasTab ? 'a backslash before t makes a tab' : 'a backslash in this string is dropped';
-      this.document.report('costly', value.offset, `${key}: ${effect}; to keep it, write \\\\`);
+      for (const item of value.kind === 'array' ? value.items : [value]) {
+        const effect = describeLostBackslash(key, item);
+        if (effect) this.document.report('costly', item.offset, `${key}: ${effect}; to keep it, write \\\\`);
+      }
     }
   }
 

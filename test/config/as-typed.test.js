@@ -48,6 +48,11 @@ test.for([
     true,
   ],
   [server('imap', 'Password = "CORP\\tom";'), /Password: a backslash before t makes a tab/, true],
+  [
+    file('', 'Type = mh; Options = { Path = "x*"; }; Exclude = (Junk, "Lists\\old");'),
+    /Exclude: a backslash in this string is dropped/,
+    true,
+  ],
   [server('imap', 'SSL = Yes;'), /unknown key SSL; did you mean Security\?$/, true],
   [file('AlwaysNewMailExecute = Yes;'), /for No write ExecuteOnNewOnce = Yes$/, undefined],
   [file('UpdateInterval = 5;'), /UpdateInterval belongs in a mailbox, beside its Type$/, true],

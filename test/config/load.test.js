@@ -138,6 +138,13 @@ test('says where a misplaced key belongs', async ({ box }) => {
   ]);
 });
 
+test('the command that hides a password can be pasted, whatever the file is called', async ({ box }) => {
+  const pathname = box.write("Ann's mail", imap('Password = hunter2;'), 0o644);
+  const { problems } = await loadConfig({ pathname });
+  await box.output('sh', ['-c', problems[0].message.split('run: ')[1]]);
+  expect((await loadConfig({ pathname })).problems).toEqual([]);
+});
+
 test('warns when others can read a password', async ({ box }) => {
   const pathname = box.write('open', imap('Password = hunter2;'), 0o644);
   const { problems } = await loadConfig({ pathname });

@@ -19,6 +19,12 @@ test.for([
   ['maildir:M', 'maildir', 'M/INBOX', 'did you mean M?'],
   ['maildir:M', 'maildir', 'M/new', 'M/new is part of a Maildir; did you mean M?'],
   ['link:Mail>disk/Mail', 'maildir', 'Mail/INBOX', 'Mail is a link to disk/Mail, which does not exist'],
+  [
+    'link:Mail>disk/mail, link:disk/mail/inbox>../gone',
+    'mbox',
+    'Mail/inbox',
+    'Mail/inbox is a link to disk/gone, which does not exist',
+  ],
   ['link:inbox>gone', 'mbox', 'inbox', 'inbox is a link to gone, which does not exist'],
   [
     'maildir:M/Archive, maildir:M/INBOX',
