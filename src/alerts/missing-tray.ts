@@ -13,8 +13,8 @@ const MOST_LINES = 3;
 const MOST_NAMES = 3;
 
 interface ProblemLine {
-  /** Stays the same while the wording changes, as that of a countdown does. */
-  identity: string;
+  /** What the problem is about. This stays the same while the wording changes, as that of a countdown does. */
+  subject: string;
   line: string;
   mayBeTemporary: boolean;
 }
@@ -27,19 +27,19 @@ function problemsOf({ mailboxes, problems }: Status): ProblemLine[] {
     const mayBeTemporary = fault === null || TEMPORARY_FAULTS.includes(fault);
     const more = group.length > names.length ? ', …' : '';
     return {
-      identity: `${names[0] ?? ''} ${mayBeTemporary}`,
+      subject: `${names[0] ?? ''} ${mayBeTemporary}`,
       line: `${names.join(', ')}${more}: ${error}`,
       mayBeTemporary,
     };
   });
   // Each of the other problems reads "subject: cause".
   const others = problems.map((line) => ({
-    identity: line.replace(/: .*/, ''),
+    subject: line.replace(/: .*/, ''),
     line,
     mayBeTemporary: false,
   }));
   // The missing tray has a notification of its own, and a notify-send that fails cannot show its own failure.
-  return [...ofMailboxes, ...others.filter(({ identity }) => identity !== 'Tray' && identity !== 'Notify')];
+  return [...ofMailboxes, ...others.filter(({ subject }) => subject !== 'Tray' && subject !== 'Notify')];
 }
 
 function linesFor(problems: ProblemLine[]): string[] {
@@ -74,7 +74,7 @@ export class MissingTrayNotifications {
   #isMissing = false;
   #hasAdvised = false;
   #status: Status | undefined;
-  /** The present problems, by identity. */
+  /** The present problems, by subject. */
   #known = new Map<string, { since: number; isNotified: boolean }>();
   #timer: NodeJS.Timeout | undefined;
 
@@ -101,9 +101,9 @@ export class MissingTrayNotifications {
     const before = this.#known;
     const problems = problemsOf(status).map((problem) => ({
       ...problem,
-      record: before.get(problem.identity) ?? { since: now, isNotified: false },
+      record: before.get(problem.subject) ?? { since: now, isNotified: false },
     }));
-    this.#known = new Map(problems.map(({ identity, record }) => [identity, record]));
+    this.#known = new Map(problems.map(({ subject, record }) => [subject, record]));
     const wasUp = [...before.values()].some(({ isNotified }) => isNotified);
     if (wasUp && !problems.some(({ record }) => record.isNotified)) void this.#aboutProblems.withdraw();
     if (!this.#isMissing) return;

@@ -54,7 +54,7 @@ export async function startWith(
   let statusIfThrown: number = EXIT.badInput;
   try {
     const args = parseArguments(argv);
-    // A signal is the usual end of these modes. Any other that it stops has not done its work.
+    // These modes run until a signal stops them. In any other mode, a signal cuts the work short.
     if (['dock', 'tray', 'watch'].includes(args.mode)) statusIfStopped = EXIT.fine;
     log = await openLog(args);
     logStrayFaults(log);

@@ -29,7 +29,7 @@ export type CheckReason =
   | 'start'
   /** UpdateInterval, a retry, or `recheckInMs`. */
   | 'timer'
-  /** The mailbox said that it has changed. Local drivers take this to mean that the disk is awake, so calls may block. */
+  /** The mailbox said that it has changed. To a local driver, this means that the disk is awake and calls may block. */
   | 'change'
   /** SIGUSR1 or a reload: a server's folder is opened afresh. */
   | 'signal'

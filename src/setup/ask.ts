@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import * as prompts from '@clack/prompts';
 import { plainText } from '../common/plain-text.js';
 
-/** A key that follows "y" or "n", or another such key, within this time belongs to the same answer. */
+/** After "y" or "n", keys belong to the same answer until there is a pause of this length. */
 const SAME_ANSWER_MS = 600;
 const CTRL_C = '\x03';
 const MARGIN_COLUMNS = 4;
