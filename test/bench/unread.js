@@ -11,10 +11,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { readEntry } from '../support/mail.js';
 import { BETWEEN_DELIVERIES_MS, deliver, dock, settingsOf, STILL } from './docked.js';
 import { generateMaildir, generateMbox, generateMh } from './generate.js';
-import { cpuMs, median, report, residentMb } from './measure.js';
+import { cpuMs, medianOver, report, residentMb } from './measure.js';
 
 const TOTAL = 100_000;
-const TURNS = 9;
+const ROUNDS = 9;
 
 const GENERATE = { mbox: (...args) => generateMbox(...args, ''), maildir: generateMaildir, mh: generateMh };
 
@@ -32,49 +32,63 @@ const READ = {
     ),
 };
 
-/** Two mailboxes have half the messages each, and all are copies, which gives the most to compare. */
-async function measure(box, types, oneIn) {
+/**
+ * Starts the icon on mail of which one message in `oneIn` is unread. Two mailboxes have half the messages each, and all
+ * are copies, which gives the most to compare.
+ */
+async function startOn(box, types, oneIn) {
   const mailboxes = types.map((type, index) =>
-    GENERATE[type](box.path(`much-unread-${index}`), TOTAL / types.length, oneIn),
+    GENERATE[type](box.path(`much-unread-${oneIn}-${index}`), TOTAL / types.length, oneIn),
   );
   const [mailbox] = mailboxes;
-  const { type } = mailbox;
   const app = await dock(box, mailboxes.map(settingsOf), STILL);
   // `dock` counts checks, and one mailbox may have had two. The first alert saves each whole state, which must be over.
   for (const each of types) await app.says(new RegExp(`${each}: checked`));
   await sleep(2000);
-  const costOf = async (change) => {
-    const [cpu, written] = [cpuMs(app), app.figure('io', 'wchar')];
+
+  const spentSoFar = () => ({ cpu: cpuMs(app), kb: app.figure('io', 'wchar') / 1000 });
+  let spent;
+  // Each cost starts where the last one ended, so that work which is put off until the other icon's turn counts too.
+  async function costOf(change) {
+    const before = spent ?? spentSoFar();
     change();
     await app.says(new RegExp(`${mailbox.unread} unread of ${mailbox.total}\n[^]{0,80}$`));
     await sleep(BETWEEN_DELIVERIES_MS);
-    return { cpu: cpuMs(app) - cpu, kb: (app.figure('io', 'wchar') - written) / 1000 };
-  };
-  const turns = [];
-  for (let turn = 0; turn < TURNS; turn++) {
-    const { size } = statSync(mailbox.path);
-    const delivery = await costOf(() => deliver(mailbox));
-    turns.push({ delivery, read: await costOf(() => (READ[type](mailbox, size), mailbox.unread--)) });
+    spent = spentSoFar();
+    return { cpu: spent.cpu - before.cpu, kb: spent.kb - before.kb };
   }
-  // V8 gives back what it no longer needs once it has been idle for a while.
-  if (oneIn === 1) await sleep(15_000);
-  const resident = residentMb(app);
-  await app.stop();
-  for (const { path } of mailboxes) rmSync(path, { recursive: true });
-  return { turns, resident };
+  return {
+    app,
+    async deliverAndRead() {
+      const { size } = statSync(mailbox.path);
+      const delivery = await costOf(() => deliver(mailbox));
+      return { delivery, read: await costOf(() => (READ[mailbox.type](mailbox, size), mailbox.unread--)) };
+    },
+    async stop() {
+      await app.stop();
+      for (const { path } of mailboxes) rmSync(path, { recursive: true });
+    },
+  };
 }
 
-/** 100,000 messages, all unread, against the same with 1,000 unread. */
+/** 100,000 messages, all unread, against the same with 1,000 unread. The two icons take turns. */
 export async function benchMuchUnread(box, bareMb) {
   for (const types of [['mbox'], ['maildir'], ['mh'], ['maildir', 'mbox']]) {
     const type = types.join(' + ');
-    const [few, all] = [await measure(box, types, 100), await measure(box, types, 1)];
+    const [few, all] = [await startOn(box, types, 100), await startOn(box, types, 1)];
+    const rounds = [];
+    while (rounds.length < ROUNDS)
+      rounds.push({ few: await few.deliverAndRead(), all: await all.deliverAndRead() });
     for (const work of ['delivery', 'read']) {
-      const cpu = ({ turns }) => median(turns.map((turn) => turn[work].cpu));
-      report(`CPU per ${work}, 100,000 unread, ${type}`, cpu(all), 'ms');
-      report('the same / 1,000 unread', cpu(all) / cpu(few), 'x', 2);
-      report(`most written for a ${work}`, Math.max(...all.turns.map((turn) => turn[work].kb)), 'KB', 32);
+      const cpu = medianOver(rounds, (round) => round.all[work].cpu);
+      const ratio = medianOver(rounds, (round) => round.all[work].cpu / round.few[work].cpu);
+      report(`CPU per ${work}, 100,000 unread, ${type}`, cpu, 'ms');
+      report('the same / 1,000 unread', ratio, 'x', 2);
+      report(`most written for a ${work}`, Math.max(...rounds.map((round) => round.all[work].kb)), 'KB', 32);
     }
-    report(`memory above bare Node, 100,000 unread, ${type}`, all.resident - bareMb, 'MB', 35);
+    // V8 gives back what it no longer needs once it has been idle for a while.
+    await sleep(15_000);
+    report(`memory above bare Node, 100,000 unread, ${type}`, residentMb(all.app) - bareMb, 'MB', 35);
+    await Promise.all([few.stop(), all.stop()]);
   }
 }
