@@ -145,14 +145,17 @@ test('the command that hides a password can be pasted, whatever the file is call
   expect((await loadConfig({ pathname })).problems).toEqual([]);
 });
 
-test('warns when others can read a password', async ({ box }) => {
-  const pathname = box.write('open', imap('Password = hunter2;'), 0o644);
-  const { problems } = await loadConfig({ pathname });
-  expect(problems).toEqual([
-    { severity: 'warning', message: expect.stringContaining(`chmod 600 ${pathname}`) },
-  ]);
-  expect((await load(box, imap('Password = hunter2;'))).messages).toEqual([]);
-});
+test.for(['644', '640', '604'])(
+  'warns that others can read a password in the mode %s',
+  async (mode, { box }) => {
+    const pathname = box.write('open', imap('Password = hunter2;'), parseInt(mode, 8));
+    const { problems } = await loadConfig({ pathname });
+    expect(problems).toEqual([
+      { severity: 'warning', message: expect.stringContaining(`chmod 600 ${pathname}`) },
+    ]);
+    expect((await load(box, imap('Password = hunter2;'))).messages).toEqual([]);
+  },
+);
 
 test('a password in a Proxy is warned of too', async ({ box }) => {
   const warnings = async (proxy) => {

@@ -3,6 +3,7 @@ import {
   closeSync,
   openSync,
   renameSync,
+  rmSync,
   statSync,
   utimesSync,
   writeFileSync,
@@ -11,6 +12,7 @@ import {
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { expect, vi } from 'vitest';
+import { MboxCounter } from '../../src/drivers/mbox/counter.js';
 import { Scanner } from '../../src/drivers/mbox/scanner.js';
 import { FROM_LINE, Mbox, mboxEntry, readEntry } from '../support/mail.js';
 import { open, test } from '../support/test.js';
@@ -224,6 +226,21 @@ test('does not count a rewrite halfway while it is locked, unless the lock is st
   box.write('mbox', entry + readEntry());
   utimesSync(lock, 0, 0);
   expect(await counting).toEqual([1, 2]);
+});
+
+test('a file that a client removes for a moment, to rewrite it, is not taken for empty', async ({ box }) => {
+  const entry = mboxEntry();
+  const mbox = await openMbox(box, entry);
+  await mbox.read();
+  rmSync(box.path('mbox'));
+  const { update } = MboxCounter.prototype;
+  const spy = vi.spyOn(MboxCounter.prototype, 'update').mockImplementationOnce(function (...args) {
+    const updating = update.apply(this, args);
+    box.write('mbox', entry + readEntry());
+    return updating;
+  });
+  box.onDispose(() => spy.mockRestore());
+  expect(await mbox.counts()).toEqual([1, 2]);
 });
 
 test('a rewrite that makes the file longer during a count is not taken for an append', async ({ box }) => {

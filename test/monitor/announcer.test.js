@@ -77,6 +77,21 @@ test('mail that is acknowledged during a long AlertDelay does not alert', async 
   expect(alerts).toEqual([]);
 });
 
+test('an alert that an earlier run left owed waits until a check has found the mail still there', async () => {
+  const { alerts, announcer, mailboxes, deliver } = setUp(750);
+  mailboxes[0].applyChange({
+    added: { known: [1], arrivals: [1], owed: [1] },
+    summary: { kind: 'messages' },
+  });
+  announcer.announceSoon();
+  await pass(60_000);
+  expect(alerts).toEqual([]);
+  await deliver(1);
+  announcer.announceSoon();
+  await pass(750);
+  expect(alerts).toEqual([1]);
+});
+
 test('a snooze holds back the alert until it ends', async () => {
   const { alerts, announcer, deliver } = setUp(750);
   announcer.snooze(Date.now() + 60_000);

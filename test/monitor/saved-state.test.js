@@ -1,9 +1,11 @@
 import { readdirSync, readFileSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
+import { Problems } from '../../src/common/problems.js';
 import { LIMITS } from '../../src/limits.js';
 import { decodeMemory, encodeMemory } from '../../src/monitor/saved-format.js';
 import { apply, emptyMemory, LISTS } from '../../src/monitor/memory.js';
+import { Store } from '../../src/monitor/store.js';
 import { Dovecot } from '../support/dovecot.js';
 import { LOCAL_FIXTURES, Maildir } from '../support/mail.js';
 import { test } from '../support/test.js';
@@ -35,6 +37,20 @@ test('a file stays within its limit however much mail there is', () => {
     apply(memory, { added, keys: ids.map((id) => [id, 1]) });
     expect(encodeMemory(memory).length).toBeLessThan(LIMITS.savedFileBytes - 256 * 1024);
   }
+});
+
+test('a mailbox that comes back within the limit has its ids saved again', ({ box }) => {
+  const settings = { type: 'mbox', identity: 'a', source: { location: box.path('mbox') } };
+  const problems = new Problems(console);
+  const newStore = () => new Store({ role: 'alerting', configPath: 'conf', log: console, problems });
+  const [store, memory] = [newStore(), emptyMemory({ kind: 'messages' })];
+  const known = Array.from({ length: LIMITS.savedIds + 1 }, (_, index) => index + 1);
+  for (const change of [{ added: { known } }, { went: [1] }]) {
+    apply(memory, change);
+    store.save(settings, memory, change);
+    store.flush();
+  }
+  expect(newStore().load(settings).known.size).toBe(LIMITS.savedIds);
 });
 
 test.for(['mbox', 'maildir', 'mh', 'imap', 'pop3'])(

@@ -1,7 +1,9 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { retryDelayMs, Schedule, watchForWake } from '../../src/monitor/schedule.js';
+import { MailboxList } from '../../src/monitor/mailbox-list.js';
 import { emptyMemory } from '../../src/monitor/memory.js';
 import { Tracker } from '../../src/monitor/tracker.js';
+import { WatchedMailbox } from '../../src/monitor/watched-mailbox.js';
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
@@ -85,6 +87,30 @@ test('a read that hangs becomes an error, and is not started twice', async () =>
   await second;
   expect(tracker).toMatchObject({ error: null, notes: { manner: 'slow' } });
   expect(read).toHaveBeenCalledTimes(1);
+});
+
+test.for([
+  ['nothing else', {}, 1],
+  ['a written UpdateInterval', { isIntervalWritten: true }, 7],
+  ['an ExecuteOnUpdate', { actions: { executeOnUpdate: 'fetchmail' } }, 7],
+])('a mailbox with pushed changes and %s is checked at the right pace', async ([, more, checks]) => {
+  const check = vi.fn(async () => ({ slowIntervalMs: 120_000 }));
+  const services = { log: { debug() {} }, updateCommands: { run() {} }, previews: () => 0, checked() {} };
+  const settings = { source: { check }, intervalMs: 10_000, actions: {}, ...more };
+  new WatchedMailbox(settings, emptyMemory(), services).start('start');
+  await pass(65_000);
+  expect(check).toHaveBeenCalledTimes(checks);
+});
+
+test('a pattern that a reload brings is listed by hand, which ends the pause of a refused login', async () => {
+  const listMatches = vi.fn(async () => []);
+  const entry = (signature) => ({ signature, pattern: { exclude: [] }, source: { listMatches } });
+  const list = new MailboxList({ reportAll() {} });
+  for (const signature of ['wrong password', 'right password']) {
+    list.configure([entry(signature)]);
+    await list.list();
+  }
+  expect(listMatches.mock.calls).toEqual([['start'], ['by hand']]);
 });
 
 test('a jump of the wall clock is a wake', async () => {

@@ -71,6 +71,34 @@ test('a watcher that is slow to close its mailboxes still accepts a copy, and le
   await Promise.all([leaving, closed]);
 });
 
+test('a command that the watcher has not confirmed goes to the copy that takes over', async ({ box }) => {
+  const startWatcher = (term) => {
+    const ignore = () => {};
+    const commands = [];
+    const request = (_client, { command }) => commands.push(command);
+    const server = new WatcherServer({ request, joined: ignore, changed: ignore, left: ignore });
+    newElection(box).claim(term, (socket) => server.accept(socket));
+    return { server, commands };
+  };
+  const first = startWatcher(1);
+  const log = createLog({ quiet: true, verbose: false });
+  const follower = new SharedWatch({ profile: PROFILE }, { log, mode: 'shared' });
+  box.onDispose(() => follower.leave());
+  await follower.configure({ configPath: box.path('config'), pathsDigest: 'a' }, []);
+  follower.send({ name: 'acknowledge' });
+  await until(() => first.commands.length > 0);
+  const second = startWatcher(2);
+  first.server.disconnectAll();
+  await expect.poll(() => second.commands).toEqual([{ name: 'acknowledge' }]);
+});
+
+test("a copy's problem that holds a terminal's control sequence is refused", async ({ box }) => {
+  const { socket, heard, copy } = await connectToServer(box);
+  socket.write(encodeMessage({ ...PROFILE, problems: ['\x1b[2J'] }));
+  await expect.poll(() => heard).toMatchObject([{ type: 'refused', reason: 'a message is malformed' }]);
+  expect(copy.profile.problems).toEqual([]);
+});
+
 test('a socket on a long path costs no descriptor of its folder', async ({ box }) => {
   vi.stubEnv('XDG_STATE_HOME', box.path('long'.repeat(40)));
   await connectToServer(box);

@@ -108,6 +108,19 @@ test('after a reconnection, news goes before the folders that were about to be v
   await expect.poll(() => mailboxes[3].changed).toHaveBeenCalledTimes(2);
 });
 
+test('a search that fails is repeated at the next check, though STATUS has not changed since', async ({
+  box,
+}) => {
+  const server = await scriptedImap(box, { capabilities: 'IDLE', folders: readFolders(12) });
+  const { mailboxes, readAll } = await openEach(box, server, namesOf(12));
+  await readAll('start');
+  server.deliver('f111');
+  server.quirk = (line) => (/EXAMINE "f111"/.test(line) ? `${tagOf(line)} NO oops` : undefined);
+  await expect(mailboxes[11].read({ reason: 'signal' })).rejects.toThrow('oops');
+  server.quirk = undefined;
+  expect(await mailboxes[11].read({ reason: 'signal' })).toMatchObject({ unread: 1, total: 2 });
+});
+
 test('an account that a reload adds begins with a round, as at a start', async ({ box }) => {
   const server = await scriptedImap(box, { capabilities: 'IDLE', folders: readFolders(30) });
   const { readAll } = await openEach(box, server, namesOf(30));
