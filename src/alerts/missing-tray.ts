@@ -2,7 +2,7 @@
 import { currentDesktop, GNOME_TRAY_EXTENSION } from '../common/desktop-session.js';
 import type { FaultKind } from '../common/fault.js';
 import { type Command, groupByError, type Status } from '../monitor/status.js';
-import { say, sayCounted } from '../words/words.js';
+import { say, sayMoreProblems } from '../words/words.js';
 import { isGnomeLocked } from './notification-daemon.js';
 import { type Notification, NotifySend } from './notify-send.js';
 
@@ -45,9 +45,7 @@ function problemsOf({ mailboxes, problems }: Status): ProblemLine[] {
 function linesFor(problems: ProblemLine[]): string[] {
   const lines = problems.slice(0, MOST_LINES).map(({ line }) => line);
   const more = problems.length - lines.length;
-  return more > 0
-    ? [...lines, sayCounted('and {count} more problem', 'and {count} more problems', more)]
-    : lines;
+  return more > 0 ? [...lines, sayMoreProblems(more)] : lines;
 }
 
 function adviceOnTray(): string {

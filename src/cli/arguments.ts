@@ -44,7 +44,7 @@ const SPECS = Object.entries(OPTIONS) as [OptionName, OptionSpec][];
 
 const PRINTING_MODES = ['once', 'watch', 'status'] as const;
 const CONTROL_MODES = ['refresh', 'acknowledge', 'open', 'snooze'] as const;
-/** These print no status, and so take no format. --check-config takes one, so that a bar's command can be checked. */
+/** These print no status, and so take no format. --check-config accepts one, but prints plain text. */
 const FORMATLESS_MODES = ['tray', 'setup', ...CONTROL_MODES] as const;
 const MODES = [...PRINTING_MODES, 'check-config', ...FORMATLESS_MODES] as const;
 

@@ -57,6 +57,10 @@ export function sayCounted(one: string, many: string, count: number, values: Val
 export const senderAndSubject = ({ from, subject }: { from: string; subject: string }) =>
   `${from || say('(unknown sender)')}: ${subject || say('(no subject)')}`;
 
+/** The last line of a list of problems that does not show them all. */
+export const sayMoreProblems = (count: number) =>
+  sayCounted('and {count} more problem', 'and {count} more problems', count);
+
 /** A time as the user's locale writes it, with its date unless that is today. */
 export function sayTime(time: number): string {
   const { LC_ALL, LC_TIME, LANG } = process.env;

@@ -1,7 +1,7 @@
 // Stacks the panel's rows from top to bottom, and chooses how much detail fits in the height.
 // Lengths are in layout units (see renderer.ts).
 import type { MailboxStatus, Status } from '../../monitor/status.js';
-import { sayCounted } from '../../words/words.js';
+import { sayCounted, sayMoreProblems } from '../../words/words.js';
 import { contentOf, type ErrorNotice, type PanelContent } from './content.js';
 import { cardRow, headingRow, HEIGHTS, lineRow, moreRow, quietRow, tableRows } from './mail-rows.js';
 import type { Painter, Row } from './painter.js';
@@ -34,10 +34,7 @@ function noticeRows(painter: Painter, notices: ErrorNotice[], maxHeight: number)
     const row = noticeRow(painter, notice, mostLines);
     const remaining = notices.length - index;
     if (index > 0 && heightOf([...rows, row]) + (remaining > 1 ? HEIGHTS.line : 0) > maxHeight)
-      return [
-        ...rows,
-        moreRow(painter, sayCounted('and {count} more problem', 'and {count} more problems', remaining)),
-      ];
+      return [...rows, moreRow(painter, sayMoreProblems(remaining))];
     rows.push(row);
   }
   return rows;

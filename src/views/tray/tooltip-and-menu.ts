@@ -10,7 +10,7 @@ import {
   type Status,
   snoozeForAnHour,
 } from '../../monitor/status.js';
-import { say, sayCounted, senderAndSubject, sayTime } from '../../words/words.js';
+import { say, sayCounted, sayMoreProblems, senderAndSubject, sayTime } from '../../words/words.js';
 
 export interface Tooltip {
   title: string;
@@ -99,10 +99,7 @@ function problemRows({ mailboxes, problems }: Status, { rows, columns }: Room): 
     const own = wrapped(`⚠ ${plainText(problem, PROBLEM_CHARACTERS)}`, columns);
     const rowsLeft = rows - shown.length - (index < all.length - 1 ? 1 : 0);
     if (index > 0 && (index >= MOST_PROBLEMS || own.length > rowsLeft))
-      return [
-        ...shown,
-        sayCounted('and {count} more problem', 'and {count} more problems', all.length - index),
-      ];
+      return [...shown, sayMoreProblems(all.length - index)];
     shown.push(...own.slice(0, rowsLeft));
   }
   return shown;
