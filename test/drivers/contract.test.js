@@ -22,7 +22,7 @@ describe.for(['mbox', 'maildir', 'mh', 'notmuch', 'imap', 'pop3'])('%s', (type) 
     const { mail, settings } = await setUp(box, type);
     box.configure({ Mailboxes: [settings()] });
     const app = box.watch();
-    await app.shows({ state: 'empty', unread: 0, total: 0 });
+    await app.shows({ state: 'empty', unread: 0, total: 0, mailboxes: [{ error: null }] });
     const first = mail.deliver();
     await app.shows({ state: 'new', unread: 1, total: 1 });
     if (hasFlags) await mail.markRead(first);
@@ -30,7 +30,9 @@ describe.for(['mbox', 'maildir', 'mh', 'notmuch', 'imap', 'pop3'])('%s', (type) 
     await app.shows({ state: 'old', unread: 0, total: 1 });
     await mail.remove(first);
     await app.shows({ state: 'empty', unread: 0, total: 0 });
-    expect(app.statuses.map(({ mailboxes }) => mailboxes[0].error).filter(Boolean)).toEqual([]);
+    // On a busy machine, the first line may go out before the first answer.
+    const errors = app.statuses.map(({ mailboxes }) => mailboxes[0].error);
+    expect(errors.filter((error) => error && error !== 'no answer yet')).toEqual([]);
   });
 
   test('sees an arrival though the unread count is unchanged, and none otherwise', async ({ box }) => {

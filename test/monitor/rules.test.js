@@ -46,7 +46,8 @@ describe.for(['mbox', 'maildir', 'mh', 'imap', 'pop3'])('%s', (type) => {
     });
     const app = box.start('--format', '{state} {subject}');
     await expect.poll(() => box.lines('alerts')).toEqual(['signal 450']);
-    expect(app.stdout).toBe('new signal\n');
+    // If the first count takes over 2 s, as on a busy machine, a line without it comes first.
+    await expect.poll(() => app.stdout).toMatch(/^(empty \n)?new signal\n$/);
   });
 
   test('Announce = No leaves it Old', async ({ box }) => {

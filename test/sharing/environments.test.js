@@ -198,11 +198,13 @@ test("a copy left in tmux gets its password through the next login's keyring", a
   const socket = box.path('tmux');
   box.spawn('tmux', ['-S', socket, '-f', '/dev/null', '-D'], { env: first.env });
   const tmux = (...words) => box.output('tmux', ['-N', '-S', socket, ...words], { env: first.env });
-  const command = `echo $$ > pid; exec '${process.execPath}' '${PROGRAM}' --format '{state} {unread}{warning}.'`;
+  const command = `echo $$ > pid; exec '${process.execPath}' '${PROGRAM}' --format '{state} {unread}{warning}.' --verbose 2> ~/log`;
   await until(() => tmux('new-session', '-d', command).then(() => true));
   const lastLine = () =>
     expect.poll(async () => (await tmux('capture-pane', '-p')).trim().split('\n').at(-1));
   await lastLine().toBe('empty 0.');
+  // That line is also shown while the server has not answered yet.
+  await expect.poll(() => box.read('log')).toContain(': checked: ');
 
   await first.logOut();
   dovecot.maildir().deliver({ subject: 'one' });
