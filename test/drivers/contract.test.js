@@ -30,9 +30,7 @@ describe.for(['mbox', 'maildir', 'mh', 'notmuch', 'imap', 'pop3'])('%s', (type) 
     await app.shows({ state: 'old', unread: 0, total: 1 });
     await mail.remove(first);
     await app.shows({ state: 'empty', unread: 0, total: 0 });
-    // On a busy machine, the first line may go out before the first answer.
-    const errors = app.statuses.map(({ mailboxes }) => mailboxes[0].error);
-    expect(errors.filter((error) => error && error !== 'no answer yet')).toEqual([]);
+    expect(app.answeredStatuses.map(({ mailboxes }) => mailboxes[0].error).filter(Boolean)).toEqual([]);
   });
 
   test('sees an arrival though the unread count is unchanged, and none otherwise', async ({ box }) => {

@@ -34,6 +34,11 @@ export class Child {
     return this.stdout.split('\n').slice(0, -1).map(JSON.parse);
   }
 
+  /** Leaves out the lines that a busy machine prints before the first mailbox has answered. */
+  get answeredStatuses() {
+    return this.statuses.filter(({ mailboxes }) => mailboxes[0].error !== 'no answer yet');
+  }
+
   get status() {
     const end = this.stdout.lastIndexOf('\n');
     return end < 0

@@ -22,9 +22,7 @@ async function setUp({ box, expect }, type, { UpdateInterval = 1, Timeout = 2 } 
     inbox.deliver({ subject: 'after' });
     app.signal('SIGUSR1');
     await expect.poll(() => box.lines('alerts')).toEqual(['before', 'during', 'after']);
-    // On a busy machine, the first line is printed before the server has answered.
-    const answered = app.statuses.filter(({ mailboxes }) => mailboxes[0].error !== 'no answer yet');
-    const counts = answered.map(({ state, unread, total }) => `${state} ${unread}/${total}`);
+    const counts = app.answeredStatuses.map(({ state, unread, total }) => `${state} ${unread}/${total}`);
     expect([...new Set(counts)]).toEqual(['new 1/1', 'new 2/2', 'new 3/3']);
     expect(app.stderr).not.toMatch(/unexpected fault|^\s+at /m);
   };
