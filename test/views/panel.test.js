@@ -130,7 +130,8 @@ test('a message that lies in several mailboxes is listed and counted once', asyn
   const monitor = new Monitor(listener, { log, problems: new Problems(log) });
   box.onDispose(() => monitor.close());
   await monitor.configure((await load(box, { Mailboxes })).settings.mailboxes, 3);
-  await until(() => status?.total === 4);
+  await until(() => status?.mailboxes.every(({ isPending }) => !isPending));
+  expect(status.total).toBe(4);
 
   const lines = linesOf(rowsOf(status.mailboxes));
   expect(lines[0]).toBe('New mail|2 unread');
