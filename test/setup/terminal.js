@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { shellWord } from '../../src/common/shell.js';
 import { PROGRAM } from '../support/sandbox.js';
 import { until } from '../support/until.js';
@@ -11,8 +10,9 @@ export class Terminal {
   static async start(box, ...args) {
     const socket = box.path(`tmux-${Terminal.#count++}`);
     box.spawn('tmux', ['-S', socket, '-f', '/dev/null', '-D']);
-    await until(() => existsSync(socket));
     const tmux = (...words) => box.output('tmux', ['-N', '-S', socket, ...words]);
+    // The socket's file exists before the server listens on it, so only an answer shows that it is ready.
+    await until(() => tmux('show-options', '-s'));
     const program = [process.execPath, PROGRAM, ...args].map(shellWord).join(' ');
     await tmux(
       'new-session',
