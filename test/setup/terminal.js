@@ -1,18 +1,14 @@
 import { shellWord } from '../../src/common/shell.js';
 import { PROGRAM } from '../support/sandbox.js';
+import { startTmux } from '../support/tmux.js';
 import { until } from '../support/until.js';
 
 /** The program in a private tmux, as someone sees it and types at it. */
 export class Terminal {
-  static #count = 0;
   #seen = 0;
 
   static async start(box, ...args) {
-    const socket = box.path(`tmux-${Terminal.#count++}`);
-    box.spawn('tmux', ['-S', socket, '-f', '/dev/null', '-D']);
-    const tmux = (...words) => box.output('tmux', ['-N', '-S', socket, ...words]);
-    // The socket's file exists before the server listens on it, so only an answer shows that it is ready.
-    await until(() => tmux('show-options', '-s'));
+    const tmux = await startTmux(box);
     const program = [process.execPath, PROGRAM, ...args].map(shellWord).join(' ');
     await tmux(
       'new-session',

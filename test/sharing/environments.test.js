@@ -8,6 +8,7 @@ import { Maildir } from '../support/mail.js';
 import { PROGRAM } from '../support/sandbox.js';
 import { startSessionBus } from '../support/session-bus.js';
 import { test } from '../support/test.js';
+import { startTmux } from '../support/tmux.js';
 import { until } from '../support/until.js';
 import { alerts, allShow, ExecuteOnNew, isWatcher, socketOf, startCopy } from './copies.js';
 
@@ -195,11 +196,9 @@ test("a copy left in tmux gets its password through the next login's keyring", a
     input: PASSWORD,
   });
 
-  const socket = box.path('tmux');
-  box.spawn('tmux', ['-S', socket, '-f', '/dev/null', '-D'], { env: first.env });
-  const tmux = (...words) => box.output('tmux', ['-N', '-S', socket, ...words], { env: first.env });
+  const tmux = await startTmux(box, { env: first.env });
   const command = `echo $$ > pid; exec '${process.execPath}' '${PROGRAM}' --format '{state} {unread}{warning}.' --verbose 2> ~/log`;
-  await until(() => tmux('new-session', '-d', command).then(() => true));
+  await tmux('new-session', '-d', command);
   const lastLine = () =>
     expect.poll(async () => (await tmux('capture-pane', '-p')).trim().split('\n').at(-1));
   await lastLine().toBe('empty 0.');
