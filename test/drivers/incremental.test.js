@@ -5,7 +5,7 @@ import { expect } from 'vitest';
 import { NumberMap } from '../../src/common/number-map.js';
 import { Latest } from '../../src/drivers/local/latest.js';
 import { Scanner } from '../../src/drivers/mbox/scanner.js';
-import { mboxEntry, readEntry } from '../support/mail.js';
+import { FROM_LINE, mboxEntry, readEntry } from '../support/mail.js';
 import { mboxText, scan } from '../support/mbox-soup.js';
 import { FUZZ_TIMEOUT, runs } from '../support/random.js';
 import { open, test } from '../support/test.js';
@@ -46,6 +46,18 @@ test('mbox: an append reports the message before it again only if that was unfin
   await reportedAfter(first);
   expect(await reportedAfter(first + second.slice(0, second.indexOf('\n\n')))).toEqual([1]);
   expect(await reportedAfter(first + second + third)).toEqual([1, 2]);
+});
+
+test.for([
+  ['text', 'a '],
+  ['an attachment', 'aa'],
+])('mbox: a separator after %s is found wherever the search of 8 KiB ends', async ([, filling]) => {
+  const entry = (length) => `${FROM_LINE}To: a\n\n${''.padEnd(length, filling)}\n\n`;
+  for (let length = 8000; length < 8250; length++) {
+    const entries = [entry(10), entry(length), entry(10), entry(10)];
+    const offsets = entries.map((_, index) => entries.slice(0, index).join('').length);
+    expect((await scan(entries.join(''))).offsets).toEqual(offsets);
+  }
 });
 
 const steps = (...kinds) =>

@@ -8,10 +8,10 @@ const OVERLAP_SHARE = 1 / 128;
 const EXTRA_BYTES = 8 * 1024;
 /** At least so much is decoded at a time: a separator, and the first slice of the header that follows it. */
 const DECODED_BYTES = 1040;
-/** After this many bytes without a match, `search` skips to the next space. */
+/** So many bytes are searched for a From line at a time. If they hold none, the search skips to the next space. */
 const SPAN_BYTES = 8 * 1024;
 
-/** Ends in a space, which `search` relies on. */
+/** Ends in a space, which `Window.#search` relies on. */
 const NEEDLE = Buffer.from('\nFrom ');
 const SPACE = 0x20;
 
@@ -33,17 +33,6 @@ export type Read = (bytes: Buffer, position: number) => number | Promise<number>
 
 export class FileShrankError extends Error {}
 
-function search(bytes: Buffer, from: number): number {
-  for (let at = from; ;) {
-    const found = bytes.subarray(at, at + SPAN_BYTES).indexOf(NEEDLE);
-    if (found >= 0) return at + found;
-    // Attachments are most of a mailbox, and have no spaces: looking for one crosses them much faster.
-    const space = bytes.indexOf(SPACE, at + SPAN_BYTES);
-    if (space < 0) return -1;
-    at = space - NEEDLE.length + 1;
-  }
-}
-
 /**
  * Shows the first `size` bytes of a file through a buffer that slides along, while a second is being
  * filled. A parser that asks for bytes that are not in memory is stopped by an exception, and `run`
@@ -52,6 +41,8 @@ function search(bytes: Buffer, from: number): number {
 export class Window {
   #chunk = NOTHING;
   #ahead: Promise<Piece> | undefined;
+  /** The part of the chunk that was searched last. Making one for each message would add 3 % to a full count. */
+  #span = NOTHING;
   /** The text that was decoded last, and its offset. */
   #decoded = '';
   #decodedStart = 0;
@@ -90,16 +81,33 @@ export class Window {
   /** The first accepted line that starts with "From " and whose newline is at `from` or later; or -1. */
   findFromLine(from: number, accept: (window: Window, offset: number) => boolean): number {
     for (let at = Math.max(from, this.#searchedTo); at + NEEDLE.length <= this.size; this.#searchedTo = at) {
-      const { start, bytes } = this.#chunk;
       const nextStart = this.#nextStart(this.#chunk);
-      if (at < start || at >= nextStart) this.#interruptToSlide(at);
-      const found = search(bytes, at - start);
-      const isFound = found >= 0 && start + found < nextStart;
-      at = isFound ? start + found + 1 : nextStart;
+      if (at < this.#chunk.start || at >= nextStart) this.#interruptToSlide(at);
+      const found = this.#search(at);
+      const isFound = found >= 0 && found < nextStart;
+      at = isFound ? found + 1 : nextStart;
       if (isFound && accept(this, at)) return at;
       this.#dropExtras();
     }
     return -1;
+  }
+
+  /** The first NEEDLE in the chunk that is at `from` or later; or -1. Both are offsets in the file. */
+  #search(from: number): number {
+    const chunk = this.#chunk;
+    for (let at = from; ;) {
+      if (at < this.#span.start || at + NEEDLE.length > this.#span.end) {
+        const end = Math.min(at + SPAN_BYTES, chunk.end);
+        this.#span = { start: at, end, bytes: chunk.bytes.subarray(at - chunk.start, end - chunk.start) };
+      }
+      const { start, end, bytes } = this.#span;
+      const found = bytes.indexOf(NEEDLE, at - start);
+      if (found >= 0) return start + found;
+      // Attachments are most of a mailbox, and have no spaces: looking for one crosses them much faster.
+      const space = chunk.bytes.indexOf(SPACE, end - chunk.start);
+      if (space < 0) return -1;
+      at = chunk.start + space - NEEDLE.length + 1;
+    }
   }
 
   /** Where the chunk after this one starts. After the last, that is the end of the file. */
@@ -143,6 +151,7 @@ export class Window {
 
   async #slideTo(at: number): Promise<void> {
     const spare = this.#chunk.bytes;
+    this.#span = NOTHING;
     const ahead = await this.#ahead;
     const isUseful = ahead !== undefined && at >= ahead.start && at < this.#nextStart(ahead);
     this.#chunk = isUseful ? ahead : await this.#load(at, this.chunkBytes, ahead?.bytes);
