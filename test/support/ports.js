@@ -11,21 +11,26 @@ export async function listen(box, onConnection, server = createServer({ noDelay:
     socket.on('error', () => {}).on('close', () => sockets.delete(socket));
     onConnection(socket);
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const port = await reservePort(box);
+  await once(server.listen(port, '127.0.0.1'), 'listening');
   const close = () => {
     for (const socket of sockets) socket.destroy();
     return new Promise((resolve) => server.close(resolve));
   };
   box.onDispose(close);
-  return { port: server.address().port, sockets, close };
+  return { port, sockets, close };
 }
 
 /** Below the range from which the system picks the ports of outgoing connections and of `listen(0)`. */
 const RESERVABLE = [20_000, 32_768];
+/** WMMail remembers a paused login by its address, so no two tests in one process may get the same port. */
+const usedPorts = new Set();
 
 async function reservePort(box) {
   for (;;) {
     const port = randomInt(...RESERVABLE);
+    if (usedPorts.has(port)) continue;
+    usedPorts.add(port);
     // Holding the UDP port of the same number keeps tests in other processes from choosing this one.
     const claim = createSocket('udp4').unref();
     try {
