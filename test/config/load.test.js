@@ -74,6 +74,8 @@ test('expands homes and variables', ({ box }) => {
   expect(expandPath('~/a')).toBe(`${box.home}/a`);
   expect(expandPath(`~${username}/a`)).toBe(`${homedir}/a`);
   expect(expandPath('$(HOME)|${HOME}|$HOME|a~b$')).toBe(`${box.home}|${box.home}|${box.home}|a~b$`);
+  vi.stubEnv('XDG_DATA_HOME', '');
+  expect(expandPath('$XDG_DATA_HOME/mail')).toBe(box.path('.local/share/mail'));
   expect(() => expandPath('~no-such-user/a')).toThrow('there is no user no-such-user');
   expect(() => expandPath('$(NO_SUCH_NAME)')).toThrow('$NO_SUCH_NAME is not set');
 });

@@ -60,6 +60,14 @@ test.for([
   }
 });
 
+test('mbox: a flag is read whole wherever a slice of the header ends', async () => {
+  const status = `X-Evolution: ${' '.repeat(30)}00000001-0010\n`;
+  for (let length = 850; length < 1050; length++) {
+    const text = `${FROM_LINE}X-Pad: ${'x'.repeat(length)}\n${status}\nText.\n`;
+    expect(await scan(text)).toMatchObject({ total: 1, ids: [] });
+  }
+});
+
 const steps = (...kinds) =>
   fc.array(fc.tuple(fc.constantFrom(...kinds), fc.nat(), fc.boolean()), { minLength: 4, maxLength: 14 });
 

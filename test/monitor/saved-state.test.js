@@ -39,6 +39,16 @@ test('a file stays within its limit however much mail there is', () => {
   }
 });
 
+test('a mailbox that a reload reopens finds what was not yet written', ({ box }) => {
+  const settings = { type: 'mbox', identity: 'a', source: { location: box.path('mbox') } };
+  const problems = new Problems(console);
+  const store = new Store({ role: 'alerting', configPath: 'conf', log: console, problems });
+  const memory = emptyMemory({ kind: 'messages' });
+  apply(memory, { added: { known: [7] } });
+  store.save(settings, memory);
+  expect([...store.load(settings).known]).toEqual([7]);
+});
+
 test('a mailbox that comes back within the limit has its ids saved again', ({ box }) => {
   const settings = { type: 'mbox', identity: 'a', source: { location: box.path('mbox') } };
   const problems = new Problems(console);

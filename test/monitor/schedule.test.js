@@ -67,6 +67,20 @@ test('retries for ever, from about a second up to a minute apart', async () => {
   expect(check.mock.calls.length).toBeLessThan(50);
 });
 
+test('after a check that works, retries start at about a second again', async () => {
+  let hasFailed = true;
+  const { schedule, check } = scheduleOf({ check: async () => ({ hasFailed }) });
+  schedule.check('change');
+  await pass(300_000);
+  hasFailed = false;
+  await pass(60_000);
+  check.mockClear();
+  hasFailed = true;
+  schedule.check('change');
+  await pass(1100);
+  expect(check).toHaveBeenCalledTimes(2);
+});
+
 test('rechecks when the driver asks, without spinning', async () => {
   const { schedule, check } = scheduleOf({ check: async () => ({ ...FINE, recheckInMs: -5 }) });
   schedule.check('change');

@@ -171,6 +171,23 @@ test('a change of UIDVALIDITY gives one alert, and lower UIDs then count', async
   await expect.poll(() => box.lines('alerts')).toEqual(['2', '2', '3']);
 });
 
+test('mail is announced though the server gives out UIDs again under the same UIDVALIDITY', async ({
+  box,
+}) => {
+  const server = await scriptedImap(box, { messages: [{ uid: 70 }, { uid: 80 }] });
+  box.configure({
+    ExecuteOnNew: 'echo $WMMAIL_UNREAD >> ~/alerts',
+    Mailboxes: [server.settings({}, { UpdateInterval: 1 })],
+  });
+  const app = box.watch();
+  await expect.poll(() => box.lines('alerts')).toEqual(['2']);
+  server.messages = [{ uid: 1, flags: 'SEEN' }];
+  for (const socket of server.sockets) socket.destroy();
+  await app.shows({ mailboxes: [{ unread: 0, total: 1 }] });
+  server.deliver();
+  await expect.poll(() => box.lines('alerts')).toEqual(['2', '1']);
+});
+
 test('slows down for a server that drops every IDLE', async ({ box }) => {
   const quirk = (line, { socket }) =>
     / IDLE/.test(line) ? (setImmediate(() => socket.end()), '+ idling') : undefined;
