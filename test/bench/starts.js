@@ -6,12 +6,12 @@ import { configFor, hasCounts, once } from './once.js';
 
 const RUNS = 15;
 
-/** Until a copy that keeps running has printed its first status. */
+/** Until a copy that keeps running has printed its first counts. */
 async function timeStart(box, mailbox) {
   const config = configFor(box, mailbox);
   const startedAt = performance.now();
   const app = box.spawn(process.execPath, [PROGRAM, '--watch', '--json', config]);
-  await nextEvent(app.process.stdout, 'data');
+  while (app.answeredStatuses.length === 0) await nextEvent(app.process.stdout, 'data');
   const result = { ms: performance.now() - startedAt, mb: app.figure('io', 'rchar') / 1e6 };
   if (!hasCounts(app.stdout, mailbox)) throw new Error(`Wrong counts: ${app.stdout}`);
   await app.stop();
