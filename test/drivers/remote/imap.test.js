@@ -155,7 +155,7 @@ test('does without ID and IDLE where they are offered but not understood', async
   expect(server.count(/ IDLE/)).toBe(1);
 });
 
-test('a change of UIDVALIDITY gives one alert, and lower UIDs then count', async ({ box }) => {
+async function announcedHighUids(box) {
   const server = await scriptedImap(box, { messages: [{ uid: 70 }, { uid: 80 }] });
   box.configure({
     ExecuteOnNew: 'echo $WMMAIL_UNREAD >> ~/alerts',
@@ -163,6 +163,11 @@ test('a change of UIDVALIDITY gives one alert, and lower UIDs then count', async
   });
   const app = box.watch();
   await expect.poll(() => box.lines('alerts')).toEqual(['2']);
+  return { server, app };
+}
+
+test('a change of UIDVALIDITY gives one alert, and lower UIDs then count', async ({ box }) => {
+  const { server, app } = await announcedHighUids(box);
   Object.assign(server, { uidValidity: 2, messages: [{ uid: 1 }, { uid: 2 }] });
   for (const socket of server.sockets) socket.destroy();
   await expect.poll(() => box.lines('alerts')).toEqual(['2', '2']);
@@ -174,13 +179,7 @@ test('a change of UIDVALIDITY gives one alert, and lower UIDs then count', async
 test('mail is announced though the server gives out UIDs again under the same UIDVALIDITY', async ({
   box,
 }) => {
-  const server = await scriptedImap(box, { messages: [{ uid: 70 }, { uid: 80 }] });
-  box.configure({
-    ExecuteOnNew: 'echo $WMMAIL_UNREAD >> ~/alerts',
-    Mailboxes: [server.settings({}, { UpdateInterval: 1 })],
-  });
-  const app = box.watch();
-  await expect.poll(() => box.lines('alerts')).toEqual(['2']);
+  const { server, app } = await announcedHighUids(box);
   server.messages = [{ uid: 1, flags: 'SEEN' }];
   for (const socket of server.sockets) socket.destroy();
   await app.shows({ mailboxes: [{ unread: 0, total: 1 }] });
