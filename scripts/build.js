@@ -29,7 +29,7 @@ const librariesOnDemand = {
       namespace: 'library',
     }));
     onLoad({ filter: /.*/, namespace: 'library' }, ({ path }) => ({
-      resolveDir: 'src/common',
+      resolveDir: 'src/system',
       contents: `
         const library = require('./program-files.ts').loadProgramFile('${fileOf(path)}.cjs');
         module.exports = Object.assign(library.default ?? {}, library);`,
@@ -60,7 +60,7 @@ await build({
     main: 'src/cli/main.ts',
     setup: 'src/cli/setup-main.ts',
     panel: 'src/views/panel/main.ts',
-    borrow: 'src/drivers/remote/borrow-main.ts',
+    borrow: 'src/drivers/remote/secrets/borrow-main.ts',
   },
 });
 await build({
@@ -91,7 +91,7 @@ compileCatalogues('dist/words');
 // src/cli/printer.ts has tail follow this file.
 writeFileSync('dist/empty', '');
 
-// By this last line, src/common/program-files.ts tells the files of its own build from those of another.
+// By this last line, src/system/program-files.ts tells the files of its own build from those of another.
 const codeFiles = readdirSync('dist', { recursive: true })
   .filter((name) => name.endsWith('.cjs'))
   .map((name) => join('dist', name))

@@ -1,4 +1,4 @@
-// Reads the translations in po/, and compiles them for src/words/words.ts.
+// Reads the translations in po/, and compiles them for src/i18n/words.ts.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { po } from 'gettext-parser';

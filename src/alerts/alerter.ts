@@ -2,7 +2,7 @@ import { causeOf } from '../common/errors.js';
 import type { Problems } from '../common/problems.js';
 import type { Settings } from '../config/settings.js';
 import { LIMITS } from '../limits.js';
-import type { Alert, Command, Status } from '../monitor/status.js';
+import type { Alert, Command, Status } from '../state-machine/status.js';
 import { actionsFor, Hook } from './hooks.js';
 import { MailNotification } from './mail-notification.js';
 import { MissingTrayNotifications } from './missing-tray.js';

@@ -1,8 +1,8 @@
 import { causeOf } from '../common/errors.js';
 import type { Problems } from '../common/problems.js';
-import { startProgram } from '../common/shell.js';
+import { startProgram } from '../system/shell.js';
 import type { Settings } from '../config/settings.js';
-import type { MailboxStatus } from '../monitor/status.js';
+import type { MailboxStatus } from '../state-machine/status.js';
 
 export interface HookOptions {
   /** How many runs of one command there may be at a time. */

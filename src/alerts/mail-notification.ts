@@ -1,6 +1,6 @@
 import type { Settings } from '../config/settings.js';
-import type { Alert, Command, MailboxStatus, Status } from '../monitor/status.js';
-import { say, sayCounted, senderAndSubject } from '../words/words.js';
+import type { Alert, Command, MailboxStatus, Status } from '../state-machine/status.js';
+import { say, sayCounted, senderAndSubject } from '../i18n/words.js';
 import { actionsFor } from './hooks.js';
 import { NotifySend } from './notify-send.js';
 

@@ -1,8 +1,8 @@
 // With no tray there is no icon and no badge, so notifications say what the user would otherwise never learn.
-import { currentDesktop, GNOME_TRAY_EXTENSION } from '../common/desktop-session.js';
+import { currentDesktop, GNOME_TRAY_EXTENSION } from '../system/desktop-session.js';
 import type { FaultKind } from '../common/fault.js';
-import { type Command, groupByError, type Status } from '../monitor/status.js';
-import { say, sayMoreProblems } from '../words/words.js';
+import { type Command, groupByError, type Status } from '../state-machine/status.js';
+import { say, sayMoreProblems } from '../i18n/words.js';
 import { isGnomeLocked } from './notification-daemon.js';
 import { type Notification, NotifySend } from './notify-send.js';
 

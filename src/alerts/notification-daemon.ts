@@ -5,9 +5,9 @@ import {
   NOTIFICATIONS_SERVICE,
   ownerOfService,
   runningServices,
-} from '../common/bus-call.js';
-import { currentDesktop } from '../common/desktop-session.js';
-import { runProgram } from '../common/shell.js';
+} from '../system/bus-call.js';
+import { currentDesktop } from '../system/desktop-session.js';
+import { runProgram } from '../system/shell.js';
 
 export interface NotificationDaemon {
   /** Changes when the daemon restarts. Its ids start again then, so an earlier id may be another program's. */

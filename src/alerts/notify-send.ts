@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf } from '../common/errors.js';
 import { escapeMarkup } from '../common/plain-text.js';
-import { isInstalled, runProgram, type StartedProgram, startProgram } from '../common/shell.js';
+import { isInstalled, runProgram, type StartedProgram, startProgram } from '../system/shell.js';
 import { TaskQueue } from '../common/task-queue.js';
 import {
   closeNotification,

@@ -1,5 +1,5 @@
 import { causeOf } from '../common/errors.js';
-import { isInstalled, runProgram } from '../common/shell.js';
+import { isInstalled, runProgram } from '../system/shell.js';
 
 const PLAYERS = ['pw-play', 'paplay', 'aplay', 'play'];
 /** aplay takes a format that it does not know for raw samples, and plays it as noise. */

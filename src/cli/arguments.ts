@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { parseDuration } from '../common/duration.js';
 import { didYouMean } from '../common/suggest.js';
 import { type Geometry, parseGeometry } from '../dockapp/geometry.js';
-import { type Format, JSON_FORMAT, parseFormat, TEXT_FORMAT } from '../views/formats.js';
+import { type Format, JSON_FORMAT, parseFormat, TEXT_FORMAT } from '../views/bar/formats.js';
 
 interface OptionSpec {
   short?: string;

@@ -5,10 +5,10 @@ import { plainText } from '../common/plain-text.js';
 import { Problems } from '../common/problems.js';
 import { hasErrors, loadConfig } from '../config/load.js';
 import type { MailboxSettings } from '../config/settings.js';
-import { findLeftOut, isExcludedBy } from '../monitor/exclusion.js';
-import { describePattern, MailboxList } from '../monitor/mailbox-list.js';
-import type { PatternSearch } from '../monitor/pattern-search.js';
-import { checkFrame, loadAnimations } from '../views/icon/animations.js';
+import { findLeftOut, isExcludedBy } from '../mailboxes/exclusion.js';
+import { describePattern, MailboxList } from '../mailboxes/mailbox-list.js';
+import type { PatternSearch } from '../mailboxes/pattern-search.js';
+import { checkFrame, loadAnimations } from '../views/animations/animations.js';
 import { type Context, reportProblems } from './configuration.js';
 import { EXIT } from './exit.js';
 

@@ -1,7 +1,7 @@
 // The options that speak to the running copy.
 import { causeOf, failure } from '../common/errors.js';
 import { Problems } from '../common/problems.js';
-import { type MailCommand, mailboxToOpen } from '../monitor/status.js';
+import { type MailCommand, mailboxToOpen } from '../state-machine/status.js';
 import { WatcherLost } from '../sharing/client.js';
 import { groupsWith } from '../sharing/election.js';
 import { RemoteControl } from '../sharing/remote-control.js';

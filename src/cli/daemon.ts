@@ -2,20 +2,20 @@
 import { existsSync } from 'node:fs';
 import { Alerter } from '../alerts/alerter.js';
 import { Opener } from '../alerts/hooks.js';
-import { prefersTray, sessionBusAddress } from '../common/desktop-session.js';
+import { prefersTray, sessionBusAddress } from '../system/desktop-session.js';
 import type { Log } from '../common/log.js';
-import { nameFor } from '../common/own-files.js';
+import { nameFor } from '../system/own-files.js';
 import { plainText } from '../common/plain-text.js';
 import { Problems } from '../common/problems.js';
-import { holdProgramFiles, isProgramReplaced, RESTART_ADVICE } from '../common/program-files.js';
-import { keepHeapSmall, tidyHeapSoon } from '../common/small-heap.js';
+import { holdProgramFiles, isProgramReplaced, RESTART_ADVICE } from '../system/program-files.js';
+import { keepHeapSmall, tidyHeapSoon } from '../system/small-heap.js';
 import type { Settings } from '../config/settings.js';
-import { type Alert, type Command, type Status, summarize } from '../monitor/status.js';
+import { type Alert, type Command, type Status, summarize } from '../state-machine/status.js';
 import type { CopyGroup } from '../sharing/election.js';
 import { type Profile, sharedClock } from '../sharing/protocol.js';
 import { SharedWatch } from '../sharing/shared-watch.js';
 import type { LocalCopy } from '../sharing/watcher.js';
-import { describeFailures } from '../views/formats.js';
+import { describeFailures } from '../views/bar/formats.js';
 import type { TrayOptions } from '../views/tray/tray.js';
 import type { View, ViewListener } from '../views/view.js';
 import { argumentsForRelaunch } from './arguments.js';
@@ -64,7 +64,7 @@ async function openView(
     return { view: await Tray.open({ display, ...trayOptions }, listener, log), isIcon: true };
   }
   if (mode === 'dock' && (display || process.env.DISPLAY)) {
-    const { Icon } = await import('../views/icon/icon.js');
+    const { Icon } = await import('../views/dock/icon.js');
     const { relaunchCommand } = await import('./relaunch.js');
     const command = relaunchCommand(argumentsForRelaunch(args));
     const isSwallowed = 'swallowed' in options;

@@ -5,7 +5,7 @@
 import { realpath, realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
-import { nameFor } from '../common/own-files.js';
+import { nameFor } from '../system/own-files.js';
 import { Document } from '../config/document.js';
 import { configPath, SHIPPED_CONFIG } from '../config/find-config.js';
 import { expandPath, spoolPath, userConfigPath } from '../config/paths.js';

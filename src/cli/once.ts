@@ -1,9 +1,9 @@
 // --once, which --status also falls back to. It is apart from control.ts so that it loads no socket code.
 import { Problems } from '../common/problems.js';
-import { checkOnce } from '../monitor/check-once.js';
-import type { Status } from '../monitor/status.js';
-import { Store } from '../monitor/store.js';
-import { describeFailures } from '../views/formats.js';
+import { checkOnce } from '../scheduler/check-once.js';
+import type { Status } from '../state-machine/status.js';
+import { Store } from '../saved-state/store.js';
+import { describeFailures } from '../views/bar/formats.js';
 import { type Context, PREVIEWS_PER_MAILBOX, readConfiguration } from './configuration.js';
 import { EXIT, printResult } from './exit.js';
 import { configIdentity } from './group.js';

@@ -5,8 +5,8 @@ import type { Writable } from 'node:stream';
 import { isatty } from 'node:tty';
 import { assetPath } from '../assets.js';
 import { errorCode } from '../common/errors.js';
-import type { Status } from '../monitor/status.js';
-import type { Format } from '../views/formats.js';
+import type { Status } from '../state-machine/status.js';
+import type { Format } from '../views/bar/formats.js';
 import type { View } from '../views/view.js';
 
 const STDOUT = 1;

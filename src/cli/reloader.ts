@@ -1,6 +1,6 @@
 import { causeOf } from '../common/errors.js';
-import { FileWatch } from '../common/file-watch.js';
-import { stampOf, statIfExists } from '../common/files.js';
+import { FileWatch } from '../system/file-watch.js';
+import { stampOf, statIfExists } from '../system/files.js';
 import type { Log } from '../common/log.js';
 import { TaskQueue } from '../common/task-queue.js';
 import { configFilesToWatch, configPath } from '../config/find-config.js';

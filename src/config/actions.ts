@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { assetPath } from '../assets.js';
 import { causeOf } from '../common/errors.js';
-import { shellWord } from '../common/shell.js';
+import { shellWord } from '../system/shell.js';
 import { findResource } from './paths.js';
 import { type Section, toFlagOrNone } from './section.js';
 import type { Actions } from './settings.js';

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { causeOf, isMissing, lineAndColumn, TextError } from '../common/errors.js';
-import { findDanglingLink, readTextFile } from '../common/files.js';
+import { findDanglingLink, readTextFile } from '../system/files.js';
 import { LIMITS } from '../limits.js';
 import { parsePlist, type Plist } from './plist.js';
 

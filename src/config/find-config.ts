@@ -3,7 +3,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { assetPath } from '../assets.js';
-import { findDanglingLink } from '../common/files.js';
+import { findDanglingLink } from '../system/files.js';
 import { configSearchPath, userConfigPath } from './paths.js';
 
 export const SHIPPED_CONFIG = assetPath('defaults', 'WMMail');

@@ -1,6 +1,6 @@
 // Finds, reads and validates the configuration. The rest of this folder serves `loadConfig`.
 import { statSync } from 'node:fs';
-import { shellWord } from '../common/shell.js';
+import { shellWord } from '../system/shell.js';
 import { readActions } from './actions.js';
 import { readAppearance } from './appearance.js';
 import { Document, type ConfigProblem } from './document.js';

@@ -1,6 +1,6 @@
 // Window Maker's property lists: the tree of values, and the parser that makes one from text.
 import { TextError } from '../common/errors.js';
-import { decodeBytes } from '../common/files.js';
+import { decodeBytes } from '../system/files.js';
 import { LIMITS } from '../limits.js';
 
 export interface PlistEntry {

@@ -8,9 +8,9 @@ import {
   NAMES_THAT_SHOW_A_TYPE,
   presumedType,
   readDirectory,
-} from '../drivers/local/classify.js';
+} from '../drivers/local/find/classify.js';
 import { readableLevel } from '../drivers/pattern.js';
-import { walkDirectories } from '../drivers/local/walk.js';
+import { walkDirectories } from '../drivers/local/find/walk.js';
 import { spoolPath } from './paths.js';
 
 export interface LocalMailbox {

@@ -1,11 +1,11 @@
 // The published, simple way to write a dockapp. WMMail's own icon uses DockWindow and Layer directly.
-import { Display } from './display.js';
-import { DockWindow, type WindowEvent } from './dock-window.js';
+import { Display } from './x/display.js';
+import { DockWindow, type WindowEvent } from './x/dock-window.js';
 import { type Area, clip, contains, parseGeometry, TILE, wholeOf } from './geometry.js';
-import { Image } from './image.js';
-import { nameKey } from './input.js';
-import { type Layer, Sprite } from './layer.js';
-import { parseXpm, readXpm, renderXpm } from './xpm.js';
+import { Image } from './image/image.js';
+import { nameKey } from './x/input.js';
+import { type Layer, Sprite } from './x/layer.js';
+import { parseXpm, readXpm, renderXpm } from './image/xpm.js';
 
 export interface DockAppOptions {
   /** The window's title, and its class in WM_CLASS. */

@@ -1,5 +1,5 @@
 // The command type: a shell command that prints the counts.
-import { runShell } from '../common/shell.js';
+import { runShell } from '../system/shell.js';
 import type { Snapshot } from './driver.js';
 import { adaptDriver } from './plugin-adapter.js';
 import { readTimeout } from './timeout.js';

@@ -2,9 +2,9 @@
 import { existsSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { DirectoryWatch } from '../common/directory-watch.js';
+import { DirectoryWatch } from '../system/directory-watch.js';
 import { hashText } from '../common/hash.js';
-import { runProgram } from '../common/shell.js';
+import { runProgram } from '../system/shell.js';
 import { LIMITS } from '../limits.js';
 import type { Options, WatchListener } from './driver.js';
 import { mapInTurns, readFileHeader } from './local/disk.js';

@@ -1,6 +1,6 @@
 // The mailbox types that a configuration can name. A driver is loaded only if an entry uses it.
 import { pathToFileURL } from 'node:url';
-import { statIfExists } from '../common/files.js';
+import { statIfExists } from '../system/files.js';
 import type { Driver } from './driver.js';
 import { adaptDriver } from './plugin-adapter.js';
 import type { SourceDriver } from './source.js';

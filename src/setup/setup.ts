@@ -4,10 +4,10 @@ import { causeOf } from '../common/errors.js';
 import { createLog, type Log } from '../common/log.js';
 import { plainText } from '../common/plain-text.js';
 import { userConfigPath } from '../config/paths.js';
-import { formatConfiguration } from './entry.js';
-import { findMail } from './found-mail.js';
-import { describeServer } from './mail-server.js';
-import { NOTHING_WATCHED } from './watched.js';
+import { formatConfiguration } from './write/entry.js';
+import { findMail } from './discover/found-mail.js';
+import { describeServer } from './discover/mail-server.js';
+import { NOTHING_WATCHED } from './discover/watched.js';
 
 export interface SetupOptions {
   /** The configuration to write or add to, if not the user's own. */
@@ -48,7 +48,7 @@ export async function runSetup(options: SetupOptions): Promise<number> {
     if (isPrintOnly) return await printConfiguration(log);
     if (!process.stdin.isTTY || !process.stdout.isTTY)
       throw new Error('--setup needs a terminal; --setup --print prints a configuration for the local mail');
-    const { runDialogue } = await import('./dialogue.js');
+    const { runDialogue } = await import('./dialogue/dialogue.js');
     const hasWritten = await runDialogue(resolve(pathname ?? userConfigPath()), addresses);
     return hasWritten ? STATUS.done : STATUS.nothingDone;
   } catch (error) {

@@ -13,7 +13,7 @@ import { connect, createServer, type Server, type Socket } from 'node:net';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { errorCode, isMissing } from '../common/errors.js';
-import { nameFor, ownFolder } from '../common/own-files.js';
+import { nameFor, ownFolder } from '../system/own-files.js';
 
 /** Copies share a watcher if both of these are equal. */
 export interface CopyGroup {

@@ -7,7 +7,7 @@
 import type { Socket } from 'node:net';
 import { plainText } from '../common/plain-text.js';
 import { formatBytes } from '../limits.js';
-import type { Alert, MailCommand, Status } from '../monitor/status.js';
+import type { Alert, MailCommand, Status } from '../state-machine/status.js';
 
 const VERSION = 1;
 const LONGEST_CLIENT_MESSAGE_BYTES = 64 * 1024;

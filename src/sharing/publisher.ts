@@ -1,4 +1,4 @@
-import type { MailboxStatus, Status } from '../monitor/status.js';
+import type { MailboxStatus, Status } from '../state-machine/status.js';
 import type { Profile } from './protocol.js';
 
 /** A copy that shows statuses. */

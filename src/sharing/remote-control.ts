@@ -1,4 +1,4 @@
-import type { MailCommand, Status } from '../monitor/status.js';
+import type { MailCommand, Status } from '../state-machine/status.js';
 import { WatcherClient, WatcherLost } from './client.js';
 import { type CopyGroup, Election } from './election.js';
 import type { ServerMessage } from './protocol.js';

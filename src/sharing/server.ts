@@ -1,6 +1,6 @@
 // The watcher's side of the socket.
 import type { Socket } from 'node:net';
-import type { Alert, Status } from '../monitor/status.js';
+import type { Alert, Status } from '../state-machine/status.js';
 import {
   type ClientMessage,
   encodeMessage,

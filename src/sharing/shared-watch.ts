@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { causeOf } from '../common/errors.js';
 import type { Log } from '../common/log.js';
-import type { MailCommand } from '../monitor/status.js';
+import type { MailCommand } from '../state-machine/status.js';
 import { WatcherClient, type WatcherLost } from './client.js';
 import { type CopyGroup, Election } from './election.js';
 import { type ServerMessage, sharedClock } from './protocol.js';

@@ -1,9 +1,9 @@
-import { commandEnvironments } from '../common/environments.js';
+import { commandEnvironments } from '../system/environments.js';
 import type { Log } from '../common/log.js';
 import { Problems } from '../common/problems.js';
-import { Monitor } from '../monitor/monitor.js';
-import type { Alert, MailCommand } from '../monitor/status.js';
-import { Store, type StoreOptions } from '../monitor/store.js';
+import { Monitor } from '../scheduler/monitor.js';
+import type { Alert, MailCommand } from '../state-machine/status.js';
+import { Store, type StoreOptions } from '../saved-state/store.js';
 import { readEnvironment } from './other-process.js';
 import type { ClientMessage } from './protocol.js';
 import { Publisher, type Subscriber } from './publisher.js';

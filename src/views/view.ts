@@ -1,6 +1,6 @@
 // What the views share: their interface to the program, which mailboxes count as failing, and the meaning of clicks.
 import type { Settings } from '../config/settings.js';
-import { type Command, type MailboxStatus, mailboxToOpen, type Status } from '../monitor/status.js';
+import { type Command, type MailboxStatus, mailboxToOpen, type Status } from '../state-machine/status.js';
 
 export interface ViewListener {
   send(command: Command): void;

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { expect } from 'vitest';
-import { runShell } from '../../src/common/shell.js';
+import { runShell } from '../../src/system/shell.js';
 import { Maildir } from '../support/mail.js';
 import { test } from '../support/test.js';
 

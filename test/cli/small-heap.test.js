@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { keepHeapSmall, tidyHeapSoon } from '../../src/common/small-heap.js';
+import { keepHeapSmall, tidyHeapSoon } from '../../src/system/small-heap.js';
 
 const MB = 1024 * 1024;
 

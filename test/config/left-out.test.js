@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { encodeModifiedUtf7 } from '../../src/drivers/modified-utf7.js';
-import { findLeftOut } from '../../src/monitor/exclusion.js';
-import { USUAL_FOLDER_NAMES } from '../../src/monitor/usual-folder-names.js';
+import { findLeftOut } from '../../src/mailboxes/exclusion.js';
+import { USUAL_FOLDER_NAMES } from '../../src/mailboxes/usual-folder-names.js';
 import { Dovecot } from '../support/dovecot.js';
 import { test } from '../support/test.js';
 import { layOut } from './layout.js';

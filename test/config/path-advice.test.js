@@ -1,5 +1,5 @@
 import { expect, vi } from 'vitest';
-import { adviceOnPath } from '../../src/drivers/local/local-path.js';
+import { adviceOnPath } from '../../src/drivers/local/find/local-path.js';
 import { test } from '../support/test.js';
 import { layOut } from './layout.js';
 

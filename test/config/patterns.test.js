@@ -2,7 +2,7 @@ import { chmodSync, mkdirSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { expect, vi } from 'vitest';
 import { Problems } from '../../src/common/problems.js';
 import { findUsualMailboxes } from '../../src/config/usual-mailboxes.js';
-import { MailboxList } from '../../src/monitor/mailbox-list.js';
+import { MailboxList } from '../../src/mailboxes/mailbox-list.js';
 import { Dovecot } from '../support/dovecot.js';
 import { Maildir } from '../support/mail.js';
 import { PROGRAM } from '../support/sandbox.js';

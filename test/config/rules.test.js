@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
-import { parseHeader } from '../../src/drivers/header.js';
-import { fieldsNeededBy, passesRules } from '../../src/monitor/rules.js';
+import { parseHeader } from '../../src/mail/header.js';
+import { fieldsNeededBy, passesRules } from '../../src/mail/rules.js';
 import { load, test } from '../support/test.js';
 
 const mailbox = (keys) => `{ Type = mh; Options = { Path = x; }; ${keys} }`;

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import { expect, vi } from 'vitest';
-import { Display } from '../../src/dockapp/display.js';
+import { Display } from '../../src/dockapp/x/display.js';
 import { Desktop } from '../support/desktop.js';
 import { listen } from '../support/ports.js';
 import { test } from '../support/test.js';

@@ -1,10 +1,10 @@
 import { expect } from 'vitest';
 import { parseColor } from '../../src/common/color.js';
-import { BitmapFont } from '../../src/dockapp/bitmap-font.js';
-import { doubled, imageFromArt, scaled, softlyScaled } from '../../src/dockapp/effects.js';
+import { BitmapFont } from '../../src/dockapp/fonts/bitmap-font.js';
+import { doubled, imageFromArt, scaled, softlyScaled } from '../../src/dockapp/image/effects.js';
 import { parseGeometry } from '../../src/dockapp/geometry.js';
-import { Image, opaqueRows } from '../../src/dockapp/image.js';
-import { parseXpm, readXpm } from '../../src/dockapp/xpm.js';
+import { Image, opaqueRows } from '../../src/dockapp/image/image.js';
+import { parseXpm, readXpm } from '../../src/dockapp/image/xpm.js';
 import { AS_SAVED } from '../support/encodings.js';
 import { test } from '../support/test.js';
 

@@ -1,8 +1,8 @@
 // Real mail programs at work on a watched mailbox. Each test ends with a delivery, so that a stray alert would show.
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { expect, vi } from 'vitest';
-import { emptyMemory } from '../../src/monitor/memory.js';
-import { Tracker } from '../../src/monitor/tracker.js';
+import { emptyMemory } from '../../src/state-machine/memory.js';
+import { Tracker } from '../../src/scheduler/tracker.js';
 import { Dovecot, PASSWORD } from '../support/dovecot.js';
 import { FROM_LINE, Maildir, message } from '../support/mail.js';
 import { load, test } from '../support/test.js';

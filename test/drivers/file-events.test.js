@@ -1,7 +1,7 @@
 // Folders that change faster than they can be followed.
 import { readFileSync, renameSync } from 'node:fs';
 import { expect, vi } from 'vitest';
-import { MessageDirectory } from '../../src/drivers/local/message-directory.js';
+import { MessageDirectory } from '../../src/drivers/local/watch/message-directory.js';
 import { LOCAL_FIXTURES, Maildir } from '../support/mail.js';
 import { open, test } from '../support/test.js';
 

@@ -1,6 +1,6 @@
 import { appendFileSync, linkSync, mkdirSync, renameSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { expect, vi } from 'vitest';
-import { afterAcknowledging, afterAnnouncing, owedBy } from '../../src/monitor/state-machine.js';
+import { afterAcknowledging, afterAnnouncing, owedBy } from '../../src/state-machine/transitions.js';
 import { AS_SAVED } from '../support/encodings.js';
 import { Maildir, message, Mh } from '../support/mail.js';
 import { open, test } from '../support/test.js';

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { parseHeader } from '../../src/drivers/header.js';
+import { parseHeader } from '../../src/mail/header.js';
 import { LIMITS } from '../../src/limits.js';
 
 /** Label, bytes as Python's codecs write them, and the text. The last rows are mislabelled. */
@@ -160,7 +160,7 @@ test('ASCII, UTF-8 and Windows-1252 load no library', async () => {
   const load = vi.fn(() => vi.importActual('iconv-lite'));
   vi.resetModules();
   vi.doMock('iconv-lite', load);
-  const fresh = await import('../../src/drivers/header.js');
+  const fresh = await import('../../src/mail/header.js');
   const header = 'From: Lée <a@b>\nTo: =?latin1?q?=E9?=\nSubject: =?UTF-8?q?=C3=A9?=\n';
   await fresh.parseHeader(Buffer.from(`${header}Content-Type: text/plain; charset=koi8-r\n`));
   expect(load).not.toHaveBeenCalled();

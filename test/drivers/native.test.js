@@ -11,7 +11,7 @@ describe.for([
     const binding = vi.spyOn(process, 'binding');
     onTestFinished(() => binding.mockRestore());
     vi.resetModules();
-    const native = await import('../../src/common/native.js');
+    const native = await import('../../src/system/native.js');
     if (isForbidden)
       binding.mockImplementation(() => {
         throw new Error('access denied');

@@ -1,7 +1,7 @@
 import { appendFileSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, vi } from 'vitest';
-import { MessageDirectory } from '../../src/drivers/local/message-directory.js';
+import { MessageDirectory } from '../../src/drivers/local/watch/message-directory.js';
 import { Maildir, mboxEntry } from '../support/mail.js';
 import { open, test } from '../support/test.js';
 

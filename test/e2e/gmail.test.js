@@ -2,7 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { expect } from 'vitest';
 import { Problems } from '../../src/common/problems.js';
-import { Monitor } from '../../src/monitor/monitor.js';
+import { Monitor } from '../../src/scheduler/monitor.js';
 import { contentOf } from '../../src/views/panel/content.js';
 import { Dovecot, PASSWORD } from '../support/dovecot.js';
 import { ImapClient } from '../support/imap-client.js';

@@ -1,8 +1,8 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { Announcer } from '../../src/monitor/announcer.js';
-import { emptyMemory } from '../../src/monitor/memory.js';
-import { afterAcknowledging } from '../../src/monitor/state-machine.js';
-import { Tracker } from '../../src/monitor/tracker.js';
+import { Announcer } from '../../src/scheduler/announcer.js';
+import { emptyMemory } from '../../src/state-machine/memory.js';
+import { afterAcknowledging } from '../../src/state-machine/transitions.js';
+import { Tracker } from '../../src/scheduler/tracker.js';
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());

@@ -1,8 +1,8 @@
 // A client may move or rewrite mail between a count and the reading of its headers.
 import { renameSync } from 'node:fs';
 import { expect, vi } from 'vitest';
-import { headerOf, messageKey } from '../../src/drivers/message-key.js';
-import { NO_KEY } from '../../src/monitor/memory.js';
+import { headerOf, messageKey } from '../../src/mail/message-key.js';
+import { NO_KEY } from '../../src/state-machine/memory.js';
 import { LOCAL_FIXTURES, Maildir, Mbox, message } from '../support/mail.js';
 import { open, test } from '../support/test.js';
 

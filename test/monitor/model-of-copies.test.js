@@ -10,7 +10,7 @@ import { FUZZ_TIMEOUT, runs } from '../support/random.js';
 import { test } from '../support/test.js';
 
 // The waits for a rewrite to end: here each has ended before a check begins.
-vi.mock('../../src/drivers/local/settle.js', () => ({ settle: () => sleep(1), isLocked: () => false }));
+vi.mock('../../src/drivers/local/watch/settle.js', () => ({ settle: () => sleep(1), isLocked: () => false }));
 
 const TYPES = ['maildir', 'mbox', 'mh', 'maildir'];
 const NAMES = TYPES.map((_, index) => `box${index}`);

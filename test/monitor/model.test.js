@@ -5,17 +5,17 @@ import fc from 'fast-check';
 import { expect, vi } from 'vitest';
 import { Problems } from '../../src/common/problems.js';
 import { ScanCache } from '../../src/drivers/local/scan-cache.js';
-import { KnownMessages } from '../../src/monitor/known-messages.js';
-import { emptyMemory } from '../../src/monitor/memory.js';
-import { afterAcknowledging, afterAnnouncing, owedBy } from '../../src/monitor/state-machine.js';
-import { Store } from '../../src/monitor/store.js';
-import { Tracker } from '../../src/monitor/tracker.js';
+import { KnownMessages } from '../../src/state-machine/known-messages.js';
+import { emptyMemory } from '../../src/state-machine/memory.js';
+import { afterAcknowledging, afterAnnouncing, owedBy } from '../../src/state-machine/transitions.js';
+import { Store } from '../../src/saved-state/store.js';
+import { Tracker } from '../../src/scheduler/tracker.js';
 import { MODEL_MAILBOXES } from '../support/model-mail.js';
 import { FUZZ_TIMEOUT, runs } from '../support/random.js';
 import { load, test } from '../support/test.js';
 
 // The waits for a rewrite to end: here each has ended before a check begins.
-vi.mock('../../src/drivers/local/settle.js', () => ({ settle: () => sleep(1), isLocked: () => false }));
+vi.mock('../../src/drivers/local/watch/settle.js', () => ({ settle: () => sleep(1), isLocked: () => false }));
 
 const latestSubjects = (messages) =>
   messages

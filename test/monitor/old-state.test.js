@@ -1,9 +1,9 @@
 // Saved state of the released versions 1 and 2 must open with no alert repeated or lost.
 import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { expect } from 'vitest';
-import { nameFor } from '../../src/common/own-files.js';
+import { nameFor } from '../../src/system/own-files.js';
 import { loadConfig } from '../../src/config/load.js';
-import { decodeMemory } from '../../src/monitor/saved-format.js';
+import { decodeMemory } from '../../src/saved-state/format.js';
 import { Maildir } from '../support/mail.js';
 import { test } from '../support/test.js';
 import { until } from '../support/until.js';

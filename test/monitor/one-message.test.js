@@ -1,7 +1,7 @@
 // A message alerts once and counts once, wherever it lies.
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { afterEach, expect, vi } from 'vitest';
-import { messageKey } from '../../src/drivers/message-key.js';
+import { messageKey } from '../../src/mail/message-key.js';
 import { LIMITS } from '../../src/limits.js';
 import { LOCAL_FIXTURES, Maildir, Mbox } from '../support/mail.js';
 import { RunningMonitor } from '../support/monitor.js';

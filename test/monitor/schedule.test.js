@@ -1,9 +1,9 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { retryDelayMs, Schedule, watchForWake } from '../../src/monitor/schedule.js';
-import { MailboxList } from '../../src/monitor/mailbox-list.js';
-import { emptyMemory } from '../../src/monitor/memory.js';
-import { Tracker } from '../../src/monitor/tracker.js';
-import { WatchedMailbox } from '../../src/monitor/watched-mailbox.js';
+import { retryDelayMs, Schedule, watchForWake } from '../../src/scheduler/schedule.js';
+import { MailboxList } from '../../src/mailboxes/mailbox-list.js';
+import { emptyMemory } from '../../src/state-machine/memory.js';
+import { Tracker } from '../../src/scheduler/tracker.js';
+import { WatchedMailbox } from '../../src/scheduler/watched-mailbox.js';
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());

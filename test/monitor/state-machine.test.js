@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { adaptDriver } from '../../src/drivers/plugin-adapter.js';
-import { emptyMemory } from '../../src/monitor/memory.js';
-import { afterAcknowledging, afterAnnouncing, owedBy } from '../../src/monitor/state-machine.js';
-import { Tracker } from '../../src/monitor/tracker.js';
+import { emptyMemory } from '../../src/state-machine/memory.js';
+import { afterAcknowledging, afterAnnouncing, owedBy } from '../../src/state-machine/transitions.js';
+import { Tracker } from '../../src/scheduler/tracker.js';
 
 const ACK = Symbol('acknowledge');
 

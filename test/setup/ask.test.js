@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
-import { confirm } from '../../src/setup/ask.js';
+import { confirm } from '../../src/setup/dialogue/ask.js';
 
 vi.mock('@clack/prompts', () => ({
   confirm: async () => process.stdin.emit('keypress', 'y'),

@@ -1,5 +1,5 @@
 import { expect, vi } from 'vitest';
-import { planAutostart } from '../../src/setup/autostart.js';
+import { planAutostart } from '../../src/setup/desktop/autostart.js';
 import { Desktop } from '../support/desktop.js';
 import { showsState } from '../support/looks.js';
 import { Maildir } from '../support/mail.js';

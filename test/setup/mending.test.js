@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect } from 'vitest';
-import { withSecret } from '../../src/setup/config-text.js';
-import { lookupCommand, storePassword } from '../../src/setup/password-storage.js';
+import { withSecret } from '../../src/setup/write/config-text.js';
+import { lookupCommand, storePassword } from '../../src/setup/dialogue/password-storage.js';
 import { PASSWORD } from '../support/dovecot.js';
 import { startSessionBus } from '../support/session-bus.js';
 import { test } from '../support/test.js';

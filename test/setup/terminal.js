@@ -1,4 +1,4 @@
-import { shellWord } from '../../src/common/shell.js';
+import { shellWord } from '../../src/system/shell.js';
 import { PROGRAM } from '../support/sandbox.js';
 import { startTmux } from '../support/tmux.js';
 import { until } from '../support/until.js';

@@ -2,9 +2,9 @@ import { lstatSync, mkdirSync, readdirSync, statSync, symlinkSync } from 'node:f
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { parsePlist } from '../../src/config/plist.js';
-import { withAdditions } from '../../src/setup/config-text.js';
-import { quote } from '../../src/setup/entry.js';
-import { readIfExists, saveWithBackup } from '../../src/setup/save.js';
+import { withAdditions } from '../../src/setup/write/config-text.js';
+import { quote } from '../../src/setup/write/entry.js';
+import { readIfExists, saveWithBackup } from '../../src/setup/write/save.js';
 import { load, test } from '../support/test.js';
 
 const OLD = '{ Name = "é)}"; Type = maildir; Options = { Path = "~/a"; }; }';

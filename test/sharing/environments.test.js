@@ -2,7 +2,7 @@
 import { readFileSync, symlinkSync } from 'node:fs';
 import { connect } from 'node:net';
 import { expect, vi } from 'vitest';
-import { CommandEnvironments } from '../../src/common/environments.js';
+import { CommandEnvironments } from '../../src/system/environments.js';
 import { Dovecot, PASSWORD } from '../support/dovecot.js';
 import { Maildir } from '../support/mail.js';
 import { PROGRAM } from '../support/sandbox.js';

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { readXpm } from '../../src/dockapp/xpm.js';
+import { readXpm } from '../../src/dockapp/image/xpm.js';
 import { ROOT } from './sandbox.js';
 import { until } from './until.js';
 

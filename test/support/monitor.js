@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { Problems } from '../../src/common/problems.js';
-import { Monitor } from '../../src/monitor/monitor.js';
-import { Store } from '../../src/monitor/store.js';
+import { Monitor } from '../../src/scheduler/monitor.js';
+import { Store } from '../../src/saved-state/store.js';
 import { load } from './test.js';
 import { until } from './until.js';
 

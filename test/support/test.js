@@ -1,7 +1,7 @@
 import { test as plainTest, vi } from 'vitest';
 import { loadConfig } from '../../src/config/load.js';
-import { emptyMemory } from '../../src/monitor/memory.js';
-import { Tracker } from '../../src/monitor/tracker.js';
+import { emptyMemory } from '../../src/state-machine/memory.js';
+import { Tracker } from '../../src/scheduler/tracker.js';
 import { Sandbox } from './sandbox.js';
 
 /** A test that is given a sandbox of its own, as `box`. That is also the HOME of source run in this process. */

@@ -1,10 +1,10 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { cutFont, digitFont, letterFont } from '../../src/dockapp/bitmap-font.js';
-import { imageFromArt } from '../../src/dockapp/effects.js';
-import { summarize } from '../../src/monitor/status.js';
-import { Player } from '../../src/views/icon/animations.js';
-import { drawOverlay } from '../../src/views/icon/overlay.js';
-import { pictureOf } from '../../src/views/icon/picture.js';
+import { cutFont, digitFont, letterFont } from '../../src/dockapp/fonts/bitmap-font.js';
+import { imageFromArt } from '../../src/dockapp/image/effects.js';
+import { summarize } from '../../src/state-machine/status.js';
+import { Player } from '../../src/views/animations/animations.js';
+import { drawOverlay } from '../../src/views/dock/overlay.js';
+import { pictureOf } from '../../src/views/animations/picture.js';
 import { Clicks } from '../../src/views/view.js';
 
 const mailbox = (name, unread, total, rest) => ({

@@ -1,7 +1,7 @@
 import { Variant } from '@particle/dbus-next';
 import { expect, vi } from 'vitest';
-import { prefersTray } from '../../src/common/desktop-session.js';
-import { summarize } from '../../src/monitor/status.js';
+import { prefersTray } from '../../src/system/desktop-session.js';
+import { summarize } from '../../src/state-machine/status.js';
 import { BusItem } from '../../src/views/tray/bus-item.js';
 import { BusMenu } from '../../src/views/tray/bus-menu.js';
 import { menuOf, tooltipOf } from '../../src/views/tray/tooltip-and-menu.js';

@@ -21,7 +21,7 @@ function wordsIn(environment) {
   for (const name of ['LANGUAGE', 'LC_ALL', 'LC_MESSAGES', 'LC_TIME', 'LANG'])
     vi.stubEnv(name, environment[name]);
   vi.resetModules();
-  return import('../../src/words/words.js');
+  return import('../../src/i18n/words.js');
 }
 
 test('the template and the desktop file are as `npm run words` makes them', () => {

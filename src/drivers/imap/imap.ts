@@ -2,10 +2,10 @@ import type { Options } from '../driver.js';
 import { hasWildcard, type Match } from '../pattern.js';
 import { hasControlCharacters, readServer } from '../remote/server.js';
 import type { CheckReason, Source, SourceDriver } from '../source.js';
-import { matchFolders } from './folder-names.js';
-import { type FolderSettings, FolderSource, locationOf } from './folder-source.js';
-import { parseFilter } from './search.js';
-import { WatchedFolder } from './watched-folder.js';
+import { matchFolders } from './protocol/folder-names.js';
+import { type FolderSettings, FolderSource, locationOf } from './folder/folder-source.js';
+import { parseFilter } from './protocol/search.js';
+import { WatchedFolder } from './pool/watched-folder.js';
 
 /** A Folder with a wildcard. It is checked as a folder only if one has that very name. */
 class PatternSource extends FolderSource {

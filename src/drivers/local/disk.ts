@@ -2,9 +2,9 @@
 // only follow a file event or a changed stamp, so the disk has just answered, and will not freeze the icon.
 import { closeSync, readSync, type Stats, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { openFile, statIfExists, statQuietly } from '../../common/files.js';
+import { openFile, statIfExists, statQuietly } from '../../system/files.js';
 import { LIMITS } from '../../limits.js';
-import { BODY_SAMPLE_BYTES } from '../message-key.js';
+import { BODY_SAMPLE_BYTES } from '../../mail/message-key.js';
 import type { CheckRequest, RawHeader } from '../source.js';
 
 const USUAL_HEADER_BYTES = 8 * 1024;

@@ -2,15 +2,15 @@
 import type { Options } from '../driver.js';
 import { hasWildcard } from '../pattern.js';
 import type { Source, SourceDriver } from '../source.js';
-import type { LocalType } from './classify.js';
-import type { FolderFinder } from './find-folders.js';
+import type { LocalType } from './find/classify.js';
+import type { FolderFinder } from './find/find-folders.js';
 
 type OpenPath = (path: string) => Source;
 
 function matchLister(pattern: string, type: LocalType, openPath: OpenPath): Source['listMatches'] {
   let finder: FolderFinder<Source> | undefined;
   return async (reason) => {
-    finder ??= new (await import('./find-folders.js')).FolderFinder(pattern, type, openPath);
+    finder ??= new (await import('./find/find-folders.js')).FolderFinder(pattern, type, openPath);
     if (reason === 'by hand') finder.clearCache();
     return finder.find();
   };

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { readWholeFile } from '../../common/files.js';
-import { crc32 } from '../../common/native.js';
-import { nameFor, ownFolder, replaceFile, tidyFolder } from '../../common/own-files.js';
+import { readWholeFile } from '../../system/files.js';
+import { crc32 } from '../../system/native.js';
+import { nameFor, ownFolder, replaceFile, tidyFolder } from '../../system/own-files.js';
 import { LIMITS } from '../../limits.js';
 
 /** Raise it with any change to what is kept, or to how mail is counted. */

@@ -1,15 +1,15 @@
 // The maildir type. It lists new/ and cur/ once, and then follows their file events.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { errorCode, failure } from '../../common/errors.js';
-import { identityOf } from '../../common/files.js';
+import { identityOf } from '../../system/files.js';
 import { NumberMap } from '../../common/number-map.js';
 import type { WatchListener } from '../driver.js';
 import { mapInTurns, readFileHeader, statFor } from '../local/disk.js';
-import { TallyUpdater } from '../local/tally-updater.js';
-import { MessageDirectory } from '../local/message-directory.js';
+import { TallyUpdater } from '../local/watch/tally-updater.js';
+import { MessageDirectory } from '../local/watch/message-directory.js';
 import { localDriver } from '../local/local-driver.js';
-import { assertNoOtherMail, inspectPath } from '../local/local-path.js';
-import { LocalNotes } from '../local/notes.js';
+import { assertNoOtherMail, inspectPath } from '../local/find/local-path.js';
+import { LocalNotes } from '../local/watch/notes.js';
 import { ScanCache } from '../local/scan-cache.js';
 import type { CheckNotes, CheckRequest, MessageReader, Source } from '../source.js';
 import { MaildirTally } from './tally.js';

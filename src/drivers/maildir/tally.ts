@@ -1,12 +1,12 @@
 // Decides from its flags whether each file of a Maildir is unread, read or deleted, and keeps the counts.
 import { hashText } from '../../common/hash.js';
 import { NumberMap } from '../../common/number-map.js';
-import { ChangeLog } from '../local/change-log.js';
+import { ChangeLog } from '../local/watch/change-log.js';
 import { modifiedAt, readHeaderText } from '../local/disk.js';
 import { type Flags, mozillaFlags } from '../local/flags.js';
-import type { Tally } from '../local/tally-updater.js';
-import type { MessageDirectory } from '../local/message-directory.js';
-import { headerOf } from '../message-key.js';
+import type { Tally } from '../local/watch/tally-updater.js';
+import type { MessageDirectory } from '../local/watch/message-directory.js';
+import { headerOf } from '../../mail/message-key.js';
 import { UnreadFiles } from './unread-files.js';
 
 // A name ends in its "info": ":2," and the flags, of which S is seen and T is trashed. Some file systems need ";"

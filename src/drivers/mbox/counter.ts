@@ -2,10 +2,10 @@
 // append, and everything after a rewrite. Checksums of a few samples tell an append from a rewrite.
 import { closeSync, fstatSync, read, readSync, type Stats } from 'node:fs';
 import { isMissing } from '../../common/errors.js';
-import { identityOf, isStampTooFresh, openFile, stampOf, statIfExists } from '../../common/files.js';
-import { Audit } from '../local/audit.js';
+import { identityOf, isStampTooFresh, openFile, stampOf, statIfExists } from '../../system/files.js';
+import { Audit } from '../local/watch/audit.js';
 import { ScanCache } from '../local/scan-cache.js';
-import { isLocked, settle } from '../local/settle.js';
+import { isLocked, settle } from '../local/watch/settle.js';
 import { type Samples, samplesMatch, takeSamples } from './samples.js';
 import { type SavedScan, Scanner } from './scanner.js';
 import { FileShrankError, type Read, Window } from './window.js';

@@ -1,7 +1,7 @@
 // Reads one message's header in an mbox: its flags, and the id that it is known by.
 import { LIMITS } from '../../limits.js';
 import { evolutionFlags, isDeletedStatus, isReadStatus, mozillaFlags } from '../local/flags.js';
-import { BODY_SAMPLE_BYTES, fallbackKey, messageKey } from '../message-key.js';
+import { BODY_SAMPLE_BYTES, fallbackKey, messageKey } from '../../mail/message-key.js';
 import { isSeparator } from './separator.js';
 import type { Window } from './window.js';
 

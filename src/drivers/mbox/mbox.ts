@@ -1,14 +1,14 @@
 // The mbox type: one file, counted by `MboxCounter`, or judged by its size and times alone.
 import type { Stats } from 'node:fs';
 import { failure } from '../../common/errors.js';
-import { FileWatch } from '../../common/file-watch.js';
-import { identityOf } from '../../common/files.js';
+import { FileWatch } from '../../system/file-watch.js';
+import { identityOf } from '../../system/files.js';
 import type { WatchListener } from '../driver.js';
 import { type HeaderText, mapInTurns, readHeaderText, statFor } from '../local/disk.js';
 import { localDriver } from '../local/local-driver.js';
-import { assertType, inspectPath } from '../local/local-path.js';
-import { LocalNotes } from '../local/notes.js';
-import { headerOf, messageKey } from '../message-key.js';
+import { assertType, inspectPath } from '../local/find/local-path.js';
+import { LocalNotes } from '../local/watch/notes.js';
+import { headerOf, messageKey } from '../../mail/message-key.js';
 import type { CheckNotes, CheckRequest, IdSet, RawHeader, Source } from '../source.js';
 import { MboxCounter } from './counter.js';
 

@@ -1,5 +1,5 @@
 // Tells an append to an mbox from a rewrite, without reading the whole file.
-import { crc32, loadUncheckedRead } from '../../common/native.js';
+import { crc32, loadUncheckedRead } from '../../system/native.js';
 
 const SAMPLE_BYTES = 2048;
 const SAMPLES_PER_SUM = 32;

@@ -1,7 +1,7 @@
 // Splits an mbox into messages and counts them. A message ends where its Content-Length says, if a separator
 // or the end of the file is there. Otherwise it ends at the next separator.
 import { NumberMap } from '../../common/number-map.js';
-import { ChangeLog } from '../local/change-log.js';
+import { ChangeLog } from '../local/watch/change-log.js';
 import { identify, isInternalData, type MboxHeader, readHeader } from './header.js';
 import { findFirstSeparator, isSeparator, SEPARATOR_BYTES } from './separator.js';
 import type { Window } from './window.js';

@@ -1,9 +1,9 @@
 // Gives MH messages ids that come from their headers, since MH reuses, packs and sorts their numbers.
 import { NumberMap } from '../../common/number-map.js';
-import { ChangeLog } from '../local/change-log.js';
+import { ChangeLog } from '../local/watch/change-log.js';
 import { mapInTurns, readHeaderText } from '../local/disk.js';
 import { Latest } from '../local/latest.js';
-import { fallbackKey, headerOf, messageKey } from '../message-key.js';
+import { fallbackKey, headerOf, messageKey } from '../../mail/message-key.js';
 import { difference, type Range, rangesInclude } from './sequences.js';
 import type { MhTally } from './tally.js';
 

@@ -1,15 +1,15 @@
 // The mh type: numbered files, of which those in the unseen sequence are unread. A folder may have no such sequence.
 import { failure } from '../../common/errors.js';
-import { FileWatch } from '../../common/file-watch.js';
-import { identityOf, stampOf, statIfExists, statQuietly } from '../../common/files.js';
+import { FileWatch } from '../../system/file-watch.js';
+import { identityOf, stampOf, statIfExists, statQuietly } from '../../system/files.js';
 import type { WatchListener } from '../driver.js';
 import { mapInTurns, modifiedAt, readFileHeader } from '../local/disk.js';
-import { TallyUpdater } from '../local/tally-updater.js';
-import { MessageDirectory } from '../local/message-directory.js';
+import { TallyUpdater } from '../local/watch/tally-updater.js';
+import { MessageDirectory } from '../local/watch/message-directory.js';
 import { localDriver } from '../local/local-driver.js';
-import { assertType, inspectPath } from '../local/local-path.js';
-import { LocalNotes } from '../local/notes.js';
-import { settle } from '../local/settle.js';
+import { assertType, inspectPath } from '../local/find/local-path.js';
+import { LocalNotes } from '../local/watch/notes.js';
+import { settle } from '../local/watch/settle.js';
 import type { CheckNotes, CheckRequest, Remembered, Report, Source } from '../source.js';
 import { MessageIds } from './message-ids.js';
 import { type Range, rangesInclude } from './sequences.js';

@@ -1,7 +1,7 @@
 import { NumberMap } from '../../common/number-map.js';
-import { ChangeLog } from '../local/change-log.js';
-import type { Tally } from '../local/tally-updater.js';
-import type { MessageDirectory } from '../local/message-directory.js';
+import { ChangeLog } from '../local/watch/change-log.js';
+import type { Tally } from '../local/watch/tally-updater.js';
+import type { MessageDirectory } from '../local/watch/message-directory.js';
 import { type Range, rangesInclude } from './sequences.js';
 
 const MESSAGE_NAME = /^0*[1-9]\d{0,14}$/;

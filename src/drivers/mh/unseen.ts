@@ -3,9 +3,9 @@
 import { realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
-import { DirectoryWatch } from '../../common/directory-watch.js';
+import { DirectoryWatch } from '../../system/directory-watch.js';
 import { failure, lineAndColumn, TextError } from '../../common/errors.js';
-import { decodeText, isStampTooFresh, readWholeFile, stampOf } from '../../common/files.js';
+import { decodeText, isStampTooFresh, readWholeFile, stampOf } from '../../system/files.js';
 import { LIMITS } from '../../limits.js';
 import type { WatchListener } from '../driver.js';
 import { statFor } from '../local/disk.js';

@@ -1,12 +1,12 @@
 import type { Socket } from 'node:net';
 import Pop3Command from 'node-pop3';
-import { decodeBytes } from '../../common/files.js';
+import { decodeBytes } from '../../system/files.js';
 import { formatBytes, LIMITS } from '../../limits.js';
 import { Deadline } from '../remote/deadline.js';
 import { closedError } from '../remote/refusals.js';
 import { hasControlCharacters, type Server } from '../remote/server.js';
 import type { Tracer } from '../remote/socket.js';
-import type { TlsWrapper } from '../remote/tls.js';
+import type { TlsWrapper } from '../remote/tls/tls.js';
 
 export interface Pop3Reply {
   status: 'ok' | 'error' | 'continue';

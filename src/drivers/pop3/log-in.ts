@@ -9,7 +9,7 @@ import {
   noStartTlsError,
   LoginRefusal,
 } from '../remote/refusals.js';
-import { quoteServer, type Secret } from '../remote/secret.js';
+import { quoteServer, type Secret } from '../remote/secrets/secret.js';
 import type { Server } from '../remote/server.js';
 import type { Pop3Connection, Pop3Reply } from './connection.js';
 

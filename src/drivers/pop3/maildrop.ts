@@ -2,7 +2,7 @@ import { hashText } from '../../common/hash.js';
 import { LIMITS } from '../../limits.js';
 import type { Preview } from '../driver.js';
 import { delayIn, saysBusy } from '../remote/refusals.js';
-import { quoteServer, type Secret } from '../remote/secret.js';
+import { quoteServer, type Secret } from '../remote/secrets/secret.js';
 import type { RawHeader, Report } from '../source.js';
 import type { Pop3Connection, Pop3Reply } from './connection.js';
 
@@ -81,7 +81,7 @@ export class Maildrop {
     const previews: Preview[] = [];
     for (let number = total; number > 0 && previews.length < wanted; number--) {
       const header = await readHeader(connection, number);
-      const { parseHeader } = await import('../header.js');
+      const { parseHeader } = await import('../../mail/header.js');
       const { sender, subject } = await parseHeader(header?.bytes ?? Buffer.alloc(0));
       previews.push({ from: sender, subject });
     }

@@ -46,7 +46,7 @@ class Pop3Source implements Source {
 
   async inspect(): Promise<string | undefined> {
     if (!namesTlsFiles(this.server)) return undefined;
-    return (await import('../remote/tls.js')).findFileProblem(this.server);
+    return (await import('../remote/tls/tls.js')).findFileProblem(this.server);
   }
 
   disconnect(): void {

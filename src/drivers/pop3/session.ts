@@ -1,6 +1,6 @@
 import { connectTo, createTracer, explainSilence } from '../remote/socket.js';
-import { type TlsWrapper, withTls } from '../remote/tls.js';
-import type { Secret } from '../remote/secret.js';
+import { type TlsWrapper, withTls } from '../remote/tls/tls.js';
+import type { Secret } from '../remote/secrets/secret.js';
 import type { Server } from '../remote/server.js';
 import { Pop3Connection } from './connection.js';
 import { ApopRefusal, askCapabilities, logInToPop3, loginDelayMs, type LoginRequest } from './log-in.js';

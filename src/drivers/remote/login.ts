@@ -2,7 +2,7 @@ import { Fault } from '../../common/fault.js';
 import { TaskQueue } from '../../common/task-queue.js';
 import { steadyNow } from './deadline.js';
 import { Delay, formatWait, HangUp, LoginRefusal } from './refusals.js';
-import { fetchSecret, type Secret } from './secret.js';
+import { fetchSecret, type Secret } from './secrets/secret.js';
 import type { Server } from './server.js';
 
 export const LONGEST_PAUSE_MS = 30 * 60_000;

@@ -5,7 +5,7 @@ import { causeOf } from '../../common/errors.js';
 import { Fault } from '../../common/fault.js';
 import { trace } from '../../common/log.js';
 import { NoReply } from './deadline.js';
-import { quoteServer, type Secret } from './secret.js';
+import { quoteServer, type Secret } from './secrets/secret.js';
 import { hostAndPort, type ProxyServer, type Server } from './server.js';
 
 /** How long one of a name's addresses is tried alone. */

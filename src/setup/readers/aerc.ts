@@ -1,6 +1,6 @@
 // aerc's accounts.conf, which has a section for each account and a URL as its `source`.
 import { homedir } from 'node:os';
-import { inConfigHome, type Note, readOtherFile, resolveIn } from '../other-files.js';
+import { inConfigHome, type Note, readOtherFile, resolveIn } from './other-files.js';
 import { type IniSection, parseIni } from './ini-file.js';
 import { type Finding, noteOtherProtocol, offerCommand, parseServerUrl, accountIfValid } from './findings.js';
 

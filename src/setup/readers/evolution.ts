@@ -1,8 +1,8 @@
 // Evolution's accounts. Each is a .source file, named by the id with which Evolution's registry gives out its token.
 import { readdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { type MailServer, usualPort } from '../mail-server.js';
-import { inConfigHome, inHome, type Note, readOtherFile } from '../other-files.js';
+import { type MailServer, usualPort } from '../discover/mail-server.js';
+import { inConfigHome, inHome, type Note, readOtherFile } from './other-files.js';
 import { type IniSection, parseIni } from './ini-file.js';
 import { type Finding, noteOtherProtocol, accountIfValid } from './findings.js';
 

@@ -6,8 +6,8 @@ import {
   type SecretOption,
   type Suggestion,
   usualPort,
-} from '../mail-server.js';
-import type { Note } from '../other-files.js';
+} from '../discover/mail-server.js';
+import type { Note } from './other-files.js';
 
 /** A mailbox on this machine, or a directory of them. */
 export interface LocalPlace {

@@ -1,7 +1,7 @@
 // The mail accounts of GNOME Online Accounts. The service is asked if it can be; otherwise its file is read.
 import { setTimeout } from 'node:timers/promises';
-import { parseHostAndPort, usualPort } from '../mail-server.js';
-import { inConfigHome, type Note, readOtherFile } from '../other-files.js';
+import { parseHostAndPort, usualPort } from '../discover/mail-server.js';
+import { inConfigHome, type Note, readOtherFile } from './other-files.js';
 import { parseIni } from './ini-file.js';
 import { type Finding, noteOtherProtocol, accountIfValid } from './findings.js';
 
@@ -38,7 +38,8 @@ function parseAccountsFile(text: string): GnomeAccount[] {
 }
 
 async function askService(mayStart: boolean): Promise<GnomeAccount[]> {
-  const { GNOME, listObjects, withSessionBus } = await import('../../drivers/remote/account-services.js');
+  const { GNOME, listObjects, withSessionBus } =
+    await import('../../drivers/remote/secrets/account-services.js');
   const objects = await withSessionBus((bus) =>
     Promise.race([
       listObjects(bus, 'GnomeAccount', mayStart),

@@ -1,9 +1,9 @@
 // The local mail and the accounts that mutt's and neomutt's files name.
 import { homedir, userInfo } from 'node:os';
 import { basename } from 'node:path';
-import { withTilde } from '../entry.js';
-import type { MailServer, SecretOption } from '../mail-server.js';
-import { inConfigHome, inHome, type Note, resolveIn } from '../other-files.js';
+import { withTilde } from '../write/entry.js';
+import type { MailServer, SecretOption } from '../discover/mail-server.js';
+import { inConfigHome, inHome, type Note, resolveIn } from './other-files.js';
 import { isMuttUrl, type MuttMailbox, Muttrc, type MuttScope } from './muttrc.js';
 import {
   type Finding,

@@ -1,7 +1,7 @@
 // Follows a muttrc as mutt would, into sourced files, hooks and macros, and collects the mailboxes that it names.
 import { dirname } from 'node:path';
-import { withTilde } from '../entry.js';
-import { inHome, type Note, readOtherFile, resolveIn } from '../other-files.js';
+import { withTilde } from '../write/entry.js';
+import { inHome, type Note, readOtherFile, resolveIn } from './other-files.js';
 import { assignmentsIn, commandsIn, commandsTypedBy, expandWord, type MuttValue } from './muttrc-syntax.js';
 
 /** Files that source each other could otherwise be read without end. */

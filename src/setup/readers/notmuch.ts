@@ -1,8 +1,8 @@
 // notmuch's database. notmuch itself is asked, since it keeps some of its settings in that database.
 import { resolve } from 'node:path';
-import { runProgram } from '../../common/shell.js';
+import { runProgram } from '../../system/shell.js';
 import { findNotmuchConfig } from '../../drivers/notmuch.js';
-import { inHome } from '../other-files.js';
+import { inHome } from './other-files.js';
 import type { NotmuchDatabase } from './findings.js';
 
 const ANSWER_SECONDS = 10;

@@ -1,6 +1,6 @@
 // The table of programs whose settings set-up reads. A further program needs a reader and a line here.
 import { causeOf } from '../../common/errors.js';
-import type { Note } from '../other-files.js';
+import type { Note } from './other-files.js';
 import { readAerc } from './aerc.js';
 import { readEvolution } from './evolution.js';
 import { readGnomeAccounts } from './gnome.js';

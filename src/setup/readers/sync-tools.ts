@@ -2,7 +2,7 @@
 import { homedir } from 'node:os';
 import { dirname } from 'node:path';
 import { expandPath } from '../../config/paths.js';
-import { inConfigHome, inHome, type Note, readOtherFile, resolveIn } from '../other-files.js';
+import { inConfigHome, inHome, type Note, readOtherFile, resolveIn } from './other-files.js';
 import { parseIni } from './ini-file.js';
 import type { LocalPlace } from './findings.js';
 

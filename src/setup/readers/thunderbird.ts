@@ -1,7 +1,7 @@
 // Thunderbird's IMAP and POP3 accounts: host, port, user and security, and never a password.
 import { join, resolve } from 'node:path';
-import { usualPort } from '../mail-server.js';
-import { inConfigHome, inHome, type Note, readOtherFile } from '../other-files.js';
+import { usualPort } from '../discover/mail-server.js';
+import { inConfigHome, inHome, type Note, readOtherFile } from './other-files.js';
 import { parseIni } from './ini-file.js';
 import { type KnownAccount, noteOtherProtocol, accountIfValid } from './findings.js';
 

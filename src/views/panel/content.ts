@@ -5,8 +5,8 @@ import {
   type MailboxStatus,
   type Message,
   type Status,
-} from '../../monitor/status.js';
-import { say, sayCounted } from '../../words/words.js';
+} from '../../state-machine/status.js';
+import { say, sayCounted } from '../../i18n/words.js';
 import { isFailing } from '../view.js';
 
 /** The text of a red card: one of the status's problems, or an error under the names of the mailboxes that have it. */

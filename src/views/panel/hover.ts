@@ -1,11 +1,11 @@
 // Opens the panel while the pointer rests on an icon. This runs in the icon's process, not the panel's.
 import { causeOf } from '../../common/errors.js';
-import { assertProgramUnchanged } from '../../common/program-files.js';
+import { assertProgramUnchanged } from '../../system/program-files.js';
 import type { Settings } from '../../config/settings.js';
-import type { Display } from '../../dockapp/display.js';
-import type { PointerEvent } from '../../dockapp/input.js';
-import type { Anchor } from '../../dockapp/placement.js';
-import type { Command, Status } from '../../monitor/status.js';
+import type { Display } from '../../dockapp/x/display.js';
+import type { PointerEvent } from '../../dockapp/x/input.js';
+import type { Anchor } from '../../dockapp/x/placement.js';
+import type { Command, Status } from '../../state-machine/status.js';
 import type { PanelOptions, PanelProcess } from './panel-process.js';
 
 /** How long the pointer must rest before the panel appears. Its process starts at once, and gets ready meanwhile. */

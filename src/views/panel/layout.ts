@@ -1,7 +1,7 @@
 // Stacks the panel's rows from top to bottom, and chooses how much detail fits in the height.
 // Lengths are in layout units (see renderer.ts).
-import type { MailboxStatus, Status } from '../../monitor/status.js';
-import { sayCounted, sayMoreProblems } from '../../words/words.js';
+import type { MailboxStatus, Status } from '../../state-machine/status.js';
+import { sayCounted, sayMoreProblems } from '../../i18n/words.js';
 import { contentOf, type ErrorNotice, type PanelContent } from './content.js';
 import { cardRow, headingRow, HEIGHTS, lineRow, moreRow, quietRow, tableRows } from './mail-rows.js';
 import type { Painter, Row } from './painter.js';

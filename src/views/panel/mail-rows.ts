@@ -1,11 +1,11 @@
 // The rows for mailboxes and their messages.
-import type { MailboxStatus, Message } from '../../monitor/status.js';
-import { say, sayCounted } from '../../words/words.js';
+import type { MailboxStatus, Message } from '../../state-machine/status.js';
+import { say, sayCounted } from '../../i18n/words.js';
 import { isFailing } from '../view.js';
 import { ageOf, countsOf, namesOf } from './content.js';
 import { COLORS, disc, GAP, MARGIN, type Painter, type Row, TEXT_HEIGHT } from './painter.js';
-import type { Box, Label, Primitive } from './renderer.js';
-import { truncatePath } from './text.js';
+import type { Box, Label, Primitive } from './render/renderer.js';
+import { truncatePath } from './render/text.js';
 
 /** The heights of rows: a mailbox's heading, a message on two lines, and any row of one line. */
 export const HEIGHTS = { heading: 30, card: 44, line: 24 };

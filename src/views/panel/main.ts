@@ -4,14 +4,14 @@
 // window.ts shows them.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf } from '../../common/errors.js';
-import { Display } from '../../dockapp/display.js';
-import { monitorOf, placeBeside } from '../../dockapp/placement.js';
-import { Popup } from '../../dockapp/popup.js';
-import { CoreFontRenderer } from './core-font-renderer.js';
-import { desktopFont, Fonts, scaleOf } from './fonts.js';
+import { Display } from '../../dockapp/x/display.js';
+import { monitorOf, placeBeside } from '../../dockapp/x/placement.js';
+import { Popup } from '../../dockapp/x/popup.js';
+import { CoreFontRenderer } from './render/core-font-renderer.js';
+import { desktopFont, Fonts, scaleOf } from './render/fonts.js';
 import { SMALLEST_PANEL } from './layout.js';
 import type { FromPanel, PanelOptions, ToPanel } from './panel-process.js';
-import { loadSkia, SkiaRenderer } from './skia-renderer.js';
+import { loadSkia, SkiaRenderer } from './render/skia-renderer.js';
 import { PanelWindow } from './window.js';
 
 const send = (message: FromPanel) =>

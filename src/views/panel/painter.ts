@@ -1,9 +1,9 @@
 // What all rows of the panel share: the colours, the `Row` type, and the `Painter` that builds and draws rows.
 import type { Area } from '../../dockapp/geometry.js';
-import type { Image } from '../../dockapp/image.js';
-import type { Command, MailboxStatus } from '../../monitor/status.js';
-import type { Box, FontStyle, Label, Primitive, Renderer } from './renderer.js';
-import { truncate, cleanLine } from './text.js';
+import type { Image } from '../../dockapp/image/image.js';
+import type { Command, MailboxStatus } from '../../state-machine/status.js';
+import type { Box, FontStyle, Label, Primitive, Renderer } from './render/renderer.js';
+import { truncate, cleanLine } from './render/text.js';
 
 export const COLORS = {
   border: 0x14151c,

@@ -3,10 +3,10 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { assetPath } from '../../assets.js';
 import { causeOf } from '../../common/errors.js';
-import { nodePath } from '../../common/program-files.js';
-import { describeExit } from '../../common/shell.js';
-import type { Anchor } from '../../dockapp/placement.js';
-import type { Command, Status } from '../../monitor/status.js';
+import { nodePath } from '../../system/program-files.js';
+import { describeExit } from '../../system/shell.js';
+import type { Anchor } from '../../dockapp/x/placement.js';
+import type { Command, Status } from '../../state-machine/status.js';
 
 /** The child's only argument, as JSON. */
 export interface PanelOptions {

@@ -1,11 +1,11 @@
 // The rows that are not mail: the title bar, the red error notices, and the footer with its buttons.
 import type { Area } from '../../dockapp/geometry.js';
-import { type Command, snoozeForAnHour, type Status } from '../../monitor/status.js';
-import { say, sayCounted, sayTime } from '../../words/words.js';
+import { type Command, snoozeForAnHour, type Status } from '../../state-machine/status.js';
+import { say, sayCounted, sayTime } from '../../i18n/words.js';
 import { type ErrorNotice, titleOf } from './content.js';
 import { COLORS, disc, GAP, MARGIN, type Painter, type Row, TEXT_HEIGHT } from './painter.js';
-import type { Box } from './renderer.js';
-import { cleanLine, wrapLines } from './text.js';
+import type { Box } from './render/renderer.js';
+import { cleanLine, wrapLines } from './render/text.js';
 
 const TITLE = { height: 36, top: 0x474b63, bottom: 0x20222e, shine: 0x767b99, count: 0xd3d6e6 };
 const STRIPE = { height: 5, dash: 14, step: 22 };

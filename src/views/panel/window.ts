@@ -1,12 +1,12 @@
 // The panel's window: draws each status, highlights what the pointer is on, acts on clicks, and decides when to close.
 import { contains, type Size } from '../../dockapp/geometry.js';
-import { Image } from '../../dockapp/image.js';
-import type { Popup, PopupEvent } from '../../dockapp/popup.js';
+import { Image } from '../../dockapp/image/image.js';
+import type { Popup, PopupEvent } from '../../dockapp/x/popup.js';
 import { LIMITS } from '../../limits.js';
-import type { Command, Status } from '../../monitor/status.js';
+import type { Command, Status } from '../../state-machine/status.js';
 import { layOut, widthFor } from './layout.js';
 import { type ClickTarget, Painter, type Row } from './painter.js';
-import type { Renderer } from './renderer.js';
+import type { Renderer } from './render/renderer.js';
 
 export interface PanelWindowOwner {
   /** Resolves when the pointer has rested on the icon long enough for the panel to appear. */

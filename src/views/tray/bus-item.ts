@@ -1,9 +1,9 @@
 // The icon, as the org.kde.StatusNotifierItem interface. The tray reads its properties, and again at each signal.
 import { endianness } from 'node:os';
 import { interface as dbus } from '@particle/dbus-next';
-import type { DesktopName } from '../../common/desktop-session.js';
+import type { DesktopName } from '../../system/desktop-session.js';
 import { escapeMarkup } from '../../common/plain-text.js';
-import type { Image } from '../../dockapp/image.js';
+import type { Image } from '../../dockapp/image/image.js';
 import { LEFT, MIDDLE } from '../view.js';
 import { readOnly } from './bus-menu.js';
 import type { Tooltip } from './tooltip-and-menu.js';

@@ -1,6 +1,6 @@
 // The menu, as the com.canonical.dbusmenu interface. The tray draws it, and tells us of clicks.
 import { DBusError, interface as dbus, Variant } from '@particle/dbus-next';
-import type { DesktopName } from '../../common/desktop-session.js';
+import type { DesktopName } from '../../system/desktop-session.js';
 import type { MenuAction, MenuItem } from './tooltip-and-menu.js';
 
 type Properties = Record<string, Variant>;

@@ -1,6 +1,6 @@
 import { type EventEmitter, once } from 'node:events';
 import { Message, type MessageBus, MessageType, sessionBus, type Variant } from '@particle/dbus-next';
-import type { DesktopName } from '../../common/desktop-session.js';
+import type { DesktopName } from '../../system/desktop-session.js';
 import { causeOf } from '../../common/errors.js';
 import { TaskQueue } from '../../common/task-queue.js';
 import { BusItem } from './bus-item.js';

@@ -1,6 +1,6 @@
 // What lies over the tray's picture: the count on a label, and the badge that tells of a problem.
-import type { Image } from '../../dockapp/image.js';
-import type { Picture } from '../icon/picture.js';
+import type { Image } from '../../dockapp/image/image.js';
+import type { Picture } from '../animations/picture.js';
 import { digitShape } from './digits.js';
 import { lineWidthFor, paintShape, type Point, roundedBox, stroke, triangle } from './shapes.js';
 

@@ -1,5 +1,5 @@
 // The tray's own picture, an envelope. It is drawn anew for each size, so that its lines lie on whole pixels.
-import { Image } from '../../dockapp/image.js';
+import { Image } from '../../dockapp/image/image.js';
 import { edgeOf, lineWidthFor, paintShape, type Point, roundedBox, stroke } from './shapes.js';
 import type { TrayArt } from './theme-art.js';
 

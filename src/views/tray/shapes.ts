@@ -1,6 +1,6 @@
 // Draws smooth shapes into an image. A shape is its signed distance function: how far a point lies outside it.
 import type { Area } from '../../dockapp/geometry.js';
-import type { Image } from '../../dockapp/image.js';
+import type { Image } from '../../dockapp/image/image.js';
 
 export type Point = [x: number, y: number];
 

@@ -1,14 +1,14 @@
 import type { Appearance } from '../../config/settings.js';
-import { centered, softlyScaled } from '../../dockapp/effects.js';
+import { centered, softlyScaled } from '../../dockapp/image/effects.js';
 import { type Area, TILE } from '../../dockapp/geometry.js';
-import { Image } from '../../dockapp/image.js';
+import { Image } from '../../dockapp/image/image.js';
 import {
   fitToWindow,
   loadAnimations,
   type LoadedAnimations,
   type LookUpColor,
   readFrame,
-} from '../icon/animations.js';
+} from '../animations/animations.js';
 
 /** The pictures that a tray's icon can show beneath its count. */
 export interface TrayArt<Frame = unknown> {

@@ -1,5 +1,5 @@
 // What the tooltip and the menu say, as plain text. Both start with the problems, and go on with who wrote.
-import type { DesktopName } from '../../common/desktop-session.js';
+import type { DesktopName } from '../../system/desktop-session.js';
 import { columnsOf, plainText } from '../../common/plain-text.js';
 import {
   type Command,
@@ -9,8 +9,8 @@ import {
   type Message,
   type Status,
   snoozeForAnHour,
-} from '../../monitor/status.js';
-import { say, sayCounted, sayMoreProblems, senderAndSubject, sayTime } from '../../words/words.js';
+} from '../../state-machine/status.js';
+import { say, sayCounted, sayMoreProblems, senderAndSubject, sayTime } from '../../i18n/words.js';
 
 export interface Tooltip {
   title: string;

@@ -1,11 +1,11 @@
-import { readTextFileIfExists } from '../../common/files.js';
+import { readTextFileIfExists } from '../../system/files.js';
 import type { Appearance } from '../../config/settings.js';
-import { Image } from '../../dockapp/image.js';
+import { Image } from '../../dockapp/image/image.js';
 import { LIMITS } from '../../limits.js';
-import type { Status } from '../../monitor/status.js';
-import { type LookUpColor, Player } from '../icon/animations.js';
-import { displayColor } from '../icon/overlay.js';
-import { type Picture, pictureOf } from '../icon/picture.js';
+import type { Status } from '../../state-machine/status.js';
+import { type LookUpColor, Player } from '../animations/animations.js';
+import { displayColor } from '../dock/overlay.js';
+import { type Picture, pictureOf } from '../animations/picture.js';
 import { paintCountAndBadge } from './count-and-badge.js';
 import { ENVELOPE_ART } from './envelope-art.js';
 import { paintImage } from './shapes.js';

@@ -6,12 +6,12 @@ import {
   type DesktopName,
   GNOME_TRAY_EXTENSION,
   sessionBusAddress,
-} from '../../common/desktop-session.js';
+} from '../../system/desktop-session.js';
 import { causeOf } from '../../common/errors.js';
 import type { Log } from '../../common/log.js';
 import type { Problems } from '../../common/problems.js';
 import type { Settings } from '../../config/settings.js';
-import type { Status } from '../../monitor/status.js';
+import type { Status } from '../../state-machine/status.js';
 import { Clicks, LEFT, type View, type ViewListener } from '../view.js';
 import type { BusTray } from './bus-tray.js';
 import { acknowledgeAndOpen, type MenuAction, menuOf, tooltipOf } from './tooltip-and-menu.js';

@@ -1,9 +1,9 @@
 import type { Log } from '../../common/log.js';
-import { Display } from '../../dockapp/display.js';
-import { centered, hardEdged } from '../../dockapp/effects.js';
+import { Display } from '../../dockapp/x/display.js';
+import { centered, hardEdged } from '../../dockapp/image/effects.js';
 import { sideOf } from '../../dockapp/geometry.js';
-import type { Image } from '../../dockapp/image.js';
-import { TrayWindow } from '../../dockapp/tray-window.js';
+import type { Image } from '../../dockapp/image/image.js';
+import { TrayWindow } from '../../dockapp/x/tray-window.js';
 import { Hover } from '../panel/hover.js';
 import type { ViewListener } from '../view.js';
 

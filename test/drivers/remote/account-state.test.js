@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { outageFor, transition, whyFull } from '../../../src/drivers/imap/account-state.js';
+import { outageFor, transition, whyFull } from '../../../src/drivers/imap/pool/account-state.js';
 
 const [a, b, c] = ['a', 'b', 'c'].map((name) => ({ name }));
 const NOW = 1_000_000;

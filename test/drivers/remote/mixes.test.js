@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { Problems } from '../../../src/common/problems.js';
-import { Monitor } from '../../../src/monitor/monitor.js';
+import { Monitor } from '../../../src/scheduler/monitor.js';
 import { FUZZ_TIMEOUT, runs } from '../../support/random.js';
 import { scriptedImap, scriptedPop3, tagOf } from '../../support/scripted.js';
 import { load, test } from '../../support/test.js';

@@ -1,5 +1,5 @@
 import { expect, vi } from 'vitest';
-import { findNetrcPassword } from '../../../src/drivers/remote/netrc.js';
+import { findNetrcPassword } from '../../../src/drivers/remote/secrets/netrc.js';
 import { AS_SAVED } from '../../support/encodings.js';
 import { scriptedPop3 } from '../../support/scripted.js';
 import { open, test } from '../../support/test.js';

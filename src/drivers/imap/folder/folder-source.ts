@@ -1,0 +1,253 @@
+import { failure } from '../../../common/errors.js';
+import type { WatchListener } from '../../driver.js';
+import { addressOf, namesTlsFiles, type Server } from '../../remote/server.js';
+import type { CheckNotes, CheckReason, CheckRequest, Source } from '../../source.js';
+import { Account } from '../pool/account.js';
+import type { Connection, OpenFolder } from '../protocol/connection.js';
+import { Counter } from './count.js';
+import { isInbox } from '../protocol/folder-names.js';
+import type { FolderStatus } from '../protocol/folder-status.js';
+import { enterFolder, FolderFault, MissingFolder } from './folder.js';
+import { IDLE_RENEWAL_MS } from '../pool/pacing.js';
+import type { PooledConnection } from '../pool/pooled-connection.js';
+import type { SearchFilter } from '../protocol/search.js';
+import { Rejection } from '../protocol/syntax.js';
+import { WatchedFolder } from '../pool/watched-folder.js';
+
+/**
+ * How long a folder may have been open before a check opens it afresh. For a timer that is just under the time
+ * between renewals of IDLE, so that each renewal does so. A check for any other reason always does.
+ */
+const MOST_FOLDER_AGE_MS: Partial<Record<CheckReason, number>> = {
+  timer: 0.9 * IDLE_RENEWAL_MS,
+  change: 2 * IDLE_RENEWAL_MS,
+};
+/** STATUS does not show every change on every server, so a folder is searched at least this often. */
+const LONGEST_UNSEARCHED_MS = 30 * 60_000;
+/** So few searches on one connection are quick on any line, and need neither shortcuts nor other connections. */
+const FEW = 5;
+
+export interface FolderSettings {
+  server: Server;
+  folder: string;
+  command: OpenFolder['command'];
+  search: string;
+  filter: SearchFilter | undefined;
+}
+
+export const locationOf = ({ server, search }: FolderSettings, folder: string) =>
+  `${addressOf(server)} ${folder} ${search}`;
+
+type Step =
+  /** The monitor's counts still hold. */
+  | 'keep'
+  /** STATUS says that all mail is read, which is enough for a first report. */
+  | 'report status'
+  /** Open the folder, since it has changed or STATUS cannot tell. */
+  | 'search'
+  /** Open the folder, though STATUS shows no change. */
+  | 'verify';
+
+/** One IMAP folder. A check asks for its STATUS, along with that of the others, and searches it only if need be. */
+export class FolderSource implements Source {
+  readonly location: string;
+  readonly accountId: string;
+  readonly #folder: WatchedFolder;
+  readonly #counter: Counter;
+  /** When the last check ended, by `performance.now()`. It is 0 before the first. */
+  #checkedAt = 0;
+  #lastSearch: { at: number; previews: number } | undefined;
+  /** Whether any check of this run has told the monitor the counts, or found that it has them. */
+  #hasAnswered = false;
+  /** The highest UID known before a report from STATUS alone. Unread mail that STATUS hid arrives above it. */
+  #markBeforeStatus: number | undefined;
+
+  constructor(
+    protected readonly settings: FolderSettings,
+    /** The folder's name as the server spells it, if a pattern found it. */
+    private readonly listedAs?: string,
+  ) {
+    this.location = locationOf(settings, settings.folder);
+    this.accountId = addressOf(settings.server);
+    this.#folder = new WatchedFolder(settings.folder, isInbox(settings.folder) ? 'INBOX' : listedAs);
+    this.#counter = new Counter(settings.filter);
+  }
+
+  protected get account(): Account {
+    return Account.for(this.settings.server);
+  }
+
+  watch(listener: WatchListener): void {
+    this.#folder.listener = listener;
+  }
+
+  async check(request: CheckRequest): Promise<CheckNotes> {
+    const folder = this.#folder;
+    if (request.reason === 'by hand') {
+      this.account.resume();
+      this.#counter.forget();
+      folder.blamedUntil = 0;
+    }
+    // A reload starts a new mailbox by hand, to end a pause. That is no reason to search every folder.
+    const reason = request.reason === 'by hand' && this.#checkedAt === 0 ? 'start' : request.reason;
+    if (!this.#hasAnswered) folder.validator = request.remembered.validator;
+    // A search may be repeated on another connection, but the monitor takes only one report.
+    let reported: Promise<void> | undefined;
+    const report: CheckRequest['report'] = (findings) => (reported ??= request.report(findings));
+    try {
+      const check = () => this.#check({ ...request, reason, report });
+      const notes = await this.account.verifications.around(check, { isPoll: reason === 'timer' });
+      this.#hasAnswered = true;
+      const { recheckInMs } = this.#counter;
+      return recheckInMs === undefined
+        ? notes
+        : { ...notes, recheckInMs: Math.min(recheckInMs, IDLE_RENEWAL_MS) };
+    } catch (error) {
+      // A folder that a pattern found has been deleted. The pattern's next listing drops it.
+      if (error instanceof MissingFolder && this.listedAs !== undefined) return { isMissing: true };
+      throw this.explain(error);
+    } finally {
+      folder.awaitsStatus = false;
+      this.#checkedAt = performance.now();
+    }
+  }
+
+  async inspect(): Promise<string | undefined> {
+    const { server } = this.settings;
+    return namesTlsFiles(server)
+      ? (await import('../../remote/tls/tls.js')).findFileProblem(server)
+      : undefined;
+  }
+
+  disconnect(): void {
+    this.account.disconnect(this.#folder);
+  }
+
+  close(): Promise<void> {
+    return this.account.leave(this.#folder);
+  }
+
+  /** What fails the whole account reads the same for all its folders. */
+  protected explain(error: unknown): Error {
+    const { server, folder } = this.settings;
+    const isOwn = error instanceof FolderFault || error instanceof Rejection;
+    return failure(`IMAP ${addressOf(server)}${isOwn ? `, folder ${folder}` : ''}`, error);
+  }
+
+  async #check(request: CheckRequest): Promise<CheckNotes> {
+    const { account } = this;
+    const folder = this.#folder;
+    const { reason, isLast } = request;
+    const notBefore = this.#oldestUsableRound(reason);
+    folder.awaitsStatus = true;
+    const { notes, deferred } = await account.use(folder, async (connection, pooled) => {
+      const isOneOfMany = pooled.folders.size > FEW;
+      const status =
+        isLast && !isOneOfMany
+          ? undefined
+          : await pooled.statusOf(folder, { notBefore, mustConfirm: isLast });
+      folder.awaitsStatus = false;
+      const step = status ? this.#chooseStep(request, status, isOneOfMany) : 'search';
+      folder.validator = status?.validator;
+      const search = (on: Connection) => this.#search(on, request, step === 'verify');
+      const opensFolder = step === 'search' || step === 'verify';
+      // Most queued checks need only the round's answer, so with a long queue this search waits until after them.
+      const defers = opensFolder && pooled.jobCount > FEW && !pooled.idlesOn(folder);
+
+      if (opensFolder) account.verifications.remove(folder);
+      if (opensFolder && !defers) await search(connection);
+      if (status && step === 'report status') await this.#reportStatus(request, status);
+      if (status && !opensFolder && this.#needsVerifying && folder.listener)
+        account.verifications.add(folder, status.unseen > 0);
+      return { notes: this.#notesAfter(step, request, connection, pooled), deferred: defers && search };
+    });
+    if (deferred) {
+      await account.useAny(folder, deferred).catch((error: unknown) => {
+        folder.validator = undefined;
+        throw error;
+      });
+    }
+    return notes;
+  }
+
+  #oldestUsableRound(reason: CheckReason): number {
+    if (reason === 'start' || reason === 'change') return 0;
+    // Any round since the folder's last check will do for a timer, since a later round wakes the folder if need be.
+    return reason === 'timer' && this.#folder.listener ? this.#checkedAt : performance.now();
+  }
+
+  get #needsVerifying(): boolean {
+    return !this.#lastSearch || performance.now() - this.#lastSearch.at >= LONGEST_UNSEARCHED_MS;
+  }
+
+  #chooseStep(request: CheckRequest, status: FolderStatus, isOneOfMany: boolean): Step {
+    const { reason, previews, remembered } = request;
+    const { filter } = this.settings;
+    const folder = this.#folder;
+    const isAllRead = status.unseen === 0 && (!filter || status.messages === 0);
+    if (request.isLast) return isAllRead ? 'report status' : 'search';
+    if (status.validator !== folder.validator) {
+      const isUnknown = !this.#hasAnswered && folder.validator === undefined && remembered.ids.size === 0;
+      return isUnknown && isAllRead && isOneOfMany && reason !== 'by hand' ? 'report status' : 'search';
+    }
+
+    const isPoll = reason === 'timer' || reason === 'signal';
+    const waitsInQueue = isOneOfMany && (folder.listener !== undefined || !isPoll);
+    const isDue = this.account.verifications.isDue(folder) || (this.#needsVerifying && !waitsInQueue);
+    const lacksPreviews = status.unseen > 0 && previews !== (this.#lastSearch?.previews ?? previews);
+    // What the Search option matches can change while STATUS stays the same.
+    return isDue || lacksPreviews || reason === 'by hand' || (filter && isPoll) ? 'verify' : 'keep';
+  }
+
+  #notesAfter(step: Step, request: CheckRequest, connection: Connection, pooled: PooledConnection) {
+    if (request.isLast) return {};
+    const isLastVerification = step === 'verify' && this.account.verifications.isEmpty;
+    // A connection misses news by NOTIFY while it opens folders, so a round follows once that work is over.
+    const hasOpenedFolders = request.reason === 'change' && (step === 'search' || isLastVerification);
+    const catchesUp = hasOpenedFolders || request.reason === 'start';
+    return pooled.notesFor(this.#folder, connection, { catchesUp });
+  }
+
+  async #reportStatus(request: CheckRequest, status: FolderStatus): Promise<void> {
+    const { remembered } = request;
+    const { messages: total, uidValidity: series, uidNext, validator } = status;
+    this.#markBeforeStatus = remembered.series === series ? (remembered.mark ?? 0) : 0;
+    await request.report({
+      kind: 'list',
+      total,
+      unread: 0,
+      ids: new Set(),
+      series,
+      mark: Math.max(uidNext - 1, 0),
+      validator,
+      messages: { latest: () => [], headers: () => Promise.resolve([]) },
+    });
+  }
+
+  async #search(connection: Connection, request: CheckRequest, isVerification: boolean): Promise<void> {
+    const folder = this.#folder;
+    const { reason, previews, remembered } = request;
+    const { folder: name, command } = this.settings;
+    const mark = (isVerification ? this.#markBeforeStatus : undefined) ?? remembered.mark;
+    try {
+      const mostAgeMs = MOST_FOLDER_AGE_MS[reason] ?? 0;
+      const open = await enterFolder(connection, { name, wireName: folder.wireName, command, mostAgeMs });
+      folder.wireName = open.wireName;
+      const { changes } = connection;
+      const found = await this.#counter.count(connection, open, { ...remembered, mark });
+      // A search that has missed mail must be repeated, whatever STATUS says.
+      if (this.#counter.recheckInMs !== undefined) folder.validator = undefined;
+      await request.report({ ...found, validator: folder.validator });
+      this.#lastSearch = { at: performance.now(), previews };
+      this.#markBeforeStatus = undefined;
+      if (connection.changes !== changes) folder.requestSearch();
+      // Mail that a timer had to find was not pushed, so polls go back to their full rate.
+      const hasArrived = (found.mark ?? 0) > (remembered.mark ?? Infinity);
+      if (reason === 'timer' && hasArrived) this.account.pushesSeen.clear();
+    } catch (error) {
+      // Forget the STATUS, or the retry would skip the search.
+      folder.validator = undefined;
+      throw error;
+    }
+  }
+}

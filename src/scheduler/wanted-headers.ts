@@ -1,0 +1,62 @@
+// Decides whose headers a check reads, for message keys and for rules. headers.ts reads them.
+import type { ChangesReport, ListReport } from '../drivers/source.js';
+import { type Memory, NO_KEY, unreadIn } from '../state-machine/memory.js';
+
+/** Extra keys are fetched, so that the user reading one message does not force the fetch of another header. */
+const SPARE_KEYS = 100;
+
+const last = (ids: number[], count: number) => ids.slice(Math.max(0, ids.length - count));
+
+/** For one mailbox. `keyCount` is for how many of its latest unread messages the keys should be known. */
+export class WantedHeaders {
+  /** The messages whose headers could not be read at the last report, and get a second try. */
+  #toRetry = new Set<number>();
+
+  constructor(private readonly memory: Memory) {}
+
+  get hasRetries(): boolean {
+    return this.#toRetry.size > 0;
+  }
+
+  lacksKeys(keyCount: number): boolean {
+    return this.memory.keys.size < Math.min(keyCount, unreadIn(this.memory).size);
+  }
+
+  /** Of the messages that came, the latest are read for their keys, and all that may alert for the rules. */
+  ofNew(
+    report: ListReport | ChangesReport,
+    came: number[],
+    { keyCount, hasRules }: { keyCount: number; hasRules: boolean },
+  ): { forKeys: number[]; forRules: number[] } {
+    const notOld = () => came.filter((id) => !report.isOld?.(id));
+    // Without flags, an old message is a read one, and needs no key.
+    const forKeys = keyCount > 0 ? last(report.isFlagless ? notOld() : came, keyCount + SPARE_KEYS) : [];
+    return { forKeys, forRules: hasRules ? notOld() : [] };
+  }
+
+  /** Those that lack a key, those whose files may have been seen before they were filled, and the second tries. */
+  ofKnown(rewritten: number[], keyCount: number): number[] {
+    const { owed, keys, known } = this.memory;
+    const toReread = rewritten.filter((id) => owed.has(id) || keys.get(id) === NO_KEY);
+    const toRetry = [...this.#toRetry].filter((id) => known.has(id));
+    return [...new Set([...this.#withoutKeys(keyCount), ...toReread, ...toRetry])];
+  }
+
+  /**
+   * A header may be unreadable only because a client is moving or rewriting it, so each is tried at two reports.
+   * Call at the end of each report. Gives the messages that have now failed twice.
+   */
+  noteUnreadable(unreadable: Set<number>): number[] {
+    const keyless = [...unreadable].filter((id) => !this.memory.keys.has(id));
+    const retried = this.#toRetry;
+    this.#toRetry = new Set(keyless.filter((id) => !retried.has(id)));
+    return keyless.filter((id) => retried.has(id));
+  }
+
+  /** Older mail needs keys once the latest has been read, or after an upgrade. The oldest comes first. */
+  #withoutKeys(keyCount: number): number[] {
+    if (!this.lacksKeys(keyCount)) return [];
+    const latest = unreadIn(this.memory).latest(keyCount + SPARE_KEYS);
+    return latest.filter((id) => !this.memory.keys.has(id)).reverse();
+  }
+}

@@ -1,0 +1,113 @@
+import { causeOf } from '../common/errors.js';
+import type { Log } from '../common/log.js';
+import type { CheckReason } from '../drivers/source.js';
+import type { KnownMessages } from '../state-machine/known-messages.js';
+import type { Memory } from '../state-machine/memory.js';
+import type { ListedMailbox } from '../mailboxes/mailbox-list.js';
+import { type Outcome, Schedule } from './schedule.js';
+import { type OwedMessages, owedBy } from '../state-machine/transitions.js';
+import { Tracker } from './tracker.js';
+import type { UpdateCommands } from './update-commands.js';
+
+/** What all watched mailboxes get from their monitor. */
+export interface MailboxServices {
+  log: Log;
+  knownMessages: KnownMessages;
+  updateCommands: UpdateCommands;
+  previews(): number;
+  warn(mailbox: WatchedMailbox, message: string): void;
+  /** `owed` is what there is to announce after this check. */
+  checked(mailbox: WatchedMailbox, owed: OwedMessages): void;
+}
+
+/** A tracker that checks by itself: on its schedule, and when its mailbox says that it has changed. */
+export class WatchedMailbox extends Tracker {
+  readonly schedule: Schedule;
+  #isClosed = false;
+  #disconnections = 0;
+  #isCatchingUp = false;
+
+  constructor(
+    settings: ListedMailbox,
+    memory: Memory,
+    private readonly services: MailboxServices,
+  ) {
+    super(settings, memory, services.knownMessages);
+    this.schedule = new Schedule({
+      intervalMs: () => this.#intervalMs(),
+      runUpdateCommand: (freshMs) => {
+        const command = this.settings.actions.executeOnUpdate;
+        return command === undefined ? undefined : services.updateCommands.run(command, freshMs);
+      },
+      check: (reason) => this.#checkFor(reason),
+    });
+  }
+
+  /** It is having a check that is no mere routine: its first, one after an outage, or one that was asked for. */
+  get isCatchingUp(): boolean {
+    return this.#isCatchingUp || this.isPending;
+  }
+
+  start(reason: CheckReason): void {
+    const warn = (message: string) => this.services.warn(this, message);
+    try {
+      if (this.settings.watch)
+        this.settings.source.watch?.({ changed: () => this.schedule.check('change'), warn });
+    } catch (error) {
+      warn(`cannot watch it: ${causeOf(error)}`);
+    }
+    this.schedule.updateAndCheck(reason);
+  }
+
+  /** After a suspend a connection may be dead without showing it, and mail may be waiting. */
+  reconnect(): void {
+    this.#disconnections++;
+    this.#isCatchingUp = true;
+    this.settings.source.disconnect?.();
+    this.schedule.resetBackoff();
+    this.schedule.check('timer');
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    this.onChange = undefined;
+    this.schedule.stop();
+    try {
+      await this.settings.source.close?.();
+    } catch (error) {
+      this.services.log.debug(`${this.settings.name}: cannot close it: ${causeOf(error)}`);
+    }
+  }
+
+  #intervalMs(): number {
+    const { intervalMs, isIntervalWritten, actions } = this.settings;
+    // A command such as fetchmail is what brings the mail, so it keeps its pace.
+    const mustPoll = isIntervalWritten || actions.executeOnUpdate !== undefined || this.error !== null;
+    return mustPoll ? intervalMs : Math.max(intervalMs, this.notes?.slowIntervalMs ?? 0);
+  }
+
+  async #checkFor(reason: CheckReason): Promise<Outcome> {
+    const { error, fault, notes, hasSucceeded: hadSucceeded } = this;
+    const disconnections = this.#disconnections;
+    this.#isCatchingUp ||= reason !== 'timer' || error !== null;
+    await this.check({ reason, isLast: false, previews: this.services.previews() });
+    this.#isCatchingUp = false;
+    const outcome = { hasFailed: this.error !== null, recheckInMs: this.notes?.recheckInMs };
+    const wasCutShort = outcome.hasFailed && disconnections !== this.#disconnections;
+    if (wasCutShort) [this.error, this.fault] = [error, fault];
+    if (this.#isClosed || wasCutShort) return outcome;
+
+    const { log } = this.services;
+    const { name } = this.settings;
+    const { state, unread, total } = this.memory.summary;
+    const manner = this.notes?.manner;
+    if (manner !== undefined && manner !== notes?.manner) log.debug(`${name}: ${manner}`);
+    // A run that was killed, or a failure, may have left an alert owing.
+    const hasRecovered = !outcome.hasFailed && (!hadSucceeded || error !== null);
+    const newlyOwed = this.takeNewlyOwed();
+    this.services.checked(this, hasRecovered ? owedBy(this.memory) : newlyOwed);
+    if (!outcome.hasFailed)
+      log.debug(`${name}: checked: ${state}, ${unread ?? '?'} unread of ${total ?? '?'}`);
+    return outcome;
+  }
+}
