@@ -7,7 +7,7 @@ import { FUZZ_TIMEOUT, runs } from '../../support/random.js';
 import { scriptedImap, scriptedPop3, tagOf } from '../../support/scripted.js';
 import { load, test } from '../../support/test.js';
 import { until } from '../../support/until.js';
-import { give, IMAP_IDLES, IMAP_LIMITS, IMAP_REPLIES, POP3_REPLIES } from './quirks.js';
+import { give, IMAP_IDLES, IMAP_LIMITS, IMAP_REPLIES, POP3_REPLIES } from '../imap/quirks.js';
 
 const FOLDERS = ['INBOX', 'a', 'b'];
 const STEPS = 8;

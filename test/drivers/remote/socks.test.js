@@ -100,7 +100,7 @@ test('gives the proxy a name beyond ASCII in the form that DNS takes', async ({ 
 test("the proxy's login is shown nowhere, and its library is loaded only for a Proxy", async ({ box }) => {
   const server = await scriptedImap(box, { messages: [{ uid: 1 }] });
   const port = await startMicrosocks(box, ...LOGIN);
-  const probe = `${import.meta.dirname}/load-probe.cjs`;
+  const probe = `${import.meta.dirname}/../../support/load-probe.cjs`;
   const outputWith = async (...proxies) => {
     box.configure({ Mailboxes: proxies.map((Proxy) => server.settings({ Proxy })) });
     const args = ['-r', probe, PROGRAM, '--watch', '--json', '--verbose', '--trace'];
