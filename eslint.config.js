@@ -1,30 +1,19 @@
+import { readdirSync } from 'node:fs';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 import { noImportCircle } from './scripts/no-import-circle.js';
 
-const MAIL_LIBRARIES = ['iconv-lite', 'imapflow', 'node-pop3'];
+const MAIL_LIBRARIES = ['iconv-lite', 'imapflow', 'node-pop3', 'oauth4webapi'];
 const DBUS = '@particle\\x2fdbus-next';
 const VIEW_LIBRARIES = ['@napi-rs\\x2fcanvas', DBUS];
 const NEW_SYNTAX = ['ChainExpression', '[operator=/^(\\?\\?=?|\\|\\|=|&&=)$/]'];
-const PARTS = [
-  'alerts',
-  'cli',
-  'common',
-  'config',
-  'dockapp',
-  'drivers',
-  'monitor',
-  'setup',
-  'sharing',
-  'views',
-  'words',
-];
+const PARTS = readdirSync(new URL('src', import.meta.url)).filter((name) => !name.includes('.'));
 
-/** Data flows one way: each part of src/ may import common/ and only the parts named here. */
+/** Data flows one way: each part of src/ may import common/, system/ and only the parts named here. */
 function layer(part, allowedParts, allowedLibraries = []) {
-  const parts = PARTS.filter((other) => ![part, 'common', ...allowedParts].includes(other));
+  const parts = PARTS.filter((other) => ![part, 'common', 'system', ...allowedParts].includes(other));
   const libraries = ['x11', ...MAIL_LIBRARIES, ...VIEW_LIBRARIES, '@clack\\x2fprompts'].filter(
     (name) => !allowedLibraries.includes(name),
   );
@@ -63,14 +52,23 @@ export default defineConfig(
     },
   },
   layer('common', []),
+  layer('system', []),
+  layer('i18n', []),
+  layer('mail', ['config'], ['iconv-lite']),
   layer('dockapp', [], ['x11']),
-  layer('drivers', [], [...MAIL_LIBRARIES, DBUS]),
-  layer('config', ['drivers']),
-  layer('monitor', ['config', 'drivers']),
-  layer('alerts', ['config', 'monitor', 'words']),
-  layer('sharing', ['monitor']),
-  layer('setup', ['config', 'dockapp', 'drivers', 'monitor'], ['@clack\\x2fprompts']),
-  layer('words', []),
-  layer('views', ['config', 'monitor', 'dockapp', 'words'], VIEW_LIBRARIES),
+  layer('drivers', ['mail'], [...MAIL_LIBRARIES, DBUS]),
+  layer('config', ['drivers', 'mail']),
+  layer('state-machine', ['config', 'drivers', 'mail']),
+  layer('saved-state', ['config', 'drivers', 'mail', 'state-machine']),
+  layer('mailboxes', ['config', 'drivers', 'state-machine', 'scheduler']),
+  layer('scheduler', ['config', 'drivers', 'mail', 'mailboxes', 'saved-state', 'state-machine']),
+  layer('alerts', ['config', 'i18n', 'state-machine']),
+  layer('sharing', ['saved-state', 'scheduler', 'state-machine']),
+  layer('views', ['config', 'dockapp', 'i18n', 'state-machine'], VIEW_LIBRARIES),
+  layer(
+    'setup',
+    ['config', 'dockapp', 'drivers', 'mailboxes', 'scheduler', 'state-machine'],
+    ['@clack\\x2fprompts'],
+  ),
   layer('cli', PARTS),
 );

@@ -14,6 +14,12 @@ export type FaultKind =
   | 'tls'
   /** The proxy could not be reached, or would not connect to the server. */
   | 'proxy'
+  /** The account needs `--sign-in`: it has never been signed in, or its grant has ended. */
+  | 'sign-in'
+  /** The server cannot be reached, as without a network. There is nothing for the user to mend. */
+  | 'offline'
+  /** The disk that holds the mailbox is not mounted, or does not answer. */
+  | 'away'
   /** The server sent nothing within the time limit. */
   | 'timeout'
   /** The server closed the connection. */

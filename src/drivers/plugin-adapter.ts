@@ -103,8 +103,10 @@ function toSource(mailbox: Mailbox): Source {
     close: mailbox.close?.bind(mailbox),
     inspect: mailbox.inspect?.bind(mailbox),
     async check(request) {
-      const { previews, reason, isLast } = request;
-      const snapshot = validated(await mailbox.read({ previews, thorough: reason === 'by hand', isLast }));
+      const { previews, reason, isOnce } = request;
+      const snapshot = validated(
+        await mailbox.read({ previews, thorough: reason === 'by hand', isLast: isOnce }),
+      );
       const { evidence } = snapshot;
       const isUnchanged = evidence?.kind === 'ids' && evidence === last?.evidence;
       const listing = isUnchanged ? last : readListing(evidence);

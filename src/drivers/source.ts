@@ -14,6 +14,10 @@ export interface SourceDriver {
 export interface Source extends Omit<Mailbox, 'read' | 'listFolders'> {
   /** Equal for the folders of one account, so that what a round of their checks finds is one alert. */
   readonly accountId?: string;
+  /** How a mail client names it: a path, or a URL such as imaps://ann@host/INBOX. It never holds a secret. */
+  readonly folder?: string;
+  /** Where an unread message of the last report is. It reads nothing. */
+  placeOf?(id: number): MessagePlace;
   /**
    * Looks at the mailbox and calls `request.report`, at most once. Without a report, the last one stands.
    * It is never called while an earlier call is under way.
@@ -23,6 +27,13 @@ export interface Source extends Omit<Mailbox, 'read' | 'listFolders'> {
   readonly pattern?: string;
   /** Gives undefined if a mailbox has the pattern's very name. */
   listMatches?(reason: CheckReason): Promise<Match<Source>[] | undefined>;
+}
+
+export interface MessagePlace {
+  /** The path of the message's own file. */
+  file?: string;
+  /** Its UID on an IMAP server. */
+  uid?: number;
 }
 
 export type CheckReason =
@@ -39,7 +50,7 @@ export type CheckReason =
 export interface CheckRequest {
   reason: CheckReason;
   /** `--once`: no check will follow and no icon is waiting, so block if that is faster. */
-  isLast: boolean;
+  isOnce: boolean;
   /** How many senders and subjects will be shown. */
   previews: number;
   remembered: Remembered;
@@ -140,7 +151,7 @@ export interface CheckNotes {
   recheckInMs?: number;
   /** Changes are known to be pushed, so unless UpdateInterval is written, timed checks may be this far apart. */
   slowIntervalMs?: number;
-  /** For `--verbose`, as "pushed by IDLE" or "polled: the server has no IDLE". */
+  /** For `--verbose` and `--explain`, as "pushed by IDLE" or "polled: the server has no IDLE". */
   manner?: string;
   /** Why the counts may not be what the user wants. It is shown as a problem until a check comes without it. */
   warning?: string;

@@ -20,7 +20,7 @@ import {
   isFromNewerRelease,
   NewerFormatError,
 } from './format.js';
-import { retryDelayMs } from '../scheduler/schedule.js';
+import { retryDelayMs } from '../common/backoff.js';
 import { StateFile } from './state-file.js';
 import { afterAdoptingSilentState } from '../state-machine/transitions.js';
 

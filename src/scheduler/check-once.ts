@@ -59,7 +59,7 @@ export async function checkOnce(entries: MailboxSettings[], options: OnceOptions
     (settings) => new Tracker(settings, store?.load(settings) ?? emptyMemory(), knownMessages),
   );
   for (const pattern of list.unlisted) knownMessages.add(pattern);
-  const check = { reason, isLast: true, previews };
+  const check = { reason, isOnce: true, previews };
   await Promise.all(
     trackers.map((tracker) =>
       store && knownMessages.hasSeveralMailboxes ? checkWithCachedKeys(tracker, check) : tracker.check(check),

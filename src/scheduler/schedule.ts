@@ -1,4 +1,5 @@
 // When things are done: a mailbox's checks, retries after a failure, and noticing the end of a suspend.
+import { retryDelayMs } from '../common/backoff.js';
 import type { CheckReason } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
 
@@ -14,8 +15,6 @@ export interface ScheduledWork {
   check(reason: CheckReason): Promise<Outcome>;
 }
 
-const FIRST_RETRY_MS = 1000;
-const LONGEST_RETRY_MS = 60_000;
 const SHORTEST_RECHECK_MS = 50;
 const WAKE_TICK_MS = 2000;
 const WAKE_GAP_MS = 5000;
@@ -24,11 +23,6 @@ const REASONS: (CheckReason | undefined)[] = [undefined, 'change', 'timer', 'sta
 
 const stronger = (a: CheckReason | undefined, b: CheckReason) =>
   a && REASONS.indexOf(a) > REASONS.indexOf(b) ? a : b;
-
-/** Jitter keeps the mailboxes of a server that is back from all connecting at once. */
-export function retryDelayMs(failures: number, random = Math.random()): number {
-  return Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), LONGEST_RETRY_MS) * (1 - random / 4);
-}
 
 /** Calls `woke` after a suspend or a stop: either way, far more than a tick passes on the wall clock. */
 export function watchForWake(woke: () => void): () => void {

@@ -40,7 +40,7 @@ import {
 import type { MailboxStatus, Message } from '../state-machine/status.js';
 import { WantedHeaders } from './wanted-headers.js';
 
-export interface CheckOptions extends Pick<CheckRequest, 'reason' | 'isLast' | 'previews'> {
+export interface CheckOptions extends Pick<CheckRequest, 'reason' | 'isOnce' | 'previews'> {
   /** For `--once`, which saves no state: the keys that earlier runs have read, by id, in this series. */
   cachedKeys?: (series: string | undefined) => NumberMap;
 }
@@ -161,10 +161,10 @@ export class Tracker {
   }
 
   async #runCheck(options: CheckOptions): Promise<CheckNotes> {
-    const { reason, isLast, previews } = options;
+    const { reason, isOnce, previews } = options;
     this.#checkStartedAt = Date.now();
     const report = (report: Report) => this.#handleReport(report, options);
-    return this.settings.source.check({ reason, isLast, previews, remembered: this.#remembered, report });
+    return this.settings.source.check({ reason, isOnce, previews, remembered: this.#remembered, report });
   }
 
   get #remembered(): Remembered {
@@ -226,7 +226,7 @@ export class Tracker {
     const cachedKeys = keyCount > 0 ? options.cachedKeys?.(report.series) : undefined;
     const reader = new HeaderReader(messages, this.settings, cachedKeys);
 
-    const isOrderUsed = !options.isLast || options.previews > 0 || (keyCount > 0 && came.length > keyCount);
+    const isOrderUsed = !options.isOnce || options.previews > 0 || (keyCount > 0 && came.length > keyCount);
     if (messages.sort && isOrderUsed && came.length > 1) came = await messages.sort(came);
     this.#judge(report, { came, went }, await this.#readNewHeaders(reader, report, came, keyCount));
     await this.#readLateHeaders(reader, rewritten, keyCount);
@@ -263,12 +263,12 @@ export class Tracker {
     this.applyChange(afterTableLookup(memory, ids, this.knownMessages.stageOf));
   }
 
-  /** For how many of the latest unread messages the keys should be known. `isLast` is true only for `--once`. */
-  #keysWanted({ idsChangeOnRename }: MessageReader, went: number[], { isLast }: CheckOptions): number {
+  /** For how many of the latest unread messages the keys should be known. `isOnce` is true only for `--once`. */
+  #keysWanted({ idsChangeOnRename }: MessageReader, went: number[], { isOnce }: CheckOptions): number {
     // Where a rename changes the id, only the key tells it from new mail.
-    if (idsChangeOnRename && (!isLast || went.length > 0)) return LIMITS.followedRenames;
+    if (idsChangeOnRename && (!isOnce || went.length > 0)) return LIMITS.followedRenames;
     // `--once` on a single mailbox has nothing to compare its messages with.
-    return isLast && !this.knownMessages.hasSeveralMailboxes ? 0 : LIMITS.comparedMessages;
+    return isOnce && !this.knownMessages.hasSeveralMailboxes ? 0 : LIMITS.comparedMessages;
   }
 
   #judge(report: ListReport | ChangesReport, changes: IdChanges, headers: Map<number, HeaderFacts>): void {

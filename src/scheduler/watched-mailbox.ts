@@ -90,7 +90,7 @@ export class WatchedMailbox extends Tracker {
     const { error, fault, notes, hasSucceeded: hadSucceeded } = this;
     const disconnections = this.#disconnections;
     this.#isCatchingUp ||= reason !== 'timer' || error !== null;
-    await this.check({ reason, isLast: false, previews: this.services.previews() });
+    await this.check({ reason, isOnce: false, previews: this.services.previews() });
     this.#isCatchingUp = false;
     const outcome = { hasFailed: this.error !== null, recheckInMs: this.notes?.recheckInMs };
     const wasCutShort = outcome.hasFailed && disconnections !== this.#disconnections;

@@ -90,7 +90,7 @@ class Run {
   async check() {
     // Lets in the file events of what has just been done.
     await sleep(1);
-    await this.tracker.check({ reason: 'timer', isLast: false, previews: 3 });
+    await this.tracker.check({ reason: 'timer', isOnce: false, previews: 3 });
     this.store.flush();
     // Here checks are an hour apart, so that marking a message unread is news.
     this.known.forgetDeparted(Date.now() + 3_600_000);

@@ -1,5 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { retryDelayMs, Schedule, watchForWake } from '../../src/scheduler/schedule.js';
+import { retryDelayMs } from '../../src/common/backoff.js';
+import { Schedule, watchForWake } from '../../src/scheduler/schedule.js';
 import { MailboxList } from '../../src/mailboxes/mailbox-list.js';
 import { emptyMemory } from '../../src/state-machine/memory.js';
 import { Tracker } from '../../src/scheduler/tracker.js';

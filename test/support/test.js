@@ -32,7 +32,7 @@ export async function open(box, settings, { watch = false } = {}) {
   box.onDispose(() => source.close?.());
   if (watch) source.watch({ changed() {}, warn() {} });
   const read = async ({ thorough, reason = thorough ? 'by hand' : 'timer', ...request } = {}) => {
-    await tracker.check({ previews: 0, isLast: false, reason, ...request });
+    await tracker.check({ previews: 0, isOnce: false, reason, ...request });
     if (tracker.error !== null) throw new Error(tracker.error);
     const { newest, ...status } = tracker.status;
     return { ...status, ...tracker.notes, newest: newest.map(({ from, subject }) => ({ from, subject })) };

@@ -11,8 +11,8 @@ const USUAL_HEADER_BYTES = 8 * 1024;
 const LONGEST_TURN_MS = 8;
 
 /** A stat that blocks if an event has shown the disk to be awake, or if no icon is waiting. Otherwise it is async. */
-export function statFor({ reason, isLast }: CheckRequest, path: string) {
-  return reason === 'change' || isLast ? statSync(path, { throwIfNoEntry: false }) : statIfExists(path);
+export function statFor({ reason, isOnce }: CheckRequest, path: string) {
+  return reason === 'change' || isOnce ? statSync(path, { throwIfNoEntry: false }) : statIfExists(path);
 }
 
 /** 0 for a file that is gone. */

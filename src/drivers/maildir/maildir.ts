@@ -79,7 +79,7 @@ class Maildir implements Source {
       return { ...(await this.#notesFor(request)), recheckInMs: LISTING_DELAY_MS };
     }
 
-    tally.onlyCountsRead = request.isLast;
+    tally.onlyCountsRead = request.isOnce;
     await this.#update(request).catch((error: unknown) => {
       throw failure(`cannot read ${this.location}`, error);
     });

@@ -58,7 +58,7 @@ class MhFolder implements Source {
     await this.#update(request);
     // nmh renumbers files before it rewrites the sequences, and empties those as it does. So a message that seems
     // to have gone may be back in a moment.
-    if (!request.isLast && this.#hasLostMessages(request.remembered)) {
+    if (!request.isOnce && this.#hasLostMessages(request.remembered)) {
       await settle(() => this.#stamps());
       await this.#update({ ...request, reason: 'change' });
     }

@@ -137,15 +137,15 @@ export class FolderSource implements Source {
   async #check(request: CheckRequest): Promise<CheckNotes> {
     const { account } = this;
     const folder = this.#folder;
-    const { reason, isLast } = request;
+    const { reason, isOnce } = request;
     const notBefore = this.#oldestUsableRound(reason);
     folder.awaitsStatus = true;
     const { notes, deferred } = await account.use(folder, async (connection, pooled) => {
       const isOneOfMany = pooled.folders.size > FEW;
       const status =
-        isLast && !isOneOfMany
+        isOnce && !isOneOfMany
           ? undefined
-          : await pooled.statusOf(folder, { notBefore, mustConfirm: isLast });
+          : await pooled.statusOf(folder, { notBefore, mustConfirm: isOnce });
       folder.awaitsStatus = false;
       const step = status ? this.#chooseStep(request, status, isOneOfMany) : 'search';
       folder.validator = status?.validator;
@@ -185,7 +185,7 @@ export class FolderSource implements Source {
     const { filter } = this.settings;
     const folder = this.#folder;
     const isAllRead = status.unseen === 0 && (!filter || status.messages === 0);
-    if (request.isLast) return isAllRead ? 'report status' : 'search';
+    if (request.isOnce) return isAllRead ? 'report status' : 'search';
     if (status.validator !== folder.validator) {
       const isUnknown = !this.#hasAnswered && folder.validator === undefined && remembered.ids.size === 0;
       return isUnknown && isAllRead && isOneOfMany && reason !== 'by hand' ? 'report status' : 'search';
@@ -200,7 +200,7 @@ export class FolderSource implements Source {
   }
 
   #notesAfter(step: Step, request: CheckRequest, connection: Connection, pooled: PooledConnection) {
-    if (request.isLast) return {};
+    if (request.isOnce) return {};
     const isLastVerification = step === 'verify' && this.account.verifications.isEmpty;
     // A connection misses news by NOTIFY while it opens folders, so a round follows once that work is over.
     const hasOpenedFolders = request.reason === 'change' && (step === 'search' || isLastVerification);

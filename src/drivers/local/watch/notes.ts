@@ -51,7 +51,7 @@ export class LocalNotes {
 
   async forCheck(request: CheckRequest, state: PathState): Promise<CheckNotes> {
     const notes = { warning: await this.#warning(request, state), isMissing: state.identity === undefined };
-    if (request.isLast) return notes;
+    if (request.isOnce) return notes;
     const whyPolled = await this.#whyPolled(state);
     this.#isPushed = whyPolled === undefined;
     if (whyPolled === undefined)

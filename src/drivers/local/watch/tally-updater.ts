@@ -104,12 +104,12 @@ export class TallyUpdater {
   }
 
   /** False if a change during the listing may have spoilt it. */
-  async #list({ isLast }: CheckRequest): Promise<boolean> {
+  async #list({ isOnce }: CheckRequest): Promise<boolean> {
     this.audit.cancel();
     this.tally.clear();
     let isReliable = true;
     for (const directory of this.directories) {
-      if (!(await directory.list((name) => this.tally.add(directory, name), { mayBlock: isLast })))
+      if (!(await directory.list((name) => this.tally.add(directory, name), { mayBlock: isOnce })))
         isReliable = false;
     }
     return isReliable;
