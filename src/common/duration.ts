@@ -4,6 +4,7 @@ const UNITS: [RegExp, number][] = [
   [/^(m|mins?|minutes?)$/, 60_000],
   [/^(h|hrs?|hours?)$/, 3600_000],
   [/^(d|days?)$/, 24 * 3600_000],
+  [/^(w|wks?|weeks?)$/, 7 * 24 * 3600_000],
 ];
 const PART = /(\d{1,15}(?:\.\d{1,15})?) *([a-z]+) */gy;
 
