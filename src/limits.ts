@@ -23,6 +23,7 @@ export const LIMITS = {
   runningHooks: 8,
   matches: 2000,
   searchedNames: 20_000,
+  listedMessages: 100,
   comparedMessages: 2000,
   followedRenames: 10_000,
   savedIds: 200_000,

@@ -1,4 +1,5 @@
 // With no tray there is no icon and no badge, so notifications say what the user would otherwise never learn.
+import { describeProblem } from '../common/problems.js';
 import { currentDesktop, GNOME_TRAY_EXTENSION } from '../system/desktop-session.js';
 import type { FaultKind } from '../common/fault.js';
 import { type Command, groupByError, type Status } from '../state-machine/status.js';
@@ -32,10 +33,9 @@ function problemsOf({ mailboxes, problems }: Status): ProblemLine[] {
       mayBeTemporary,
     };
   });
-  // Each of the other problems reads "subject: cause".
-  const others = problems.map((line) => ({
-    subject: line.replace(/: .*/, ''),
-    line,
+  const others = problems.map((problem) => ({
+    subject: problem.subject || problem.message,
+    line: describeProblem(problem),
     mayBeTemporary: false,
   }));
   // The missing tray has a notification of its own, and a notify-send that fails cannot show its own failure.

@@ -2,7 +2,7 @@
 import { causeOf } from '../common/errors.js';
 import { createLog } from '../common/log.js';
 import { plainText } from '../common/plain-text.js';
-import { Problems } from '../common/problems.js';
+import { describeProblem, Problems } from '../common/problems.js';
 import { hasErrors, loadConfig } from '../config/load.js';
 import type { MailboxSettings } from '../config/settings.js';
 import { findLeftOut, isExcludedBy } from '../mailboxes/exclusion.js';
@@ -57,7 +57,7 @@ async function checkMailboxes(configured: MailboxSettings[], warn: Warn): Promis
     if (search && !search.isLiteral) checkPattern(search, names, warn);
     else await checkEntry(entry, entries.slice(0, index), warn);
   }
-  problems.list.forEach(warn);
+  problems.list.map(describeProblem).forEach(warn);
   await list.close();
 }
 

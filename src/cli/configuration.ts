@@ -1,4 +1,5 @@
 // Reads the configuration for a mode, and passes its problems on to the log and the status.
+import type { Problem } from '../common/problems.js';
 import type { Log } from '../common/log.js';
 import { plainText } from '../common/plain-text.js';
 import type { ConfigProblem } from '../config/document.js';
@@ -27,7 +28,7 @@ export interface Configuration {
   /** Absent if the file has errors. */
   settings?: Settings;
   /** For the status: its errors, or else the warnings that may cost the user mail or an alert. */
-  problems: string[];
+  problems: Problem[];
 }
 
 const MOST_PROBLEMS_SHOWN = 3;
@@ -49,7 +50,11 @@ export async function readConfiguration({ args, log, demoMailbox }: Context): Pr
   });
   log.debug(`read ${path}`);
   reportProblems(problems, log);
-  return { path, settings: hasErrors(problems) ? undefined : settings, problems: forStatus(problems) };
+  return {
+    path,
+    settings: hasErrors(problems) ? undefined : settings,
+    problems: forStatus(problems).map((message) => ({ subject: '', message })),
+  };
 }
 
 /** The default settings, with no mailbox. The icon is drawn with them while the user's file has errors. */

@@ -1,6 +1,6 @@
 // The options that speak to the running copy.
 import { causeOf, failure } from '../common/errors.js';
-import { Problems } from '../common/problems.js';
+import { describeProblem, Problems } from '../common/problems.js';
 import { type MailCommand, mailboxToOpen } from '../state-machine/status.js';
 import { WatcherLost } from '../sharing/client.js';
 import { groupsWith } from '../sharing/election.js';
@@ -31,7 +31,7 @@ export async function runStatus(context: Context): Promise<number> {
   try {
     const control = await connect(await findGroup(args));
     const status = await control?.status(args.format.showsHeaders ? PREVIEWS_PER_MAILBOX : 0);
-    for (const problem of status?.problems ?? []) log.warn(problem);
+    for (const problem of status?.problems ?? []) log.warn(describeProblem(problem));
     if (status) return reportStatus(status, context);
   } catch (error) {
     log.warn(`cannot ask the running copy, so checking here: ${causeOf(error)}`);

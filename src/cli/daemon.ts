@@ -6,7 +6,7 @@ import { prefersTray, sessionBusAddress } from '../system/desktop-session.js';
 import type { Log } from '../common/log.js';
 import { nameFor } from '../system/own-files.js';
 import { plainText } from '../common/plain-text.js';
-import { Problems } from '../common/problems.js';
+import { describeProblem, type Problem, Problems } from '../common/problems.js';
 import { holdProgramFiles, isProgramReplaced, RESTART_ADVICE } from '../system/program-files.js';
 import { keepHeapSmall, tidyHeapSoon } from '../system/small-heap.js';
 import type { Settings } from '../config/settings.js';
@@ -86,14 +86,14 @@ class FollowerLog {
   constructor(private readonly log: Log) {}
 
   /** `own` are this copy's problems, which it has logged already. */
-  show({ mailboxes, problems }: Status, own: string[]): void {
+  show({ mailboxes, problems }: Status, own: Problem[]): void {
     const checked = mailboxes.filter(({ isPending }) => !isPending);
-    const lines = new Set([...describeFailures(checked), ...problems]);
+    const lines = new Set([...describeFailures(checked), ...problems.map(describeProblem)]);
     for (const line of this.#logged) {
       if (!lines.has(line) && this.#logged.delete(line)) this.log.info(`no longer so: ${line}`);
     }
     for (const line of lines) {
-      if (this.#seen.has(line) || own.includes(line)) continue;
+      if (this.#seen.has(line) || own.map(describeProblem).includes(line)) continue;
       this.#logged.add(line);
       this.log.warn(line);
     }
@@ -114,7 +114,7 @@ class Daemon implements LocalCopy {
   #view: View | undefined;
   #isIcon = false;
   #isBlank = true;
-  #configProblems: string[] = [];
+  #configProblems: Problem[] = [];
   /** The file has errors, and there are no earlier settings to watch mail with. */
   #isWaitingForSettings = false;
 
@@ -202,7 +202,7 @@ class Daemon implements LocalCopy {
       this.#isIcon || this.context.args.format.showsHeaders || (this.#alerter && alertsSayWho);
     const place = this.#isIcon ? 'icon' : isOnDesktop() ? 'onDesktop' : 'elsewhere';
     // Replaced program files may be the cause of the other problems, so they are listed first.
-    const ofProgram = isProgramReplaced() ? [RESTART_ADVICE] : [];
+    const ofProgram = isProgramReplaced() ? [{ subject: '', message: RESTART_ADVICE }] : [];
     return {
       previews: needsHeaders ? PREVIEWS_PER_MAILBOX : 0,
       alertRank: ALERT_RANK[this.#alerter ? place : 'none'],
@@ -216,6 +216,7 @@ class Daemon implements LocalCopy {
   #send(command: Command): void {
     if (command.name === 'open')
       void this.#opener.open(this.settings, command.mailbox, command.activationToken);
+    else if (command.name === 'sign-in') return;
     else if (!this.#isWaitingForSettings) this.#watch.send(command);
     else if (command.name === 'refresh') this.reload();
   }
@@ -232,8 +233,8 @@ class Daemon implements LocalCopy {
     if (!settings) {
       this.#isWaitingForSettings = !this.#watch.hasJoined;
       const meanwhile = this.#watch.hasJoined ? 'the earlier settings stay in use' : 'no mail is checked';
-      const last = plainText(`${problems.at(-1) ?? ''} (until this is mended, ${meanwhile})`);
-      this.#configProblems = [...problems.slice(0, -1), last];
+      const last = plainText(`${problems.at(-1)?.message ?? ''} (until this is mended, ${meanwhile})`);
+      this.#configProblems = [...problems.slice(0, -1), { subject: '', message: last }];
       this.publishProfile();
       return;
     }

@@ -1,6 +1,17 @@
 import type { Log } from './log.js';
 import { plainText } from './plain-text.js';
 
+/** Something wrong that lasts. Both texts are one plain line. */
+export interface Problem {
+  /** What it is about, such as a key or a mailbox. It stays the same while the wording changes, and may be empty. */
+  subject: string;
+  /** Its cause and remedy. */
+  message: string;
+}
+
+export const describeProblem = ({ subject, message }: Problem) =>
+  subject ? `${subject}: ${message}` : message;
+
 /** A problem whose message keeps changing must not flood the log. */
 const MOST_CAUSES_PER_PROBLEM = 5;
 
@@ -28,23 +39,23 @@ class ProblemReporter {
 /** What is wrong at present, for the status. Each problem is also logged when it starts and when it clears. */
 export class Problems {
   onChange: (() => void) | undefined;
-  readonly #current = new Map<string, { line: string; reporter: ProblemReporter }>();
+  readonly #current = new Map<string, { problem: Problem; reporter: ProblemReporter }>();
   readonly #subjectsOf = new Map<string, string[]>();
 
   constructor(private readonly log: Log) {}
 
-  get list(): string[] {
-    return Array.from(this.#current.values(), ({ line }) => line);
+  get list(): Problem[] {
+    return Array.from(this.#current.values(), ({ problem }) => problem);
   }
 
   /** Shows "subject: message", in place of the subject's earlier problem, until it is cleared. */
   report(subject: string, message: string): void {
-    const line = plainText(`${subject}: ${message}`);
+    const problem = { subject: plainText(subject), message: plainText(message) };
     const earlier = this.#current.get(subject);
-    if (earlier?.line === line) return;
+    if (earlier?.problem.message === problem.message) return;
     const reporter = earlier?.reporter ?? new ProblemReporter(this.log);
     reporter.failed(subject, message);
-    this.#current.set(subject, { line, reporter });
+    this.#current.set(subject, { problem, reporter });
     this.onChange?.();
   }
 

@@ -5,7 +5,16 @@ import { causeOf } from '../common/errors.js';
 import { shellWord } from '../system/shell.js';
 import { findResource } from './paths.js';
 import { type Section, toFlagOrNone } from './section.js';
-import type { Actions } from './settings.js';
+
+/** What happens at an alert, a click or a check. Set at the top level; a mailbox may override each field. */
+export interface Actions {
+  executeOnNew: string | undefined;
+  executeOnClick: string | undefined;
+  executeOnUpdate: string | undefined;
+  /** The path of a sound file. */
+  sound: string | undefined;
+  notify: 'No' | 'Count' | 'Details';
+}
 
 const DEFAULT_SOUND = 'doorbell.au';
 const OPEN_MAIL_CLIENT = `exec sh ${shellWord(assetPath('defaults', 'open-mail-client'))}`;

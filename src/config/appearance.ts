@@ -99,12 +99,17 @@ export async function readAppearance(
     animations: { empty: choices('empty'), old: choices('old'), new: choices('new') },
     isArtWritten: isUsersFile && (section.has('Theme') || section.has('Animations')),
     count:
-      section.choice('DisplayMessageCount', ['None', 'NewOnly', 'TotalOnly', 'NewOverTotal'], 'NewOnly') ??
-      'None',
+      section.choice(
+        'DisplayMessageCount',
+        ['None', 'NewOnly', 'TotalOnly', 'NewOverTotal', 'Unacknowledged'],
+        'NewOnly',
+      ) ?? 'None',
+    hidesWithoutUnread: section.flag('HideWithoutUnread') ?? false,
     eachMailbox: section.flag('DisplayEachMailbox') ?? false,
     color: section.parsed('DisplayColor', COLOR_FORMS, parseColor) ?? 0,
     font: section.text('DisplayFont') || undefined,
     panelFont: section.text('PanelFont')?.trim() || undefined,
+    panelStyle: section.choice('PanelStyle', ['Desktop', 'Light', 'Dark']) ?? 'Desktop',
     location: readDisplayLocation(section),
   };
 }

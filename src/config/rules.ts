@@ -1,8 +1,10 @@
 // Reads the keys that decide which mail alerts, and when.
 import { parseDuration } from '../common/duration.js';
+import { parseHours, type Span } from './hours.js';
 import { canonicalForm, type Plist } from './plist.js';
 import { Section } from './section.js';
-import type { Actions, Rule, Rules } from './settings.js';
+import type { Actions } from './actions.js';
+import type { Rule, Rules } from './settings.js';
 
 const RULE_KEYS = [
   ['From', 'from'],
@@ -14,6 +16,7 @@ const RULE_KEYS = [
 /** Longer than the half second between Dovecot's notices, so that a burst of mail is one alert there too. */
 const DEFAULT_ALERT_DELAY_MS = 750;
 const LONGEST_ALERT_DELAY_MS = 3600_000;
+const LONGEST_HOURS = 1000;
 
 /** Narrower than RFC 5322 allows, so that a name can go into an IMAP command as it is. */
 const HEADER_NAME = /^[\w.+$#&!~-]+$/;
@@ -68,11 +71,23 @@ function readAlertDelayMs(section: Section): number | undefined {
   });
 }
 
+function readHours(section: Section): Span[] | undefined {
+  return section.oneOrMore('ActiveHours')?.flatMap((node) => {
+    const spans =
+      node.kind === 'string' && node.text.length <= LONGEST_HOURS ? parseHours(node.text) : undefined;
+    const message = 'ActiveHours: expected days and a range of times, such as "Mon-Fri 8:30-18:00"';
+    if (!spans) section.document.report('error', node.offset, message);
+    return spans ?? [];
+  });
+}
+
 /** Reads the top level, or a mailbox with the top level's rules as `inherited`. () turns an inherited list off. */
 export function readRules(section: Section, inherited?: Rules): Rules {
   const read = (key: string) => section.oneOrMore(key)?.map((node) => readRule(section, key, node));
   const only = read('Only') ?? inherited?.only;
+  const hours = readHours(section) ?? inherited?.hours;
   return {
+    hours: hours?.length ? hours : undefined,
     announces: section.flag('Announce') ?? inherited?.announces ?? true,
     ignore: read('Ignore') ?? inherited?.ignore ?? [],
     only: only?.length ? only : undefined,

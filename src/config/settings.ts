@@ -2,6 +2,8 @@
 import type { Color } from '../common/color.js';
 import type { LocationKind } from '../drivers/driver.js';
 import type { Source } from '../drivers/source.js';
+import type { Actions } from './actions.js';
+import type { Span } from './hours.js';
 
 export type MailState = 'empty' | 'old' | 'new';
 
@@ -9,16 +11,6 @@ export interface Animation {
   delayMs: number;
   /** Paths of XPM files. */
   frames: string[];
-}
-
-/** What happens at an alert, a click or a check. Set at the top level; a mailbox may override each field. */
-export interface Actions {
-  executeOnNew: string | undefined;
-  executeOnClick: string | undefined;
-  executeOnUpdate: string | undefined;
-  /** The path of a sound file. */
-  sound: string | undefined;
-  notify: 'No' | 'Count' | 'Details';
 }
 
 /** A message fits a rule if each header contains its text, in any letter case. */
@@ -38,6 +30,8 @@ export interface Rules {
   only: Rule[] | undefined;
   /** How long new mail must stay before it alerts. */
   alertDelayMs: number;
+  /** When its mail may alert and count. Undefined means always. */
+  hours: Span[] | undefined;
 }
 
 /** A Path or Folder with a wildcard, and the settings for the mailboxes that it matches. */
@@ -84,12 +78,16 @@ export interface Appearance {
   animations: Record<MailState, Animation[]>;
   /** The user's own file has Theme or Animations. Otherwise the tray shows its own small pictures. */
   isArtWritten: boolean;
-  count: 'None' | 'NewOnly' | 'TotalOnly' | 'NewOverTotal';
+  count: 'None' | 'NewOnly' | 'TotalOnly' | 'NewOverTotal' | 'Unacknowledged';
+  /** With nothing unread and no problem, a tray's icon hides and a bar's line is empty. */
+  hidesWithoutUnread: boolean;
   eachMailbox: boolean;
   color: Color;
   font: string | undefined;
   /** A fontconfig pattern. */
   panelFont: string | undefined;
+  /** `Desktop` follows the desktop's preference. */
+  panelStyle: 'Desktop' | 'Light' | 'Dark';
   /** Where the count is drawn, from the tile's lower left corner. */
   location: { x: number; y: number };
 }

@@ -69,6 +69,12 @@ export class UnlistedPattern {
   get status(): MailboxStatus {
     const { settings, error, entry } = this;
     return {
+      id: settings.identity,
+      folder: '',
+      share: { unread: 0, total: 0, arrived: 0 },
+      isSilent: false,
+      inactiveUntil: null,
+      offlineSince: null,
       name: settings.name,
       type: settings.type,
       state: 'empty',

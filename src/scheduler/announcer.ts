@@ -171,6 +171,7 @@ export class Announcer {
         arrivals: owing.map(({ mailbox, due }) => ({
           mailbox: mailbox.status,
           count: due.count,
+          hasImportant: false,
           messages: mailbox.describe(due),
         })),
         turnedNew: !all.some(({ memory }) => memory.summary.hasRung),

@@ -131,6 +131,13 @@ export class Monitor {
     }
   }
 
+  /** The lines that `--explain` prints. */
+  explain(): Promise<string[]> {
+    return Promise.resolve(
+      this.#mailboxes.map(({ settings, notes }) => `${settings.name}: ${notes?.manner ?? ''}`),
+    );
+  }
+
   /** Somebody who can give alerts has come. */
   offerAlerts(): void {
     this.#announcer.announceSoon();

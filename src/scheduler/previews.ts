@@ -7,6 +7,7 @@ import { type Memory, NO_KEY } from '../state-machine/memory.js';
 import type { Message } from '../state-machine/status.js';
 
 const UNREADABLE = { from: '', subject: '', time: null };
+const BLANK = { id: '', mailbox: '', address: '', messageId: '', isImportant: false, isSilenced: false };
 const mailText = (text: unknown) =>
   plainText(typeof text === 'string' ? text : '', LIMITS.mailTextCharacters);
 
@@ -14,7 +15,7 @@ const mailText = (text: unknown) =>
 export class Previews {
   /** How many were wanted at the last update; undefined until there has been one. */
   wantedCount: number | undefined;
-  #byId = new Map<number, Omit<Message, 'isNew'>>();
+  #byId = new Map<number, Pick<Message, 'from' | 'subject' | 'time'>>();
   /** The latest unread messages, the very latest first. */
   #latest: number[] = [];
   /** From a driver that does not say which message each belongs to. */
@@ -62,12 +63,14 @@ export class Previews {
 
   #describe({ summary, arrivals, keys }: Memory, ids: number[]): Message[] {
     if (this.#given)
-      return this.#given.map((each) => ({ ...each, time: null, isNew: summary.state === 'new' }));
+      return this.#given.map((each) => ({ ...BLANK, ...each, time: null, isNew: summary.state === 'new' }));
     return ids.map((id) => {
       const { from, subject, time } = this.#byId.get(id) ?? UNREADABLE;
       const isNew = arrivals.has(id);
       const key = keys.get(id) ?? NO_KEY;
-      return key === NO_KEY ? { from, subject, time, isNew } : { from, subject, time, isNew, key };
+      return key === NO_KEY
+        ? { ...BLANK, id: id.toString(36), from, subject, time, isNew }
+        : { ...BLANK, id: key.toString(36), from, subject, time, isNew, key };
     });
   }
 }

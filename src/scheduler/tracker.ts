@@ -2,6 +2,7 @@
 import { causeOf } from '../common/errors.js';
 import { type FaultKind, faultKindOf } from '../common/fault.js';
 import type { NumberMap } from '../common/number-map.js';
+import { hashText } from '../common/hash.js';
 import { plainText } from '../common/plain-text.js';
 import type {
   ChangesReport,
@@ -86,7 +87,17 @@ export class Tracker {
     const { name, type, entry } = this.settings;
     const { state, unread, total, arrived } = this.memory.summary;
     const copies = this.knownMessages.copiesIn(this.memory);
+    const id = hashText(
+      `${this.settings.identity} ${type} ${this.settings.source.location ?? name}`,
+    ).toString(36);
+    const isSilent = !this.settings.rules.announces;
     return {
+      id,
+      folder: this.settings.source.folder ?? '',
+      share: { unread: (unread ?? 0) - copies.unread, total: total ?? 0, arrived: arrived - copies.arrivals },
+      isSilent,
+      inactiveUntil: null,
+      offlineSince: this.fault === 'offline' ? this.#checkStartedAt : null,
       name,
       type,
       state,
@@ -98,7 +109,9 @@ export class Tracker {
       fault: this.fault,
       isPending: this.isPending,
       isMissing: this.notes?.isMissing ?? false,
-      newest: (this.#newest ??= this.#previews.newest(this.memory)),
+      newest: (this.#newest ??= this.#previews
+        .newest(this.memory)
+        .map((each) => ({ ...each, mailbox: id, isSilenced: isSilent }))),
       arrivedAt: this.arrivedAt,
       entry,
     };

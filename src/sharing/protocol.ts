@@ -4,6 +4,7 @@
 // that it does not know. Any other change, also to `Status` or `Alert`, needs a new VERSION. So does a new
 // `MailCommand`, which also needs a line in `isCommand`. Every version must answer a message of another version with
 // `refused`, and leave a connection open that says nothing.
+import type { Problem } from '../common/problems.js';
 import type { Socket } from 'node:net';
 import { plainText } from '../common/plain-text.js';
 import { formatBytes } from '../limits.js';
@@ -22,7 +23,7 @@ export interface Profile {
   /** An alert goes to the copy with the highest rank. A copy with 0 gives no alerts. */
   alertRank: number;
   /** The copy's own problems, which all copies show. */
-  problems: string[];
+  problems: Problem[];
   /** The copy is an icon that is still blank, and would rather show some of the mail than wait for all. */
   wantsEarlyStatus?: boolean;
   /** Given by a copy that keeps running. The watcher reads that process's environment. */
@@ -37,7 +38,7 @@ export type ClientMessage =
   | { type: 'command'; command: MailCommand }
   | { type: 'reload' }
   /** The problems of an `--open`, which exits and so cannot show them itself. */
-  | { type: 'opened'; problems: string[] }
+  | { type: 'opened'; problems: Problem[] }
   | { type: 'alerted' }
   | { type: 'ping' };
 
@@ -63,7 +64,12 @@ const isFields = (value: unknown): value is Fields => typeof value === 'object' 
 const isUpTo = (most: number, value: unknown) =>
   typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= most;
 const areLines = (value: unknown) =>
-  Array.isArray(value) && value.every((line) => typeof line === 'string' && line === plainText(line));
+  Array.isArray(value) &&
+  value.every(
+    (each) =>
+      isFields(each) &&
+      [each.subject, each.message].every((line) => typeof line === 'string' && line === plainText(line)),
+  );
 
 const isCommand = ({ name, isByHand, until }: Fields) =>
   name === 'acknowledge' ||

@@ -1,3 +1,4 @@
+import { describeProblem, type Problem } from '../common/problems.js';
 import type { MailboxStatus, Status } from '../state-machine/status.js';
 import type { Profile } from './protocol.js';
 
@@ -43,7 +44,7 @@ export class Publisher {
   #overdue = new Set<string>();
   #firstCheckTimer: NodeJS.Timeout | undefined;
   #previewsTimer: NodeJS.Timeout | undefined;
-  #problemsOfOpen: string[] = [];
+  #problemsOfOpen: Problem[] = [];
   /** The subscribers that have been given a status. */
   readonly #served = new WeakSet<Subscriber>();
 
@@ -71,7 +72,7 @@ export class Publisher {
   }
 
   /** Adds the problems of the latest `--open` to every status. */
-  setProblemsOfOpen(problems: string[]): void {
+  setProblemsOfOpen(problems: Problem[]): void {
     this.#problemsOfOpen = problems;
     this.publish();
   }
@@ -84,7 +85,14 @@ export class Publisher {
       const status = this.#statusFor(subscriber);
       if (!status) continue;
       this.#served.add(subscriber);
-      const problems = [...new Set([...ofCopies, ...this.#problemsOfOpen, ...status.problems])];
+      const problems = [
+        ...new Map(
+          [...ofCopies, ...this.#problemsOfOpen, ...status.problems].map((each) => [
+            describeProblem(each),
+            each,
+          ]),
+        ).values(),
+      ];
       subscriber.show({ ...status, problems });
     }
   }

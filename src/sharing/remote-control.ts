@@ -1,3 +1,4 @@
+import type { Problem } from '../common/problems.js';
 import type { MailCommand, Status } from '../state-machine/status.js';
 import { WatcherClient, WatcherLost } from './client.js';
 import { type CopyGroup, Election } from './election.js';
@@ -50,7 +51,7 @@ export class RemoteControl {
   }
 
   /** The watcher shows these problems until the next such call, or a reload. */
-  async opened(problems: string[]): Promise<void> {
+  async opened(problems: Problem[]): Promise<void> {
     this.#client.send({ type: 'opened', problems });
     await this.#next('done');
   }

@@ -1,53 +1,95 @@
+// What the views are given: plain data about all mailboxes, with one ranked list of messages. Text from mail and
+// servers is already plain here: one line, with no control characters.
 import type { FaultKind } from '../common/fault.js';
+import { tomorrowMorning } from '../common/local-time.js';
+import type { Problem } from '../common/problems.js';
 import type { MailState } from '../config/settings.js';
 import type { Preview } from '../drivers/driver.js';
+import type { MessagePlace } from '../drivers/source.js';
 
-export interface Message extends Preview {
+/** An unread message. Its texts are empty where they are not known. */
+export interface Message extends Preview, MessagePlace {
+  /** Letters and digits that stay the same in every mailbox and in every run. */
+  id: string;
+  /** The `id` of the mailbox under which it is listed. */
+  mailbox: string;
+  /** The sender's. */
+  address: string;
+  /** Without its angle brackets. The sender chose it. */
+  messageId: string;
   /** When it came, in milliseconds since 1970. */
   time: number | null;
   /** It has arrived, and has not been acknowledged. */
   isNew: boolean;
-  /** Equal for copies of one message. Absent if it can be compared with no other. */
+  isImportant: boolean;
+  /** Ignore, Only, Announce or ActiveHours keeps it from alerting. */
+  isSilenced: boolean;
+  /** @deprecated */
   key?: number;
 }
 
-/** Text from mail and servers is already plain here: one line, with no control characters. */
-export interface MailboxStatus {
-  name: string;
-  type: string;
-  state: MailState;
-  unread: number | null;
-  total: number | null;
-  /** How many of its messages are still new. A message that is new in several mailboxes counts in one of them. */
-  arrived: number;
-  /** How many of its unread messages are counted and listed under another mailbox, which holds them too. */
-  copies: number;
-  error: string | null;
-  /** The kind of `error`, if it has one. */
-  fault: FaultKind | null;
-  /** Its first check has not ended yet. */
-  isPending: boolean;
-  /** Its path does not exist. */
-  isMissing: boolean;
-  /** Arrivals, the latest first, then other unread mail likewise. In a `Status`, a message is listed once. */
-  newest: Message[];
-  /** The place of its entry in `Settings.mailboxes`. */
-  entry: number;
-  /** Orders mailboxes by their latest arrival; 0 if there was none in this run. */
-  arrivedAt: number;
-}
-
-export interface Status {
-  state: MailState;
-  /** A message counts once, however many mailboxes hold it. */
+export interface Counts {
   unread: number;
   total: number;
   /** How many messages are still new. */
   arrived: number;
+}
+
+export interface MailboxStatus {
+  /** Differs from that of every other mailbox, as the name need not. */
+  id: string;
+  name: string;
+  type: string;
+  /** How a mail client names it: a path or a URL. Empty if there is no such name. */
+  folder: string;
+  /** The state and the counts are its own, whether or not they add to the overall ones. */
+  state: MailState;
+  unread: number | null;
+  total: number | null;
+  /** How many of its messages are still new. */
+  arrived: number;
+  /**
+   * What it adds to the overall counts. That leaves out duplicates that another mailbox counts, and all but
+   * important mail where Counted or ActiveHours says so.
+   */
+  share: Counts;
+  /** Announce = No holds for it. */
+  isSilent: boolean;
+  /** In ISO 8601. Until then it is outside its ActiveHours. */
+  inactiveUntil: string | null;
+  error: string | null;
+  /** The kind of `error`, if it has one. */
+  fault: FaultKind | null;
+  /** Set, beside `error`, while its server cannot be reached. In milliseconds since 1970. */
+  offlineSince: number | null;
+  /** Its first check has not ended yet. */
+  isPending: boolean;
+  /** Its path does not exist. */
+  isMissing: boolean;
+  /** The place of its entry in `Settings.mailboxes`. */
+  entry: number;
+  /** Orders mailboxes by their latest arrival; 0 if there was none in this run. */
+  arrivedAt: number;
+  /** @deprecated */
+  copies: number;
+  /** @deprecated */
+  newest: Message[];
+}
+
+/** The counts are the sums of the mailboxes' shares, so a message counts once, however many mailboxes hold it. */
+export interface Status extends Counts {
+  state: MailState;
   mailboxes: MailboxStatus[];
-  /** What is wrong, other than a mailbox's `error`: each a line with its cause and remedy. */
-  problems: string[];
-  /** In ISO 8601. Until then there is no alert and no animation. */
+  /**
+   * The start of the unread mail, each message once: important, then new, then other, then silenced mail, and the
+   * latest first within each. Views keep this order. It is empty unless some copy shows senders.
+   */
+  messages: Message[];
+  /** Senders are wanted, but a mailbox has yet to read those that belong in `messages`. */
+  isListPending: boolean;
+  /** What is wrong, other than a mailbox's `error`. */
+  problems: Problem[];
+  /** In ISO 8601. Until then only important mail alerts, and there is no animation. */
   snoozedUntil: string | null;
 }
 
@@ -61,19 +103,26 @@ export type MailCommand =
 /** All that a view can ask for. */
 export type Command =
   | MailCommand
-  /** Runs the ExecuteOnClick of this mailbox, or else the general one. */
-  | { name: 'open'; mailbox?: MailboxStatus; activationToken?: string };
+  /** Opens the message that was clicked, or else the mailbox, or else just the mail client. */
+  | { name: 'open'; mailbox?: MailboxStatus; message?: Message; activationToken?: string }
+  /** Starts `--sign-in`. */
+  | { name: 'sign-in' };
 
 export const snoozeForAnHour = (): MailCommand => ({ name: 'snooze', until: Date.now() + 3_600_000 });
+export const snoozeUntilTomorrow = (): MailCommand => ({
+  name: 'snooze',
+  until: tomorrowMorning(Date.now()),
+});
 
 /** One burst of mail. */
 export interface Alert {
-  /** One item for each mailbox. The one with the latest arrival comes first. */
+  /** One item for each mailbox. Those with important mail come first, and then the one with the latest arrival. */
   arrivals: {
     mailbox: MailboxStatus;
     count: number;
-    /** The latest few of them, the very latest first. */
+    /** The first few of them, in the order of the list. Empty unless some copy shows senders. */
     messages: Message[];
+    hasImportant: boolean;
   }[];
   /** The icon was not New before. */
   turnedNew: boolean;
@@ -112,7 +161,7 @@ function listOnce(mailboxes: MailboxStatus[]): MailboxStatus[] {
 
 export function summarize(
   mailboxes: MailboxStatus[],
-  problems: string[] = [],
+  problems: Problem[] = [],
   snoozeEnd: number | null = null,
 ): Status {
   const highest = (['new', 'old'] as const).find((state) =>
@@ -126,6 +175,15 @@ export function summarize(
     arrived: sum('arrived'),
     total: sum('total'),
     mailboxes: listOnce(mailboxes),
+    messages: listOnce(mailboxes)
+      .flatMap(({ newest }) => newest)
+      .sort(
+        (a, b) =>
+          Number(b.isNew) - Number(a.isNew) ||
+          Number(a.isSilenced) - Number(b.isSilenced) ||
+          (b.time ?? 0) - (a.time ?? 0),
+      ),
+    isListPending: mailboxes.some(({ unread, newest }) => Boolean(unread) && newest.length === 0),
     problems,
     snoozedUntil: snoozeEnd === null ? null : new Date(snoozeEnd).toISOString(),
   };
@@ -136,6 +194,9 @@ export function mostPressing({ mailboxes }: Status): MailboxStatus | undefined {
   const [latest] = mailboxes.filter(({ state }) => state === 'new').sort((a, b) => b.arrivedAt - a.arrivedAt);
   return latest ?? mailboxes.find(({ unread, copies }) => (unread ?? 0) > copies);
 }
+
+export const mailboxOf = ({ mailboxes }: Status, message: Message) =>
+  mailboxes.find(({ id }) => id === message.mailbox);
 
 export const senderOf = ({ from }: Preview) => from || '(unknown sender)';
 export const subjectOf = ({ subject }: Preview) => subject || '(no subject)';

@@ -1,4 +1,5 @@
 // The printed forms of a status: the text table, the JSON line, waybar's JSON, and --format templates.
+import { describeProblem } from '../../common/problems.js';
 import { columnsOf, escapeMarkup } from '../../common/plain-text.js';
 import { didYouMean } from '../../common/suggest.js';
 import {
@@ -58,7 +59,14 @@ function jsonFieldsOf({ name, type, state, unread, total, error }: MailboxStatus
 export const JSON_FORMAT: Format = {
   showsHeaders: false,
   render: ({ state, unread, total, mailboxes, problems, snoozedUntil }) =>
-    JSON.stringify({ state, unread, total, mailboxes: mailboxes.map(jsonFieldsOf), problems, snoozedUntil }),
+    JSON.stringify({
+      state,
+      unread,
+      total,
+      mailboxes: mailboxes.map(jsonFieldsOf),
+      problems: problems.map(describeProblem),
+      snoozedUntil,
+    }),
 };
 
 /** With more mailboxes than this, the ones without unread mail share one line of the tooltip. */
@@ -71,7 +79,7 @@ function waybarTooltipOf({ mailboxes, problems, snoozedUntil }: Status): string 
       working.length <= FEW_MAILBOXES || state === 'new' || unread || isMissing,
   );
   return [
-    ...problems,
+    ...problems.map(describeProblem),
     ...describeFailures(mailboxes),
     ...(snoozedUntil === null ? [] : [`Snoozed until ${new Date(snoozedUntil).toString().slice(0, 21)}`]),
     ...listed.flatMap((mailbox) => [

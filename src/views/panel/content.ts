@@ -1,4 +1,5 @@
 // Sorts a status into the panel's sections, and words its title, counts and ages. Nothing here measures or draws.
+import { describeProblem } from '../../common/problems.js';
 import {
   groupByError,
   hasTrouble,
@@ -66,7 +67,7 @@ export function contentOf({ mailboxes, problems }: Status): PanelContent {
   const withoutUnread = notNew.filter((mailbox) => !mailbox.unread && !isFailing(mailbox));
   const latest = ({ newest }: MailboxStatus) => newest[0]?.time ?? 0;
   return {
-    problems: problems.map((text) => ({ title: '', text })),
+    problems: problems.map(describeProblem).map((text) => ({ title: '', text })),
     newMailboxes: listed
       .filter(({ state }) => state === 'new')
       .sort((a, b) => latest(b) - latest(a) || b.arrivedAt - a.arrivedAt),

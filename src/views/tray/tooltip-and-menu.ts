@@ -1,4 +1,5 @@
 // What the tooltip and the menu say, as plain text. Both start with the problems, and go on with who wrote.
+import { describeProblem } from '../../common/problems.js';
 import type { DesktopName } from '../../system/desktop-session.js';
 import { columnsOf, plainText } from '../../common/plain-text.js';
 import {
@@ -93,7 +94,7 @@ function problemRows({ mailboxes, problems }: Status, { rows, columns }: Room): 
       return `${shortened(names, columns / 2)}: ${error}`;
     },
   );
-  const all = [...problems, ...errors];
+  const all = [...problems.map(describeProblem), ...errors];
   const shown: string[] = [];
   for (const [index, problem] of all.entries()) {
     const own = wrapped(`⚠ ${plainText(problem, PROBLEM_CHARACTERS)}`, columns);
