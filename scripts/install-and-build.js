@@ -1,13 +1,15 @@
 // Installs the dependencies and builds dist/, each only if it is missing or out of date.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { mendGlobalGitInstall } from './mend-git-install.js';
 
 process.chdir(join(import.meta.dirname, '..'));
 mendGlobalGitInstall();
 
-const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+/** Holds a digest of the files that dist/ was built from. */
+const BUILT_FROM = 'dist/inputs.json';
 
 function run(command, ...args) {
   // Standard output is kept for the results of `npm start`.
@@ -35,18 +37,17 @@ if (!Object.entries(readJson('package-lock.json').packages).every(isInstalled)) 
   );
 }
 
-const sources = ['src', 'po']
-  .filter(existsSync)
-  .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)));
-const inputs = [
-  ...sources,
-  'package.json',
-  'package-lock.json',
-  'tsconfig.json',
-  'scripts/build.js',
-  'bin/WMMail.cjs',
-];
-if (modified('dist/main.cjs') < Math.max(...inputs.map(modified))) {
+const inputs = ['src', 'po', 'scripts']
+  .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)))
+  .concat('package.json', 'package-lock.json', 'tsconfig.json')
+  .filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile())
+  .sort();
+const hash = createHash('sha256');
+for (const path of inputs) hash.update(`\0${path}\0`).update(readFileSync(path));
+const digest = hash.digest('hex');
+
+if (readJson(BUILT_FROM) !== digest) {
   console.error('Building...');
   run(process.execPath, 'scripts/build.js');
+  writeFileSync(BUILT_FROM, JSON.stringify(digest));
 }

@@ -1,24 +1,21 @@
 // The entry of dist/main.cjs, which can start every mode. Each is evaluated only if it is the one that runs.
+import { createRequire } from 'node:module';
 import { packageVersion } from '../assets.js';
-import { standardStream } from '../common/log.js';
 import { usage } from './arguments.js';
 import type { Context } from './configuration.js';
-import { EXIT, openStdout } from './exit.js';
+import { EXIT } from './exit.js';
 import { startWith } from './start.js';
 
 async function run(context: Context): Promise<number | undefined> {
-  const { args, log } = context;
-  const stdout = openStdout(log);
-  standardStream('stderr');
-  switch (args.mode) {
+  switch (context.args.mode) {
     case 'help':
-      stdout.write(`${usage()}\n`);
+      process.stdout.write(`${usage()}\n`);
       return EXIT.fine;
     case 'version':
-      stdout.write(`WMMail ${packageVersion()}\n`);
+      process.stdout.write(`WMMail ${packageVersion()}\n`);
       return EXIT.fine;
     case 'setup': {
-      const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);
+      const require = createRequire(import.meta.url);
       return (require('./setup.cjs') as typeof import('./setup-main.js')).runSetupMode(context);
     }
     case 'check-config':

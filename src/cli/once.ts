@@ -5,7 +5,7 @@ import type { Status } from '../state-machine/status.js';
 import { Store } from '../saved-state/store.js';
 import { describeFailures } from '../views/bar/formats.js';
 import { type Context, PREVIEWS_PER_MAILBOX, readConfiguration } from './configuration.js';
-import { EXIT, printResult } from './exit.js';
+import { EXIT } from './exit.js';
 import { configIdentity } from './group.js';
 
 /** Prints the status, logs its failures, and returns the exit status. A mailbox that is pending has not failed. */
@@ -14,7 +14,7 @@ export function reportStatus(status: Status, { args, log }: Context): number {
   if (status.mailboxes.some(({ isPending }) => isPending))
     log.warn('the first check of some mailboxes has not finished');
   for (const line of failures) log.error(line);
-  printResult(`${args.format.render(status)}\n`, log);
+  process.stdout.write(`${args.format.render(status)}\n`);
   return failures.length > 0 ? EXIT.failed : EXIT.fine;
 }
 

@@ -5,7 +5,7 @@ import { causeOf, failure } from '../common/errors.js';
 import { createLog, type Log, trace } from '../common/log.js';
 import { type Arguments, parseArguments } from './arguments.js';
 import type { Context } from './configuration.js';
-import { EXIT, quit } from './exit.js';
+import { EXIT, quit, quitIfPrintingFails } from './exit.js';
 
 async function openLogFile(path: string): Promise<Log> {
   try {
@@ -47,6 +47,8 @@ export async function startWith(
   run: (context: Context) => Promise<number | undefined>,
 ): Promise<void> {
   process.on('SIGHUP', () => undefined);
+  // A log that cannot be written costs its lines, and nothing else.
+  process.stderr.on('error', () => undefined);
   let statusIfStopped: number = EXIT.failed;
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => void quit(statusIfStopped));
 
@@ -58,6 +60,7 @@ export async function startWith(
     if (['dock', 'tray', 'watch'].includes(args.mode)) statusIfStopped = EXIT.fine;
     log = await openLog(args);
     logStrayFaults(log);
+    quitIfPrintingFails(log);
     statusIfThrown = EXIT.failed;
     if ('trace' in args.options) trace.print = log.info;
     const demoMailbox = 'demo' in args.options ? (await import('./demo.js')).startDemo() : undefined;

@@ -1,66 +1,55 @@
 // An upgrade may replace or remove the program's files while it runs, and it loads its libraries only when it first
 // needs them. This module sees to it that a copy never runs the code of two builds.
-import { closeSync, existsSync, fstatSync, openSync, readdirSync, readSync } from 'node:fs';
+import {
+  existsSync,
+  fstatSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  type Stats,
+  statSync,
+} from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
+import { compileFunction } from 'node:vm';
 import { assetPath, packageVersion } from '../assets.js';
-
-/** The build ends each file of dist/ with a line that defines this. Source that runs unbundled has none. */
-declare const BUILD_ID: string | undefined;
-
-type ModuleFunction = (
-  exports: object,
-  require: unknown,
-  module: object,
-  file: string,
-  folder: string,
-) => void;
 
 export const RESTART_ADVICE = 'the files of a running copy have been replaced or removed; restart WMMail';
 
-const lastLine = () => (typeof BUILD_ID === 'string' ? `var BUILD_ID = "${BUILD_ID}";\n` : '');
-
-/** Descriptors by name within dist/. An open file stays readable when it is replaced or removed. */
-const openFiles = new Map<string, number>();
+/** By name within dist/. An open file stays readable when it is replaced or removed. */
+const heldFiles = new Map<string, { fd: number; stats: Stats }>();
 let onUnusable: (() => void) | undefined;
 
-/** The last `length` bytes of a file in dist/, or all of it. Undefined unless it is of this build. */
-function readOwnFile(name: string, length = Infinity): string | undefined {
-  let fd = openFiles.get(name);
-  try {
-    fd ??= openSync(assetPath('dist', name), 'r');
-    const { size } = fstatSync(fd);
-    const buffer = Buffer.allocUnsafe(Math.min(size, length));
-    const text = buffer.toString('utf8', 0, readSync(fd, buffer, 0, buffer.length, size - buffer.length));
-    return text.endsWith(lastLine()) ? text : undefined;
-  } catch {
-    return undefined;
-  } finally {
-    if (fd !== undefined && !openFiles.has(name)) closeSync(fd);
-  }
-}
+const isSameFile = (before: Stats, now: Stats) =>
+  before.ino === now.ino && before.size === now.size && before.mtimeMs === now.mtimeMs;
 
-/** For a copy that keeps running: holds on to what it may load later. `unusable` is called if that fails. */
+/** For a copy that keeps running: holds on to what it may load later. `unusable` is called if that is overwritten. */
 export function holdProgramFiles(unusable: () => void): void {
   onUnusable = unusable;
-  try {
-    // The first call caches the version, which an upgrade would replace.
-    packageVersion();
-    for (const folder of ['libraries', 'words']) {
-      for (const name of readdirSync(assetPath('dist', folder)))
-        openFiles.set(`${folder}/${name}`, openSync(assetPath('dist', folder, name), 'r'));
-    }
-  } catch {
-    // A file that is not held is opened when it is needed, and checked in the same way.
+  // The first call caches the version, which an upgrade would replace.
+  packageVersion();
+  const namesIn = (folder: string) =>
+    readdirSync(assetPath('dist', folder)).map((name) => `${folder}/${name}`);
+  for (const name of ['main.cjs', ...namesIn('libraries'), ...namesIn('words')]) {
+    const fd = openSync(assetPath('dist', name), 'r');
+    heldFiles.set(name, { fd, stats: fstatSync(fd) });
   }
 }
 
 /** Whether this build came with the file, even if it has since been removed. */
 export function hasProgramFile(name: string): boolean {
-  return openFiles.has(name) || existsSync(assetPath('dist', name));
+  return heldFiles.size > 0 ? heldFiles.has(name) : existsSync(assetPath('dist', name));
 }
 
 export function isProgramReplaced(): boolean {
-  return readOwnFile('main.cjs', lastLine().length) === undefined;
+  const main = heldFiles.get('main.cjs');
+  if (!main) return false;
+  try {
+    return !isSameFile(main.stats, statSync(assetPath('dist', 'main.cjs')));
+  } catch {
+    return true;
+  }
 }
 
 function refuse(): never {
@@ -68,20 +57,32 @@ function refuse(): never {
   throw new Error(RESTART_ADVICE);
 }
 
-/** Call before loading or starting code that `loadProgramFile` does not check, such as the panel's process. */
+/** Call before starting another of the build's programs, such as the panel's process. */
 export function assertProgramUnchanged(): void {
-  if (lastLine() !== '' && isProgramReplaced()) refuse();
+  if (isProgramReplaced()) refuse();
+}
+
+function readProgramFile(name: string): string {
+  const held = heldFiles.get(name);
+  if (!held) return readFileSync(assetPath('dist', name), 'utf8');
+  const bytes = Buffer.allocUnsafe(held.stats.size);
+  readSync(held.fd, bytes, 0, bytes.length, 0);
+  return isSameFile(held.stats, fstatSync(held.fd)) ? bytes.toString() : refuse();
 }
 
 /** Runs a CommonJS file of dist/, and gives its exports. */
 export function loadProgramFile(name: string): unknown {
-  const source = readOwnFile(name) ?? refuse();
   const filename = assetPath('dist', name);
-  const parameters = ['exports', 'require', 'module', '__filename', '__dirname'];
-  const run = process.getBuiltinModule('node:vm').compileFunction(source, parameters, { filename });
-  const require = process.getBuiltinModule('node:module').createRequire(filename);
   const module = { exports: {} };
-  (run as ModuleFunction)(module.exports, require, module, filename, dirname(filename));
+  const scope = {
+    module,
+    exports: module.exports,
+    require: createRequire(filename),
+    __filename: filename,
+    __dirname: dirname(filename),
+  };
+  const run = compileFunction(readProgramFile(name), Object.keys(scope), { filename });
+  Reflect.apply(run, undefined, Object.values(scope));
   return module.exports;
 }
 

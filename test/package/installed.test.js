@@ -89,11 +89,7 @@ test(
       const mark = name.startsWith('libraries/')
         ? `require('fs').appendFileSync('${box.path('loaders')}', process.pid + '\\n');`
         : '';
-      box.write(
-        `package/dist/${name}`,
-        `${box.read(`package/dist/${name}`)}${mark}\nvar BUILD_ID = "next";\n`,
-        0o644,
-      );
+      box.write(`package/dist/${name}`, `${box.read(`package/dist/${name}`)}${mark}\n`, 0o644);
     }
     await box.output('tar', ['czf', 'next.tgz', 'package']);
     await install(box.path('next.tgz'));

@@ -64,7 +64,7 @@ test('a copy whose dist/ is removed still loads a library that it had not used',
 test("a copy whose files are overwritten does not run the other build's code", async ({ box }) => {
   configure(box);
   const app = await startCopy(box, { program: installCopy(box, 'app') });
-  const otherBuild = `require('fs').writeFileSync('${box.path('mixed')}', 'yes');\nvar BUILD_ID = "other";\n`;
+  const otherBuild = `require('fs').writeFileSync('${box.path('mixed')}', 'yes');`;
   for (const name of readdirSync(box.path('app/dist'), { recursive: true }))
     if (name.endsWith('.cjs')) box.write(`app/dist/${name}`, otherBuild);
   configure(box, (await Dovecot.start(box)).settings('imap'));
