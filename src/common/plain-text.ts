@@ -15,9 +15,7 @@ export function plainText(text: string, maxCharacters = 1000): string {
   return `${line.slice(0, maxCharacters - 1).replace(/[\ud800-\udbff]$/, '')}…`;
 }
 
-/** Chinese, Japanese and Korean characters and emoji take two columns. */
-const WIDE = /[\u1100-\u115f\u2e80-\ud7a3\uf900-\ufaff\uff01-\uff60\u{1f300}-\u{3ffff}]/gu;
-export const columnsOf = (text: string) => text.replace(WIDE, '--').length;
+export { default as columnsOf } from 'fast-string-width';
 
 /** For notification daemons and waybar, which read their text as markup. */
 export function escapeMarkup(text: string): string {

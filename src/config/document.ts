@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { causeOf, isMissing, lineAndColumn, TextError } from '../common/errors.js';
-import { findDanglingLink, readTextFile } from '../system/files.js';
+import { findDanglingLink, readBytes } from '../system/files.js';
+import { decodeText, encodingOf } from '../system/text-files.js';
 import { LIMITS } from '../limits.js';
 import { parsePlist, type Plist } from './plist.js';
 
@@ -17,6 +18,12 @@ export type ProblemLevel = ConfigProblem['severity'] | 'costly';
 
 /** A generated file could otherwise yield a flood of messages. */
 const MOST_PROBLEMS_PER_LEVEL = 100;
+
+function stringsIn(value: Plist): (Plist & { kind: 'string' })[] {
+  if (value.kind === 'array') return value.items.flatMap(stringsIn);
+  if (value.kind === 'dictionary') return value.entries.flatMap((entry) => stringsIn(entry.value));
+  return value.kind === 'string' ? [value] : [];
+}
 
 /** One property-list file, and the list that its problems go to. */
 export class Document {
@@ -35,8 +42,17 @@ export class Document {
   /** Reads the file, or `text` in its place. Gives undefined after reporting why that failed. */
   async parse(text?: string): Promise<Plist | undefined> {
     try {
-      this.#text = text ?? (await readTextFile(this.path, LIMITS.configBytes));
-      return parsePlist(this.#text);
+      const bytes = text === undefined ? await readBytes(this.path, LIMITS.configBytes) : Buffer.from(text);
+      this.#text = decodeText(bytes);
+      const root = parsePlist(this.#text, { isLatin1: encodingOf(bytes) === 'windows-1252' });
+      const doubtful = stringsIn(root).find((each) => each.assumesLatin1 || each.text.includes('\ufffd'));
+      if (doubtful)
+        this.report(
+          'warning',
+          doubtful.offset,
+          'this text is not UTF-8, so it may be misread; save the file as UTF-8',
+        );
+      return root;
     } catch (error) {
       const cause =
         (isMissing(error) ? findDanglingLink(this.path)?.description : undefined) ?? causeOf(error);

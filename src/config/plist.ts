@@ -1,6 +1,7 @@
 // Window Maker's property lists: the tree of values, and the parser that makes one from text.
+import { isUtf8 } from 'node:buffer';
 import { TextError } from '../common/errors.js';
-import { decodeBytes } from '../system/files.js';
+import { decodeBytes } from '../system/text-files.js';
 import { LIMITS } from '../limits.js';
 
 export interface PlistEntry {
@@ -15,6 +16,8 @@ interface PlistString {
   text: string;
   /** It was written with a backslash that escapes nothing, and so is left out of `text`. */
   dropsBackslash?: boolean;
+  /** Some of `text` was read as Latin-1, for want of knowing its code page. */
+  assumesLatin1?: boolean;
 }
 
 /** `offset` is where the value starts in the file's text. */
@@ -77,7 +80,10 @@ const ESCAPES: Partial<Record<string, string>> = {
 class Parser {
   #at = 0;
 
-  constructor(private readonly text: string) {}
+  constructor(
+    private readonly text: string,
+    private readonly isLatin1: boolean,
+  ) {}
 
   document(): Plist {
     // A file with nothing but comments sets nothing.
@@ -141,17 +147,19 @@ class Parser {
     if (/^#+$/.test(word)) throw new TextError('expected a value, found a comment', start);
     const mistake = mistakeInWord(this.text, this.#at);
     if (mistake !== undefined) throw new TextError(mistake, start);
-    return { kind: 'string', offset: start, text: word };
+    return { kind: 'string', offset: start, text: word, assumesLatin1: this.#assumesLatin1(word) };
   }
 
   #quoted(): PlistString {
     const opening = this.#at++;
     let dropsBackslash = false;
+    let assumesLatin1 = false;
     let text = '';
     for (let part; (part = this.#match(STRING_PART)) !== undefined;) {
       if (!part.startsWith('\\')) text += part;
-      else if (/^\\[0-7]/.test(part)) text += decodeOctal(part);
+      else if (/^\\[0-7]/.test(part)) text += decodeBytes(octalBytes(part));
       else text += ESCAPES[part.slice(1)] ?? part.slice(1);
+      assumesLatin1 ||= this.#assumesLatin1(part);
       dropsBackslash ||= /^\\[^0-7abfnrtv"\\\n]/.test(part);
     }
     if (this.text[this.#at] === '\0' || text.includes('\0'))
@@ -159,7 +167,11 @@ class Parser {
     if (this.text[this.#at++] !== '"') throw new TextError(noClosingQuote(text), opening);
     const mistake = mistakeInQuoted(text, this.text, this.#at);
     if (mistake !== undefined) throw new TextError(mistake, opening);
-    return { kind: 'string', offset: opening, text, dropsBackslash };
+    return { kind: 'string', offset: opening, text, dropsBackslash, assumesLatin1 };
+  }
+
+  #assumesLatin1(part: string): boolean {
+    return /^\\[0-7]/.test(part) ? !isUtf8(octalBytes(part)) : this.isLatin1 && /\P{ASCII}/u.test(part);
   }
 
   /** Skips blanks and comments, and gives the next character. */
@@ -201,21 +213,21 @@ class Parser {
     const continuesLine = offset !== undefined && !this.text.slice(offset, this.#at).includes('\n');
     let found = continuesLine ? 'more text; put double quotes around a value with spaces' : 'more text';
     if (next === undefined) found = 'the end of the file';
-    else if (next === '\0') found = 'a NUL byte';
+    else if (next === '\0') found = 'a NUL byte; save the file as UTF-8';
     else if ('{}()=;,'.includes(next)) found = `"${next}"`;
     throw new TextError(`expected ${what}, found ${found}`, offset ?? this.#at);
   }
 }
 
 /** Window Maker writes non-ASCII text as the octal escapes of its UTF-8 bytes. */
-function decodeOctal(escapes: string): string {
+function octalBytes(escapes: string): Buffer {
   const bytes = escapes.slice(1).split('\\');
-  return decodeBytes(Buffer.from(bytes.map((digits) => parseInt(digits, 8))));
+  return Buffer.from(bytes.map((digits) => parseInt(digits, 8)));
 }
 
 /** Parses Window Maker's property-list syntax. Throws a TextError. */
-export function parsePlist(text: string): Plist {
-  return new Parser(text).document();
+export function parsePlist(text: string, { isLatin1 = false } = {}): Plist {
+  return new Parser(text, isLatin1).document();
 }
 
 // The functions below catch mistakes that the syntax would let pass, or would report far from where they were made.

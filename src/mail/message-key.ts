@@ -1,6 +1,6 @@
 // What makes two messages the same: an equal Message-ID and an equal Date. Headers are Latin-1 text here.
+import { crc32 } from 'node:zlib';
 import { hashText } from '../common/hash.js';
-import { crc32 } from '../system/native.js';
 
 const MESSAGE_ID = /\nmessage-id[ \t]*:(.*(?:\r?\n[ \t].*)*)/i;
 const DATE = /\ndate[ \t]*:(.*(?:\r?\n[ \t].*)*)/i;
@@ -17,7 +17,7 @@ const findField = (pattern: RegExp, header: string) =>
   (pattern.exec(header) ?? pattern.exec(`\n${header}`))?.[1] ?? '';
 
 /** The part in angle brackets, since a comment may follow it. Empty if the field is damaged. */
-function normalizeId(field: string): string {
+export function idIn(field: string): string {
   const start = field.indexOf('<');
   const end = field.indexOf('>', start);
   return (start >= 0 && end > start ? field.slice(start + 1, end) : field).trim();
@@ -38,7 +38,7 @@ function dateNumber(field: string): number | undefined {
  * It is part of the saved state's format. An mbox needs one for each unread message, hence the native checksum.
  */
 export function messageKey(header: string): number | undefined {
-  const id = normalizeId(findField(MESSAGE_ID, header));
+  const id = idIn(findField(MESSAGE_ID, header));
   const date = id === '' ? undefined : dateNumber(findField(DATE, header));
   if (date === undefined) return undefined;
   return (date & 0xffff) * 2 ** 32 + crc32(id, date) || 1;

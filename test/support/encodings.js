@@ -5,8 +5,6 @@ export const AS_SAVED = {
   'a byte-order mark': (text) => Buffer.from(`\ufeff${text}`),
   'UTF-16 LE': (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
   'UTF-16 BE': (text) => utf16be(`\ufeff${text}`),
-  'UTF-16 LE without a mark': (text) => Buffer.from(text, 'utf16le'),
-  'UTF-16 BE without a mark': utf16be,
   'Latin-1': (text) => Buffer.from(text, 'latin1'),
   CRLF: (text) => Buffer.from(text.replaceAll('\n', '\r\n')),
   CR: (text) => Buffer.from(text.replaceAll('\n', '\r')),

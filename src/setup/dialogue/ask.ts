@@ -1,6 +1,7 @@
 // Asks questions in the terminal. Messages and labels pass through plainText, as they may quote a server or a file.
 import { once } from 'node:events';
 import * as prompts from '@clack/prompts';
+import { wrapAnsi } from 'fast-wrap-ansi';
 import { plainText } from '../../common/plain-text.js';
 
 /** After "y" or "n", keys belong to the same answer until there is a pause of this length. */
@@ -108,9 +109,7 @@ export async function whileShowing<T>(message: string, work: Promise<T>): Promis
 /** Breaks long lines between words. The terminal would break them within a word. */
 function wrapped(message: string): string {
   const width = Math.max(process.stdout.columns - MARGIN_COLUMNS, 20);
-  return plainText(message)
-    .replace(new RegExp(`(.{1,${width}}|\\S+)(?: +|$)`, 'g'), '$1\n')
-    .trimEnd();
+  return wrapAnsi(plainText(message), width);
 }
 
 export const tell = {

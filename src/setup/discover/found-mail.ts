@@ -1,4 +1,5 @@
 // Turns the readers' findings into the mail to offer: each mailbox and account once, less what is watched already.
+import { describeProblem } from '../../common/problems.js';
 import { existsSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
 import { escapePath } from '../../config/paths.js';
@@ -102,7 +103,7 @@ class LocalMailFinder {
   #noteIfFailing({ mailboxes, problems }: Status, label: string): boolean {
     const isFailing = mailboxes.every(({ error }) => error);
     if (isFailing) this.note(`Skipped ${label}: ${mailboxes[0]?.error ?? 'it has no mailbox'}`);
-    else problems.forEach((problem) => this.note(problem));
+    else problems.forEach((problem) => this.note(describeProblem(problem)));
     return isFailing;
   }
 

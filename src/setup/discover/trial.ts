@@ -1,7 +1,7 @@
 // Tries entries that are not written yet, with the same code that will watch them.
 import { causeOf } from '../../common/errors.js';
 import { faultOf, type FaultKind } from '../../common/fault.js';
-import { decodeText } from '../../system/files.js';
+import { decodeText } from '../../system/text-files.js';
 import { createLog } from '../../common/log.js';
 import { Problems } from '../../common/problems.js';
 import { Document } from '../../config/document.js';

@@ -2,7 +2,7 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { causeOf, isMissing } from '../../common/errors.js';
-import { readTextFile } from '../../system/files.js';
+import { readTextFile } from '../../system/text-files.js';
 import { withTilde } from '../write/entry.js';
 
 /** Thunderbird's prefs.js grows with its extensions. */

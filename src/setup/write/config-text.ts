@@ -1,5 +1,6 @@
 // Edits the text of a configuration, and keeps every byte that the edit does not concern.
 import { parsePlist, type Plist } from '../../config/plist.js';
+import { encodingOf } from '../../system/text-files.js';
 import {
   type Additions,
   formatAdditions,
@@ -17,22 +18,23 @@ interface Encoding {
   escape?(text: string): string;
 }
 
-const evenCopy = (bytes: Buffer) => Buffer.from(bytes.subarray(0, bytes.length & ~1));
-
 /** Unlike decodeText, these keep byte-order marks and line ends, so that encoding gives the same bytes. */
-const ENCODINGS: Encoding[] = [
-  { decode: (bytes) => bytes.toString(), encode: (text) => Buffer.from(text) },
-  {
+const ENCODINGS: Record<ReturnType<typeof encodingOf>, Encoding> = {
+  'utf-8': { decode: (bytes) => bytes.toString(), encode: (text) => Buffer.from(text) },
+  'windows-1252': {
     decode: (bytes) => bytes.toString('latin1'),
     encode: (text) => Buffer.from(text, 'latin1'),
     escape: (text) => text.replace(/\P{ASCII}+/gu, octalEscapes),
   },
-  { decode: (bytes) => bytes.toString('utf16le'), encode: (text) => Buffer.from(text, 'utf16le') },
-  {
-    decode: (bytes) => evenCopy(bytes).swap16().toString('utf16le'),
+  'utf-16le': {
+    decode: (bytes) => bytes.toString('utf16le'),
+    encode: (text) => Buffer.from(text, 'utf16le'),
+  },
+  'utf-16be': {
+    decode: (bytes) => Buffer.from(bytes).swap16().toString('utf16le'),
     encode: (text) => Buffer.from(text, 'utf16le').swap16(),
   },
-];
+};
 
 function tryToParse(text: string): Plist | undefined {
   try {
@@ -42,14 +44,13 @@ function tryToParse(text: string): Plist | undefined {
   }
 }
 
-/** Parses the file in the first encoding that gives its bytes back unchanged. */
 function read(bytes: Buffer) {
-  for (const encoding of ENCODINGS) {
-    const text = encoding.decode(bytes);
-    const root = encoding.encode(text).equals(bytes) ? tryToParse(text) : undefined;
-    if (root?.kind === 'dictionary') return { encoding, text, root };
-  }
-  throw new Error('its text cannot be edited without changing other parts');
+  const encoding = ENCODINGS[encodingOf(bytes)];
+  const text = encoding.decode(bytes);
+  const root = encoding.encode(text).equals(bytes) ? tryToParse(text) : undefined;
+  if (root?.kind !== 'dictionary')
+    throw new Error('its text cannot be edited without changing other parts; save it as UTF-8');
+  return { encoding, text, root };
 }
 
 /** The top-level keys, in lower case. */

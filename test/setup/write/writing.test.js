@@ -41,7 +41,7 @@ test.for([
   for (const save of SAVED_AS) {
     const bytes = withAdditions(save(text), ADDITIONS);
     const { settings, messages } = await load(box, bytes);
-    expect(messages).toEqual([]);
+    expect(messages.filter((message) => !message.endsWith('save the file as UTF-8'))).toEqual([]);
     expect(settings.actions.notify).toBe('Details');
     expect(settings.mailboxes.map(({ name }) => name)).toEqual([
       ...(text.includes(OLD) ? ['é)}'] : []),
