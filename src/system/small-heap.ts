@@ -1,13 +1,14 @@
 // Keeps the memory of a copy that runs for months small.
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 
 /** Long enough for the alert and the saving that follow a count. */
 const DELAY_MS = 1000;
 const WORTH_COLLECTING_BYTES = 4 * 1024 * 1024;
+/** The optimizing compilers keep about 10 MB once they have been used. */
+const NO_OPTIMIZING = '--no-opt --no-maglev';
 const V8_FLAGS = [
-  // The optimizing compilers would keep about 10 MB once they had been used.
-  '--no-opt',
-  '--no-maglev',
+  NO_OPTIMIZING,
   // One large count would leave the space for young objects at many times its first size.
   '--semi-space-growth-factor=1',
   // Buffers are freed by the time that a collection ends, so that what is left can be measured.
@@ -18,6 +19,7 @@ const V8_FLAGS = [
 /** What was in use after the last collection. Undefined unless `keepHeapSmall` has been called. */
 let bytesBefore: number | undefined;
 let timer: NodeJS.Timeout | undefined;
+let largeCounts = 0;
 
 function usedBytes(): number {
   const statistics = getHeapStatistics();
@@ -27,7 +29,7 @@ function usedBytes(): number {
 function collect(): void {
   timer = undefined;
   // Only a context that is made after the flag was set has `gc`.
-  process.getBuiltinModule('node:vm').runInNewContext('gc()');
+  runInNewContext('gc()');
   bytesBefore = usedBytes();
 }
 
@@ -35,6 +37,17 @@ function collect(): void {
 export function keepHeapSmall(): void {
   for (const flag of V8_FLAGS) setFlagsFromString(flag);
   bytesBefore = usedBytes();
+}
+
+/** For the full count of a large mailbox, which takes several times as long unless V8 may optimize its code. */
+export async function atFullSpeed<T>(count: () => Promise<T>): Promise<T> {
+  if (bytesBefore === undefined) return count();
+  if (largeCounts++ === 0) setFlagsFromString('--opt');
+  try {
+    return await count();
+  } finally {
+    if (--largeCounts === 0) setFlagsFromString(NO_OPTIMIZING);
+  }
 }
 
 /**
