@@ -1,5 +1,5 @@
 // Makes images from ASCII art and from other images: tinted, scaled or centred. No source is changed.
-import { Image, isRowBlank, opaque } from './image.js';
+import { Image, opaque } from './image.js';
 
 /** Turns ASCII art into an image, one pixel per character. A character that `palette` lacks is transparent. */
 export function imageFromArt(rows: string[], palette: Partial<Record<string, number>>): Image {
@@ -58,9 +58,6 @@ export function softlyScaled(source: Image, factor: number): Image {
   const [stepX, stepY] = [source.width / image.width, source.height / image.height];
   for (let y = 0; y < image.height; y++) {
     const [top, bottom] = [y * stepY, Math.min((y + 1) * stepY, source.height)];
-    let row = Math.floor(top);
-    while (row < bottom && isRowBlank(source, row)) row++;
-    if (row >= bottom) continue;
     for (let x = 0; x < image.width; x++) {
       const right = Math.min((x + 1) * stepX, source.width);
       image.pixels[y * image.width + x] = meanOf(source, x * stepX, top, right, bottom);
@@ -85,8 +82,6 @@ export function doubled(source: Image): Image {
   const { width, height, pixels } = source;
   const image = new Image(2 * width, 2 * height);
   for (let y = 0; y < height; y++) {
-    // In a blank row each pixel's left and right neighbours are equal, so the rule leaves the row blank.
-    if (isRowBlank(source, y)) continue;
     for (let x = 0, index = y * width; x < width; x++, index++) {
       const pixel = pixels[index] ?? 0;
       const up = pixels[index - width] ?? 0;

@@ -6,14 +6,6 @@ const OPAQUE = 0xff000000;
 /** The pixel value for a colour that is given as 0xRRGGBB. */
 export const opaque = (rgb: number) => (OPAQUE | rgb) >>> 0;
 
-const BLANK_ROW = Buffer.alloc(4 * LIMITS.imageSide);
-
-/** A fast test that lets pixel loops skip a transparent row. An image with one line of text has mostly such rows. */
-export function isRowBlank({ pixels, width }: Image, y: number): boolean {
-  const row = new Uint8Array(pixels.buffer, 4 * y * width, 4 * width);
-  return BLANK_ROW.compare(row, 0, row.length, 0, row.length) === 0;
-}
-
 /** The rows from the first opaque pixel to the last. A search for the alpha byte is far quicker than a pixel loop. */
 export function opaqueRows({ pixels, width }: Image): Area {
   const bytes = Buffer.from(pixels.buffer);

@@ -37,7 +37,6 @@ export class Display {
   /** Called with the X error (BadWindow, for example) of a request whose reply nobody awaits. */
   onRefusal: ((message: string) => void) | undefined;
   readonly #listeners = new Map<number, (event: XEvent) => void>();
-  readonly #colors = new Map<string, number>();
   #isOpen = true;
 
   private constructor(
@@ -128,16 +127,12 @@ export class Display {
 
   /** Asks the server for a named colour, as 0xRRGGBB. */
   async lookUpColor(name: string): Promise<number> {
-    let rgb = this.#colors.get(name);
-    if (rgb !== undefined) return rgb;
     const found = await awaitReply<{ exactRed: number; exactGreen: number; exactBlue: number }>((reply) =>
       this.x.LookupColor(this.screen.default_colormap, name, reply),
     ).catch(() => {
       throw new Error(`the X server knows no colour "${name}"`);
     });
-    rgb = ((found.exactRed >> 8) << 16) | (found.exactGreen & 0xff00) | (found.exactBlue >> 8);
-    this.#colors.set(name, rgb);
-    return rgb;
+    return ((found.exactRed >> 8) << 16) | (found.exactGreen & 0xff00) | (found.exactBlue >> 8);
   }
 
   createWindow(

@@ -1,7 +1,7 @@
 // Gets images onto the screen. A Sprite is an image that the X server holds, and a Layer is a window that shows one.
 import type { Display } from './display.js';
 import { type Area, wholeOf } from '../geometry.js';
-import { type Image, opaqueRows } from '../image/image.js';
+import type { Image } from '../image/image.js';
 import { Z_PIXMAP } from './pixel-format.js';
 
 /**
@@ -30,16 +30,13 @@ export class Sprite {
   readonly pixmap: number;
   readonly mask: number;
 
-  /** Only `area` is sent to the server. Outside it the mask is clear, and the pixmap's content is undefined. */
   constructor(
     private readonly display: Display,
     image: Image,
-    area: Area = wholeOf(image),
   ) {
     this.pixmap = display.createPixmap(image.width, image.height);
     this.mask = display.createPixmap(image.width, image.height, 1);
-    this.#clearMask(wholeOf(image));
-    this.#draw(image, area);
+    this.update(image);
   }
 
   /** `area` must lie within the image. */
@@ -112,7 +109,7 @@ export class Layer {
   }
 
   paint(image: Image): void {
-    const sprite = new Sprite(this.display, image, opaqueRows(image));
+    const sprite = new Sprite(this.display, image);
     this.paintSprite(sprite);
     sprite.free();
   }

@@ -6,7 +6,7 @@ import { readTextFile } from '../../../system/files.js';
 import { configSearchPath } from '../../../config/paths.js';
 import { parsePlist } from '../../../config/plist.js';
 import type { Display } from '../../../dockapp/x/display.js';
-import { type Area, clamp, TILE } from '../../../dockapp/geometry.js';
+import { type Area, clamp, sideOf, TILE } from '../../../dockapp/geometry.js';
 import { LIMITS } from '../../../limits.js';
 import { FONT_STYLES, type FontWeight } from './renderer.js';
 
@@ -132,6 +132,6 @@ export async function scaleOf(display: Display, icon: Area, pattern: string): Pr
   const dpi = await dpiOf(display);
   const points = Number(POINT_SIZE.exec(pattern)?.[1]);
   const pixels = Number(PIXEL_SIZE.exec(pattern)?.[1]) || (points * dpi) / POINTS_PER_INCH;
-  const defaultScale = Math.max(1, dpi / USUAL_DPI, Math.min(icon.width, icon.height) / TILE);
+  const defaultScale = Math.max(1, dpi / USUAL_DPI, sideOf(icon) / TILE);
   return clamp(pixels / FONT_STYLES.regular.size || defaultScale, SCALES.least, SCALES.most);
 }
