@@ -76,6 +76,7 @@ const PACKAGES = {
     'gnome-online-accounts': ['/usr/libexec/goa-daemon'],
     'evolution-data-server': ['/usr/libexec/evolution-source-registry'],
   },
+  laptop: { iproute2: ['/usr/bin/ip', '/bin/ip'], 'util-linux': 'unshare' },
   bench: { ...FOR_BOTH, mailcheck: 'mailcheck', wmbiff: 'wmbiff', mblaze: 'mlist' },
 };
 
