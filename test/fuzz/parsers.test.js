@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect } from 'vitest';
 import { parseColor } from '../../src/common/color.js';
 import { TextError } from '../../src/common/errors.js';
-import { decodeText } from '../../src/system/files.js';
+import { decodeText } from '../../src/system/text-files.js';
 import { canonicalForm, parsePlist } from '../../src/config/plist.js';
 import { parseXpm } from '../../src/dockapp/image/xpm.js';
 import { parseFilter } from '../../src/drivers/imap/protocol/search.js';
