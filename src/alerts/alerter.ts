@@ -3,7 +3,7 @@ import type { Problems } from '../common/problems.js';
 import type { Settings } from '../config/settings.js';
 import { LIMITS } from '../limits.js';
 import type { Alert, Command, Status } from '../state-machine/status.js';
-import { actionsFor, Hook } from './hooks.js';
+import { actionsFor, Hook, hookVariables } from './hooks.js';
 import { MailNotification } from './mail-notification.js';
 import { MissingTrayNotifications } from './missing-tray.js';
 import { isDoNotDisturbOn } from './notification-daemon.js';
@@ -49,7 +49,7 @@ export class Alerter {
   configure({ mailboxes }: Settings): void {
     const { problems } = this.options;
     const isWanted = {
-      Sound: mailboxes.some(({ actions }) => actions.sound !== undefined),
+      Sound: mailboxes.some(({ actions }) => actions.sound ?? actions.importantSound),
       Notify: mailboxes.some(({ actions }) => actions.notify !== 'No'),
     };
     this.#hook.forgetFailures();
@@ -89,21 +89,23 @@ export class Alerter {
     await Promise.all([this.#mailNotification.close(), this.#missingTray.close()]);
   }
 
-  /** Runs each different ExecuteOnNew once, for the latest arrival among the mailboxes that have it. */
+  /** Runs each different ExecuteOnNew once, for the first of the alert's mailboxes that has it. */
   #runHooks({ arrivals }: Alert, settings: Settings): void {
     const started = new Set<string>();
-    for (const { mailbox, messages } of arrivals) {
+    for (const { mailbox, messages, hasImportant } of arrivals) {
       const { executeOnNew: command } = actionsFor(settings, mailbox);
       if (command === undefined || started.has(command)) continue;
       started.add(command);
-      // The WMMAIL_* variables must describe the mail of this alert, which need not be the mailbox's newest.
-      void this.#hook.run(command, { ...mailbox, newest: messages });
+      void this.#hook.runCommand(command, hookVariables(mailbox, messages[0], hasImportant));
     }
   }
 
   async #playBellAndSound({ arrivals }: Alert, settings: Settings): Promise<void> {
-    // The mailbox with the latest arrival comes first, and so its sound is played.
-    const [sound] = arrivals.flatMap(({ mailbox }) => actionsFor(settings, mailbox).sound ?? []);
+    // Important mail comes first, and then the latest arrival. The first mailbox that has a sound decides.
+    const [sound] = arrivals.flatMap(({ mailbox, hasImportant }) => {
+      const { sound, importantSound } = actionsFor(settings, mailbox);
+      return (hasImportant ? importantSound : undefined) ?? sound ?? [];
+    });
     if ((!settings.beep && sound === undefined) || (await isDoNotDisturbOn())) return;
     if (settings.beep) this.options.bell();
     if (sound !== undefined) this.#report('Sound', playSound(sound));

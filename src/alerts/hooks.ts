@@ -2,7 +2,7 @@ import { causeOf } from '../common/errors.js';
 import type { Problems } from '../common/problems.js';
 import { startProgram } from '../system/shell.js';
 import type { Settings } from '../config/settings.js';
-import type { MailboxStatus } from '../state-machine/status.js';
+import type { MailboxStatus, Message } from '../state-machine/status.js';
 
 export interface HookOptions {
   /** How many runs of one command there may be at a time. */
@@ -15,25 +15,25 @@ export interface HookOptions {
 export const actionsFor = (settings: Settings, mailbox: MailboxStatus | undefined) =>
   (settings.mailboxes[mailbox?.entry ?? -1] ?? settings).actions;
 
-/** The variables of both hooks. Senders and subjects are passed only here, and never put into the command line. */
-function environmentFor(mailbox: MailboxStatus | undefined): Record<string, string> {
+/** The variables of both hooks. Text from mail is passed only here, and never put into the command line. */
+export function hookVariables(
+  mailbox: MailboxStatus | undefined,
+  message: Message | undefined,
+  isImportant = message?.isImportant,
+): NodeJS.ProcessEnv {
   return {
     WMMAIL_MAILBOX: mailbox?.name ?? '',
     WMMAIL_UNREAD: String(mailbox?.unread ?? ''),
     WMMAIL_TOTAL: String(mailbox?.total ?? ''),
-    WMMAIL_FROM: mailbox?.newest[0]?.from ?? '',
-    WMMAIL_SUBJECT: mailbox?.newest[0]?.subject ?? '',
+    WMMAIL_FOLDER: mailbox?.folder ?? '',
+    WMMAIL_FROM: message?.from ?? '',
+    WMMAIL_ADDRESS: message?.address ?? '',
+    WMMAIL_SUBJECT: message?.subject ?? '',
+    WMMAIL_MESSAGE_ID: message?.messageId ?? '',
+    WMMAIL_FILE: message?.file ?? '',
+    WMMAIL_UID: String(message?.uid ?? ''),
+    WMMAIL_IMPORTANT: isImportant ? '1' : '',
   };
-}
-
-/** Gives the cause if the command failed. */
-async function runToEnd(command: string, env: Record<string, string>): Promise<string | undefined> {
-  try {
-    await startProgram('/bin/sh', ['-c', command], { label: 'the command', env }).ended;
-    return undefined;
-  } catch (error) {
-    return causeOf(error);
-  }
 }
 
 /** Stands for any command that was started before a reload. The configuration may no longer have it. */
@@ -52,12 +52,13 @@ export class Hook {
     private readonly options: HookOptions,
   ) {}
 
-  /** Resolves when it is known whether the command works. */
-  async run(
-    command: string,
-    mailbox: MailboxStatus | undefined,
-    variables: Record<string, string> = {},
-  ): Promise<void> {
+  runCommand(command: string, env: NodeJS.ProcessEnv): Promise<void> {
+    const options = { label: 'the command', env };
+    return this.run(command, async () => startProgram('/bin/sh', ['-c', command], options).ended);
+  }
+
+  /** `runToEnd` runs what is called `command` here. Resolves when it is known whether that works. */
+  async run(command: string, runToEnd: () => Promise<unknown>): Promise<void> {
     const { mostRunning = Infinity, successAfterMs } = this.options;
     if ((this.#running.get(command) ?? 0) >= mostRunning) {
       this.#recordOutcome(command, `${mostRunning} earlier runs have not ended, so it was not started again`);
@@ -67,7 +68,8 @@ export class Hook {
     this.#countRunning(command, 1);
     const failure = await new Promise<string | undefined>((resolve) => {
       if (successAfterMs !== undefined) setTimeout(resolve, successAfterMs, undefined);
-      void runToEnd(command, { ...environmentFor(mailbox), ...variables })
+      void runToEnd()
+        .then(() => undefined, causeOf)
         .then(resolve)
         .finally(() => this.#countRunning(command, -1));
     });
@@ -95,23 +97,19 @@ export class Hook {
   }
 }
 
-/** Runs ExecuteOnClick. A mail client that is closed or killed later on is no problem of ours. */
-export class Opener extends Hook {
+/** @deprecated Use opener.ts. */
+export class Opener {
+  readonly #opener;
+
   constructor(problems: Problems) {
-    super('ExecuteOnClick', problems, { successAfterMs: 3000 });
+    this.#opener = import('./opener.js').then((module) => new module.Opener(problems));
   }
 
-  /** The desktop's `activationToken` lets the mail client take the focus. Wayland and X read it from different variables. */
-  async open(
-    settings: Settings,
-    mailbox: MailboxStatus | undefined,
-    activationToken?: string,
-  ): Promise<void> {
-    const { executeOnClick } = actionsFor(settings, mailbox);
-    if (executeOnClick === undefined) return;
-    const token = activationToken
-      ? { XDG_ACTIVATION_TOKEN: activationToken, DESKTOP_STARTUP_ID: activationToken }
-      : undefined;
-    await this.run(executeOnClick, mailbox, token);
+  async open(settings: Settings, mailbox: MailboxStatus | undefined, activationToken?: string) {
+    await (await this.#opener).open(settings, { mailbox, message: mailbox?.newest[0], activationToken });
+  }
+
+  forgetFailures(): void {
+    void this.#opener.then((opener) => opener.forgetFailures());
   }
 }

@@ -55,9 +55,9 @@ export function shellWord(text: string): string {
   return /^[\w@%+:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-/** Whether a program of this name is on the PATH. */
+/** Whether a program of this name is on the PATH, or at this path if it has a slash. */
 export function isInstalled(program: string): boolean {
-  const folders = (process.env.PATH ?? '/usr/bin:/bin').split(':');
+  const folders = program.includes('/') ? [''] : (process.env.PATH ?? '/usr/bin:/bin').split(':');
   return folders.some((folder) => statQuietly(join(folder, program))?.isFile());
 }
 

@@ -1,0 +1,120 @@
+// The mail clients that can be opened at a message or a folder, and how each is told which.
+import { basename, dirname } from 'node:path';
+import { MAIL_CLIENTS, type MailClient } from '../config/actions.js';
+import type { MailboxStatus, Message } from '../state-machine/status.js';
+import { isInstalled, runProgram, startProgram } from '../system/shell.js';
+import { findDefaultClient, inTerminal, type Launcher } from './launchers.js';
+
+export interface Target {
+  mailbox: MailboxStatus | undefined;
+  message: Message | undefined;
+}
+
+/** Each is empty where it is not known. */
+interface Place {
+  /** An absolute path or a URL, so it never starts as an option or one of mutt's shortcuts does. */
+  folder: string;
+  messageId: string;
+}
+
+interface Client {
+  /** The program, if that is not the client's name. */
+  program?(): string;
+  needsTerminal: boolean;
+  argumentsFor(place: Place): string[] | Promise<string[]>;
+}
+
+/**
+ * If mutt's `$folder` does not exist, it starts by asking to create it, and takes pushed keys for the answer. These
+ * keys answer No. With no such question they type a comment at mutt's command line.
+ */
+const MUTT_DECLINE = '<enter-command>#n<enter-command>#<enter>';
+/** `<search>` would show another message if this one has gone. The variable's name has few keys that mutt binds. */
+const MUTT_SHOW = '<limit>~i $my__<enter><display-message>';
+
+/** The Message-ID goes into a variable, and so is never among the keys that are pushed. */
+function muttArguments({ folder, messageId }: Place): string[] {
+  const box = folder ? ['-f', folder] : [];
+  if (!folder || !messageId) return [...box, '-e', `push '${MUTT_DECLINE}'`];
+  const literal = messageId.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  // mutt ignores case unless the pattern holds a capital letter.
+  const pattern = `^X{0}<?${literal}>?$`;
+  // mutt runs what is in backticks, but takes an octal escape for a plain byte.
+  const escaped = Buffer.from(pattern)
+    .toString('latin1')
+    .replace(/[^A-Za-z0-9]/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, '0')}`);
+  return [...box, '-e', `set my__="${escaped}"`, '-e', `push '${MUTT_DECLINE}${MUTT_SHOW}'`];
+}
+
+/** Thunderbird looks for a Message-ID only in its own index, which lacks new mail until it has run for a while. */
+async function thunderbirdArguments({ messageId }: Place): Promise<string[]> {
+  if (!messageId) return [];
+  const args = ['-U', String(process.getuid?.()), '-x', 'thunderbird(-bin|-esr)?'];
+  return runProgram('pgrep', args, { label: 'pgrep' }).then(
+    () => [`mid:${messageId}`],
+    () => [],
+  );
+}
+
+function gmailArguments({ folder, messageId }: Place): string[] {
+  // The user and the label are percent-encoded already.
+  const [, user, label = ''] = /^\w+:\/\/([^@/]+)@[^/]+\/?(.*)/.exec(folder) ?? [];
+  const account = user ? `?authuser=${user.includes('%40') ? user : `${user}%40gmail.com`}` : '';
+  // The folders below [Gmail] are no labels.
+  const view = /^(INBOX$|\[|%5B|$)/i.test(label) ? 'inbox' : `label/${label.replaceAll('/', '%2F')}`;
+  const search = `search/rfc822msgid:${encodeURIComponent(messageId)}`;
+  return [`https://mail.google.com/mail/${account}#${messageId ? search : view}`];
+}
+
+const CLIENTS: Record<MailClient, Client> = {
+  mutt: { needsTerminal: true, argumentsFor: muttArguments },
+  neomutt: { needsTerminal: true, argumentsFor: muttArguments },
+  thunderbird: { needsTerminal: false, argumentsFor: thunderbirdArguments },
+  evolution: {
+    needsTerminal: false,
+    argumentsFor: ({ messageId }) => (messageId ? [`mid:${encodeURIComponent(messageId)}`] : []),
+  },
+  gmail: {
+    program: () => process.env.BROWSER?.split(':').find(isInstalled) ?? 'xdg-open',
+    needsTerminal: false,
+    argumentsFor: gmailArguments,
+  },
+};
+
+function placeOf({ mailbox, message }: Target): Place {
+  // A notmuch query has no folder, but its messages lie in Maildirs.
+  const maildir = /\/(cur|new)\/[^/]+$/.test(message?.file ?? '')
+    ? dirname(dirname(message?.file ?? ''))
+    : '';
+  const folder = (!mailbox?.isMissing && mailbox?.folder) || maildir;
+  return { folder: /^(\/|\w+:\/\/)/.test(folder) ? folder : '', messageId: message?.messageId ?? '' };
+}
+
+async function run({ words, needsTerminal }: Launcher, args: string[], env: NodeJS.ProcessEnv) {
+  const [program = '', ...rest] = needsTerminal ? inTerminal(words) : words;
+  await startProgram(program, [...rest, ...args], { label: basename(program), env }).ended;
+}
+
+/** Resolves when the client ends. */
+export async function runClient(name: MailClient, target: Target, env: NodeJS.ProcessEnv): Promise<void> {
+  const client = CLIENTS[name];
+  const program = client.program?.() ?? name;
+  if (!isInstalled(program)) throw new Error(`${program} is not installed`);
+  const launcher = { words: [program], needsTerminal: client.needsTerminal };
+  await run(launcher, await client.argumentsFor(placeOf(target)), env);
+}
+
+/** The client that a command starts. Snap starts it by way of env, and Flatpak calls it org.mozilla.Thunderbird. */
+function clientStartedBy(words: string[]): Client | undefined {
+  const [program = ''] = words;
+  const candidates = ['env', 'flatpak'].includes(basename(program)) ? words : [program];
+  const names = candidates.map((word) => /(\w+)(-bin|-esr)?$/.exec(word)?.[1]?.toLowerCase());
+  const name = MAIL_CLIENTS.find((each) => names.includes(each) && !CLIENTS[each].program);
+  return name && CLIENTS[name];
+}
+
+/** Resolves when the client ends. One that is not in the table is only started. */
+export async function runDefaultClient(target: Target, env: NodeJS.ProcessEnv): Promise<void> {
+  const launcher = await findDefaultClient();
+  await run(launcher, (await clientStartedBy(launcher.words)?.argumentsFor(placeOf(target))) ?? [], env);
+}
