@@ -14,6 +14,7 @@ interface Catalogue {
 
 const ENGLISH: Catalogue = { pluralIndex: (count) => (count === 1 ? 0 : 1), texts: new Map() };
 const C_LOCALE = /^(C|POSIX)$/;
+const SIX_DAYS_MS = 6 * 24 * 3_600_000;
 
 let catalogue: Catalogue | undefined;
 let isEnglishOnly = false;
@@ -53,25 +54,33 @@ export function sayCounted(one: string, many: string, count: number, values: Val
   return filledIn(translated ?? (count === 1 ? one : many), { ...values, count });
 }
 
+export const saySender = ({ from }: { from: string }) => from || say('(unknown sender)');
+export const saySubject = ({ subject }: { subject: string }) => subject || say('(no subject)');
+
 /** Who wrote and about what, in one line. */
-export const senderAndSubject = ({ from, subject }: { from: string; subject: string }) =>
-  `${from || say('(unknown sender)')}: ${subject || say('(no subject)')}`;
+export const senderAndSubject = (message: { from: string; subject: string }) =>
+  `${saySender(message)}: ${saySubject(message)}`;
 
 /** The last line of a list of problems that does not show them all. */
 export const sayMoreProblems = (count: number) =>
   sayCounted('and {count} more problem', 'and {count} more problems', count);
 
-/** A time as the user's locale writes it, with its date unless that is today. */
+/** How a time names its day: not at all today, by the weekday where that leaves no doubt, and else by the date. */
+function dayFormatOf(date: Date): Intl.DateTimeFormatOptions {
+  if (date.toDateString() === new Date().toDateString()) return {};
+  const isNear = Math.abs(date.getTime() - Date.now()) < SIX_DAYS_MS;
+  return isNear ? { weekday: 'short' } : { month: 'short', day: 'numeric' };
+}
+
+/** A time as the user's locale writes it. */
 export function sayTime(time: number): string {
   const { LC_ALL, LC_TIME, LANG } = process.env;
   const locale = isEnglishOnly ? '' : LC_ALL || LC_TIME || LANG || '';
   const name = /^[a-z]{2,3}(_[A-Z]{2})?(?![a-z])/.exec(locale)?.[0];
   const date = new Date(time);
-  const day =
-    date.toDateString() === new Date().toDateString() ? {} : ({ month: 'short', day: 'numeric' } as const);
   // The C locale has a 24-hour clock.
   return date.toLocaleString(name?.replace('_', '-') ?? 'en-GB', {
-    ...day,
+    ...dayFormatOf(date),
     hour: 'numeric',
     minute: '2-digit',
   });

@@ -1,6 +1,14 @@
-// What the views share: their interface to the program, which mailboxes count as failing, and the meaning of clicks.
-import type { Settings } from '../config/settings.js';
-import { type Command, type MailboxStatus, mailboxToOpen, type Status } from '../state-machine/status.js';
+// What the views share: their interface to the program, what of a status they show, and the meaning of clicks.
+import type { Appearance, Settings } from '../config/settings.js';
+import {
+  type Command,
+  hasTrouble,
+  type MailboxStatus,
+  mailboxOf,
+  mailboxToOpen,
+  type Message,
+  type Status,
+} from '../state-machine/status.js';
 
 export interface ViewListener {
   send(command: Command): void;
@@ -15,8 +23,33 @@ export interface View {
   bell(): void;
 }
 
-/** A mailbox that is slow to answer its first check says so in `error`, but is not failing. */
-export const isFailing = ({ error, isPending }: MailboxStatus) => error !== null && !isPending;
+export const isOffline = ({ offlineSince }: MailboxStatus) => offlineSince !== null;
+
+/** A mailbox that is slow to answer its first check says so in `error`, but nothing is wrong yet. */
+export const hasError = ({ error, isPending }: MailboxStatus) => error !== null && !isPending;
+
+/** Its error is one that the user must mend. */
+export const isFailing = (mailbox: MailboxStatus) => hasError(mailbox) && !isOffline(mailbox);
+
+export const needsMending = ({ mailboxes, problems }: Status) =>
+  problems.length > 0 || mailboxes.some(isFailing);
+
+/** For HideWithoutUnread. While an account is offline, nobody knows whether there is unread mail. */
+export const isHidden = (status: Status, appearance: Pick<Appearance, 'hidesWithoutUnread'> | undefined) =>
+  appearance?.hidesWithoutUnread === true &&
+  status.unread === 0 &&
+  status.state !== 'new' &&
+  !hasTrouble(status);
+
+/** The list, without the mail that ActiveHours keeps out of sight. */
+export const messagesInHours = (status: Status) =>
+  status.messages.filter((message) => message.isImportant || !mailboxOf(status, message)?.inactiveUntil);
+
+/** A star is for important mail, and a filled mark for new mail. */
+export function markOf({ isImportant, isNew }: Message): string {
+  if (isImportant) return isNew ? '★' : '☆';
+  return isNew ? '●' : '○';
+}
 
 /** Mouse buttons, as X numbers them. */
 export const LEFT = 1;

@@ -56,14 +56,14 @@ test('--once prints text, JSON, waybar or a template; it runs and saves nothing'
   expect(await printed()).toBe('Home          new    1 unread of 2\nLists & more  empty  no mail\n');
   expect(await printed('--json')).toBe(
     '{"state":"new","unread":1,"total":2,"mailboxes":[' +
-      '{"name":"Home","type":"mbox","state":"new","unread":1,"total":2,"error":null},' +
-      '{"name":"Lists & more","type":"maildir","state":"empty","unread":0,"total":0,"error":null}],' +
-      '"problems":[],"snoozedUntil":null}\n',
+      '{"name":"Home","type":"mbox","state":"new","unread":1,"total":2,"error":null,"new":1,"inactiveUntil":null},' +
+      '{"name":"Lists & more","type":"maildir","state":"empty","unread":0,"total":0,"error":null,"new":0,"inactiveUntil":null}],' +
+      '"problems":[],"snoozedUntil":null,"new":1}\n',
   );
   expect(JSON.parse(await printed('--format', 'waybar'))).toEqual({
     text: '1',
     tooltip:
-      'Home: 1 unread of 2\n  Ann: &lt;b&gt;&amp;&lt;/b&gt; %{A:x:} #(id) #12  [2J !\nLists &amp; more: no mail',
+      '● Ann: &lt;b&gt;&amp;&lt;/b&gt; %{A:x:} #(id) #12  [2J ! (Home)\nHome: 1 unread of 2\nLists &amp; more: no mail',
     class: 'new',
     alt: 'new',
   });

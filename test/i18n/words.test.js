@@ -74,12 +74,14 @@ test('a value is filled in as it stands', async () => {
   expect(say('{unread} of {total}', { unread: '{total} $&', total: 2 })).toBe('{total} $& von 2');
 });
 
-test('a time follows the locale, and has its date unless that is today', async () => {
+test('a time follows the locale, and names its day unless that is today', async () => {
   const today = new Date().setHours(15, 4);
   expect((await wordsIn({ LANG: 'C' })).sayTime(today)).toBe('15:04');
   expect((await wordsIn({ LANG: 'en_US.UTF-8' })).sayTime(today)).toMatch(/^3:04\sPM$/);
   const { sayTime } = await wordsIn({ LANG: 'en_US.UTF-8', LC_TIME: 'de_DE.UTF-8' });
   expect(sayTime(new Date(2020, 4, 1, 15, 4).getTime())).toBe('1. Mai, 15:04');
+  const tomorrow = new Date(today);
+  expect(sayTime(tomorrow.setDate(tomorrow.getDate() + 1))).toMatch(/^[A-Z][a-z]\.,? 15:04$/);
 });
 
 test('where the font forces English, dates are English too', async () => {

@@ -2,24 +2,25 @@
 import { describeProblem } from '../../common/problems.js';
 import { columnsOf, escapeMarkup } from '../../common/plain-text.js';
 import { didYouMean } from '../../common/suggest.js';
+import type { Appearance } from '../../config/settings.js';
 import {
   describeMessage,
   groupByError,
   hasTrouble,
   type MailboxStatus,
+  mailboxOf,
+  type Message,
   mostPressing,
   type Status,
 } from '../../state-machine/status.js';
-import { isFailing } from '../view.js';
+import { hasError, isHidden, isOffline, markOf, messagesInHours, needsMending } from '../view.js';
 
 /** A way to print a status. */
 export interface Format {
   /** Whether it prints senders or subjects, for which message headers must be read. */
   showsHeaders: boolean;
-  render(status: Status): string;
+  render(status: Status, appearance?: Pick<Appearance, 'hidesWithoutUnread'>): string;
 }
-
-const countFailing = ({ mailboxes }: Status) => mailboxes.filter(isFailing).length;
 
 function describeCounts({ state, unread, total, error }: MailboxStatus): string {
   if (total === null && error !== null) return 'not checked';
@@ -29,13 +30,15 @@ function describeCounts({ state, unread, total, error }: MailboxStatus): string 
 
 const MOST_NAMES = 3;
 
+function namesOf(mailboxes: MailboxStatus[]): string {
+  const names = mailboxes.slice(0, MOST_NAMES).map(({ name }) => name);
+  const more = mailboxes.length - names.length;
+  return `${names.join(', ')}${more > 0 ? ` and ${more} more` : ''}`;
+}
+
 /** One line for each distinct `error`, such as "Work, Home: connection refused". Pending mailboxes are not left out. */
 export function describeFailures(mailboxes: MailboxStatus[]): string[] {
-  return Array.from(groupByError(mailboxes), ([error, failing]) => {
-    const names = failing.slice(0, MOST_NAMES).map(({ name }) => name);
-    const more = failing.length - names.length;
-    return `${names.join(', ')}${more > 0 ? ` and ${more} more` : ''}: ${error}`;
-  });
+  return Array.from(groupByError(mailboxes), ([error, failing]) => `${namesOf(failing)}: ${error}`);
 }
 
 export const TEXT_FORMAT: Format = {
@@ -43,7 +46,7 @@ export const TEXT_FORMAT: Format = {
   render({ mailboxes }) {
     const width = Math.max(...mailboxes.map(({ name }) => columnsOf(name)));
     const lines = mailboxes.map((mailbox) => {
-      const state = isFailing(mailbox) ? 'error' : mailbox.state;
+      const state = hasError(mailbox) ? 'error' : mailbox.state;
       const padding = ' '.repeat(width - columnsOf(mailbox.name));
       return `${mailbox.name}${padding}  ${state.padEnd(5)}  ${describeCounts(mailbox)}`;
     });
@@ -52,13 +55,13 @@ export const TEXT_FORMAT: Format = {
 };
 
 /** The documented fields of a mailbox in the JSON line. The other fields of `MailboxStatus` are internal. */
-function jsonFieldsOf({ name, type, state, unread, total, error }: MailboxStatus) {
-  return { name, type, state, unread, total, error };
+function jsonFieldsOf({ name, type, state, unread, total, error, arrived, inactiveUntil }: MailboxStatus) {
+  return { name, type, state, unread, total, error, new: arrived, inactiveUntil };
 }
 
 export const JSON_FORMAT: Format = {
   showsHeaders: false,
-  render: ({ state, unread, total, mailboxes, problems, snoozedUntil }) =>
+  render: ({ state, unread, total, arrived, mailboxes, problems, snoozedUntil }) =>
     JSON.stringify({
       state,
       unread,
@@ -66,37 +69,73 @@ export const JSON_FORMAT: Format = {
       mailboxes: mailboxes.map(jsonFieldsOf),
       problems: problems.map(describeProblem),
       snoozedUntil,
+      new: arrived,
     }),
 };
 
-/** With more mailboxes than this, the ones without unread mail share one line of the tooltip. */
-const FEW_MAILBOXES = 10;
+/** How many messages waybar's tooltip has, and how many mailboxes. */
+const MOST_ROWS = 10;
 
-function waybarTooltipOf({ mailboxes, problems, snoozedUntil }: Status): string {
-  const working = mailboxes.filter(({ error }) => error === null);
-  const listed = working.filter(
-    ({ state, unread, isMissing }) =>
-      working.length <= FEW_MAILBOXES || state === 'new' || unread || isMissing,
+/** Such as "Fri Dec 25 2026 18:56". */
+const describeTime = (time: number) => new Date(time).toString().slice(0, 21);
+
+/** One line for all the mailboxes that have a time, with the earliest of those times. */
+function describeTimed(
+  mailboxes: MailboxStatus[],
+  words: string,
+  timeOf: (mailbox: MailboxStatus) => number | string | null,
+): string[] {
+  const timed = mailboxes.filter((mailbox) => timeOf(mailbox) !== null);
+  const times = timed.map((mailbox) => new Date(timeOf(mailbox) ?? 0).getTime());
+  return timed.length > 0 ? [`${words} ${describeTime(Math.min(...times))}: ${namesOf(timed)}`] : [];
+}
+
+function describeMailboxes(mailboxes: MailboxStatus[]): string[] {
+  const notable = mailboxes.filter(
+    ({ state, unread, isMissing }) => mailboxes.length <= MOST_ROWS || state === 'new' || unread || isMissing,
   );
   return [
+    ...notable.map(
+      (mailbox) =>
+        `${mailbox.name}: ${describeCounts(mailbox)}${mailbox.isMissing ? ' (its path does not exist)' : ''}`,
+    ),
+    ...(notable.length < mailboxes.length
+      ? [`${mailboxes.length - notable.length} with no unread mail`]
+      : []),
+  ];
+}
+
+function waybarTooltipOf(status: Status): string {
+  const { mailboxes, problems, snoozedUntil } = status;
+  const placeOf = (message: Message) =>
+    mailboxes.length > 1 ? ` (${mailboxOf(status, message)?.name ?? ''})` : '';
+  return [
     ...problems.map(describeProblem),
-    ...describeFailures(mailboxes),
-    ...(snoozedUntil === null ? [] : [`Snoozed until ${new Date(snoozedUntil).toString().slice(0, 21)}`]),
-    ...listed.flatMap((mailbox) => [
-      `${mailbox.name}: ${describeCounts(mailbox)}${mailbox.isMissing ? ' (its path does not exist)' : ''}`,
-      ...mailbox.newest.map((message) => `  ${describeMessage(message)}`),
-    ]),
-    ...(listed.length < working.length ? [`${working.length - listed.length} with no unread mail`] : []),
+    ...describeFailures(mailboxes.filter((mailbox) => !isOffline(mailbox))),
+    ...describeTimed(mailboxes, 'Offline since', ({ offlineSince }) => offlineSince),
+    ...(snoozedUntil === null ? [] : [`Snoozed until ${describeTime(Date.parse(snoozedUntil))}`]),
+    ...messagesInHours(status)
+      .slice(0, MOST_ROWS)
+      .map((message) => `${markOf(message)} ${describeMessage(message)}${placeOf(message)}`),
+    ...describeMailboxes(
+      mailboxes.filter(({ error, inactiveUntil }) => error === null && inactiveUntil === null),
+    ),
+    ...describeTimed(mailboxes, 'Off hours until', ({ inactiveUntil }) => inactiveUntil),
   ].join('\n');
+}
+
+function waybarClassOf(status: Status): string {
+  if (needsMending(status)) return 'error';
+  return status.state !== 'new' && status.mailboxes.some(isOffline) ? 'offline' : status.state;
 }
 
 const WAYBAR_FORMAT: Format = {
   showsHeaders: true,
-  render(status) {
+  render(status, appearance) {
     return JSON.stringify({
-      text: String(status.unread),
+      text: isHidden(status, appearance) ? '' : String(status.unread),
       tooltip: escapeMarkup(waybarTooltipOf(status)),
-      class: hasTrouble(status) ? 'error' : status.state,
+      class: waybarClassOf(status),
       alt: status.state,
     });
   },
@@ -115,15 +154,24 @@ function escapeForBars(text = ''): string {
     .replaceAll('&', '＆');
 }
 
+/** What a template names: the first message of the list, unless the only new mail is in a mailbox that lists none. */
+function firstMailOf(status: Status): { mailbox?: MailboxStatus; message?: Message } {
+  const [message] = messagesInHours(status);
+  if (message && (message.isImportant || message.isNew || status.state !== 'new'))
+    return { mailbox: mailboxOf(status, message), message };
+  return { mailbox: mostPressing(status) };
+}
+
 const TEMPLATE_FIELDS = new Map<string, (status: Status) => string | number>([
   ['state', (status) => status.state],
   ['unread', (status) => status.unread],
+  ['new', (status) => status.arrived],
   ['total', (status) => status.total],
-  ['errors', countFailing],
+  ['errors', (status) => status.mailboxes.filter(hasError).length],
   ['warning', (status) => (hasTrouble(status) ? '!' : '')],
-  ['mailbox', (status) => escapeForBars(mostPressing(status)?.name)],
-  ['from', (status) => escapeForBars(mostPressing(status)?.newest[0]?.from)],
-  ['subject', (status) => escapeForBars(mostPressing(status)?.newest[0]?.subject)],
+  ['mailbox', (status) => escapeForBars(firstMailOf(status).mailbox?.name)],
+  ['from', (status) => escapeForBars(firstMailOf(status).message?.from)],
+  ['subject', (status) => escapeForBars(firstMailOf(status).message?.subject)],
 ]);
 
 /** Matches a template's {field}. Polybar's %{...} and tmux's #{...} are left for the bar. */
@@ -139,7 +187,9 @@ export function parseFormat(text: string): Format {
   if (names.length === 0) throw new Error("--format takes waybar or a template such as '{unread}/{total}'");
   return {
     showsHeaders: names.includes('from') || names.includes('subject'),
-    render: (status) =>
-      text.replace(PLACEHOLDER, (_, name: string) => String(TEMPLATE_FIELDS.get(name)?.(status))),
+    render: (status, appearance) =>
+      isHidden(status, appearance)
+        ? ''
+        : text.replace(PLACEHOLDER, (_, name: string) => String(TEMPLATE_FIELDS.get(name)?.(status))),
   };
 }

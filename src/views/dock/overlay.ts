@@ -3,7 +3,7 @@ import type { Color } from '../../common/color.js';
 import { causeOf } from '../../common/errors.js';
 import { doubled, imageFromArt, scaled } from '../../dockapp/image/effects.js';
 import { clamp, sideOf, type Size } from '../../dockapp/geometry.js';
-import { Image, opaque, opaqueRows } from '../../dockapp/image/image.js';
+import { Image, opaque } from '../../dockapp/image/image.js';
 import { drawGlyphs, fitted, type Font, type Glyph, typeset, widthOf } from '../../dockapp/fonts/typeset.js';
 import { fitToWindow, type LookUpColor } from '../animations/animations.js';
 import type { Caption } from '../animations/picture.js';
@@ -84,8 +84,7 @@ function outlineColorFor(color: number): number {
 function addOutline(image: Image, color: number): void {
   const { pixels, width } = image;
   const outline = opaque(color);
-  const rows = opaqueRows(image);
-  for (let index = rows.y * width, end = index + rows.height * width; index < end; index++) {
+  for (let index = 0; index < pixels.length; index++) {
     if (pixels[index] === 0 || pixels[index] === outline) continue;
     const left = index % width > 0 ? -1 : 0;
     const right = index % width < width - 1 ? 1 : 0;
