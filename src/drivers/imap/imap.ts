@@ -1,4 +1,5 @@
 import type { Options } from '../driver.js';
+import { isInbox } from '../inbox.js';
 import { hasWildcard, type Match } from '../pattern.js';
 import { hasControlCharacters, readServer } from '../remote/server.js';
 import type { CheckReason, Source, SourceDriver } from '../source.js';
@@ -42,7 +43,8 @@ class PatternSource extends FolderSource {
 
 function readSettings(options: Options): FolderSettings {
   const server = readServer(options, 'imap');
-  const folder = options.text('Folder')?.replace(/^inbox$/i, '') || 'INBOX';
+  const written = options.text('Folder');
+  const folder = !written || isInbox(written) ? 'INBOX' : written;
   if (hasControlCharacters(folder)) options.reject('Folder', 'holds a control character');
   const search = options.text('Search')?.trim() ?? '';
   const filter = search ? parseFilter(search) : undefined;

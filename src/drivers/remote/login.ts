@@ -1,3 +1,4 @@
+import { backoffMs } from '../../common/backoff.js';
 import { Fault } from '../../common/fault.js';
 import { TaskQueue } from '../../common/task-queue.js';
 import { steadyNow } from './deadline.js';
@@ -10,7 +11,7 @@ export const LONGEST_PAUSE_MS = 30 * 60_000;
 const UNCLEAR_REFUSAL_PAUSES_MS = [30_000, 5 * 60_000];
 /** A link that breaks during a login looks just like a hang-up, so the first few count as no refusal. */
 const FREE_HANG_UPS = 2;
-const FIRST_COMMAND_PAUSE_MS = 60_000;
+const COMMAND_PAUSES = { firstMs: 60_000, longestMs: LONGEST_PAUSE_MS };
 
 type Connect<T> = (secret: Secret) => Promise<T>;
 
@@ -121,7 +122,7 @@ export class Login {
 
   /** The command may have put up a dialog that the user cancelled, so each pause is twice the last. */
   #afterFailedCommand({ message }: Fault): Fault {
-    const pauseMs = Math.min(FIRST_COMMAND_PAUSE_MS * 2 ** this.#inARow.commandFailures++, LONGEST_PAUSE_MS);
+    const pauseMs = backoffMs(++this.#inARow.commandFailures, COMMAND_PAUSES);
     const advice = `trying again after ${formatWait(pauseMs)} or a middle click`;
     return this.#pauseFor(pauseMs, new Fault('command', message, { advice }));
   }

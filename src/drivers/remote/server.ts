@@ -37,7 +37,8 @@ export interface Server {
 }
 
 const TLS_PORTS = [993, 995];
-const SECRET_KEYS = [
+/** The options that give a password or a token. An entry has at most one. */
+export const SECRET_KEYS = [
   'GnomeAccount',
   'EvolutionAccount',
   'TokenCommand',
@@ -89,7 +90,7 @@ function readFingerprint(options: Options): string | undefined {
 }
 
 /** A "%" that starts no escape stands for itself. */
-function decodePercents(text: string): string {
+export function decodePercents(text: string): string {
   try {
     return decodeURIComponent(text);
   } catch {

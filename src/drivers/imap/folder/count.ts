@@ -1,8 +1,9 @@
 // Turns the open folder into a report, which names the arrivals and the latest unread messages by UID.
 // The mark is the highest UID that earlier checks have seen. Unread mail above the mark has arrived.
-import { NumberMap } from '../../../common/number-map.js';
+import { backoffMs } from '../../../common/backoff.js';
 import { LIMITS } from '../../../limits.js';
 import type { IdSet, ListReport, Remembered } from '../../source.js';
+import { IDLE_RENEWAL_MS } from '../pool/pacing.js';
 import type { Connection, OpenFolder } from '../protocol/connection.js';
 import { FolderQuery } from './folder-query.js';
 import { fetchHeaders } from '../protocol/headers.js';
@@ -12,6 +13,7 @@ import type { SearchFilter } from '../protocol/search.js';
 const SAMPLED = { arrivals: 20, latest: 5 };
 /** How many unread UIDs are kept. The spare hundred saves a search for older ones each time that a message is read. */
 const FOLLOWED = LIMITS.comparedMessages + 100;
+const RECHECKS = { firstMs: 1000, longestMs: IDLE_RENEWAL_MS };
 
 interface LastCount {
   series: string;
@@ -32,7 +34,7 @@ export class Counter {
 
   /** Set while a search keeps missing new mail. */
   get recheckInMs(): number | undefined {
-    return this.#misses > 0 ? 500 * 2 ** this.#misses : undefined;
+    return this.#misses > 0 ? backoffMs(this.#misses, RECHECKS) : undefined;
   }
 
   forget(): void {
@@ -75,7 +77,7 @@ export class Counter {
     this.#last = { series, mark, unread, flagsVersion, uids };
     return {
       kind: 'list',
-      ids: new NumberMap(uids),
+      ids: new Set(uids),
       total: Math.max(total, uids.length),
       unread: Math.max(unread.count, uids.length),
       series,

@@ -5,7 +5,6 @@ import type { CheckNotes, CheckReason, CheckRequest, Source } from '../../source
 import { Account } from '../pool/account.js';
 import type { Connection, OpenFolder } from '../protocol/connection.js';
 import { Counter } from './count.js';
-import { isInbox } from '../protocol/folder-names.js';
 import type { FolderStatus } from '../protocol/folder-status.js';
 import { enterFolder, FolderFault, MissingFolder } from './folder.js';
 import { IDLE_RENEWAL_MS } from '../pool/pacing.js';
@@ -26,6 +25,7 @@ const MOST_FOLDER_AGE_MS: Partial<Record<CheckReason, number>> = {
 const LONGEST_UNSEARCHED_MS = 30 * 60_000;
 /** So few searches on one connection are quick on any line, and need neither shortcuts nor other connections. */
 const FEW = 5;
+const isCrowded = ({ folders }: PooledConnection) => folders.size > FEW;
 
 export interface FolderSettings {
   server: Server;
@@ -69,7 +69,7 @@ export class FolderSource implements Source {
   ) {
     this.location = locationOf(settings, settings.folder);
     this.accountId = addressOf(settings.server);
-    this.#folder = new WatchedFolder(settings.folder, isInbox(settings.folder) ? 'INBOX' : listedAs);
+    this.#folder = new WatchedFolder(settings.folder, settings.folder === 'INBOX' ? 'INBOX' : listedAs);
     this.#counter = new Counter(settings.filter);
   }
 
@@ -90,7 +90,7 @@ export class FolderSource implements Source {
     }
     // A reload starts a new mailbox by hand, to end a pause. That is no reason to search every folder.
     const reason = request.reason === 'by hand' && this.#checkedAt === 0 ? 'start' : request.reason;
-    if (!this.#hasAnswered) folder.validator = request.remembered.validator;
+    if (!this.#hasAnswered) folder.goBy(request.remembered.validator, { isCounted: true });
     // A search may be repeated on another connection, but the monitor takes only one report.
     let reported: Promise<void> | undefined;
     const report: CheckRequest['report'] = (findings) => (reported ??= request.report(findings));
@@ -98,10 +98,7 @@ export class FolderSource implements Source {
       const check = () => this.#check({ ...request, reason, report });
       const notes = await this.account.verifications.around(check, { isPoll: reason === 'timer' });
       this.#hasAnswered = true;
-      const { recheckInMs } = this.#counter;
-      return recheckInMs === undefined
-        ? notes
-        : { ...notes, recheckInMs: Math.min(recheckInMs, IDLE_RENEWAL_MS) };
+      return { ...notes, recheckInMs: this.#counter.recheckInMs ?? notes.recheckInMs };
     } catch (error) {
       // A folder that a pattern found has been deleted. The pattern's next listing drops it.
       if (error instanceof MissingFolder && this.listedAs !== undefined) return { isMissing: true };
@@ -137,37 +134,33 @@ export class FolderSource implements Source {
   async #check(request: CheckRequest): Promise<CheckNotes> {
     const { account } = this;
     const folder = this.#folder;
-    const { reason, isOnce } = request;
-    const notBefore = this.#oldestUsableRound(reason);
     folder.awaitsStatus = true;
-    const { notes, deferred } = await account.use(folder, async (connection, pooled) => {
-      const isOneOfMany = pooled.folders.size > FEW;
-      const status =
-        isOnce && !isOneOfMany
-          ? undefined
-          : await pooled.statusOf(folder, { notBefore, mustConfirm: isOnce });
-      folder.awaitsStatus = false;
-      const step = status ? this.#chooseStep(request, status, isOneOfMany) : 'search';
-      folder.validator = status?.validator;
-      const search = (on: Connection) => this.#search(on, request, step === 'verify');
-      const opensFolder = step === 'search' || step === 'verify';
-      // Most queued checks need only the round's answer, so with a long queue this search waits until after them.
-      const defers = opensFolder && pooled.jobCount > FEW && !pooled.idlesOn(folder);
-
-      if (opensFolder) account.verifications.remove(folder);
-      if (opensFolder && !defers) await search(connection);
-      if (status && step === 'report status') await this.#reportStatus(request, status);
-      if (status && !opensFolder && this.#needsVerifying && folder.listener)
-        account.verifications.add(folder, status.unseen > 0);
-      return { notes: this.#notesAfter(step, request, connection, pooled), deferred: defers && search };
+    const { notes, putOff } = await account.use(folder, async (connection, pooled) => {
+      const status = await this.#askStatus(request, pooled);
+      const step = status ? this.#chooseStep(request, status, pooled) : 'search';
+      folder.goBy(status?.validator, { isCounted: step === 'keep' });
+      let putOff: Step | undefined;
+      if (status && (step === 'keep' || step === 'report status')) {
+        if (step === 'report status') await this.#reportStatus(request, status);
+        if (this.#needsVerifying && folder.listener) account.verifications.add(folder, status.unseen > 0);
+      } else {
+        account.verifications.remove(folder);
+        // Most queued checks need only the round's answer, so with a long queue this search waits until after them.
+        if (pooled.jobCount > FEW && !pooled.idlesOn(folder)) putOff = step;
+        else await this.#search(connection, request, step);
+      }
+      return { notes: this.#notesAfter(step, request, connection, pooled), putOff };
     });
-    if (deferred) {
-      await account.useAny(folder, deferred).catch((error: unknown) => {
-        folder.validator = undefined;
-        throw error;
-      });
-    }
+    if (putOff) await account.useAny(folder, (connection) => this.#search(connection, request, putOff));
     return notes;
+  }
+
+  /** Undefined where a STATUS would save no search. */
+  async #askStatus({ reason, isOnce }: CheckRequest, pooled: PooledConnection) {
+    const round = { notBefore: this.#oldestUsableRound(reason), mustConfirm: isOnce };
+    const status = isOnce && !isCrowded(pooled) ? undefined : await pooled.statusOf(this.#folder, round);
+    this.#folder.awaitsStatus = false;
+    return status;
   }
 
   #oldestUsableRound(reason: CheckReason): number {
@@ -180,13 +173,14 @@ export class FolderSource implements Source {
     return !this.#lastSearch || performance.now() - this.#lastSearch.at >= LONGEST_UNSEARCHED_MS;
   }
 
-  #chooseStep(request: CheckRequest, status: FolderStatus, isOneOfMany: boolean): Step {
+  #chooseStep(request: CheckRequest, status: FolderStatus, pooled: PooledConnection): Step {
+    const isOneOfMany = isCrowded(pooled);
     const { reason, previews, remembered } = request;
     const { filter } = this.settings;
     const folder = this.#folder;
     const isAllRead = status.unseen === 0 && (!filter || status.messages === 0);
     if (request.isOnce) return isAllRead ? 'report status' : 'search';
-    if (status.validator !== folder.validator) {
+    if (!folder.isCountedAt(status)) {
       const isUnknown = !this.#hasAnswered && folder.validator === undefined && remembered.ids.size === 0;
       return isUnknown && isAllRead && isOneOfMany && reason !== 'by hand' ? 'report status' : 'search';
     }
@@ -210,44 +204,37 @@ export class FolderSource implements Source {
 
   async #reportStatus(request: CheckRequest, status: FolderStatus): Promise<void> {
     const { remembered } = request;
-    const { messages: total, uidValidity: series, uidNext, validator } = status;
+    const { messages: total, uidValidity: series, uidNext } = status;
     this.#markBeforeStatus = remembered.series === series ? (remembered.mark ?? 0) : 0;
-    await request.report({
+    await this.#folder.report(request, {
       kind: 'list',
       total,
       unread: 0,
       ids: new Set(),
       series,
       mark: Math.max(uidNext - 1, 0),
-      validator,
       messages: { latest: () => [], headers: () => Promise.resolve([]) },
     });
   }
 
-  async #search(connection: Connection, request: CheckRequest, isVerification: boolean): Promise<void> {
+  async #search(connection: Connection, request: CheckRequest, step: Step): Promise<void> {
     const folder = this.#folder;
     const { reason, previews, remembered } = request;
     const { folder: name, command } = this.settings;
-    const mark = (isVerification ? this.#markBeforeStatus : undefined) ?? remembered.mark;
-    try {
-      const mostAgeMs = MOST_FOLDER_AGE_MS[reason] ?? 0;
-      const open = await enterFolder(connection, { name, wireName: folder.wireName, command, mostAgeMs });
-      folder.wireName = open.wireName;
-      const { changes } = connection;
-      const found = await this.#counter.count(connection, open, { ...remembered, mark });
-      // A search that has missed mail must be repeated, whatever STATUS says.
-      if (this.#counter.recheckInMs !== undefined) folder.validator = undefined;
-      await request.report({ ...found, validator: folder.validator });
-      this.#lastSearch = { at: performance.now(), previews };
-      this.#markBeforeStatus = undefined;
-      if (connection.changes !== changes) folder.requestSearch();
-      // Mail that a timer had to find was not pushed, so polls go back to their full rate.
-      const hasArrived = (found.mark ?? 0) > (remembered.mark ?? Infinity);
-      if (reason === 'timer' && hasArrived) this.account.pushesSeen.clear();
-    } catch (error) {
-      // Forget the STATUS, or the retry would skip the search.
-      folder.validator = undefined;
-      throw error;
-    }
+    const mark = (step === 'verify' ? this.#markBeforeStatus : undefined) ?? remembered.mark;
+    const mostAgeMs = MOST_FOLDER_AGE_MS[reason] ?? 0;
+    const open = await enterFolder(connection, { name, wireName: folder.wireName, command, mostAgeMs });
+    folder.wireName = open.wireName;
+    const { changes } = connection;
+    const found = await this.#counter.count(connection, open, { ...remembered, mark });
+    // A search that has missed mail must be repeated, whatever STATUS says.
+    if (this.#counter.recheckInMs !== undefined) folder.goBy(undefined);
+    await folder.report(request, found);
+    this.#lastSearch = { at: performance.now(), previews };
+    this.#markBeforeStatus = undefined;
+    if (connection.changes !== changes) folder.requestSearch();
+    // Mail that a timer had to find was not pushed, so polls go back to their full rate.
+    const hasArrived = (found.mark ?? 0) > (remembered.mark ?? Infinity);
+    if (reason === 'timer' && hasArrived) this.account.pushesSeen.clear();
   }
 }

@@ -1,9 +1,10 @@
 // Opens a folder on a connection, and says why if the server will not.
 import { Fault } from '../../../common/fault.js';
 import { didYouMean } from '../../../common/suggest.js';
+import { isInbox } from '../../inbox.js';
 import { decodeModifiedUtf7 } from '../../modified-utf7.js';
 import type { Connection, OpenFolder } from '../protocol/connection.js';
-import { isInbox, listFolders, wireNamesOf } from '../protocol/folder-names.js';
+import { listFolders, wireNamesOf } from '../protocol/folder-names.js';
 import { sendStatus } from '../protocol/folder-status.js';
 import {
   atoms,

@@ -1,4 +1,5 @@
-// Backoffs that keep a connection from pressing a server that misbehaves.
+// How often IDLE is renewed, and how soon it is taken up again after it has failed.
+import { backoffMs } from '../../../common/backoff.js';
 import { NoReply, steadyNow } from '../../remote/deadline.js';
 import { Rejection } from '../protocol/syntax.js';
 
@@ -8,7 +9,7 @@ export const IDLE_RENEWAL_MS = 3 * 60_000;
 /** An IDLE that lasts less than this, time after time, is not worth taking up again at once. */
 const STEADY_MS = 10_000;
 const FREE_FAILURES = 3;
-const LONGEST_PAUSE_MS = 60_000;
+const PAUSES = { firstMs: 1000, longestMs: 60_000 };
 
 /** Paces IDLE on a server that refuses it, ends it or hangs up on it. */
 export class IdleBackoff {
@@ -34,30 +35,8 @@ export class IdleBackoff {
     const isRefused = error instanceof Rejection && steadyNow() - this.#startedAt < STEADY_MS;
     this.ended();
     const excess = ++this.#failures - FREE_FAILURES;
-    const paced = excess > 0 ? Math.min(500 * 2 ** excess, LONGEST_PAUSE_MS) : 0;
+    const paced = excess > 0 ? backoffMs(excess, PAUSES) : 0;
     const pauseMs = isRefused || error instanceof NoReply ? IDLE_RENEWAL_MS : paced;
     this.#pause = { cause: error.message, until: steadyNow() + pauseMs };
-  }
-}
-
-/** Allows something at once, and then only after waits that double. */
-export class Backoff {
-  #count = 0;
-  #notBefore = 0;
-
-  constructor(
-    private readonly firstMs: number,
-    private readonly longestMs: number,
-  ) {}
-
-  /** True if it is allowed now, which starts the next wait. */
-  tryNow(): boolean {
-    if (steadyNow() < this.#notBefore) return false;
-    this.#notBefore = steadyNow() + Math.min(this.firstMs * 2 ** this.#count++, this.longestMs);
-    return true;
-  }
-
-  reset(): void {
-    this.#count = this.#notBefore = 0;
   }
 }

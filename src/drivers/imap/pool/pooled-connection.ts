@@ -1,3 +1,4 @@
+import { backoffMs } from '../../../common/backoff.js';
 import { TaskQueue } from '../../../common/task-queue.js';
 import { steadyNow } from '../../remote/deadline.js';
 import type { Login } from '../../remote/login.js';
@@ -6,7 +7,7 @@ import type { CheckNotes } from '../../source.js';
 import type { Connection, ConnectionListener } from '../protocol/connection.js';
 import { spellingsOfReplied } from '../protocol/folder-names.js';
 import { type FolderStatus, readStatus } from '../protocol/folder-status.js';
-import { Backoff, IDLE_RENEWAL_MS, IdleBackoff } from './pacing.js';
+import { IDLE_RENEWAL_MS, IdleBackoff } from './pacing.js';
 import { type StatusRequest, StatusRounds } from './status-round.js';
 import { Rejection, type Reply, textOf } from '../protocol/syntax.js';
 import type { WatchedFolder } from './watched-folder.js';
@@ -32,6 +33,7 @@ type State =
 /** After news by NOTIFY, a round renews it and finds what came while the connection was busy. */
 const CATCH_UP_MS = 1000;
 const NOTIFY_PAUSE_MS = 30 * 60_000;
+const REPLACEMENT_PAUSES = { firstMs: 30_000, longestMs: 5 * 60_000 };
 
 /**
  * One place in an account's pool: a connection, its queue of jobs, and the folders that it watches.
@@ -46,7 +48,7 @@ export class PooledConnection implements ConnectionListener {
   #current: WatchedFolder | undefined;
   readonly #idleBackoff = new IdleBackoff();
   /** Paces the replacing of a connection that refuses commands. */
-  readonly #replacements = new Backoff(30_000, 5 * 60_000);
+  #replacements = { count: 0, notBefore: 0 };
   #noNotifyUntil = 0;
 
   constructor(private readonly account: { login: Login; pushesSeen: Set<PushKind>; whyShared: string }) {}
@@ -200,7 +202,7 @@ export class PooledConnection implements ConnectionListener {
   }
 
   allowReplacement(): void {
-    this.#replacements.reset();
+    this.#replacements = { count: 0, notBefore: 0 };
   }
 
   /** Ends the connection without a goodbye. */
@@ -253,7 +255,9 @@ export class PooledConnection implements ConnectionListener {
     try {
       if (used) return await job.work(used, 'used');
     } catch (error) {
-      if (!(error instanceof Rejection) || !this.#replacements.tryNow()) throw error;
+      if (!(error instanceof Rejection) || steadyNow() < this.#replacements.notBefore) throw error;
+      const count = this.#replacements.count + 1;
+      this.#replacements = { count, notBefore: steadyNow() + backoffMs(count, REPLACEMENT_PAUSES) };
       this.drop();
     }
     const outcome = await job.work(await job.connect(), 'new');

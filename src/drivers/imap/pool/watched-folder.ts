@@ -1,19 +1,23 @@
 import type { WatchListener } from '../../driver.js';
+import type { CheckRequest, ListReport } from '../../source.js';
 import type { Connection } from '../protocol/connection.js';
 import { wireNamesOf } from '../protocol/folder-names.js';
+import type { FolderStatus } from '../protocol/folder-status.js';
 
 /** One mailbox, as its account and its connection see it. */
 export class WatchedFolder {
   /** Absent if watching is turned off. */
   listener: WatchListener | undefined;
-  /** The STATUS that the monitor's counts belong to. While the server gives the same, no search is needed. */
-  validator: string | undefined;
   /** A check of the folder is queued, and will see the latest STATUS without being woken. */
   awaitsStatus = false;
   isFailing = false;
   isClosed = false;
   /** The folder has failed alike on two connections. Until this time, its failures do not mean that the server is full. */
   blamedUntil = 0;
+  /** The STATUS that the last check went by. While the server gives the same, no search is needed. */
+  #validator: string | undefined;
+  /** False while the search for that STATUS is under way, and if it has failed. */
+  #isCounted = false;
 
   constructor(
     /** As the Folder option gives it. Absent for a pattern's listing, which has no folder of its own. */
@@ -28,6 +32,26 @@ export class WatchedFolder {
     return this.name === undefined ? [] : wireNamesOf(this.name, connection);
   }
 
+  get validator(): string | undefined {
+    return this.#validator;
+  }
+
+  isCountedAt({ validator }: FolderStatus): boolean {
+    return validator === this.#validator && this.#isCounted;
+  }
+
+  /** Takes this STATUS as the latest. Unless the counts are known to belong to it, the next check searches. */
+  goBy(validator: string | undefined, { isCounted = false } = {}): void {
+    this.#validator = validator;
+    this.#isCounted = isCounted;
+  }
+
+  /** Gives the monitor these counts, as belonging to the latest STATUS. */
+  async report(request: CheckRequest, found: ListReport): Promise<void> {
+    await request.report({ ...found, validator: this.#validator });
+    this.#isCounted = true;
+  }
+
   /** Asks for a check, which searches the folder only if its STATUS has changed. */
   requestCheck(): void {
     this.listener?.changed();
@@ -35,7 +59,7 @@ export class WatchedFolder {
 
   /** Asks for a check that searches the folder. */
   requestSearch(): void {
-    this.validator = undefined;
+    this.goBy(undefined);
     this.requestCheck();
   }
 

@@ -1,5 +1,6 @@
 // Folders by name: how a name is spelt for the server, and which folders a pattern matches.
 // A wire name is the server's own spelling. It is in modified UTF-7, and starts with its namespace's prefix.
+import { isInbox } from '../../inbox.js';
 import { couldBeModifiedUtf7, decodeModifiedUtf7, encodeModifiedUtf7 } from '../../modified-utf7.js';
 import { matchesPattern, nameOfMatch } from '../../pattern.js';
 import { hasControlCharacters } from '../../remote/server.js';
@@ -19,8 +20,6 @@ export interface FolderMatch extends ListedFolder {
   /** All that a `Folder` naming it exactly could say. */
   spellings: string[];
 }
-
-export const isInbox = (name: string) => name.toUpperCase() === 'INBOX';
 
 /** What a `Folder` may be called on the wire, the likeliest first. */
 export function wireNamesOf(written: string, connection: Connection): string[] {
