@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import Pop3Command from 'node-pop3';
-import { decodeBytes } from '../../system/files.js';
+import { decodeBytes } from '../../system/text-files.js';
 import { formatBytes, LIMITS } from '../../limits.js';
 import { Deadline } from '../remote/deadline.js';
 import { closedError } from '../remote/refusals.js';

@@ -82,7 +82,7 @@ export class Maildrop {
     for (let number = total; number > 0 && previews.length < wanted; number--) {
       const header = await readHeader(connection, number);
       const { parseHeader } = await import('../../mail/header.js');
-      const { sender, subject } = await parseHeader(header?.bytes ?? Buffer.alloc(0));
+      const { sender, subject } = parseHeader(header?.bytes ?? Buffer.alloc(0));
       previews.push({ from: sender, subject });
     }
     this.#newest = { key, previews };

@@ -2,7 +2,7 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { Fault } from '../../../common/fault.js';
-import { readTextFileIfExists } from '../../../system/files.js';
+import { readTextFileIfExists } from '../../../system/text-files.js';
 import { LIMITS } from '../../../limits.js';
 import type { Server } from '../server.js';
 

@@ -4,7 +4,8 @@ import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { causeOf, isMissing } from '../../../common/errors.js';
 import { Fault } from '../../../common/fault.js';
-import { readTextFile, statQuietly } from '../../../system/files.js';
+import { statQuietly } from '../../../system/files.js';
+import { readTextFile } from '../../../system/text-files.js';
 import { LIMITS } from '../../../limits.js';
 
 /** Where Debian and Arch, Fedora, openSUSE, Alpine and the BSDs keep theirs. */
