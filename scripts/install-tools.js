@@ -8,9 +8,7 @@ const FOR_BOTH = {
   xvfb: 'Xvfb',
   wmaker: 'wmaker',
   xdotool: 'xdotool',
-  nmh: 'flist',
   openssl: 'openssl',
-  notmuch: 'notmuch',
   'dbus-daemon': 'dbus-daemon',
   'dovecot-imapd': ['/usr/lib/dovecot/imap', '/usr/libexec/dovecot/imap'],
   'dovecot-pop3d': ['/usr/lib/dovecot/pop3', '/usr/libexec/dovecot/pop3'],
@@ -19,6 +17,8 @@ const PACKAGES = {
   test: {
     ...FOR_BOTH,
     'xfonts-base': ['/usr/share/fonts/X11/misc/12x13ja.pcf.gz', '/usr/share/fonts/misc/12x13ja.pcf.gz'],
+    nmh: 'flist',
+    notmuch: 'notmuch',
     fluxbox: 'fluxbox',
     openbox: 'openbox',
     procmail: 'procmail',
@@ -77,7 +77,7 @@ const PACKAGES = {
     'evolution-data-server': ['/usr/libexec/evolution-source-registry'],
   },
   laptop: { iproute2: ['/usr/bin/ip', '/bin/ip'], 'util-linux': 'unshare' },
-  bench: { ...FOR_BOTH, mailcheck: 'mailcheck', wmbiff: 'wmbiff', mblaze: 'mlist' },
+  bench: { ...FOR_BOTH, mailcheck: 'mailcheck', mblaze: 'mlist' },
 };
 
 const folders = [...process.env.PATH.split(':'), '/usr/bin/mh'];

@@ -1,24 +1,46 @@
+import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 
-export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-/**
- * Runs the commands in turn, round after round, and gives each round's milliseconds by the commands' names. `before`
- * is not timed, and `check` sees each output.
- */
-export function timeCommands(box, commands, rounds = 31) {
-  const time = ([name, { argv, check, before }]) => {
-    before?.();
-    const startedAt = performance.now();
-    const { stdout, stderr } = spawnSync(argv[0], argv.slice(1), { env: box.env, encoding: 'utf8' });
-    const ms = performance.now() - startedAt;
-    if (!check(stdout)) throw new Error(`${name} disagrees about the counts: ${stdout}${stderr}`);
-    return [name, ms];
-  };
-  const round = () => Object.fromEntries(Object.entries(commands).map(time));
-  // The first round warms the cache.
-  return Array.from({ length: rounds + 1 }, round).slice(1);
+/** Runs the tasks in turn, round after round, and gives each round's results by the tasks' names. */
+export async function inRounds(count, tasks) {
+  const rounds = [];
+  while (rounds.length <= count) {
+    const round = {};
+    for (const [name, task] of Object.entries(tasks)) round[name] = await task();
+    rounds.push(round);
+  }
+  // The first round warms the caches.
+  return rounds.slice(1);
+}
+
+/** The milliseconds that a command takes. Its output must match `expected`. */
+export function timeCommand(box, [program, ...args], expected) {
+  const startedAt = performance.now();
+  const { stdout, stderr } = spawnSync(program, args, { env: box.env, encoding: 'utf8' });
+  const ms = performance.now() - startedAt;
+  assert.match(
+    stdout,
+    expected,
+    `${program} ${args.join(' ')} disagrees about the counts: ${stdout}${stderr}`,
+  );
+  return ms;
+}
+
+/** The milliseconds from `action` until the pixels of this area of the screen have changed. */
+export async function timeChange(desktop, area, action) {
+  const look = async () => (await desktop.pixels(area)).join();
+  const before = await look();
+  const startedAt = performance.now();
+  action();
+  while ((await look()) === before) {
+    assert(performance.now() - startedAt < 20_000, 'The screen did not change');
+    await sleep(1);
+  }
+  return performance.now() - startedAt;
 }
 
 /**
@@ -45,12 +67,24 @@ export function wakeUps(pid) {
 
 export const residentMb = (child) => child.figure('status', 'VmRSS') / 1024;
 
-const round = (value) => String(Number(value.toPrecision(3)));
+/** How far past its limit a figure may lie, since a machine's speed varies. */
+const TOLERANCE = 1.15;
 
-/** Prints one line of the results. A missed target fails the run. */
-export function report(work, value, unit, target) {
-  const isMet = target === undefined || value <= target;
-  const verdict = target === undefined ? '' : `${isMet ? 'ok    ' : 'MISSED'}  target ${round(target)}`;
-  console.log(`${work.padEnd(54)}${round(value).padStart(8)} ${unit.padEnd(3)} ${verdict}`.trimEnd());
-  if (!isMet) process.exitCode = 1;
+const amount = (value, unit) => `${Number(value.toPrecision(3))} ${unit}`;
+
+export const printRow = (...cells) =>
+  console.log(`| ${cells.map((cell, index) => cell.padEnd([62, 26, 8, 6][index])).join(' | ')} |`);
+
+/** Prints a row of the results, with `detail` in brackets after the figure. A miss fails the run. */
+export function report(work, value, unit, limit, detail) {
+  const verdict = value <= limit ? 'ok' : value <= limit * TOLERANCE ? 'near' : 'MISSED';
+  printRow(work, `${amount(value, unit)}${detail ? ` (${detail})` : ''}`, amount(limit, unit), verdict);
+  if (verdict === 'MISSED') process.exitCode = 1;
+}
+
+/** Reports one time as a multiple of another. `ours` and `theirs` each work out milliseconds from a round. */
+export function reportRatio(work, rounds, ours, theirs, limit) {
+  const ratio = medianOver(rounds, (round) => ours(round) / theirs(round));
+  const times = [ours, theirs].map((msOf) => Number(medianOver(rounds, msOf).toPrecision(3)));
+  report(work, ratio, 'x', limit, `${times.join(' : ')} ms`);
 }

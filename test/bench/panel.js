@@ -1,11 +1,14 @@
+// How soon the panel appears, and how soon it follows the wheel.
+import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { Maildir } from '../support/mail.js';
-import { childrenOf, shownPanel } from '../support/panel.js';
+import { hover, shownPanel } from '../support/panel.js';
 import { until } from '../support/until.js';
-import { dock } from './docked.js';
-import { median, report, residentMb } from './measure.js';
+import { assertFound, dock } from './copies.js';
+import { inRounds, medianOver, report, timeChange } from './measure.js';
 
-const HOVERS = 11;
+const WHEEL_DOWN = 5;
 const SUBJECTS = ['Crème brûlée 🍮', 'Ваша посылка уже в пути', '予約した本が届きました', 'طلبك في الطريق'];
 
 /** From the pointer's arrival until the X server maps a window that no window manager holds. */
@@ -26,27 +29,52 @@ async function timeHover(desktop, icon) {
   return shownAt - startedAt;
 }
 
-export async function benchPanel(box, desktop) {
-  for (const count of [3, 30]) {
-    const mailboxes = Array.from({ length: count }, (_, index) => {
-      const mail = new Maildir(box.path(`panel-${count}/${index}`));
-      for (const subject of SUBJECTS) mail.deliver({ subject: `${subject} ${index}` });
-      return mail.settings({ Name: `Mailbox ${index}` });
-    });
-    const app = await dock(box, mailboxes);
-    const icon = await desktop.icon();
-    const restingMb = residentMb(app);
-    const delays = [];
-    for (let turn = 0; turn < HOVERS; turn++) {
-      delays.push(await timeHover(desktop, icon));
-      await desktop.xdotool('mousemove', desktop.width - 1, desktop.height / 2);
-      await sleep(1000);
-    }
-    if (/falls back/.test(app.stderr)) throw new Error(`This was not the smooth panel: ${app.stderr}`);
-    report(`pointer's arrival to panel, ${count} mailboxes`, median(delays), 'ms', 600);
-    report('the same at its slowest', Math.max(...delays), 'ms');
-    report('processes left a second after it has gone', childrenOf(app).length, '', 0);
-    report(`memory that ${HOVERS} hovers leave in the icon`, residentMb(app) - restingMb, 'MB');
-    await app.stop();
-  }
+export async function measurePanel({ app, desktop, icon }, label) {
+  const leave = async () => {
+    await desktop.xdotool('mousemove', desktop.width - 1, desktop.height / 2);
+    await until(async () => !(await shownPanel(desktop)));
+    await sleep(500);
+  };
+  const hovers = await inRounds(7, { delay: () => timeHover(desktop, icon), leave });
+  report(
+    `Pointer's arrival to the panel: ${label}`,
+    medianOver(hovers, (ms) => ms.delay),
+    'ms',
+    600,
+  );
+
+  const panel = await hover(desktop, icon);
+  await desktop.pointAt(panel);
+  const xtest = await promisify(desktop.x.require.bind(desktop.x))('xtest');
+  const turnWheel = () => {
+    for (const event of [xtest.ButtonPress, xtest.ButtonRelease])
+      xtest.FakeInput(event, WHEEL_DOWN, 0, desktop.root, 0, 0);
+  };
+  // Two lines of text fit in this strip, wherever the rows begin.
+  const strip = { x: panel.x + 60, y: panel.y + 100, width: 200, height: 48 };
+  const steps = await inRounds(15, {
+    rest: () => sleep(200),
+    delay: () => timeChange(desktop, strip, turnWheel),
+  });
+  report(
+    `A step of the wheel: ${label}`,
+    medianOver(steps, (ms) => ms.delay),
+    'ms',
+    50,
+  );
+  await leave();
+  assert.doesNotMatch(app.stderr, /falls back/, 'This was not the smooth panel');
+}
+
+export async function benchPanel(bench) {
+  const box = bench.newBox();
+  const Mailboxes = Array.from({ length: 30 }, (_, index) => {
+    const mail = new Maildir(box.path(`mail/${index}`));
+    for (const subject of SUBJECTS) mail.deliver({ subject: `${index} ${subject}` });
+    return mail.settings({ Name: `Mailbox ${index}` });
+  });
+  await measurePanel(await dock(box, { Mailboxes }), '30 mailboxes');
+  const total = Mailboxes.length * SUBJECTS.length;
+  await assertFound(box, { unread: total, total });
+  await box.dispose();
 }

@@ -1,73 +1,96 @@
 // npm run bench [-- PART...]. docs/performance.md lists the parts, and explains the figures.
+import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Desktop } from '../support/desktop.js';
 import { Sandbox } from '../support/sandbox.js';
-import { benchAtRest, benchDeliveries, benchFollower, benchStalls } from './docked.js';
+import { benchOnce, benchRunning, benchStarts } from './counts.js';
+import { benchDeliveries, benchMuchUnread } from './deliveries.js';
 import { benchFolders } from './folders.js';
-import { generateMaildir, generateMbox, generateMh } from './generate.js';
-import { benchImap } from './imap.js';
-import { report, residentMb } from './measure.js';
-import { benchNotmuch } from './notmuch.js';
-import { benchOnce } from './once.js';
+import { generate } from './generate.js';
+import { printRow, report, residentMb } from './measure.js';
+import { benchMemory } from './memory.js';
 import { benchPanel } from './panel.js';
-import { benchSlowLink } from './slow-link.js';
-import { benchStarts } from './starts.js';
-import { benchTray } from './tray.js';
-import { benchMuchUnread } from './unread.js';
-import { benchWakeUps } from './wake-ups.js';
-import { benchWmbiff } from './wmbiff.js';
+import { startWakeUps } from './wake-ups.js';
 
-const parts = process.argv.slice(2);
-const wants = (part) => parts.length === 0 || parts.includes(part);
+const PARTS = {
+  deliveries: benchDeliveries,
+  unread: benchMuchUnread,
+  once: benchOnce,
+  running: benchRunning,
+  starts: benchStarts,
+  folders: benchFolders,
+  panel: benchPanel,
+  memory: benchMemory,
+};
+const NAMES = [...Object.keys(PARTS), 'wakeups'];
 
-const box = new Sandbox();
-process.on('SIGINT', () => box.dispose().then(() => process.exit(1)));
+/** The messages of a Maildir or MH folder, and of an mbox, and how many there are to each unread one. */
+const SIZES = {
+  big: { files: 100_000, mbox: 50_000, oneIn: 50 },
+  tenth: { files: 10_000, mbox: 5000, oneIn: 50 },
+  small: { files: 200, mbox: 100, oneIn: 2 },
+  empty: { files: 0, mbox: 0, oneIn: 50 },
+};
 
-/** For a part that starts a Dovecot of its own. */
-async function inOwnSandbox(work) {
-  const own = new Sandbox();
-  box.onDispose(() => own.dispose());
-  await work(own);
-  await own.dispose();
+/** What a part works with. */
+class Bench {
+  #root = new Sandbox();
+  #mailboxes = new Map();
+
+  /** A home of its own, which is disposed of at the end at the latest. */
+  newBox() {
+    const box = new Sandbox();
+    this.#root.onDispose(() => box.dispose());
+    return box;
+  }
+
+  /** Generated at its first use, and then shared by the parts. */
+  mailbox(size, type) {
+    const name = `${size}-${type}`;
+    if (!this.#mailboxes.has(name)) {
+      const { files, mbox, oneIn } = SIZES[size];
+      this.#mailboxes.set(name, generate(type, this.#root.path(name), type === 'mbox' ? mbox : files, oneIn));
+      execFileSync('sync');
+    }
+    return this.#mailboxes.get(name);
+  }
+
+  async weighNode() {
+    const bare = this.#root.spawn(process.execPath, ['-e', 'setInterval(() => {}, 1e6)']);
+    await sleep(1000);
+    this.nodeMb = residentMb(bare);
+    await bare.stop();
+  }
+
+  reportMemory(what, app, limit) {
+    report(`Memory above Node: ${what}`, residentMb(app) - this.nodeMb, 'MB', limit);
+  }
+
+  dispose() {
+    return this.#root.dispose();
+  }
 }
 
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : NAMES;
+const unknown = wanted.find((name) => !NAMES.includes(name));
+if (unknown) {
+  console.error(`There is no part "${unknown}". The parts are: ${NAMES.join(' ')}`);
+  process.exit(2);
+}
+
+const bench = new Bench();
+process.on('SIGINT', () => bench.dispose().then(() => process.exit(1)));
 try {
-  console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}`);
-  const generate = (size, share) => ({
-    mbox: generateMbox(box.path(`${size}-mbox`), 50_000 * share),
-    maildir: generateMaildir(box.path(`${size}-maildir`), 100_000 * share),
-    mh: generateMh(box.path(`${size}-mh`), 100_000 * share),
-  });
-  const [big, tenth, small, empty] = Object.entries({ big: 1, tenth: 0.1, small: 0.002, empty: 0 }).map(
-    (size) => generate(...size),
-  );
-  await box.output('sync', []);
-
-  const mailcheckMs = (wants('once') || wants('deliveries')) && benchOnce(box, { big, tenth, empty });
-
-  if (wants('starts')) await benchStarts(box, { big, empty });
-
-  const bare = box.spawn(process.execPath, ['-e', 'setInterval(() => {}, 1e6)']);
-  await sleep(1000);
-  const bareMb = residentMb(bare);
-  report('bare Node, resident', bareMb, 'MB');
-
-  const desktop = await Desktop.start(box);
-  await desktop.startWindowManager('wmaker');
-  if (wants('deliveries')) await benchDeliveries(box, desktop, big, mailcheckMs);
-  if (wants('deliveries')) await benchFollower(box, desktop, big.mbox);
-  if (wants('unread')) await benchMuchUnread(box, bareMb);
-  if (wants('stalls')) await benchStalls(box, big);
-  if (wants('rest')) await benchAtRest(box, { big, small }, bareMb);
-  if (wants('wakeups')) await benchWakeUps(box, small);
-  if (wants('imap')) await benchImap(box, desktop, bareMb);
-  if (wants('folders')) await inOwnSandbox((own) => benchFolders(own, bareMb));
-  if (wants('slow-link')) await inOwnSandbox((own) => benchSlowLink(own));
-  if (wants('notmuch')) await benchNotmuch(box);
-  if (wants('panel')) await benchPanel(box, desktop);
-  if (wants('tray')) await benchTray(box, bareMb);
-  if (wants('wmbiff')) await benchWmbiff(box, big.mbox);
+  await bench.weighNode();
+  const node = `Node ${process.versions.node}, which alone takes ${bench.nodeMb.toFixed(1)} MB`;
+  console.log(`${node}, on ${cpus().length} x ${cpus()[0].model}\n`);
+  printRow('Work', 'Measured', 'Limit', 'Result');
+  printRow('---', '---', '---', '---');
+  // These copies only rest, so they do that while the other parts run.
+  const reportWakeUps = wanted.includes('wakeups') ? await startWakeUps(bench) : undefined;
+  for (const [name, part] of Object.entries(PARTS)) if (wanted.includes(name)) await part(bench);
+  await reportWakeUps?.();
+  console.log(`\nThe run took ${(process.uptime() / 60).toFixed(1)} minutes.`);
 } finally {
-  await box.dispose();
+  await bench.dispose();
 }

@@ -1,67 +1,76 @@
 // How often WMMail wakes a resting machine.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { PROGRAM, toPlist } from '../support/sandbox.js';
+import { Desktop } from '../support/desktop.js';
+import { PROGRAM } from '../support/sandbox.js';
 import { until } from '../support/until.js';
-import { settingsOf } from './docked.js';
+import { assertFound } from './copies.js';
+import { settingsOf, TYPES } from './generate.js';
 import { report, wakeUps } from './measure.js';
 
-const MOST_PER_SECOND = 0.2;
 /** V8 tidies its heap, and the full counts that follow a start are over, within this time. */
-const SETTLE_SECONDS = 120;
+const SETTLE_MS = 120_000;
 /** Long enough to hold one of the slow checks of mailboxes that are watched. */
-const MEASURE_SECONDS = 120;
+const MEASURE_MS = 120_000;
 
 /** How each kind of copy is started. Most bars read from a pipe, and tmux from a socket that it half closes. */
-const COPIES = {
-  icon: { args: [] },
-  'bar on a pipe': { args: ['--json'], script: 'mkfifo "$0.fifo"; cat "$0.fifo" & exec "$@" > "$0.fifo"' },
-  'bar as in tmux': { args: ['--json'], halfCloses: true },
+const ICON = { args: [] };
+const BAR = { args: ['--json'], script: 'mkfifo "$0.fifo"; cat "$0.fifo" & exec "$@" > "$0.fifo"' };
+const TMUX = { args: ['--json'], halfCloses: true };
+
+/** The first copy of each is the watcher, and a second follows it. */
+const GROUPS = {
+  'the icon': { kinds: [ICON] },
+  'the icon, with ActiveHours and a snooze': { kinds: [ICON], ActiveHours: '0:00-24:00', snooze: '2h' },
+  'the icon and a bar on a pipe': { kinds: [ICON, BAR] },
+  'a bar on a pipe and the icon': { kinds: [BAR, ICON] },
+  'two bars in tmux': { kinds: [TMUX, TMUX] },
 };
 
-/** The first of each is the watcher, and the second follows it. */
-const GROUPS = [
-  ['icon'],
-  ['bar on a pipe'],
-  ['bar as in tmux'],
-  ['icon', 'bar on a pipe'],
-  ['bar on a pipe', 'icon'],
-  ['bar as in tmux', 'bar as in tmux'],
-];
-
-async function startGroup(box, folder, kinds, Mailboxes) {
-  const config = box.write(`${folder}/config/WMMail`, toPlist({ Mailboxes }));
-  const copies = [];
-  for (const [index, kind] of kinds.entries()) {
-    const { args, script = 'exec "$@"', halfCloses } = COPIES[kind];
-    // Writing to a file wakes no reader, which could take the CPU from the writer.
-    const log = box.write(`${folder}/log${index}`, '');
-    const command = [process.execPath, PROGRAM, '--verbose', ...args, config];
-    const app = box.spawn('sh', ['-c', `${script} 2> "$0"`, log, ...command], {
-      env: { XDG_STATE_HOME: box.path(folder) },
-    });
-    if (halfCloses) app.process.stdout.end();
-    await until(() =>
-      box.read(log).includes(index === 0 ? 'the alert is over' : 'another copy is the watcher'),
-    );
-    // An icon with new mail is animated.
-    app.signal('SIGUSR2');
-    const role = kinds.length === 1 ? 'alone' : ['with a follower', 'following'][index];
-    copies.push({ app, name: `${kind}, ${role}` });
-  }
-  return copies;
+async function startCopy(box, { args, script = 'exec "$@"', halfCloses }, isFirst) {
+  // Writing to a file wakes no reader, which could take the CPU from the writer.
+  const log = box.write(isFirst ? 'watcher.log' : 'follower.log', '');
+  const app = box.spawn('sh', [
+    '-c',
+    `${script} 2> "$0"`,
+    log,
+    process.execPath,
+    PROGRAM,
+    '--verbose',
+    ...args,
+  ]);
+  if (halfCloses) app.process.stdout.end();
+  await until(() => box.read(log).includes(isFirst ? 'the alert is over' : 'another copy is the watcher'));
+  // An icon with new mail is animated.
+  app.signal('SIGUSR2');
+  return app;
 }
 
-export async function benchWakeUps(box, small) {
-  const Mailboxes = Object.values(small).map(settingsOf);
-  const copies = [];
-  for (const [index, kinds] of GROUPS.entries())
-    copies.push(...(await startGroup(box, `wake-ups/${index}`, kinds, Mailboxes)));
+/** Starts the copies, and gives a function that waits until they have rested long enough, and reports. */
+export async function startWakeUps(bench) {
+  const small = TYPES.map((type) => bench.mailbox('small', type));
+  const groups = [];
+  for (const [name, { kinds, snooze, ...settings }] of Object.entries(GROUPS)) {
+    const box = bench.newBox();
+    if (kinds.includes(ICON)) await Desktop.start(box);
+    box.configure({ ...settings, Mailboxes: small.map(settingsOf) });
+    const apps = [];
+    for (const kind of kinds) apps.push(await startCopy(box, kind, apps.length === 0));
+    if (snooze) assert.equal((await box.run('--snooze', snooze)).status, 0);
+    groups.push({ name, box, apps });
+  }
 
-  await sleep(SETTLE_SECONDS * 1000);
-  const before = copies.map(({ app }) => wakeUps(app.pid));
-  await sleep(MEASURE_SECONDS * 1000);
-  for (const [index, { app, name }] of copies.entries())
-    report(`wake-ups, ${name}`, (wakeUps(app.pid) - before[index]) / MEASURE_SECONDS, '/s', MOST_PER_SECOND);
-  for (const { app } of copies.reverse()) assert.equal(await app.stop(), 0);
+  const sampleAfter = async (ms) => {
+    await sleep(ms, undefined, { ref: false });
+    return { at: performance.now(), counts: groups.map(({ apps }) => apps.map(({ pid }) => wakeUps(pid))) };
+  };
+  const samples = sampleAfter(SETTLE_MS).then(async (first) => [first, await sampleAfter(MEASURE_MS)]);
+  return async () => {
+    const [first, last] = await samples;
+    for (const [index, { name, box }] of groups.entries()) {
+      const most = Math.max(...last.counts[index].map((count, copy) => count - first.counts[index][copy]));
+      report(`Wake-ups at rest: ${name}`, (most * 1000) / (last.at - first.at), '/s', 0.2);
+      await assertFound(box, ...small);
+    }
+  };
 }
