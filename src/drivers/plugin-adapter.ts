@@ -1,21 +1,20 @@
 // Turns a driver with the published interface, which gives a `Snapshot`, into a source, which gives a `Report`.
 import { HASH_BYTES, hashText } from '../common/hash.js';
-import { NumberMap } from '../common/number-map.js';
+import { firstFreeId, isCount, lastOf } from '../common/ids.js';
 import { LIMITS } from '../limits.js';
 import type { Driver, Evidence, Folder, Mailbox, MessageId, Snapshot } from './driver.js';
 import { hasWildcard, type Match, matchesPattern, nameOfMatch } from './pattern.js';
 import type { MessageFacts, RawHeader, Report, Source, SourceDriver } from './source.js';
 
 const DIGEST_RANGE = 256 ** HASH_BYTES;
-const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 const digest = (id: MessageId) => (isCount(id) && id < DIGEST_RANGE ? id : hashText(String(id)));
 
 /** The messages that a driver's evidence names. */
 interface Listing {
   evidence: Evidence;
-  names: readonly MessageId[];
-  /** The index in `names` of each id. */
-  indexes: NumberMap;
+  /** The driver's own name for each id. */
+  names: Map<number, MessageId>;
+  ids: Set<number>;
   returned: Set<number>;
 }
 
@@ -34,12 +33,10 @@ function validated(snapshot: Partial<Snapshot> | undefined): Snapshot {
 function readListing(evidence: Evidence | undefined): Listing | undefined {
   const given = evidence?.kind === 'ids' ? evidence.unread : evidence?.kind === 'flagless' && evidence.all;
   if (!evidence || !given) return undefined;
-  const names = [...given];
-  const indexes = new NumberMap();
-  // Two names with the same digest must still get different ids, so the second takes the next free one.
-  names.forEach((name, index) => indexes.set(indexes.firstFree(digest(name)), index));
+  const names = new Map<number, MessageId>();
+  for (const name of given) names.set(firstFreeId(digest(name), names), name);
   const returned = new Set(evidence.kind === 'ids' ? evidence.returned?.map(digest) : []);
-  return { evidence, names, indexes, returned };
+  return { evidence, names, ids: new Set(names.keys()), returned };
 }
 
 function toRawHeader(header: unknown): RawHeader | undefined {
@@ -47,8 +44,8 @@ function toRawHeader(header: unknown): RawHeader | undefined {
   return { bytes: Buffer.from(header.slice(0, LIMITS.headerBytes)) };
 }
 
-function factsOf(snapshot: Snapshot, { evidence, names, indexes, returned }: Listing): MessageFacts {
-  const nameOf = (id: number) => names[indexes.get(id) ?? -1] ?? id;
+function factsOf(snapshot: Snapshot, { evidence, names, returned }: Listing): MessageFacts {
+  const nameOf = (id: number) => names.get(id) ?? id;
   const headers = async (ids: number[], fields: string[]) => {
     const given = await snapshot.headers?.(ids.map(nameOf), fields);
     return ids.map((_, index) => toRawHeader(given?.[index]));
@@ -60,7 +57,7 @@ function factsOf(snapshot: Snapshot, { evidence, names, indexes, returned }: Lis
     isOld: (id) => returned.has(id),
     messages:
       typeof snapshot.headers === 'function'
-        ? { latest: (count) => indexes.latest(count), headers }
+        ? { latest: (count) => lastOf(names.keys(), count).reverse(), headers }
         : { newest: snapshot.newest ?? [] },
   };
 }
@@ -115,7 +112,7 @@ function toSource(mailbox: Mailbox): Source {
       if (!listing) report = { kind: 'counts', snapshot };
       else if (isUnchanged)
         report = { kind: 'changes', present: [], gone: [], ...factsOf(snapshot, listing) };
-      else report = { kind: 'list', ids: listing.indexes, ...factsOf(snapshot, listing) };
+      else report = { kind: 'list', ids: listing.ids, ...factsOf(snapshot, listing) };
       last = undefined;
       await request.report(report);
       last = listing;

@@ -90,7 +90,7 @@ export class PatternSearch {
     if (!this.matches || this.isLiteral) return undefined;
     // A single failure is mostly a lost connection, which the retry mends.
     if (this.error !== null && this.#failuresInARow !== 1)
-      return `new folders are not taken up: ${this.error}`;
+      return `cannot look for new folders: ${this.error}`;
     const [first, ...others] = this.#unreadableDirectories;
     const more = others.length > 0 ? ` (and ${others.length} more)` : '';
     if (first)

@@ -1,12 +1,14 @@
 // The text of the state files. Each has one line with the whole content, then one for each change since.
 // docs/architecture.md describes the fields.
 import { HASH_BYTES } from '../common/hash.js';
+import { firstFreeId, isCount, lastOf } from '../common/ids.js';
 import { LIMITS } from '../limits.js';
 import { ACKNOWLEDGED, emptyTable, type MessageTable } from '../state-machine/known-messages.js';
 import {
   apply,
   type Change,
   emptyMemory,
+  ID_LISTS,
   LISTS,
   listsOf,
   type Memory,
@@ -25,7 +27,6 @@ export class NewerFormatError extends Error {}
 type Fields = Record<string, unknown>;
 
 const damaged = () => new Error('unexpected content');
-const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 
 /** A record is a byte of bits and a 48-bit number. A second number may follow. */
 class RecordWriter {
@@ -54,11 +55,9 @@ function readBase64(value: unknown = ''): Buffer {
 
 function forEachRecord(packed: unknown, visit: (bits: number, first: number, second?: number) => void): void {
   const bytes = readBase64(packed);
-  // Several times as fast as readUIntBE, and this is most of a start's own work.
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const numberAt = (at: number) => view.getUint16(at) * 2 ** 32 + view.getUint32(at + 2);
+  const numberAt = (at: number) => bytes.readUIntBE(at, HASH_BYTES);
   for (let at = 0; at < bytes.length;) {
-    const bits = view.getUint8(at);
+    const bits = bytes.readUInt8(at);
     const hasSecond = bits & HAS_SECOND_NUMBER;
     visit(bits, numberAt(at + 1), hasSecond ? numberAt(at + 1 + HASH_BYTES) : undefined);
     at += hasSecond ? LONGEST_RECORD : 1 + HASH_BYTES;
@@ -99,29 +98,11 @@ function packMemory(memory: Memory): string {
 }
 
 function unpackMemory(memory: Memory, packed: unknown): void {
-  const ids: number[] = [];
-  const allBits: number[] = [];
-  const keys: number[] = [];
-  let bitsOfAny = 0;
-  let bitsOfAll = ~0;
+  const lists = ID_LISTS.map((name) => ({ bit: BITS[name], ids: memory[name] }));
   forEachRecord(packed, (bits, id, key) => {
-    bitsOfAny |= bits;
-    bitsOfAll &= bits;
-    allBits.push(bits);
-    ids.push(id);
-    if (key !== undefined) keys.push(key);
+    for (const { bit, ids } of lists) if (bits & bit) ids.add(id);
+    if (key !== undefined) memory.keys.set(id, key);
   });
-  memory.known.addAll(ids);
-  const areDistinct = memory.known.size === ids.length;
-  for (const name of LISTS) {
-    const bit = BITS[name];
-    if (name === 'known' || !(bitsOfAny & bit)) continue;
-    const values = name === 'keys' ? keys : undefined;
-    const isMember = (_id: number, index: number) => (allBits[index] ?? 0) & bit;
-    // Most lists hold either all the ids or none.
-    if (areDistinct && bitsOfAll & bit) memory[name] = memory.known.withValues(values);
-    else memory[name].addAll(ids.filter(isMember), values);
-  }
 }
 
 /** Version 1 has bare ids, the latest last. It does not say which made the mailbox New, so all unread ones do. */
@@ -132,14 +113,14 @@ function unpackVersion1(memory: Memory, fields: Fields): void {
   ] as const) {
     const bytes = readBase64(packed);
     for (let at = 0; at < bytes.length; at += HASH_BYTES)
-      memory[name].set(memory[name].firstFree(bytes.readUIntBE(at, HASH_BYTES)));
+      memory[name].add(firstFreeId(bytes.readUIntBE(at, HASH_BYTES), memory[name]));
   }
   const { summary, known, unacknowledged } = memory;
   summary.hasRung = summary.state === 'new' && summary.unannounced === 0;
   summary.isFlagless = summary.kind === 'flagless';
   if (known.size === 0) return;
   const arrivals = summary.state === 'new' ? [...(summary.isFlagless ? unacknowledged : known)] : [];
-  const owed = known.latest(summary.unannounced).reverse();
+  const owed = lastOf(known, summary.unannounced);
   apply(memory, { summary: { kind: 'messages' }, added: { arrivals, owed } });
 }
 
@@ -215,7 +196,7 @@ export function encodeTableRows({ stages, leftAt, checkedAt }: MessageTable, key
 }
 
 export const encodeTable = (table: MessageTable) =>
-  encodeTableRows(table, table.stages.latest(LIMITS.savedIds).reverse());
+  encodeTableRows(table, lastOf(table.stages.keys(), LIMITS.savedIds));
 
 export function decodeTable(text: string): MessageTable {
   const { first, changes } = readLines(text);

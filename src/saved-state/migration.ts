@@ -2,7 +2,7 @@
 // version 1 or 2, or one that has only counts. It is loaded for that one check.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { hashText } from '../common/hash.js';
-import { NumberMap } from '../common/number-map.js';
+import { lastOf, missingFrom } from '../common/ids.js';
 import { headerOf, namingFields } from '../mail/message-key.js';
 import type { ChangesReport, ListReport, MessageFacts, RawHeader } from '../drivers/source.js';
 import type { Change, Memory } from '../state-machine/memory.js';
@@ -42,18 +42,19 @@ async function afterRenumbering(
   report: MessageFacts,
   ids: number[],
 ): Promise<Change> {
-  const listed = new NumberMap(ids);
-  const unmatched = new NumberMap(known.missingFrom(listed));
-  const byFingerprint = new Map([...keys].map((id) => [keys.get(id), id]));
+  const unmatched = new Set(missingFrom(known, new Set(ids)));
+  const byFingerprint = new Map(Array.from(keys, ([id, fingerprint]) => [fingerprint, id]));
   /** Messages with equal headers had the ids from their digest upwards. */
-  const twinsSeen = new NumberMap();
+  const twinsSeen = new Map<number, number>();
   const renamed: [number, number][] = [];
 
-  const mayHaveChanged = unmatched.size > 0 ? listed.missingFrom(known) : [];
+  const mayHaveChanged = unmatched.size > 0 ? missingFrom(ids, known) : [];
   await forEachHeader(report, mayHaveChanged, (newId, header) => {
     for (const digest of formerDigests(header)) {
       const twins = twinsSeen.get(digest) ?? 0;
-      const id = [digest + twins, byFingerprint.get(digest) ?? -1].find((each) => unmatched.has(each));
+      const id = [digest + twins, byFingerprint.get(digest)].find(
+        (each) => each !== undefined && unmatched.has(each),
+      );
       if (id === undefined) continue;
       twinsSeen.set(digest, twins + 1);
       unmatched.delete(id);
@@ -87,13 +88,12 @@ async function afterRebuildingIds(memory: Memory, report: MessageFacts, ids: num
   const { series, isFlagless, messages } = report;
   const ordered = 'sort' in messages && messages.sort ? await messages.sort(ids) : ids;
   const known = await findCounted(memory, report, ordered);
-  const latest = (count: number) => known.slice(Math.max(0, known.length - count));
-  const unacknowledged = isFlagless ? latest(unread ?? 0) : [];
+  const unacknowledged = isFlagless ? lastOf(known, unread ?? 0) : [];
   // Which messages made the mailbox New is not known, so it stays New until all are read.
   const arrivals = state === 'new' ? (isFlagless ? unacknowledged : known) : [];
   return {
     summary: { kind: 'messages', series, isFlagless, mark: undefined },
-    added: { known, unacknowledged, arrivals, owed: latest(unannounced) },
+    added: { known, unacknowledged, arrivals, owed: lastOf(known, unannounced) },
   };
 }
 

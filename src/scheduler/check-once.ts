@@ -1,4 +1,3 @@
-import { NumberMap } from '../common/number-map.js';
 import type { Problems } from '../common/problems.js';
 import type { MailboxSettings } from '../config/settings.js';
 import { ScanCache } from '../drivers/local/scan-cache.js';
@@ -25,19 +24,21 @@ const WORTH_CACHING = 20;
 /** `--once` saves no state, so it keeps the keys in the cache. A status bar would read each header all day. */
 async function checkWithCachedKeys(tracker: Tracker, options: CheckOptions): Promise<void> {
   const { type, name, source } = tracker.settings;
-  let cached: { file: ScanCache<string>; keys: NumberMap; size: number } | undefined;
+  let cached:
+    { file: ScanCache<[id: number, key: number][]>; keys: Map<number, number>; size: number } | undefined;
   await tracker.check({
     ...options,
     cachedKeys(series) {
-      const file = new ScanCache<string>(`keys ${type} ${source.location ?? name} ${series ?? ''}`);
-      const keys = NumberMap.unpack(file.load() ?? '');
+      const file = new ScanCache<[id: number, key: number][]>(
+        `message keys ${type} ${source.location ?? name} ${series ?? ''}`,
+      );
+      const keys = new Map(file.load());
       cached = { file, keys, size: keys.size };
       return keys;
     },
   });
   if (!cached || cached.keys.size < cached.size + WORTH_CACHING) return;
-  for (const id of cached.keys.missingFrom(tracker.memory.known)) cached.keys.delete(id);
-  cached.file.save(cached.keys.pack());
+  cached.file.save([...cached.keys].filter(([id]) => tracker.memory.known.has(id)));
 }
 
 /** A single mailbox has no other to be compared with, so it is spared the cost of a table. */

@@ -1,6 +1,5 @@
 // Reads the headers that one report calls for: for message keys, for rules and for previews.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { NumberMap } from '../common/number-map.js';
 import type { Header } from '../mail/header.js';
 import { fallbackKey, headerOf, messageKey } from '../mail/message-key.js';
 import type { MessageReader, RawHeader } from '../drivers/source.js';
@@ -39,7 +38,7 @@ export class HeaderReader {
   constructor(
     private readonly messages: MessageReader,
     private readonly settings: ListedMailbox,
-    private readonly cachedKeys?: NumberMap,
+    private readonly cachedKeys?: Map<number, number>,
   ) {
     this.#ruleFields = fieldsNeededBy(settings.rules);
   }

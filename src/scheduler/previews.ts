@@ -1,3 +1,4 @@
+import { lastOf } from '../common/ids.js';
 import { plainText } from '../common/plain-text.js';
 import type { Preview } from '../drivers/driver.js';
 import type { MessageReader } from '../drivers/source.js';
@@ -29,10 +30,14 @@ export class Previews {
 
   /** Call when `memory` is up to date with the report that `messages` came with. */
   async update(memory: Memory, messages: MessageReader, reader: HeaderReader, count: number): Promise<void> {
-    let latest = memory.unacknowledged.latest(count);
+    let latest = lastOf(memory.unacknowledged, count).reverse();
     if (!memory.summary.isFlagless && count > 0) latest = await messages.latest(count);
 
-    const wanted = new Set([...memory.owed.latest(count), ...memory.arrivals.latest(count), ...latest]);
+    const wanted = new Set([
+      ...lastOf(memory.owed, count).reverse(),
+      ...lastOf(memory.arrivals, count).reverse(),
+      ...latest,
+    ]);
     const byId = new Map([...this.#byId].filter(([id]) => wanted.has(id)));
     const missing = [...wanted].filter((id) => !byId.has(id));
     for (const [id, { sender, subject, time }] of missing.length > 0 ? await reader.readParsed(missing) : [])
@@ -51,7 +56,7 @@ export class Previews {
   /** Arrivals, the latest first, then other unread mail likewise. */
   newest(memory: Memory): Message[] {
     const count = this.wantedCount ?? 0;
-    const ids = new Set([...memory.arrivals.latest(count), ...this.#latest]);
+    const ids = new Set([...lastOf(memory.arrivals, count).reverse(), ...this.#latest]);
     return this.#describe(memory, [...ids].slice(0, count)).slice(0, memory.summary.unread ?? 0);
   }
 

@@ -1,7 +1,6 @@
 // Runs one mailbox's checks. It gathers what the state machine needs to judge a report, and applies the result.
 import { causeOf } from '../common/errors.js';
 import { type FaultKind, faultKindOf } from '../common/fault.js';
-import type { NumberMap } from '../common/number-map.js';
 import { hashText } from '../common/hash.js';
 import { plainText } from '../common/plain-text.js';
 import type {
@@ -43,7 +42,7 @@ import { WantedHeaders } from './wanted-headers.js';
 
 export interface CheckOptions extends Pick<CheckRequest, 'reason' | 'isOnce' | 'previews'> {
   /** For `--once`, which saves no state: the keys that earlier runs have read, by id, in this series. */
-  cachedKeys?: (series: string | undefined) => NumberMap;
+  cachedKeys?: (series: string | undefined) => Map<number, number>;
 }
 
 const RULES_WITHOUT_HEADERS =
@@ -79,14 +78,14 @@ export class Tracker {
   ) {
     this.#wantedHeaders = new WantedHeaders(memory);
     const mayBeBehind = memory.arrivals.size > 0 && knownMessages.table.stages.size > 0;
-    this.applyChange(afterTableLookup(memory, mayBeBehind ? memory.keys : [], knownMessages.stageOf));
+    this.applyChange(afterTableLookup(memory, mayBeBehind ? memory.keys.keys() : [], knownMessages.stageOf));
     knownMessages.add(this);
   }
 
   get status(): MailboxStatus {
     const { name, type, entry } = this.settings;
     const { state, unread, total, arrived } = this.memory.summary;
-    const copies = this.knownMessages.copiesIn(this.memory);
+    const copies = this.knownMessages.duplicatesIn(this.memory);
     const id = hashText(
       `${this.settings.identity} ${type} ${this.settings.source.location ?? name}`,
     ).toString(36);

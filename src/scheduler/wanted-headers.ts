@@ -1,11 +1,10 @@
 // Decides whose headers a check reads, for message keys and for rules. headers.ts reads them.
+import { lastOf, missingFrom } from '../common/ids.js';
 import type { ChangesReport, ListReport } from '../drivers/source.js';
 import { type Memory, NO_KEY, unreadIn } from '../state-machine/memory.js';
 
 /** Extra keys are fetched, so that the user reading one message does not force the fetch of another header. */
 const SPARE_KEYS = 100;
-
-const last = (ids: number[], count: number) => ids.slice(Math.max(0, ids.length - count));
 
 /** For one mailbox. `keyCount` is for how many of its latest unread messages the keys should be known. */
 export class WantedHeaders {
@@ -30,7 +29,7 @@ export class WantedHeaders {
   ): { forKeys: number[]; forRules: number[] } {
     const notOld = () => came.filter((id) => !report.isOld?.(id));
     // Without flags, an old message is a read one, and needs no key.
-    const forKeys = keyCount > 0 ? last(report.isFlagless ? notOld() : came, keyCount + SPARE_KEYS) : [];
+    const forKeys = keyCount > 0 ? lastOf(report.isFlagless ? notOld() : came, keyCount + SPARE_KEYS) : [];
     return { forKeys, forRules: hasRules ? notOld() : [] };
   }
 
@@ -56,7 +55,6 @@ export class WantedHeaders {
   /** Older mail needs keys once the latest has been read, or after an upgrade. The oldest comes first. */
   #withoutKeys(keyCount: number): number[] {
     if (!this.lacksKeys(keyCount)) return [];
-    const latest = unreadIn(this.memory).latest(keyCount + SPARE_KEYS);
-    return latest.filter((id) => !this.memory.keys.has(id)).reverse();
+    return missingFrom(lastOf(unreadIn(this.memory), keyCount + SPARE_KEYS), this.memory.keys);
   }
 }

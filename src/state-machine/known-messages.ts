@@ -1,7 +1,6 @@
 // Follows messages across all mailboxes by their keys (mail/message-key.ts), so that a message that is copied
 // or moved alerts once and counts once.
-import { NumberMap } from '../common/number-map.js';
-import { CopyCounter } from './copy-counter.js';
+import { DuplicateCounter } from './duplicate-counter.js';
 import { apply, type Change, listsOf, type Memory, NO_KEY, unreadIn } from './memory.js';
 import { type Stage, stageIn } from './transitions.js';
 
@@ -16,16 +15,16 @@ export const ACKNOWLEDGED = 2;
 /** The part that is saved. Times are in milliseconds since 1970. */
 export interface MessageTable {
   /** The stage of each message that has alerted, by its key. */
-  stages: NumberMap;
+  stages: Map<number, number>;
   /** When a message last left a mailbox. Another may still hold it. */
-  leftAt: NumberMap;
+  leftAt: Map<number, number>;
   /** Every working mailbox has been checked since this time. */
   checkedAt: number;
 }
 
 export const emptyTable = (): MessageTable => ({
-  stages: new NumberMap(),
-  leftAt: new NumberMap(),
+  stages: new Map(),
+  leftAt: new Map(),
   checkedAt: 0,
 });
 
@@ -59,15 +58,15 @@ export class KnownMessages {
   onChange: ((keys: number[]) => void) | undefined;
   readonly #mailboxes = new Set<TrackedMailbox>();
   /** Present once there is a second mailbox. */
-  #counters: { unread: CopyCounter<Memory>; arrivals: CopyCounter<Memory> } | undefined;
+  #counters: { unread: DuplicateCounter<Memory>; arrivals: DuplicateCounter<Memory> } | undefined;
   /** Stands in for `leftAt` where a message left while WMMail was not running. */
   readonly #startedAt = Date.now();
   /** The earliest departure that `forgetDeparted` has yet to deal with. */
   #earliestDeparture = this.#startedAt;
 
   constructor(readonly table = emptyTable()) {
-    for (const key of table.leftAt)
-      this.#earliestDeparture = Math.min(this.#earliestDeparture, table.leftAt.get(key) ?? Infinity);
+    for (const time of table.leftAt.values())
+      this.#earliestDeparture = Math.min(this.#earliestDeparture, time);
   }
 
   get hasSeveralMailboxes(): boolean {
@@ -77,33 +76,33 @@ export class KnownMessages {
   readonly stageOf = (key: number): Stage | undefined => STAGES[this.table.stages.get(key) ?? 0];
 
   /** How many of a mailbox's unread and of its new messages are counted under another mailbox. */
-  copiesIn(memory: Memory): { unread: number; arrivals: number } {
+  duplicatesIn(memory: Memory): { unread: number; arrivals: number } {
     const counters = this.#counters;
     return {
-      unread: counters?.unread.copiesIn(memory) ?? 0,
-      arrivals: counters?.arrivals.copiesIn(memory) ?? 0,
+      unread: counters?.unread.duplicatesIn(memory) ?? 0,
+      arrivals: counters?.arrivals.duplicatesIn(memory) ?? 0,
     };
   }
 
   add(mailbox: TrackedMailbox): void {
     this.#mailboxes.add(mailbox);
     if (this.#counters) {
-      this.#count(mailbox.memory, mailbox.memory.keys, 1);
+      this.#count(mailbox.memory, mailbox.memory.keys.keys(), 1);
     } else if (this.hasSeveralMailboxes) {
-      this.#counters = { unread: new CopyCounter(), arrivals: new CopyCounter() };
-      for (const { memory } of this.#mailboxes) this.#count(memory, memory.keys, 1);
+      this.#counters = { unread: new DuplicateCounter(), arrivals: new DuplicateCounter() };
+      for (const { memory } of this.#mailboxes) this.#count(memory, memory.keys.keys(), 1);
     }
-    this.#changed(this.#raiseStages(mailbox.memory, mailbox.memory.keys));
+    this.#changed(this.#raiseStages(mailbox.memory, mailbox.memory.keys.keys()));
   }
 
   /** For a mailbox that is no longer watched, such as a folder that has been renamed. */
   remove(mailbox: TrackedMailbox): void {
     if (!this.#mailboxes.delete(mailbox)) return;
     const { memory } = mailbox;
-    this.#count(memory, memory.keys, -1);
+    this.#count(memory, memory.keys.keys(), -1);
     for (const counter of Object.values(this.#counters ?? {})) counter.remove(memory);
     const keys: number[] = [];
-    forEachKey(memory, memory.keys, (_id, key) => keys.push(key));
+    forEachKey(memory, memory.keys.keys(), (_id, key) => keys.push(key));
     this.#changed(this.#markAsLeft(keys, Date.now()));
   }
 
@@ -117,20 +116,23 @@ export class KnownMessages {
     const ids = idsNamedBy(change, memory);
     const departed = new Set<number>();
     if (change.went?.length || change.cleared?.includes('keys'))
-      forEachKey(memory, ids ?? memory.keys, (_id, key) => departed.add(key));
-    this.#count(memory, ids ?? memory.keys, -1);
+      forEachKey(memory, ids ?? memory.keys.keys(), (_id, key) => departed.add(key));
+    this.#count(memory, ids ?? memory.keys.keys(), -1);
 
     apply(memory, change);
 
-    this.#count(memory, ids ?? memory.keys, 1);
-    if (departed.size > 0) forEachKey(memory, ids ?? memory.keys, (_id, key) => departed.delete(key));
-    this.#changed([...this.#raiseStages(memory, ids ?? memory.keys), ...this.#markAsLeft(departed, time)]);
+    this.#count(memory, ids ?? memory.keys.keys(), 1);
+    if (departed.size > 0) forEachKey(memory, ids ?? memory.keys.keys(), (_id, key) => departed.delete(key));
+    this.#changed([
+      ...this.#raiseStages(memory, ids ?? memory.keys.keys()),
+      ...this.#markAsLeft(departed, time),
+    ]);
   }
 
   /** Marks every announced message as acknowledged, also one that is in no mailbox because it is being moved. */
   acknowledge(): void {
     const { stages } = this.table;
-    const keys = [...stages].filter((key) => stages.get(key) === ANNOUNCED);
+    const keys = [...stages.keys()].filter((key) => stages.get(key) === ANNOUNCED);
     for (const key of keys) stages.set(key, ACKNOWLEDGED);
     this.#changed(keys);
   }
@@ -141,12 +143,13 @@ export class KnownMessages {
     const cutoff = Math.min(now - REMEMBERED_MS, this.#updateCheckedAt());
     if (cutoff < this.#earliestDeparture) return;
 
-    const held = new NumberMap();
-    for (const { memory } of this.#mailboxes) forEachKey(memory, memory.keys, (_id, key) => held.set(key));
+    const held = new Set<number>();
+    for (const { memory } of this.#mailboxes)
+      forEachKey(memory, memory.keys.keys(), (_id, key) => held.add(key));
     const { stages, leftAt } = this.table;
     const changed: number[] = [];
     this.#earliestDeparture = Infinity;
-    for (const key of [...stages]) {
+    for (const key of [...stages.keys()]) {
       const isHeld = held.has(key);
       const time = leftAt.get(key) ?? this.#startedAt;
       if (isHeld && !leftAt.has(key)) continue;

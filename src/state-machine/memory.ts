@@ -1,8 +1,8 @@
 // What is remembered of one mailbox, and the changes that alter it.
-import { NumberMap } from '../common/number-map.js';
 import type { MailState } from '../config/settings.js';
 import type { Evidence } from '../drivers/driver.js';
 import type { Position } from '../drivers/source.js';
+import { LIMITS } from '../limits.js';
 
 /** For a driver that gives only counts, `mark` is its highest serial, latest time or last size. */
 export interface MemorySummary extends Position {
@@ -25,7 +25,8 @@ export interface MemorySummary extends Position {
   hasFormerIds?: boolean;
 }
 
-export const LISTS = ['known', 'unacknowledged', 'arrivals', 'owed', 'muted', 'keys'] as const;
+export const ID_LISTS = ['known', 'unacknowledged', 'arrivals', 'owed', 'muted'] as const;
+export const LISTS = [...ID_LISTS, 'keys'] as const;
 export type ListName = (typeof LISTS)[number];
 
 /** In `Memory.keys`: the header has been read, and the message can be compared with no other. */
@@ -38,17 +39,17 @@ export interface Memory {
    * The ids of the last report, the oldest first: the unread messages, or all of them if there are no flags. Each list
    * below is a part of this one. The lists' names are part of the saved format.
    */
-  known: NumberMap;
+  known: Set<number>;
   /** Only in a mailbox without read flags: the messages that count as unread until the user acknowledges them. */
-  unacknowledged: NumberMap;
+  unacknowledged: Set<number>;
   /** The messages that make the mailbox New. */
-  arrivals: NumberMap;
+  arrivals: Set<number>;
   /** Messages whose alert is still to be given. One may stay here after it has been acknowledged. */
-  owed: NumberMap;
+  owed: Set<number>;
   /** Messages with a key that this mailbox's rules do not let alert. They still may in another mailbox. */
-  muted: NumberMap;
+  muted: Set<number>;
   /** The message key of each id whose header has been read. */
-  keys: NumberMap;
+  keys: Map<number, number>;
 }
 
 /** What an event does to a memory. The fields are applied in this order, and name only the ids that change. */
@@ -57,7 +58,7 @@ export interface Change {
   /** The new id takes the old one's place in each list. */
   renamed?: [id: number, newId: number][];
   went?: number[];
-  added?: Partial<Record<ListName, number[]>>;
+  added?: Partial<Record<(typeof ID_LISTS)[number], number[]>>;
   keys?: [id: number, key: number][];
   /** These are no longer owed an alert. */
   announced?: number[];
@@ -70,12 +71,12 @@ export function emptyMemory(summary?: Partial<MemorySummary>): Memory {
   const counts = { unread: null, total: null, arrived: 0, unannounced: 0 };
   return {
     summary: { state: 'empty', ...counts, hasRung: false, ...summary },
-    known: new NumberMap(),
-    unacknowledged: new NumberMap(),
-    arrivals: new NumberMap(),
-    owed: new NumberMap(),
-    muted: new NumberMap(),
-    keys: new NumberMap(),
+    known: new Set(),
+    unacknowledged: new Set(),
+    arrivals: new Set(),
+    owed: new Set(),
+    muted: new Set(),
+    keys: new Map(),
   };
 }
 
@@ -83,17 +84,30 @@ export function emptyMemory(summary?: Partial<MemorySummary>): Memory {
 export const unreadIn = (memory: Memory) =>
   memory.summary.isFlagless ? memory.unacknowledged : memory.known;
 
+/** A new id keeps its place only by a rebuilding of the list, so in a very long list it goes to the end instead. */
+function rename(memory: Memory, newIds: Map<number, number>): void {
+  for (const name of ID_LISTS) {
+    const list = memory[name];
+    if (list.size <= LIMITS.followedRenames)
+      memory[name] = new Set([...list].map((id) => newIds.get(id) ?? id));
+    else for (const [id, newId] of newIds) if (list.delete(id)) list.add(newId);
+  }
+  for (const [id, newId] of newIds) {
+    const key = memory.keys.get(id);
+    if (key !== undefined) memory.keys.set(newId, key).delete(id);
+  }
+}
+
 /** The one place where a memory is altered. The state and the counts then follow from the lists. */
 export function apply(memory: Memory, change: Change): void {
   const { cleared = [], renamed = [], went = [], added, keys = [], announced = [], withdrawn = [] } = change;
-  for (const name of cleared) memory[name] = new NumberMap();
-  for (const name of LISTS) {
+  for (const name of cleared) memory[name].clear();
+  if (renamed.length > 0) rename(memory, new Map(renamed));
+  for (const id of went) memory.keys.delete(id);
+  for (const name of ID_LISTS) {
     const list = memory[name];
-    if (list.size > 0) {
-      for (const [id, newId] of renamed) list.rename(id, newId);
-      for (const id of went) list.delete(id);
-    }
-    if (added?.[name]) list.addAll(added[name]);
+    if (list.size > 0) for (const id of went) list.delete(id);
+    for (const id of added?.[name] ?? []) list.add(id);
   }
   for (const [id, key] of keys) memory.keys.set(id, key);
   for (const id of announced) memory.owed.delete(id);
@@ -101,8 +115,6 @@ export function apply(memory: Memory, change: Change): void {
     memory.arrivals.delete(id);
     memory.owed.delete(id);
   }
-  // A list never shrinks by itself, and this one may have held a whole mailbox.
-  if (announced.length > 1 && memory.owed.size === 0) memory.owed = new NumberMap();
 
   const summary = (memory.summary = { ...memory.summary, ...change.summary });
   if (summary.kind === 'messages') {

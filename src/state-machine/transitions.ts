@@ -1,8 +1,8 @@
 // Decides which messages are new and which are owed an alert; by-counts.ts does so for drivers that give no ids.
 // Each function is pure, from a mailbox's memory and an event to a change. They stand in the order in which a
 // message meets them.
-import { NumberMap } from '../common/number-map.js';
-import type { ChangesReport, IdSet, ListReport } from '../drivers/source.js';
+import { missingFrom } from '../common/ids.js';
+import type { ChangesReport, ListReport } from '../drivers/source.js';
 import { type Change, type Memory, NO_KEY } from './memory.js';
 
 /** How far a message has got with the user, in whichever mailbox. One that has not alerted yet has no stage. */
@@ -20,11 +20,6 @@ export interface HeaderFacts {
 export interface IdChanges {
   came: number[];
   went: number[];
-}
-
-function missingFrom(ids: IdSet, others: IdSet): number[] {
-  if (ids instanceof NumberMap && others instanceof NumberMap) return ids.missingFrom(others);
-  return [...ids].filter((id) => !others.has(id));
 }
 
 export function diffIds(memory: Memory, report: ListReport | ChangesReport): IdChanges {

@@ -207,7 +207,7 @@ test('a slow or failing server holds up no other mailbox, and its last matches s
   await answerNext('reject', new Error('down'));
   expect([await listed(), problems.list]).toEqual([
     ['mh', 'S/x'],
-    ['S (~/*): new folders are not taken up: down'],
+    ['S (~/*): cannot look for new folders: down'],
   ]);
   expect(changed).toHaveBeenCalledTimes(1);
   await answerNext('resolve', matches('x', 'y'));

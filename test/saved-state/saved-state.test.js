@@ -225,5 +225,5 @@ test('lists that hold all the ids come back whole, and apart from each other', (
     [2 ** 47, 5],
     [5],
   ]);
-  expect([...loaded.keys].map((id) => [id, loaded.keys.get(id)])).toEqual(keys);
+  expect([...loaded.keys]).toEqual(keys);
 });

@@ -2,6 +2,7 @@
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { afterEach, expect, vi } from 'vitest';
 import { messageKey } from '../../src/mail/message-key.js';
+import { describeProblem } from '../../src/common/problems.js';
 import { LIMITS } from '../../src/limits.js';
 import { LOCAL_FIXTURES, Maildir, Mbox } from '../support/mail.js';
 import { RunningMonitor } from '../support/monitor.js';
@@ -243,7 +244,9 @@ test('a driver from outside that gives headers has rules and copies like any oth
 test('a rule on a mailbox that gives no headers is a problem', async ({ box }) => {
   const entry = { Name: 'feed', Type: 'command', Ignore: [{ From: 'ad' }], Options: { Command: 'echo 1' } };
   const app = await RunningMonitor.start(box, { Mailboxes: [entry] });
-  expect(app.status.problems).toEqual([expect.stringMatching(/^feed: Ignore and Only do nothing here/)]);
+  expect(app.status.problems.map(describeProblem)).toEqual([
+    expect.stringMatching(/^feed: Ignore and Only do nothing here/),
+  ]);
 });
 
 test('turning Announce off in one mailbox leaves its mail new in another', async ({ box }) => {
@@ -327,7 +330,9 @@ test('state that could not be written is written as soon as it can be', async ({
   a.deliver(lunch);
   await app.check('a');
   await app.acknowledge();
-  expect(app.status.problems).toEqual([expect.stringMatching(/^saved state: cannot write/)]);
+  expect(app.status.problems.map(describeProblem)).toEqual([
+    expect.stringMatching(/^saved state: cannot write/),
+  ]);
   rmSync(box.path(FOLDER));
   await expect.poll(() => app.status.problems).toEqual([]);
   await app.kill();
