@@ -2,7 +2,7 @@ import { failure } from '../../common/errors.js';
 import { steadyNow } from '../remote/deadline.js';
 import { Login } from '../remote/login.js';
 import { Delay, waitOf } from '../remote/refusals.js';
-import { addressOf, namesTlsFiles, readServer, type Server } from '../remote/server.js';
+import { addressOf, namesTlsFiles, readServer, type Server, urlOf } from '../remote/server.js';
 import type { CheckNotes, CheckRequest, Source, SourceDriver } from '../source.js';
 import { Maildrop } from './maildrop.js';
 import type { SessionRunner } from './session.js';
@@ -11,6 +11,7 @@ const MANNER = 'polled: POP3 cannot push';
 
 class Pop3Source implements Source {
   readonly location: string;
+  readonly folder: string;
   readonly #maildrop = new Maildrop();
   #sessions: SessionRunner | undefined;
   #abort: AbortController | undefined;
@@ -19,6 +20,7 @@ class Pop3Source implements Source {
 
   constructor(private readonly server: Server) {
     this.location = addressOf(server);
+    this.folder = urlOf(server);
   }
 
   async check(request: CheckRequest): Promise<CheckNotes> {

@@ -10,7 +10,7 @@ const OTHER_SPELLINGS: [RegExp, Security][] = [
   [/^(starttls|stls)$/, 'StartTLS'],
   [/^(no|off)$/, 'None'],
 ];
-const PORTS = { imap: { plain: 143, tls: 993 }, pop3: { plain: 110, tls: 995 } };
+export const PORTS = { imap: { plain: 143, tls: 993 }, pop3: { plain: 110, tls: 995 } };
 const SCHEMES = { imap: /^imaps?$/, pop3: /^pop3?s?$/ };
 
 function readSecurity(options: Options): Security | undefined {

@@ -1,4 +1,5 @@
 // What a server's "no" means. This is the one place where a server's words are matched.
+import { causeOf } from '../../common/errors.js';
 import { Fault } from '../../common/fault.js';
 import { LIMITS } from '../../limits.js';
 
@@ -117,6 +118,11 @@ export function delayIn(lead: string, words: string): Delay | undefined {
 export function closedError(words: string): Fault {
   const lead = 'the server closed the connection';
   return delayIn(lead, words) ?? new Fault('closed', words ? `${lead}: ${words}` : lead);
+}
+
+/** For whatever shows only that the server cannot be reached. */
+export function offlineFault(cause: unknown): Fault {
+  return new Fault('offline', causeOf(cause), { cause });
 }
 
 export function needsOAuthError(): Fault {

@@ -1,7 +1,7 @@
 // Reads the options that imap and pop3 share.
 import type { Options } from '../driver.js';
 import { readTimeout } from '../timeout.js';
-import { type Protocol, readEndpoint, type Security } from './endpoint.js';
+import { PORTS, type Protocol, readEndpoint, type Security } from './endpoint.js';
 
 export type Encryption = 'tls' | 'starttls' | 'starttls if offered' | 'none';
 
@@ -152,12 +152,25 @@ export function readServer(options: Options, protocol: Protocol): Server {
   };
 }
 
+const bracketed = (host: string) => (host.includes(':') ? `[${host}]` : host);
+
 export function hostAndPort({ host, port }: Server | ProxyServer): string {
-  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+  return `${bracketed(host)}:${port}`;
 }
 
 export function addressOf(server: Server): string {
   return `${server.user} at ${hostAndPort(server)}`;
+}
+
+/** As mutt and neomutt take it after -f. `folder` is the server's own name for it, in Unicode. */
+export function urlOf(server: Server, folder = ''): string {
+  const { protocol, host, port, user, encryption } = server;
+  const scheme = `${protocol === 'imap' ? 'imap' : 'pop'}${encryption === 'tls' ? 's' : ''}`;
+  const isUsualPort = port === PORTS[protocol][encryption === 'tls' ? 'tls' : 'plain'];
+  // The trip through UTF-8 replaces half a surrogate pair, at which encodeURIComponent would throw.
+  const encode = (text: string) => encodeURIComponent(Buffer.from(text).toString());
+  const path = folder.split('/').map(encode).join('/');
+  return `${scheme}://${encode(user)}@${bracketed(host)}${isUsualPort ? '' : `:${port}`}/${path}`;
 }
 
 /** Whether the options name files that `--check-config` can look at. */

@@ -2,9 +2,10 @@
 import dns, { type LookupAddress } from 'node:dns';
 import { connect, isIP, type Socket } from 'node:net';
 import { causeOf } from '../../common/errors.js';
-import { Fault } from '../../common/fault.js';
+import { Fault, faultKindOf } from '../../common/fault.js';
 import { trace } from '../../common/log.js';
 import { NoReply } from './deadline.js';
+import { offlineFault } from './refusals.js';
 import { quoteServer, type Secret } from './secrets/secret.js';
 import { hostAndPort, type ProxyServer, type Server } from './server.js';
 
@@ -52,7 +53,7 @@ function connectDirectly(
       clearTimeout(headStart);
       const address = untried.shift();
       if (address === undefined) {
-        if (attempts.size === 0) finish(firstError ?? new Error('no such host'));
+        if (attempts.size === 0) finish(offlineFault(firstError ?? 'no such host'));
         return;
       }
       const socket = connect({ host: address, port, noDelay: true }, () => finish(socket));
@@ -72,7 +73,10 @@ function connectDirectly(
     };
 
     const abort = () => finish(new Error('the connection was dropped'));
-    const deadline = setTimeout(() => finish(new NoReply(timeoutSeconds)), timeoutSeconds * 1000);
+    const deadline = setTimeout(
+      () => finish(offlineFault(new NoReply(timeoutSeconds))),
+      timeoutSeconds * 1000,
+    );
     signal.addEventListener('abort', abort);
     if (isIP(host)) start(null, [{ address: host, family: isIP(host) }]);
     else dns.lookup(host, { all: true }, start);
@@ -94,7 +98,7 @@ export async function connectTo(server: Server, signal: AbortSignal): Promise<So
     return socket;
   } catch (error) {
     abort();
-    throw new Fault('proxy', `proxy ${hostAndPort(proxy)}: ${causeOf(error)}`);
+    throw new Fault(faultKindOf(error) ?? 'proxy', `proxy ${hostAndPort(proxy)}: ${causeOf(error)}`);
   } finally {
     signal.removeEventListener('abort', abort);
   }
@@ -103,7 +107,8 @@ export async function connectTo(server: Server, signal: AbortSignal): Promise<So
 /** A TLS port waits for the client to speak first, just as we wait for its greeting. */
 export function explainSilence(error: unknown, { encryption, port }: Server, socket: Socket): unknown {
   const hasSpoken = socket.bytesRead > (proxyBytesOf.get(socket) ?? 0);
-  if (!(error instanceof NoReply) || encryption === 'tls' || hasSpoken) return error;
+  if (!(error instanceof NoReply) || hasSpoken) return error;
+  if (encryption === 'tls') return offlineFault(error);
   return new Fault('timeout', error.message, { advice: `if port ${port} is for TLS, set Security = TLS` });
 }
 

@@ -4,22 +4,24 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { domainToASCII } from 'node:url';
 import { SocksClient } from 'socks';
 import { causeOf } from '../../common/errors.js';
+import { Fault, type FaultKind } from '../../common/fault.js';
 import { closedError } from './refusals.js';
 import { MOST_SOCKS_BYTES, type ProxyServer, type Server } from './server.js';
 
 /** The library tells its failures apart only by their messages. */
-const LIBRARY_FAILURES: [RegExp, string][] = [
-  [/NotAllowed$/, 'its rules do not allow the connection'],
-  [/NetworkUnreachable$/, "it cannot reach the server's network"],
-  [/HostUnreachable$/, 'it cannot find or reach the server'],
-  [/ConnectionRefused$/, 'the server refused its connection'],
-  [/TTLExpired$/, 'the server did not answer it'],
-  [/rejected connection/, 'it could not connect to the server'],
-  [/Authentication failed/, 'it refused the user name and password'],
-  [/authentication type/, 'it wants a login, as in socks5://user:password@host:port'],
-  [/invalid socks version/, 'it does not speak SOCKS5'],
-  [/timed out/, 'it did not answer in time'],
-  [/closed/, 'it closed the connection'],
+const LIBRARY_FAILURES: [RegExp, FaultKind, string][] = [
+  [/NotAllowed$/, 'proxy', 'its rules do not allow the connection'],
+  [/NetworkUnreachable$/, 'offline', "it cannot reach the server's network"],
+  [/HostUnreachable$/, 'offline', 'it cannot find or reach the server'],
+  [/ConnectionRefused$/, 'offline', 'the server refused its connection'],
+  [/TTLExpired$/, 'offline', 'the server did not answer it'],
+  [/rejected connection/, 'offline', 'it could not connect to the server'],
+  [/Authentication failed/, 'proxy', 'it refused the user name and password'],
+  [/authentication type/, 'proxy', 'it wants a login, as in socks5://user:password@host:port'],
+  [/invalid socks version/, 'proxy', 'it does not speak SOCKS5'],
+  [/timed out/, 'offline', 'it did not answer in time'],
+  // This is how `ssh -D` says that it cannot reach the server.
+  [/closed/, 'offline', 'it closed the connection'],
 ];
 
 /** Has the proxy at the other end of `socket` look up the server and connect to it. Leaves the socket paused. */
@@ -37,8 +39,9 @@ export async function openTunnel(socket: Socket, proxy: ProxyServer, server: Ser
     });
   } catch (error) {
     const message = causeOf(error);
-    // eslint-disable-next-line preserve-caught-error -- The library's error holds the proxy's password.
-    throw new Error(LIBRARY_FAILURES.find(([form]) => form.test(message))?.[1] ?? message);
+    const [, kind = 'proxy', reason = message] = LIBRARY_FAILURES.find(([form]) => form.test(message)) ?? [];
+    // The library's error is not kept as the cause, since it holds the proxy's password.
+    throw new Fault(kind, reason);
   }
 
   // In the next turn the library emits any greeting that came along with the proxy's answer. Put that back.

@@ -3,8 +3,9 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { describe, expect, vi } from 'vitest';
+import { faultKindOf } from '../../../src/common/fault.js';
 import { Dovecot, PASSWORD } from '../../support/dovecot.js';
-import { listen } from '../../support/ports.js';
+import { freePorts, listen } from '../../support/ports.js';
 import { scriptedImap, scriptedPop3 } from '../../support/scripted.js';
 import { open, test } from '../../support/test.js';
 import { until } from '../../support/until.js';
@@ -56,6 +57,24 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     expect((await Promise.all([counts(), release()]))[0]).toEqual([0, 0]);
   });
 
+  test('is offline where nothing answers, but not where the user has something to mend', async ({ box }) => {
+    const server = await serve(box);
+    const [closed] = await freePorts(box, 1);
+    const silent = await listen(box, () => {});
+    const checks = [];
+    for (const options of [
+      { Port: closed },
+      { Port: (await slowRelay(box, server.port)).port },
+      { Port: silent.port, Security: 'TLS', Username: 'bo' },
+      { Port: silent.port },
+      { Port: closed, Password: undefined },
+    ]) {
+      const { read, tracker } = await open(box, server.settings({ Timeout: 1, ...options }));
+      checks.push(read().catch(() => tracker.fault));
+    }
+    expect(await Promise.all(checks)).toEqual(['offline', 'offline', 'offline', 'timeout', 'secret']);
+  });
+
   test('points to Security = TLS where a port stays silent', async ({ box }) => {
     const { port } = await listen(box, () => {});
     const { read } = await open(box, (await serve(box)).settings({ Port: port, Timeout: 1 }));
@@ -63,6 +82,33 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
       `no reply within 1 s; if port ${port} is for TLS, set Security = TLS`,
     );
   });
+});
+
+test('a pattern is offline as its folders are, and so is a connection that falls silent', async ({ box }) => {
+  const server = await scriptedImap(box);
+  const { read, tracker } = await open(box, server.settings({ Timeout: 1 }));
+  await read();
+  server.quirk = () => [];
+  await expect(read()).rejects.toThrow(/: no reply within 1 s$/);
+  expect(tracker.fault).toBe('offline');
+
+  const [Port] = await freePorts(box, 1);
+  const { source } = (await open(box, server.settings({ Port, Folder: '*' }))).tracker.settings;
+  expect(await source.listMatches('start').catch(faultKindOf)).toBe('offline');
+});
+
+test.for([
+  ['imap', { Hostname: 'imaps://host.test' }, 'imaps://ann%40x.test@host.test/INBOX'],
+  [
+    'imap',
+    { Hostname: '[::1]:1143', Folder: 'a b/&APw-?%' },
+    'imap://ann%40x.test@[::1]:1143/a%20b/%C3%BC%3F%25',
+  ],
+  ['pop3', { Hostname: 'host.test', Port: 995 }, 'pops://ann%40x.test@host.test/'],
+  ['pop3', { Hostname: 'host.test' }, 'pop://ann%40x.test@host.test/'],
+])('%s with %j is the folder %s', async ([Type, options, url], { box }) => {
+  const Options = { Username: 'ann@x.test', Password: PASSWORD, ...options };
+  expect((await open(box, { Type, Options })).tracker.settings.source.folder).toBe(url);
 });
 
 test('--trace shows the dialogue, inside TLS too, but no secret and no mail', async ({ box }) => {

@@ -62,19 +62,26 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     const rude = await listen(box, (socket) => socket.resume().end());
     const web = await listen(box, (socket) => socket.write('HTTP/1.1 400 Bad Request\r\n\r\n'));
     const [closed] = await freePorts(box, 1);
-    for (const [login, port, cause, options] of [
-      ['', closed, 'connection refused'],
-      ['', guarded, 'it wants a login, as in socks5://user:password@host:port'],
-      ['bob:wrong@', guarded, 'it refused the user name and password'],
-      ['bob:Gecko:7@x@', guarded, 'the server refused its connection', { Port: closed }],
-      ['bob:Gecko:7@x@', guarded, 'it cannot be given such a Hostname', { Hostname: 'x'.repeat(256) }],
-      ['', silent.port, 'it did not answer in time', { Timeout: 1 }],
-      ['', rude.port, 'it closed the connection'],
-      ['', web.port, 'it does not speak SOCKS5'],
+    for (const [kind, login, port, cause, options] of [
+      ['offline', '', closed, 'connection refused'],
+      ['proxy', '', guarded, 'it wants a login, as in socks5://user:password@host:port'],
+      ['proxy', 'bob:wrong@', guarded, 'it refused the user name and password'],
+      ['offline', 'bob:Gecko:7@x@', guarded, 'the server refused its connection', { Port: closed }],
+      [
+        'proxy',
+        'bob:Gecko:7@x@',
+        guarded,
+        'it cannot be given such a Hostname',
+        { Hostname: 'x'.repeat(256) },
+      ],
+      ['offline', '', silent.port, 'it did not answer in time', { Timeout: 1 }],
+      ['offline', '', rude.port, 'it closed the connection'],
+      ['proxy', '', web.port, 'it does not speak SOCKS5'],
     ]) {
       const Proxy = `socks5://${login}127.0.0.1:${port}`;
-      const { read } = await open(box, server.settings({ Proxy, ...options }));
+      const { read, tracker } = await open(box, server.settings({ Proxy, ...options }));
       await expect(read()).rejects.toThrow(new RegExp(`\\d: proxy 127.0.0.1:${port}: ${cause}$`));
+      expect(tracker.fault).toBe(kind);
     }
     expect(server.greet).not.toHaveBeenCalled();
   });

@@ -1,7 +1,8 @@
 import { failure } from '../../../common/errors.js';
 import type { WatchListener } from '../../driver.js';
-import { addressOf, namesTlsFiles, type Server } from '../../remote/server.js';
-import type { CheckNotes, CheckReason, CheckRequest, Source } from '../../source.js';
+import { decodeModifiedUtf7 } from '../../modified-utf7.js';
+import { addressOf, namesTlsFiles, type Server, urlOf } from '../../remote/server.js';
+import type { CheckNotes, CheckReason, CheckRequest, MessagePlace, Source } from '../../source.js';
 import { Account } from '../pool/account.js';
 import type { Connection, OpenFolder } from '../protocol/connection.js';
 import { Counter } from './count.js';
@@ -73,6 +74,15 @@ export class FolderSource implements Source {
     this.#counter = new Counter(settings.filter);
   }
 
+  get folder(): string {
+    const { wireName } = this.#folder;
+    return urlOf(this.settings.server, decodeModifiedUtf7(wireName ?? this.settings.folder));
+  }
+
+  placeOf(uid: number): MessagePlace {
+    return { uid };
+  }
+
   protected get account(): Account {
     return Account.for(this.settings.server);
   }
@@ -101,7 +111,8 @@ export class FolderSource implements Source {
       return { ...notes, recheckInMs: this.#counter.recheckInMs ?? notes.recheckInMs };
     } catch (error) {
       // A folder that a pattern found has been deleted. The pattern's next listing drops it.
-      if (error instanceof MissingFolder && this.listedAs !== undefined) return { isMissing: true };
+      if (error instanceof MissingFolder && this.listedAs !== undefined)
+        return { isMissing: true, manner: 'polled: the folder is gone' };
       throw this.explain(error);
     } finally {
       folder.awaitsStatus = false;

@@ -2,9 +2,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { causeOf } from '../../../common/errors.js';
 import { faultKindOf } from '../../../common/fault.js';
 import { TaskQueue } from '../../../common/task-queue.js';
-import { steadyNow } from '../../remote/deadline.js';
+import { NoReply, steadyNow } from '../../remote/deadline.js';
 import { Login, LONGEST_PAUSE_MS } from '../../remote/login.js';
-import { Delay } from '../../remote/refusals.js';
+import { Delay, offlineFault } from '../../remote/refusals.js';
 import type { Secret } from '../../remote/secrets/secret.js';
 import type { Server } from '../../remote/server.js';
 import { type AccountEvent, NORMAL, outageFor, transition, whyFull } from './account-state.js';
@@ -81,12 +81,20 @@ export class Account {
   }
 
   /** Runs `work` on the connection that watches this folder. */
-  use<T>(folder: WatchedFolder, work: Work<T>): Promise<T> {
-    return this.#withFallback(this.#watcherOf(folder), folder, (pooled) => {
-      for (const other of this.#pool) if (other !== pooled) void other.remove(folder);
-      pooled.folders.add(folder);
-      return this.#run(pooled, folder, work);
-    });
+  async use<T>(folder: WatchedFolder, work: Work<T>): Promise<T> {
+    const watcher = this.#watcherOf(folder);
+    const { hasWorked } = watcher;
+    try {
+      return await this.#withFallback(watcher, folder, (pooled) => {
+        for (const other of this.#pool) if (other !== pooled) void other.remove(folder);
+        pooled.folders.add(folder);
+        return this.#run(pooled, folder, work);
+      });
+    } catch (error) {
+      // A lost network first shows on a connection that has worked. If there is more to it, the retry will tell.
+      const isLinkLost = error instanceof NoReply || (error instanceof Error && 'errno' in error);
+      throw hasWorked && isLinkLost ? offlineFault(error) : error;
+    }
   }
 
   /** Runs a search where it will start soonest, which spreads a long round over all connections. */

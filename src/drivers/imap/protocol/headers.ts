@@ -25,7 +25,7 @@ const someFields = (names: string[]) => [
   ...atoms('UID INTERNALDATE'),
   peek([...atoms('HEADER.FIELDS'), atoms([...new Set(names.map((name) => name.toUpperCase()))].join(' '))]),
 ];
-const WHOLE_HEADER = [...atoms('UID'), peek(atoms('HEADER'))];
+const WHOLE_HEADER = [...atoms('UID INTERNALDATE'), peek(atoms('HEADER'))];
 
 function readFetched({ attributes }: Reply): { uid: number | undefined; header: RawHeader }[] {
   const items = itemsOf(attributes?.[1]);
