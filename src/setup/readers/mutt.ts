@@ -39,14 +39,9 @@ function plainValue(scope: MuttScope, name: string): string {
 }
 
 function secretCommand(scope: MuttScope, prefix: string): SecretOption | undefined {
-  const ownValue = (name: string) => {
-    const owner = scope.ownerOf(name);
-    // A secret in the file of another account must not go to this account's server.
-    return owner?.namesServer && owner.file !== scope.file ? undefined : scope.get(name);
-  };
   return (
-    offerCommand('TokenCommand', ownValue(`${prefix}_oauth_refresh_command`)?.text ?? '') ??
-    offerCommand('PasswordCommand', ownValue(`${prefix}_pass`)?.command ?? '')
+    offerCommand('TokenCommand', scope.getSecret(`${prefix}_oauth_refresh_command`)?.text ?? '') ??
+    offerCommand('PasswordCommand', scope.getSecret(`${prefix}_pass`)?.command ?? '')
   );
 }
 

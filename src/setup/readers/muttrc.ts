@@ -22,13 +22,14 @@ export class MuttScope {
     readonly parent?: MuttScope,
   ) {}
 
-  /** The nearest scope that sets a variable. */
-  ownerOf(name: string): MuttScope | undefined {
-    return this.variables.has(name) ? this : this.parent?.ownerOf(name);
+  get(name: string): MuttValue | undefined {
+    return this.variables.get(name) ?? this.parent?.get(name);
   }
 
-  get(name: string): MuttValue | undefined {
-    return this.ownerOf(name)?.variables.get(name);
+  /** Like `get`, but a secret that another account's file sets must not go to this account's server. */
+  getSecret(name: string, accountFile = this.file): MuttValue | undefined {
+    if (!this.variables.has(name)) return this.parent?.getSecret(name, accountFile);
+    return this.namesServer && this.file !== accountFile ? undefined : this.variables.get(name);
   }
 
   expand(word: string): MuttValue {

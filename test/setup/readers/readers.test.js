@@ -82,6 +82,15 @@ const MUTT_CASES = [
     ['imap ann a.test:993 TLS PasswordCommand=pass a', 'imap cy c.test:993 TLS', 'imap bo b.test:993 TLS'],
   ],
   [
+    "a password command that is another user's",
+    {
+      '.muttrc': `set imap_user=ann imap_pass=\`pass ann\` folder=imaps://a.test
+set pop_user=ann pop_oauth_refresh_command="token ann" pop_host=pops://cy@p.test
+mailboxes imaps://bo@a.test/INBOX`,
+    },
+    ['imap ann a.test:993 TLS PasswordCommand=pass ann', 'pop3 cy p.test:995 TLS', 'imap bo a.test:993 TLS'],
+  ],
+  [
     'account-hooks',
     {
       '.muttrc': `account-hook . 'unset imap_user; unset imap_pass'
