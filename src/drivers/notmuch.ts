@@ -51,6 +51,7 @@ class Notmuch implements Source {
   readonly #query: string;
   readonly #unreadQuery: string;
   readonly #config: string | undefined;
+  readonly #databasePath: string | undefined;
   readonly #seconds: number;
   #listener: WatchListener | undefined;
   #database: { folder: string; configStamp: string; watch: DirectoryWatch | undefined } | undefined;
@@ -65,8 +66,9 @@ class Notmuch implements Source {
     // "*" means all mail only where it stands alone.
     this.#unreadQuery = this.#query === '*' ? 'tag:unread' : `(${this.#query}) and tag:unread`;
     this.#config = options.has('Config') ? options.path('Config') : undefined;
+    this.#databasePath = options.has('Database') ? options.path('Database') : undefined;
     this.#seconds = readTimeout(options);
-    this.location = `${this.#config ?? 'notmuch'} ${this.#query}`;
+    this.location = [this.#config ?? 'notmuch', this.#databasePath, this.#query].filter(Boolean).join(' ');
   }
 
   watch(listener: WatchListener): void {
@@ -115,7 +117,7 @@ class Notmuch implements Source {
   async #watchDatabase(): Promise<string> {
     const configStamp = fileStamp(this.#config ?? findNotmuchConfig());
     if (this.#database?.configStamp !== configStamp || !existsSync(this.#database.folder)) {
-      const path = (await this.#run(['config', 'get', 'database.path'])).trim();
+      const path = this.#databasePath ?? (await this.#run(['config', 'get', 'database.path'])).trim();
       const folder = ['.notmuch/xapian', 'xapian']
         .map((name) => join(path, name))
         .find((each) => path && existsSync(each));
@@ -206,6 +208,7 @@ class Notmuch implements Source {
       label: 'notmuch',
       capture: true,
       input,
+      env: this.#databasePath === undefined ? {} : { NOTMUCH_DATABASE: this.#databasePath },
       seconds: this.#seconds,
       mostOutputBytes: LIMITS.notmuchOutputBytes,
       triesOtherEnvironments: true,

@@ -1,11 +1,11 @@
-import { existsSync, type FSWatcher, type Stats, watch, type WatchEventType } from 'node:fs';
+import { existsSync, type FSWatcher, type Stats, watch } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { causeOf, errorCode, isMissing } from '../common/errors.js';
 import { identityOf } from './files.js';
 
 export interface DirectoryListener {
-  /** A file in the directory was written to (`change`), or was made, removed or replaced (`rename`). */
-  entry(name: string, event: WatchEventType): void;
+  /** A file in the directory was written to, made, removed or replaced. */
+  entry(name: string): void;
   /** The directory itself came, went or was replaced: `arm` it again. */
   replaced(): void;
   /** The kernel may have dropped events. */
@@ -87,11 +87,11 @@ export class DirectoryWatch {
   /** True if `directory` itself could be watched. */
   #watchNearest(directory: string, awaited?: string): boolean {
     try {
-      this.#watcher = watch(directory, (event, name) => {
+      this.#watcher = watch(directory, (_event, name) => {
         countEvent();
         // Events about the watched directory itself carry its own name.
         if (name === null || name === awaited || name === basename(directory)) this.#lost();
-        else if (awaited === undefined) this.listener.entry(name, event);
+        else if (awaited === undefined) this.listener.entry(name);
       }).on('error', () => this.#lost());
     } catch (error) {
       if (!isMissing(error) || directory === dirname(directory)) throw error;

@@ -26,10 +26,12 @@ export async function statIfExists(path: string): Promise<Stats | undefined> {
   }
 }
 
+export const statIfExistsSync = (path: string) => statSync(path, { throwIfNoEntry: false });
+
 /** Undefined for a path that cannot be looked at, whatever the cause. */
 export function statQuietly(path: string): Stats | undefined {
   try {
-    return statSync(path, { throwIfNoEntry: false });
+    return statIfExistsSync(path);
   } catch {
     return undefined;
   }

@@ -40,6 +40,6 @@ export async function scan(text, scanner = new Scanner(), chunkBytes = undefined
   await scanner.advance(
     new Window((target, position) => bytes.copy(target, 0, position), bytes.length, chunkBytes),
   );
-  const ids = [...scanner.unread];
+  const ids = [...scanner.unread.keys()];
   return { total: scanner.total, offsets: ids.map((id) => scanner.unread.get(id)), ids };
 }

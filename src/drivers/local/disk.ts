@@ -1,18 +1,20 @@
-// Small reads of local mail are synchronous: a trip to another thread costs more than the call itself. They
-// only follow a file event or a changed stamp, so the disk has just answered, and will not freeze the icon.
-import { closeSync, readSync, type Stats, statSync } from 'node:fs';
+// Small reads of local mail are synchronous: a trip to another thread costs more than the call itself, and wakes a
+// resting machine twice more.
+import { closeSync, readSync, type Stats } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { openFile, statIfExists, statQuietly } from '../../system/files.js';
+import { openFile, statQuietly } from '../../system/files.js';
+import { atFullSpeed } from '../../system/small-heap.js';
 import { LIMITS } from '../../limits.js';
 import { BODY_SAMPLE_BYTES } from '../../mail/message-key.js';
-import type { CheckRequest, RawHeader } from '../source.js';
+import type { RawHeader } from '../source.js';
 
 const USUAL_HEADER_BYTES = 8 * 1024;
 const LONGEST_TURN_MS = 8;
+const MANY_MESSAGES = 4000;
 
-/** A stat that blocks if an event has shown the disk to be awake, or if no icon is waiting. Otherwise it is async. */
-export function statFor({ reason, isOnce }: CheckRequest, path: string) {
-  return reason === 'change' || isOnce ? statSync(path, { throwIfNoEntry: false }) : statIfExists(path);
+/** Lets V8 optimize `work` only if it is about many messages, since the compiler keeps its memory afterwards. */
+export function workOn<Result>(messages: number, work: () => Promise<Result>): Promise<Result> {
+  return messages < MANY_MESSAGES ? work() : atFullSpeed(work);
 }
 
 /** 0 for a file that is gone. */

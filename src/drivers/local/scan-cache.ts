@@ -1,11 +1,11 @@
 import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
 import { readWholeFile } from '../../system/files.js';
-import { crc32 } from '../../system/native.js';
 import { nameFor, ownFolder, replaceFile, tidyFolder } from '../../system/own-files.js';
 import { LIMITS } from '../../limits.js';
 
 /** Raise it with any change to what is kept, or to how mail is counted. */
-const EDITION = 3;
+const EDITION = 4;
 const KEPT_MS = 60 * 24 * 3600_000;
 
 let isTidy = false;

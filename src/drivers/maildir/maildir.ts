@@ -1,55 +1,58 @@
 // The maildir type. It lists new/ and cur/ once, and then follows their file events.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { errorCode, failure } from '../../common/errors.js';
-import { identityOf } from '../../system/files.js';
-import { NumberMap } from '../../common/number-map.js';
+import { identityOf, statIfExistsSync } from '../../system/files.js';
 import type { WatchListener } from '../driver.js';
-import { mapInTurns, readFileHeader, statFor } from '../local/disk.js';
+import { mapInTurns, readFileHeader } from '../local/disk.js';
 import { TallyUpdater } from '../local/watch/tally-updater.js';
 import { MessageDirectory } from '../local/watch/message-directory.js';
-import { localDriver } from '../local/local-driver.js';
-import { assertNoOtherMail, inspectPath } from '../local/find/local-path.js';
-import { LocalNotes } from '../local/watch/notes.js';
+import { localDriver, type LocalStore } from '../local/local-driver.js';
+import { assertNoOtherMail } from '../local/find/local-path.js';
+import type { Findings } from '../local/watch/notes.js';
 import { ScanCache } from '../local/scan-cache.js';
-import type { CheckNotes, CheckRequest, MessageReader, Source } from '../source.js';
+import type { CheckRequest, MessageFacts } from '../source.js';
 import { MaildirTally } from './tally.js';
-import { inOrderOfDelivery, type SavedFiles, UnreadFiles } from './unread-files.js';
+import { UnreadFiles } from './unread-files.js';
 
 /** With fewer messages, a listing is as quick as reading the cache. */
 const WORTH_CACHING = 2000;
 /** After a start from the cache, a listing is still needed to follow changes. It waits for the desktop to start. */
 const LISTING_DELAY_MS = 10_000;
 
-interface Saved extends SavedFiles {
+interface Saved {
   stamp: string;
   total: number;
   unread: number;
+  paths: [id: number, path: string][];
 }
 
-class Maildir implements Source {
+class Maildir implements LocalStore {
   readonly #directories: MessageDirectory[];
   readonly #tally: MaildirTally;
   readonly #updater: TallyUpdater;
-  readonly #notes: LocalNotes;
   readonly #cache: ScanCache<Saved>;
   /** The ids of read messages, so that marking one unread while WMMail is not running is no arrival. */
-  readonly #readIdsCache: ScanCache<string>;
+  readonly #readIdsCache: ScanCache<number[]>;
+  /** The unread messages of the last report. */
+  #reported: UnreadFiles | undefined;
   #savedStamp: string | undefined;
   #hasStarted = false;
   #hasListed = false;
 
-  constructor(readonly location: string) {
+  constructor(private readonly location: string) {
     const [newDirectory, curDirectory] = [
       new MessageDirectory(`${location}/new`),
       new MessageDirectory(`${location}/cur`),
     ];
     // Mail moves from new/ to cur/, so in this order a listing cannot miss it.
     this.#directories = [newDirectory, curDirectory];
-    this.#tally = new MaildirTally(newDirectory, curDirectory, () =>
-      NumberMap.unpack(this.#readIdsCache.load() ?? ''),
+    this.#tally = new MaildirTally(
+      location,
+      newDirectory,
+      curDirectory,
+      () => new Set(this.#readIdsCache.load()),
     );
     this.#updater = new TallyUpdater(this.#directories, this.#tally);
-    this.#notes = new LocalNotes(location, 'maildir');
     this.#readIdsCache = new ScanCache(`read in ${location}`);
     this.#cache = new ScanCache(`maildir ${location}`);
   }
@@ -58,25 +61,22 @@ class Maildir implements Source {
     for (const directory of this.#directories) directory.watch(listener);
   }
 
-  async check(asked: CheckRequest): Promise<CheckNotes> {
-    const request = this.#notes.allowBlocking(asked);
+  async check(request: CheckRequest): Promise<Findings> {
     const tally = this.#tally;
     const updater = this.#updater;
-    const isOld = (id: number) => tally.wasRead(id);
     const saved = this.#hasStarted ? undefined : await this.#loadScan(request);
     this.#hasStarted = true;
     if (saved) {
-      const files = UnreadFiles.restore(saved);
       const { total, unread } = saved;
+      const files = new UnreadFiles(this.location, new Map(saved.paths));
       await request.report({
         kind: 'list',
-        ids: files.ids,
+        ids: new Set(files.paths.keys()),
         total,
         unread,
-        isOld,
-        messages: this.#reader(files),
+        ...this.#offer(files),
       });
-      return { ...(await this.#notesFor(request)), recheckInMs: LISTING_DELAY_MS };
+      return { ...this.#findings, recheckInMs: LISTING_DELAY_MS };
     }
 
     tally.onlyCountsRead = request.isOnce;
@@ -86,11 +86,10 @@ class Maildir implements Source {
     if (tally.hasFlagsInFiles) updater.scheduleAudit();
     const { unread: files, changes } = tally;
     await request.report({
-      ...(updater.isComplete ? changes.describe(files.ids) : changes.describeWithoutLosses(files.ids)),
+      ...(updater.isComplete ? changes.describe(files.paths) : changes.describeWithoutLosses(files.paths)),
       total: tally.size,
       unread: files.size,
-      isOld,
-      messages: this.#reader(files),
+      ...this.#offer(files),
     });
     if (updater.isComplete) tally.commit();
     if (updater.isComplete && !this.#hasListed) {
@@ -99,11 +98,11 @@ class Maildir implements Source {
       await nextTurn().then(() => this.#saveScan());
       await nextTurn().then(() => this.#saveReadIds());
     }
-    return { ...(await this.#notesFor(request)), recheckInMs: updater.recheckInMs };
+    return { ...this.#findings, recheckInMs: updater.recheckInMs };
   }
 
-  inspect(): Promise<string | undefined> {
-    return inspectPath(this.location, 'maildir');
+  fileOf(id: number): string | undefined {
+    return this.#reported?.fileOf(id);
   }
 
   close(): void {
@@ -125,32 +124,29 @@ class Maildir implements Source {
     if (this.#directories.every((directory) => !directory.stats)) await assertNoOtherMail(this.location);
   }
 
-  #reader(files: UnreadFiles): MessageReader {
-    const pathOf = (id: number) => (files.ids.has(id) ? `${this.location}/${files.pathOf(id)}` : undefined);
-    const sort = (ids: number[]) => inOrderOfDelivery(ids, files, this.location);
+  /** What a report on these files offers besides their ids and counts. */
+  #offer(files: UnreadFiles): Pick<MessageFacts, 'isOld' | 'messages'> {
+    this.#reported = files;
     return {
-      sort,
-      latest: async (count) => (await sort(files.latest(count))).slice(-count).reverse(),
-      headers: (ids) => mapInTurns(ids, (id) => readFileHeader(pathOf(id))),
-      idsChangeOnRename: true,
+      isOld: (id) => this.#tally.wasRead(id),
+      messages: {
+        sort: (ids) => Promise.resolve(files.sort(ids)),
+        latest: (count) => files.latest(count),
+        headers: (ids) => mapInTurns(ids, (id) => readFileHeader(files.fileOf(id))),
+        idsChangeOnRename: true,
+      },
     };
   }
 
-  async #notesFor(request: CheckRequest): Promise<CheckNotes> {
-    const stats =
-      this.#directories.findLast((directory) => directory.stats)?.stats ??
-      (await statFor(request, this.location));
-    const isWatched = this.#updater.isWatched;
-    return this.#notes.forCheck(request, {
-      identity: stats && identityOf(stats),
-      isEmpty: !this.#directories.some((directory) => directory.stats),
-      isWatched,
-    });
+  get #findings(): Findings {
+    const part = this.#directories.findLast((directory) => directory.stats)?.stats;
+    const stats = part ?? statIfExistsSync(this.location);
+    return { identity: stats && identityOf(stats), isEmpty: !part, isWatched: this.#updater.isWatched };
   }
 
   async #loadScan(request: CheckRequest): Promise<Saved | undefined> {
     const saved = request.reason === 'by hand' ? undefined : this.#cache.load();
-    if (!saved || saved.stamp !== (await this.#updater.watchWithoutListing(request).catch(() => undefined)))
+    if (!saved || saved.stamp !== (await this.#updater.watchWithoutListing().catch(() => undefined)))
       return undefined;
     this.#savedStamp = saved.stamp;
     return saved;
@@ -158,15 +154,17 @@ class Maildir implements Source {
 
   #saveReadIds(): void {
     if (this.#tally.onlyCountsRead) return;
-    const packed = this.#tally.readIds.pack();
-    if (packed !== (this.#readIdsCache.load() ?? '')) this.#readIdsCache.save(packed);
+    const { readIds } = this.#tally;
+    const saved = this.#readIdsCache.load() ?? [];
+    if (saved.length !== readIds.size || !saved.every((id) => readIds.has(id)))
+      this.#readIdsCache.save([...readIds]);
   }
 
   #saveScan(): void {
     const { size, unread, hasFlagsInFiles } = this.#tally;
     const stamp = this.#updater.verifiedStamp;
     if (size < WORTH_CACHING || hasFlagsInFiles || stamp === undefined || stamp === this.#savedStamp) return;
-    this.#cache.save({ stamp, total: size, unread: unread.size, ...unread.save() });
+    this.#cache.save({ stamp, total: size, unread: unread.size, paths: [...unread.paths] });
     this.#savedStamp = stamp;
   }
 }

@@ -1,8 +1,7 @@
 // Decides from its flags whether each file of a Maildir is unread, read or deleted, and keeps the counts.
 import { hashText } from '../../common/hash.js';
-import { NumberMap } from '../../common/number-map.js';
 import { ChangeLog } from '../local/watch/change-log.js';
-import { modifiedAt, readHeaderText } from '../local/disk.js';
+import { readHeaderText } from '../local/disk.js';
 import { type Flags, mozillaFlags } from '../local/flags.js';
 import type { Tally } from '../local/watch/tally-updater.js';
 import type { MessageDirectory } from '../local/watch/message-directory.js';
@@ -20,35 +19,31 @@ const SEEN_AND_NOT_DELETED = /[:;!]2,[^,ST]*S[^,T]*(?:,|$)/;
 /** A digest of the name before its info, which stays the same as flags change. */
 const idOf = (name: string, infoAt: number) => hashText(name, 0, infoAt);
 
-/** Most names start with the time of delivery: in seconds, or in milli-, micro- or nanoseconds. */
-function secondsIn(name: string): number | undefined {
-  const digits = /^(?:[1-3]\d{9}(?=(?:\d{3}){0,3}\D|(?:\d{3}){0,3}$)|\d{9}(?!\d))/.exec(name)?.[0];
-  return digits === undefined ? undefined : Number(digits);
-}
-
 /** Read messages, the great majority, are kept only as digests. */
 export class MaildirTally implements Tally {
   readonly changes = new ChangeLog();
   /** Set for `--once`. No file will be removed after its one listing, so read files are only counted. */
   onlyCountsRead = false;
-  unread = new UnreadFiles();
+  unread: UnreadFiles;
   /** Some files hold their own flags, as Thunderbird's do, so a change may leave the directory's stamp as it is. */
   hasFlagsInFiles = false;
   /** The ids of the messages that have been seen as read since the last listing began. */
-  readIds = new NumberMap();
+  readIds = new Set<number>();
   /** Gives `readIds` as they were before that listing, until a report on the listing has succeeded. */
-  #earlierReadIds: (() => NumberMap) | undefined;
+  #earlierReadIds: (() => Set<number>) | undefined;
   /** The `#digestOfPath` of each read file. */
-  #readFiles = new NumberMap();
+  #readFiles = new Set<number>();
   #countedReadFiles = 0;
 
   /** `readIdsOfLastRun` is called only if they are needed. */
   constructor(
+    private readonly maildir: string,
     private readonly newDirectory: MessageDirectory,
     private readonly curDirectory: MessageDirectory,
-    readIdsOfLastRun: () => NumberMap,
+    readIdsOfLastRun: () => Set<number>,
   ) {
-    let ids: NumberMap | undefined;
+    this.unread = new UnreadFiles(maildir);
+    let ids: Set<number> | undefined;
     this.#earlierReadIds = () => (ids ??= readIdsOfLastRun());
   }
 
@@ -60,10 +55,10 @@ export class MaildirTally implements Tally {
     const { readIds } = this;
     this.#earlierReadIds ??= () => readIds;
     this.changes.invalidate();
-    this.unread = new UnreadFiles();
+    this.unread = new UnreadFiles(this.maildir);
     this.hasFlagsInFiles = false;
-    this.readIds = new NumberMap();
-    this.#readFiles = new NumberMap();
+    this.readIds = new Set();
+    this.#readFiles = new Set();
     this.#countedReadFiles = 0;
   }
 
@@ -82,13 +77,12 @@ export class MaildirTally implements Tally {
     const isDeleted = flagsInFile?.isDeleted ?? (!isReadByName && DELETED.test(name));
     const isRead = flagsInFile?.isRead ?? (isDeleted ? SEEN.test(name) : isReadByName);
 
-    if (isRead) this.readIds.set(id);
+    if (isRead) this.readIds.add(id);
     if (isDeleted) return;
     if (isRead) {
-      this.#readFiles.set(this.#digestOfPath(directory, name, infoAt, id));
+      this.#readFiles.add(this.#digestOfPath(directory, name, infoAt, id));
     } else {
-      const seconds = secondsIn(name) ?? modifiedAt(`${directory.path}/${name}`) / 1000;
-      this.unread.add(id, this.#pathOf(directory, name), seconds);
+      this.unread.add(id, this.#pathOf(directory, name));
       this.changes.touch(id);
     }
   }

@@ -1,8 +1,10 @@
 // Keeps the count of one mbox up to date. It reads nothing if the file is unchanged, only the new part after an
 // append, and everything after a rewrite. Checksums of a few samples tell an append from a rewrite.
-import { closeSync, fstatSync, read, readSync, type Stats } from 'node:fs';
+import { closeSync, fstatSync, read, type Stats } from 'node:fs';
+import { promisify } from 'node:util';
 import { isMissing } from '../../common/errors.js';
 import { identityOf, isStampTooFresh, openFile, stampOf, statIfExists } from '../../system/files.js';
+import { workOn } from '../local/disk.js';
 import { Audit } from '../local/watch/audit.js';
 import { ScanCache } from '../local/scan-cache.js';
 import { isLocked, settle } from '../local/watch/settle.js';
@@ -16,6 +18,7 @@ const SMALL_BYTES = 256 * 1024;
 /** Scanning fewer bytes than this is as quick as reading the cache. */
 const WORTH_CACHING = 1024 * 1024;
 const MOST_ATTEMPTS = 5;
+const USUAL_MESSAGE_BYTES = 4096;
 /**
  * How many places are sampled. The cache gets more, since more can change between two runs than between two
  * checks.
@@ -35,25 +38,11 @@ interface Saved {
   isAudited: boolean;
 }
 
-/** Runs `use` with a function that reads `fd`, and then waits for any read-ahead, so that `fd` can be closed. */
-async function withReader(fd: number, use: (read: Read) => Promise<void>): Promise<void> {
-  let underWay: Promise<unknown> | undefined;
-  const inBackground: Read = (bytes, position) => {
-    const result = new Promise<number>((resolve, reject) =>
-      read(fd, bytes, 0, bytes.length, position, (error, count) => (error ? reject(error) : resolve(count))),
-    );
-    underWay = Promise.allSettled([underWay, result]).then(() => undefined);
-    return result;
-  };
-  try {
-    await use((bytes, position) =>
-      bytes.length > SMALL_BYTES
-        ? inBackground(bytes, position)
-        : readSync(fd, bytes, 0, bytes.length, position),
-    );
-  } finally {
-    await underWay;
-  }
+/** A count is 'disturbed' if a client was rewriting the file before or during it. */
+type Outcome = 'counted' | 'disturbed';
+
+function readerOf(fd: number): Read {
+  return async (bytes, position) => (await promisify(read)(fd, bytes, 0, bytes.length, position)).bytesRead;
 }
 
 export class MboxCounter {
@@ -83,11 +72,9 @@ export class MboxCounter {
     const mayResume = this.#isTrusted && !isThorough && !this.audit.isDue;
     if (mayResume && stampOf(stats) === (this.#counted?.stamp ?? stampOf(undefined))) return false;
 
-    for (
-      let attempt = 1;
-      !(await this.#count({ mayResume, isLastAttempt: attempt === MOST_ATTEMPTS }));
-      attempt++
-    ) {
+    for (let attempt = 1; ; attempt++) {
+      const outcome = await this.#attempt({ mayResume, isLastAttempt: attempt === MOST_ATTEMPTS });
+      if (outcome === 'counted') break;
       this.#forget();
       await settle(async () => stampOf(await statIfExists(this.path)), `${this.path}.lock`);
     }
@@ -138,41 +125,45 @@ export class MboxCounter {
     if (!saved.isAudited) this.audit.schedule(stats.size * AUDIT_MS_PER_BYTE);
   }
 
-  /** False if a rewrite began before or during the count. The caller then waits for it to end, and counts again. */
-  async #count({
+  /** The last attempt takes the file as it is, or throws. */
+  async #attempt({
     mayResume,
     isLastAttempt,
-  }: {
-    mayResume: boolean;
-    isLastAttempt: boolean;
-  }): Promise<boolean> {
+  }: Record<'mayResume' | 'isLastAttempt', boolean>): Promise<Outcome> {
     this.#isTrusted = false;
     let file;
     try {
-      const { fd, stats } = (file = openFile(this.path));
-      if (!this.#isUnchangedOrAppended(fd, stats)) return false;
-      if (!mayResume || stats.size <= SMALL_BYTES || !this.scanner.canAdvanceTo(stats.size)) this.#forget();
-      // Sample before a full count: samples taken afterwards would not show a rewrite that began during it.
-      const endSamples = this.#counted ? undefined : takeSamples(fd, stats.size, []);
-      await this.#scan(fd, stats);
-      const now = fstatSync(fd);
-      if (isLastAttempt || stampOf(now) === stampOf(stats)) return true;
-      return (
-        this.#isUnchangedOrAppended(fd, now) &&
-        (!endSamples || (samplesMatch(fd, endSamples) && !(await isLocked(`${this.path}.lock`))))
-      );
+      file = openFile(this.path);
+      const outcome = await this.#count(file.fd, file.stats, { mayResume });
+      return isLastAttempt ? 'counted' : outcome;
     } catch (error) {
       const hadMail = this.scanner.total > 0;
       this.#forget();
-      if (error instanceof FileShrankError && !isLastAttempt) return false;
+      if (error instanceof FileShrankError && !isLastAttempt) return 'disturbed';
       if (!isMissing(error)) throw error;
       // Some clients remove the file for a moment as they rewrite it, so one that held mail gets a second look.
-      if (hadMail) return false;
+      if (hadMail) return 'disturbed';
       this.#isTrusted = true;
-      return true;
+      return 'counted';
     } finally {
       if (file) closeSync(file.fd);
     }
+  }
+
+  async #count(fd: number, stats: Stats, { mayResume }: { mayResume: boolean }): Promise<Outcome> {
+    if (!this.#isUnchangedOrAppended(fd, stats)) return 'disturbed';
+    if (!mayResume || stats.size <= SMALL_BYTES || !this.scanner.canAdvanceTo(stats.size)) this.#forget();
+    // Sample before a full count: samples taken afterwards would not show a rewrite that began during it.
+    const samplesBefore = this.#counted ? undefined : takeSamples(fd, stats.size, []);
+    await this.#scan(fd, stats);
+
+    const statsAfter = fstatSync(fd);
+    if (stampOf(statsAfter) === stampOf(stats)) return 'counted';
+    if (!this.#isUnchangedOrAppended(fd, statsAfter)) return 'disturbed';
+    if (!samplesBefore) return 'counted';
+    return samplesMatch(fd, samplesBefore) && !(await isLocked(`${this.path}.lock`))
+      ? 'counted'
+      : 'disturbed';
   }
 
   #isUnchangedOrAppended(fd: number, stats: Stats): boolean {
@@ -187,7 +178,10 @@ export class MboxCounter {
     const mayMissEdit = isStampTooFresh(stats);
     if (!isSmall && (this.#counted ?? mayMissEdit)) this.audit.schedule(stats.size * AUDIT_MS_PER_BYTE);
 
-    await withReader(fd, (read) => this.scanner.advance(new Window(read, stats.size)));
+    const newBytes = stats.size - (this.#counted?.samples.size ?? 0);
+    await workOn(newBytes / USUAL_MESSAGE_BYTES, () =>
+      this.scanner.advance(new Window(readerOf(fd), stats.size)),
+    );
     const samples = takeSamples(fd, stats.size, this.#headerOffsets(SAMPLED.unreadHeaders));
     this.#counted = { identity: identityOf(stats), stamp: stampOf(stats), samples };
     this.#isTrusted = !(isSmall && mayMissEdit);
@@ -195,17 +189,15 @@ export class MboxCounter {
 
   /** Where the last message starts, and each of the last `count` unread ones. */
   #headerOffsets(count: number): number[] {
-    const { unread, lastOffset } = this.scanner;
-    return [lastOffset, ...unread.latest(count).map((id) => unread.get(id) ?? 0)];
+    const { scanner } = this;
+    return [scanner.lastOffset, ...scanner.latest(count).flatMap((id) => scanner.unread.get(id) ?? [])];
   }
 
   #forget(): void {
     this.#counted = undefined;
     this.#isTrusted = false;
     this.#savedBytes = 0;
-    const { size } = this.scanner.unread;
     this.scanner = new Scanner(this.hasInternalData);
-    this.scanner.unread.reserve(size);
     this.audit.cancel();
   }
 }

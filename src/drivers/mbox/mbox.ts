@@ -2,26 +2,18 @@
 import type { Stats } from 'node:fs';
 import { failure } from '../../common/errors.js';
 import { FileWatch } from '../../system/file-watch.js';
-import { identityOf } from '../../system/files.js';
+import { identityOf, statIfExistsSync } from '../../system/files.js';
 import type { WatchListener } from '../driver.js';
-import { type HeaderText, mapInTurns, readHeaderText, statFor } from '../local/disk.js';
-import { localDriver } from '../local/local-driver.js';
-import { assertType, inspectPath } from '../local/find/local-path.js';
-import { LocalNotes } from '../local/watch/notes.js';
+import { type HeaderText, mapInTurns, readHeaderText } from '../local/disk.js';
+import { localDriver, type LocalStore } from '../local/local-driver.js';
+import { assertType } from '../local/find/local-path.js';
+import type { Findings } from '../local/watch/notes.js';
 import { headerOf, messageKey } from '../../mail/message-key.js';
-import type { CheckNotes, CheckRequest, IdSet, RawHeader, Source } from '../source.js';
+import type { CheckRequest, RawHeader } from '../source.js';
 import { MboxCounter } from './counter.js';
 
 /** How long a message that is cut short may take to be finished, before it is taken as it stands. */
 const UNFINISHED_GRACE_MS = 3000;
-
-function without(ids: IdSet, omitted: number): IdSet {
-  return {
-    size: ids.size - 1,
-    has: (id) => id !== omitted && ids.has(id),
-    [Symbol.iterator]: () => [...ids].filter((id) => id !== omitted).values(),
-  };
-}
 
 /** A message's id is its key, if it has one. Of a message without, one can only tell that a whole header is there. */
 function isHeaderOf(id: number, { text, bodyStart }: HeaderText): boolean {
@@ -35,33 +27,31 @@ function readRawHeader(path: string, counter: MboxCounter, id: number): RawHeade
   // A client may have rewritten the file since the count, and so moved the message.
   if (!found || !(counter.isCurrent(found.stats) || isHeaderOf(id, found))) return undefined;
   const date = /^From .*? ((?:Mon|Tue|Wed|Thu|Fri|Sat|Sun) \w{3} .*)/.exec(found.text.slice(0, 300))?.[1];
-  // The From line is mostly in local time, but does not say so.
-  const time = Math.min(Date.parse(date ?? ''), found.stats.mtimeMs) || undefined;
+  // The From line is mostly in local time, but does not say so. It has only whole seconds, so the file's own time
+  // is better for the message that was written last.
+  const stated = Date.parse(date ?? '') || undefined;
+  const time = stated && found.stats.mtimeMs < stated + 1000 ? found.stats.mtimeMs : stated;
   return { bytes: Buffer.from(found.text, 'latin1'), time };
 }
 
-class Mbox implements Source {
-  readonly #notes: LocalNotes;
+class Mbox implements LocalStore {
   #watch: FileWatch | undefined;
   /** Until this time, an unfinished last message is left out of reports. Undefined before the first count. */
   #graceEndsAt: number | undefined;
 
   /** Without a counter, it goes by size and times alone. */
   constructor(
-    readonly location: string,
+    private readonly location: string,
     private readonly counter: MboxCounter | undefined,
-  ) {
-    this.#notes = new LocalNotes(location, 'mbox');
-  }
+  ) {}
 
   watch(listener: WatchListener): void {
     this.#watch = new FileWatch(this.location, listener);
   }
 
-  async check(asked: CheckRequest): Promise<CheckNotes> {
-    const request = this.#notes.allowBlocking(asked);
+  async check(request: CheckRequest): Promise<Findings> {
     const { counter } = this;
-    await this.#watch?.arm({ mayBlock: request.reason === 'change' });
+    await this.#watch?.arm();
     const stats = await this.#update(request).catch((error: unknown) => {
       throw failure(`cannot read ${this.location}`, error);
     });
@@ -73,17 +63,13 @@ class Mbox implements Source {
       const evidence = { kind: 'stamp', size: stats?.size ?? 0, readSinceWritten } as const;
       await request.report({ kind: 'counts', snapshot: { unread: null, total: null, evidence } });
     }
-    const notes = await this.#notes.forCheck(request, {
+    return {
+      recheckInMs,
       identity: stats && identityOf(stats),
       isEmpty: !stats,
       isWatched: this.#watch?.isLive ?? false,
       whyEventsMiss: counter ? undefined : 'reading it gives no event',
-    });
-    return { ...notes, recheckInMs };
-  }
-
-  inspect(): Promise<string | undefined> {
-    return inspectPath(this.location, 'mbox');
+    };
   }
 
   async close(): Promise<void> {
@@ -92,7 +78,7 @@ class Mbox implements Source {
   }
 
   async #update(request: CheckRequest): Promise<Stats | undefined> {
-    const stats = await statFor(request, this.location);
+    const stats = statIfExistsSync(this.location);
     if (stats) assertType(this.location, stats, 'mbox');
     const hasCounted = await this.counter?.update(stats, { isThorough: request.reason === 'by hand' });
     // The first count gets no grace, since what it finds may have been cut short long ago.
@@ -107,15 +93,18 @@ class Mbox implements Source {
     const { total, unread, changes, unfinishedId } = scanner;
     // Announcing half a message would announce it again once it is whole.
     const graceMs = (this.#graceEndsAt ?? 0) - performance.now();
-    const withheld =
-      graceMs > 0 && !request.remembered.ids.has(unfinishedId ?? -1) ? unfinishedId : undefined;
+    const isWithheld = unfinishedId !== undefined && graceMs > 0 && !request.remembered.ids.has(unfinishedId);
+    const withheld = isWithheld ? unfinishedId : undefined;
+    const reported = changes.describe(unread);
+    if (reported.kind === 'changes') reported.present = reported.present.filter((id) => id !== withheld);
+    else if (withheld !== undefined) reported.ids.delete(withheld);
     await request.report({
-      ...changes.describe(withheld === undefined ? unread : without(unread, withheld)),
+      ...reported,
       total,
       unread: unread.size,
       messages: {
         latest: (count) =>
-          unread
+          scanner
             .latest(count + 1)
             .filter((id) => id !== withheld)
             .slice(0, count),

@@ -1,8 +1,8 @@
 // Tells an append to an mbox from a rewrite, without reading the whole file.
-import { crc32, loadUncheckedRead } from '../../system/native.js';
+import { readSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
 
 const SAMPLE_BYTES = 2048;
-const SAMPLES_PER_SUM = 32;
 
 /** A checksum of bytes that an append leaves alone, and a rewrite or a change of flags most likely does not. */
 export interface Samples {
@@ -13,14 +13,11 @@ export interface Samples {
 }
 
 function sumAt(fd: number, size: number, offsets: number[]): number {
-  const bytes = Buffer.allocUnsafe(SAMPLE_BYTES * Math.min(offsets.length, SAMPLES_PER_SUM));
-  const read = loadUncheckedRead();
+  const bytes = Buffer.allocUnsafe(SAMPLE_BYTES);
   let sum = 0;
-  for (let first = 0; first < offsets.length; first += SAMPLES_PER_SUM) {
-    let filled = 0;
-    for (const offset of offsets.slice(first, first + SAMPLES_PER_SUM))
-      if (offset < size) filled += read(fd, bytes, filled, Math.min(SAMPLE_BYTES, size - offset), offset);
-    sum = crc32(bytes.subarray(0, filled), sum);
+  for (const offset of offsets.filter((each) => each < size)) {
+    const length = readSync(fd, bytes, 0, Math.min(SAMPLE_BYTES, size - offset), offset);
+    sum = crc32(bytes.subarray(0, length), sum);
   }
   return sum;
 }

@@ -1,6 +1,6 @@
 // Splits an mbox into messages and counts them. A message ends where its Content-Length says, if a separator
 // or the end of the file is there. Otherwise it ends at the next separator.
-import { NumberMap } from '../../common/number-map.js';
+import { freeId } from '../local/ids.js';
 import { ChangeLog } from '../local/watch/change-log.js';
 import { identify, isInternalData, type MboxHeader, readHeader } from './header.js';
 import { findFirstSeparator, isSeparator, SEPARATOR_BYTES } from './separator.js';
@@ -28,7 +28,7 @@ interface LastMessage {
 
 export interface SavedScan {
   total: number;
-  unread: string;
+  unread: [id: number, offset: number][];
   hasInPlaceFlags: boolean;
   last: LastMessage | undefined;
   rescanAtSize: number;
@@ -56,10 +56,12 @@ function nextAfterBody(window: Window, bodyEnd: number): number | 'wrong' | 'too
 export class Scanner {
   total = 0;
   /** The offset of each unread message by its id, in the file's order. */
-  unread = new NumberMap();
+  unread = new Map<number, number>();
   readonly changes = new ChangeLog();
   /** Whether any header has flags that a program changes without moving a byte, which samples may miss. */
   hasInPlaceFlags = false;
+  /** The keys of `unread` again, since a Map cannot be read from its end. */
+  #ids: number[] = [];
   #last: LastMessage | undefined;
   /** Where the message after `#last` starts. */
   #next = NOT_YET_FOUND;
@@ -79,11 +81,16 @@ export class Scanner {
     return this.#last?.offset ?? 0;
   }
 
+  /** The last `count` unread messages, the very last first. */
+  latest(count: number): number[] {
+    return this.#ids.slice(Math.max(0, this.#ids.length - count)).reverse();
+  }
+
   save(): SavedScan {
     const { total, unread, hasInPlaceFlags } = this;
     return {
       total,
-      unread: unread.pack(),
+      unread: [...unread],
       hasInPlaceFlags,
       last: this.#last,
       rescanAtSize: this.#rescanAtSize,
@@ -91,7 +98,8 @@ export class Scanner {
   }
 
   restore({ total, unread, hasInPlaceFlags, last, rescanAtSize }: SavedScan): void {
-    Object.assign(this, { total, unread: NumberMap.unpack(unread), hasInPlaceFlags });
+    Object.assign(this, { total, unread: new Map(unread), hasInPlaceFlags });
+    this.#ids = [...this.unread.keys()];
     this.#last = last;
     this.#rescanAtSize = rescanAtSize;
   }
@@ -113,7 +121,9 @@ export class Scanner {
   #uncountLast(): void {
     this.#next = this.#last?.offset ?? NOT_YET_FOUND;
     if (this.#last?.isCounted) this.total--;
-    if (this.#last?.id !== undefined) this.unread.delete(this.#last.id);
+    if (this.#last?.id === undefined) return;
+    this.unread.delete(this.#last.id);
+    this.#ids.pop();
   }
 
   #findNext(window: Window): void {
@@ -132,12 +142,15 @@ export class Scanner {
     const header = readHeader(window, offset);
     const isCounted = !header.isDeleted && !(isFirst && this.#isInternalData(window, offset, header));
     const identity = isCounted && !header.isRead ? identify(window, offset, header) : undefined;
-    const id = identity && this.unread.firstFree(identity.digest);
+    const id = identity && freeId(identity.digest, this.unread);
     const bodyEnd = header.end + (header.contentLength ?? 0);
     const next = header.contentLength === undefined ? 'wrong' : nextAfterBody(window, bodyEnd);
 
     if (isCounted) this.total++;
-    if (id !== undefined) this.unread.set(id, offset);
+    if (id !== undefined) {
+      this.unread.set(id, offset);
+      this.#ids.push(id);
+    }
     // The message before an appended one is counted again. If it is as it was, nobody need read its header again.
     if (!resumed?.isIdFinal || resumed.id !== id) {
       if (resumed?.id !== undefined) this.changes.touch(resumed.id);

@@ -6,8 +6,6 @@ const CHUNK_BYTES = 1024 * 1024;
 /** Chunks overlap by this share of their size, so that a header seldom reaches past the end of its chunk. */
 const OVERLAP_SHARE = 1 / 128;
 const EXTRA_BYTES = 8 * 1024;
-/** At least so much is decoded at a time: a separator, and the first slice of the header that follows it. */
-const DECODED_BYTES = 1040;
 /** So many bytes are searched for a From line at a time. If they hold none, the search skips to the next space. */
 const SPAN_BYTES = 8 * 1024;
 
@@ -21,9 +19,6 @@ interface Piece {
   end: number;
   bytes: Buffer;
 }
-
-/** Every Buffer has this method. `toString` only picks it by name, which adds 3 % to the time of a full count. */
-type Sliceable = Buffer & { latin1Slice(start: number, end: number): string };
 
 const NOTHING: Piece = { start: 0, end: 0, bytes: Buffer.alloc(0) };
 const NOT_IN_MEMORY = new Error('thrown to `Window.run`, which fetches the bytes');
@@ -41,11 +36,6 @@ export class FileShrankError extends Error {}
 export class Window {
   #chunk = NOTHING;
   #ahead: Promise<Piece> | undefined;
-  /** The part of the chunk that was searched last. Making one for each message would add 3 % to a full count. */
-  #span = NOTHING;
-  /** The text that was decoded last, and its offset. */
-  #decoded = '';
-  #decodedStart = 0;
   /** Pieces outside the chunk that the current step has asked for. */
   #extras: Piece[] = [];
   /** Loads what the interrupted step lacks. */
@@ -61,21 +51,21 @@ export class Window {
 
   /** Calls `step` until it gives false. A step may be run again, so it must change nothing before its last read. */
   async run(step: () => boolean): Promise<void> {
-    while (!this.#runInMemory(step)) await this.#fetch?.();
+    try {
+      while (!this.#runInMemory(step)) await this.#fetch?.();
+    } finally {
+      // The caller may close the file next.
+      await this.#ahead?.catch(() => undefined);
+    }
   }
 
   /** Up to `length` bytes as Latin-1. */
   text(from: number, length: number): string {
     const to = Math.min(from + length, this.size);
     if (from >= to) return '';
-    if (from < this.#decodedStart || to > this.#decodedStart + this.#decoded.length) {
-      const { start, end, bytes } =
-        from >= this.#chunk.start && to <= this.#chunk.end ? this.#chunk : this.#extraWith(from, to);
-      const decodedEnd = Math.min(Math.max(to, from + DECODED_BYTES), end);
-      this.#decoded = (bytes as Sliceable).latin1Slice(from - start, decodedEnd - start);
-      this.#decodedStart = from;
-    }
-    return this.#decoded.slice(from - this.#decodedStart, to - this.#decodedStart);
+    const { start, bytes } =
+      from >= this.#chunk.start && to <= this.#chunk.end ? this.#chunk : this.#extraWith(from, to);
+    return bytes.toString('latin1', from - start, to - start);
   }
 
   /** The first accepted line that starts with "From " and whose newline is at `from` or later; or -1. */
@@ -94,19 +84,14 @@ export class Window {
 
   /** The first NEEDLE in the chunk that is at `from` or later; or -1. Both are offsets in the file. */
   #search(from: number): number {
-    const chunk = this.#chunk;
-    for (let at = from; ;) {
-      if (at < this.#span.start || at + NEEDLE.length > this.#span.end) {
-        const end = Math.min(at + SPAN_BYTES, chunk.end);
-        this.#span = { start: at, end, bytes: chunk.bytes.subarray(at - chunk.start, end - chunk.start) };
-      }
-      const { start, end, bytes } = this.#span;
-      const found = bytes.indexOf(NEEDLE, at - start);
-      if (found >= 0) return start + found;
+    const { start, bytes } = this.#chunk;
+    for (let at = from - start; ;) {
+      const found = bytes.subarray(at, at + SPAN_BYTES).indexOf(NEEDLE);
+      if (found >= 0) return start + at + found;
       // Attachments are most of a mailbox, and have no spaces: looking for one crosses them much faster.
-      const space = chunk.bytes.indexOf(SPACE, end - chunk.start);
+      const space = bytes.indexOf(SPACE, at + SPAN_BYTES);
       if (space < 0) return -1;
-      at = chunk.start + space - NEEDLE.length + 1;
+      at = space - NEEDLE.length + 1;
     }
   }
 
@@ -151,7 +136,6 @@ export class Window {
 
   async #slideTo(at: number): Promise<void> {
     const spare = this.#chunk.bytes;
-    this.#span = NOTHING;
     const ahead = await this.#ahead;
     const isUseful = ahead !== undefined && at >= ahead.start && at < this.#nextStart(ahead);
     this.#chunk = isUseful ? ahead : await this.#load(at, this.chunkBytes, ahead?.bytes);

@@ -1,8 +1,7 @@
 // Gives MH messages ids that come from their headers, since MH reuses, packs and sorts their numbers.
-import { NumberMap } from '../../common/number-map.js';
 import { ChangeLog } from '../local/watch/change-log.js';
-import { mapInTurns, readHeaderText } from '../local/disk.js';
-import { Latest } from '../local/latest.js';
+import { mapInTurns, readHeaderText, workOn } from '../local/disk.js';
+import { freeId, LatestIds } from '../local/ids.js';
 import { fallbackKey, headerOf, messageKey } from '../../mail/message-key.js';
 import { difference, type Range, rangesInclude } from './sequences.js';
 import type { MhTally } from './tally.js';
@@ -10,12 +9,12 @@ import type { MhTally } from './tally.js';
 /** The ids of the messages within `ranges`: the unseen sequence or, without one, the highest numbers. */
 export class MessageIds {
   /** Each message's number, by its id. */
-  numbers = new NumberMap();
+  readonly numbers = new Map<number, number>();
   ranges: Range[] = [];
   readonly changes = new ChangeLog();
   /** Each message's id, by its number. */
-  #ids = new NumberMap();
-  readonly #latest = new Latest((id) => this.numberOf(id));
+  readonly #ids = new Map<number, number>();
+  readonly #latest = new LatestIds((ids) => this.sort(ids));
 
   constructor(
     private readonly folder: string,
@@ -35,7 +34,7 @@ export class MessageIds {
   }
 
   latest(count: number): number[] {
-    return this.sort(this.#latest.among(this.numbers, count)).reverse();
+    return this.#latest.among(this.numbers, count);
   }
 
   /** Reads only the files that have changed, or that have entered the ranges. */
@@ -49,13 +48,12 @@ export class MessageIds {
     tally.changes.commit();
     for (const number of stale) this.#drop(number);
     const wanted = stale.filter((number) => tally.has(number) && rangesInclude(ranges, number));
-    await mapInTurns(wanted, (number) => this.#identify(number));
+    await workOn(wanted.length, () => mapInTurns(wanted, (number) => this.#identify(number)));
   }
 
   #clear(): void {
-    this.numbers = new NumberMap();
-    this.#ids = new NumberMap();
-    this.#latest.clear();
+    this.numbers.clear();
+    this.#ids.clear();
     this.ranges = [];
     this.changes.invalidate();
   }
@@ -63,10 +61,10 @@ export class MessageIds {
   #identify(number: number): void {
     const { text = '', bodyStart = '' } = readHeaderText(this.#pathAt(number)) ?? {};
     const header = headerOf(text);
-    const id = this.numbers.firstFree(messageKey(header) ?? fallbackKey(header, bodyStart));
+    const id = freeId(messageKey(header) ?? fallbackKey(header, bodyStart), this.numbers);
     this.numbers.set(id, number);
     this.#ids.set(number, id);
-    this.#latest.added(id);
+    this.#latest.add(id);
     this.changes.touch(id);
   }
 

@@ -6,11 +6,11 @@ import type { WatchListener } from '../driver.js';
 import { mapInTurns, modifiedAt, readFileHeader } from '../local/disk.js';
 import { TallyUpdater } from '../local/watch/tally-updater.js';
 import { MessageDirectory } from '../local/watch/message-directory.js';
-import { localDriver } from '../local/local-driver.js';
-import { assertType, inspectPath } from '../local/find/local-path.js';
-import { LocalNotes } from '../local/watch/notes.js';
+import { localDriver, type LocalStore } from '../local/local-driver.js';
+import { assertType } from '../local/find/local-path.js';
+import type { Findings } from '../local/watch/notes.js';
 import { settle } from '../local/watch/settle.js';
-import type { CheckNotes, CheckRequest, Remembered, Report, Source } from '../source.js';
+import type { CheckRequest, Remembered, Report } from '../source.js';
 import { MessageIds } from './message-ids.js';
 import { type Range, rangesInclude } from './sequences.js';
 import { MhTally } from './tally.js';
@@ -27,24 +27,22 @@ const SEQUENCE_GRACE_MS = 3000;
 const BYPASSED_SEQUENCE =
   'its newest message was not added to the unseen sequence, so it counts as read; deliver with rcvstore';
 
-class MhFolder implements Source {
+class MhFolder implements LocalStore {
   readonly #directory: MessageDirectory;
   readonly #tally = new MhTally();
   readonly #updater: TallyUpdater;
   readonly #unseen: Unseen;
   readonly #messageIds: MessageIds;
-  readonly #notes: LocalNotes;
   #listener: WatchListener | undefined;
   #contextWatch: FileWatch | undefined;
   /** When the newest message was last found in the unseen sequence, or else when this run began. */
   #lastInSequenceAt = Date.now();
 
-  constructor(readonly location: string) {
+  constructor(private readonly location: string) {
     this.#directory = new MessageDirectory(location);
     this.#updater = new TallyUpdater([this.#directory], this.#tally);
     this.#unseen = new Unseen(location);
     this.#messageIds = new MessageIds(location, this.#tally);
-    this.#notes = new LocalNotes(location, 'mh');
   }
 
   watch(listener: WatchListener): void {
@@ -53,33 +51,32 @@ class MhFolder implements Source {
     this.#unseen.watch(listener);
   }
 
-  async check(asked: CheckRequest): Promise<CheckNotes> {
-    const request = this.#notes.allowBlocking(asked);
+  async check(request: CheckRequest): Promise<Findings> {
     await this.#update(request);
     // nmh renumbers files before it rewrites the sequences, and empties those as it does. So a message that seems
     // to have gone may be back in a moment.
     if (!request.isOnce && this.#hasLostMessages(request.remembered)) {
       await settle(() => this.#stamps());
-      await this.#update({ ...request, reason: 'change' });
+      await this.#update(request);
     }
     await request.report(this.#describe(request.remembered));
     if (this.#updater.isComplete) this.#messageIds.changes.commit();
 
     const { stats } = this.#directory;
-    const notes = await this.#notes.forCheck(request, {
+    const findings = {
       identity: stats && identityOf(stats),
       isEmpty: this.#tally.size === 0,
       isWatched: this.#updater.isWatched,
-    });
+    };
     const bypassedAt = this.#bypassedAt();
     const graceMs = bypassedAt === undefined ? 0 : bypassedAt + SEQUENCE_GRACE_MS - Date.now();
-    if (graceMs > 0) return { ...notes, recheckInMs: Math.min(graceMs, SEQUENCE_GRACE_MS) };
-    const warning = notes.warning ?? (bypassedAt === undefined ? undefined : BYPASSED_SEQUENCE);
-    return { ...notes, warning, recheckInMs: this.#updater.recheckInMs };
+    if (graceMs > 0) return { ...findings, recheckInMs: Math.min(graceMs, SEQUENCE_GRACE_MS) };
+    const warning = bypassedAt === undefined ? undefined : BYPASSED_SEQUENCE;
+    return { ...findings, warning, recheckInMs: this.#updater.recheckInMs };
   }
 
-  inspect(): Promise<string | undefined> {
-    return inspectPath(this.location, 'mh');
+  fileOf(id: number): string | undefined {
+    return this.#messageIds.pathOf(id);
   }
 
   async close(): Promise<void> {
@@ -90,11 +87,11 @@ class MhFolder implements Source {
   }
 
   async #update(request: CheckRequest): Promise<void> {
-    await this.#contextWatch?.arm({ mayBlock: request.reason === 'change' });
+    await this.#contextWatch?.arm();
     await this.#list(request).catch((error: unknown) => {
       throw failure(`cannot read ${this.location}`, error);
     });
-    await this.#unseen.update(request);
+    this.#unseen.update();
     const { ranges, privateFile } = this.#unseen;
     if (privateFile !== undefined && this.#listener && !this.#contextWatch) {
       this.#contextWatch = new FileWatch(privateFile, this.#listener);

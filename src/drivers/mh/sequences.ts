@@ -3,8 +3,6 @@ import { TextError } from '../../common/errors.js';
 
 export type Range = readonly [first: number, last: number];
 
-/** About this much of the end of a sequence is parsed anew each time. */
-const TAIL_CHARACTERS = 300;
 const FAULTY_WORD = /(?<!\S)(?!\d{1,15}(?:-\d{1,15})?(?!\S))\S/;
 
 /** Visits the lines of each `name: value` entry among `names`, continuation lines included. */
@@ -53,34 +51,6 @@ export function parseSequences(text: string, names: string[]): Range[] {
   return outOfOrder === 0 ? ranges : merge(ranges);
 }
 
-/**
- * Parses one file again and again. A delivery changes only a sequence's tail, so the ranges of its head are
- * cached.
- */
-export class SequenceParser {
-  #head = '';
-  #headRanges: Range[] = [];
-
-  /** As `parseSequences`, but undefined if there is no such sequence. */
-  parse(text: string, names: string[]): Range[] | undefined {
-    const value = entryIn(text, names);
-    if (value === undefined) return undefined;
-    const rangesOf = (words: string) => parseSequences(`words:${words}`, ['words']);
-    try {
-      if (!value.startsWith(this.#head) || value.length > this.#head.length + 2 * TAIL_CHARACTERS) {
-        const head = value.slice(0, value.lastIndexOf(' ', value.length - TAIL_CHARACTERS) + 1);
-        [this.#head, this.#headRanges] = [head, rangesOf(head)];
-      }
-      const tail = rangesOf(value.slice(this.#head.length));
-      const isInOrder = (tail[0]?.[0] ?? Infinity) > (this.#headRanges.at(-1)?.[1] ?? 0);
-      return isInOrder ? this.#headRanges.concat(tail) : merge(this.#headRanges.concat(tail));
-    } catch {
-      // Parse the whole text, so that the error has its offset in the file.
-      return parseSequences(text, names);
-    }
-  }
-}
-
 /** Sorts ranges, and joins those that overlap. */
 export function merge(ranges: Range[]): Range[] {
   const merged: Range[] = [];
@@ -95,7 +65,6 @@ export function merge(ranges: Range[]): Range[] {
 /** The numbers that are in just one of two lists of merged ranges. */
 export function difference(a: Range[], b: Range[]): Range[] {
   let same = 0;
-  while (same < a.length && a[same] === b[same]) same++;
   while (same < a.length && a[same]?.[0] === b[same]?.[0] && a[same]?.[1] === b[same]?.[1]) same++;
   // Each edge of a range flips whether a number is in just one list, so the sorted edges pair up into the result.
   const edges = Float64Array.from(

@@ -1,4 +1,3 @@
-import { NumberMap } from '../../common/number-map.js';
 import { ChangeLog } from '../local/watch/change-log.js';
 import type { Tally } from '../local/watch/tally-updater.js';
 import type { MessageDirectory } from '../local/watch/message-directory.js';
@@ -10,7 +9,7 @@ const MESSAGE_NAME = /^0*[1-9]\d{0,14}$/;
 export class MhTally implements Tally {
   /** The numbers whose files came, went or changed. */
   readonly changes = new ChangeLog();
-  #numbers = new NumberMap();
+  readonly #numbers = new Set<number>();
   /** Undefined once the highest message has gone, until `highest` has searched for the next. */
   #highest: number | undefined = 0;
   /** The few names that have leading zeros. */
@@ -36,7 +35,7 @@ export class MhTally implements Tally {
   }
 
   clear(): void {
-    this.#numbers = new NumberMap();
+    this.#numbers.clear();
     this.#paddedNames.clear();
     this.#highest = 0;
     this.changes.invalidate();
@@ -45,7 +44,7 @@ export class MhTally implements Tally {
   add(_directory: MessageDirectory, name: string): void {
     if (!MESSAGE_NAME.test(name)) return;
     const number = Number(name);
-    this.#numbers.set(number);
+    this.#numbers.add(number);
     if (name.startsWith('0')) this.#paddedNames.set(number, name);
     if (this.#highest !== undefined && number > this.#highest) this.#highest = number;
     this.changes.touch(number);

@@ -5,17 +5,15 @@ import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { DirectoryWatch } from '../../system/directory-watch.js';
 import { failure, lineAndColumn, TextError } from '../../common/errors.js';
-import { decodeText, isStampTooFresh, readWholeFile, stampOf } from '../../system/files.js';
+import { isStampTooFresh, readWholeFile, stampOf, statIfExistsSync } from '../../system/files.js';
+import { decodeText } from '../../system/text-files.js';
 import { LIMITS } from '../../limits.js';
 import type { WatchListener } from '../driver.js';
-import { statFor } from '../local/disk.js';
-import type { CheckRequest } from '../source.js';
-import { entryIn, merge, type Range, SequenceParser } from './sequences.js';
+import { entryIn, merge, parseSequences, type Range } from './sequences.js';
 
 /** A text file that is read again only when it has changed. One that is missing is empty. */
 class TextFile {
   text = '';
-  readonly #parser = new SequenceParser();
   #stamp: string | undefined;
   #watch: DirectoryWatch | undefined;
 
@@ -43,9 +41,9 @@ class TextFile {
   }
 
   /** True if the text has changed. */
-  async refresh(request: CheckRequest): Promise<boolean> {
+  refresh(): boolean {
     try {
-      const stats = await statFor(request, this.path);
+      const stats = statIfExistsSync(this.path);
       if (stats) this.#watch?.arm(stats);
       if (stampOf(stats) === this.#stamp) return false;
       const before = this.text;
@@ -60,7 +58,7 @@ class TextFile {
   /** Undefined if it has no such sequence. */
   ranges(names: string[]): Range[] | undefined {
     try {
-      return this.#parser.parse(this.text, names);
+      return entryIn(this.text, names) === undefined ? undefined : parseSequences(this.text, names);
     } catch (error) {
       throw error instanceof TextError
         ? failure(`${this.path}:${lineAndColumn(this.text, error.offset)}`, error)
@@ -114,9 +112,9 @@ export class Unseen {
     this.#context?.close();
   }
 
-  async update(request: CheckRequest): Promise<void> {
-    if ((await this.#profile.refresh(request)) || !this.#context) this.#locate();
-    for (const file of [this.#public, this.#context]) if (await file?.refresh(request)) this.#isStale = true;
+  update(): void {
+    if (this.#profile.refresh() || !this.#context) this.#locate();
+    for (const file of [this.#public, this.#context]) if (file?.refresh()) this.#isStale = true;
     if (this.#isStale) this.#parse();
     this.#isStale = false;
   }

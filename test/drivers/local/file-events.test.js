@@ -36,13 +36,11 @@ test('a file that slips past the listings while a client renames it has not gone
   const known = [...mailbox.tracker.memory.known];
 
   const { list } = MessageDirectory.prototype;
-  const spy = vi
-    .spyOn(MessageDirectory.prototype, 'list')
-    .mockImplementation(async function (visit, options) {
-      await list.call(this, (name) => name === slipping || visit(name), options);
-      mail.setFlags(other, spy.mock.calls.length % 2 ? 'F' : '');
-      return false;
-    });
+  const spy = vi.spyOn(MessageDirectory.prototype, 'list').mockImplementation(async function (visit) {
+    await list.call(this, (name) => name === slipping || visit(name));
+    mail.setFlags(other, spy.mock.calls.length % 2 ? 'F' : '');
+    return false;
+  });
   box.onDispose(() => spy.mockRestore());
   expect((await mailbox.read({ thorough: true })).recheckInMs).toBeLessThan(1000);
   expect([...mailbox.tracker.memory.known]).toEqual(known);

@@ -2,8 +2,7 @@
 import { appendFileSync, renameSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { NumberMap } from '../../../src/common/number-map.js';
-import { Latest } from '../../../src/drivers/local/latest.js';
+import { LatestIds } from '../../../src/drivers/local/ids.js';
 import { Scanner } from '../../../src/drivers/mbox/scanner.js';
 import { FROM_LINE, mboxEntry, readEntry } from '../../support/mail.js';
 import { mboxText, scan } from '../../support/mbox-soup.js';
@@ -27,7 +26,7 @@ test('mbox: any cuts and chunk size give the result of one pass', timeout, async
         const { ids, present, gone } = scanner.changes.describe(scanner.unread);
         reported = new Set(ids ?? [...reported, ...present].filter((id) => !gone.includes(id)));
         scanner.changes.commit();
-        expect(reported).toEqual(new Set(scanner.unread));
+        expect(reported).toEqual(new Set(scanner.unread.keys()));
       }
     },
   );
@@ -102,44 +101,7 @@ test(
   },
 );
 
-test('NumberMap behaves as a Map does, also when copied, or packed and unpacked', timeout, () => {
-  const key = fc.tuple(fc.nat(40), fc.nat(2)).map(([low, high]) => low + high * 2 ** 40);
-  const change = fc.tuple(fc.constantFrom('set', 'set', 'delete', 'rename', 'pack', 'copy'), key, key);
-  const property = fc.property(fc.array(change, { maxLength: 400, size: 'max' }), (changes) => {
-    let [ours, model] = [new NumberMap(), new Map()];
-    for (const [action, first, second] of changes) {
-      if (action === 'pack') ours = NumberMap.unpack(ours.pack());
-      else if (action === 'copy') ours = ours.withValues([...model.values()]);
-      else ours[action](first, second);
-      if (action === 'set' || action === 'delete') model[action](first, second);
-      if (action === 'rename' && !model.has(second))
-        model = new Map([...model].map(([each, value]) => [each === first ? second : each, value]));
-      expect([ours.size, ours.get(first), ours.has(second)]).toEqual([
-        model.size,
-        model.get(first),
-        model.has(second),
-      ]);
-    }
-    expect([...ours].map((each) => [each, ours.get(each)])).toEqual([...model]);
-    expect(ours.latest(3)).toEqual([...model.keys()].reverse().slice(0, 3));
-  });
-  fc.assert(property, runs(60));
-});
-
-test('NumberMap finds the keys that another lacks, in whatever order they stand', timeout, () => {
-  const keys = fc.uniqueArray(fc.nat(60), { maxLength: 50, size: 'max' });
-  const property = fc.property(keys, keys, keys, (own, others, deleted) => {
-    const maps = [new NumberMap(own), new NumberMap(others)];
-    deleted.slice(0, 10).forEach((key, index) => maps[index % 2].delete(key));
-    const [left, right] = maps.map((map) => [...map]);
-    const missing = left.filter((key) => !right.includes(key));
-    expect(maps[0].missingFrom(maps[1])).toEqual(missing);
-    expect(maps[0].missingFrom(NumberMap.unpack(maps[1].pack()))).toEqual(missing);
-  });
-  fc.assert(property, runs(200));
-});
-
-test('Latest finds what a sort of the whole set would, ties included', timeout, () => {
+test('LatestIds finds what a sort of the whole set would', timeout, () => {
   const entry = fc.tuple(fc.nat(400), fc.nat(150));
   const action = fc.constantFrom('add', 'add', 'add high', 'add high', 'remove', 'remove highest');
   const changes = fc.array(fc.tuple(action, entry, fc.nat(6)), { maxLength: 500, size: 'max' });
@@ -148,18 +110,17 @@ test('Latest finds what a sort of the whole set would, ties included', timeout, 
     changes,
     (start, changes) => {
       const ranks = new Map(start);
-      const latest = new Latest((id) => ranks.get(id));
-      const sorted = () => [...ranks.keys()].sort((a, b) => ranks.get(b) - ranks.get(a));
+      const sort = (ids) => ids.sort((a, b) => ranks.get(a) - ranks.get(b) || a - b);
+      const latest = new LatestIds(sort);
+      const sorted = () => sort([...ranks.keys()]).reverse();
       for (const [action, [id, rank], count] of changes) {
         if (action.startsWith('remove')) {
           for (const each of action === 'remove' ? [id] : sorted().slice(0, count)) ranks.delete(each);
         } else {
           ranks.set(id, action === 'add' ? rank : rank + 150);
-          latest.added(id);
+          latest.add(id);
         }
-        const lowest = count === 0 ? Infinity : (ranks.get(sorted()[count - 1]) ?? 0);
-        const expected = sorted().filter((each) => ranks.get(each) >= lowest);
-        expect(latest.among(new Set(ranks.keys()), count).sort()).toEqual(expected.sort());
+        expect(latest.among(ranks, count)).toEqual(sorted().slice(0, count));
       }
     },
   );

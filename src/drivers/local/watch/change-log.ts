@@ -1,6 +1,7 @@
-import type { ChangesReport, IdSet, ListReport } from '../../source.js';
+import type { ChangesReport } from '../../source.js';
+import type { ById } from '../ids.js';
 
-export type ReportedIds = Pick<ListReport, 'kind' | 'ids'> | Pick<ChangesReport, 'kind' | 'present' | 'gone'>;
+type ReportedIds = { kind: 'list'; ids: Set<number> } | Pick<ChangesReport, 'kind' | 'present' | 'gone'>;
 
 /** Notes which ids have come, gone or been rewritten, so that a report costs what the change costs. */
 export class ChangeLog {
@@ -26,8 +27,8 @@ export class ChangeLog {
   }
 
   /** The ids for a report on a mailbox whose unread messages are now `ids`. */
-  describe(ids: IdSet): ReportedIds {
-    if (!this.#touched) return { kind: 'list', ids };
+  describe(ids: ById): ReportedIds {
+    if (!this.#touched) return { kind: 'list', ids: new Set(ids.keys()) };
     const touched = [...this.#touched];
     return {
       kind: 'changes',
@@ -40,7 +41,11 @@ export class ChangeLog {
    * Like `describe`, while a client is still renaming files. A file that seems to be gone may only have slipped
    * past the listing, and would alert when it is seen again. Do not `commit` after this.
    */
-  describeWithoutLosses(ids: IdSet): ReportedIds {
-    return { kind: 'changes', present: [...(this.#touched ?? ids)].filter((id) => ids.has(id)), gone: [] };
+  describeWithoutLosses(ids: ById): ReportedIds {
+    return {
+      kind: 'changes',
+      present: [...(this.#touched ?? ids.keys())].filter((id) => ids.has(id)),
+      gone: [],
+    };
   }
 }

@@ -1,38 +1,37 @@
 // One directory of message files: a Maildir's new/ or cur/, or an MH folder.
 // Its stamp (`stampOf`) changes whenever a name is added or removed, and so shows changes that gave no event.
-import { type Dir, type Dirent, lstatSync, readdirSync, type Stats } from 'node:fs';
-import { opendir } from 'node:fs/promises';
+import { lstatSync, opendirSync, type Stats } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DirectoryWatch } from '../../../system/directory-watch.js';
 import { isMissing } from '../../../common/errors.js';
-import { isStampTooFresh, stampOf, statIfExists } from '../../../system/files.js';
+import { isStampTooFresh, stampOf, statIfExistsSync } from '../../../system/files.js';
 import type { WatchListener } from '../../driver.js';
-import type { CheckRequest } from '../../source.js';
-import { statFor } from '../disk.js';
+import { workOn } from '../disk.js';
 
-const BATCH = 1024;
-/** A blocking listing has no thread switch to pay for, and small batches are cheaper for the garbage collector. */
-const BLOCKING_BATCH = 64;
-/**
- * Up to this size a directory is read in one blocking call. Hundreds of them, open at once on other threads, would
- * leave megabytes allocated.
- */
-const SMALL_DIRECTORY_BYTES = 32 * 1024;
+/** A listing yields to the event loop after this many names, so that the icon keeps moving. */
+const NAMES_PER_TURN = 2048;
+const NAMES_PER_READ = 128;
+/** About how much of a directory's size one name takes. */
+const BYTES_PER_NAME = 64;
 /** Past this many touched names, a listing is as cheap as a look at each. */
 const MOST_PENDING_NAMES = 1000;
 
-/** Only the first read of a batch goes to the disk, so the rest need no promise. False at the end. */
-function visitBatch(
-  directory: Dir,
-  first: Dirent | null,
-  size: number,
-  visit: (name: string) => void,
-): boolean {
-  for (let entry = first, count = 1; entry; entry = directory.readSync(), count++) {
-    if (!entry.isDirectory()) visit(entry.name);
-    if (count === size) return true;
+async function visitFiles(path: string, visit: (name: string) => void): Promise<void> {
+  const directory = opendirSync(path, { bufferSize: NAMES_PER_READ });
+  /** False at the end of the directory. */
+  const visitSome = () => {
+    for (let count = 0; count < NAMES_PER_TURN; count++) {
+      const entry = directory.readSync();
+      if (!entry) return false;
+      if (!entry.isDirectory()) visit(entry.name);
+    }
+    return true;
+  };
+  try {
+    while (visitSome()) await nextTurn();
+  } finally {
+    directory.closeSync();
   }
-  return false;
 }
 
 /** Lists the directory, and between listings collects the names that file events report. */
@@ -82,24 +81,24 @@ export class MessageDirectory {
   }
 
   /** The names touched since the last call, or undefined if only a listing can tell. */
-  async changes(request: CheckRequest): Promise<string[] | undefined> {
-    const names = [...this.#pending];
-    this.#pending.clear();
-    this.stats = await statFor(request, this.path);
+  async changes(): Promise<string[] | undefined> {
+    // An event may be a moment behind its change.
+    if (this.isWatched && !this.hasEvents && this.#presentStamp !== this.#stamp) await nextTurn();
+    this.stats = statIfExistsSync(this.path);
     const stamp = stampOf(this.stats);
-    let isUnexplained = names.length === 0 && stamp !== this.#stamp;
-    if (isUnexplained && this.#watch?.isLive) {
-      // The event may be a moment behind the change.
-      await nextTurn();
-      if (this.hasEvents) return this.changes(request);
-    }
-    if (this.#watch?.arm(this.stats)) isUnexplained = true;
-    if (this.#mayHaveMissed && (stamp !== this.#stampAtListing || isStampTooFresh(this.stats)))
-      isUnexplained = true;
-    const mustList = this.#mustList || isUnexplained;
+    const isTooFresh = isStampTooFresh(this.stats);
+    const names = [...this.#pending];
+
+    const isWatchNew = this.#watch?.arm(this.stats) ?? false;
+    const hasChangedInSilence = names.length === 0 && stamp !== this.#stamp;
+    const mayLackNames = this.#mayHaveMissed && (stamp !== this.#stampAtListing || isTooFresh);
+    const mustList = this.#mustList || isWatchNew || hasChangedInSilence || mayLackNames;
+
+    this.#pending.clear();
     this.#mayHaveMissed = false;
-    this.#mustList = !this.#watch?.isLive && isStampTooFresh(this.stats);
     this.#stamp = stamp;
+    // Without a watch, only the stamp would tell of a further change.
+    this.#mustList = !this.isWatched && isTooFresh;
     return mustList ? undefined : names;
   }
 
@@ -109,20 +108,15 @@ export class MessageDirectory {
   }
 
   /** Visits each name but those of subdirectories. False if unwatched changes may have spoilt the listing. */
-  async list(visit: (name: string) => void, { mayBlock }: { mayBlock: boolean }): Promise<boolean> {
+  async list(visit: (name: string) => void): Promise<boolean> {
     if (!this.stats) return true;
     this.#stampAtListing = isStampTooFresh(this.stats) ? '' : this.#stamp;
     try {
-      // Some file systems give a directory no size.
-      if (!this.stats.size || this.stats.size > SMALL_DIRECTORY_BYTES)
-        await this.#listInBatches(visit, { mayBlock });
-      else
-        for (const entry of readdirSync(this.path, { withFileTypes: true }))
-          if (!entry.isDirectory()) visit(entry.name);
+      await workOn(this.stats.size / BYTES_PER_NAME, () => visitFiles(this.path, visit));
     } catch (error) {
       if (!isMissing(error)) throw error;
     }
-    return this.#watch?.isLive ? !this.#mustList : stampOf(await statIfExists(this.path)) === this.#stamp;
+    return this.isWatched ? !this.#mustList : this.#presentStamp === this.#stamp;
   }
 
   has(name: string): boolean {
@@ -133,12 +127,7 @@ export class MessageDirectory {
     this.#watch?.close();
   }
 
-  async #listInBatches(visit: (name: string) => void, { mayBlock }: { mayBlock: boolean }): Promise<void> {
-    const directory = await opendir(this.path, { bufferSize: mayBlock ? BLOCKING_BATCH : BATCH });
-    try {
-      while (visitBatch(directory, await directory.read(), mayBlock ? Infinity : BATCH, visit));
-    } finally {
-      await directory.close();
-    }
+  get #presentStamp(): string {
+    return stampOf(statIfExistsSync(this.path));
   }
 }

@@ -20,7 +20,7 @@ const THUNDERBIRD_CACHE =
   "is Thunderbird's cache of an IMAP folder, which lacks the true flags; watch the account with Type = imap";
 
 /** What a check has found at the path. */
-export interface PathState {
+export interface Findings extends Pick<CheckNotes, 'recheckInMs' | 'warning'> {
   /** Changes when something else comes to be at the path; undefined while nothing is. */
   identity: string | undefined;
   isEmpty: boolean;
@@ -33,7 +33,6 @@ export interface PathState {
 export class LocalNotes {
   #advised: { identity: string | undefined; advice: string | undefined } | undefined;
   #hasHeldMail = false;
-  #isPushed = false;
   #fileSystem: { identity: string; isLocal: boolean } | undefined;
 
   constructor(
@@ -41,28 +40,20 @@ export class LocalNotes {
     private readonly type: LocalType,
   ) {}
 
-  /**
-   * On a watched local disk, turns the reason 'timer' into 'change', so that the check makes blocking calls.
-   * Each asynchronous call would wake a resting machine twice more.
-   */
-  allowBlocking(request: CheckRequest): CheckRequest {
-    return request.reason === 'timer' && this.#isPushed ? { ...request, reason: 'change' } : request;
-  }
-
-  async forCheck(request: CheckRequest, state: PathState): Promise<CheckNotes> {
-    const notes = { warning: await this.#warning(request, state), isMissing: state.identity === undefined };
+  async forCheck(request: CheckRequest, findings: Findings): Promise<CheckNotes> {
+    const notes = {
+      recheckInMs: findings.recheckInMs,
+      warning: (await this.#warning(request, findings)) ?? findings.warning,
+      isMissing: findings.identity === undefined,
+    };
     if (request.isOnce) return notes;
-    const whyPolled = await this.#whyPolled(state);
-    this.#isPushed = whyPolled === undefined;
+    const whyPolled = await this.#whyPolled(findings);
     if (whyPolled === undefined)
       return { ...notes, manner: 'pushed by file events', slowIntervalMs: SLOW_INTERVAL_MS };
-    return {
-      ...notes,
-      manner: `${state.isWatched ? 'pushed by file events, and ' : ''}polled: ${whyPolled}`,
-    };
+    return { ...notes, manner: `polled: ${whyPolled}` };
   }
 
-  async #warning({ reason }: CheckRequest, { identity, isEmpty }: PathState): Promise<string | undefined> {
+  async #warning({ reason }: CheckRequest, { identity, isEmpty }: Findings): Promise<string | undefined> {
     if (identity !== undefined && this.path.includes('/ImapMail/'))
       return `${this.path} ${THUNDERBIRD_CACHE}`;
     // A path that has held mail is no mistake.
@@ -75,7 +66,7 @@ export class LocalNotes {
     return this.#advised.advice;
   }
 
-  async #whyPolled({ identity, isWatched, whyEventsMiss }: PathState): Promise<string | undefined> {
+  async #whyPolled({ identity, isWatched, whyEventsMiss }: Findings): Promise<string | undefined> {
     if (!isWatched) return 'it is not watched';
     if (identity === undefined) return 'it does not exist yet';
     if (whyEventsMiss !== undefined) return whyEventsMiss;

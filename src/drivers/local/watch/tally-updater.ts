@@ -1,9 +1,8 @@
 // Keeps the tally of a Maildir or an MH folder up to date: by file events if possible, or else by a listing.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { stampOf } from '../../../system/files.js';
+import { stampOf, statIfExistsSync } from '../../../system/files.js';
 import type { CheckRequest } from '../../source.js';
 import { Audit } from './audit.js';
-import { statFor } from '../disk.js';
 import type { MessageDirectory } from './message-directory.js';
 
 /** A driver's record of the message files that exist. */
@@ -47,11 +46,11 @@ export class TallyUpdater {
   }
 
   /** Starts watching and gives the directories' present stamp, but leaves the listing to the next `update`. */
-  async watchWithoutListing(request: CheckRequest): Promise<string> {
+  async watchWithoutListing(): Promise<string> {
     try {
-      for (const directory of this.directories) await directory.changes(request);
-      const stats = await Promise.all(this.directories.map(async ({ path }) => statFor(request, path)));
-      return stats.map(stampOf).join();
+      for (const directory of this.directories) await directory.changes();
+      // A second look, since a change may have come just before a watch began.
+      return this.directories.map(({ path }) => stampOf(statIfExistsSync(path))).join();
     } finally {
       this.invalidate();
     }
@@ -61,7 +60,7 @@ export class TallyUpdater {
     if (request.reason === 'by hand' || this.audit.isDue) this.invalidate();
     this.#isUpdating = true;
     try {
-      this.isComplete = await this.#catchUp(request);
+      this.isComplete = await this.#catchUp();
     } catch (error) {
       this.invalidate();
       throw error;
@@ -83,15 +82,15 @@ export class TallyUpdater {
    * A listing can miss a file that is renamed meanwhile, so this repeats until no more events come. False if it
    * gives up.
    */
-  async #catchUp(request: CheckRequest): Promise<boolean> {
+  async #catchUp(): Promise<boolean> {
     let listings = 0;
     for (let round = 0; round < MOST_ROUNDS && listings < MOST_LISTINGS; round++) {
-      const changes = await Promise.all(this.directories.map((directory) => directory.changes(request)));
+      const changes = await Promise.all(this.directories.map((directory) => directory.changes()));
       if (changes.every((names) => names?.length === 0)) return true;
       let isReliable = true;
       if (changes.includes(undefined)) {
         listings++;
-        isReliable = await this.#list(request);
+        isReliable = await this.#list();
       } else {
         this.#apply(changes);
       }
@@ -104,13 +103,12 @@ export class TallyUpdater {
   }
 
   /** False if a change during the listing may have spoilt it. */
-  async #list({ isOnce }: CheckRequest): Promise<boolean> {
+  async #list(): Promise<boolean> {
     this.audit.cancel();
     this.tally.clear();
     let isReliable = true;
     for (const directory of this.directories) {
-      if (!(await directory.list((name) => this.tally.add(directory, name), { mayBlock: isOnce })))
-        isReliable = false;
+      if (!(await directory.list((name) => this.tally.add(directory, name)))) isReliable = false;
     }
     return isReliable;
   }
