@@ -1,6 +1,6 @@
 // The paths of a Maildir's unread messages, and their order of delivery.
 import { modifiedAt } from '../local/disk.js';
-import { LatestIds } from '../local/ids.js';
+import { LatestIds } from '../local/latest-ids.js';
 
 /** Ordering messages within one second costs a stat each. Only the latest are shown, so only this many get one. */
 const MOST_TIES = 2000;

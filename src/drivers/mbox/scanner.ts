@@ -1,6 +1,6 @@
 // Splits an mbox into messages and counts them. A message ends where its Content-Length says, if a separator
 // or the end of the file is there. Otherwise it ends at the next separator.
-import { freeId } from '../local/ids.js';
+import { firstFreeId } from '../../common/ids.js';
 import { ChangeLog } from '../local/watch/change-log.js';
 import { identify, isInternalData, type MboxHeader, readHeader } from './header.js';
 import { findFirstSeparator, isSeparator, SEPARATOR_BYTES } from './separator.js';
@@ -142,7 +142,7 @@ export class Scanner {
     const header = readHeader(window, offset);
     const isCounted = !header.isDeleted && !(isFirst && this.#isInternalData(window, offset, header));
     const identity = isCounted && !header.isRead ? identify(window, offset, header) : undefined;
-    const id = identity && freeId(identity.digest, this.unread);
+    const id = identity && firstFreeId(identity.digest, this.unread);
     const bodyEnd = header.end + (header.contentLength ?? 0);
     const next = header.contentLength === undefined ? 'wrong' : nextAfterBody(window, bodyEnd);
 

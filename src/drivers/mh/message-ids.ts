@@ -1,7 +1,8 @@
 // Gives MH messages ids that come from their headers, since MH reuses, packs and sorts their numbers.
 import { ChangeLog } from '../local/watch/change-log.js';
 import { mapInTurns, readHeaderText, workOn } from '../local/disk.js';
-import { freeId, LatestIds } from '../local/ids.js';
+import { firstFreeId } from '../../common/ids.js';
+import { LatestIds } from '../local/latest-ids.js';
 import { fallbackKey, headerOf, messageKey } from '../../mail/message-key.js';
 import { difference, type Range, rangesInclude } from './sequences.js';
 import type { MhTally } from './tally.js';
@@ -61,7 +62,7 @@ export class MessageIds {
   #identify(number: number): void {
     const { text = '', bodyStart = '' } = readHeaderText(this.#pathAt(number)) ?? {};
     const header = headerOf(text);
-    const id = freeId(messageKey(header) ?? fallbackKey(header, bodyStart), this.numbers);
+    const id = firstFreeId(messageKey(header) ?? fallbackKey(header, bodyStart), this.numbers);
     this.numbers.set(id, number);
     this.#ids.set(number, id);
     this.#latest.add(id);

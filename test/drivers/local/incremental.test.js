@@ -2,7 +2,7 @@
 import { appendFileSync, renameSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { LatestIds } from '../../../src/drivers/local/ids.js';
+import { LatestIds } from '../../../src/drivers/local/latest-ids.js';
 import { Scanner } from '../../../src/drivers/mbox/scanner.js';
 import { FROM_LINE, mboxEntry, readEntry } from '../../support/mail.js';
 import { mboxText, scan } from '../../support/mbox-soup.js';

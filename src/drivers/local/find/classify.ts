@@ -3,6 +3,7 @@ import { closeSync, existsSync, readSync, type Stats } from 'node:fs';
 import { opendir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { openFile } from '../../../system/files.js';
+import { isInbox } from '../../inbox.js';
 
 export type LocalType = 'mbox' | 'maildir' | 'mh';
 
@@ -25,7 +26,10 @@ const MH_MARKS = ['.mh_sequences', '.claws_mark', '.sylpheed_mark', '.mh_index',
 /** A directory shows its type long before this many names, even a large MH folder. */
 export const NAMES_THAT_SHOW_A_TYPE = 5000;
 
-export const isInboxName = (name: string) => name.toLowerCase() === 'inbox';
+export const isInboxName = isInbox;
+
+/** Node puts this character in place of the bytes of a name that are not UTF-8. The file cannot be opened by it. */
+export const isMisread = (name: string) => name.includes('\ufffd');
 
 const isNumber = (name: string) => /^\d+$/.test(name);
 
@@ -55,6 +59,8 @@ export async function readDirectory(path: string, mostNames = Infinity): Promise
     if (++count > mostNames) break;
     const { name } = entry;
     if (entry.isSymbolicLink()) links.add(name);
+    // A link whose name is not UTF-8 cannot be followed, but may lead to mail that the user must hear of.
+    if (links.has(name) && isMisread(name)) directories.push(name);
     const target = links.has(name) ? await stat(join(path, name)).catch(() => undefined) : entry;
     if (target?.isDirectory()) directories.push(name);
     else if (provesMh(name)) hasMhFiles = true;
@@ -71,7 +77,7 @@ export async function readDirectory(path: string, mostNames = Infinity): Promise
 /** To nmh every directory is a folder. This also accepts an empty one, but not one that holds only other things. */
 export function couldBeMhFolder(path: string, { type, directories, files }: DirectoryContents): boolean {
   if (type !== undefined) return type === 'mh';
-  const isEmpty = files.length === 0 && (directories.length === 0 || isInboxName(basename(path)));
+  const isEmpty = files.length === 0 && (directories.length === 0 || isInbox(basename(path)));
   return isEmpty || files.some(isNumber);
 }
 

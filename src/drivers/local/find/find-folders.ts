@@ -24,6 +24,7 @@ import {
   couldBeMhFolder,
   couldNameMbox,
   type DirectoryContents,
+  isMisread,
   type LocalType,
   NAMES_THAT_SHOW_A_TYPE,
   readDirectory,
@@ -51,6 +52,8 @@ interface CachedListing {
 }
 
 const NO_CONTENTS: DirectoryContents = { directories: [], files: [], links: new Set(), type: undefined };
+
+const NOT_UTF8 = 'its name is not UTF-8';
 
 const canMatch = (candidate: Candidate | undefined) => Boolean(candidate?.match.positions.length);
 
@@ -89,7 +92,8 @@ async function readListing(
     const hasDanglingLink = [...links].some((name) => !directories.includes(name) && !files.includes(name));
     return { ...empty, contents, stamp: hasDanglingLink ? undefined : stamp };
   } catch (error) {
-    return isMissing(error) ? empty : { ...empty, fault: causeOf(error) };
+    if (!isMissing(error)) return { ...empty, fault: causeOf(error) };
+    return isMisread(location) ? { ...empty, fault: NOT_UTF8 } : empty;
   }
 }
 
@@ -143,8 +147,9 @@ class SearchPass<Opened> {
   /** Notes the directory if it is a match, and the mbox files in it that are. */
   async #collect(directory: WalkedDirectory<Candidate>): Promise<void> {
     const { location, contents } = directory;
-    const candidate = candidateOf(directory);
     const listing = this.listings.get(location);
+    // A directory that cannot be read may be a Maildir++ folder.
+    const candidate = (listing?.fault && directory.state.asSubfolder) || candidateOf(directory);
     if (!listing || !canMatch(candidate)) return;
     const isMailbox = this.type === 'mh' ? couldBeMhFolder(location, contents) : contents.type === this.type;
     if (listing.fault !== undefined || (isMailbox && isFullMatch(candidate.match)))
@@ -156,6 +161,7 @@ class SearchPass<Opened> {
       if (!isFullMatch(file.match)) continue;
       this.#countName();
       const path = join(location, name);
+      if (isMisread(name) && !existsSync(path)) this.#add(file, path, NOT_UTF8);
       // A file that cannot be read is kept, so that the user sees its error.
       const isMbox =
         listing.isMbox.get(name) ?? (await startsLikeMbox(path).catch((error: unknown) => !isMissing(error)));

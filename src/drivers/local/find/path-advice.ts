@@ -4,8 +4,9 @@ import { stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { findDanglingLink, firstMissingLevel } from '../../../system/files.js';
 import { isTypoOf } from '../../../common/suggest.js';
+import { isInbox } from '../../inbox.js';
 import { readableLevel } from '../../pattern.js';
-import { detectType, isInboxName, type LocalType, MAILDIR_PARTS, readDirectory } from './classify.js';
+import { detectType, type LocalType, MAILDIR_PARTS, readDirectory } from './classify.js';
 import { walkDirectories } from './walk.js';
 
 interface FoundMailbox {
@@ -24,8 +25,7 @@ const isInSpool = (path: string) => /^\/(var|usr)(\/spool)?\/mail$/.test(dirname
 const isOwnSpool = (path: string) =>
   path === process.env.MAIL || basename(path) === (process.env.USER ?? process.env.LOGNAME);
 
-const inboxesFirst = (a: string, b: string) =>
-  Number(isInboxName(basename(b))) - Number(isInboxName(basename(a)));
+const inboxesFirst = (a: string, b: string) => Number(isInbox(basename(b))) - Number(isInbox(basename(a)));
 
 async function mailboxesAmong(paths: string[]): Promise<FoundMailbox[]> {
   const found = paths.slice(0, MOST_TRIED).map(async (path) => {
@@ -56,7 +56,7 @@ async function respellings(directory: string, levels: string[]): Promise<string[
   const paths = (await Promise.all(below)).flat();
   if (contents.type !== 'maildir') return paths;
   // In Maildir++ the inbox is the top directory, and Lists/debian is .Lists.debian.
-  const folder = levels.slice(isInboxName(level) ? 1 : 0).map((each) => `.${each}`);
+  const folder = levels.slice(isInbox(level) ? 1 : 0).map((each) => `.${each}`);
   return [...new Set([...paths, join(directory, folder.join(''))])];
 }
 
@@ -98,7 +98,7 @@ async function adviceOnDirectory(path: string, type: LocalType): Promise<string 
   // An empty mailbox with subfolders is ordinary.
   if (actualType === type) return undefined;
   const found = await mailboxesBelow(path);
-  const isMhInbox = type === 'mh' && isInboxName(basename(path)) && found.every((each) => each.type === 'mh');
+  const isMhInbox = type === 'mh' && isInbox(basename(path)) && found.every((each) => each.type === 'mh');
   if (found.length === 0 || isMhInbox) return undefined;
   const list = suggestions(found, type).join(', ') + (found.length > MOST_SUGGESTED ? ' and more' : '');
   return `${path} holds no messages, but mailboxes lie below it: ${list}; name one, or all with Path = "${path}/**"`;

@@ -1,5 +1,4 @@
 import type { ChangesReport } from '../../source.js';
-import type { ById } from '../ids.js';
 
 type ReportedIds = { kind: 'list'; ids: Set<number> } | Pick<ChangesReport, 'kind' | 'present' | 'gone'>;
 
@@ -27,7 +26,7 @@ export class ChangeLog {
   }
 
   /** The ids for a report on a mailbox whose unread messages are now `ids`. */
-  describe(ids: ById): ReportedIds {
+  describe(ids: ReadonlyMap<number, unknown>): ReportedIds {
     if (!this.#touched) return { kind: 'list', ids: new Set(ids.keys()) };
     const touched = [...this.#touched];
     return {
@@ -41,7 +40,7 @@ export class ChangeLog {
    * Like `describe`, while a client is still renaming files. A file that seems to be gone may only have slipped
    * past the listing, and would alert when it is seen again. Do not `commit` after this.
    */
-  describeWithoutLosses(ids: ById): ReportedIds {
+  describeWithoutLosses(ids: ReadonlyMap<number, unknown>): ReportedIds {
     return {
       kind: 'changes',
       present: [...(this.#touched ?? ids.keys())].filter((id) => ids.has(id)),

@@ -1,27 +1,7 @@
-// Works with the ids of a mailbox's unread messages, which the local drivers keep as the keys of a Map.
-
-export type ById = ReadonlyMap<number, unknown>;
-
 /** So many times the wanted number are kept, so that reading the latest mail seldom calls for a sort of all. */
 const KEPT_PER_WANTED = 3;
 /** After more arrivals than this, all ids are sorted anew. */
 const MOST_ADDED = 1000;
-
-/**
- * An unused id at or above `digest`, for messages whose digests are equal. It doubles its steps and then halves
- * them, since a mailbox may hold thousands of equal messages.
- */
-export function freeId(digest: number, used: ById): number {
-  if (!used.has(digest)) return digest;
-  let [taken, free] = [digest, digest + 1];
-  while (used.has(free)) [taken, free] = [free, 2 * free - digest];
-  while (free - taken > 1) {
-    const middle = Math.floor((taken + free) / 2);
-    if (used.has(middle)) taken = middle;
-    else free = middle;
-  }
-  return free;
-}
 
 /** Remembers which messages were the latest, so that a delivery does not call for a sort of all unread mail. */
 export class LatestIds {
@@ -39,7 +19,7 @@ export class LatestIds {
   }
 
   /** The `count` latest of `all`, the very latest first. */
-  among(all: ById, count: number): number[] {
+  among(all: ReadonlyMap<number, unknown>, count: number): number[] {
     let sorted = this.#sorted.filter((id) => all.has(id) && !this.#added.has(id));
     const [oldest] = sorted;
     if (oldest === undefined || sorted.length < count) {
