@@ -19,6 +19,7 @@ export const LIMITS = {
   notmuchOutputBytes: 128 * MiB,
   commandSeconds: 60,
   checkSeconds: 300,
+  diskSeconds: 4,
   intervalSeconds: 14 * 24 * 3600,
   runningHooks: 8,
   matches: 2000,
