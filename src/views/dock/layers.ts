@@ -16,6 +16,7 @@ import {
   readFrame,
 } from '../animations/animations.js';
 import { displayColor, drawOverlay, fitOverlay, type OverlayStyle } from './overlay.js';
+import type { Badge } from '../animations/badges.js';
 import type { Caption, Picture } from '../animations/picture.js';
 
 /**
@@ -76,7 +77,7 @@ export class AnimationLayers {
 /** How long each caption stays when there are several. */
 const CAPTION_TURN_MS = 2000;
 
-/** Keeps the count and the warning badge on the dock icon up to date. */
+/** Keeps the count and the badges on the dock icon up to date. */
 export class OverlayLayer {
   readonly #fallbackFonts: Font[];
   /**
@@ -124,22 +125,22 @@ export class OverlayLayer {
     this.#shownJson = '';
   }
 
-  show({ captions, hasBadge }: Picture): void {
-    const json = JSON.stringify([captions, hasBadge]);
+  show({ captions, badges }: Picture): void {
+    const json = JSON.stringify([captions, badges]);
     if (!this.#style || json === this.#shownJson) return;
     this.#shownJson = json;
 
     const style = this.#style;
     let turn = 0;
-    const drawNext = () => void this.#draw(captions[turn++ % captions.length] as Caption, hasBadge, style);
+    const drawNext = () => void this.#draw(captions[turn++ % captions.length] as Caption, badges, style);
     drawNext();
     clearInterval(this.#timer);
     if (captions.length > 1) this.#timer = setInterval(drawNext, CAPTION_TURN_MS);
   }
 
-  async #draw(caption: Caption, hasBadge: boolean, style: OverlayStyle): Promise<void> {
+  async #draw(caption: Caption, badges: Badge[], style: OverlayStyle): Promise<void> {
     const serial = ++this.#latestDraw;
-    const image = await drawOverlay(caption, hasBadge, style, this.#side);
+    const image = await drawOverlay(caption, badges, style, this.#side);
     // Fetching glyphs takes a moment, in which a later drawing may have overtaken this one.
     if (serial !== this.#latestDraw) return;
     this.layer.paint(fitOverlay(image, this.size));

@@ -1,11 +1,12 @@
-// Draws the overlay: the caption and the warning badge that lie over the dock icon's animation.
+// Draws the overlay: the caption and the badges that lie over the dock icon's animation.
 import type { Color } from '../../common/color.js';
 import { causeOf } from '../../common/errors.js';
-import { doubled, imageFromArt, scaled } from '../../dockapp/image/effects.js';
+import { doubled, hardEdged, scaled } from '../../dockapp/image/effects.js';
 import { clamp, sideOf, type Size } from '../../dockapp/geometry.js';
 import { Image, opaque } from '../../dockapp/image/image.js';
 import { drawGlyphs, fitted, type Font, type Glyph, typeset, widthOf } from '../../dockapp/fonts/typeset.js';
 import { fitToWindow, type LookUpColor } from '../animations/animations.js';
+import { type Badge, drawBadge } from '../animations/badges.js';
 import type { Caption } from '../animations/picture.js';
 
 export interface OverlayStyle {
@@ -17,44 +18,11 @@ export interface OverlayStyle {
   location: { x: number; y: number };
 }
 
-const LARGE_BADGE = [
-  '       ###       ',
-  '      #+oo#      ',
-  '      #+oo#      ',
-  '     #+oooo#     ',
-  '     #+###o#     ',
-  '    #+o###oo#    ',
-  '    #+o###oo#    ',
-  '   #+oo###ooo#   ',
-  '   #+oo###ooo#   ',
-  '  #+oooo#ooooo#  ',
-  '  #+oooooooooo#  ',
-  ' #+oooo###ooooo# ',
-  ' #+oooo###ooooo# ',
-  '#+oooooooooooooo#',
-  '#---------------#',
-  ' ############### ',
-];
-
-const SMALL_BADGE = [
-  '    ###    ',
-  '   #+oo#   ',
-  '   #+#o#   ',
-  '  #+o#oo#  ',
-  '  #+o#oo#  ',
-  ' #+oo#ooo# ',
-  ' #+oooooo# ',
-  '#+ooo#oooo#',
-  '#---------#',
-  ' ######### ',
-];
-
-const BADGE_PALETTE = { '#': 0x1a1000, '+': 0xfff3a0, o: 0xffd400, '-': 0xd88a00 };
-
 const WHITE = 0xffffff;
 /** The usual margin keeps text and its outline off the tile's bevel. The small one has room only for the outline. */
 const MARGIN = { usual: 3, small: 1 };
-/** An overlay with a shorter side than this gets the small margin and the small badge. */
+const BADGE_SIDE = { usual: 19, small: 11 };
+/** An overlay with a shorter side than this gets the small margin and small badges. */
 const SMALLEST_USUAL_SIDE = 44;
 const LINE_GAP = 3;
 
@@ -112,7 +80,7 @@ async function typesetCount(
 /** Draws a square overlay. The caption gets an outline, so that it can be read on any frame. */
 export async function drawOverlay(
   caption: Caption,
-  hasBadge: boolean,
+  badges: Badge[],
   style: OverlayStyle,
   side: number,
 ): Promise<Image> {
@@ -124,7 +92,7 @@ export async function drawOverlay(
   const count = await typesetCount(caption.counts, countFonts, right - margin);
   if (widthOf(count) > right - margin && isSmall) {
     // Even the shortest count is too wide, so draw a larger overlay and shrink it.
-    const larger = await drawOverlay(caption, hasBadge, style, widthOf(count) + margin);
+    const larger = await drawOverlay(caption, badges, style, widthOf(count) + margin);
     return scaled(larger, side / larger.width);
   }
   const name = fitted(await typeset(nameFonts, caption.name), right - margin);
@@ -138,11 +106,10 @@ export async function drawOverlay(
     baseline -= ascentOf(line) + LINE_GAP;
   }
   addOutline(overlay, outlineColorFor(color));
-  if (hasBadge) {
-    const badge = imageFromArt(isSmall ? SMALL_BADGE : LARGE_BADGE, BADGE_PALETTE);
-    const inset = isSmall ? 0 : margin;
-    overlay.copy(badge, side - inset - badge.width, inset);
-  }
+  const [badgeSide, inset] = isSmall ? [BADGE_SIDE.small, 0] : [BADGE_SIDE.usual, margin];
+  badges.forEach((badge, index) => {
+    overlay.copy(hardEdged(drawBadge(badge, badgeSide)), side - inset - (index + 1) * badgeSide, inset);
+  });
   return overlay;
 }
 

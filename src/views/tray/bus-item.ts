@@ -38,7 +38,7 @@ export class BusItem extends dbus.Interface {
   readonly Id = NAME;
   readonly Title = NAME;
   /** Never NeedsAttention, which some trays make blink without end. */
-  readonly Status = 'Active';
+  Status: 'Active' | 'Passive' = 'Active';
   readonly WindowId = 0;
   readonly ItemIsMenu = false;
   readonly Menu = '/MenuBar';
@@ -64,6 +64,14 @@ export class BusItem extends dbus.Interface {
   showImages(images: Image[]): void {
     this.IconPixmap = images.map((image, index) => toPixmap(image, this.IconPixmap[index]));
     this.NewIcon();
+  }
+
+  /** A tray leaves out a passive item, or keeps it among its hidden icons. */
+  setHidden(isHidden: boolean): void {
+    const status = isHidden ? 'Passive' : 'Active';
+    if (status === this.Status) return;
+    this.Status = status;
+    this.NewStatus();
   }
 
   showTooltip({ title, lines }: Tooltip, host: DesktopName): void {
@@ -101,9 +109,13 @@ export class BusItem extends dbus.Interface {
     // The wheel has no meaning on this icon.
   }
 
-  // The library turns a call of these two into a signal.
+  // The library turns a call of these into a signal, whose argument is what they return.
   NewIcon() {
     return [];
+  }
+
+  NewStatus() {
+    return this.Status;
   }
 
   NewToolTip() {
@@ -139,5 +151,5 @@ BusItem.configureMembers({
     ContextMenu: { inSignature: 'ii' },
     Scroll: { inSignature: 'is' },
   },
-  signals: { NewIcon: { signature: '' }, NewToolTip: { signature: '' } },
+  signals: { NewIcon: { signature: '' }, NewStatus: { signature: 's' }, NewToolTip: { signature: '' } },
 });

@@ -1,11 +1,13 @@
 // The menu, as the com.canonical.dbusmenu interface. The tray draws it, and tells us of clicks.
 import { DBusError, interface as dbus, Variant } from '@particle/dbus-next';
 import type { DesktopName } from '../../system/desktop-session.js';
-import type { MenuAction, MenuItem } from './tooltip-and-menu.js';
+import { type MenuAction, type MenuItem, withDetail } from './tooltip-and-menu.js';
 
 type Properties = Record<string, Variant>;
 
 const ROOT = 0;
+/** Enough for a few whole menus. */
+const MOST_REMOVED_ITEMS = 60;
 const ITEM = '(ia{sv}av)';
 const INVALID_ARGUMENTS = 'org.freedesktop.DBus.Error.InvalidArgs';
 
@@ -33,10 +35,12 @@ export const readOnly = (signature: string) => ({ signature, access: 'read' as c
 const escapeLabel = (text: string, host: DesktopName) =>
   host === 'gnome' ? text.replace(/_(?=[^_])/, '__') : text.replaceAll('_', '__');
 
-function propertiesOf({ label, choose }: MenuItem, host: DesktopName): Properties {
+function propertiesOf({ label, detail, choose }: MenuItem, host: DesktopName): Properties {
   if (label === undefined) return { type: new Variant('s', 'separator') };
+  // Qt puts what follows a tab into a column of its own, at the right.
+  const text = host === 'plasma' && detail ? `${label}\t${detail}` : withDetail({ label, detail });
   return {
-    label: new Variant('s', escapeLabel(label, host)),
+    label: new Variant('s', escapeLabel(text, host)),
     enabled: new Variant('b', choose !== undefined),
   };
 }
@@ -55,6 +59,8 @@ export class BusMenu extends dbus.Interface {
   readonly IconThemePath = [];
   /** By id. An id is never given to another item, since a click may come from a menu that is out of date. */
   #entries = new Map<number, { item: MenuItem; properties: Properties }>();
+  /** What the latest items to be removed did, by id. A tray may go on showing them while its menu is open. */
+  #removed: { id: number; choose: MenuItem['choose'] }[] = [];
   #lastId = ROOT;
   #revision = 0;
 
@@ -71,6 +77,9 @@ export class BusMenu extends dbus.Interface {
         { item, properties: propertiesOf(item, host) },
       ]),
     );
+    for (const [id, { item }] of before)
+      if (!this.#entries.has(id)) this.#removed.push({ id, choose: item.choose });
+    this.#removed = this.#removed.slice(-MOST_REMOVED_ITEMS);
     const changed = this.#childIds.filter((id) => {
       const old = before.get(id);
       return old && JSON.stringify(old.properties) !== JSON.stringify(this.#propertiesOf(id));
@@ -99,13 +108,13 @@ export class BusMenu extends dbus.Interface {
   }
 
   Event(id: number, kind: string): void {
-    const actions = kind === 'clicked' && this.#entries.get(id)?.item.choose?.();
+    const actions = kind === 'clicked' && this.#clickable(id)?.choose?.();
     if (actions) this.act(actions);
   }
 
   /** Gives the ids that are unknown. If all are, that is an error. */
   EventGroup(events: [id: number, kind: string][]) {
-    const unknown = events.map(([id]) => id).filter((id) => !this.#has(id));
+    const unknown = events.map(([id]) => id).filter((id) => id !== ROOT && !this.#clickable(id));
     if (unknown.length > 0 && unknown.length === events.length)
       throw new DBusError(INVALID_ARGUMENTS, `there is no item ${unknown.join(', ')}`);
     for (const [id, kind] of events) this.Event(id, kind);
@@ -132,6 +141,10 @@ export class BusMenu extends dbus.Interface {
 
   get #childIds(): number[] {
     return [...this.#entries.keys()];
+  }
+
+  #clickable(id: number): Pick<MenuItem, 'choose'> | undefined {
+    return this.#entries.get(id)?.item ?? this.#removed.find((item) => item.id === id);
   }
 
   #has(id: number): boolean {

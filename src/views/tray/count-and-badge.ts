@@ -1,14 +1,13 @@
-// What lies over the tray's picture: the count on a label, and the badge that tells of a problem.
+// What lies over the tray's picture: the count on a label, and the badges.
 import type { Image } from '../../dockapp/image/image.js';
+import { type Badge, drawBadge } from '../animations/badges.js';
 import type { Picture } from '../animations/picture.js';
 import { digitShape } from './digits.js';
-import { lineWidthFor, paintShape, type Point, roundedBox, stroke, triangle } from './shapes.js';
+import { lineWidthFor, paintShape, roundedBox } from '../animations/shapes.js';
 
 const WHITE = 0xffffff;
-const NEAR_BLACK = 0x232629;
 const DARK_GREY = 0x4b5058;
 const RED = 0xd41a24;
-const YELLOW = 0xffc61a;
 
 const isDark = (color: number) =>
   0.3 * (color >> 16) + 0.59 * ((color >> 8) & 0xff) + 0.11 * (color & 0xff) < 70;
@@ -22,13 +21,15 @@ function paintCount(image: Image, counts: string[], color: number, labelColor: n
   const line = lineWidthFor(side);
   const roomFor = ({ length }: string) => (side - line * (length + 1)) / length;
   const text = counts.find((count) => roomFor(count) >= 3.5 * line) ?? counts.at(-1) ?? '';
+  // A long count has smaller digits, or its label would hide the picture.
+  const share = text.length > 2 ? 0.31 : 0.41;
   // An even number of pixels lies above and below the middle stroke of a digit, which keeps that stroke sharp.
-  const height = 2 * Math.round((side * 0.41 - line) / 2) + line;
+  const height = 2 * Math.round((side * share - line) / 2) + line;
   const room = roomFor(text);
   const width = Math.min(room < 3 ? room : Math.floor(room), Math.round(height * 0.6));
   const textWidth = (width + line) * text.length - line;
 
-  const padding = Math.min(2 * line, Math.floor((side - textWidth) / 2));
+  const padding = Math.min(text.length > 2 ? line : 2 * line, Math.floor((side - textWidth) / 2));
   const label = { width: textWidth + 2 * padding, height: height + 2 * line };
   const [x, y] = [side - label.width, side - label.height];
   paintShape(image, roundedBox({ x, y, ...label }, padding * 1.4), labelColor);
@@ -38,32 +39,18 @@ function paintCount(image: Image, counts: string[], color: number, labelColor: n
   });
 }
 
-/** A warning sign in the upper right corner. */
-function paintBadge(image: Image): void {
-  const side = image.width;
-  const line = lineWidthFor(side);
-  const height = Math.floor(side * 0.45);
-  const width = 2 * Math.round(height * 0.57) + (line % 2);
-  const sign = triangle({ x: side - width, y: 0, width, height });
-  const bounds = { x: 0, y: 0, width: side, height };
-  const at = (share: number): Point => [side - width / 2, height * share];
-  const [bar, dot] = [
-    [at(0.36), at(0.53)],
-    [at(0.8), at(0.8)],
-  ];
-  paintShape(image, { bounds, distanceTo: (x, y) => sign.distanceTo(x, y) - 0.7 }, NEAR_BLACK);
-  paintShape(image, sign, YELLOW);
-  paintShape(image, stroke([bar, dot], line), NEAR_BLACK);
+/** The first badge goes in the upper right corner, and a second in the upper left. */
+function paintBadges(image: Image, badges: Badge[]): void {
+  const side = 2 * Math.round(image.width * 0.22) + 1;
+  badges.slice(0, 2).forEach((badge, index) => {
+    image.copy(drawBadge(badge, side), index === 0 ? image.width - side : 0, 0);
+  });
 }
 
 /** The label hides much of the picture, so its own colour tells New from Old too. */
-export function paintCountAndBadge(
-  image: Image,
-  { state, captions, hasBadge }: Picture,
-  color: number,
-): void {
+export function paintCountAndBadge(image: Image, { state, captions, badges }: Picture, color: number): void {
   const counts = captions[0]?.counts ?? [];
   const labelColor = state === 'new' ? RED : DARK_GREY;
-  if (hasBadge) paintBadge(image);
+  paintBadges(image, badges);
   if (counts.length > 0) paintCount(image, counts, color, isDark(color) ? WHITE : labelColor);
 }

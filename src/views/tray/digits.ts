@@ -1,6 +1,6 @@
 // A font for counts, made of lines, so that it is sharp at every size of a tray's icon.
 import type { Area } from '../../dockapp/geometry.js';
-import { type Point, type Shape, stroke } from './shapes.js';
+import { type Point, type Shape, stroke } from '../animations/shapes.js';
 
 /**
  * Each word is a point: x from 0 to 4, then y from 0 to 6. After a `~` it is a corner that the line curves

@@ -1,6 +1,6 @@
 // The tray's own picture, an envelope. It is drawn anew for each size, so that its lines lie on whole pixels.
 import { Image } from '../../dockapp/image/image.js';
-import { edgeOf, lineWidthFor, paintShape, type Point, roundedBox, stroke } from './shapes.js';
+import { edgeOf, lineWidthFor, paintShape, type Point, roundedBox, stroke } from '../animations/shapes.js';
 import type { TrayArt } from './theme-art.js';
 
 /** One frame of the envelope. The colours are 0xRRGGBB. */

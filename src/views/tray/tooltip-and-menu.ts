@@ -1,17 +1,22 @@
-// What the tooltip and the menu say, as plain text. Both start with the problems, and go on with who wrote.
-import { describeProblem } from '../../common/problems.js';
-import type { DesktopName } from '../../system/desktop-session.js';
+// What the tooltip and the menu say, as plain text. Both have the problems, and then the start of the list.
+import { wrapAnsi } from 'fast-wrap-ansi';
 import { columnsOf, plainText } from '../../common/plain-text.js';
+import { describeProblem } from '../../common/problems.js';
+import { say, sayCounted, sayMoreProblems, senderAndSubject } from '../../i18n/words.js';
 import {
   type Command,
   groupByError,
   type MailboxStatus,
+  mailboxOf,
   mailboxToOpen,
   type Message,
-  type Status,
   snoozeForAnHour,
+  snoozeUntilTomorrow,
+  type Status,
 } from '../../state-machine/status.js';
-import { say, sayCounted, sayMoreProblems, senderAndSubject, sayTime } from '../../i18n/words.js';
+import type { DesktopName } from '../../system/desktop-session.js';
+import { isFailing, isOffline, markOf, messagesInHours, needsMending } from '../view.js';
+import { ageOf, sayCounts, sayMoreUnread, sayOffline, sayOutsideHours, saySnooze } from '../wording.js';
 
 export interface Tooltip {
   title: string;
@@ -22,19 +27,17 @@ export interface Tooltip {
 export type MenuAction = Command | { name: 'quit' };
 
 export interface MenuItem {
-  /** An item keeps its D-Bus id for as long as this stays the same. A line of mail gets a new key when it moves. */
+  /** An item keeps its D-Bus id for as long as this stays the same. */
   key: string;
   /** An item without a label is a separator. */
   label?: string;
+  /** A message's mailbox and age, which follow the label. */
+  detail?: string;
   /** Gives what a click does. An item without it is greyed out. */
   choose?: () => MenuAction[];
 }
 
-interface MailLine {
-  text: string;
-  /** The mailbox that the line is about. A message's line has only that in `newest`, for ExecuteOnClick. */
-  mailbox?: MailboxStatus;
-}
+type Row = MenuItem & { label: string };
 
 /** How much text there is room for. A column is as wide as an average Latin letter. */
 interface Room {
@@ -44,115 +47,130 @@ interface Room {
 
 /** Plasma wraps a wider line, and cuts off all after the eighth row. */
 const PLASMA_TOOLTIP: Room = { rows: 8, columns: 48 };
-const OTHER_TOOLTIP: Room = { rows: 30, columns: 74 };
-/**
- * For the menu's problems, mail and snooze line. With its commands, it then fits a screen 768 pixels high. Of each
- * mailbox, a status has only `PREVIEWS_PER_MAILBOX` messages (cli/configuration.ts).
- */
-const MENU: Room = { rows: 12, columns: 60 };
+const OTHER_TOOLTIP: Room = { rows: 16, columns: 74 };
+/** With its headings and commands, the menu then fits a screen 768 pixels high. */
+const MENU: Room = { rows: 9, columns: 64 };
 
-/** The menu's problems leave this many rows for the rest. */
-const ROWS_FOR_MAIL_AND_SNOOZE = 3;
-const MOST_MAILBOXES = 5;
+/** Problems leave this many rows for the mail. */
+const LEAST_MAIL_ROWS = 2;
 const MOST_PROBLEMS = 3;
 const PROBLEM_CHARACTERS = 300;
+const NAME_COLUMNS = 16;
 const INDENT = '    ';
 
-/** The longest start of `text` that fits. */
-function startWithin(text: string, columns: number): string {
-  let start = '';
-  for (const character of text) {
-    if (columnsOf(start + character) > columns) break;
-    start += character;
-  }
-  return start;
+function shortened(text: string, columns: number): string {
+  if (columnsOf(text) <= columns) return text;
+  const [start = ''] = wrapAnsi(text, columns - 1, { hard: true, wordWrap: false }).split('\n');
+  return `${start}…`;
 }
 
-const shortened = (text: string, columns: number) =>
-  columnsOf(text) <= columns ? text : `${startWithin(text, columns - 1)}…`;
+const namesOf = (mailboxes: MailboxStatus[]) => plainText(mailboxes.map(({ name }) => name).join(', '));
+const checkNow = (): Command[] => [{ name: 'refresh', isByHand: true }];
+const signIn = (): Command[] => [{ name: 'sign-in' }];
+const plainRow = (label: string, choose?: Row['choose']): Row => ({ key: label, label, choose });
 
-/** Breaks a text between words, or within a word that is wider than a row. Rows after the first are indented. */
-function wrapped(text: string, columns: number): string[] {
-  const rows: string[] = [];
-  let rest = text;
-  while (columnsOf(rest) > columns) {
-    const start = startWithin(rest, columns);
-    const space = start.lastIndexOf(' ');
-    const end = space > start.length / 2 ? space : start.length;
-    rows.push(start.slice(0, end));
-    rest = INDENT + rest.slice(end).trimStart();
-  }
-  return [...rows, rest];
-}
-
-/** Gives the first few problems in full, as far as they fit, and then a row that counts the others. */
-function problemRows({ mailboxes, problems }: Status, { rows, columns }: Room): string[] {
-  const errors = Array.from(
-    groupByError(mailboxes.filter(({ isPending }) => !isPending)),
-    ([error, failing]) => {
-      const names = failing.map(({ name }) => name).join(', ');
-      return `${shortened(names, columns / 2)}: ${error}`;
-    },
-  );
-  const all = [...problems.map(describeProblem), ...errors];
-  const shown: string[] = [];
-  for (const [index, problem] of all.entries()) {
-    const own = wrapped(`⚠ ${plainText(problem, PROBLEM_CHARACTERS)}`, columns);
+/**
+ * Gives the first few problems in full, as far as they fit, and then a row that counts the others. A greyed-out
+ * problem would be hard to read, so a click on it tries again.
+ */
+function problemRows({ mailboxes, problems }: Status, { rows, columns }: Room): Row[] {
+  const all = [
+    ...problems.map((problem) => ({ text: describeProblem(problem), choose: checkNow })),
+    ...Array.from(groupByError(mailboxes.filter(isFailing)), ([error, failing]) => ({
+      text: `${shortened(namesOf(failing), columns / 2)}: ${error}`,
+      choose: failing.some(({ fault }) => fault === 'sign-in') ? signIn : checkNow,
+    })),
+  ];
+  const shown: Row[] = [];
+  for (const [index, { text, choose }] of all.entries()) {
+    const lines = wrapAnsi(plainText(text, PROBLEM_CHARACTERS), columns - INDENT.length, {
+      hard: true,
+    }).split('\n');
     const rowsLeft = rows - shown.length - (index < all.length - 1 ? 1 : 0);
-    if (index > 0 && (index >= MOST_PROBLEMS || own.length > rowsLeft))
-      return [...shown, sayMoreProblems(all.length - index)];
-    shown.push(...own.slice(0, rowsLeft));
+    if (index > 0 && (index >= MOST_PROBLEMS || lines.length > rowsLeft))
+      return [...shown, plainRow(sayMoreProblems(all.length - index), checkNow)];
+    shown.push(
+      ...lines.slice(0, rowsLeft).map((line, at) => plainRow((at === 0 ? '⚠ ' : INDENT) + line, choose)),
+    );
   }
   return shown;
 }
 
-const sayUnread = (count: number) => sayCounted('{count} unread', '{count} unread', count);
-
-/** The mailboxes with new mail come first. Each gets its heading before any gets a row for a message. */
-function mailLines({ mailboxes }: Status, { rows, columns }: Room): MailLine[] {
-  const lineOf = (mailbox: MailboxStatus, message: Message, indent: string) => ({
-    text: shortened(indent + plainText(senderAndSubject(message)), columns),
-    mailbox: { ...mailbox, newest: [message] },
-  });
-  const [only] = mailboxes;
-  if (rows < 1) return [];
-  if (only && mailboxes.length === 1) return only.newest.slice(0, rows).map((each) => lineOf(only, each, ''));
-
-  const isNew = ({ state }: MailboxStatus) => Number(state === 'new');
-  const withMail = mailboxes
-    .filter((each) => each.unread || isNew(each))
-    .sort((a, b) => isNew(b) - isNew(a) || b.arrivedAt - a.arrivedAt);
-  const listed = withMail.slice(0, Math.min(MOST_MAILBOXES, Math.floor(rows / 2)));
-  const unlisted = withMail.length - listed.length;
-  let rowsLeft = rows - listed.length - Math.min(unlisted, 1);
-  const lines: MailLine[] = listed.flatMap((mailbox) => {
-    const count = mailbox.unread ? sayUnread(mailbox.unread) : say('New mail');
-    const name = shortened(plainText(mailbox.name), columns - columnsOf(count) - 2);
-    const messages = mailbox.newest.slice(0, rowsLeft);
-    rowsLeft -= messages.length;
-    return [{ text: `${name}: ${count}`, mailbox }, ...messages.map((each) => lineOf(mailbox, each, INDENT))];
-  });
-  if (unlisted === 0 || listed.length === 0) return lines;
-  return [...lines, { text: sayCounted('and {count} more mailbox', 'and {count} more mailboxes', unlisted) }];
+/** Silenced mail is left to `restRows`, unless there is no other. */
+function messagesToShow(status: Status): Message[] {
+  const messages = messagesInHours(status);
+  const alerting = messages.filter(({ isSilenced, isImportant }) => isImportant || !isSilenced);
+  return alerting.length > 0 ? alerting : messages;
 }
 
-const snoozeRows = ({ snoozedUntil }: Status) =>
-  snoozedUntil === null ? [] : [say('Snoozed until {time}', { time: sayTime(Date.parse(snoozedUntil)) })];
+function messageRow(status: Status, message: Message, columns: number): Row {
+  const mailbox = mailboxOf(status, message);
+  const name = mailbox && status.mailboxes.length > 1 ? shortened(namesOf([mailbox]), NAME_COLUMNS) : '';
+  const detail = [name, ageOf(message, Date.now())].filter(Boolean).join(', ');
+  const text = `${markOf(message)} ${senderAndSubject(message)}`;
+  return {
+    key: message.id,
+    label: shortened(text, columns - columnsOf(withDetail({ label: '', detail }))),
+    detail,
+    choose: () => [{ name: 'open', mailbox, message }],
+  };
+}
 
-/** The status in a few words. */
-export function trayTitleOf(status: Status): string {
-  if (status.unread > 0) return sayUnread(status.unread);
+/** One row for the unread mail that is not `shown`, and one for new mail that its mailbox cannot count. */
+function restRows({ mailboxes }: Status, shown: Message[], columns: number): Row[] {
+  const restOf = ({ id, share }: MailboxStatus) =>
+    share.unread - shown.filter(({ mailbox }) => mailbox === id).length;
+  const withRest = mailboxes.filter((mailbox) => restOf(mailbox) > 0);
+  const uncounted = mailboxes.filter(
+    ({ state, unread, inactiveUntil }) => state === 'new' && unread === null && inactiveUntil === null,
+  );
+  const rowFor = (words: string, named: MailboxStatus[]) => {
+    // With one mailbox and no messages, the row would only repeat the title.
+    if (named.length === 0 || (mailboxes.length === 1 && shown.length === 0)) return [];
+    const label = mailboxes.length > 1 ? `${words}: ${namesOf(named)}` : words;
+    return [plainRow(shortened(label, columns), () => [{ name: 'open', mailbox: named[0] }])];
+  };
+  const count = withRest.reduce((sum, mailbox) => sum + restOf(mailbox), 0);
+  const words =
+    shown.length > 0 ? sayMoreUnread(count) : sayCounted('{count} unread', '{count} unread', count);
+  return [...rowFor(words, withRest), ...rowFor(say('New mail'), uncounted)];
+}
+
+/** Shares out the room. `notes` tell of an outage, of off hours and of a snooze. */
+function contentOf(status: Status, { rows, columns }: Room) {
+  const notes = [sayOffline(status), sayOutsideHours(status), saySnooze(status)].flatMap((note) =>
+    note === undefined ? [] : plainRow(shortened(plainText(note), columns)),
+  );
+  const problems = problemRows(status, { rows: rows - notes.length - LEAST_MAIL_ROWS, columns });
+  const rowsLeft = rows - notes.length - problems.length;
+  const messages = messagesToShow(status).slice(0, rowsLeft);
+  while (messages.length > 0 && messages.length + restRows(status, messages, columns).length > rowsLeft)
+    messages.pop();
+  return { problems, messages, rest: restRows(status, messages, columns), notes };
+}
+
+/** A row as one text. */
+export const withDetail = ({ label, detail }: Pick<Row, 'label' | 'detail'>) =>
+  detail ? `${label}  (${detail})` : label;
+
+function titleOf(status: Status): string {
+  if (status.unread > 0) return sayCounts(status);
   if (status.state === 'new') return say('New mail');
-  if (problemRows(status, MENU).length > 0) return say('Something is wrong');
+  if (needsMending(status)) return say('Something is wrong');
+  if (status.mailboxes.some(isOffline)) return say('Offline');
   return status.mailboxes.some(({ isPending }) => isPending) ? say('Checking…') : say('No unread mail');
 }
 
 export function tooltipOf(status: Status, host: DesktopName): Tooltip {
-  const { rows, columns } = host === 'plasma' ? PLASMA_TOOLTIP : OTHER_TOOLTIP;
-  const snooze = snoozeRows(status);
-  const problems = problemRows(status, { rows: rows - snooze.length, columns });
-  const mail = mailLines(status, { rows: rows - snooze.length - problems.length, columns });
-  return { title: trayTitleOf(status), lines: [...problems, ...mail.map(({ text }) => text), ...snooze] };
+  const room = host === 'plasma' ? PLASMA_TOOLTIP : OTHER_TOOLTIP;
+  const { problems, messages, rest, notes } = contentOf(status, room);
+  const rows = [
+    ...problems,
+    ...messages.map((each) => messageRow(status, each, room.columns)),
+    ...rest,
+    ...notes,
+  ];
+  return { title: titleOf(status), lines: rows.map(withDetail) };
 }
 
 /** What a double click does. */
@@ -161,40 +179,39 @@ export const acknowledgeAndOpen = (status: Status): Command[] => [
   { name: 'open', mailbox: mailboxToOpen(status) },
 ];
 
-const checkNow = (): Command[] => [{ name: 'refresh', isByHand: true }];
-
-function commandItems(status: Status): MenuItem[] {
-  const item = (label: string, choose: MenuItem['choose']): MenuItem => ({ key: label, label, choose });
-  return [
-    item(say('Open'), () => acknowledgeAndOpen(status)),
-    item(say('Acknowledge'), status.state === 'new' ? () => [{ name: 'acknowledge' }] : undefined),
-    item(say('Check now'), checkNow),
+function commandRows(status: Status): Row[] {
+  const snoozes =
     status.snoozedUntil === null
-      ? item(say('Snooze'), () => [snoozeForAnHour()])
-      : item(say('End snooze'), () => [{ name: 'snooze', until: null }]),
-    item(say('Quit'), () => [{ name: 'quit' }]),
+      ? [
+          plainRow(say('Snooze for an hour'), () => [snoozeForAnHour()]),
+          plainRow(say('Snooze until tomorrow'), () => [snoozeUntilTomorrow()]),
+        ]
+      : [plainRow(say('End snooze'), () => [{ name: 'snooze', until: null }])];
+  return [
+    plainRow(say('Open'), () => acknowledgeAndOpen(status)),
+    plainRow(say('Acknowledge'), status.state === 'new' ? () => [{ name: 'acknowledge' }] : undefined),
+    plainRow(say('Check now'), checkNow),
+    ...snoozes,
+    plainRow(say('Quit'), () => [{ name: 'quit' }]),
   ];
+}
+
+function headingOf({ isImportant, isNew }: Message): string {
+  if (isImportant) return say('Important');
+  return isNew ? say('New mail') : say('Unread mail');
 }
 
 export function menuOf(status: Status): MenuItem[] {
   // GNOME shows no tooltip, so the menu repeats the tooltip's lines.
-  const problems = problemRows(status, { ...MENU, rows: MENU.rows - ROWS_FOR_MAIL_AND_SNOOZE });
-  const snooze = snoozeRows(status);
-  const mail = mailLines(status, { ...MENU, rows: MENU.rows - problems.length - snooze.length });
-  const sections: MenuItem[][] = [
-    // A greyed-out problem would be hard to read, so a click on it tries again.
-    problems.map((label, row) => ({ key: `problem ${row}`, label, choose: checkNow })),
-    mail.map(({ text, mailbox }, row) => ({
-      key: JSON.stringify([row, mailbox?.name, text]),
-      label: text,
-      choose: mailbox && (() => [{ name: 'open', mailbox }]),
-    })),
-  ];
-  return [
-    ...sections.flatMap((items, index) =>
-      items.length > 0 ? [...items, { key: `separator ${index}` }] : [],
-    ),
-    ...snooze.map((label) => ({ key: 'snoozed until', label })),
-    ...commandItems(status),
-  ];
+  const { problems, messages, rest, notes } = contentOf(status, MENU);
+  const headings = messages.map(headingOf);
+  const mail = messages.flatMap((message, index) => [
+    ...(headings[index] === headings[index - 1] ? [] : [plainRow(headingOf(message))]),
+    messageRow(status, message, MENU.columns),
+  ]);
+  const above = [problems, [...mail, ...rest], notes].flatMap((rows): MenuItem[] =>
+    rows.length > 0 ? [...rows, { key: 'separator' }] : [],
+  );
+  // An item that moves gets a new key, so that no tray has to reorder the items that it has.
+  return [...above.map((item, row) => ({ ...item, key: `${row} ${item.key}` })), ...commandRows(status)];
 }

@@ -1,4 +1,4 @@
-import { readTextFileIfExists } from '../../system/files.js';
+import { readTextFileIfExists } from '../../system/text-files.js';
 import type { Appearance } from '../../config/settings.js';
 import { Image } from '../../dockapp/image/image.js';
 import { LIMITS } from '../../limits.js';
@@ -8,7 +8,7 @@ import { displayColor } from '../dock/overlay.js';
 import { type Picture, pictureOf } from '../animations/picture.js';
 import { paintCountAndBadge } from './count-and-badge.js';
 import { ENVELOPE_ART } from './envelope-art.js';
-import { paintImage } from './shapes.js';
+import { paintImage } from '../animations/shapes.js';
 import { ThemeArt, type TrayArt } from './theme-art.js';
 
 const COLOR_LIST = '/usr/share/X11/rgb.txt';

@@ -12,7 +12,7 @@ import type { Log } from '../../common/log.js';
 import type { Problems } from '../../common/problems.js';
 import type { Settings } from '../../config/settings.js';
 import type { Status } from '../../state-machine/status.js';
-import { Clicks, LEFT, type View, type ViewListener } from '../view.js';
+import { Clicks, isHidden, LEFT, type View, type ViewListener } from '../view.js';
 import type { BusTray } from './bus-tray.js';
 import { acknowledgeAndOpen, type MenuAction, menuOf, tooltipOf } from './tooltip-and-menu.js';
 import { lookUpListedColor, TrayPainter } from './tray-painter.js';
@@ -30,6 +30,7 @@ const SIDES = [16, 22, 24, 32, 48];
 /** How long a tray may take to start, or to restart, before its absence is a problem. */
 const WAIT_FOR_TRAY_MS = { start: 5000, restart: 10_000, plasma: 30_000 };
 const PLASMA_DOUBLE_CLICK_MS = 400;
+const MINUTE_MS = 60_000;
 
 function describeMissingTray(): string {
   if (currentDesktop() !== 'gnome') return 'there is no system tray yet; waiting for one';
@@ -56,7 +57,9 @@ export class Tray implements View {
   /** The icon is offered once it has a picture. A tray is awaited for a while, and after that is missing. */
   #presence: 'not offered' | 'awaited' | 'missing' | 'shown' = 'not offered';
   #waitForTray: NodeJS.Timeout | undefined;
-  #doubleClickMs = 0;
+  #settings: Settings | undefined;
+  #isHidden = false;
+  #agesTimer: NodeJS.Timeout | undefined;
   #status: Status | undefined;
 
   private constructor(
@@ -87,7 +90,7 @@ export class Tray implements View {
   }
 
   async configure(settings: Settings): Promise<void> {
-    this.#doubleClickMs = settings.doubleClickMs;
+    this.#settings = settings;
     this.#x?.hover.configure(settings);
     const lookUp = (name: string) => this.#x?.display.lookUpColor(name) ?? lookUpListedColor(name);
     await this.#painter.configure(settings.appearance, lookUp, (message) => this.log.warn(message));
@@ -97,14 +100,30 @@ export class Tray implements View {
   show(status: Status): void {
     this.#status = status;
     this.#x?.hover.update(status);
-    const host = this.#host ?? 'other';
-    this.#bus?.item.showTooltip(tooltipOf(status, host), host);
-    this.#bus?.menu.show(menuOf(status), host);
+    this.#showTexts(status);
+    this.#setHidden(isHidden(status, this.#settings?.appearance));
     this.#painter.show(status);
   }
 
   bell(): void {
     this.#x?.display.bell();
+  }
+
+  /** No tray says when it shows the tooltip, so the messages' ages are kept up to date. */
+  #showTexts(status: Status): void {
+    const host = this.#host ?? 'other';
+    this.#bus?.item.showTooltip(tooltipOf(status, host), host);
+    this.#bus?.menu.show(menuOf(status), host);
+    clearTimeout(this.#agesTimer);
+    if (this.#host && status.messages.length > 0)
+      this.#agesTimer = setTimeout(() => this.#showTexts(status), MINUTE_MS);
+  }
+
+  #setHidden(isNowHidden: boolean): void {
+    if (isNowHidden === this.#isHidden) return;
+    this.#isHidden = isNowHidden;
+    this.#bus?.item.setHidden(isNowHidden);
+    if (this.#presence !== 'not offered') this.#placeIcon();
   }
 
   async #openBus(address: string): Promise<void> {
@@ -144,7 +163,7 @@ export class Tray implements View {
       return;
     }
     const leastMs = this.#host === 'plasma' ? PLASMA_DOUBLE_CLICK_MS : 0;
-    this.#clicks.doubleClickMs = Math.max(this.#doubleClickMs, leastMs);
+    this.#clicks.doubleClickMs = Math.max(this.#settings?.doubleClickMs ?? 0, leastMs);
     this.#clicks.press(button, time, this.#status);
   }
 
@@ -175,8 +194,13 @@ export class Tray implements View {
 
   #setHost(host: DesktopName | undefined): void {
     this.#host = host;
-    void this.#x?.window.setWanted(host === undefined);
-    if (this.#status) this.show(this.#status);
+    if (this.#status) this.#showTexts(this.#status);
+    this.#placeIcon();
+  }
+
+  /** Not every XEmbed tray can hide a window, so a hidden icon leaves such a tray. */
+  #placeIcon(): void {
+    void this.#x?.window.setWanted(this.#host === undefined && !this.#isHidden);
     this.#updatePresence();
   }
 
@@ -193,7 +217,8 @@ export class Tray implements View {
 
   #updatePresence(): void {
     const before = this.#presence;
-    if (this.#host === undefined && !this.#x?.window.hasTray) {
+    // A hidden icon misses no tray.
+    if (this.#host === undefined && !this.#x?.window.hasTray && !this.#isHidden) {
       if (before === 'shown') this.#awaitTray('restart');
       return;
     }

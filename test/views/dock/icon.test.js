@@ -1,26 +1,31 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { cutFont, digitFont, letterFont } from '../../../src/dockapp/fonts/bitmap-font.js';
 import { imageFromArt } from '../../../src/dockapp/image/effects.js';
-import { summarize } from '../../../src/state-machine/status.js';
 import { Player } from '../../../src/views/animations/animations.js';
 import { drawOverlay } from '../../../src/views/dock/overlay.js';
 import { pictureOf } from '../../../src/views/animations/picture.js';
 import { Clicks } from '../../../src/views/view.js';
+import { inactiveMailbox, mailbox, message, offlineMailbox, statusOf } from '../../support/status.js';
 
-const mailbox = (name, unread, total, rest) => ({
-  name,
-  state: 'old',
-  unread,
-  total,
-  error: null,
-  newest: [],
-  ...rest,
-});
-const STATUS = summarize([mailbox('A', 2, 5), mailbox('B', 0, 1), mailbox('C', 1200, 54_000)]);
+const STATUS = statusOf([
+  mailbox('A', { unread: 2, total: 5, arrived: 1 }),
+  mailbox('B', { total: 1 }),
+  mailbox('C', { unread: 1200, total: 54_000 }),
+  inactiveMailbox('D', '2030-01-01T00:00:00Z', { unread: 7, total: 7, arrived: 7 }),
+]);
 
 test.for([
   ['None', false, [{ name: '', counts: [] }]],
   ['NewOnly', false, [{ name: '', counts: ['1202', '1k'] }]],
+  ['Unacknowledged', false, [{ name: '', counts: ['1', '1'] }]],
+  [
+    'Unacknowledged',
+    true,
+    [
+      { name: 'A', counts: ['1', '1'] },
+      { name: 'C', counts: [] },
+    ],
+  ],
   ['TotalOnly', false, [{ name: '', counts: ['54006', '54k'] }]],
   ['NewOverTotal', false, [{ name: '', counts: ['1202/54006', '1202/54k', '1k/54k', '1k'] }]],
   [
@@ -40,12 +45,7 @@ async function inkBounds(counts, location, chosen = []) {
     countFonts: [...chosen, digitFont()],
     nameFonts: [letterFont()],
   };
-  const { pixels } = await drawOverlay(
-    { name: '', counts },
-    false,
-    { ...fonts, color: 0xffffff, location },
-    64,
-  );
+  const { pixels } = await drawOverlay({ name: '', counts }, [], { ...fonts, color: 0xffffff, location }, 64);
   const inked = [...pixels.keys()].filter((index) => pixels[index] === 0xffffffff);
   const [xs, ys] = [inked.map((index) => index % 64), inked.map((index) => index >> 6)];
   return { left: Math.min(...xs), right: Math.max(...xs), top: Math.min(...ys), bottom: Math.max(...ys) };
@@ -68,12 +68,19 @@ test("a count too wide in the user's font is drawn whole in the built-in one", a
   expect(await inkBounds(['000'], { x: 3, y: 6 }, [wide])).toMatchObject({ right: 22, top: 49 });
 });
 
-test('any trouble gives the badge, and a snooze stills the picture', () => {
-  const style = { count: 'None', eachMailbox: false };
-  expect(pictureOf(STATUS, style)).toMatchObject({ hasBadge: false, isMoving: true });
-  expect(pictureOf({ ...STATUS, problems: ['no player'] }, style).hasBadge).toBe(true);
-  expect(pictureOf(summarize([mailbox('A', 0, 0, { error: 'refused' })]), style).hasBadge).toBe(true);
-  expect(pictureOf({ ...STATUS, snoozedUntil: '2030-01-01T00:00:00Z' }, style).isMoving).toBe(false);
+const SNOOZED = { snoozedUntil: '2030-01-01T00:00:00Z' };
+const important = (isNew) => ({ messages: [message('A', 'boss', { isImportant: true, isNew })] });
+
+test.for([
+  [[], true, {}],
+  [['warning'], true, { problems: [{ subject: 'Sound', message: 'no player' }] }],
+  [['warning'], true, { mailboxes: [mailbox('A', { error: 'refused' }), offlineMailbox('B', 0)] }],
+  [['offline'], true, { mailboxes: [offlineMailbox('B', 0)] }],
+  [['snooze'], false, SNOOZED],
+  [['snooze', 'important'], false, { ...SNOOZED, ...important(false) }],
+  [['snooze', 'important'], true, { ...SNOOZED, ...important(true) }],
+])('the badges %j, and moving: %s', ([badges, isMoving, rest]) => {
+  expect(pictureOf({ ...STATUS, ...rest }, { count: 'None' })).toMatchObject({ badges, isMoving });
 });
 
 test.for([
@@ -94,9 +101,9 @@ test.for([
 test('a double click opens what was new before its first click, also as the clock wraps', () => {
   const sent = [];
   const clicks = Object.assign(new Clicks((command) => sent.push(command)), { doubleClickMs: 250 });
-  const news = mailbox('B', 1, 1, { state: 'new' });
+  const news = mailbox('B', { state: 'new', unread: 1, arrived: 1 });
   clicks.press(1, 2 ** 32 - 300, STATUS);
-  clicks.press(1, 2 ** 32 - 10, summarize([mailbox('A', 2, 5), news]));
+  clicks.press(1, 2 ** 32 - 10, statusOf([mailbox('A', { unread: 2 }), news]));
   clicks.press(1, 90, STATUS);
   expect(sent).toEqual([{ name: 'acknowledge' }, { name: 'acknowledge' }, { name: 'open', mailbox: news }]);
 });

@@ -1,38 +1,19 @@
 import { Variant } from '@particle/dbus-next';
-import { expect, vi } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { prefersTray } from '../../../src/system/desktop-session.js';
-import { summarize } from '../../../src/state-machine/status.js';
 import { BusItem } from '../../../src/views/tray/bus-item.js';
 import { BusMenu } from '../../../src/views/tray/bus-menu.js';
-import { menuOf, tooltipOf } from '../../../src/views/tray/tooltip-and-menu.js';
+import { menuOf, tooltipOf, withDetail } from '../../../src/views/tray/tooltip-and-menu.js';
 import { TrayPainter } from '../../../src/views/tray/tray-painter.js';
 import { Maildir } from '../../support/mail.js';
 import { startSessionBus, startStandInTray } from '../../support/session-bus.js';
+import { inactiveMailbox, mailbox, message, offlineMailbox, statusOf } from '../../support/status.js';
 import { load, test } from '../../support/test.js';
 import { until } from '../../support/until.js';
 
-const mailbox = (name, rest) => ({
-  name,
-  state: 'old',
-  unread: 0,
-  total: 0,
-  error: null,
-  newest: [],
-  arrivedAt: 0,
-  ...rest,
-});
-const letters = (...subjects) => subjects.map((subject) => ({ from: 'Ann', subject }));
-
-const BUSY = {
-  ...summarize([
-    ...Array.from({ length: 6 }, (_, index) => mailbox(`Old${index}`, { unread: 1 })),
-    mailbox('Work', { state: 'new', unread: 2, newest: [{ from: '', subject: 'x'.repeat(300) }] }),
-    mailbox('A', { error: 'refused' }),
-    mailbox('B', { error: 'refused' }),
-    mailbox('Slow', { error: 'no answer yet', isPending: true }),
-  ]),
-  problems: ['no\0player'],
-};
+const OLD_MAILBOXES = Array.from({ length: 6 }, (_, index) => mailbox(`Old${index}`, { unread: 1 }));
+const labelsOf = (status) => menuOf(status).map((item) => (item.label ? withDetail(item) : '-'));
+const itemOf = (status, text) => menuOf(status).find(({ label }) => label?.includes(text));
 
 test.for([
   ['GNOME', {}, true],
@@ -50,38 +31,40 @@ test.for([
   expect(prefersTray(options)).toBe(isTray);
 });
 
-test('the tooltip puts problems first and then new mail, says a shared fault once, and stays short', () => {
-  expect(tooltipOf(BUSY, 'other')).toEqual({
-    title: '8 unread',
+test('the tooltip puts problems first and then the list, says a shared fault once, and stays short', () => {
+  const mailboxes = [
+    ...OLD_MAILBOXES,
+    mailbox('Work', { state: 'new', unread: 2, arrived: 1 }),
+    mailbox('Script', { state: 'new', unread: null }),
+    mailbox('A', { error: 'refused' }),
+    mailbox('B', { error: 'refused' }),
+    mailbox('Slow', { error: 'no answer yet', isPending: true }),
+  ];
+  const messages = [message('Work', 'x'.repeat(300), { from: '', isNew: true })];
+  const problems = [{ subject: 'Sound', message: 'no player' }];
+  expect(tooltipOf(statusOf(mailboxes, { messages, problems }), 'other')).toEqual({
+    title: '1 new, 8 unread',
     lines: [
-      '⚠ no player',
+      '⚠ Sound: no player',
       '⚠ A, B: refused',
-      'Work: 2 unread',
-      `    (unknown sender): ${'x'.repeat(51)}…`,
-      ...[0, 1, 2, 3].map((index) => `Old${index}: 1 unread`),
-      'and 2 more mailboxes',
+      `● (unknown sender): ${'x'.repeat(45)}…  (Work)`,
+      'and 7 more unread: Old0, Old1, Old2, Old3, Old4, Old5, Work',
+      'New mail: Script',
     ],
   });
-  expect(tooltipOf(summarize([mailbox('A', { error: 'refused' })]), 'other').title).toBe(
-    'Something is wrong',
-  );
+  expect(tooltipOf(statusOf([mailbox('A', { error: 'refused' })]), 'other').title).toBe('Something is wrong');
+  expect(tooltipOf(statusOf([offlineMailbox('A', 0)]), 'other').title).toBe('Offline');
 });
 
 test("Plasma's tooltip has eight short rows at most, the problem whole, and markup that Qt cannot mistake", () => {
   const error =
     'the server refused the login: [AUTHENTICATIONFAILED] Authentication failed; check the password';
-  const work = mailbox('Work', {
-    state: 'new',
-    unread: 3,
-    newest: letters('Q&A <b>', '語'.repeat(40), 'third'),
-  });
-  const tooltip = tooltipOf(
-    summarize([work, ...BUSY.mailboxes.slice(0, 6), mailbox('Mail', { error })]),
-    'plasma',
-  );
+  const messages = ['Q&A <b>', '語'.repeat(40), ...'abcdefg'].map((subject) => message('Work', subject));
+  const mailboxes = [mailbox('Work', { unread: 9 }), ...OLD_MAILBOXES, mailbox('Mail', { error })];
+  const tooltip = tooltipOf(statusOf(mailboxes, { messages }), 'plasma');
   expect(tooltip.lines).toHaveLength(8);
   expect(tooltip.lines.slice(0, 3).join('').replaceAll('    ', ' ')).toBe(`⚠ Mail: ${error}`);
-  expect(tooltip.lines).toContain(`    Ann: ${'語'.repeat(19)}…`);
+  expect(tooltip.lines).toContain(`○ Ann: ${'語'.repeat(16)}…  (Work)`);
   expect(Math.max(...tooltip.lines.map(({ length }) => length))).toBeLessThanOrEqual(48);
 
   const item = new BusItem();
@@ -89,40 +72,80 @@ test("Plasma's tooltip has eight short rows at most, the problem whole, and mark
   expect(item.ToolTip[3]).toBe('<html>Q&amp;A<br>&nbsp;&nbsp;&lt;b&gt;</html>');
 });
 
-test('the menu starts with the problems, then who wrote, and a message opens its mailbox', () => {
-  const home = mailbox('Home', { unread: 2, newest: letters('one', 'two') });
-  const items = menuOf(summarize([mailbox('A', { error: 'refused' }), home]));
-  expect(items.map(({ label }) => label ?? '-').join('|')).toBe(
-    '⚠ A: refused|-|Home: 2 unread|    Ann: one|    Ann: two|-|Open|Acknowledge|Check now|Snooze|Quit',
-  );
-  expect(items[4].choose()).toMatchObject([
-    { name: 'open', mailbox: { name: 'Home', newest: letters('two') } },
+test('the menu has the start of the list under headings, and a line each for an outage and for off hours', () => {
+  const noon = new Date().setHours(12, 0);
+  // Two mailboxes may have one name.
+  const homes = [mailbox('Home', { unread: 1 }), mailbox('Home', { id: 'other', unread: 1 })];
+  const mailboxes = [
+    mailbox('A', { error: 'refused' }),
+    ...homes,
+    mailbox('Lists', { unread: 30 }),
+    inactiveMailbox('Work', new Date(noon).toISOString(), { unread: 2, share: { unread: 1 } }),
+    offlineMailbox('B', noon),
+    offlineMailbox('C', noon),
+  ];
+  const messages = [
+    message('Work', 'boss', { isImportant: true, time: Date.now() - 3 * 3_600_000 }),
+    message('Home', 'one', { isNew: true, time: Date.now() - 300_000 }),
+    message('other', 'two'),
+    message('Work', 'held', { isSilenced: true }),
+    message('Lists', 'patch', { isSilenced: true }),
+  ];
+  const status = statusOf(mailboxes, { messages });
+  expect(labelsOf(status)).toEqual([
+    ...['⚠ A: refused', '-'],
+    ...['Important', '☆ Ann: boss  (Work, 3 h)', 'New mail', '● Ann: one  (Home, 5 min)'],
+    ...['Unread mail', '○ Ann: two  (Home)', 'and 30 more unread: Lists', '-'],
+    ...[
+      expect.stringMatching(/^Offline since 12:00.*: B, C$/),
+      expect.stringMatching(/until 12:00.*: Work$/),
+      '-',
+    ],
+    ...['Open', 'Acknowledge', 'Check now', 'Snooze for an hour', 'Snooze until tomorrow', 'Quit'],
   ]);
+  expect(itemOf(status, 'New mail').choose).toBeUndefined();
+  expect(itemOf(status, 'two').choose()).toEqual([{ name: 'open', mailbox: homes[1], message: messages[2] }]);
+  const [{ until: morning }] = itemOf(status, 'tomorrow').choose();
+  expect(morning).toBe(new Date().setHours(24 + 8, 0, 0, 0));
+
+  // Silenced mail has the room if no other mail wants it.
+  const silenced = labelsOf({ ...status, messages: messages.slice(3) }).filter((label) =>
+    label.includes('Ann'),
+  );
+  expect(silenced).toEqual(['○ Ann: patch  (Lists)']);
 });
 
-test('the menu keeps to the dbusmenu specification, and a click on an item that has gone does nothing', () => {
+test.for([
+  ['login', 'refresh'],
+  ['sign-in', 'sign-in'],
+])('a click on a fault of the kind %s sends %s', ([fault, name]) => {
+  const status = statusOf([mailbox('A', { error: 'refused', fault })]);
+  expect(itemOf(status, 'refused').choose()).toMatchObject([{ name }]);
+});
+
+test('the menu keeps to the dbusmenu specification, and a late click opens the message that was shown', () => {
   const act = vi.fn();
   const menu = new BusMenu(act);
   const show = (subject, host) =>
-    menu.show(menuOf(summarize([mailbox('A', { newest: letters(subject) })])), host);
-  const firstItem = (names) => menu.GetLayout(0, -1, names)[1][2][0].value;
+    menu.show(menuOf(statusOf([mailbox('A')], { messages: [message('A', subject)] })), host);
+  const firstMessage = (names) => menu.GetLayout(0, -1, names)[1][2][1].value;
   show('_x_ & y', 'plasma');
-  const [id, properties] = firstItem(['label']);
-  expect(properties).toEqual({ label: new Variant('s', 'Ann: __x__ & y') });
+  const [id, properties] = firstMessage(['label']);
+  expect(properties).toEqual({ label: new Variant('s', '○ Ann: __x__ & y') });
   expect(menu.GetLayout(0, 0, [])[1][2]).toEqual([]);
   expect(menu.GetProperty(id, 'visible')).toEqual(new Variant('b', true));
   expect(() => menu.GetProperty(id, 'colour')).toThrow('no property');
 
   show('_x_ _y', 'gnome');
-  expect(firstItem([])[1].label.value).toBe('Ann: __x_ _y');
-  expect(
-    menu.EventGroup([
-      [id, 'clicked'],
-      [0, 'closed'],
-    ]),
-  ).toEqual([id]);
-  expect(() => menu.EventGroup([[id, 'clicked']])).toThrow('no item');
-  expect(act).not.toHaveBeenCalled();
+  expect(firstMessage([])[1].label.value).toBe('○ Ann: __x_ _y');
+  const events = [
+    [id, 'clicked'],
+    [999, 'clicked'],
+    [0, 'closed'],
+  ];
+  expect(menu.EventGroup(events)).toEqual([999]);
+  expect(() => menu.EventGroup([[999, 'clicked']])).toThrow('no item');
+  expect(act.mock.calls).toMatchObject([[[{ name: 'open', message: { subject: '_x_ & y' } }]]]);
 });
 
 /** Gives a function that draws the icon of a mailbox with this state and count. */
@@ -130,9 +153,11 @@ async function painterFor(box, settings, side) {
   const { appearance } = (await load(box, { ...settings, Mailboxes: [] })).settings;
   const painter = new TrayPainter(() => {});
   await painter.configure(appearance, undefined, expect.unreachable);
-  return (state, unread) => {
-    // During a snooze no animation starts.
-    painter.show(summarize([mailbox('A', { state, unread, copies: 0 })], [], 0));
+  onTestFinished(() => vi.useRealTimers());
+  // With the clock stopped, an animation stays on its first frame.
+  vi.useFakeTimers();
+  return (state, unread, rest) => {
+    painter.show(statusOf([mailbox('A', { unread })], { state, ...rest }));
     return [...painter.draw(side).pixels];
   };
 }
@@ -162,6 +187,23 @@ test.for([16, 22, 24, 32])(
   },
 );
 
+test('at 16 pixels three digits leave most of the envelope, and each badge shows beside them', async ({
+  box,
+}) => {
+  const draw = await painterFor(box, {}, 16);
+  const paperOf = (unread) => draw('new', unread).filter((pixel) => pixel === 0xff2b7de9).length;
+  expect(paperOf(456)).toBeGreaterThanOrEqual(paperOf(3));
+  const looks = [
+    {},
+    { problems: [{}] },
+    { mailboxes: [offlineMailbox('A', 0)] },
+    { snoozedUntil: '2030-01-01T00:00:00Z' },
+    { messages: [message('A', 'boss', { isImportant: true })] },
+  ].map((rest) => draw('new', 456, rest));
+  for (const [index, look] of looks.entries())
+    for (const other of looks.slice(index + 1)) expect(shareApart(look, other, 0x10)).toBeGreaterThan(0.08);
+});
+
 test.for([16, 22, 32, 48])(
   'at %i pixels a theme fills the icon, and no count reads as another',
   async (side, { box }) => {
@@ -178,13 +220,14 @@ test.for([16, 22, 32, 48])(
 );
 
 /** Starts the tray icon on a bus of its own, with a stand-in for a tray. */
-async function startOnBus(box, shell) {
+async function startOnBus(box, shell, settings) {
   await startSessionBus(box);
   const tray = await startStandInTray(box, shell);
   const mail = new Maildir(box.path('m'));
   box.configure({
     ExecuteOnClick: 'echo $WMMAIL_UNREAD $XDG_ACTIVATION_TOKEN >> ~/clicked',
     Mailboxes: [mail.settings()],
+    ...settings,
   });
   const app = box.start('--tray');
   const { item, menu, property } = await tray.connectTo(app);
@@ -203,17 +246,28 @@ test('on the bus: a tooltip that is no markup, an animation, and a menu that act
   await expect.poll(tooltip).toEqual(['No unread mail', '']);
 
   mail.deliver({ subject: '<b>R&D</b>' });
-  await expect.poll(tooltip).toEqual(['1 unread', 'Ann: &lt;b&gt;R&amp;D&lt;/b&gt;']);
-  expect(await property('IconAccessibleDesc')).toBe('WMMail: 1 unread');
+  await expect.poll(tooltip).toEqual(['1 new', '● Ann: &lt;b&gt;R&amp;D&lt;/b&gt;  (now)']);
+  expect(await property('IconAccessibleDesc')).toBe('WMMail: 1 new');
   await until(() => pictures > 3);
-  await choose('Snooze');
-  await expect.poll(async () => (await tooltip())[1]).toMatch(/\nSnoozed until \d/);
+  await choose('Snooze for an hour');
+  await expect.poll(async () => (await tooltip())[1]).toMatch(/\nSnoozed until .*\d/);
   await choose('End snooze');
   await choose('Open');
   await expect.poll(() => box.lines('clicked')).toEqual(['1']);
   await expect.poll(async () => (await find('Acknowledge'))[1].enabled.value).toBe(false);
   void choose('Quit').catch(() => {});
   expect(await app.exited).toBe(0);
+});
+
+test('with HideWithoutUnread the item is passive while nothing is unread', async ({ box }) => {
+  const { mail, item, property } = await startOnBus(box, undefined, { HideWithoutUnread: 'Yes' });
+  await expect.poll(() => property('Status')).toBe('Passive');
+  const signals = [];
+  item.on('NewStatus', (status) => signals.push(status));
+  const name = mail.deliver();
+  await expect.poll(() => property('Status')).toBe('Active');
+  mail.markRead(name);
+  await expect.poll(() => signals.slice(-2)).toEqual(['Active', 'Passive']);
 });
 
 test("the item registers by its unique name, since GNOME's extension loses one that comes by another", async ({
@@ -226,7 +280,7 @@ test("the item registers by its unique name, since GNOME's extension loses one t
 test("GNOME's one Activate for a double click opens the mail client, with the token", async ({ box }) => {
   const { mail, item, find } = await startOnBus(box, 'org.gnome.Shell');
   mail.deliver({ subject: '_x_' });
-  await until(() => find('Ann: __x_'));
+  await until(() => find('● Ann: __x_  (now)'));
   await item.ProvideXdgActivationToken('token');
   await item.Activate(0, 0);
   await expect.poll(() => box.lines('clicked')).toEqual(['1 token']);

@@ -58,16 +58,29 @@ export function stroke(lines: Point[][], width: number): Shape {
   };
 }
 
-/** A triangle that points up and fills `bounds`. */
-export function triangle(bounds: Area): Shape {
-  const { x: left, y: top, width, height } = bounds;
-  const slant = Math.hypot(width / 2, height);
+/** The area within a closed line through these points. */
+export function polygon(corners: Point[]): Shape {
+  const edge = stroke([[...corners, ...corners.slice(0, 1)]], 0);
+  // A point is inside if an odd number of sides pass to the right of it.
+  const isInside = (x: number, y: number) =>
+    corners.filter(([fromX, fromY], index) => {
+      const [toX, toY] = corners.at(index - 1) as Point;
+      return fromY > y !== toY > y && x < fromX + ((y - fromY) * (toX - fromX)) / (toY - fromY);
+    }).length %
+      2 ===
+    1;
+  return { bounds: edge.bounds, distanceTo: (x, y) => edge.distanceTo(x, y) * (isInside(x, y) ? -1 : 1) };
+}
+
+export const disc = ([x, y]: Point, radius: number) =>
+  roundedBox({ x: x - radius, y: y - radius, width: 2 * radius, height: 2 * radius }, radius);
+
+/** The shape with a margin of this width all around. */
+export function grown(shape: Shape, margin: number): Shape {
+  const { x, y, width, height } = shape.bounds;
   return {
-    bounds,
-    distanceTo(x, y) {
-      const pastSide = (Math.abs(x - left - width / 2) * height - ((y - top) * width) / 2) / slant;
-      return Math.max(pastSide, y - top - height);
-    },
+    bounds: { x: x - margin, y: y - margin, width: width + 2 * margin, height: height + 2 * margin },
+    distanceTo: (pointX, pointY) => shape.distanceTo(pointX, pointY) - margin,
   };
 }
 
