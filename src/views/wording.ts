@@ -1,6 +1,7 @@
 // The words that the panel and the tray share, in the user's language.
 import { say, sayCounted, sayTime } from '../i18n/words.js';
 import type { MailboxStatus, Message, Status } from '../state-machine/status.js';
+import { isOffline } from './view.js';
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
@@ -44,7 +45,7 @@ function entryNamesOf(mailboxes: MailboxStatus[]): string {
 
 /** "Offline since 18:56", with the accounts' names unless that holds for all. Undefined if none is offline. */
 export function sayOffline({ mailboxes }: Status): string | undefined {
-  const offline = mailboxes.filter(({ offlineSince }) => offlineSince !== null);
+  const offline = mailboxes.filter(isOffline);
   if (offline.length === 0) return undefined;
   const time = sayTime(Math.min(...offline.flatMap(({ offlineSince }) => offlineSince ?? [])));
   if (offline.length === mailboxes.length) return say('Offline since {time}', { time });

@@ -2,6 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { expect } from 'vitest';
 import { Problems } from '../../src/common/problems.js';
+import { LIMITS } from '../../src/limits.js';
 import { Monitor } from '../../src/scheduler/monitor.js';
 import { contentOf } from '../../src/views/panel/content.js';
 import { Dovecot, PASSWORD } from '../support/dovecot.js';
@@ -55,7 +56,7 @@ test('one delivery gives one alert, a count of 1 and one row in the panel', asyn
     { log, problems: new Problems(log) },
   );
   box.onDispose(() => monitor.close());
-  await monitor.configure(settings.mailboxes, 3);
+  await monitor.configure(settings.mailboxes, LIMITS.listedMessages);
   const unread = () => status?.mailboxes.map((mailbox) => `${mailbox.name} ${mailbox.unread}`);
   const everywhere = (count) =>
     ['server', 'disk'].flatMap((place) => ['INBOX', ...LABELS].map((name) => `${place}/${name} ${count}`));
@@ -70,9 +71,8 @@ test('one delivery gives one alert, a count of 1 and one row in the panel', asyn
   await expect.poll(unread).toEqual(everywhere(1));
 
   expect(status).toMatchObject({ state: 'new', unread: 1, arrived: 1, problems: [] });
-  const { newMailboxes, others } = contentOf(status);
-  const rows = [...newMailboxes, ...others].flatMap(({ newest }) => newest.map(({ subject }) => subject));
-  expect(rows).toEqual(['Rechnung']);
+  await expect.poll(() => contentOf(status).messages.map(({ subject }) => subject)).toEqual(['Rechnung']);
+  expect(contentOf(status)).toMatchObject({ unlisted: 0, withoutSenders: [] });
 
   // An alert for a copy would come before this one.
   await client.append('INBOX', { id: 'next', subject: 'Danach' });

@@ -1,15 +1,23 @@
+import { renameSync, utimesSync } from 'node:fs';
 import { expect } from 'vitest';
-import { COLORS } from '../../src/views/panel/painter.js';
+import { COLORS } from '../../src/views/panel/colors.js';
 import { countColor, showsState } from '../support/looks.js';
-import { Maildir } from '../support/mail.js';
-import { childrenOf, hover, shownPanel, startDocked } from '../support/panel.js';
+import { Maildir, message } from '../support/mail.js';
+import {
+  childrenOf,
+  hover,
+  messageRow,
+  scrollPanel,
+  shownPanel,
+  startDocked,
+  turnWheel,
+} from '../support/panel.js';
 import { test } from '../support/test.js';
 import { until } from '../support/until.js';
 
 const spot = (x, y) => ({ x: Math.round(x), y: Math.round(y), width: 2, height: 2 });
-const firstMessage = ({ x, y, width }) => spot(x + width - 80, y + 95);
-const lastHeading = ({ x, y, width, height }) => spot(x + width / 2, y + height - 60);
-const button = ({ x, y, width, height }, place) => spot(x + (width * (place + 0.5)) / 3, y + height - 22);
+const firstMessage = (panel) => messageRow(panel, 0);
+const button = ({ x, y, width, height }, place) => spot(x + (width * (place + 0.5)) / 4, y + height - 22);
 /** Smooth lettering has hundreds; core fonts add none to the few of the layout. */
 const shadesIn = async (desktop, panel) => new Set(await desktop.pixels(panel)).size;
 
@@ -34,16 +42,13 @@ test('follows the mail, lights what the pointer is on, opens it, and leaves no p
     return now.height > empty.height && now;
   });
   expect(await shadesIn(desktop, panel)).toBeGreaterThan(200);
-  expect(await countColor(desktop, panel, COLORS.hovered)).toBeLessThan(100);
+  expect(await countColor(desktop, panel, COLORS.Light.row.hovered)).toBeLessThan(100);
 
   await desktop.pointAt(firstMessage(panel));
-  await expect.poll(() => countColor(desktop, panel, COLORS.hovered)).toBeGreaterThan(10_000);
+  await expect.poll(() => countColor(desktop, panel, COLORS.Light.row.hovered)).toBeGreaterThan(10_000);
   await desktop.click(firstMessage(panel));
   await expect.poll(() => box.lines('opened')).toEqual(['1']);
   await expect.poll(() => shownPanel(desktop)).toBe(undefined);
-
-  await desktop.click(lastHeading(await hover(desktop, icon)));
-  await expect.poll(() => box.lines('opened')).toEqual(['1', '0']);
 
   await hover(desktop, icon);
   await desktop.xdotool('mousemove', 790, 300);
@@ -52,7 +57,55 @@ test('follows the mail, lights what the pointer is on, opens it, and leaves no p
   expect(app.stderr).toBe('');
 });
 
-test('the foot checks, acknowledges, snoozes for an hour and wakes', async ({ box }) => {
+test('the wheel and the bar scroll, and a click opens its message though mail comes', async ({ box }) => {
+  const mail = new Maildir(box.path('m'));
+  const deliver = (place) => {
+    const time = Math.floor(Date.now() / 1000) - 60 * place;
+    utimesSync(box.write('draft', message({ subject: `s${place}` })), time, time);
+    renameSync(box.path('draft'), box.path(`m/new/${time}.${place}.example`));
+  };
+  for (let place = 1; place <= 30; place++) deliver(place);
+  box.configure({
+    Mailboxes: [mail.settings()],
+    PanelStyle: 'Dark',
+    ExecuteOnClick: 'echo $WMMAIL_SUBJECT >> ~/opened',
+  });
+  const { desktop, icon } = await startDocked(box);
+  const opens = (subject) => expect.poll(() => box.lines('opened').at(-1)).toBe(subject);
+  const fullPanel = async () => {
+    await until(async () => !(await shownPanel(desktop)));
+    await hover(desktop, icon);
+    return until(async () => (await desktop.windowsOf('WMMailPanel')).find(({ height }) => height === 600));
+  };
+
+  let panel = await fullPanel();
+  expect(await countColor(desktop, panel, COLORS.Dark.background)).toBeGreaterThan(100_000);
+  // The pointer is still on the icon.
+  await turnWheel(desktop, panel, 3);
+  await scrollPanel(desktop, panel, -1);
+  await desktop.click(messageRow(panel, 2));
+  await opens('s7');
+
+  panel = await fullPanel();
+  const bar = { x: panel.x + panel.width - 4, y: 540, width: 1, height: 1 };
+  await desktop.click(spot(bar.x, 552));
+  await expect.poll(() => desktop.pixels(bar)).toEqual([COLORS.Dark.grey]);
+  await desktop.click(spot(panel.x + 200, 530));
+  await opens('s30');
+
+  panel = await fullPanel();
+  await desktop.pointAt(messageRow(panel, 1));
+  await desktop.xdotool('mousedown', 1);
+  await expect.poll(() => countColor(desktop, panel, COLORS.Dark.row.pressed)).toBeGreaterThan(10_000);
+  deliver(0);
+  await until(async () => JSON.parse((await box.run('--status', '--json')).stdout).unread === 31);
+  await desktop.xdotool('mouseup', 1);
+  await opens('s2');
+});
+
+test('the foot checks, acknowledges, snoozes for an hour, wakes, and snoozes until tomorrow', async ({
+  box,
+}) => {
   const mail = new Maildir(box.path('m'));
   box.configure({ Mailboxes: [mail.settings({ Watch: 'No' })] });
   const { desktop, app, icon } = await startDocked(box, { args: ['--verbose'] });
@@ -79,6 +132,11 @@ test('the foot checks, acknowledges, snoozes for an hour and wakes', async ({ bo
   await desktop.click(button(panel, 2));
   await hasHeight((height) => height === awake);
   expect(await status()).toMatchObject({ snoozedUntil: null });
+  await desktop.click(button(panel, 3));
+  await hasHeight((height) => height > awake);
+  const morning = new Date();
+  morning.setHours(24 + 8, 0, 0, 0);
+  expect(Date.parse((await status()).snoozedUntil)).toBe(morning.getTime());
 });
 
 test('on a tile of 128 it is twice the size, and so are its targets', async ({ box }) => {
@@ -86,7 +144,7 @@ test('on a tile of 128 it is twice the size, and so are its targets', async ({ b
   const { desktop, icon } = await startDocked(box, { iconSize: 128, width: 1280, height: 720 });
   const panel = await hover(desktop, icon);
   expect(panel).toMatchObject({ x: 132, width: 840, y: 720 - panel.height });
-  await desktop.click(spot(panel.x + 800, 720 - 150));
+  await desktop.click(spot(panel.x + 800, 720 - 140));
   await expect.poll(() => box.lines('opened')).toEqual(['yes']);
 });
 
@@ -97,7 +155,7 @@ test('without the engine it is drawn in core fonts, and works', async ({ box }) 
   await showsState(desktop, icon, 'new');
   const panel = await hover(desktop, icon);
   expect(await shadesIn(desktop, panel)).toBeLessThan(40);
-  expect(await countColor(desktop, panel, COLORS.softText)).toBeGreaterThan(100);
+  expect(await countColor(desktop, panel, COLORS.Light.text)).toBeGreaterThan(100);
   await app.says(/falls back to the X server's fonts: @napi-rs\/canvas is not installed/);
   await desktop.click(firstMessage(panel));
   await expect.poll(() => box.lines('opened')).toEqual(['yes']);

@@ -6,15 +6,6 @@ const OPAQUE = 0xff000000;
 /** The pixel value for a colour that is given as 0xRRGGBB. */
 export const opaque = (rgb: number) => (OPAQUE | rgb) >>> 0;
 
-/** The rows from the first opaque pixel to the last. A search for the alpha byte is far quicker than a pixel loop. */
-export function opaqueRows({ pixels, width }: Image): Area {
-  const bytes = Buffer.from(pixels.buffer);
-  const first = bytes.indexOf(0xff);
-  if (first < 0) return { x: 0, y: 0, width, height: 0 };
-  const rowOf = (offset: number) => Math.floor(offset / (4 * width));
-  return { x: 0, y: rowOf(first), width, height: rowOf(bytes.lastIndexOf(0xff)) - rowOf(first) + 1 };
-}
-
 /** A picture in memory, transparent at first. Drawing outside it is cut off. */
 export class Image {
   /**

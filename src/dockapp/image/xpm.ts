@@ -1,7 +1,7 @@
 // Reads XPM pictures, in versions 2 and 3. Parsing needs no X server; `renderXpm` then looks up the colour names.
 import { type Color, parseColor } from '../../common/color.js';
 import { causeOf, lineAndColumn, TextError } from '../../common/errors.js';
-import { readTextFile } from '../../system/files.js';
+import { readTextFile } from '../../system/text-files.js';
 import { formatBytes, LIMITS } from '../../limits.js';
 import { Image, opaque } from './image.js';
 

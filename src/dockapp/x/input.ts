@@ -8,6 +8,9 @@ export type PointerEvent =
   | { type: 'buttonpress' | 'buttonrelease'; button: number; x: number; y: number; time: number }
   | { type: 'enter' | 'leave' };
 
+/** 1 for a step of the wheel down, -1 for one up, and 0 for any other button. */
+export const wheelStepsOf = (button: number) => Number(button === 5) - Number(button === 4);
+
 /** The `detail` of an enter or leave event when the pointer moves between a window and its child. */
 const NOTIFY_INFERIOR = 2;
 

@@ -1,14 +1,25 @@
 import type { XEvent } from 'x11';
 import { x11 } from './connect.js';
 import { awaitReply, type Display } from './display.js';
-import { clip, contains, wholeOf } from '../geometry.js';
+import { contains, type Size, wholeOf } from '../geometry.js';
 import { setClassAndPid } from './hints.js';
 import type { Image } from '../image/image.js';
+import { wheelStepsOf } from './input.js';
 import { Sprite } from './layer.js';
 import type { Placement } from './placement.js';
 
 /** Presses and releases are reported for the left button only. */
-export type PopupEvent = { type: 'move' | 'press' | 'release'; x: number; y: number } | { type: 'leave' };
+export type PopupEvent =
+  | { type: 'move' | 'press' | 'release'; x: number; y: number }
+  | { type: 'wheel'; steps: number }
+  | { type: 'leave' };
+
+/** A part of a popup's picture, with the place of its top left corner. */
+export interface Piece {
+  image: Image;
+  x: number;
+  y: number;
+}
 
 const LEFT_BUTTON = 1;
 
@@ -16,7 +27,9 @@ const LEFT_BUTTON = 1;
 export class Popup {
   onEvent: ((event: PopupEvent) => void) | undefined;
   readonly #window: number;
-  #picture: { image: Image; sprite: Sprite } | undefined;
+  #size: Size = { width: 0, height: 0 };
+  /** The server's copies of the images that show. */
+  readonly #sprites = new Map<Image, Sprite>();
 
   private constructor(
     private readonly display: Display,
@@ -43,27 +56,27 @@ export class Popup {
     return popup;
   }
 
-  /** The window takes the image's size. It is not raised, because it could then cover a screen locker. */
-  paint(image: Image): void {
+  /**
+   * Shows `pieces`, each over those before it. An image that the last call had too is not sent again, so it must
+   * not have changed. The window is not raised, because it could then cover a screen locker.
+   */
+  paint({ width, height }: Size, pieces: Piece[]): void {
     const { display } = this;
-    this.#picture?.sprite.free();
-    this.#picture = { image, sprite: new Sprite(display, image) };
-    display.setBackground(this.#window, this.#picture.sprite.pixmap);
-    const { width, height } = image;
-    display.x.ConfigureWindow(this.#window, {
-      ...this.placement.cornerFor(image),
-      width,
-      height,
-    });
-  }
-
-  /** Draws `strip` over the picture from row `top` down, and sends only those rows to the server. */
-  repaint(strip: Image, top: number): void {
-    if (!this.#picture) return;
-    const { image, sprite } = this.#picture;
-    image.copy(strip, 0, top);
-    sprite.update(image, clip({ ...wholeOf(strip), y: top }, image));
-    this.display.setBackground(this.#window, sprite.pixmap);
+    const picture = display.createPixmap(width, height);
+    for (const { image, x, y } of pieces) {
+      const sprite = this.#sprites.get(image) ?? new Sprite(display, image);
+      this.#sprites.set(image, sprite);
+      display.x.CopyArea(sprite.pixmap, picture, display.gc, 0, 0, x, y, image.width, image.height);
+    }
+    for (const [image, sprite] of this.#sprites) {
+      if (pieces.some((piece) => piece.image === image)) continue;
+      sprite.free();
+      this.#sprites.delete(image);
+    }
+    this.#size = { width, height };
+    display.setBackground(this.#window, picture);
+    display.freePixmap(picture);
+    display.x.ConfigureWindow(this.#window, { ...this.placement.cornerFor(this.#size), width, height });
   }
 
   show(): void {
@@ -77,10 +90,12 @@ export class Popup {
 
   #receive({ name, keycode: button, x, y }: XEvent): void {
     // While a button is held, X reports the pointer even outside the window.
-    const isInside = this.#picture && contains(wholeOf(this.#picture.image), x, y);
+    const isInside = contains(wholeOf(this.#size), x, y);
     if (name === 'LeaveNotify' || !isInside) this.onEvent?.({ type: 'leave' });
     else if (name === 'EnterNotify' || name === 'MotionNotify') this.onEvent?.({ type: 'move', x, y });
     else if (button === LEFT_BUTTON)
       this.onEvent?.({ type: name === 'ButtonPress' ? 'press' : 'release', x, y });
+    else if (name === 'ButtonPress' && wheelStepsOf(button) !== 0)
+      this.onEvent?.({ type: 'wheel', steps: wheelStepsOf(button) });
   }
 }

@@ -87,6 +87,7 @@ declare module 'x11' {
     ClearArea(window: number, x: number, y: number, width: number, height: number, exposures: number): void;
     CloseFont(font: number): void;
     ConfigureWindow(window: number, values: Values): void;
+    CopyArea(from: number, to: number, gc: number, fromX: number, fromY: number, toX: number, toY: number, width: number, height: number): void;
     CreateGC(gc: number, drawable: number, values: Values): void;
     CreatePixmap(pixmap: number, drawable: number, depth: number, width: number, height: number): void;
     CreateWindow(window: number, parent: number, x: number, y: number, width: number, height: number, border: number, depth: number, kind: number, visual: number, values: Values): void;

@@ -1,9 +1,9 @@
 // Opens the panel while the pointer rests on an icon. This runs in the icon's process, not the panel's.
 import { causeOf } from '../../common/errors.js';
 import { assertProgramUnchanged } from '../../system/program-files.js';
-import type { Settings } from '../../config/settings.js';
+import type { Appearance, Settings } from '../../config/settings.js';
 import type { Display } from '../../dockapp/x/display.js';
-import type { PointerEvent } from '../../dockapp/x/input.js';
+import { type PointerEvent, wheelStepsOf } from '../../dockapp/x/input.js';
 import type { Anchor } from '../../dockapp/x/placement.js';
 import type { Command, Status } from '../../state-machine/status.js';
 import type { PanelOptions, PanelProcess } from './panel-process.js';
@@ -12,7 +12,7 @@ import type { PanelOptions, PanelProcess } from './panel-process.js';
 const HOVER_DELAY_MS = 400;
 
 export class Hover {
-  #font: string | undefined;
+  #appearance: Appearance | undefined;
   #status: Status | undefined;
   #process: PanelProcess | undefined;
   /** The pointer is on the icon, and has not clicked since it came. */
@@ -29,7 +29,7 @@ export class Hover {
   ) {}
 
   configure({ appearance }: Settings): void {
-    this.#font = appearance.panelFont;
+    this.#appearance = appearance;
   }
 
   update(status: Status): void {
@@ -38,10 +38,14 @@ export class Hover {
   }
 
   /** Takes the pointer events of the icon's window. */
-  receive({ type }: PointerEvent): void {
-    if (type === 'enter') this.#pointerEntered();
-    else if (type === 'leave') this.#pointerLeft();
-    else if (type === 'buttonpress') this.#close();
+  receive(event: PointerEvent): void {
+    if (event.type === 'enter') this.#pointerEntered();
+    else if (event.type === 'leave') this.#pointerLeft();
+    else if (event.type === 'buttonpress') {
+      const steps = wheelStepsOf(event.button);
+      if (steps === 0) this.#close();
+      else this.#process?.send({ type: 'wheel', steps });
+    }
   }
 
   #pointerEntered(): void {
@@ -81,7 +85,8 @@ export class Hover {
     const options = {
       display: this.display.name,
       anchor,
-      font: this.#font,
+      font: this.#appearance?.panelFont,
+      style: this.#appearance?.panelStyle ?? 'Desktop',
       renderer,
       notBefore: this.#notBefore,
     };

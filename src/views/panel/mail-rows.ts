@@ -1,187 +1,196 @@
-// The rows for mailboxes and their messages.
-import type { MailboxStatus, Message } from '../../state-machine/status.js';
-import { say, sayCounted } from '../../i18n/words.js';
-import { isFailing } from '../view.js';
-import { ageOf, countsOf, namesOf } from './content.js';
-import { COLORS, disc, GAP, MARGIN, type Painter, type Row, TEXT_HEIGHT } from './painter.js';
+// The rows for messages and mailboxes.
+import { hashText } from '../../common/hash.js';
+import { say, sayCounted, saySender, saySubject } from '../../i18n/words.js';
+import { type MailboxStatus, mailboxOf, type Message, type Status } from '../../state-machine/status.js';
+import { ageOf } from '../wording.js';
+import { WHITE } from './colors.js';
+import { disc, GAP, MARGIN, type Painter, type Row, TEXT_HEIGHT, textTopIn } from './painter.js';
 import type { Box, Label, Primitive } from './render/renderer.js';
 import { truncatePath } from './render/text.js';
 
-/** The heights of rows: a mailbox's heading, a message on two lines, and any row of one line. */
-export const HEIGHTS = { heading: 30, card: 44, line: 24 };
+export const HEIGHTS = { card: 48, line: 26 };
 
 const DOT = 8;
 const INDENT = MARGIN + DOT + GAP;
-const AVATAR = 30;
-/** The sender's share of the width, where a message has one line. */
-const SENDER_SHARE = 0.3;
-const PILL = { height: 18, padding: 7, grey: 0xe6e5df };
+const AVATAR = 32;
+const CARD_TEXT_LEFT = INDENT + AVATAR + 10;
+/** Most ages fit in this, so that the mailboxes' names before them line up. */
+const AGE_WIDTH = 40;
 const AVATAR_COLORS = [0xc8553d, 0xb9772a, 0x5b8c3e, 0x2a8c82, 0x3a7cc4, 0x6a62c4, 0xa3529f, 0xc24a72];
-const TEXT_STYLES = {
-  name: { font: 'bold', color: COLORS.softText },
-  sender: { font: 'bold', color: COLORS.text },
-  subject: { font: 'regular', color: COLORS.softText },
-  faint: { font: 'regular', color: COLORS.faintText },
-  initial: { font: 'title', color: COLORS.white },
-  note: { font: 'small', color: COLORS.faintText },
-  newAge: { font: 'smallBold', color: COLORS.blue },
-  newCount: { font: 'smallBold', color: COLORS.white },
-  count: { font: 'smallBold', color: COLORS.softText },
-} as const;
+const PILL = { height: 18, padding: 7 };
+/** The most of the panel's width that a mailbox's name may take, where it shares a line with others. */
+const NAME_SHARE = 0.3;
+const COUNT_LINES = 2;
 
-const senderOf = ({ from }: Message) => from || say('(unknown sender)');
-const subjectOf = ({ subject }: Message) => subject || say('(no subject)');
-/** The y that centres a line of text in this height. */
-const centeredTextTop = (height: number) => (height - TEXT_HEIGHT) / 2;
+const dot = (height: number, color: number) => disc(MARGIN, (height - DOT) / 2, DOT, color);
 
-/** The dot before a mailbox's name: red if it fails, blue if New, grey with unread mail, else an empty ring. */
-function statusDot({ hairline }: Painter, mailbox: MailboxStatus, height: number): Box[] {
-  const { state, unread } = mailbox;
-  const dot = (color: number) => disc(MARGIN, (height - DOT) / 2, DOT, color);
-  if (isFailing(mailbox)) return [dot(COLORS.red)];
-  if (state === 'new') return [dot(COLORS.blue)];
-  const ring = dot(0xa3a5b0);
-  return unread
-    ? [ring]
-    : [ring, disc(ring.x + hairline, ring.y + hairline, DOT - 2 * hairline, COLORS.background)];
+/** The initial of a name, on a colour that depends only on that name. */
+function avatar(painter: Painter, name: string, radius: number): Primitive[] {
+  const y = (HEIGHTS.card - AVATAR) / 2;
+  const color = AVATAR_COLORS[hashText(name) % AVATAR_COLORS.length] ?? painter.colors.blue;
+  const initial = /[\p{L}\p{N}]/u.exec(name.normalize().toUpperCase())?.[0] ?? '?';
+  const slot = { left: INDENT, right: INDENT + AVATAR, y: y + textTopIn(AVATAR), align: 'center' as const };
+  return [{ ...disc(INDENT, y, AVATAR, color), radius }, painter.label(initial, 'title', WHITE, slot)];
 }
 
-/** The rounded box with the counts, at the right end of a mailbox's row. */
-function pill(
-  painter: Painter,
-  { state }: MailboxStatus,
-  text: string,
-  height: number,
-): { box: Box; label: Label } {
-  const slot = { left: painter.width / 2, right: painter.right - PILL.padding, y: centeredTextTop(height) };
-  const label = painter.label(text, state === 'new' ? TEXT_STYLES.newCount : TEXT_STYLES.count, {
-    ...slot,
-    align: 'right',
-  });
-  const x = label.x - PILL.padding;
-  const area = { x, y: (height - PILL.height) / 2, width: text ? painter.right - x : 0, height: PILL.height };
-  const box = { ...area, radius: PILL.height / 2, color: state === 'new' ? COLORS.blue : PILL.grey };
-  return { box, label };
-}
+/** The sender, the mailbox and the age, and below them the subject. */
+export function messageRow(painter: Painter, status: Status, message: Message): Row {
+  const { colors, right } = painter;
+  const { isNew, isImportant } = message;
+  const mailbox = mailboxOf(status, message);
+  const height = HEIGHTS.card;
+  const [left, y] = [CARD_TEXT_LEFT, 4];
 
-function ageLabel(painter: Painter, message: Message, right: number, y: number): Label {
-  const textStyle = message.isNew ? TEXT_STYLES.newAge : TEXT_STYLES.note;
-  return painter.label(ageOf(message, Date.now()), textStyle, {
-    left: painter.width / 2,
-    right,
-    y,
-    align: 'right',
-  });
-}
-
-/** The sender's initial, on a disc whose colour depends only on the sender's name. */
-function avatar(painter: Painter, { from }: Message, x: number, y: number): Primitive[] {
-  const hash = Array.from(from).reduce((all, each) => (all * 31 + (each.codePointAt(0) ?? 0)) % 509, 0);
-  const initial = /[\p{L}\p{N}]/u.exec(from.normalize().toUpperCase())?.[0] ?? '?';
-  return [
-    disc(x, y, AVATAR, AVATAR_COLORS[hash % AVATAR_COLORS.length] ?? COLORS.blue),
-    painter.label(initial, TEXT_STYLES.initial, {
-      left: x,
-      right: x + AVATAR,
-      y: y + centeredTextTop(AVATAR),
-      align: 'center',
-    }),
-  ];
-}
-
-/** Sender, subject and age side by side. */
-function messageColumns(painter: Painter, message: Message, left: number, right: number): Primitive[] {
-  const y = centeredTextTop(HEIGHTS.line);
-  const when = ageLabel(painter, message, right, y);
-  const column = left + Math.round((right - left) * SENDER_SHARE);
-  return [
-    painter.label(senderOf(message), TEXT_STYLES.sender, { left, right: column, y }),
-    painter.label(subjectOf(message), TEXT_STYLES.subject, { left: column + GAP, right: when.x - GAP, y }),
-    when,
-  ];
-}
-
-export function headingRow(painter: Painter, mailbox: MailboxStatus): Row {
-  const height = HEIGHTS.heading;
-  const counts = pill(painter, mailbox, countsOf(mailbox), height);
-  const slot = { left: INDENT, right: counts.box.x - GAP, y: centeredTextTop(height) };
+  const ageSlot = { left, right, y, align: 'right' as const };
+  const ageText = ageOf(message, Date.now());
+  const age = isNew
+    ? painter.label(ageText, 'smallBold', colors.blueText, ageSlot)
+    : painter.label(ageText, 'small', colors.faintText, ageSlot);
+  const nameText = mailbox && status.mailboxes.length > 1 ? mailbox.name : '';
+  const nameRight = Math.min(age.x, right - AGE_WIDTH) - GAP;
+  const nameSlot = { ...ageSlot, left: nameRight - painter.width * NAME_SHARE, right: nameRight };
+  const name = painter.label(nameText, 'small', colors.faintText, nameSlot, truncatePath);
+  const star = painter.label(isImportant ? '★' : '', 'bold', colors.star, { left, right, y });
+  const senderSlot = { left: isImportant ? left + star.width + 4 : left, right: name.x - GAP, y };
+  const subjectSlot = { left, right, y: y + TEXT_HEIGHT - 1 };
+  const highlights = isImportant ? colors.important : colors.row;
   return {
     height,
-    hasRule: true,
-    targets: [painter.openTarget(mailbox, 'heading', height)],
+    targets: [
+      painter.target(message.id, painter.rowArea(height), highlights, { name: 'open', mailbox, message }),
+    ],
     foreground: [
-      ...statusDot(painter, mailbox, height),
-      painter.label(mailbox.name, TEXT_STYLES.name, slot, truncatePath),
-      counts.box,
-      counts.label,
+      ...(isNew ? [dot(height, colors.blueText)] : []),
+      ...avatar(painter, message.from, AVATAR / 2),
+      star,
+      painter.label(
+        saySender(message),
+        'bold',
+        isNew || isImportant ? colors.text : colors.softText,
+        senderSlot,
+      ),
+      name,
+      age,
+      painter.label(saySubject(message), 'regular', isNew ? colors.text : colors.softText, subjectSlot),
     ],
   };
 }
 
-/** A message on two lines. */
-export function cardRow(painter: Painter, mailbox: MailboxStatus, message: Message, index: number): Row {
+/** A count in a rounded box, which is blue for a mailbox that is New. */
+function pill(
+  painter: Painter,
+  { state }: MailboxStatus,
+  text: string,
+  x: number,
+  height: number,
+): [Box, Label] {
+  const { colors } = painter;
+  const [color, textColor] = state === 'new' ? [colors.blue, WHITE] : [colors.pill, colors.softText];
+  const slot = { left: x + PILL.padding, right: Infinity, y: textTopIn(height) };
+  const label = painter.label(text, 'smallBold', textColor, slot);
+  const area = { x, y: (height - PILL.height) / 2, width: pillWidth(painter, text), height: PILL.height };
+  return [{ ...area, radius: PILL.height / 2, color }, label];
+}
+
+const pillWidth = ({ renderer }: Painter, text: string) =>
+  Math.ceil(renderer.measure(text, 'smallBold')) + 2 * PILL.padding;
+
+const unreadOf = ({ unread }: MailboxStatus) => (unread ? String(unread) : say('new'));
+
+/** A mailbox that stands in for its messages. Its avatar is square, to tell it from a sender. */
+export function mailboxRow(painter: Painter, mailbox: MailboxStatus): Row {
+  const { colors } = painter;
+  const { id, name, state, unread, total } = mailbox;
   const height = HEIGHTS.card;
-  const left = INDENT + AVATAR + 10;
-  const when = ageLabel(painter, message, painter.right, 3);
-  const foreground = [
-    ...avatar(painter, message, INDENT, (height - AVATAR) / 2),
-    painter.label(senderOf(message), TEXT_STYLES.sender, { left, right: when.x - GAP, y: 3 }),
-    when,
-    painter.label(subjectOf(message), TEXT_STYLES.subject, { left, right: painter.right, y: 21 }),
-  ];
-  return { height, targets: [painter.openTarget(mailbox, `message ${index}`, height)], foreground };
+  const isNew = state === 'new';
+  const counts = unread && total ? say('{unread} of {total}', { unread, total }) : unreadOf(mailbox);
+  const countsLeft = painter.right - pillWidth(painter, counts);
+  const slot = { left: CARD_TEXT_LEFT, right: countsLeft - GAP, y: textTopIn(height) };
+  return {
+    height,
+    targets: [painter.target(id, painter.rowArea(height), colors.row, { name: 'open', mailbox })],
+    foreground: [
+      ...(isNew ? [dot(height, colors.blueText)] : []),
+      ...avatar(painter, name, AVATAR / 5),
+      painter.label(name, 'bold', isNew ? colors.text : colors.softText, slot, truncatePath),
+      ...pill(painter, mailbox, counts, countsLeft, height),
+    ],
+  };
 }
 
-/** A message on one line. */
-export function lineRow(painter: Painter, mailbox: MailboxStatus, message: Message, index: number): Row {
+/** Names and counts side by side, on a line or two. Those that do not fit are counted at the end. */
+export function countRows(painter: Painter, mailboxes: MailboxStatus[]): Row[] {
+  const { colors } = painter;
   const height = HEIGHTS.line;
-  const targets = [painter.openTarget(mailbox, `message ${index}`, height)];
-  return { height, targets, foreground: messageColumns(painter, message, INDENT, painter.right) };
+  const y = textTopIn(height);
+  const leftOut = (count: number) =>
+    painter.label(sayCounted('{count} more', '{count} more', count), 'small', colors.faintText, {
+      left: 0,
+      right: painter.right,
+      y,
+      align: 'right',
+    });
+  const rows: (Row & Required<Pick<Row, 'targets'>>)[] = [];
+  let x = Infinity;
+  for (const [index, mailbox] of mailboxes.entries()) {
+    const slot = { left: 0, right: painter.width * NAME_SHARE, y };
+    const name = painter.label(lastLevelOf(mailbox, mailboxes), 'small', colors.softText, slot, truncatePath);
+    const count = unreadOf(mailbox);
+    const width = name.width + 4 + pillWidth(painter, count);
+    const isLastLine = rows.length === COUNT_LINES;
+    const rest = leftOut(mailboxes.length - index);
+    if (x + width > (isLastLine && index < mailboxes.length - 1 ? rest.x - GAP : painter.right)) {
+      if (isLastLine) {
+        rows.at(-1)?.foreground.push(rest);
+        break;
+      }
+      rows.push({ height, hasRule: rows.length === 0, targets: [], foreground: [] });
+      x = MARGIN;
+    }
+    const area = { x: x - 4, y: 2, width: width + 8, height: height - 3 };
+    rows.at(-1)?.targets.push(painter.target(mailbox.id, area, colors.row, { name: 'open', mailbox }));
+    rows
+      .at(-1)
+      ?.foreground.push({ ...name, x }, ...pill(painter, mailbox, count, x + name.width + 4, height));
+    x += width + MARGIN;
+  }
+  return rows;
 }
 
-/** One line for each mailbox, with its latest message. The lines share their column widths, as in a table. */
-export function tableRows(painter: Painter, mailboxes: MailboxStatus[]): Row[] {
+/** The last level of a folder's path, or all of it if another of `mailboxes` ends alike. */
+function lastLevelOf({ name }: MailboxStatus, mailboxes: MailboxStatus[]): string {
+  const level = name.slice(name.lastIndexOf('/') + 1);
+  return level && mailboxes.filter((each) => `/${each.name}`.endsWith(`/${level}`)).length === 1
+    ? level
+    : name;
+}
+
+/** A faint line about mailboxes that need no attention, with a note at its right. */
+export function noteRow(painter: Painter, text: string, noteText: string): Row {
+  const { colors, hairline, right } = painter;
   const height = HEIGHTS.line;
-  const y = centeredTextTop(height);
-  const nameLabel = ({ name: text }: MailboxStatus, right: number) =>
-    painter.label(text, TEXT_STYLES.faint, { left: INDENT, right, y }, truncatePath);
-  const countPill = (mailbox: MailboxStatus) =>
-    pill(painter, mailbox, mailbox.unread ? String(mailbox.unread) : countsOf(mailbox), height);
-  const withMail = mailboxes.filter(({ newest }) => newest.length > 0);
-  const namesEnd =
-    INDENT + Math.max(0, ...withMail.map((each) => Math.ceil(nameLabel(each, painter.width / 4).width)));
-  const countsStart = Math.min(...withMail.map((each) => countPill(each).box.x));
-  return mailboxes.map((mailbox) => {
-    const [message] = mailbox.newest;
-    const counts = countPill(mailbox);
-    const middle = message
-      ? [
-          nameLabel(mailbox, namesEnd),
-          ...messageColumns(painter, message, namesEnd + MARGIN, countsStart - GAP),
-        ]
-      : [nameLabel(mailbox, counts.box.x - GAP)];
-    const targets = [painter.openTarget(mailbox, 'heading', height)];
-    return {
-      height,
-      targets,
-      foreground: [...statusDot(painter, mailbox, height), ...middle, counts.box, counts.label],
-    };
-  });
+  const slot = { left: INDENT, right, y: textTopIn(height) };
+  const note = painter.label(noteText, 'small', colors.faintText, { ...slot, align: 'right' });
+  const ring = dot(height, colors.grey);
+  return {
+    height,
+    hasRule: true,
+    foreground: [
+      ring,
+      disc(ring.x + hairline, ring.y + hairline, DOT - 2 * hairline, colors.background),
+      painter.label(text, 'regular', colors.faintText, { ...slot, right: note.x - GAP }),
+      note,
+    ],
+  };
 }
 
-/** One line for all the mailboxes that have nothing unread. */
-export function quietRow(painter: Painter, mailboxes: [MailboxStatus, ...MailboxStatus[]]): Row {
-  if (mailboxes.length === 1) return headingRow(painter, mailboxes[0]);
-  const height = HEIGHTS.heading;
-  const slot = { left: INDENT, right: painter.right, y: centeredTextTop(height) };
-  const text = sayCounted('{count} quiet', '{count} quiet', mailboxes.length);
-  const count = painter.label(text, TEXT_STYLES.note, { ...slot, align: 'right' });
-  const names = painter.label(namesOf(mailboxes), TEXT_STYLES.faint, { ...slot, right: count.x - GAP });
-  return { height, hasRule: true, foreground: [...statusDot(painter, mailboxes[0], height), names, count] };
-}
-
-/** A line such as "and 3 more mailboxes". */
+/** A line such as "and 3 more unread". */
 export function moreRow(painter: Painter, text: string): Row {
-  const slot = { left: INDENT, right: painter.right, y: centeredTextTop(HEIGHTS.line) };
-  return { height: HEIGHTS.line, foreground: [painter.label(text, TEXT_STYLES.note, slot)] };
+  const height = HEIGHTS.line;
+  const slot = { left: MARGIN, right: painter.right, y: textTopIn(height), align: 'center' as const };
+  return {
+    height,
+    hasRule: true,
+    foreground: [painter.label(text, 'small', painter.colors.faintText, slot)],
+  };
 }

@@ -1,12 +1,14 @@
 // The entry point of the panel's process (dist/panel.cjs), which lives from the pointer's arrival until the
 // panel closes. In the icon's process, hover.ts and panel-process.ts start it. All the other files of this
-// folder run here: content.ts sorts the status, layout.ts stacks the rows, a renderer draws them, and
+// folder run here: content.ts divides the status, layout.ts places the rows, a renderer draws them, and
 // window.ts shows them.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf } from '../../common/errors.js';
 import { Display } from '../../dockapp/x/display.js';
 import { monitorOf, placeBeside } from '../../dockapp/x/placement.js';
 import { Popup } from '../../dockapp/x/popup.js';
+import { COLORS } from './colors.js';
+import { desktopStyle } from './desktop-style.js';
 import { CoreFontRenderer } from './render/core-font-renderer.js';
 import { desktopFont, Fonts, scaleOf } from './render/fonts.js';
 import { SMALLEST_PANEL } from './layout.js';
@@ -19,6 +21,8 @@ const send = (message: FromPanel) =>
 
 async function open(options: PanelOptions): Promise<PanelWindow> {
   const { display: name, anchor, font, notBefore } = options;
+  // Asked first, so that the desktop answers while Skia loads.
+  const style = options.style === 'Desktop' ? desktopStyle() : options.style;
   const fontPattern = font ?? (await desktopFont());
   const display = await Display.open(name);
   display.onLost = () => process.exit(1);
@@ -35,7 +39,8 @@ async function open(options: PanelOptions): Promise<PanelWindow> {
   };
   const renderer =
     options.renderer === 'skia' ? await openSkia() : await CoreFontRenderer.open(display, scale);
-  return new PanelWindow(await Popup.create(display, 'WMMailPanel', placement), renderer, room, {
+  const popup = await Popup.create(display, 'WMMailPanel', placement);
+  return new PanelWindow(popup, renderer, COLORS[await style], room, {
     hoverDelay: sleep(Math.max(0, notBefore - Date.now())),
     send: (command) => send({ type: 'command', command }),
     close: () => process.exit(0),
@@ -54,6 +59,7 @@ const opening = open(JSON.parse(process.argv[2] ?? '') as PanelOptions);
 process.on('message', (message: ToPanel) => {
   void opening.then(async (window) => {
     if (message.type === 'pointer') window.setPointerOnIcon(message.isOnIcon);
+    else if (message.type === 'wheel') window.turnWheel(message.steps);
     else {
       await window.show(message.status);
       await send({ type: 'drawn' });

@@ -1,35 +1,24 @@
-// What all rows of the panel share: the colours, the `Row` type, and the `Painter` that builds and draws rows.
+// What all rows of the panel share: the `Row` type, and the `Painter` that makes their parts.
 import type { Area } from '../../dockapp/geometry.js';
-import type { Image } from '../../dockapp/image/image.js';
-import type { Command, MailboxStatus } from '../../state-machine/status.js';
+import type { Command } from '../../state-machine/status.js';
+import type { Colors } from './colors.js';
 import type { Box, FontStyle, Label, Primitive, Renderer } from './render/renderer.js';
 import { truncate, cleanLine } from './render/text.js';
 
-export const COLORS = {
-  border: 0x14151c,
-  background: 0xfcfbf7,
-  rule: 0xe3e1d9,
-  text: 0x16171d,
-  softText: 0x454856,
-  faintText: 0x6f7280,
-  white: 0xffffff,
-  blue: 0x2557b8,
-  red: 0xc8322b,
-  hovered: 0xe4ecfa,
-  pressed: 0xcddbf5,
-};
 export const MARGIN = 12;
 export const GAP = 8;
 export const TEXT_HEIGHT = 20;
+/** Between the panel's edge and a card. The scroll bar runs there. */
+export const CARD_INSET = 7;
 
 export type TargetState = 'normal' | 'hovered' | 'pressed';
 
 /** A clickable area within a row. */
 export interface ClickTarget extends Area {
-  /** Identifies the target across redraws, so that a click survives a change of status. */
+  /** Identifies the target across redraws. */
   key: string;
-  /** What is drawn between the row's background and its foreground, for each state. */
-  backgrounds: Record<TargetState, Primitive[]>;
+  /** What is drawn between the row's background and its foreground. */
+  boxes(state: TargetState): Box[];
   command(): Command;
 }
 
@@ -43,11 +32,6 @@ export interface Row {
   foreground: Primitive[];
 }
 
-export interface TextStyle {
-  font: FontStyle;
-  color: number;
-}
-
 /** The room for one line of text. `y` is its top, and it is left-aligned by default. */
 export interface TextSlot {
   left: number;
@@ -55,6 +39,9 @@ export interface TextSlot {
   y: number;
   align?: 'center' | 'right';
 }
+
+/** The y that centres a line of text in this height. */
+export const textTopIn = (height: number) => (height - TEXT_HEIGHT) / 2;
 
 export const disc = (x: number, y: number, side: number, color: number): Box => ({
   x,
@@ -65,7 +52,7 @@ export const disc = (x: number, y: number, side: number, color: number): Box => 
   color,
 });
 
-/** Makes the parts of rows for a panel of a given width, and draws finished rows. */
+/** Makes the parts of rows for a panel of a given width and style. */
 export class Painter {
   /** The right edge of the text, inside the margin. */
   readonly right: number;
@@ -75,9 +62,15 @@ export class Painter {
   constructor(
     readonly renderer: Renderer,
     readonly width: number,
+    readonly colors: Colors,
   ) {
-    this.right = width - MARGIN;
+    this.right = width - MARGIN - 2;
     this.hairline = Math.max(1, Math.floor(renderer.scale)) / renderer.scale;
+  }
+
+  /** The nearest length that comes to whole pixels. */
+  snap(length: number): number {
+    return Math.round(length * this.renderer.scale) / this.renderer.scale;
   }
 
   /** Gives a test of whether a text fits in `width`. */
@@ -86,16 +79,12 @@ export class Painter {
   }
 
   /** Truncates `fullText` to fit the slot. The label is only as wide as the resulting text. */
-  label(
-    fullText: string,
-    { font, color }: TextStyle,
-    { left, right, y, align }: TextSlot,
-    shorten = truncate,
-  ): Label {
-    const text = shorten(cleanLine(fullText), this.fitsIn(right - left, font));
-    const width = this.renderer.measure(text, font);
+  label(fullText: string, style: FontStyle, color: number, slot: TextSlot, shorten = truncate): Label {
+    const { left, right, y, align } = slot;
+    const text = shorten(cleanLine(fullText), this.fitsIn(right - left, style));
+    const width = this.renderer.measure(text, style);
     const x = { left, center: (left + right - width) / 2, right: right - width }[align ?? 'left'];
-    return { text, style: font, color, x, y, width, height: TEXT_HEIGHT };
+    return { text, style, color, x, y, width, height: TEXT_HEIGHT };
   }
 
   /** A box across the whole width. */
@@ -108,40 +97,34 @@ export class Painter {
     return this.band(y, this.hairline, color);
   }
 
-  draw(
-    { height, hasRule, background = [], targets = [], foreground }: Row,
-    stateOf: (target: ClickTarget) => TargetState,
-  ): Image {
-    const edges = [0, this.width - this.hairline].map((x) => ({
-      x,
-      y: 0,
-      width: this.hairline,
-      height,
-      color: COLORS.border,
-    }));
-    return this.renderer.draw(this.width, height, [
-      this.band(0, height, COLORS.background),
-      ...(hasRule ? [this.rule(0, COLORS.rule)] : []),
-      ...background,
-      ...targets.flatMap((target) => target.backgrounds[stateOf(target)]),
-      ...foreground,
-      ...edges,
-    ]);
+  /** All of a row but the panel's edges. */
+  rowArea(height: number): Area {
+    return { x: CARD_INSET, y: 0, width: this.width - 2 * CARD_INSET, height };
   }
 
-  /** A target that covers a whole row and opens `mailbox`. `part` tells apart the rows of one mailbox. */
-  openTarget(mailbox: MailboxStatus, part: string, height: number): ClickTarget {
-    const highlight = (color: number) => [
-      { x: 4, y: 1, width: this.width - 8, height: height - 1, radius: 5, color },
+  /** A rounded box that keeps a little apart from those above and below. */
+  card({ x, y, width, height }: Area, color: number): Box {
+    return { x, y: y + 1, width, height: height - 2, radius: 6, color };
+  }
+
+  /** A card that changes its colour under the pointer. */
+  target(key: string, area: Area, colors: Record<TargetState, number>, command: Command): ClickTarget {
+    return { ...area, key, boxes: (state) => [this.card(area, colors[state])], command: () => command };
+  }
+
+  /** All that a renderer is to draw for `row`, from back to front. */
+  primitivesOf(row: Row, stateOf: (target: ClickTarget) => TargetState): Primitive[] {
+    const { height, hasRule, background = [], targets = [], foreground } = row;
+    const { colors, hairline } = this;
+    const edge = (x: number) => ({ x, y: 0, width: hairline, height, color: colors.border });
+    return [
+      this.band(0, height, colors.background),
+      ...(hasRule ? [this.rule(0, colors.rule)] : []),
+      ...background,
+      ...targets.flatMap((target) => target.boxes(stateOf(target))),
+      ...foreground,
+      edge(0),
+      edge(this.width - hairline),
     ];
-    return {
-      key: JSON.stringify([mailbox.entry, mailbox.name, part]),
-      x: 0,
-      y: 0,
-      width: this.width,
-      height,
-      backgrounds: { normal: [], hovered: highlight(COLORS.hovered), pressed: highlight(COLORS.pressed) },
-      command: () => ({ name: 'open', mailbox }),
-    };
   }
 }

@@ -3,6 +3,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { assetPath } from '../../assets.js';
 import { causeOf } from '../../common/errors.js';
+import type { Appearance } from '../../config/settings.js';
 import { nodePath } from '../../system/program-files.js';
 import { describeExit } from '../../system/shell.js';
 import type { Anchor } from '../../dockapp/x/placement.js';
@@ -15,12 +16,16 @@ export interface PanelOptions {
   anchor: Anchor;
   /** A fontconfig pattern. Without one, the panel uses Window Maker's system font. */
   font: string | undefined;
+  style: Appearance['panelStyle'];
   renderer: 'skia' | 'core-fonts';
   /** The panel stays hidden until this time, in milliseconds since 1970. */
   notBefore: number;
 }
 
-export type ToPanel = { type: 'status'; status: Status } | { type: 'pointer'; isOnIcon: boolean };
+export type ToPanel =
+  | { type: 'status'; status: Status }
+  | { type: 'pointer'; isOnIcon: boolean }
+  | { type: 'wheel'; steps: number };
 
 /** Each status is answered by one `drawn`. */
 export type FromPanel =

@@ -3,7 +3,7 @@ import { parseColor } from '../../../src/common/color.js';
 import { BitmapFont } from '../../../src/dockapp/fonts/bitmap-font.js';
 import { doubled, imageFromArt, scaled, softlyScaled } from '../../../src/dockapp/image/effects.js';
 import { parseGeometry } from '../../../src/dockapp/geometry.js';
-import { Image, opaqueRows } from '../../../src/dockapp/image/image.js';
+import { Image } from '../../../src/dockapp/image/image.js';
 import { parseXpm, readXpm } from '../../../src/dockapp/image/xpm.js';
 import { AS_SAVED } from '../../support/encodings.js';
 import { test } from '../../support/test.js';
@@ -96,14 +96,4 @@ test('reads a geometry', () => {
     size: { width: 128, height: 96 },
     position: { x: 0, y: 10, fromRight: true, fromBottom: false },
   });
-});
-
-test.for([
-  ['nothing', ['  ', '  '], [0, 0]],
-  ['the first pixel', ['k ', '  '], [0, 1]],
-  ['the last pixel', ['  ', ' w'], [1, 1]],
-  ['rows with a gap between them', ['  ', ' k', '  ', 'w ', '  '], [1, 3]],
-])('the opaque rows of an image with %s', ([, art, [y, height]]) => {
-  const image = imageFromArt(art, { k: 0x000000, w: 0xffffff });
-  expect(opaqueRows(image)).toEqual({ x: 0, y, width: 2, height });
 });

@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process';
 import { dirname, join } from 'node:path';
 import { errorCode, failure } from '../../../common/errors.js';
-import { readTextFile } from '../../../system/files.js';
+import { readTextFile } from '../../../system/text-files.js';
 import { configSearchPath } from '../../../config/paths.js';
 import { parsePlist } from '../../../config/plist.js';
 import type { Display } from '../../../dockapp/x/display.js';

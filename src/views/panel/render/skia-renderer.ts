@@ -53,6 +53,8 @@ export class SkiaRenderer implements Renderer {
   readonly #measuringContext: Skia.SKRSContext2D;
   /** The name under which each font file is registered with Skia, or null if Skia cannot read the file. */
   readonly #aliases = new Map<string, string | null>();
+  /** Each step of the wheel lays out all rows that show, and measuring is most of that work. */
+  readonly #widths = new Map<string, number>();
 
   constructor(
     private readonly skia: SkiaModule,
@@ -63,8 +65,14 @@ export class SkiaRenderer implements Renderer {
   }
 
   measure(text: string, style: FontStyle): number {
-    this.#setFont(this.#measuringContext, text, style);
-    return this.#measuringContext.measureText(withColorEmoji(text)).width / this.scale;
+    const key = `${style} ${text}`;
+    let width = this.#widths.get(key);
+    if (width === undefined) {
+      this.#setFont(this.#measuringContext, text, style);
+      width = this.#measuringContext.measureText(withColorEmoji(text)).width / this.scale;
+      this.#widths.set(key, width);
+    }
+    return width;
   }
 
   draw(width: number, height: number, primitives: Primitive[]): Image {
