@@ -5,7 +5,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 import { noImportCircle } from './scripts/no-import-circle.js';
 
-const MAIL_LIBRARIES = ['iconv-lite', 'imapflow', 'node-pop3', 'oauth4webapi'];
+const MAIL_LIBRARIES = ['imapflow', 'node-pop3', 'oauth4webapi'];
 const DBUS = '@particle\\x2fdbus-next';
 const VIEW_LIBRARIES = ['@napi-rs\\x2fcanvas', DBUS];
 const NEW_SYNTAX = ['ChainExpression', '[operator=/^(\\?\\?=?|\\|\\|=|&&=)$/]'];
@@ -54,7 +54,7 @@ export default defineConfig(
   layer('common', []),
   layer('system', []),
   layer('i18n', []),
-  layer('mail', ['config'], ['iconv-lite']),
+  layer('mail', []),
   layer('dockapp', [], ['x11']),
   layer('drivers', ['mail'], [...MAIL_LIBRARIES, DBUS]),
   layer('config', ['drivers', 'mail']),

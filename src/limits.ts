@@ -25,6 +25,7 @@ export const LIMITS = {
   matches: 2000,
   searchedNames: 20_000,
   listedMessages: 100,
+  explainedArrivals: 20,
   comparedMessages: 2000,
   followedRenames: 10_000,
   savedIds: 200_000,

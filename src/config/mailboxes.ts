@@ -51,10 +51,10 @@ function failingSource(reason: string): Source {
   return { check: () => Promise.reject(new Error(reason)), inspect: () => Promise.resolve(reason) };
 }
 
-function readExclusions(section: Section): string[] {
-  return (section.oneOrMore('Exclude') ?? []).flatMap((node) => {
+function readFolderPatterns(section: Section, key: string): string[] {
+  return (section.oneOrMore(key) ?? []).flatMap((node) => {
     if (node.kind !== 'string' || node.text === '') {
-      section.document.report('error', node.offset, 'Exclude: expected a pattern, such as "Lists/old-*"');
+      section.document.report('error', node.offset, `${key}: expected a pattern, such as "Lists/old-*"`);
       return [];
     }
     const pattern = node.text.replace(/(?<=.)\/$/, '');
@@ -69,14 +69,26 @@ function readExclusions(section: Section): string[] {
 
 /** Gives undefined for an entry with no wildcard. `source` is undefined if the driver or the path has failed. */
 function readPattern(section: Section, name: string, source: Source | undefined): Pattern | undefined {
-  const exclude = readExclusions(section);
+  const exclude = readFolderPatterns(section, 'Exclude');
+  const listOf = (key: string) => (section.isList(key) ? readFolderPatterns(section, key) : undefined);
+  const [announced, counted] = [listOf('Announce'), listOf('Counted')];
   const excludesUsual = section.flag('ExcludeUsual') ?? true;
   if (source?.pattern !== undefined)
-    return { written: source.pattern, prefix: name && `${name}/`, exclude, excludesUsual };
+    return {
+      written: source.pattern,
+      prefix: name && `${name}/`,
+      exclude,
+      excludesUsual,
+      announced,
+      counted,
+    };
   // These keys show that the user expects subfolders to be watched, and they are not.
   const warn = (key: string) => section.warn(key, 'has no effect without a * in Path or Folder', 'costly');
   if (source && exclude.length > 0) warn('Exclude');
   if (source && !excludesUsual) warn('ExcludeUsual');
+  for (const key of source ? ['Announce', 'Counted'] : [])
+    if (section.isList(key))
+      section.reject(key, 'expected Yes or No; a list of folders needs a * in Path or Folder');
   return undefined;
 }
 
@@ -116,10 +128,13 @@ async function readMailbox(section: Section, top: Section, inherited: Inherited)
     source: source ?? failingSource(pathError ?? 'it has no driver'),
   };
 
-  if (!settings.rules.announces) warnOfSilencedKeys(section, settings.actions);
+  // Important mail still makes use of the entry's actions.
+  if (!settings.rules.announces)
+    warnOfSilencedKeys(section, settings.rules.important.length > 0 ? undefined : settings.actions);
   const atTop = { section: top, place: 'at the top level, beside Mailboxes' };
   // Only the driver knows the keys of Options.
-  if (opened) options.warnOfUnknownKeys({ section, place: 'outside Options, beside Type' }, atTop);
+  for (const each of opened ? [options, ...options.children] : [])
+    each.warnOfUnknownKeys({ section, place: 'outside Options, beside Type' }, atTop);
   section.warnOfUnknownKeys({ section: options, place: 'inside Options = { ... };' }, atTop);
   return settings;
 }

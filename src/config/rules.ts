@@ -1,10 +1,11 @@
 // Reads the keys that decide which mail alerts, and when.
 import { parseDuration } from '../common/duration.js';
+import type { Rule, Wanted } from '../mail/rules.js';
 import { parseHours, type Span } from './hours.js';
 import { canonicalForm, type Plist } from './plist.js';
 import { Section } from './section.js';
 import type { Actions } from './actions.js';
-import type { Rule, Rules } from './settings.js';
+import type { Rules } from './settings.js';
 
 const RULE_KEYS = [
   ['From', 'from'],
@@ -21,12 +22,14 @@ const LONGEST_HOURS = 1000;
 /** Narrower than RFC 5322 allows, so that a name can go into an IMAP command as it is. */
 const HEADER_NAME = /^[\w.+$#&!~-]+$/;
 
-/** The text that a header must contain. */
-function readWantedText(section: Section, key: string): string | undefined {
-  const text = section.parsed(key, 'a string that is not empty', (each) => (each.trim() ? each : undefined));
-  if (text !== undefined && /^\*[^*]|[^*]\*$|\.\*/.test(text))
+/** The text that a header must contain, or a list of such texts. */
+function readWanted(section: Section, key: string): Wanted | undefined {
+  const texts = section.oneOrMore(key)?.map((node) => (node.kind === 'string' ? node.text : ''));
+  if (texts?.length === 0 || texts?.some((text) => !text.trim()))
+    section.reject(key, 'expected a string that is not empty, or a list of such');
+  if (texts?.some((text) => /^\*[^*]|[^*]\*$|\.\*/.test(text)))
     section.warn(key, 'a * here is no wildcard; write only the text that the header must contain', 'costly');
-  return text;
+  return texts;
 }
 
 function readWantedHeaders(rule: Section): Rule['headers'] {
@@ -38,23 +41,20 @@ function readWantedHeaders(rule: Section): Rule['headers'] {
   return names.map((name) => {
     if (!HEADER_NAME.test(name))
       section.reject(name, "expected a header's name, such as X-Spam-Flag, without a colon or spaces");
-    return { name, text: readWantedText(section, name) ?? '' };
+    return { name, texts: readWanted(section, name) ?? [] };
   });
 }
 
 /** A misread rule would silence the wrong mail, so whatever is unclear in one is an error. */
 function readRule(parent: Section, listKey: string, node: Plist): Rule {
-  const rule: Rule = {};
+  const rule: Rule = { findLine: () => parseInt(parent.document.place(node.offset)) };
   if (node.kind !== 'dictionary' || node.entries.length === 0) {
     const example = '{ From = "noreply@"; }';
     parent.document.report('error', node.offset, `${listKey}: expected a rule, such as ${example}`);
     return rule;
   }
   const section = new Section(parent.document, node, listKey);
-  for (const [key, field] of RULE_KEYS) {
-    const text = readWantedText(section, key);
-    if (text !== undefined) rule[field] = text;
-  }
+  for (const [key, field] of RULE_KEYS) rule[field] = readWanted(section, key);
   if (section.has('Headers')) rule.headers = readWantedHeaders(section);
   for (const { key, offset } of section.unknownEntries) {
     const message = `a rule's keys are From, To (which covers Cc), Subject, List and Headers, not ${key}`;
@@ -84,11 +84,15 @@ function readHours(section: Section): Span[] | undefined {
 /** Reads the top level, or a mailbox with the top level's rules as `inherited`. () turns an inherited list off. */
 export function readRules(section: Section, inherited?: Rules): Rules {
   const read = (key: string) => section.oneOrMore(key)?.map((node) => readRule(section, key, node));
+  // In an entry, a list names the folders that the key holds for. It is read with the entry's pattern.
+  const flag = (key: string) => (inherited && section.isList(key)) || section.flag(key);
   const only = read('Only') ?? inherited?.only;
   const hours = readHours(section) ?? inherited?.hours;
   return {
     hours: hours?.length ? hours : undefined,
-    announces: section.flag('Announce') ?? inherited?.announces ?? true,
+    announces: flag('Announce') ?? inherited?.announces ?? true,
+    isCounted: flag('Counted') ?? inherited?.isCounted ?? true,
+    important: read('Important') ?? inherited?.important ?? [],
     ignore: read('Ignore') ?? inherited?.ignore ?? [],
     only: only?.length ? only : undefined,
     alertDelayMs: readAlertDelayMs(section) ?? inherited?.alertDelayMs ?? DEFAULT_ALERT_DELAY_MS,

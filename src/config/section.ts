@@ -173,6 +173,10 @@ export class Section implements Options {
     return undefined;
   }
 
+  isList(key: string): boolean {
+    return this.#value(key)?.kind === 'array';
+  }
+
   /** A list, whose brackets may be left out around a single item. */
   oneOrMore(key: string): Plist[] | undefined {
     const value = this.#value(key);
@@ -185,6 +189,11 @@ export class Section implements Options {
     const section = this.#children.get(key) ?? new Section(this.document, value, key, defaults);
     this.#children.set(key, section);
     return section;
+  }
+
+  /** The dictionaries that `section` has given. */
+  get children(): Section[] {
+    return [...this.#children.values()];
   }
 
   reject(key: string, reason: string): void {

@@ -2,6 +2,7 @@
 import type { Color } from '../common/color.js';
 import type { LocationKind } from '../drivers/driver.js';
 import type { Source } from '../drivers/source.js';
+import type { MailRules } from '../mail/rules.js';
 import type { Actions } from './actions.js';
 import type { Span } from './hours.js';
 
@@ -13,21 +14,10 @@ export interface Animation {
   frames: string[];
 }
 
-/** A message fits a rule if each header contains its text, in any letter case. */
-export interface Rule {
-  from?: string;
-  to?: string;
-  subject?: string;
-  list?: string;
-  /** Any other headers, by name. */
-  headers?: { name: string; text: string }[];
-}
-
-/** Which mail alerts, and when. Set at the top level; a mailbox may override each field. */
-export interface Rules {
-  announces: boolean;
-  ignore: Rule[];
-  only: Rule[] | undefined;
+/** Which mail alerts and counts, and when. Set at the top level; a mailbox may override each field. */
+export interface Rules extends MailRules {
+  /** Whether its mail adds to the overall counts. */
+  isCounted: boolean;
   /** How long new mail must stay before it alerts. */
   alertDelayMs: number;
   /** When its mail may alert and count. Undefined means always. */
@@ -43,6 +33,9 @@ export interface Pattern {
   exclude: string[];
   /** Whether folders such as Trash and Sent are left out. */
   excludesUsual: boolean;
+  /** Where Announce or Counted is a list: the patterns of the folders that it holds for. */
+  announced?: string[];
+  counted?: string[];
 }
 
 export interface MailboxSettings {

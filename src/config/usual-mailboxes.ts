@@ -2,9 +2,9 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, join, relative, resolve } from 'node:path';
+import { isInbox } from '../drivers/inbox.js';
 import {
   detectType,
-  isInboxName,
   NAMES_THAT_SHOW_A_TYPE,
   presumedType,
   readDirectory,
@@ -36,7 +36,7 @@ export function spoolMailbox(): LocalMailbox {
 }
 
 /** Maildir++ puts a dot before the name. */
-const namesInbox = (name: string) => isInboxName(name.replace(/^\./, ''));
+const namesInbox = (name: string) => isInbox(name.replace(/^\./, ''));
 
 /** The root if it is a Maildir, and the Maildirs named inbox below it, the nearest first. */
 async function findInboxes(root: string): Promise<Omit<LocalMailbox, 'type'>[]> {

@@ -28,6 +28,8 @@ export interface Options {
   choice<const T extends string>(key: string, choices: readonly T[]): T | undefined;
   /** A required path, expanded and made absolute. */
   path(key: string): string;
+  /** A dictionary inside this one. An absent one reads as empty. */
+  section(key: string): Options;
   /** Reports a value that the driver cannot use. */
   reject(key: string, reason: string): void;
 }

@@ -51,7 +51,7 @@ export interface CheckRequest {
   reason: CheckReason;
   /** `--once`: no check will follow and no icon is waiting, so block if that is faster. */
   isOnce: boolean;
-  /** How many senders and subjects will be shown. */
+  /** How many of its senders and subjects may be shown at most. */
   previews: number;
   remembered: Remembered;
   /** Call while headers can still be fetched, as on an open connection. Rejects if `headers` does. */
@@ -73,6 +73,10 @@ export interface Position {
   series?: string;
   /** The highest UID or message number so far. */
   mark?: number;
+  /** The key of the message at `mark`. Another message there shows that the ids have been given out again. */
+  markKey?: number;
+  /** The inode numbers of a local mailbox and of its directory. They tell a disk that is away from removed mail. */
+  inodes?: string;
   /**
    * A text that stays equal while the mailbox is unchanged, like an ETag. The monitor withholds it when it needs a
    * report anyway.

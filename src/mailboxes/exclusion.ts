@@ -1,5 +1,6 @@
 // Decides which of a pattern's matches are left out: those that Exclude names, and the usual ones, such as Trash.
 import type { Pattern } from '../config/settings.js';
+import { isInbox } from '../drivers/inbox.js';
 import { hasWildcard, type Match, matchesPattern, readableLevel } from '../drivers/pattern.js';
 import { EXCHANGE_FOLDER_NAMES, GMAIL_PARENTS, USUAL_FOLDER_NAMES } from './usual-folder-names.js';
 
@@ -30,8 +31,6 @@ const usualKindOf = lookUpIn(
   Object.entries(USUAL_FOLDER_NAMES).map(([kind, byLanguage]) => [kind, Object.values(byLanguage).join()]),
 );
 const exchangeKindOf = lookUpIn(Object.entries(EXCHANGE_FOLDER_NAMES));
-
-const isInbox = (level: string) => level.toLowerCase() === 'inbox';
 
 /** One level in the tree of all matches. What a folder is often shows only from those around it. */
 class FolderNode {
@@ -138,10 +137,10 @@ function findUsualFolders(pattern: Pattern, matches: Match[]): Map<Match, string
   return reasons;
 }
 
-/** Whether one pattern in Exclude matches a folder's name, with or without the entry's Name, or its path. */
-export function isExcludedBy(exclusion: string, { prefix }: Pattern, match: Match): boolean {
+/** Whether one pattern in Exclude, Announce or Counted matches a folder's name, with or without the entry's Name, or its path. */
+export function isExcludedBy(written: string, { prefix }: Pattern, match: Match): boolean {
   const { name, path, location } = match;
-  return [name, prefix + name, path, location].some((each) => matchesPattern(exclusion, each));
+  return [name, prefix + name, path, location].some((each) => matchesPattern(written, each));
 }
 
 /** The matches that are not to be watched, each with the reason in words. */

@@ -1,14 +1,19 @@
 // Turns the entries of the configuration into the mailboxes to check: one for an exact entry, and one for each
 // match of a pattern.
 import { realpath } from 'node:fs/promises';
+import { hashText } from '../common/hash.js';
 import { plainText } from '../common/plain-text.js';
 import type { Problems } from '../common/problems.js';
 import type { MailboxSettings } from '../config/settings.js';
+import type { Match } from '../drivers/pattern.js';
 import { emptyMemory } from '../state-machine/memory.js';
+import { isExcludedBy } from './exclusion.js';
 import { type PatternEntry, PatternSearch, type RunUpdate } from './pattern-search.js';
 import type { MailboxStatus } from '../state-machine/status.js';
 
 export interface ListedMailbox extends MailboxSettings {
+  /** Differs from that of every other mailbox, and stays the same from run to run. */
+  id: string;
   /** The place of its entry in `Settings.mailboxes`. */
   entry: number;
   /** It was made while its pattern was being watched, so all the mail in it has just arrived. */
@@ -40,6 +45,9 @@ async function waitAtMost<T>(milliseconds: number, work: Promise<T>): Promise<T 
   return Promise.race([work, timeUp]).finally(() => clearTimeout(timer));
 }
 
+const idOf = ({ identity, type, source }: MailboxSettings, location = source.location) =>
+  hashText(`${identity} ${type} ${location ?? ''}`).toString(36);
+
 const hasPattern = (entry: MailboxSettings): entry is PatternEntry => entry.pattern !== undefined;
 
 export const describePattern = ({ pattern: { prefix, written } }: PatternEntry) =>
@@ -53,6 +61,7 @@ export class UnlistedPattern {
   /** The table of known messages treats it as a mailbox that has never been checked. */
   readonly memory = emptyMemory();
   readonly checkedAt = 0;
+  readonly adds = 'all';
   /** The place of its entry in `Settings.mailboxes`. */
   entry = 0;
 
@@ -66,15 +75,18 @@ export class UnlistedPattern {
     return this.search.error;
   }
 
+  get retryAt(): number | undefined {
+    return this.search.retryAt;
+  }
+
   get status(): MailboxStatus {
     const { settings, error, entry } = this;
     return {
-      id: settings.identity,
+      id: idOf(settings),
       folder: '',
       share: { unread: 0, total: 0, arrived: 0 },
       isSilent: false,
       inactiveUntil: null,
-      offlineSince: null,
       name: settings.name,
       type: settings.type,
       state: 'empty',
@@ -82,8 +94,7 @@ export class UnlistedPattern {
       total: null,
       arrived: 0,
       copies: 0,
-      error,
-      fault: this.search.fault,
+      ...this.search.failure,
       isPending: error === null,
       isMissing: false,
       newest: [],
@@ -150,7 +161,7 @@ export class MailboxList {
           search,
           Object.assign(this.#unlisted.get(search) ?? new UnlistedPattern(search), { entry }),
         );
-      return candidatesOf({ ...settings, entry }, search);
+      return candidatesOf({ ...settings, entry, id: idOf(settings) }, search);
     });
     const mailboxes = await this.#withoutDuplicates(candidates);
     this.#unlisted = unlisted;
@@ -223,10 +234,19 @@ export class MailboxList {
 function candidatesOf(entry: ListedMailbox, search: PatternSearch | undefined): Candidate[] {
   if (!search || search.isLiteral)
     return [{ mailbox: { ...entry, source: search?.source ?? entry.source }, isExact: true }];
+  const { pattern } = search.entry;
+  const holds = (list: string[] | undefined, match: Match) =>
+    list?.some((each) => isExcludedBy(each, pattern, match));
   return (search.matches ?? []).map((match) => ({
     mailbox: {
       ...entry,
-      name: plainText(search.entry.pattern.prefix + match.name),
+      id: idOf(entry, match.location),
+      rules: {
+        ...entry.rules,
+        announces: holds(pattern.announced, match) ?? entry.rules.announces,
+        isCounted: holds(pattern.counted, match) ?? entry.rules.isCounted,
+      },
+      name: plainText(pattern.prefix + match.name),
       signature: `${entry.signature}\n${match.location}`,
       source: match.open(),
       hasJustAppeared: search.hasAppeared(match),

@@ -1,12 +1,12 @@
 // Keeps up with the mailboxes that one entry's pattern matches.
-import { causeOf } from '../common/errors.js';
-import { type FaultKind, faultKindOf } from '../common/fault.js';
+import type { FaultKind } from '../common/fault.js';
 import { plainText } from '../common/plain-text.js';
 import type { MailboxSettings, Pattern } from '../config/settings.js';
-import type { Match } from '../drivers/pattern.js';
+import { hasWildcard, type Match } from '../drivers/pattern.js';
 import type { CheckReason, Source } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
-import { findLeftOut } from './exclusion.js';
+import { type Failure, failureFrom, NO_FAILURE } from '../state-machine/status.js';
+import { findLeftOut, isExcludedBy } from './exclusion.js';
 import { type Outcome, Schedule } from '../scheduler/schedule.js';
 
 export type PatternEntry = MailboxSettings & { pattern: Pattern };
@@ -22,6 +22,9 @@ export interface SearchOptions {
   repeat?: { runUpdate: RunUpdate };
 }
 
+/** These faults fail all the mailboxes of an account or a disk, and its pattern with them. */
+const OUTAGES: FaultKind[] = ['offline', 'away', 'sign-in'];
+
 const locationsOf = (matches: Match[] | undefined) => matches?.map(({ location }) => location).join('\n');
 
 /** Servers list folders in any order. */
@@ -35,8 +38,6 @@ export class PatternSearch {
   listing: Match<Source>[] | undefined;
   /** A mailbox has the pattern's very name. Then `source` is an ordinary mailbox, and the search is over. */
   isLiteral = false;
-  /** The kind of `error`, if it has one. */
-  fault: FaultKind | null = null;
   /** Resolves when the first listing has succeeded or failed. */
   readonly firstListing: Promise<void>;
   readonly source: Source;
@@ -45,7 +46,7 @@ export class PatternSearch {
   #unreadableDirectories: Match[] = [];
   /** The locations that every listing so far has held. */
   #alwaysPresent: Set<string> | undefined;
-  #listingError: string | null = null;
+  #listingFailure = NO_FAILURE;
   #limitError: string | null = null;
   #failuresInARow = 0;
   #isClosed = false;
@@ -76,8 +77,16 @@ export class PatternSearch {
   }
 
   /** Why there are no `matches`, or why they are out of date. */
+  get failure(): Failure {
+    return { ...this.#listingFailure, error: this.#listingFailure.error ?? this.#limitError };
+  }
+
   get error(): string | null {
-    return this.#listingError ?? this.#limitError;
+    return this.failure.error;
+  }
+
+  get retryAt(): number | undefined {
+    return this.#schedule?.retryAt;
   }
 
   /** Mailboxes run ExecuteOnUpdate themselves. While there are none the search does, as it may make the first. */
@@ -88,14 +97,16 @@ export class PatternSearch {
   /** What the user should know about a pattern that has been listed. */
   get warning(): string | undefined {
     if (!this.matches || this.isLiteral) return undefined;
-    // A single failure is mostly a lost connection, which the retry mends.
-    if (this.error !== null && this.#failuresInARow !== 1)
-      return `cannot look for new folders: ${this.error}`;
+    const { error, fault } = this.failure;
+    // A single failure is mostly a lost connection, which the retry mends. The mailboxes tell of an outage themselves.
+    const isToldByMailboxes = this.matches.length > 0 && fault !== null && OUTAGES.includes(fault);
+    if (error !== null && this.#failuresInARow !== 1 && !isToldByMailboxes)
+      return `cannot look for new folders: ${error}`;
     const [first, ...others] = this.#unreadableDirectories;
     const more = others.length > 0 ? ` (and ${others.length} more)` : '';
     if (first)
       return `cannot search ${first.location}${more}: ${first.fault ?? ''}; mend that, or add it to Exclude`;
-    if (this.matches.length > 0) return undefined;
+    if (this.matches.length > 0) return this.#warningOfLists(this.matches);
     if (this.listing?.length) return 'all that it matches is left out by Exclude or ExcludeUsual';
     return `it matches no ${this.entry.type} mailbox; * stands for one level, and ** for any number`;
   }
@@ -109,7 +120,7 @@ export class PatternSearch {
   update(entry: PatternEntry): void {
     this.entry = entry;
     if (this.listing) this.#selectMatches(this.listing);
-    this.refresh(this.#listingError === null ? 'signal' : 'by hand');
+    this.refresh(this.#listingFailure.error === null ? 'signal' : 'by hand');
   }
 
   refresh(reason: CheckReason): void {
@@ -132,6 +143,21 @@ export class PatternSearch {
     if (!this.isLiteral) await this.source.close?.();
   }
 
+  /** A mistyped name in one of these lists would silence a folder unnoticed. */
+  #warningOfLists(matches: Match[]): string | undefined {
+    const { pattern } = this.entry;
+    for (const [key, list] of [
+      ['Announce', pattern.announced],
+      ['Counted', pattern.counted],
+    ] as const) {
+      const idle = list?.find(
+        (each) => !hasWildcard(each) && !matches.some((match) => isExcludedBy(each, pattern, match)),
+      );
+      if (idle !== undefined) return `${key} has "${idle}", which is none of the folders that it watches`;
+    }
+    return undefined;
+  }
+
   /** Never rejects. */
   async #list(reason: CheckReason): Promise<Outcome> {
     // A listing that hangs, say on NFS, cannot be stopped, but the user must hear of it.
@@ -145,19 +171,18 @@ export class PatternSearch {
       if (!listing) this.#becomeLiteral();
       // A driver gives the same array again to say that nothing has changed.
       hasChanged = !listing || (listing !== this.listing && this.#selectMatches(listing));
-      this.#listingError = this.fault = null;
+      this.#listingFailure = NO_FAILURE;
       this.#failuresInARow = 0;
     } catch (error) {
       this.#noteFailure(error);
     }
     clearTimeout(watchdog);
     this.#endListing(hasChanged);
-    return { hasFailed: this.#listingError !== null };
+    return { hasFailed: this.#listingFailure.error !== null };
   }
 
   #noteFailure(error: unknown): void {
-    this.#listingError = plainText(causeOf(error));
-    this.fault = faultKindOf(error) ?? null;
+    this.#listingFailure = failureFrom(error, this.#listingFailure);
     this.#failuresInARow++;
   }
 

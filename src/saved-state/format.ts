@@ -15,11 +15,20 @@ import {
   type MemorySummary,
 } from '../state-machine/memory.js';
 
+/** Readers of version 3 pass over bits and fields that they do not know, so adding one needs no new version. */
 const FORMAT_VERSION = 3;
 /** In a record's first byte: a key follows the id or, in the table, a time of leaving follows the key. */
 const HAS_SECOND_NUMBER = 16;
 /** The bits of a mailbox record's first byte: the lists that hold the id. */
-const BITS = { known: 1, unacknowledged: 2, arrivals: 4, owed: 8, keys: HAS_SECOND_NUMBER, muted: 32 };
+const BITS = {
+  known: 1,
+  unacknowledged: 2,
+  arrivals: 4,
+  owed: 8,
+  keys: HAS_SECOND_NUMBER,
+  muted: 32,
+  important: 64,
+};
 const LONGEST_RECORD = 1 + 2 * HASH_BYTES;
 
 export class NewerFormatError extends Error {}
@@ -149,8 +158,11 @@ const SUMMARY_FIELDS: Record<keyof MemorySummary, (value: unknown) => boolean> =
   kind: optional('string'),
   isFlagless: optional('boolean'),
   hasFormerIds: optional('boolean'),
+  importantBy: optional('number'),
   series: optional('string'),
   mark: optional('number'),
+  markKey: optional('number'),
+  inodes: optional('string'),
   validator: optional('string'),
 };
 

@@ -7,10 +7,11 @@ import { MailboxList } from '../mailboxes/mailbox-list.js';
 import { emptyMemory } from '../state-machine/memory.js';
 import { type Status, summarize, warningsOf } from '../state-machine/status.js';
 import type { Store } from '../saved-state/store.js';
+import { MessageList } from './message-list.js';
 import { type CheckOptions, Tracker } from './tracker.js';
 
 export interface OnceOptions {
-  /** How many senders and subjects each mailbox should give. */
+  /** How many messages the list should hold. */
   previews: number;
   reason?: CheckReason;
   problems: Problems;
@@ -60,7 +61,8 @@ export async function checkOnce(entries: MailboxSettings[], options: OnceOptions
     (settings) => new Tracker(settings, store?.load(settings) ?? emptyMemory(), knownMessages),
   );
   for (const pattern of list.unlisted) knownMessages.add(pattern);
-  const check = { reason, isOnce: true, previews };
+  const messageList = new MessageList(() => trackers, previews);
+  const check = { reason, isOnce: true, list: messageList };
   await Promise.all(
     trackers.map((tracker) =>
       store && knownMessages.hasSeveralMailboxes ? checkWithCachedKeys(tracker, check) : tracker.check(check),
@@ -72,5 +74,5 @@ export async function checkOnce(entries: MailboxSettings[], options: OnceOptions
   ]);
   problems.reportAll('mailboxes', warningsOf(trackers));
   const mailboxes = list.withUnlisted(trackers.map(({ status }) => status));
-  return summarize(mailboxes, problems.list, store?.loadSnooze() ?? null);
+  return summarize(mailboxes, problems.list, store?.loadSnooze() ?? null, messageList.build());
 }

@@ -7,8 +7,17 @@ import { KnownMessages } from '../state-machine/known-messages.js';
 import { type ListedMailbox, MailboxList, type UnlistedPattern } from '../mailboxes/mailbox-list.js';
 import { MailboxLog } from './mailbox-log.js';
 import { emptyMemory } from '../state-machine/memory.js';
-import { watchForWake } from './schedule.js';
-import { afterAcknowledging } from '../state-machine/transitions.js';
+import { ArrivalLog } from './arrival-log.js';
+import { Clock, type ClockPlan } from './clock.js';
+import { MessageList } from './message-list.js';
+import type { Tracker } from './tracker.js';
+import { activePeriodAt, type Span } from '../config/hours.js';
+import {
+  afterAcknowledging,
+  afterAcknowledgingInactive,
+  afterTableLookup,
+  owedBy,
+} from '../state-machine/transitions.js';
 import { type Alert, type MailCommand, type Status, summarize, warningsOf } from '../state-machine/status.js';
 import type { Store } from '../saved-state/store.js';
 import { UpdateCommands } from './update-commands.js';
@@ -33,11 +42,13 @@ export interface MonitorOptions {
 export class Monitor {
   #mailboxes: WatchedMailbox[] = [];
   #unlisted: UnlistedPattern[] = [];
-  #previews = 0;
+  #snoozedUntil: number | null;
   #relistQueue = Promise.resolve();
   #phase: 'unstarted' | 'running' | 'closed' = 'unstarted';
   #isPublishing = false;
-  #stopWatchingForWake: (() => void) | undefined;
+  readonly #clock = new Clock({ tick: () => this.#followClock(), woke: () => this.#woke() });
+  readonly #messageList = new MessageList(() => this.#mailboxes, 0);
+  readonly #arrivalLog = new ArrivalLog<Tracker>();
   readonly #list: MailboxList;
   readonly #knownMessages: KnownMessages;
   readonly #announcer: Announcer;
@@ -66,36 +77,46 @@ export class Monitor {
       stageOf: knownMessages.stageOf,
       isAccountBusy: ({ settings }) => this.#isAccountBusy(settings.source.accountId),
       alert: (alert) => listener.alert(alert),
-      announced: () => store?.flush(),
-      snoozeEnded: () => this.#publishSoon(),
+      snoozedUntil: () => this.#snoozedUntil,
+      announced: (given) => {
+        this.#arrivalLog.alerted(given);
+        store?.flush();
+      },
     });
-    this.#announcer.snooze(store?.loadSnooze() ?? null);
+    this.#snoozedUntil = store?.loadSnooze() ?? null;
     this.#services = {
       log,
       knownMessages,
-      updateCommands: new UpdateCommands(problems),
-      previews: () => this.#previews,
+      updateCommands: new UpdateCommands(problems, (command) => {
+        for (const { settings, schedule } of this.#mailboxes)
+          if (settings.actions.executeOnUpdate === command) schedule.check('timer');
+      }),
+      list: this.#messageList,
       warn: (mailbox, message) => this.#mailboxLog.warn(mailbox, message),
-      checked: (mailbox, arrivals) => {
+      checked: (mailbox, hasRecovered) => {
         this.#mailboxLog.checked(mailbox);
-        if (arrivals.count > 0) this.#announcer.arrived(mailbox, arrivals);
+        // A run that was killed, or a failure, may have left an alert owing.
+        if (hasRecovered) this.#announcer.arrived(mailbox, owedBy(mailbox.memory));
+        this.#announcer.checked(mailbox);
         this.#publishSoon();
       },
     };
   }
 
-  /** Starts, or takes new settings. `previews` is how many senders and subjects each mailbox should give. */
+  /** Starts, or takes new settings. `previews` is how many messages the list should hold. */
   configure(entries: MailboxSettings[], previews: number): Promise<void> {
-    this.#previews = previews;
+    this.#messageList.size = previews;
     this.#services.updateCommands.keepOnly(entries.map(({ actions }) => actions.executeOnUpdate));
     this.#list.configure(entries);
     return this.#relist('configured');
   }
 
-  /** For when more senders and subjects are wanted than so far. */
+  /** For when a longer list is wanted than so far. */
   setPreviews(previews: number): void {
-    if (previews > this.#previews) for (const { schedule } of this.#mailboxes) schedule.check('change');
-    this.#previews = previews;
+    if (previews > this.#messageList.size)
+      for (const { schedule } of this.#mailboxes) schedule.check('change');
+    this.#messageList.size = previews;
+    this.#publishSoon();
   }
 
   send(command: MailCommand): void {
@@ -107,11 +128,12 @@ export class Monitor {
       return;
     }
     if (command.name === 'acknowledge') {
-      for (const mailbox of this.#mailboxes) mailbox.applyChange(afterAcknowledging(mailbox.memory));
-      this.#knownMessages.acknowledge();
+      this.#acknowledge();
     } else {
-      this.#announcer.snooze(command.until);
-      store?.saveSnooze(this.#announcer.snoozedUntil);
+      // A snooze that is ended by hand has run out, so the clock deals with it like any other.
+      this.#snoozedUntil = command.until ?? 0;
+      this.#clock.tick();
+      store?.saveSnooze(this.#snoozedUntil);
     }
     this.#announcer.cancelStaleAlerts();
     store?.flush();
@@ -120,36 +142,81 @@ export class Monitor {
 
   /** For when a command that has failed may work now, in the environment of a process that has joined. */
   retryFailedCommands(): void {
-    for (const { fault, schedule, settings } of this.#mailboxes) {
-      if (fault === 'command') schedule.updateAndCheck('by hand');
+    for (const { failure, schedule, settings } of this.#mailboxes) {
+      if (failure.fault === 'command') schedule.updateAndCheck('by hand');
       else if (this.#services.updateCommands.hasFailed(settings.actions.executeOnUpdate))
         schedule.updateAndCheck('signal');
     }
     for (const search of this.#list.searches.values()) {
-      if (search.fault === 'command') search.refresh('by hand');
+      if (search.failure.fault === 'command') search.refresh('by hand');
       else if (this.#services.updateCommands.hasFailed(search.updateCommand)) search.refresh('signal');
     }
   }
 
   /** The lines that `--explain` prints. */
-  explain(): Promise<string[]> {
-    return Promise.resolve(
-      this.#mailboxes.map(({ settings, notes }) => `${settings.name}: ${notes?.manner ?? ''}`),
-    );
+  async explain(): Promise<string[]> {
+    const { explain } = await import('./explain.js');
+    return explain({
+      mailboxes: this.#mailboxes,
+      unlisted: this.#unlisted,
+      snoozedUntil: this.#snoozedUntil,
+      announcer: this.#announcer,
+      arrivals: this.#arrivalLog.entries,
+    });
   }
 
-  /** Somebody who can give alerts has come. */
+  /** Somebody who can give alerts is there, so one that was refused is tried again. */
   offerAlerts(): void {
-    this.#announcer.announceSoon();
+    if (this.#announcer.phase !== 'idle') this.#announcer.announceSoon();
   }
 
   async close(): Promise<void> {
     this.#phase = 'closed';
     this.#announcer.stop();
-    this.#stopWatchingForWake?.();
+    this.#clock.close();
+    this.#services.updateCommands.keepOnly([]);
     this.#knownMessages.close();
     this.options.store?.flush();
     await Promise.all([...this.#mailboxes.map((mailbox) => mailbox.close()), this.#list.close()]);
+  }
+
+  #acknowledge(): void {
+    for (const mailbox of this.#mailboxes)
+      mailbox.applyChange(
+        (mailbox.inactiveUntil === null ? afterAcknowledging : afterAcknowledgingInactive)(mailbox.memory),
+      );
+    this.#knownMessages.acknowledge();
+    // What a mailbox outside its hours has kept may have been shown, and now acknowledged, in another.
+    for (const mailbox of this.#mailboxes)
+      mailbox.applyChange(
+        afterTableLookup(mailbox.memory, mailbox.memory.arrivals, this.#knownMessages.stageOf),
+      );
+  }
+
+  /** Ends a snooze and ActiveHours, or begins those, if their time has come. */
+  #followClock(): ClockPlan {
+    const now = Date.now();
+    let hasChanged = this.#snoozedUntil !== null && this.#snoozedUntil <= now;
+    if (hasChanged) this.#snoozedUntil = null;
+    let boundary = this.#snoozedUntil ?? Infinity;
+    // The hundreds of folders of an account share their hours.
+    const periods = new Map<Span[] | undefined, { start: number; end: number }>();
+    for (const mailbox of this.#mailboxes) {
+      const { hours } = mailbox.settings.rules;
+      const period = periods.get(hours) ?? activePeriodAt(hours, now);
+      periods.set(hours, period);
+      boundary = Math.min(boundary, period.start > now ? period.start : period.end);
+      if (mailbox.followHours(period.start > now ? period.start : null)) hasChanged = true;
+    }
+    if (hasChanged) {
+      this.#announcer.cancelStaleAlerts();
+      this.#announcer.announceSoon();
+      this.#publishSoon();
+    }
+    const entries = [...this.#mailboxes.map(({ settings }) => settings), ...this.#list.searches.keys()];
+    if (entries.some(({ source }) => source.disconnect !== undefined)) return { pace: 'quick', boundary };
+    const hasCommands = entries.some(({ actions }) => actions.executeOnUpdate !== undefined);
+    return { pace: hasCommands ? 'slow' : undefined, boundary };
   }
 
   #relist(cause: 'configured' | 'found'): Promise<void> {
@@ -186,11 +253,7 @@ export class Monitor {
     store?.removeSuperseded(listed);
     if (this.#phase === 'unstarted') store?.tidy();
     this.#phase = 'running';
-    this.#stopWatchingForWake?.();
-    const hasConnections = [...listed, ...this.#list.searches.values()].some(
-      ({ source }) => source.disconnect !== undefined,
-    );
-    this.#stopWatchingForWake = hasConnections ? watchForWake(() => this.#woke()) : undefined;
+    this.#clock.tick();
     this.#publishSoon();
   }
 
@@ -211,6 +274,10 @@ export class Monitor {
     const blank = settings.hasJustAppeared ? ({ kind: 'messages', mark: 0, total: 0 } as const) : {};
     const mailbox = new WatchedMailbox(settings, store?.load(settings) ?? emptyMemory(blank), this.#services);
     mailbox.onChange = (change) => store?.save(mailbox.settings, mailbox.memory, change);
+    mailbox.onFound = (owed, found) => {
+      this.#announcer.arrived(mailbox, owed);
+      this.#arrivalLog.add(mailbox, found);
+    };
     mailbox.start(reason);
     return mailbox;
   }
@@ -224,6 +291,7 @@ export class Monitor {
     this.options.log.debug('woke from a suspend; reconnecting');
     for (const search of this.#list.searches.values()) search.reconnect();
     for (const mailbox of this.#mailboxes) mailbox.reconnect();
+    this.#services.updateCommands.runAfterWake();
   }
 
   /** Hundreds of mailboxes may end their checks at once. */
@@ -240,6 +308,8 @@ export class Monitor {
     const { problems } = this.options;
     problems.reportAll('mailboxes', warningsOf(this.#mailboxes));
     const mailboxes = this.#list.withUnlisted(this.#mailboxes.map(({ status }) => status));
-    this.listener.status(summarize(mailboxes, problems.list, this.#announcer.snoozedUntil));
+    const list = this.#messageList.build();
+    for (const mailbox of list.lacking) mailbox.readMoreHeaders();
+    this.listener.status(summarize(mailboxes, problems.list, this.#snoozedUntil, list));
   }
 }

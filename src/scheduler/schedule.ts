@@ -1,4 +1,4 @@
-// When things are done: a mailbox's checks, retries after a failure, and noticing the end of a suspend.
+// When a mailbox is checked: at its interval, on request, and again after a failure.
 import { retryDelayMs } from '../common/backoff.js';
 import type { CheckReason } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
@@ -16,27 +16,16 @@ export interface ScheduledWork {
 }
 
 const SHORTEST_RECHECK_MS = 50;
-const WAKE_TICK_MS = 2000;
-const WAKE_GAP_MS = 5000;
 /** From the weakest to the strongest. A check for a stronger reason does all that one for a weaker would. */
 const REASONS: (CheckReason | undefined)[] = [undefined, 'change', 'timer', 'start', 'signal', 'by hand'];
 
 const stronger = (a: CheckReason | undefined, b: CheckReason) =>
   a && REASONS.indexOf(a) > REASONS.indexOf(b) ? a : b;
 
-/** Calls `woke` after a suspend or a stop: either way, far more than a tick passes on the wall clock. */
-export function watchForWake(woke: () => void): () => void {
-  let lastTick = Date.now();
-  const timer = setInterval(() => {
-    const gap = Date.now() - lastTick - WAKE_TICK_MS;
-    lastTick = Date.now();
-    if (gap > WAKE_GAP_MS) woke();
-  }, WAKE_TICK_MS);
-  return () => clearInterval(timer);
-}
-
 /** Decides when one mailbox is checked. Checks never overlap, and a request made during one causes another. */
 export class Schedule {
+  /** When a check that has failed is tried again, in milliseconds since 1970. Undefined while one is under way. */
+  retryAt: number | undefined;
   #interval: { timer: NodeJS.Timeout; milliseconds: number } | undefined;
   #extraTimer: NodeJS.Timeout | undefined;
   #updatingFor: CheckReason | undefined;
@@ -96,6 +85,7 @@ export class Schedule {
     this.#wanted = undefined;
     if (!reason || this.#isStopped) return;
     clearTimeout(this.#extraTimer);
+    this.retryAt = undefined;
     this.#planAfter(await this.work.check(reason));
   }
 
@@ -105,6 +95,7 @@ export class Schedule {
     this.#followInterval();
     this.#failures = hasFailed ? this.#failures + 1 : 0;
     const delayMs = hasFailed ? retryDelayMs(this.#failures) : recheckInMs;
+    if (hasFailed) this.retryAt = Date.now() + Math.min(delayMs ?? 0, this.work.intervalMs());
     // A delay beyond the longest UpdateInterval needs no timer, since the interval's own comes first.
     if (this.#wanted) this.check(this.#wanted);
     else if (delayMs !== undefined && delayMs < LIMITS.intervalSeconds * 1000)

@@ -1,6 +1,8 @@
 // Decides whose headers a check reads, for message keys and for rules. headers.ts reads them.
 import { lastOf, missingFrom } from '../common/ids.js';
 import type { ChangesReport, ListReport } from '../drivers/source.js';
+import { LIMITS } from '../limits.js';
+import { type MailRules, needsHeaders } from '../mail/rules.js';
 import { type Memory, NO_KEY, unreadIn } from '../state-machine/memory.js';
 
 /** Extra keys are fetched, so that the user reading one message does not force the fetch of another header. */
@@ -21,23 +23,30 @@ export class WantedHeaders {
     return this.memory.keys.size < Math.min(keyCount, unreadIn(this.memory).size);
   }
 
-  /** Of the messages that came, the latest are read for their keys, and all that may alert for the rules. */
+  /** Of the messages that came, the latest are read for their keys, and all that the rules bear on. */
   ofNew(
     report: ListReport | ChangesReport,
     came: number[],
-    { keyCount, hasRules }: { keyCount: number; hasRules: boolean },
+    { keyCount, rules }: { keyCount: number; rules: MailRules },
   ): { forKeys: number[]; forRules: number[] } {
     const notOld = () => came.filter((id) => !report.isOld?.(id));
     // Without flags, an old message is a read one, and needs no key.
     const forKeys = keyCount > 0 ? lastOf(report.isFlagless ? notOld() : came, keyCount + SPARE_KEYS) : [];
-    return { forKeys, forRules: hasRules ? notOld() : [] };
+    // Mail that is marked unread does not alert, but it may be important.
+    const judgesOld = rules.important.length > 0 && !report.isFlagless;
+    return { forKeys, forRules: judgesOld ? came : needsHeaders(rules) ? notOld() : [] };
+  }
+
+  /** After a change of the rules: the mail that was important, and the latest mail, which may be so now. */
+  ofNewRules(): number[] {
+    return [...this.memory.important, ...lastOf(unreadIn(this.memory), LIMITS.comparedMessages)];
   }
 
   /** Those that lack a key, those whose files may have been seen before they were filled, and the second tries. */
-  ofKnown(rewritten: number[], keyCount: number): number[] {
+  ofKnown(rewritten: number[], keyCount: number, toRejudge: number[] = []): number[] {
     const { owed, keys, known } = this.memory;
     const toReread = rewritten.filter((id) => owed.has(id) || keys.get(id) === NO_KEY);
-    const toRetry = [...this.#toRetry].filter((id) => known.has(id));
+    const toRetry = [...toRejudge, ...this.#toRetry].filter((id) => known.has(id));
     return [...new Set([...this.#withoutKeys(keyCount), ...toReread, ...toRetry])];
   }
 

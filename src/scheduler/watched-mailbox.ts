@@ -5,7 +5,7 @@ import type { KnownMessages } from '../state-machine/known-messages.js';
 import type { Memory } from '../state-machine/memory.js';
 import type { ListedMailbox } from '../mailboxes/mailbox-list.js';
 import { type Outcome, Schedule } from './schedule.js';
-import { type OwedMessages, owedBy } from '../state-machine/transitions.js';
+import type { ListDemand } from './previews.js';
 import { Tracker } from './tracker.js';
 import type { UpdateCommands } from './update-commands.js';
 
@@ -14,10 +14,10 @@ export interface MailboxServices {
   log: Log;
   knownMessages: KnownMessages;
   updateCommands: UpdateCommands;
-  previews(): number;
+  list: ListDemand;
   warn(mailbox: WatchedMailbox, message: string): void;
-  /** `owed` is what there is to announce after this check. */
-  checked(mailbox: WatchedMailbox, owed: OwedMessages): void;
+  /** `hasRecovered` is set at the first check that succeeds, and at the first after a failure. */
+  checked(mailbox: WatchedMailbox, hasRecovered: boolean): void;
 }
 
 /** A tracker that checks by itself: on its schedule, and when its mailbox says that it has changed. */
@@ -68,6 +68,13 @@ export class WatchedMailbox extends Tracker {
     this.schedule.check('timer');
   }
 
+  /** Has the next check give a report even if nothing has changed, so that headers can be read. */
+  readMoreHeaders(): void {
+    // A driver that gives no report for all that is not asked again, or it would be checked without end.
+    if (!this.wantsReport) this.schedule.check('change');
+    this.wantsReport = true;
+  }
+
   async close(): Promise<void> {
     this.#isClosed = true;
     this.onChange = undefined;
@@ -87,14 +94,14 @@ export class WatchedMailbox extends Tracker {
   }
 
   async #checkFor(reason: CheckReason): Promise<Outcome> {
-    const { error, fault, notes, hasSucceeded: hadSucceeded } = this;
+    const { error, failure, notes, hasSucceeded: hadSucceeded } = this;
     const disconnections = this.#disconnections;
     this.#isCatchingUp ||= reason !== 'timer' || error !== null;
-    await this.check({ reason, isOnce: false, previews: this.services.previews() });
+    await this.check({ reason, isOnce: false, list: this.services.list });
     this.#isCatchingUp = false;
     const outcome = { hasFailed: this.error !== null, recheckInMs: this.notes?.recheckInMs };
     const wasCutShort = outcome.hasFailed && disconnections !== this.#disconnections;
-    if (wasCutShort) [this.error, this.fault] = [error, fault];
+    if (wasCutShort) this.failure = failure;
     if (this.#isClosed || wasCutShort) return outcome;
 
     const { log } = this.services;
@@ -102,10 +109,7 @@ export class WatchedMailbox extends Tracker {
     const { state, unread, total } = this.memory.summary;
     const manner = this.notes?.manner;
     if (manner !== undefined && manner !== notes?.manner) log.debug(`${name}: ${manner}`);
-    // A run that was killed, or a failure, may have left an alert owing.
-    const hasRecovered = !outcome.hasFailed && (!hadSucceeded || error !== null);
-    const newlyOwed = this.takeNewlyOwed();
-    this.services.checked(this, hasRecovered ? owedBy(this.memory) : newlyOwed);
+    this.services.checked(this, !outcome.hasFailed && (!hadSucceeded || error !== null));
     if (!outcome.hasFailed)
       log.debug(`${name}: checked: ${state}, ${unread ?? '?'} unread of ${total ?? '?'}`);
     return outcome;

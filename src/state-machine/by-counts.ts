@@ -64,6 +64,6 @@ export function afterCounts(
       summary: { ...noEvidence, ...finding, state, unread, total, arrived, unannounced, kind },
       cleared: known.size > 0 ? [...LISTS] : undefined,
     },
-    arrivals: announces ? arrivals : 0,
+    arrivals,
   };
 }

@@ -1,7 +1,9 @@
 // Follows messages across all mailboxes by their keys (mail/message-key.ts), so that a message that is copied
 // or moved alerts once and counts once.
+import { missingFrom } from '../common/ids.js';
 import { DuplicateCounter } from './duplicate-counter.js';
 import { apply, type Change, listsOf, type Memory, NO_KEY, unreadIn } from './memory.js';
+import type { Counts } from './status.js';
 import { type Stage, stageIn } from './transitions.js';
 
 /** A message in no mailbox is forgotten after this long, if each working one has been checked since. */
@@ -32,6 +34,8 @@ export const emptyTable = (): MessageTable => ({
 export interface TrackedMailbox {
   readonly memory: Memory;
   readonly error: string | null;
+  /** Which of its mail adds to the overall counts, beside important mail. `arrivals` add only to the new ones. */
+  readonly adds: 'all' | 'arrivals' | 'nothing';
   /** When its last successful check began; 0 if there was none in this run. */
   readonly checkedAt: number;
 }
@@ -75,22 +79,26 @@ export class KnownMessages {
 
   readonly stageOf = (key: number): Stage | undefined => STAGES[this.table.stages.get(key) ?? 0];
 
-  /** How many of a mailbox's unread and of its new messages are counted under another mailbox. */
-  duplicatesIn(memory: Memory): { unread: number; arrivals: number } {
-    const counters = this.#counters;
+  /** What a mailbox adds to the overall counts, less the duplicates that are counted under another. */
+  shareOf({ memory, adds }: TrackedMailbox): Counts {
+    const { summary, important, arrivals } = memory;
+    const importantIn = (ids: Set<number>) => important.size - missingFrom(important, ids).length;
+    const unread = adds === 'all' ? (summary.unread ?? 0) : importantIn(unreadIn(memory));
+    const arrived = adds === 'nothing' ? importantIn(arrivals) : summary.arrived;
     return {
-      unread: counters?.unread.duplicatesIn(memory) ?? 0,
-      arrivals: counters?.arrivals.duplicatesIn(memory) ?? 0,
+      unread: unread - (this.#counters?.unread.duplicatesIn(memory) ?? 0),
+      total: adds === 'all' ? (summary.total ?? 0) : unread,
+      arrived: arrived - (this.#counters?.arrivals.duplicatesIn(memory) ?? 0),
     };
   }
 
   add(mailbox: TrackedMailbox): void {
     this.#mailboxes.add(mailbox);
     if (this.#counters) {
-      this.#count(mailbox.memory, mailbox.memory.keys.keys(), 1);
+      this.#count(mailbox, mailbox.memory.keys.keys(), 1);
     } else if (this.hasSeveralMailboxes) {
       this.#counters = { unread: new DuplicateCounter(), arrivals: new DuplicateCounter() };
-      for (const { memory } of this.#mailboxes) this.#count(memory, memory.keys.keys(), 1);
+      for (const each of this.#mailboxes) this.#count(each, each.memory.keys.keys(), 1);
     }
     this.#changed(this.#raiseStages(mailbox.memory, mailbox.memory.keys.keys()));
   }
@@ -99,7 +107,7 @@ export class KnownMessages {
   remove(mailbox: TrackedMailbox): void {
     if (!this.#mailboxes.delete(mailbox)) return;
     const { memory } = mailbox;
-    this.#count(memory, memory.keys.keys(), -1);
+    this.#count(mailbox, memory.keys.keys(), -1);
     for (const counter of Object.values(this.#counters ?? {})) counter.remove(memory);
     const keys: number[] = [];
     forEachKey(memory, memory.keys.keys(), (_id, key) => keys.push(key));
@@ -117,16 +125,24 @@ export class KnownMessages {
     const departed = new Set<number>();
     if (change.went?.length || change.cleared?.includes('keys'))
       forEachKey(memory, ids ?? memory.keys.keys(), (_id, key) => departed.add(key));
-    this.#count(memory, ids ?? memory.keys.keys(), -1);
+    this.#count(mailbox, ids ?? memory.keys.keys(), -1);
 
     apply(memory, change);
 
-    this.#count(memory, ids ?? memory.keys.keys(), 1);
+    this.#count(mailbox, ids ?? memory.keys.keys(), 1);
     if (departed.size > 0) forEachKey(memory, ids ?? memory.keys.keys(), (_id, key) => departed.delete(key));
     this.#changed([
       ...this.#raiseStages(memory, ids ?? memory.keys.keys()),
       ...this.#markAsLeft(departed, time),
     ]);
+  }
+
+  /** Wraps whatever alters a mailbox's `adds`. */
+  recount(mailbox: TrackedMailbox, alter: () => void): void {
+    const isCounted = this.#mailboxes.has(mailbox);
+    if (isCounted) this.#count(mailbox, mailbox.memory.keys.keys(), -1);
+    alter();
+    if (isCounted) this.#count(mailbox, mailbox.memory.keys.keys(), 1);
   }
 
   /** Marks every announced message as acknowledged, also one that is in no mailbox because it is being moved. */
@@ -179,13 +195,15 @@ export class KnownMessages {
     return this.table.checkedAt;
   }
 
-  #count(memory: Memory, ids: Iterable<number>, step: 1 | -1): void {
+  #count({ memory, adds }: TrackedMailbox, ids: Iterable<number>, step: 1 | -1): void {
     const counters = this.#counters;
     if (!counters) return;
     const unread = unreadIn(memory);
     forEachKey(memory, ids, (id, key) => {
-      if (unread.has(id)) counters.unread.count(memory, key, step);
-      if (memory.arrivals.has(id)) counters.arrivals.count(memory, key, step);
+      const isImportant = memory.important.has(id);
+      if (unread.has(id) && (isImportant || adds === 'all')) counters.unread.count(memory, key, step);
+      if (memory.arrivals.has(id) && (isImportant || adds !== 'nothing'))
+        counters.arrivals.count(memory, key, step);
     });
   }
 

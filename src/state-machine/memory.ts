@@ -23,9 +23,11 @@ export interface MemorySummary extends Position {
   isFlagless?: boolean;
   /** The ids and keys are those of an earlier release, until `migration.ts` has converted them. */
   hasFormerIds?: boolean;
+  /** A digest of the rules that chose the important messages. Absent if there is no such rule. */
+  importantBy?: number;
 }
 
-export const ID_LISTS = ['known', 'unacknowledged', 'arrivals', 'owed', 'muted'] as const;
+export const ID_LISTS = ['known', 'unacknowledged', 'arrivals', 'owed', 'muted', 'important'] as const;
 export const LISTS = [...ID_LISTS, 'keys'] as const;
 export type ListName = (typeof LISTS)[number];
 
@@ -48,6 +50,8 @@ export interface Memory {
   owed: Set<number>;
   /** Messages with a key that this mailbox's rules do not let alert. They still may in another mailbox. */
   muted: Set<number>;
+  /** Messages that fit a rule of Important. */
+  important: Set<number>;
   /** The message key of each id whose header has been read. */
   keys: Map<number, number>;
 }
@@ -64,6 +68,8 @@ export interface Change {
   announced?: number[];
   /** These are no arrivals after all. */
   withdrawn?: number[];
+  /** These are important no longer. */
+  demoted?: number[];
   summary?: Partial<MemorySummary>;
 }
 
@@ -76,9 +82,18 @@ export function emptyMemory(summary?: Partial<MemorySummary>): Memory {
     arrivals: new Set(),
     owed: new Set(),
     muted: new Set(),
+    important: new Set(),
     keys: new Map(),
   };
 }
+
+export const positionIn = ({ series, mark, markKey, inodes, validator }: Position): Position => ({
+  series,
+  mark,
+  markKey,
+  inodes,
+  validator,
+});
 
 /** The ids that count as unread. */
 export const unreadIn = (memory: Memory) =>
@@ -111,6 +126,7 @@ export function apply(memory: Memory, change: Change): void {
   }
   for (const [id, key] of keys) memory.keys.set(id, key);
   for (const id of announced) memory.owed.delete(id);
+  for (const id of change.demoted ?? []) memory.important.delete(id);
   for (const id of withdrawn) {
     memory.arrivals.delete(id);
     memory.owed.delete(id);
@@ -132,8 +148,8 @@ export function isSameSummary(a: MemorySummary, b: MemorySummary): boolean {
 
 /** A change's lists of ids, or of pairs. */
 export function listsOf(change: Change): (number | number[])[][] {
-  const { renamed, went, added = {}, keys, announced, withdrawn } = change;
-  return [renamed, went, ...Object.values(added), keys, announced, withdrawn].filter(
+  const { renamed, went, added = {}, keys, announced, withdrawn, demoted } = change;
+  return [renamed, went, ...Object.values(added), keys, announced, withdrawn, demoted].filter(
     (list) => list !== undefined,
   );
 }

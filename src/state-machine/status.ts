@@ -1,7 +1,9 @@
 // What the views are given: plain data about all mailboxes, with one ranked list of messages. Text from mail and
 // servers is already plain here: one line, with no control characters.
-import type { FaultKind } from '../common/fault.js';
+import { causeOf } from '../common/errors.js';
+import { type FaultKind, faultKindOf } from '../common/fault.js';
 import { tomorrowMorning } from '../common/local-time.js';
+import { plainText } from '../common/plain-text.js';
 import type { Problem } from '../common/problems.js';
 import type { MailState } from '../config/settings.js';
 import type { Preview } from '../drivers/driver.js';
@@ -35,7 +37,24 @@ export interface Counts {
   arrived: number;
 }
 
-export interface MailboxStatus {
+/** How a mailbox's last check has failed. All is null if it has not. */
+export interface Failure {
+  error: string | null;
+  /** The kind of `error`, if it has one. */
+  fault: FaultKind | null;
+  /** Set, beside `error`, while its server cannot be reached. In milliseconds since 1970. */
+  offlineSince: number | null;
+}
+
+export const NO_FAILURE: Failure = { error: null, fault: null, offlineSince: null };
+
+export function failureFrom(thrown: unknown, before: Failure): Failure {
+  const fault = faultKindOf(thrown) ?? null;
+  const offlineSince = fault === 'offline' ? (before.offlineSince ?? Date.now()) : null;
+  return { error: plainText(causeOf(thrown)), fault, offlineSince };
+}
+
+export interface MailboxStatus extends Failure {
   /** Differs from that of every other mailbox, as the name need not. */
   id: string;
   name: string;
@@ -57,11 +76,6 @@ export interface MailboxStatus {
   isSilent: boolean;
   /** In ISO 8601. Until then it is outside its ActiveHours. */
   inactiveUntil: string | null;
-  error: string | null;
-  /** The kind of `error`, if it has one. */
-  fault: FaultKind | null;
-  /** Set, beside `error`, while its server cannot be reached. In milliseconds since 1970. */
-  offlineSince: number | null;
   /** Its first check has not ended yet. */
   isPending: boolean;
   /** Its path does not exist. */
@@ -128,62 +142,31 @@ export interface Alert {
   turnedNew: boolean;
 }
 
-/**
- * Leaves each message in one mailbox's `newest`: where it is new rather than old, and else where mail came last.
- * `copies` follows, so that what a mailbox lists is also counted there.
- */
-function listOnce(mailboxes: MailboxStatus[]): MailboxStatus[] {
-  const withKeys = mailboxes.filter(({ newest }) => newest.some(({ key }) => key !== undefined));
-  withKeys.sort((a, b) => b.arrivedAt - a.arrivedAt);
-  const listedIn = new Map<number, MailboxStatus>();
-  const revised = new Map(withKeys.map((mailbox) => [mailbox, { ...mailbox, newest: [] as Message[] }]));
-  for (const isNew of [true, false]) {
-    for (const [{ newest }, mailbox] of revised) {
-      for (const [index, message] of newest.entries()) {
-        if (message.isNew !== isNew) continue;
-        const other = message.key === undefined ? undefined : listedIn.get(message.key);
-        if (!other) {
-          mailbox.newest.push(message);
-          if (message.key !== undefined) listedIn.set(message.key, mailbox);
-          continue;
-        }
-        // If this mailbox now leaves out more messages than it has copies, it was the one that counted this message.
-        const leftOut = index + 1 - mailbox.newest.length;
-        if (other !== mailbox && other.copies > 0 && leftOut > mailbox.copies) {
-          other.copies--;
-          mailbox.copies++;
-        }
-      }
-    }
-  }
-  return mailboxes.map((mailbox) => revised.get(mailbox) ?? mailbox);
+/** The state that a mailbox adds to the overall one. Outside its hours, only its important mail has a say. */
+export function shownStateOf({ state, share, inactiveUntil }: MailboxStatus): MailState {
+  if (inactiveUntil === null) return state;
+  return share.arrived > 0 ? 'new' : share.unread > 0 ? 'old' : 'empty';
 }
 
 export function summarize(
   mailboxes: MailboxStatus[],
   problems: Problem[] = [],
   snoozeEnd: number | null = null,
+  { messages = [], isListPending = false }: Partial<Status> = {},
 ): Status {
-  const highest = (['new', 'old'] as const).find((state) =>
-    mailboxes.some((mailbox) => mailbox.state === state),
-  );
-  const sum = (count: 'unread' | 'total' | 'arrived' | 'copies') =>
-    mailboxes.reduce((all, mailbox) => all + (mailbox[count] ?? 0), 0);
+  const states = new Set(mailboxes.map(shownStateOf));
+  const sum = (count: keyof Counts) => mailboxes.reduce((all, { share }) => all + share[count], 0);
   return {
-    state: highest ?? 'empty',
-    unread: sum('unread') - sum('copies'),
+    state: (['new', 'old'] as const).find((state) => states.has(state)) ?? 'empty',
+    unread: sum('unread'),
     arrived: sum('arrived'),
     total: sum('total'),
-    mailboxes: listOnce(mailboxes),
-    messages: listOnce(mailboxes)
-      .flatMap(({ newest }) => newest)
-      .sort(
-        (a, b) =>
-          Number(b.isNew) - Number(a.isNew) ||
-          Number(a.isSilenced) - Number(b.isSilenced) ||
-          (b.time ?? 0) - (a.time ?? 0),
-      ),
-    isListPending: mailboxes.some(({ unread, newest }) => Boolean(unread) && newest.length === 0),
+    mailboxes: mailboxes.map((each) => ({
+      ...each,
+      newest: messages.filter(({ mailbox }) => mailbox === each.id).slice(0, 3),
+    })),
+    messages,
+    isListPending,
     problems,
     snoozedUntil: snoozeEnd === null ? null : new Date(snoozeEnd).toISOString(),
   };
@@ -191,8 +174,10 @@ export function summarize(
 
 /** The mailbox that the user most likely wants: the latest to turn New, else the first with unread mail. */
 export function mostPressing({ mailboxes }: Status): MailboxStatus | undefined {
-  const [latest] = mailboxes.filter(({ state }) => state === 'new').sort((a, b) => b.arrivedAt - a.arrivedAt);
-  return latest ?? mailboxes.find(({ unread, copies }) => (unread ?? 0) > copies);
+  const [latest] = mailboxes
+    .filter((each) => shownStateOf(each) === 'new')
+    .sort((a, b) => b.arrivedAt - a.arrivedAt);
+  return latest ?? mailboxes.find(({ share }) => share.unread > 0);
 }
 
 export const mailboxOf = ({ mailboxes }: Status, message: Message) =>

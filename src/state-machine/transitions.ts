@@ -3,7 +3,8 @@
 // message meets them.
 import { missingFrom } from '../common/ids.js';
 import type { ChangesReport, ListReport } from '../drivers/source.js';
-import { type Change, type Memory, NO_KEY } from './memory.js';
+import { mayAlert, type Verdict } from '../mail/rules.js';
+import { type Change, type Memory, NO_KEY, positionIn } from './memory.js';
 
 /** How far a message has got with the user, in whichever mailbox. One that has not alerted yet has no stage. */
 export type Stage = 'announced' | 'acknowledged';
@@ -13,16 +14,11 @@ export type StageOf = (key: number) => Stage | undefined;
 export interface HeaderFacts {
   /** Absent if the header could not be read, or was read only for the rules. */
   key?: number;
-  passesRules: boolean;
+  verdict: Verdict;
 }
 
-/** The ids that differ between a memory and a report. One that is in both `came` and `went` starts afresh. */
-export interface IdChanges {
-  came: number[];
-  went: number[];
-}
-
-export function diffIds(memory: Memory, report: ListReport | ChangesReport): IdChanges {
+/** An id that is in both `came` and `went` starts afresh. */
+function diffIds(memory: Memory, report: ListReport | ChangesReport): { came: number[]; went: number[] } {
   const { summary, known } = memory;
   const listed = report.kind === 'list' ? report.ids : new Set(report.present);
   // The remembered ids mean nothing in another series, or once the flags have gone.
@@ -39,13 +35,27 @@ export function diffIds(memory: Memory, report: ListReport | ChangesReport): IdC
   return { came, went: [...gone, ...came.filter((id) => known.has(id))] };
 }
 
+/** What a report changes by itself: the counts, and the ids that came and went. `withVerdicts` completes it. */
+export function afterReport(memory: Memory, report: ListReport | ChangesReport): Change {
+  const { came, went } = diffIds(memory, report);
+  const { total, unread, isFlagless } = report;
+  return {
+    summary: { kind: 'messages', total, unread, isFlagless, ...positionIn(report) },
+    cleared: !isFlagless && memory.unacknowledged.size > 0 ? ['unacknowledged'] : [],
+    went,
+    added: { known: came },
+  };
+}
+
 /** Pairs each id that came with one that went and has the same key, so that the message keeps its place. */
-function findRenames(memory: Memory, { came, went }: IdChanges, headers: Map<number, HeaderFacts>) {
+function findRenames(memory: Memory, change: Change, headers: Map<number, HeaderFacts>) {
+  const { went = [], added, summary } = change;
   const renames = new Map<number, number>();
-  if (went.length === 0 || headers.size === 0) return renames;
+  const staysFlagged = Boolean(summary?.isFlagless) === Boolean(memory.summary.isFlagless);
+  if (went.length === 0 || headers.size === 0 || !staysFlagged) return renames;
   const departed = new Map(went.map((id) => [memory.keys.get(id) ?? NO_KEY, id]));
   departed.delete(NO_KEY);
-  for (const newId of came) {
+  for (const newId of added?.known ?? []) {
     const key = headers.get(newId)?.key ?? NO_KEY;
     const id = departed.get(key);
     if (id === undefined || memory.known.has(newId)) continue;
@@ -55,78 +65,74 @@ function findRenames(memory: Memory, { came, went }: IdChanges, headers: Map<num
   return renames;
 }
 
-/** For a mailbox whose Announce has been turned off. Its arrivals are muted, as they may still be new elsewhere. */
-export function afterMuting({ arrivals, keys }: Memory): Change {
-  const muted = [...arrivals].filter((id) => (keys.get(id) ?? NO_KEY) !== NO_KEY);
-  return { cleared: ['arrivals', 'owed'], added: { muted } };
-}
-
-/** What the monitor has found out about a report, beyond what the driver said. */
-export interface ReportDetails extends IdChanges {
-  /** For those of `came` whose headers were read. */
+/** What is known of the messages that came. */
+interface Knowledge extends Pick<ListReport, 'isOld'> {
+  /** For those whose headers were read. The others get `verdict`. */
   headers: Map<number, HeaderFacts>;
-  /** The mailbox's Announce setting. */
-  announces: boolean;
+  verdict: Verdict;
   stageOf: StageOf;
 }
 
 /** Decides for each message that came whether it is new, and whether it is owed an alert. */
-export function afterReport(
-  memory: Memory,
-  report: ListReport | ChangesReport,
-  details: ReportDetails,
-): Change {
-  const { came, went, headers, announces, stageOf } = details;
-  const { total, unread, isFlagless, series, mark, validator } = report;
-  const staysFlagged = Boolean(isFlagless) === Boolean(memory.summary.isFlagless);
-  const renames = staysFlagged ? findRenames(memory, details, headers) : new Map<number, number>();
-  const addedIds = renames.size > 0 ? came.filter((id) => !renames.has(id)) : came;
-  const [unacknowledged, arrivals, owed, muted]: [number[], number[], number[], number[]] = [[], [], [], []];
+export function withVerdicts(memory: Memory, change: Change, knowledge: Knowledge): Change {
+  const { headers, stageOf } = knowledge;
+  const came = change.added?.known ?? [];
+  const renames = findRenames(memory, change, headers);
+  const known = renames.size > 0 ? missingFrom(came, renames) : came;
+  const added: Required<Change>['added'] = {
+    known,
+    unacknowledged: [],
+    arrivals: [],
+    owed: [],
+    muted: [],
+    important: [],
+  };
   const keys: [number, number][] = [];
+  let { hasRung } = memory.summary;
 
-  for (const id of addedIds) {
+  for (const id of known) {
     const header = headers.get(id);
     const key = header?.key ?? NO_KEY;
-    const mayAlert = announces && (header?.passesRules ?? true);
+    const { verdict } = header ?? knowledge;
     if (header?.key !== undefined) keys.push([id, key]);
-    if (!mayAlert && key !== NO_KEY) muted.push(id);
+    if (!mayAlert(verdict) && key !== NO_KEY) added.muted?.push(id);
+    if (verdict.kind === 'important') added.important?.push(id);
 
     const stage = key === NO_KEY ? undefined : stageOf(key);
-    if (stage === 'acknowledged' || report.isOld?.(id)) continue;
-    if (isFlagless) unacknowledged.push(id);
-    if (mayAlert) arrivals.push(id);
-    if (mayAlert && stage === undefined) owed.push(id);
+    if (stage === 'acknowledged' || knowledge.isOld?.(id)) continue;
+    if (change.summary?.isFlagless) added.unacknowledged?.push(id);
+    if (!mayAlert(verdict)) continue;
+    added.arrivals?.push(id);
+    if (stage === undefined) added.owed?.push(id);
+    else hasRung = true;
   }
-
-  const hasRung = memory.summary.hasRung || arrivals.length > owed.length;
-  return {
-    summary: { kind: 'messages', total, unread, isFlagless, series, mark, validator, hasRung },
-    cleared: !isFlagless && memory.unacknowledged.size > 0 ? ['unacknowledged'] : [],
-    renamed: Array.from(renames, ([newId, id]) => [id, newId]),
-    went,
-    added: { known: addedIds, unacknowledged, arrivals, owed, muted },
-    keys,
-  };
+  const renamed = Array.from(renames, ([newId, id]): [number, number] => [id, newId]);
+  return { ...change, summary: { ...change.summary, hasRung }, renamed, added, keys };
 }
 
-/** For headers that were read after their messages came: those of older mail, or of files that were unfinished. */
-export function afterLateHeaders(
-  memory: Memory,
-  { headers, announces }: Pick<ReportDetails, 'headers' | 'announces'>,
-): Change {
+/** For a mailbox whose Announce has been turned off. Its arrivals are muted, as they may still be new elsewhere. */
+export function afterMuting({ arrivals, owed, important, keys }: Memory): Change {
+  const withdrawn = missingFrom(new Set([...arrivals, ...owed]), important);
+  const muted = withdrawn.filter((id) => arrivals.has(id) && (keys.get(id) ?? NO_KEY) !== NO_KEY);
+  return { withdrawn, added: { muted } };
+}
+
+/** For headers that were read after their messages came: of older mail, of unfinished files, or for new rules. */
+export function afterLateHeaders(memory: Memory, headers: Map<number, HeaderFacts>): Change {
   const keys: [number, number][] = [];
-  const muted: number[] = [];
-  const withdrawn: number[] = [];
-  for (const [id, { key, passesRules }] of headers) {
+  const [muted, important, demoted, withdrawn]: [number[], number[], number[], number[]] = [[], [], [], []];
+  for (const [id, { key, verdict }] of headers) {
     if (key === undefined) continue;
     if (key !== memory.keys.get(id)) keys.push([id, key]);
+    const isImportant = verdict.kind === 'important';
+    if (isImportant !== memory.important.has(id)) (isImportant ? important : demoted).push(id);
     const isOwed = memory.owed.has(id);
     const hasAlerted = memory.arrivals.has(id) && !isOwed;
-    if ((announces && passesRules) || hasAlerted) continue;
+    if (mayAlert(verdict) || hasAlerted) continue;
     if (isOwed) withdrawn.push(id);
     if (key !== NO_KEY) muted.push(id);
   }
-  return { added: { muted }, keys, withdrawn };
+  return { added: { muted, important }, keys, withdrawn, demoted };
 }
 
 /** Brings these arrivals in line with the table: they may have alerted, or been acknowledged, elsewhere. */
@@ -160,10 +166,10 @@ export function afterAnnouncing({ summary }: Memory, { count, ids }: OwedMessage
   };
 }
 
-/** Drops the alert that a mailbox is owed, without giving it. */
-export const afterCancellingAlert = ({ owed }: Memory): Change => ({
-  summary: { unannounced: 0 },
-  announced: [...owed],
+/** Drops the alerts that are owed for mail that is no longer new. */
+export const afterCancellingAlert = ({ summary, owed, arrivals }: Memory): Change => ({
+  summary: summary.state === 'new' ? {} : { unannounced: 0 },
+  announced: missingFrom(owed, arrivals),
 });
 
 /** Ends New. An alert that is owed is still given, except where there are no flags: there the mail is now read. */
@@ -175,6 +181,14 @@ export function afterAcknowledging(memory: Memory): Change {
     summary: isFlagless && total !== null ? { ...summary, unread: 0, unannounced: 0 } : summary,
     cleared: lists.filter((name) => memory[name].size > 0),
   };
+}
+
+/** Outside its hours a mailbox does not show its mail, so an acknowledgement spares what has yet to alert. */
+export function afterAcknowledgingInactive(memory: Memory): Change {
+  const { summary, arrivals, owed, important } = memory;
+  if (summary.unannounced === 0) return afterAcknowledging(memory);
+  const withdrawn = [...arrivals].filter((id) => !owed.has(id) || important.has(id));
+  return { summary: { arrived: summary.unannounced, hasRung: false }, withdrawn };
 }
 
 /**

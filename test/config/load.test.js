@@ -203,13 +203,12 @@ test('finds frames beside the file, in the library, then among the shipped ones'
 const CLEAN =
   '// Café\n{\n  DisableBeep = Yes;\n  Mailboxes = (\n    { Name = "Zoë"; Type = mbox; Options = { Path = "~/boîte"; }; }\n  );\n}\n';
 const otherCase = (text) => Buffer.from(text.replace(/\w+(?= =)|Yes|mbox/g, (word) => word.toUpperCase()));
-const strayLine = (text) => Buffer.concat([Buffer.from(text), Buffer.from('// é\n', 'latin1')]);
 
-test.for(Object.entries({ ...AS_SAVED, 'other letter case': otherCase, 'a line in Latin-1': strayLine }))(
+test.for(Object.entries({ ...AS_SAVED, 'other letter case': otherCase }))(
   'reads a file saved with %s',
-  async ([, save], { box }) => {
+  async ([how, save], { box }) => {
     const { settings, messages } = await load(box, save(CLEAN));
-    expect(messages).toEqual([]);
+    expect(messages).toEqual(how === 'Latin-1' ? [expect.stringContaining('save the file as UTF-8')] : []);
     expect(settings).toMatchObject({
       beep: false,
       mailboxes: [{ name: 'Zoë', source: { location: box.path('boîte') } }],

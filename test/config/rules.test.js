@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { parseHeader } from '../../src/mail/header.js';
-import { fieldsNeededBy, passesRules } from '../../src/mail/rules.js';
+import { fieldsNeededBy, judge, mayAlert } from '../../src/mail/rules.js';
 import { load, test } from '../support/test.js';
 
 const mailbox = (keys) => `{ Type = mh; Options = { Path = x; }; ${keys} }`;
@@ -13,10 +13,14 @@ test('a mailbox takes each key from the top level, unless it has its own', async
        Mailboxes = (${own.map(mailbox)}); }`,
   );
   expect(messages).toEqual([]);
-  expect(settings.mailboxes.map(({ rules }) => rules)).toEqual(
+  expect(settings.mailboxes.map(({ rules }) => rules)).toMatchObject(
     [
-      { announces: false, ignore: [{ from: 'a' }, { subject: '[CI] ', to: 'b' }], only: [{ to: 'c' }] },
-      { announces: true, ignore: [{ list: 'd' }], only: [{ to: 'c' }] },
+      {
+        announces: false,
+        ignore: [{ from: ['a'] }, { subject: ['[CI] '], to: ['b'] }],
+        only: [{ to: ['c'] }],
+      },
+      { announces: true, ignore: [{ list: ['d'] }], only: [{ to: ['c'] }] },
       { announces: false, ignore: [], only: undefined },
     ].map((rules) => ({ ...rules, alertDelayMs: 750 })),
   );
@@ -56,13 +60,13 @@ test.for([
 ])('a rule with Headers, given %j, lets it alert: %s', async ([text, alerts], { box }) => {
   const rule = 'Ignore = { Subject = prize; Headers = { X-Spam-Flag = YES; X.Score = 9; }; };';
   const { rules } = (await load(box, `{ Mailboxes = (${mailbox(rule)}); }`)).settings.mailboxes[0];
-  const header = await parseHeader(Buffer.from(`${text}\nSubject: prize\n`), fieldsNeededBy(rules));
-  expect(passesRules(rules, header)).toBe(alerts);
+  const header = parseHeader(Buffer.from(`${text}\nSubject: prize\n`), fieldsNeededBy(rules));
+  expect(mayAlert(judge(rules, header))).toBe(alerts);
 });
 
-test('a rule takes ß for SS', async () => {
-  const header = await parseHeader(Buffer.from('Subject: Große Rabatte\n'));
-  expect(passesRules({ ignore: [{ subject: 'GROSSE' }] }, header)).toBe(false);
+test('a rule takes ß for SS', () => {
+  const header = parseHeader(Buffer.from('Subject: Große Rabatte\n'));
+  expect(judge({ ignore: [{ subject: ['GROSSE'] }] }, header).kind).toBe('Ignore');
 });
 
 test("an entry's identity tells it from its twins, and survives other edits", async ({ box }) => {

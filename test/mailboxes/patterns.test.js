@@ -1,6 +1,6 @@
 import { chmodSync, mkdirSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { expect, vi } from 'vitest';
-import { Problems } from '../../src/common/problems.js';
+import { describeProblem, Problems } from '../../src/common/problems.js';
 import { findUsualMailboxes } from '../../src/config/usual-mailboxes.js';
 import { MailboxList } from '../../src/mailboxes/mailbox-list.js';
 import { Dovecot } from '../support/dovecot.js';
@@ -25,7 +25,7 @@ async function list(box, ...Mailboxes) {
   return {
     unlisted: list.withUnlisted([]),
     names: mailboxes.map(({ name }) => name),
-    problems: problems.list,
+    problems: problems.list.map(describeProblem),
   };
 }
 
@@ -203,15 +203,15 @@ test('a slow or failing server holds up no other mailbox, and its last matches s
 
   await answerNext('resolve', matches('x'));
   await answerNext('reject', new Error('down'));
-  expect(problems.list).toEqual([]);
+  expect(problems.list.map(describeProblem)).toEqual([]);
   await answerNext('reject', new Error('down'));
-  expect([await listed(), problems.list]).toEqual([
+  expect([await listed(), problems.list.map(describeProblem)]).toEqual([
     ['mh', 'S/x'],
     ['S (~/*): cannot look for new folders: down'],
   ]);
   expect(changed).toHaveBeenCalledTimes(1);
   await answerNext('resolve', matches('x', 'y'));
-  expect([await listed(), problems.list]).toEqual([['mh', 'S/x', 'S/y!'], []]);
+  expect([await listed(), problems.list.map(describeProblem)]).toEqual([['mh', 'S/x', 'S/y!'], []]);
 });
 
 test('finds inboxes with no configuration', async ({ box }) => {

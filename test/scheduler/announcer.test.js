@@ -3,6 +3,7 @@ import { Announcer } from '../../src/scheduler/announcer.js';
 import { emptyMemory } from '../../src/state-machine/memory.js';
 import { afterAcknowledging } from '../../src/state-machine/transitions.js';
 import { Tracker } from '../../src/scheduler/tracker.js';
+import { checkAlone } from '../support/test.js';
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
@@ -20,7 +21,7 @@ function setUp(...delays) {
       return {};
     };
     return new Tracker(
-      { source: { check }, rules: { announces: true, ignore: [], alertDelayMs } },
+      { source: { check }, rules: { announces: true, ignore: [], important: [], alertDelayMs } },
       emptyMemory(),
     );
   });
@@ -30,15 +31,15 @@ function setUp(...delays) {
     isAccountBusy: () => world.isBusy,
     alert: ({ arrivals }) => world.alerts.push(arrivals.reduce((sum, { count }) => sum + count, 0)) > 0,
     announced() {},
-    snoozeEnded() {},
+    snoozedUntil: () => null,
   });
+  for (const mailbox of mailboxes) mailbox.onFound = (owed) => announcer.arrived(mailbox, owed);
   const change =
     (method) =>
     async (id, index = 0) => {
       unread[index][method](id);
-      await mailboxes[index].check({ previews: 0 });
-      const arrivals = mailboxes[index].takeNewlyOwed();
-      if (arrivals.count > 0) announcer.arrived(mailboxes[index], arrivals);
+      await checkAlone(mailboxes[index]);
+      announcer.checked(mailboxes[index]);
     };
   return Object.assign(world, { announcer, mailboxes, deliver: change('add'), remove: change('delete') });
 }
@@ -89,16 +90,6 @@ test('an alert that an earlier run left owed waits until a check has found the m
   await deliver(1);
   announcer.announceSoon();
   await pass(750);
-  expect(alerts).toEqual([1]);
-});
-
-test('a snooze holds back the alert until it ends', async () => {
-  const { alerts, announcer, deliver } = setUp(750);
-  announcer.snooze(Date.now() + 60_000);
-  await deliver(1);
-  await pass(59_000);
-  expect(alerts).toEqual([]);
-  await pass(2000);
   expect(alerts).toEqual([1]);
 });
 

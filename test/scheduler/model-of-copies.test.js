@@ -83,7 +83,7 @@ class World {
     expect(status).toMatchObject({ unread: sum(subjects), arrived: sum(arrived), problems: [] });
     expect(status.state === 'new').toBe(arrived.length > 0);
     expect(status.mailboxes.map(({ unread }) => unread)).toEqual(this.seen.map(({ length }) => length));
-    const listed = status.mailboxes.flatMap(({ newest }) => newest.map(({ subject }) => subject));
+    const listed = status.messages.map(({ subject }) => subject);
     expect(listed.sort()).toEqual(subjects.toSorted());
 
     this.countAlerts();

@@ -12,7 +12,7 @@ import { Store } from '../../src/saved-state/store.js';
 import { Tracker } from '../../src/scheduler/tracker.js';
 import { MODEL_MAILBOXES } from '../support/model-mail.js';
 import { FUZZ_TIMEOUT, runs } from '../support/random.js';
-import { load, test } from '../support/test.js';
+import { checkAlone, load, test } from '../support/test.js';
 
 // The waits for a rewrite to end: here each has ended before a check begins.
 vi.mock('../../src/drivers/local/watch/settle.js', () => ({ settle: () => sleep(1), isLocked: () => false }));
@@ -90,11 +90,11 @@ class Run {
   async check() {
     // Lets in the file events of what has just been done.
     await sleep(1);
-    await this.tracker.check({ reason: 'timer', isOnce: false, previews: 3 });
+    const newest = await checkAlone(this.tracker, { previews: 3 });
     this.store.flush();
     // Here checks are an hour apart, so that marking a message unread is news.
     this.known.forgetDeparted(Date.now() + 3_600_000);
-    const { state, unread, total, newest, error } = this.tracker.status;
+    const { state, unread, total, error } = this.tracker.status;
     expect(error).toBeNull();
     return { state, unread, total, newest: newest.map(({ subject }) => subject) };
   }
@@ -105,7 +105,10 @@ class Run {
 
   announce() {
     const owed = owedBy(this.tracker.memory);
-    const subjects = this.tracker.describe(owed).map(({ subject }) => subject);
+    const subjects = this.tracker.previews
+      .describe(owed)
+      .map(({ subject }) => subject)
+      .slice(0, 3);
     this.tracker.applyChange(afterAnnouncing(this.tracker.memory, owed));
     return { count: owed.count, subjects };
   }

@@ -1,10 +1,13 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { retryDelayMs } from '../../src/common/backoff.js';
-import { Schedule, watchForWake } from '../../src/scheduler/schedule.js';
+import { Schedule } from '../../src/scheduler/schedule.js';
 import { MailboxList } from '../../src/mailboxes/mailbox-list.js';
 import { emptyMemory } from '../../src/state-machine/memory.js';
 import { Tracker } from '../../src/scheduler/tracker.js';
 import { WatchedMailbox } from '../../src/scheduler/watched-mailbox.js';
+import { checkAlone } from '../support/test.js';
+
+const RULES = { announces: true, ignore: [], important: [] };
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
@@ -92,12 +95,12 @@ test('rechecks when the driver asks, without spinning', async () => {
 
 test('a read that hangs becomes an error, and is not started twice', async () => {
   const read = vi.fn(() => after(400_000, { manner: 'slow' }));
-  const tracker = new Tracker({ source: { check: read } }, emptyMemory());
-  const first = tracker.check({ previews: 0 });
+  const tracker = new Tracker({ source: { check: read }, rules: RULES }, emptyMemory());
+  const first = checkAlone(tracker);
   await pass(300_000);
   await first;
   expect(tracker.error).toBe('the check has not finished after 300 s');
-  const second = tracker.check({ previews: 0 });
+  const second = checkAlone(tracker);
   await pass(100_000);
   await second;
   expect(tracker).toMatchObject({ error: null, notes: { manner: 'slow' } });
@@ -110,8 +113,8 @@ test.for([
   ['an ExecuteOnUpdate', { actions: { executeOnUpdate: 'fetchmail' } }, 7],
 ])('a mailbox with pushed changes and %s is checked at the right pace', async ([, more, checks]) => {
   const check = vi.fn(async () => ({ slowIntervalMs: 120_000 }));
-  const services = { log: { debug() {} }, updateCommands: { run() {} }, previews: () => 0, checked() {} };
-  const settings = { source: { check }, intervalMs: 10_000, actions: {}, ...more };
+  const services = { log: { debug() {} }, updateCommands: { run() {} }, list: { size: 0 }, checked() {} };
+  const settings = { source: { check }, intervalMs: 10_000, actions: {}, rules: RULES, ...more };
   new WatchedMailbox(settings, emptyMemory(), services).start('start');
   await pass(65_000);
   expect(check).toHaveBeenCalledTimes(checks);
@@ -126,14 +129,4 @@ test('a pattern that a reload brings is listed by hand, which ends the pause of 
     await list.list();
   }
   expect(listMatches.mock.calls).toEqual([['start'], ['by hand']]);
-});
-
-test('a jump of the wall clock is a wake', async () => {
-  const woke = vi.fn();
-  watchForWake(woke);
-  await pass(60_000);
-  expect(woke).toHaveBeenCalledTimes(0);
-  vi.setSystemTime(Date.now() + 3_600_000);
-  await pass(10_000);
-  expect(woke).toHaveBeenCalledTimes(1);
 });

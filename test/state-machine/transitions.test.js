@@ -3,6 +3,7 @@ import { adaptDriver } from '../../src/drivers/plugin-adapter.js';
 import { emptyMemory } from '../../src/state-machine/memory.js';
 import { afterAcknowledging, afterAnnouncing, owedBy } from '../../src/state-machine/transitions.js';
 import { Tracker } from '../../src/scheduler/tracker.js';
+import { checkAlone } from '../support/test.js';
 
 const ACK = Symbol('acknowledge');
 
@@ -10,12 +11,12 @@ const ACK = Symbol('acknowledge');
 async function play(steps, announces = true) {
   let snapshot;
   const source = adaptDriver({ open: () => ({ read: () => snapshot }) }).open();
-  const tracker = new Tracker({ source, rules: { announces, ignore: [] } }, emptyMemory());
+  const tracker = new Tracker({ source, rules: { announces, ignore: [], important: [] } }, emptyMemory());
   const summaries = [];
   for (snapshot of steps) {
     tracker.arrivedAt = 0;
     if (snapshot === ACK) tracker.applyChange(afterAcknowledging(tracker.memory));
-    else await tracker.check({ previews: 0 });
+    else await checkAlone(tracker);
     summaries.push({ ...tracker.memory.summary, hasNews: tracker.arrivedAt > 0 });
   }
   return summaries;
@@ -145,10 +146,13 @@ test('a driver may skip an unchanged mailbox only while no alert waits for its s
     await report({ kind: 'list', ids: new Set([1]), total: 1, unread: 1, validator: 'same', messages });
     return {};
   };
-  const tracker = new Tracker({ source: { check }, rules: { announces: true, ignore: [] } }, emptyMemory());
-  await tracker.check({ previews: 0 });
-  await tracker.check({ previews: 0 });
+  const tracker = new Tracker(
+    { source: { check }, rules: { announces: true, ignore: [], important: [] } },
+    emptyMemory(),
+  );
+  await checkAlone(tracker);
+  await checkAlone(tracker);
   tracker.applyChange(afterAnnouncing(tracker.memory, owedBy(tracker.memory)));
-  await tracker.check({ previews: 0 });
+  await checkAlone(tracker);
   expect(validators).toEqual([undefined, undefined, 'same']);
 });
