@@ -23,6 +23,8 @@ afterAll(() => box.dispose());
 
 const notifies = (...summaries) => expect.poll(() => gnome.notifications(), PATIENTLY).toEqual(summaries);
 const click = async (text, button, times) => gnome.screen.click(await gnome.find(text), button, times);
+/** A new message's item in the menu, whatever its age. */
+const rowOf = (subject) => (text) => text.startsWith(`● Ann: ${subject}  (`);
 const iconHas = (color) => gnome.findColor(color, () => gnome.find('WMMail'));
 
 test.for(['without', 'with'])(
@@ -107,7 +109,7 @@ test('the menu says who wrote, each click acts, and the shell logs nothing about
   await iconHas(ICON_COLORS.newLabel);
 
   await click('WMMail');
-  await click(`Ann: ${AWKWARD}`);
+  await click(rowOf(AWKWARD));
   await eventually(() => box.read('opened'));
   await click('WMMail', 1, 2);
   await status.shows({ state: 'old' });
@@ -115,12 +117,29 @@ test('the menu says who wrote, each click acts, and the shell logs nothing about
   await iconHas(ICON_COLORS.oldLabel);
 
   await click('WMMail', 3);
-  await click('Snooze');
+  await click('Snooze for an hour');
   await status.shows({ snoozedUntil: /\d/ });
   await click('WMMail', 3);
   await click('End snooze');
   await status.shows({ snoozedUntil: null });
   expect(gnome.shell.stderr.slice(logged)).not.toMatch(/appindicator|WMMail|AccessibleDesc/i);
+});
+
+test.for(['mutt', 'neomutt'])('a click on a message in the menu has %s show it', async (client) => {
+  await gnome.setExtension(true);
+  const { shown } = await gnome.startWithClient(client);
+  await click('WMMail');
+  await click(rowOf('second'));
+  await expect.poll(shown, PATIENTLY).toContain('The second text.');
+});
+
+test('with HideWithoutUnread the icon is there only while mail is unread', async () => {
+  await gnome.setExtension(true);
+  const { mail } = await gnome.startWMMail({ HideWithoutUnread: 'Yes' });
+  const name = mail.deliver();
+  await iconHas(ICON_COLORS.newLabel);
+  mail.markRead(name);
+  await expect.poll(() => gnome.count('WMMail'), PATIENTLY).toBe(0);
 });
 
 test('a replaced notification tells of all the mail, and a click on it opens the mail client once', async () => {

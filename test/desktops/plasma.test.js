@@ -6,6 +6,7 @@ import { Sandbox } from '../support/sandbox.js';
 vi.setConfig({ testTimeout: 300_000, hookTimeout: 300_000 });
 
 const AWKWARD = '<b>Q&A</b> _x_';
+const MENU_ROW = 26;
 const box = new Sandbox();
 let plasma;
 
@@ -17,6 +18,13 @@ afterAll(() => box.dispose());
 const isMenuOrTooltip = ({ overrideRedirect }) => overrideRedirect;
 const isNotification = ({ overrideRedirect }) => !overrideRedirect;
 const noPopups = () => eventually(async () => (await plasma.popups()).length === 0);
+
+/** Clicks the message at this place in the menu, counted from 1. A heading is above the first. */
+async function chooseMessage(icon, place) {
+  await plasma.screen.click(icon, 3);
+  const menu = await plasma.findPopup(({ height }) => height > 180);
+  await plasma.screen.click({ x: menu.x + 30, y: menu.y + 10 + place * MENU_ROW, width: 10, height: 10 });
+}
 
 test('the icon is in the tray, with a line in its tooltip for each message, a menu, and each click', async () => {
   const { screen } = plasma;
@@ -42,9 +50,7 @@ test('the icon is in the tray, with a line in its tooltip for each message, a me
   await status.shows({ unread: 3 });
   await tooltip(({ height }) => height > oneLine.height + 30);
 
-  await screen.click(icon, 3);
-  const menu = await plasma.findPopup(({ height }) => height > 180);
-  await screen.click({ x: menu.x + 30, y: menu.y + 62, width: 10, height: 10 });
+  await chooseMessage(icon, 3);
   await expect.poll(() => box.lines('opened')).toEqual([AWKWARD]);
 
   await screen.click(icon);
@@ -55,6 +61,12 @@ test('the icon is in the tray, with a line in its tooltip for each message, a me
   // If this follows the single click closely, that and its first half are the double click.
   await screen.click(icon, 1, 2);
   await expect.poll(() => box.lines('opened')).toEqual([AWKWARD, 'three']);
+});
+
+test.for(['mutt', 'neomutt'])('a click on a message in the menu has %s show it', async (client) => {
+  const { shown } = await plasma.startWithClient(client);
+  await chooseMessage(await plasma.findIcon(), 2);
+  await expect.poll(shown, { timeout: 90_000 }).toContain('The second text.');
 });
 
 test('a notification stays in the history, pops up again for more mail, and takes one click', async () => {

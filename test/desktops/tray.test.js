@@ -13,7 +13,7 @@ const COLORS = { empty: 0x00ff00, old: 0x0000ff, new: 0xff0000, count: 0xff00ff 
 const isNear = (pixel, color) => (color === COLORS.count ? (pixel & 0xc0e0c0) === 0xc000c0 : pixel === color);
 
 /** Starts the tray icon with a plain colour for each state, and a way to wait for those in the screen's corner. */
-function startIcon(box, screen) {
+function startIcon(box, screen, settings) {
   const frame = (color) => ({ Frames: [box.write(`${color}.xpm`, `"1 1 1 1", "x c ${color}", "x"`)] });
   const mail = new Maildir(box.path('m'));
   box.configure({
@@ -22,6 +22,7 @@ function startIcon(box, screen) {
     DoubleClickTime: 1000,
     ExecuteOnClick: 'echo >> ~/clicked',
     Mailboxes: [mail.settings()],
+    ...settings,
   });
   let seen;
   const shows = (expected, area = CORNER) =>
@@ -72,8 +73,8 @@ test('in waybar, without X: waits, changes, takes clicks, returns, has a menu, a
   mail.deliver();
   await shows('new count', { ...CORNER, x: sway.width });
 
-  // Above it in the menu are the two messages, and Open.
-  const acknowledge = { x: 30, y: 106, width: 8, height: 8 };
+  // Above it in the menu are the two messages, each under a heading, and Open.
+  const acknowledge = { x: 30, y: 156, width: 8, height: 8 };
   const [bare] = await sway.pixels(acknowledge);
   await sway.click({ x: 10, y: 10 }, 3);
   await until(async () => (await sway.pixels(acknowledge))[0] !== bare);
@@ -101,6 +102,23 @@ test.for(['with', 'without'])(
 
     await desktop.server.stop();
     expect(await app.exited).toBe(0);
+  },
+);
+
+test.for(['waybar', 'trayer'])(
+  'in %s, HideWithoutUnread hides the icon until mail comes',
+  async (tray, { box }) => {
+    const screen = await (tray === 'waybar' ? Sway : Desktop).start(box);
+    if (tray === 'waybar') await screen.startWaybar(WAYBAR);
+    else box.spawn('trayer', TRAYER);
+    const { app, mail, shows } = startIcon(box, screen, { HideWithoutUnread: 'Yes' });
+    for (let round = 0; round < 2; round++) {
+      const name = mail.deliver();
+      await shows('new count');
+      mail.markRead(name);
+      await shows('');
+    }
+    expect(app.stderr).toBe('');
   },
 );
 

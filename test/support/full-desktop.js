@@ -7,6 +7,7 @@ import { Desktop } from './desktop.js';
 import { Maildir } from './mail.js';
 import { PROGRAM, ROOT } from './sandbox.js';
 import { startSessionBus } from './session-bus.js';
+import { startTmux } from './tmux.js';
 import { until } from './until.js';
 
 const SCREEN = { width: 1024, height: 640 };
@@ -94,6 +95,21 @@ class FullDesktop {
     await status.shows({ total: 0, mailboxes: [{ total: 0 }] }, LIMIT_MS);
     await this.awaitService(`org.kde.StatusNotifierItem-${app.pid}-1`, app);
     return { app, status, mail };
+  }
+
+  /** Starts WMMail with a text client and three messages. `shown` gives what the client's terminal shows. */
+  async startWithClient(MailClient) {
+    const { box } = this;
+    const tmux = await startTmux(box);
+    const socket = (await tmux('display-message', '-p', '#{socket_path}')).trim();
+    const script = `#!/bin/sh\nshift\nexec tmux -S '${socket}' new-session -d -s client "$@"\n`;
+    box.env.TERMINAL = box.write('bin/terminal', script, 0o755);
+    const { status, mail } = await this.startWMMail({ ExecuteOnClick: undefined, MailClient });
+    for (const [index, subject] of ['first', 'second', 'third'].entries()) {
+      mail.deliver({ subject, body: `The ${subject} text.\n` });
+      await status.shows({ unread: index + 1 });
+    }
+    return { shown: () => tmux('capture-pane', '-p', '-t', 'client').catch(String) };
   }
 
   async stopWMMail() {
@@ -190,10 +206,11 @@ export class Gnome extends FullDesktop {
     return json ? JSON.parse(json) : undefined;
   }
 
-  /** Waits for a label with this text, or for the tray icon of this name, and gives its place. */
+  /** Waits for a label or a tray icon with this text, or with one that passes this test, and gives its place. */
   async find(text) {
+    const isWanted = typeof text === 'function' ? text : (each) => each === text;
     let seen;
-    const look = async () => (seen = await this.evaluate(VISIBLE_ACTORS)).find((each) => each.text === text);
+    const look = async () => (seen = await this.evaluate(VISIBLE_ACTORS)).find((each) => isWanted(each.text));
     const place = await eventually(
       look,
       () => `"${text}" among: ${seen?.map((each) => each.text).join(' | ')}`,

@@ -56,6 +56,7 @@ const LEAST_MAIL_ROWS = 2;
 const MOST_PROBLEMS = 3;
 const PROBLEM_CHARACTERS = 300;
 const NAME_COLUMNS = 16;
+const SENDER_COLUMNS = 22;
 const INDENT = '    ';
 
 function shortened(text: string, columns: number): string {
@@ -105,9 +106,12 @@ function messagesToShow(status: Status): Message[] {
 
 function messageRow(status: Status, message: Message, columns: number): Row {
   const mailbox = mailboxOf(status, message);
-  const name = mailbox && status.mailboxes.length > 1 ? shortened(namesOf([mailbox]), NAME_COLUMNS) : '';
+  // In a narrow row, the mailbox's name would take the subject's room.
+  const isNamed = mailbox && status.mailboxes.length > 1 && columns >= MENU.columns;
+  const name = isNamed ? shortened(namesOf([mailbox]), NAME_COLUMNS) : '';
   const detail = [name, ageOf(message, Date.now())].filter(Boolean).join(', ');
-  const text = `${markOf(message)} ${senderAndSubject(message)}`;
+  const from = shortened(message.from, SENDER_COLUMNS);
+  const text = `${markOf(message)} ${senderAndSubject({ from, subject: message.subject })}`;
   return {
     key: message.id,
     label: shortened(text, columns - columnsOf(withDetail({ label: '', detail }))),

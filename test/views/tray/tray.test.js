@@ -64,7 +64,7 @@ test("Plasma's tooltip has eight short rows at most, the problem whole, and mark
   const tooltip = tooltipOf(statusOf(mailboxes, { messages }), 'plasma');
   expect(tooltip.lines).toHaveLength(8);
   expect(tooltip.lines.slice(0, 3).join('').replaceAll('    ', ' ')).toBe(`⚠ Mail: ${error}`);
-  expect(tooltip.lines).toContain(`○ Ann: ${'語'.repeat(16)}…  (Work)`);
+  expect(tooltip.lines).toContain(`○ Ann: ${'語'.repeat(20)}…`);
   expect(Math.max(...tooltip.lines.map(({ length }) => length))).toBeLessThanOrEqual(48);
 
   const item = new BusItem();
