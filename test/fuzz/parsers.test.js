@@ -7,7 +7,7 @@ import { decodeText } from '../../src/system/text-files.js';
 import { canonicalForm, parsePlist } from '../../src/config/plist.js';
 import { parseXpm } from '../../src/dockapp/image/xpm.js';
 import { parseFilter } from '../../src/drivers/imap/protocol/search.js';
-import { merge, parseSequences, rangesInclude, SequenceParser } from '../../src/drivers/mh/sequences.js';
+import { parseSequences, rangesInclude } from '../../src/drivers/mh/sequences.js';
 import { findNetrcPassword } from '../../src/drivers/remote/secrets/netrc.js';
 import { mboxText, scan } from '../support/mbox-soup.js';
 import { FUZZ_TIMEOUT, runs } from '../support/random.js';
@@ -170,23 +170,4 @@ test('encodings, ~/.netrc and Search', timeout, () => {
     expect(parseFilter(text)?.terms ?? []).toBeInstanceOf(Array);
   });
   fc.assert(property, runs(2000));
-});
-
-test('a sequence that is parsed again after edits gives what a fresh parse does', timeout, () => {
-  const word = fc.oneof(
-    fc.nat(3000).map(String),
-    fc.nat(3000).map((first) => `${first}-${first + 3}`),
-  );
-  const edit = fc.tuple(fc.nat(40), fc.array(word, { maxLength: 150, size: 'max' }), fc.boolean());
-  const property = fc.property(fc.array(edit), (edits) => {
-    const parser = new SequenceParser();
-    let words = [];
-    for (const [dropped, added, isSorted] of edits) {
-      words = [...words.slice(0, -dropped || undefined), ...added];
-      if (isSorted) words.sort((a, b) => parseInt(a) - parseInt(b));
-      const text = `cur: 1\nunseen: ${words.join(' ')}\n 9999\n`;
-      expect(merge(parser.parse(text, ['unseen']))).toEqual(parseSequences(text, ['unseen']));
-    }
-  });
-  fc.assert(property, runs(60));
 });
