@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, vi } from 'vitest';
-import { OPTIONS } from '../src/cli/arguments.js';
+import { OPTIONS } from '../src/cli/options.js';
 import { Section } from '../src/config/section.js';
 import { BUILT_IN_TYPES } from '../src/drivers/registry.js';
 import { formatBytes, LIMITS } from '../src/limits.js';

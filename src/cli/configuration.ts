@@ -2,9 +2,10 @@
 import type { Problem } from '../common/problems.js';
 import type { Log } from '../common/log.js';
 import { plainText } from '../common/plain-text.js';
-import type { ConfigProblem } from '../config/document.js';
+import { type ConfigProblem, Document } from '../config/document.js';
 import { hasErrors, loadConfig } from '../config/load.js';
-import { SHIPPED_CONFIG } from '../config/find-config.js';
+import { configPath, SHIPPED_CONFIG } from '../config/find-config.js';
+import { Section } from '../config/section.js';
 import type { Settings } from '../config/settings.js';
 import type { LocalMailbox } from '../config/usual-mailboxes.js';
 import type { Arguments } from './arguments.js';
@@ -15,9 +16,6 @@ export interface Context {
   log: Log;
   demoMailbox: LocalMailbox | undefined;
 }
-
-/** How many senders and subjects a view gets. More would crowd the panel, and slow down a remote check. */
-export const PREVIEWS_PER_MAILBOX = 3;
 
 export function reportProblems(problems: ConfigProblem[], log: Log): void {
   for (const { severity, message } of problems) log[severity === 'error' ? 'error' : 'warn'](message);
@@ -55,6 +53,13 @@ export async function readConfiguration({ args, log, demoMailbox }: Context): Pr
     settings: hasErrors(problems) ? undefined : settings,
     problems: forStatus(problems).map((message) => ({ subject: '', message })),
   };
+}
+
+/** Reads this key alone, so that --status loads no driver. What is wrong with the file is the running copy's to say. */
+export async function hidesWithoutUnread({ pathname }: Arguments): Promise<boolean> {
+  const document = new Document(configPath(pathname), []);
+  const root = await document.parse();
+  return (root && new Section(document, root, 'the file').flag('HideWithoutUnread')) ?? false;
 }
 
 /** The default settings, with no mailbox. The icon is drawn with them while the user's file has errors. */

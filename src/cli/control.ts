@@ -1,20 +1,23 @@
 // The options that speak to the running copy.
+import type { Click } from '../alerts/opener.js';
 import { causeOf, failure } from '../common/errors.js';
 import { describeProblem, Problems } from '../common/problems.js';
-import { type MailCommand, mailboxToOpen } from '../state-machine/status.js';
+import type { Settings } from '../config/settings.js';
+import { LIMITS } from '../limits.js';
+import { type MailCommand, mailboxToOpen, type Status } from '../state-machine/status.js';
 import { WatcherLost } from '../sharing/client.js';
 import { groupsWith } from '../sharing/election.js';
 import { RemoteControl } from '../sharing/remote-control.js';
 import type { Arguments } from './arguments.js';
-import { type Context, PREVIEWS_PER_MAILBOX, readConfiguration } from './configuration.js';
-import { EXIT } from './exit.js';
+import { type Context, hidesWithoutUnread, readConfiguration } from './configuration.js';
+import { EXIT, printLines } from './exit.js';
 import { findGroup, type FoundGroup } from './group.js';
-import { reportStatus, runOnce } from './once.js';
+import { previewsFor, reportFailures, runOnce } from './once.js';
 
 /** If the group is uncertain, because the file is broken or a variable is unset, any copy with that file will do. */
 async function connect(group: FoundGroup): Promise<RemoteControl | undefined> {
   try {
-    for (const candidate of group.isCertain ? [group] : [group, ...groupsWith(group.configPath)]) {
+    for (const candidate of group.isCertain ? [group] : [group, ...groupsWith(group)]) {
       const control = await RemoteControl.connect(candidate);
       if (control) return control;
     }
@@ -25,38 +28,67 @@ async function connect(group: FoundGroup): Promise<RemoteControl | undefined> {
   }
 }
 
-export async function runStatus(context: Context): Promise<number> {
-  const { args, log, demoMailbox } = context;
-  if (demoMailbox || 'trace' in args.options) return runOnce(context);
+/** The status that `ask` gets from the running copy. Undefined if the mail has to be checked here instead. */
+export async function askRunningCopy(
+  { args, log, demoMailbox }: Context,
+  ask: (control: RemoteControl) => Promise<Status>,
+): Promise<{ status: Status; control: RemoteControl } | undefined> {
+  if (demoMailbox || 'trace' in args.options) return undefined;
   try {
     const control = await connect(await findGroup(args));
-    const status = await control?.status(args.format.showsHeaders ? PREVIEWS_PER_MAILBOX : 0);
-    for (const problem of status?.problems ?? []) log.warn(describeProblem(problem));
-    if (status) return reportStatus(status, context);
+    return control && { status: await ask(control), control };
   } catch (error) {
     log.warn(`cannot ask the running copy, so checking here: ${causeOf(error)}`);
+    return undefined;
   }
-  return runOnce(context);
+}
+
+export async function runStatus(context: Context): Promise<number> {
+  const { args, log } = context;
+  const { status } =
+    (await askRunningCopy(context, (control) => control.status(previewsFor(args.format)))) ?? {};
+  if (!status) return runOnce(context);
+  for (const problem of status.problems) log.warn(describeProblem(problem));
+  await printLines([args.format.render(status, { hidesWithoutUnread: await hidesWithoutUnread(args) })]);
+  return reportFailures(status, log);
 }
 
 /** The mail client starts from here: this process has the user's desktop, which the watcher may lack. */
-async function open(control: RemoteControl, context: Context): Promise<number> {
-  const { settings } = await readConfiguration(context);
-  if (!settings) return EXIT.badInput;
-  const mailbox = mailboxToOpen(await control.status(PREVIEWS_PER_MAILBOX));
-  await control.command({ name: 'acknowledge' });
-
-  const { Opener } = await import('../alerts/hooks.js');
-  const problems = new Problems(context.log);
-  await new Opener(problems).open(settings, mailbox);
-  await control.opened(problems.list).catch(() => undefined);
+export async function acknowledgeAndOpen(
+  { log }: Context,
+  { status, settings, control }: { status: Status; settings: Settings; control?: RemoteControl },
+  click: Click,
+): Promise<number> {
+  await control?.command({ name: 'acknowledge' });
+  const { Opener } = await import('../alerts/opener.js');
+  const problems = new Problems(log);
+  const opener = new Opener(problems);
+  opener.follow(status);
+  await opener.open(settings, click);
+  await control?.opened(problems.list).catch(() => undefined);
   return problems.list.length > 0 ? EXIT.failed : EXIT.fine;
 }
 
-function commandFor({ mode, snoozeMs }: Arguments): MailCommand {
+async function open(control: RemoteControl, context: Context): Promise<number> {
+  const { settings } = await readConfiguration(context);
+  if (!settings) return EXIT.badInput;
+  const status = await control.status(LIMITS.listedMessages);
+  return acknowledgeAndOpen(context, { status, settings, control }, { mailbox: mailboxToOpen(status) });
+}
+
+async function explain(control: RemoteControl, { log }: Context): Promise<number> {
+  if (control.isWatcherOld) {
+    log.error('the running copy is of release 1.1, which cannot explain; restart WMMail');
+    return EXIT.failed;
+  }
+  await printLines(await control.explain());
+  return EXIT.fine;
+}
+
+function commandFor({ mode, snoozeUntil }: Arguments): MailCommand {
   if (mode === 'acknowledge') return { name: 'acknowledge' };
   if (mode === 'refresh') return { name: 'refresh', isByHand: true };
-  if (mode === 'snooze') return { name: 'snooze', until: snoozeMs > 0 ? Date.now() + snoozeMs : null };
+  if (mode === 'snooze') return { name: 'snooze', until: snoozeUntil };
   throw new Error(`--${mode} sends no command`);
 }
 
@@ -67,13 +99,13 @@ export async function runControl(context: Context): Promise<number> {
     const control = await connect(group);
     if (!control) {
       const hasOthers =
-        group.usesVariables &&
-        groupsWith(group.configPath).some(({ pathsDigest }) => pathsDigest !== group.pathsDigest);
+        group.usesVariables && groupsWith(group).some(({ pathsDigest }) => pathsDigest !== group.pathsDigest);
       const which = hasOthers ? ' and the same variables in its paths' : '';
       log.error(`no copy of this version is running with ${group.configPath}${which}`);
       return EXIT.failed;
     }
     if (args.mode === 'open') return await open(control, context);
+    if (args.mode === 'explain') return await explain(control, context);
     await control.command(commandFor(args));
     return EXIT.fine;
   } catch (error) {

@@ -1,7 +1,7 @@
 // The modes that keep running: the icon, the tray and --watch.
 import { existsSync } from 'node:fs';
 import { Alerter } from '../alerts/alerter.js';
-import { Opener } from '../alerts/hooks.js';
+import { Opener } from '../alerts/opener.js';
 import { prefersTray, sessionBusAddress } from '../system/desktop-session.js';
 import type { Log } from '../common/log.js';
 import { nameFor } from '../system/own-files.js';
@@ -10,22 +10,18 @@ import { describeProblem, type Problem, Problems } from '../common/problems.js';
 import { holdProgramFiles, isProgramReplaced, RESTART_ADVICE } from '../system/program-files.js';
 import { keepHeapSmall, tidyHeapSoon } from '../system/small-heap.js';
 import type { Settings } from '../config/settings.js';
+import { LIMITS } from '../limits.js';
 import { type Alert, type Command, type Status, summarize } from '../state-machine/status.js';
 import type { CopyGroup } from '../sharing/election.js';
 import { type Profile, sharedClock } from '../sharing/protocol.js';
 import { SharedWatch } from '../sharing/shared-watch.js';
+import { claimTray } from '../sharing/single-icon.js';
 import type { LocalCopy } from '../sharing/watcher.js';
 import { describeFailures } from '../views/bar/formats.js';
 import type { TrayOptions } from '../views/tray/tray.js';
 import type { View, ViewListener } from '../views/view.js';
-import { argumentsForRelaunch } from './arguments.js';
-import {
-  type Configuration,
-  type Context,
-  PREVIEWS_PER_MAILBOX,
-  readConfiguration,
-  shippedSettings,
-} from './configuration.js';
+import { type Arguments, argumentsForRelaunch } from './arguments.js';
+import { type Configuration, type Context, readConfiguration, shippedSettings } from './configuration.js';
 import { setCleanUp, EXIT, quit } from './exit.js';
 import { configIdentity, findGroup } from './group.js';
 import { Reloader } from './reloader.js';
@@ -35,6 +31,9 @@ import { Reloader } from './reloader.js';
  * tmux, may not reach the user at all.
  */
 const ALERT_RANK = { none: 0, elsewhere: 1, onDesktop: 2, icon: 3 };
+
+/** A hook or a notification names only a few messages, so the rest of the list need not be read for it. */
+const PREVIEWS_FOR_ALERTS = 10;
 
 /** tmux hands down the variables of the login that started it, even when that login's bus is gone. */
 function isOnDesktop(): boolean {
@@ -51,6 +50,9 @@ async function readWithGroup(context: Context): Promise<GroupedConfiguration> {
   return { ...(await readConfiguration(context)), group };
 }
 
+const isInTray = ({ mode, options }: Arguments) =>
+  mode === 'tray' || (mode === 'dock' && prefersTray(options));
+
 /** What this copy shows the status on: an icon in the Dock or the tray, or else printed lines. */
 async function openView(
   { args, log }: Context,
@@ -59,7 +61,7 @@ async function openView(
 ): Promise<{ view: View; isIcon: boolean }> {
   const { mode, geometry, options } = args;
   const { display } = options;
-  if (mode === 'tray' || (mode === 'dock' && prefersTray(options))) {
+  if (isInTray(args)) {
     const { Tray } = await import('../views/tray/tray.js');
     return { view: await Tray.open({ display, ...trayOptions }, listener, log), isIcon: true };
   }
@@ -175,6 +177,7 @@ class Daemon implements LocalCopy {
     // An early status lacks the mailboxes that are still being checked. After a take-over it would lower the count.
     this.profile.wantsEarlyStatus = false;
     tidyHeapSoon();
+    this.#opener.follow(status);
     this.#alerter?.follow(status);
     if (this.#watch.isFollowing) this.#followerLog.show(status, this.profile.problems);
   }
@@ -198,13 +201,13 @@ class Daemon implements LocalCopy {
     const alertsSayWho = this.settings.mailboxes.some(
       ({ actions }) => actions.executeOnNew !== undefined || actions.notify === 'Details',
     );
-    const needsHeaders =
-      this.#isIcon || this.context.args.format.showsHeaders || (this.#alerter && alertsSayWho);
+    const showsList = this.#isIcon || this.context.args.format.showsHeaders;
+    const forAlerts = this.#alerter && alertsSayWho ? PREVIEWS_FOR_ALERTS : 0;
     const place = this.#isIcon ? 'icon' : isOnDesktop() ? 'onDesktop' : 'elsewhere';
     // Replaced program files may be the cause of the other problems, so they are listed first.
     const ofProgram = isProgramReplaced() ? [{ subject: '', message: RESTART_ADVICE }] : [];
     return {
-      previews: needsHeaders ? PREVIEWS_PER_MAILBOX : 0,
+      previews: showsList ? LIMITS.listedMessages : forAlerts,
       alertRank: ALERT_RANK[this.#alerter ? place : 'none'],
       problems: [...ofProgram, ...this.#configProblems, ...this.#problems.list],
       wantsEarlyStatus: this.#isIcon && this.#isBlank,
@@ -214,9 +217,8 @@ class Daemon implements LocalCopy {
   }
 
   #send(command: Command): void {
-    if (command.name === 'open')
-      void this.#opener.open(this.settings, command.mailbox, command.activationToken);
-    else if (command.name === 'sign-in') return;
+    if (command.name === 'open') void this.#opener.open(this.settings, command);
+    else if (command.name === 'sign-in') void this.#opener.signIn(this.context.args.pathname);
     else if (!this.#isWaitingForSettings) this.#watch.send(command);
     else if (command.name === 'refresh') this.reload();
   }
@@ -257,6 +259,13 @@ export async function runDaemon(context: Context): Promise<number | undefined> {
   await reloader.noteFiles();
   const configuration = await readWithGroup(context);
   if (!configuration.settings && !('stay' in context.args.options)) return EXIT.badInput;
+  const { args, log, demoMailbox } = context;
+  // The demo and a trace are started beside the usual icon on purpose.
+  const isSingle = isInTray(args) && !demoMailbox && !('trace' in args.options);
+  if (isSingle && !(await claimTray(configuration.group, args.options.display))) {
+    log.info('already running in this tray; WMMail --quit ends it');
+    return EXIT.fine;
+  }
   const daemon = new Daemon(context, configuration.settings ?? (await shippedSettings()), reloader);
   holdProgramFiles(() => daemon.publishProfile());
   await daemon.start(configuration);

@@ -26,6 +26,11 @@ export async function quit(status: number): Promise<void> {
   process.exit(status);
 }
 
+/** Resolves once all is written. A reader such as a pager may take longer than `quit` would wait. */
+export async function printLines(lines: string[]): Promise<void> {
+  await new Promise((resolve) => process.stdout.write(lines.map((line) => `${line}\n`).join(''), resolve));
+}
+
 export function quitIfPrintingFails(log: Log): void {
   process.stdout.on('error', (error) => {
     const isClosedPipe = errorCode(error) === 'EPIPE';

@@ -1,9 +1,9 @@
 // The entry of dist/main.cjs, which can start every mode. Each is evaluated only if it is the one that runs.
 import { createRequire } from 'node:module';
 import { packageVersion } from '../assets.js';
-import { usage } from './arguments.js';
 import type { Context } from './configuration.js';
 import { EXIT } from './exit.js';
+import { usage } from './options.js';
 import { startWith } from './start.js';
 
 async function run(context: Context): Promise<number | undefined> {
@@ -24,6 +24,13 @@ async function run(context: Context): Promise<number | undefined> {
       return (await import('./once.js')).runOnce(context);
     case 'status':
       return (await import('./control.js')).runStatus(context);
+    case 'list':
+      return (await import('./list.js')).runList(context);
+    case 'open-message':
+      return (await import('./list.js')).runOpenMessage(context);
+    case 'quit':
+      return (await import('./quit-copies.js')).quitCopies(context);
+    case 'explain':
     case 'refresh':
     case 'acknowledge':
     case 'open':

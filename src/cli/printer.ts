@@ -5,6 +5,7 @@ import type { Writable } from 'node:stream';
 import { isatty } from 'node:tty';
 import { assetPath } from '../assets.js';
 import { errorCode } from '../common/errors.js';
+import type { Appearance, Settings } from '../config/settings.js';
 import type { Status } from '../state-machine/status.js';
 import type { Format } from '../views/bar/formats.js';
 import type { View } from '../views/view.js';
@@ -70,7 +71,8 @@ function watchReader(gone: () => void): Writable {
 /** Prints the status when it changes. A reader that falls behind gets only the latest. */
 export class Printer implements View {
   readonly #stream: Writable;
-  #latest: string | undefined;
+  #appearance: Appearance | undefined;
+  #status: Status | undefined;
   #printed: string | undefined;
 
   constructor(
@@ -80,12 +82,14 @@ export class Printer implements View {
     this.#stream = watchReader(readerGone).on('drain', () => this.#print());
   }
 
-  configure(): Promise<void> {
+  configure({ appearance }: Settings): Promise<void> {
+    this.#appearance = appearance;
+    this.#print();
     return Promise.resolve();
   }
 
   show(status: Status): void {
-    this.#latest = `${this.format.render(status)}\n`;
+    this.#status = status;
     this.#print();
   }
 
@@ -94,8 +98,9 @@ export class Printer implements View {
   }
 
   #print(): void {
-    if (this.#latest === this.#printed || this.#stream.writableNeedDrain) return;
-    this.#printed = this.#latest;
-    this.#stream.write(this.#latest);
+    if (!this.#status || this.#stream.writableNeedDrain) return;
+    const text = `${this.format.render(this.#status, this.#appearance)}\n`;
+    if (text !== this.#printed) this.#stream.write(text);
+    this.#printed = text;
   }
 }

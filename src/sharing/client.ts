@@ -1,7 +1,8 @@
 import type { Socket } from 'node:net';
 import { causeOf, errorCode } from '../common/errors.js';
 import { isWaitingForEvents } from './other-process.js';
-import { type ClientMessage, encodeMessage, readServerMessages, type ServerMessage } from './protocol.js';
+import type { ClientMessage, ServerMessage } from './protocol.js';
+import { encodeForOldWatcher, encodeMessage, readServerMessages } from './wire.js';
 
 /** The wait for an answer is counted in timer ticks, so that time in which this copy was stopped does not count. */
 const ANSWER_STEP_MS = 1500;
@@ -50,28 +51,35 @@ export class WatcherClient {
   #answerTimer: NodeJS.Timeout | undefined;
   #unansweredPings = 0;
   #silentSteps = 0;
-  #watcherPid = 0;
+  /** Known from the watcher's first answer. `isOld` if it is of release 1.1. */
+  watcher: { pid: number; isOld: boolean } | undefined;
+  /** Messages wait for that answer, which tells in which form to write them. */
+  readonly #unsent: ClientMessage[] = [];
 
   constructor(
     private readonly socket: Socket,
     private readonly options: WatcherClientOptions,
   ) {
     readServerMessages(socket, {
-      message: (message) => this.#receive(message),
+      message: (message, isFromOld) => this.#receive(message, isFromOld),
       unreadable: (reason) => this.#lose(new WatcherLost('incompatible', reason)),
     });
     socket.on('error', (error) => this.#lose(lossFrom(error)));
     socket.on('end', () => this.#lose(new WatcherLost('closed', 'it has ended')));
     // A ping would wake the watcher, so none is sent while /proc shows it asleep in its event loop.
     this.#healthTimer = setInterval(() => {
-      if (!isWaitingForEvents(this.#watcherPid)) this.#ping();
+      if (!this.watcher || !isWaitingForEvents(this.watcher.pid)) this.#ping();
     }, options.healthCheckMs);
     this.#ping();
   }
 
   /** A ping follows each message, so that a hung watcher is noticed within seconds of being needed. */
   send(message: ClientMessage): void {
-    this.socket.write(encodeMessage(message));
+    if (!this.watcher) {
+      this.#unsent.push(message);
+      return;
+    }
+    this.socket.write(this.watcher.isOld ? encodeForOldWatcher(message) : encodeMessage(message));
     this.#ping();
   }
 
@@ -91,11 +99,12 @@ export class WatcherClient {
     }, ANSWER_STEP_MS);
   }
 
-  #receive(message: ServerMessage): void {
+  #receive(message: ServerMessage, isFromOld: boolean): void {
     this.#silentSteps = 0;
     if (message.type === 'pong') {
-      this.#watcherPid = message.pid;
+      this.watcher = { pid: message.pid, isOld: isFromOld };
       if (--this.#unansweredPings === 0) clearInterval(this.#answerTimer);
+      for (const unsent of this.#unsent.splice(0)) this.send(unsent);
     }
     if (message.type === 'refused') this.#lose(new WatcherLost('incompatible', message.reason));
     else this.options.message(message);

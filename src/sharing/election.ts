@@ -13,7 +13,7 @@ import { connect, createServer, type Server, type Socket } from 'node:net';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { errorCode, isMissing } from '../common/errors.js';
-import { nameFor, ownFolder } from '../system/own-files.js';
+import { nameFor, ownFolder, removeQuietly } from '../system/own-files.js';
 
 /** Copies share a watcher if both of these are equal. */
 export interface CopyGroup {
@@ -45,10 +45,10 @@ function namesAfter(prefix: string): string[] {
   }
 }
 
-/** Every group that has ever had a watcher with this file. */
-export function groupsWith(configPath: string): CopyGroup[] {
-  const digests = new Set(namesAfter(configPrefix(configPath)).map((name) => name.replace(/-.*/, '')));
-  return Array.from(digests, (pathsDigest) => ({ configPath, pathsDigest }));
+/** Every group that has ever had a watcher with this group's file. */
+export function groupsWith(group: CopyGroup): CopyGroup[] {
+  const digests = new Set(namesAfter(configPrefix(group.configPath)).map((name) => name.replace(/-.*/, '')));
+  return Array.from(digests, (pathsDigest) => ({ ...group, pathsDigest }));
 }
 
 /**
@@ -63,8 +63,9 @@ export class Election {
   readonly #prefix: string;
   #won: { term: number; inode: number; server: Server; accept: (socket: Socket) => void } | undefined;
 
-  constructor({ configPath, pathsDigest }: CopyGroup) {
-    this.#prefix = `${configPrefix(configPath)}${pathsDigest}-`;
+  /** With an `office`, the copy is elected for that and not as the watcher. */
+  constructor({ configPath, pathsDigest }: CopyGroup, office = '') {
+    this.#prefix = `${configPrefix(configPath + office)}${pathsDigest}-`;
   }
 
   /** 0 if there has been no watcher. Throws if the folder cannot be used. */
@@ -124,6 +125,11 @@ export class Election {
   resign(): void {
     this.#won?.server.close();
     this.#won = undefined;
+  }
+
+  /** Only for an office that no other copy is waiting to take over. */
+  removeSocket(): void {
+    if (this.#won) removeQuietly(this.#pathOf(this.#won.term));
   }
 
   #terms(): number[] {

@@ -1,5 +1,5 @@
 // What Linux's /proc tells about another copy, without waking it. Other systems tell nothing.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 
 function readProcessFile(pid: number, name: string): string | undefined {
   try {
@@ -14,6 +14,16 @@ function readProcessFile(pid: number, name: string): string | undefined {
 /** True if the copy is asleep in its event loop, and so is neither stopped, nor stuck, nor spinning. */
 export function isWaitingForEvents(pid: number): boolean {
   return /ep_poll|epoll/.test(readProcessFile(pid, 'wchan') ?? '');
+}
+
+/** False once it has ended, even if its parent has not noticed yet. Without /proc, any process counts as a copy. */
+export function isCopyRunning(pid: number): boolean {
+  if (existsSync('/proc/self/comm')) return /^State:\s+[^ZX\s]/m.test(readProcessFile(pid, 'status') ?? '');
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
 }
 
 /** An environment may hold secrets, which is why it is read here and never sent over the socket. */

@@ -1,5 +1,5 @@
 import { describeProblem, type Problem } from '../common/problems.js';
-import type { MailboxStatus, Status } from '../state-machine/status.js';
+import type { Status } from '../state-machine/status.js';
 import type { Profile } from './protocol.js';
 
 /** A copy that shows statuses. */
@@ -12,13 +12,18 @@ export interface Subscriber {
 const FIRST_CHECK_MS = 1800;
 /** However slowly the program has started, its mailboxes get this long. */
 const LEAST_FIRST_CHECK_MS = 500;
-/** Some mailboxes never give senders and subjects, so those are awaited no longer than this. */
+/** A slow server may take long to give senders and subjects, so those are awaited no longer than this. */
 const PREVIEWS_MS = 1000;
 
 const NO_ANSWER_YET = 'no answer yet';
 
-const keyOf = ({ entry, name }: MailboxStatus) => `${entry} ${name}`;
-const lacksPreviews = ({ unread, newest }: MailboxStatus) => Boolean(unread) && newest.length === 0;
+const pendingIn = ({ mailboxes }: Status) =>
+  mailboxes.filter(({ isPending }) => isPending).map(({ id }) => id);
+
+/** Copies with the same file have the same problems. */
+const distinct = (problems: Problem[]) => [
+  ...new Map(problems.map((problem) => [describeProblem(problem), problem])).values(),
+];
 
 function withPendingMarked(status: Status): Status {
   if (!status.mailboxes.some(({ isPending }) => isPending)) return status;
@@ -39,7 +44,7 @@ function withPendingMarked(status: Status): Status {
 export class Publisher {
   /** The monitor's latest status, and the latest one that was fit to go out. */
   #latest: Status | undefined;
-  #released: Status | undefined;
+  #current: Status | undefined;
   /** The mailboxes whose first check has taken too long, and which hold up no further status. */
   #overdue = new Set<string>();
   #firstCheckTimer: NodeJS.Timeout | undefined;
@@ -57,14 +62,16 @@ export class Publisher {
   /** Takes each status that the monitor gives. */
   update(status: Status): void {
     this.#latest = status;
-    const pending = status.mailboxes.filter(({ isPending }) => isPending).map(keyOf);
-    if (pending.every((key) => this.#overdue.has(key))) this.#release(status);
+    if (pendingIn(status).every((id) => this.#overdue.has(id))) this.#makeCurrent(status);
     else this.#firstCheckTimer ??= setTimeout(() => this.#stopWaiting(), this.#timeForFirstChecks());
     this.publish();
   }
 
   /** Call when the monitor has been asked for more senders and subjects. */
   awaitPreviews(): void {
+    // The status at hand was made before they were wanted.
+    if (this.#current?.mailboxes.some(({ unread }) => unread))
+      this.#current = { ...this.#current, isListPending: true };
     this.#previewsTimer ??= setTimeout(() => {
       this.#previewsTimer = undefined;
       this.publish();
@@ -85,47 +92,42 @@ export class Publisher {
       const status = this.#statusFor(subscriber);
       if (!status) continue;
       this.#served.add(subscriber);
-      const problems = [
-        ...new Map(
-          [...ofCopies, ...this.#problemsOfOpen, ...status.problems].map((each) => [
-            describeProblem(each),
-            each,
-          ]),
-        ).values(),
-      ];
-      subscriber.show({ ...status, problems });
+      subscriber.show({
+        ...status,
+        messages: status.messages.slice(0, subscriber.profile.previews),
+        problems: distinct([...ofCopies, ...this.#problemsOfOpen, ...status.problems]),
+      });
     }
   }
 
   close(): void {
     clearTimeout(this.#firstCheckTimer);
     clearTimeout(this.#previewsTimer);
-    this.#latest = this.#released = undefined;
+    this.#latest = this.#current = undefined;
   }
 
   #statusFor(subscriber: Subscriber): Status | undefined {
     const { previews, wantsEarlyStatus } = subscriber.profile;
-    if (!this.#released)
-      return wantsEarlyStatus && this.#latest?.state !== 'empty' ? this.#latest : undefined;
+    if (!this.#current) return wantsEarlyStatus && this.#latest?.state !== 'empty' ? this.#latest : undefined;
     const mayWait =
       this.#previewsTimer !== undefined && previews > 0 && !wantsEarlyStatus && !this.#served.has(subscriber);
-    return mayWait && this.#released.mailboxes.some(lacksPreviews) ? undefined : this.#released;
+    return mayWait && this.#current.isListPending ? undefined : this.#current;
   }
 
   #timeForFirstChecks(): number {
-    if (this.#released) return FIRST_CHECK_MS;
+    if (this.#current) return FIRST_CHECK_MS;
     return Math.max(this.waitingSince + FIRST_CHECK_MS - performance.now(), LEAST_FIRST_CHECK_MS);
   }
 
   #stopWaiting(): void {
-    if (this.#latest) this.#release(this.#latest);
+    if (this.#latest) this.#makeCurrent(this.#latest);
     this.publish();
   }
 
-  #release(status: Status): void {
+  #makeCurrent(status: Status): void {
     clearTimeout(this.#firstCheckTimer);
     this.#firstCheckTimer = undefined;
-    this.#overdue = new Set(status.mailboxes.filter(({ isPending }) => isPending).map(keyOf));
-    this.#released = withPendingMarked(status);
+    this.#overdue = new Set(pendingIn(status));
+    this.#current = withPendingMarked(status);
   }
 }

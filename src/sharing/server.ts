@@ -1,21 +1,15 @@
 // The watcher's side of the socket.
 import type { Socket } from 'node:net';
-import type { Alert, Status } from '../state-machine/status.js';
-import {
-  type ClientMessage,
-  encodeMessage,
-  type Profile,
-  readClientMessages,
-  type ServerMessage,
-  sharedClock,
-} from './protocol.js';
+import type { Alert, Message, Status } from '../state-machine/status.js';
+import { type ClientMessage, type Profile, type ServerMessage, sharedClock } from './protocol.js';
+import { encodeForOldClient, encodeMessage, readClientMessages } from './wire.js';
 
 const ALERT_WITHIN_MS = 3000;
 /** The watcher waits this much longer, for the answer of a client that gave the alert at the last moment. */
 const ANSWER_MARGIN_MS = 1000;
 
 export interface ServerListener {
-  /** A command, a reload or the outcome of `--open`. */
+  /** A command, a reload, a question or the outcome of `--open`. */
   request(client: ConnectedCopy, message: ClientMessage): void;
   /** The client has sent its first profile. */
   joined(client: ConnectedCopy): void;
@@ -32,6 +26,9 @@ export class ConnectedCopy {
   #unsentStatus: Status | undefined;
   #sentLine = '';
   #messagesRead = 0;
+  /** The client is of release 1.1, whose alerts are made with the list of the latest status. */
+  #isOld = false;
+  #list: Message[] = [];
   /** The client has been silent ever since an alert that it did not give. */
   #hasMissedAlert = false;
   #onAlerted: ((isGiven: boolean) => void) | undefined;
@@ -41,7 +38,10 @@ export class ConnectedCopy {
     private readonly listener: ServerListener,
   ) {
     readClientMessages(socket, {
-      message: (message) => this.#receive(message),
+      message: (message, isFromOld) => {
+        this.#isOld = isFromOld;
+        this.#receive(message);
+      },
       unreadable: (reason, isNewer) => {
         this.send({ type: 'refused', reason });
         this.close();
@@ -71,9 +71,10 @@ export class ConnectedCopy {
 
   /** A client that is not reading gets only the latest status, when it reads again. */
   show(status: Status): void {
+    this.#list = status.messages;
     this.#unsentStatus = this.socket.writableNeedDrain ? status : undefined;
     if (this.#unsentStatus) return;
-    const line = encodeMessage({ type: 'report', status });
+    const line = this.#encode({ type: 'report', status });
     if (line !== this.#sentLine) this.socket.write(line);
     this.#sentLine = line;
   }
@@ -92,11 +93,15 @@ export class ConnectedCopy {
 
   send(message: ServerMessage): void {
     // Without the pause, answers would pile up for a client that asks and never reads.
-    if (!this.socket.write(encodeMessage(message))) this.socket.pause();
+    if (!this.socket.write(this.#encode(message))) this.socket.pause();
   }
 
   close(): void {
     this.socket.destroy();
+  }
+
+  #encode(message: ServerMessage): string {
+    return this.#isOld ? encodeForOldClient(message, this.#list) : encodeMessage(message);
   }
 
   #receive(message: ClientMessage): void {

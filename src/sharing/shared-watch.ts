@@ -84,6 +84,11 @@ export class SharedWatch {
     return this.#role.name === 'follower';
   }
 
+  /** The watcher is of release 1.1. */
+  get isWatcherOld(): boolean {
+    return this.#role.name === 'follower' && this.#role.client.watcher?.isOld === true;
+  }
+
   /** Joins `group`, unless this copy is in it already, and takes the mailboxes of a new configuration. */
   async configure(group: CopyGroup, entries: MailboxEntries): Promise<void> {
     const isSameGroup =

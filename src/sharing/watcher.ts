@@ -41,8 +41,6 @@ export class Watcher {
   /** Commands wait for this, so that they reach the mailboxes of the latest configuration. */
   #configured = Promise.resolve();
   #previews = 0;
-  /** No copy could give the last alert, so it is offered again when one can. */
-  #owesAlert = false;
   #isClosed = false;
 
   constructor(
@@ -98,7 +96,7 @@ export class Watcher {
       this.#monitor.setPreviews(this.#previews);
       this.#publisher.awaitPreviews();
     }
-    if (this.#owesAlert && this.#alertingCopies.length > 0) this.#monitor.offerAlerts();
+    if (this.#alertingCopies.length > 0) this.#monitor.offerAlerts();
     this.#publisher.publish();
   }
 
@@ -147,18 +145,31 @@ export class Watcher {
   }
 
   async #serve(client: ConnectedCopy, message: ClientMessage): Promise<void> {
-    if (message.type === 'reload') this.local.reload();
-    else if (message.type === 'opened') {
-      this.#publisher.setProblemsOfOpen(message.problems);
-      client.send({ type: 'done' });
-    } else if (message.type === 'command' && (await this.carryOut(message.command))) {
-      client.send({ type: 'done' });
+    switch (message.type) {
+      case 'reload':
+        this.local.reload();
+        break;
+      case 'command':
+        if (await this.carryOut(message.command)) client.send({ type: 'done' });
+        break;
+      case 'opened':
+        this.#publisher.setProblemsOfOpen(message.problems);
+        client.send({ type: 'done' });
+        break;
+      case 'explain':
+        await this.#configured;
+        client.send({ type: 'explanation', lines: await this.#monitor.explain() });
+        break;
+      case 'list followers':
+        client.send({
+          type: 'followers',
+          pids: this.server.copies.flatMap(({ profile }) => profile.pid ?? []),
+        });
     }
   }
 
   async #alert(alert: Alert): Promise<boolean> {
     const { log } = this.options;
-    this.#owesAlert = false;
     for (const copy of this.#alertingCopies) {
       log.debug('an alert begins');
       if (this.#isClosed || !this.#leadOrStepDown()) return false;
@@ -168,9 +179,8 @@ export class Watcher {
       return true;
     }
     log.debug('no copy can give the alert yet');
-    this.#owesAlert = true;
-    // A copy that gives alerts may have joined during the wait for another.
-    this.reviewCopies();
+    // A copy that gives alerts may have joined during the wait. By the next turn, the monitor knows of this refusal.
+    setImmediate(() => this.reviewCopies());
     return false;
   }
 }

@@ -8,7 +8,11 @@ import { hashText } from '../common/hash.js';
 
 const STALE_TEMPORARY_MS = 60_000;
 const OWN_NAME = /^[0-9a-f]{12}\./;
-const USUAL_PLACES = { XDG_STATE_HOME: '.local/state', XDG_CACHE_HOME: '.cache' };
+const USUAL_PLACES = {
+  XDG_STATE_HOME: '.local/state',
+  XDG_CACHE_HOME: '.cache',
+  XDG_DATA_HOME: '.local/share',
+};
 
 export function ownFolder(variable: keyof typeof USUAL_PLACES): string {
   const configured = process.env[variable] ?? '';

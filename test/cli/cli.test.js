@@ -37,9 +37,10 @@ test.for([
   ['--format {unred}', '--format has no field {unred}; did you mean unread?'],
   ['--format waybr', "--format takes waybar or a template such as '{unread}/{total}'"],
   ['--log-file no/log', 'cannot write to no/log: no such file or directory'],
-  ['--snooze 90', '--snooze takes off, or a time with its unit such as 90m or 1h30m, not "90"'],
+  ['--snooze 90', '--snooze takes a time such as 90m, 1h30m, 15:30, tomorrow or Monday, or off, not "90"'],
   ['--snooze 9999d', '--snooze takes at most 365d'],
   ['--tray --json', '--tray and --json cannot be combined'],
+  ['--list --format waybar', '--list and --format cannot be combined'],
   ['--print', '--print goes with --setup'],
   ['a b', 'expected one configuration file, not 2'],
 ])('%s is bad usage', async ([words, message], { box }) => {

@@ -4,7 +4,7 @@ import { createServer } from 'node:net';
 import { expect } from 'vitest';
 import { Maildir } from '../support/mail.js';
 import { test } from '../support/test.js';
-import { allShow, startCopies } from './copies.js';
+import { allShow, isWatcher, startCopies } from './copies.js';
 
 const FINE = { status: 0, stdout: '', stderr: '' };
 
@@ -14,7 +14,7 @@ test('with no copy running --status checks by itself, and the others fail in one
   mail.deliver();
   expect(await box.run('--status', '--format', '{unread}')).toEqual({ ...FINE, stdout: '1\n' });
   const stderr = `WMMail: no copy of this version is running with ${box.path('GNUstep/Defaults/WMMail')}\n`;
-  for (const args of [['--refresh'], ['--acknowledge'], ['--open'], ['--snooze', '5m']])
+  for (const args of [['--refresh'], ['--acknowledge'], ['--open'], ['--snooze', '5m'], ['--explain'], ['--quit']])
     expect(await box.run(...args)).toEqual({ status: 1, stdout: '', stderr });
 });
 
@@ -44,6 +44,24 @@ test('--status, --refresh and --open act on the running copy', async ({ box }) =
   await app.shows({ problems: [problem] });
   app.signal('SIGHUP');
   await app.shows({ problems: { length: 0 } });
+});
+
+test('--quit ends the copies of its configuration, even a stopped one, and none takes over', async ({ box }) => {
+  const { apps } = await startCopies(box, [[], [], []]);
+  const other = box.watch(box.write('other', box.read('GNUstep/Defaults/WMMail')));
+  await other.shows({});
+  apps[2].signal('SIGSTOP');
+  expect(await box.run('--quit')).toEqual(FINE);
+  expect(await Promise.all(apps.map(({ exited }) => exited))).toEqual([0, 0, 0]);
+  expect([apps.map(isWatcher), other.isRunning]).toEqual([[true, false, false], true]);
+});
+
+test('HideWithoutUnread empties the line of --watch, --status and --once', async ({ box }) => {
+  box.configure({ HideWithoutUnread: 'Yes', Mailboxes: [new Maildir(box.path('m')).settings()] });
+  const app = box.start('--format', '{unread}');
+  await expect.poll(() => app.stdout).toBe('\n');
+  for (const mode of ['--status', '--once'])
+    expect(await box.run(mode, '--format', '{unread}')).toEqual({ ...FINE, stdout: '\n' });
 });
 
 test('every copy says on stderr when a mailbox fails, and when that is over', async ({ box }) => {

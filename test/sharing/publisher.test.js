@@ -5,12 +5,13 @@ beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
 
 /** Each word is a mailbox: its name, then its unread count, or `?` while it is pending. */
-function statusOf(text, newest = []) {
+function statusOf(text, messages) {
   const mailboxes = text.split(' ').map(([name, count]) => {
     const isPending = count === '?';
-    return { name, entry: 0, isPending, unread: isPending ? null : Number(count), error: null, newest };
+    return { id: name, name, isPending, unread: isPending ? null : Number(count), error: null };
   });
-  return { state: mailboxes.some(({ unread }) => unread) ? 'new' : 'empty', mailboxes, problems: [] };
+  const state = mailboxes.some(({ unread }) => unread) ? 'new' : 'empty';
+  return { state, mailboxes, messages: messages ?? [], isListPending: !messages, problems: [] };
 }
 
 function setUp(waitedMs = 0) {
@@ -22,7 +23,7 @@ function setUp(waitedMs = 0) {
       show({ mailboxes, problems }) {
         this.shown = [
           ...mailboxes.map(({ name, unread, error }) => name + (error ? `(${error})` : (unread ?? '?'))),
-          ...problems,
+          ...problems.map(({ message }) => message),
         ].join(' ');
       },
     };
@@ -63,7 +64,7 @@ test('after a reload the earlier status stays up, with the present problems, for
   vi.advanceTimersByTime(60_000);
   publisher.update(statusOf('b?'));
   vi.advanceTimersByTime(1500);
-  subscribe({ problems: ['broken'] });
+  subscribe({ problems: [{ subject: '', message: 'broken' }] });
   expect(bar.shown).toBe('a1 broken');
   vi.advanceTimersByTime(500);
   expect(bar.shown).toBe('b(no answer yet) broken');
@@ -72,7 +73,7 @@ test('after a reload the earlier status stays up, with the present problems, for
 test.for([true, false])('only a newcomer waits for senders and subjects (they come: %s)', (doCome) => {
   const { publisher, subscribe } = setUp();
   const bar = subscribe({ previews: 3 });
-  publisher.update(statusOf('a1'));
+  publisher.update(statusOf('a1', []));
   publisher.awaitPreviews();
   const prompt = subscribe({ previews: 3 });
   publisher.update(statusOf('a2'));

@@ -4,9 +4,9 @@ import { readdirSync, readlinkSync } from 'node:fs';
 import { expect, vi } from 'vitest';
 import { createLog } from '../../src/common/log.js';
 import { Election } from '../../src/sharing/election.js';
-import { encodeMessage, readServerMessages } from '../../src/sharing/protocol.js';
 import { WatcherServer } from '../../src/sharing/server.js';
 import { SharedWatch } from '../../src/sharing/shared-watch.js';
+import { encodeMessage, readServerMessages } from '../../src/sharing/wire.js';
 import { Maildir } from '../support/mail.js';
 import { load, test } from '../support/test.js';
 import { until } from '../support/until.js';
@@ -94,7 +94,7 @@ test('a command that the watcher has not confirmed goes to the copy that takes o
 
 test("a copy's problem that holds a terminal's control sequence is refused", async ({ box }) => {
   const { socket, heard, copy } = await connectToServer(box);
-  socket.write(encodeMessage({ ...PROFILE, problems: ['\x1b[2J'] }));
+  socket.write(encodeMessage({ ...PROFILE, problems: [{ subject: '', message: '\x1b[2J' }] }));
   await expect.poll(() => heard).toMatchObject([{ type: 'refused', reason: 'a message is malformed' }]);
   expect(copy.profile.problems).toEqual([]);
 });

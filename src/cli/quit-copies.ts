@@ -1,0 +1,50 @@
+// --quit: ends every copy that runs with this configuration, and waits until they have ended.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { failure } from '../common/errors.js';
+import { type CopyGroup, groupsWith } from '../sharing/election.js';
+import { isCopyRunning } from '../sharing/other-process.js';
+import { RemoteControl } from '../sharing/remote-control.js';
+import type { Context } from './configuration.js';
+import { EXIT } from './exit.js';
+import { findGroup } from './group.js';
+
+const POLL_MS = 20;
+const END_WITHIN_MS = 5000;
+/** A watcher of release 1.1 does not name its followers. Each is found when it takes over, within this time. */
+const TAKE_OVER_MS = 1000;
+
+async function end(pid: number): Promise<void> {
+  if (!isCopyRunning(pid)) return;
+  process.kill(pid, 'SIGTERM');
+  // A copy that Ctrl-Z has stopped would not act on the signal.
+  process.kill(pid, 'SIGCONT');
+  for (let waitedMs = 0; isCopyRunning(pid); waitedMs += POLL_MS) {
+    if (waitedMs > END_WITHIN_MS) throw new Error(`process ${pid} is still there`);
+    await sleep(POLL_MS);
+  }
+}
+
+/** False if the group has no running copy. */
+async function endGroup(group: CopyGroup): Promise<boolean> {
+  const control = await RemoteControl.connect(group);
+  if (!control) return false;
+  const pids = await control.pids();
+  if (!pids.some(isCopyRunning)) throw new Error('its process cannot be seen from here');
+  // The watcher ends last, or a follower would take over and log in to every server first.
+  await Promise.all(pids.slice(0, -1).map(end));
+  await Promise.all(pids.slice(-1).map(end));
+  if (control.isWatcherOld) await sleep(TAKE_OVER_MS);
+  await endGroup(group);
+  return true;
+}
+
+export async function quitCopies({ args, log }: Context): Promise<number> {
+  const group = await findGroup(args);
+  try {
+    if ((await Promise.all(groupsWith(group).map(endGroup))).includes(true)) return EXIT.fine;
+  } catch (error) {
+    throw failure('cannot end the running copy', error);
+  }
+  log.error(`no copy of this version is running with ${group.configPath}`);
+  return EXIT.failed;
+}

@@ -1,0 +1,176 @@
+// The forms in which release 1.1 writes and expects messages, to and from today's.
+//
+// Its status has no list, but a few messages in each mailbox, and its problems are plain lines. It refuses a profile
+// that asks for more than ten messages, and it does not answer `explain` or `list followers`.
+import { describeProblem, type Problem } from '../common/problems.js';
+import { LIMITS } from '../limits.js';
+import type { Alert, MailboxStatus, Message, Status } from '../state-machine/status.js';
+import { nameFor } from '../system/own-files.js';
+import type { ClientMessage, ServerMessage } from './protocol.js';
+
+/** A copy of 1.1 shows all that a mailbox lists, so asking its watcher for more would crowd it. */
+export const MESSAGES_PER_MAILBOX = 3;
+
+type Replace<Base, Fields> = Omit<Base, keyof Fields> & Fields;
+type Typed<Union, Type> = Extract<Union, { type: Type }>;
+
+interface OldMessage extends Pick<Message, 'from' | 'subject' | 'time' | 'isNew'> {
+  /** The same for duplicates. Absent if the message can be compared with no other. */
+  key?: number;
+}
+
+type NewInMailbox = 'id' | 'folder' | 'share' | 'isSilent' | 'inactiveUntil' | 'offlineSince';
+
+interface OldMailbox extends Omit<MailboxStatus, NewInMailbox | 'newest'> {
+  /** Leaves out the duplicates that another mailbox counts. */
+  arrived: number;
+  /** How many of its unread messages are counted under another mailbox. */
+  copies: number;
+  newest: OldMessage[];
+}
+
+type OldStatus = Replace<
+  Omit<Status, 'messages' | 'isListPending'>,
+  { mailboxes: OldMailbox[]; problems: string[] }
+>;
+type OldAlert = Replace<
+  Alert,
+  { arrivals: { mailbox: OldMailbox; count: number; messages: OldMessage[] }[] }
+>;
+
+export type OldClientMessage =
+  | Exclude<ClientMessage, { type: 'profile' | 'opened' }>
+  | Replace<Typed<ClientMessage, 'profile'>, { problems: string[] }>
+  | { type: 'opened'; problems: string[] };
+
+export type OldServerMessage =
+  | Exclude<ServerMessage, { type: 'report' | 'alert' }>
+  | { type: 'report'; status: OldStatus }
+  | { type: 'alert'; alert: OldAlert; expiresAt: number };
+
+/** A line is "subject: message", unless it tells of the configuration, where a place in the file comes first. */
+function problemFromOld(line: string): Problem {
+  const [, subject = '', message = line] = /^([^/:][^:]*(?<! )): (\S.*)$/.exec(line) ?? [];
+  return { subject, message };
+}
+
+const idOf = ({ entry, name }: OldMailbox) => `${entry} ${name}`;
+
+function messageFromOld({ key, ...message }: OldMessage, mailbox: OldMailbox): Message {
+  return {
+    ...message,
+    id: nameFor(JSON.stringify(key ?? [idOf(mailbox), message.from, message.subject, message.time])),
+    mailbox: idOf(mailbox),
+    address: '',
+    messageId: '',
+    isImportant: false,
+    isSilenced: false,
+  };
+}
+
+function mailboxFromOld(mailbox: OldMailbox): MailboxStatus {
+  const { unread, total, arrived, copies } = mailbox;
+  return {
+    ...mailbox,
+    newest: [],
+    id: idOf(mailbox),
+    folder: '',
+    share: { unread: (unread ?? 0) - copies, total: total ?? 0, arrived },
+    isSilent: false,
+    inactiveUntil: null,
+    offlineSince: null,
+  };
+}
+
+function statusFromOld(status: OldStatus): Status {
+  const messages = status.mailboxes
+    .flatMap((mailbox) => mailbox.newest.map((message) => messageFromOld(message, mailbox)))
+    .sort((a, b) => Number(b.isNew) - Number(a.isNew) || (b.time ?? 0) - (a.time ?? 0));
+  return {
+    ...status,
+    mailboxes: status.mailboxes.map(mailboxFromOld),
+    messages: messages.slice(0, LIMITS.listedMessages),
+    isListPending: false,
+    problems: status.problems.map(problemFromOld),
+  };
+}
+
+function alertFromOld({ arrivals, turnedNew }: OldAlert): Alert {
+  return {
+    turnedNew,
+    arrivals: arrivals.map(({ mailbox, count, messages }) => ({
+      mailbox: mailboxFromOld(mailbox),
+      count,
+      messages: messages.map((message) => messageFromOld(message, mailbox)),
+      hasImportant: false,
+    })),
+  };
+}
+
+/** 1.1 would name any new message in a notification, also one that ActiveHours holds back. */
+const messagesToOld = (messages: Message[]): OldMessage[] =>
+  messages
+    .slice(0, MESSAGES_PER_MAILBOX)
+    .map(({ from, subject, time, isNew, isSilenced }) => ({
+      from,
+      subject,
+      time,
+      isNew: isNew && !isSilenced,
+    }));
+
+function mailboxToOld(mailbox: MailboxStatus, list: Message[]): OldMailbox {
+  return {
+    ...mailbox,
+    arrived: mailbox.share.arrived,
+    copies: (mailbox.unread ?? 0) - mailbox.share.unread,
+    newest: messagesToOld(list.filter((message) => message.mailbox === mailbox.id)),
+  };
+}
+
+function statusToOld({ messages, mailboxes, problems, ...rest }: Status): OldStatus {
+  return {
+    ...rest,
+    mailboxes: mailboxes.map((mailbox) => mailboxToOld(mailbox, messages)),
+    problems: problems.map(describeProblem),
+  };
+}
+
+/** 1.1 takes the lines of its notification from the alert's mailboxes, which so need their earlier mail too. */
+function alertToOld({ arrivals, turnedNew }: Alert, list: Message[]): OldAlert {
+  return {
+    turnedNew,
+    arrivals: arrivals.map(({ mailbox, count, messages }) => {
+      const others = list.filter(({ id }) => !messages.some((message) => message.id === id));
+      return {
+        mailbox: mailboxToOld(mailbox, [...messages, ...others]),
+        count,
+        messages: messagesToOld(messages),
+      };
+    }),
+  };
+}
+
+export function clientMessageToOld(message: ClientMessage): OldClientMessage {
+  if (message.type !== 'profile' && message.type !== 'opened') return message;
+  const problems = message.problems.map(describeProblem);
+  if (message.type === 'opened') return { ...message, problems };
+  return { ...message, problems, previews: Math.min(message.previews, MESSAGES_PER_MAILBOX) };
+}
+
+export function clientMessageFromOld(message: OldClientMessage): ClientMessage {
+  if (message.type !== 'profile' && message.type !== 'opened') return message;
+  const problems = message.problems.map(problemFromOld);
+  if (message.type === 'opened') return { ...message, problems };
+  return { ...message, problems, previews: message.previews > 0 ? LIMITS.listedMessages : 0 };
+}
+
+/** `list` holds the messages of the latest status. */
+export function serverMessageToOld(message: ServerMessage, list: Message[]): OldServerMessage {
+  if (message.type === 'report') return { ...message, status: statusToOld(message.status) };
+  return message.type === 'alert' ? { ...message, alert: alertToOld(message.alert, list) } : message;
+}
+
+export function serverMessageFromOld(message: OldServerMessage): ServerMessage {
+  if (message.type === 'report') return { ...message, status: statusFromOld(message.status) };
+  return message.type === 'alert' ? { ...message, alert: alertFromOld(message.alert) } : message;
+}

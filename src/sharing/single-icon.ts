@@ -1,0 +1,39 @@
+// Keeps a tray from showing two icons for one configuration.
+import { once } from 'node:events';
+import { sessionBusAddress } from '../system/desktop-session.js';
+import { type CopyGroup, Election } from './election.js';
+
+/**
+ * False if another copy of the group has this tray. It is an election apart from the watcher's, so that it also decides
+ * between copies that start together, or that wait for a good configuration.
+ */
+export async function claimTray(group: CopyGroup, display: string | undefined): Promise<boolean> {
+  const { WAYLAND_DISPLAY, DISPLAY } = process.env;
+  const bus = sessionBusAddress()?.replace(/,guid=\w+/, '');
+  const tray = [bus, display ?? (WAYLAND_DISPLAY || DISPLAY)].join('\n');
+  const election = new Election(group, tray);
+  try {
+    for (;;) {
+      const term = election.latestTerm();
+      if (term > 0 && (await isListening(election, term))) return false;
+      if (election.claim(term + 1, (socket) => socket.destroy())) break;
+    }
+    // Each login may have another bus, and would leave a socket of its own behind.
+    process.on('exit', () => election.removeSocket());
+  } catch {
+    // Where no socket can be made, a second icon is better than none.
+  }
+  return true;
+}
+
+async function isListening(election: Election, term: number): Promise<boolean> {
+  const socket = election.connect(term);
+  try {
+    await once(socket, 'connect');
+    return true;
+  } catch {
+    return false;
+  } finally {
+    socket.destroy();
+  }
+}
