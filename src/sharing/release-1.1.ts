@@ -109,14 +109,12 @@ function alertFromOld({ arrivals, turnedNew }: OldAlert): Alert {
 
 /** 1.1 would name any new message in a notification, also one that ActiveHours holds back. */
 const messagesToOld = (messages: Message[]): OldMessage[] =>
-  messages
-    .slice(0, MESSAGES_PER_MAILBOX)
-    .map(({ from, subject, time, isNew, isSilenced }) => ({
-      from,
-      subject,
-      time,
-      isNew: isNew && !isSilenced,
-    }));
+  messages.slice(0, MESSAGES_PER_MAILBOX).map(({ from, subject, time, isNew, isSilenced }) => ({
+    from,
+    subject,
+    time,
+    isNew: isNew && !isSilenced,
+  }));
 
 function mailboxToOld(mailbox: MailboxStatus, list: Message[]): OldMailbox {
   return {

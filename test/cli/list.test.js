@@ -15,49 +15,58 @@ function twoMessages(box) {
     ExecuteOnClick: 'echo "$WMMAIL_MAILBOX $WMMAIL_MESSAGE_ID" >> ~/opened',
     Mailboxes: [home.settings({ Name: '受信箱' }), work.settings({ Name: 'Work' })],
   });
-  const file = box.write('home/new/1000000000.a', 'From: Ann <ann@example.org>\nMessage-ID: <-`a`@b>\nSubject: lunch\tor\x1b[2J tea\n\n');
+  const file = box.write(
+    'home/new/1000000000.a',
+    'From: Ann <ann@example.org>\nMessage-ID: <-`a`@b>\nSubject: lunch\tor\x1b[2J tea\n\n',
+  );
   utimesSync(file, 1e9, 1e9);
   work.deliver({ from: 'Bo Berg <bo@example.org>', subject: 'urgent' });
   return file;
 }
 
-test.for(['a copy that shows no senders', 'no copy'])('--list and --open-message work with %s', async (kind, { box }) => {
-  const file = twoMessages(box);
-  const app = kind === 'no copy' ? undefined : box.watch();
-  await app?.shows({ unread: 2 });
-  const objects = (await box.run('--list', '--json')).stdout.split('\n').slice(0, -1).map(JSON.parse);
-  expect(objects).toHaveLength(2);
-  expect(objects[1]).toEqual({
-    id: expect.stringMatching(/^\w+$/),
-    mailbox: '受信箱',
-    from: 'Ann',
-    address: 'ann@example.org',
-    subject: 'lunch or [2J tea',
-    time: '2001-09-09T01:46:40.000Z',
-    messageId: '-`a`@b',
-    new: true,
-    important: false,
-  });
-  const [urgent, lunch] = objects.map(({ id }) => id);
-  expect(await box.run('--list')).toEqual({
-    status: 0,
-    stdout: `${urgent}\tWork\tBo Berg\turgent\n${lunch}\t受信箱\tAnn\tlunch or [2J tea\n`,
-    stderr: '',
-  });
+test.for(['a copy that shows no senders', 'no copy'])(
+  '--list and --open-message work with %s',
+  async (kind, { box }) => {
+    const file = twoMessages(box);
+    const app = kind === 'no copy' ? undefined : box.watch();
+    await app?.shows({ unread: 2 });
+    const objects = (await box.run('--list', '--json')).stdout.split('\n').slice(0, -1).map(JSON.parse);
+    expect(objects).toHaveLength(2);
+    expect(objects[1]).toEqual({
+      id: expect.stringMatching(/^\w+$/),
+      mailbox: '受信箱',
+      from: 'Ann',
+      address: 'ann@example.org',
+      subject: 'lunch or [2J tea',
+      time: '2001-09-09T01:46:40.000Z',
+      messageId: '-`a`@b',
+      new: true,
+      important: false,
+    });
+    const [urgent, lunch] = objects.map(({ id }) => id);
+    expect(await box.run('--list')).toEqual({
+      status: 0,
+      stdout: `${urgent}\tWork\tBo Berg\turgent\n${lunch}\t受信箱\tAnn\tlunch or [2J tea\n`,
+      stderr: '',
+    });
 
-  expect((await box.run('--open-message', lunch)).status).toBe(0);
-  await app?.shows({ state: 'old' });
-  await box.output('mv', [file, box.path('home/cur/1000000000.a:2,S')]);
-  await app?.shows({ unread: 1 });
-  const stderr = `WMMail: no unread message in the list has the id ${lunch}\n`;
-  expect(await box.run('--open-message', lunch)).toEqual({ status: 1, stdout: '', stderr });
-  expect(box.lines('opened')).toEqual(['受信箱 -`a`@b']);
-});
+    expect((await box.run('--open-message', lunch)).status).toBe(0);
+    await app?.shows({ state: 'old' });
+    await box.output('mv', [file, box.path('home/cur/1000000000.a:2,S')]);
+    await app?.shows({ unread: 1 });
+    const stderr = `WMMail: no unread message in the list has the id ${lunch}\n`;
+    expect(await box.run('--open-message', lunch)).toEqual({ status: 1, stdout: '', stderr });
+    expect(box.lines('opened')).toEqual(['受信箱 -`a`@b']);
+  },
+);
 
 test("on a terminal the list is aligned, and the manual's recipe picks from it", async ({ box }) => {
   twoMessages(box);
   box.write('bin/wmmail', `#!/bin/sh\nexec ${WMMAIL} "$@"\n`, 0o700);
-  const recipe = box.write('recipe', codeBlocks('docs/command-line.md', 'sh').find((code) => code.includes('fzf')));
+  const recipe = box.write(
+    'recipe',
+    codeBlocks('docs/command-line.md', 'sh').find((code) => code.includes('fzf')),
+  );
   const tmux = await startTmux(box);
   const screen = () => expect.poll(() => tmux('capture-pane', '-p'));
   await tmux('new-session', '-d', `wmmail --list; read line; sh ${recipe}; cat`);

@@ -14,7 +14,14 @@ test('with no copy running --status checks by itself, and the others fail in one
   mail.deliver();
   expect(await box.run('--status', '--format', '{unread}')).toEqual({ ...FINE, stdout: '1\n' });
   const stderr = `WMMail: no copy of this version is running with ${box.path('GNUstep/Defaults/WMMail')}\n`;
-  for (const args of [['--refresh'], ['--acknowledge'], ['--open'], ['--snooze', '5m'], ['--explain'], ['--quit']])
+  for (const args of [
+    ['--refresh'],
+    ['--acknowledge'],
+    ['--open'],
+    ['--snooze', '5m'],
+    ['--explain'],
+    ['--quit'],
+  ])
     expect(await box.run(...args)).toEqual({ status: 1, stdout: '', stderr });
 });
 
@@ -46,7 +53,9 @@ test('--status, --refresh and --open act on the running copy', async ({ box }) =
   await app.shows({ problems: { length: 0 } });
 });
 
-test('--quit ends the copies of its configuration, even a stopped one, and none takes over', async ({ box }) => {
+test('--quit ends the copies of its configuration, even a stopped one, and none takes over', async ({
+  box,
+}) => {
   const { apps } = await startCopies(box, [[], [], []]);
   const other = box.watch(box.write('other', box.read('GNUstep/Defaults/WMMail')));
   await other.shows({});

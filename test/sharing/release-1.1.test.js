@@ -73,7 +73,11 @@ describe.skipIf(!hasHistory)('with the history at hand', () => {
     const line = expect.stringMatching(/^WMMail: the running copy is of release 1\.1, .*restart WMMail\n$/);
     expect(await box.run('--explain')).toEqual({ status: 1, stdout: '', stderr: line });
     const listed = await box.run('--list');
-    expect(listed).toEqual({ status: 0, stdout: expect.stringMatching(/^\w+\tHome\tAnn\tone\n$/), stderr: line });
+    expect(listed).toEqual({
+      status: 0,
+      stdout: expect.stringMatching(/^\w+\tHome\tAnn\tone\n$/),
+      stderr: line,
+    });
     await box.run('--open-message', listed.stdout.split('\t')[0]);
     expect(box.lines('opened')).toEqual(['one']);
   });

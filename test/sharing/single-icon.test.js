@@ -4,13 +4,18 @@ import { startSessionBus, startStandInTray } from '../support/session-bus.js';
 import { test } from '../support/test.js';
 import { until } from '../support/until.js';
 
-test('a tray gets one icon for each configuration, also when copies start together or are killed', async ({ box }) => {
+test('a tray gets one icon for each configuration, also when copies start together or are killed', async ({
+  box,
+}) => {
   await startSessionBus(box);
   const { registered } = await startStandInTray(box);
   const path = box.configure({ Mailboxes: [new Maildir(box.path('m')).settings()] });
   const pair = [box.start('--tray'), box.start('--tray')];
   const second = await Promise.race(pair.map((app) => app.closed.then(() => app)));
-  expect([await second.exited, second.stderr]).toEqual([0, 'WMMail: already running in this tray; WMMail --quit ends it\n']);
+  expect([await second.exited, second.stderr]).toEqual([
+    0,
+    'WMMail: already running in this tray; WMMail --quit ends it\n',
+  ]);
   await until(() => registered.length === 1);
 
   await pair.find((app) => app !== second).stop('SIGKILL');
