@@ -12,6 +12,8 @@ function isInSet(set, uid, highest) {
 function search(messages, keys) {
   const [, either, or] = /^OR (\w+) (\w+)$/.exec(keys) ?? [];
   if (either) return [...new Set([...search(messages, either), ...search(messages, or)])];
+  const [, otherKeys, before] = /^(.*) UIDBEFORE (\d+)$/.exec(keys) ?? [];
+  if (before) return search(messages, otherKeys).filter((uid) => uid < before);
   const fits = ({ uid, flags = '' }, key) => {
     if (/^[\d*]/.test(key)) return isInSet(key, uid, messages.at(-1).uid);
     return key === 'UID' || (key.startsWith('UN') ? !flags.includes(key.slice(2)) : flags.includes(key));

@@ -9,7 +9,7 @@ import {
   noStartTlsError,
   LoginRefusal,
 } from '../remote/refusals.js';
-import { quoteServer, type Secret } from '../remote/secrets/secret.js';
+import { quoteServer, type PendingSecret } from '../remote/secrets/secret.js';
 import type { Server } from '../remote/server.js';
 import type { Pop3Connection, Pop3Reply } from './connection.js';
 
@@ -87,7 +87,7 @@ async function sendPassword(
 
 export interface LoginRequest {
   server: Server;
-  secret: Secret;
+  secret: PendingSecret;
   avoidsApop: boolean;
 }
 
@@ -100,6 +100,7 @@ export async function logInToPop3(connection: Pop3Connection, greeting: Pop3Repl
   }
   const isEncrypted = await startTls(connection, server);
   const offers = await askCapabilities(connection);
+  await secret.fetch();
   const mechanisms = offers.get('SASL') ?? [];
   const takesPassword = offers.size === 0 || offers.has('USER') || mechanisms.includes('PLAIN');
   const [timestamp = ''] = /<[!-;=?-~]{1,255}@[!-;=?-~]{1,255}>/.exec(greeting.text.slice(0, 1000)) ?? [];

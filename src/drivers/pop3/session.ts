@@ -1,6 +1,6 @@
 import { connectTo, createTracer, explainSilence } from '../remote/socket.js';
 import { type TlsWrapper, withTls } from '../remote/tls/tls.js';
-import type { Secret } from '../remote/secrets/secret.js';
+import type { PendingSecret } from '../remote/secrets/secret.js';
 import type { Server } from '../remote/server.js';
 import { Pop3Connection } from './connection.js';
 import { ApopRefusal, askCapabilities, logInToPop3, loginDelayMs, type LoginRequest } from './log-in.js';
@@ -15,7 +15,7 @@ export class SessionRunner {
   constructor(private readonly server: Server) {}
 
   /** Logs in, runs `work` and logs out. Gives the server's LOGIN-DELAY, in milliseconds. */
-  async run(secret: Secret, signal: AbortSignal, work: Work): Promise<number> {
+  async run(secret: PendingSecret, signal: AbortSignal, work: Work): Promise<number> {
     try {
       return await this.#run({ secret, avoidsApop: this.#usesApop === false }, signal, work);
     } catch (error) {

@@ -3,7 +3,7 @@ import { Fault } from '../../common/fault.js';
 import { TaskQueue } from '../../common/task-queue.js';
 import { steadyNow } from './deadline.js';
 import { Delay, formatWait, HangUp, LoginRefusal } from './refusals.js';
-import { fetchSecret, type Secret } from './secrets/secret.js';
+import { assertSecretExists, fetchSecret, type PendingSecret, type Secret } from './secrets/secret.js';
 import type { Server } from './server.js';
 
 export const LONGEST_PAUSE_MS = 30 * 60_000;
@@ -12,8 +12,12 @@ const UNCLEAR_REFUSAL_PAUSES_MS = [30_000, 5 * 60_000];
 /** A link that breaks during a login looks just like a hang-up, so the first few count as no refusal. */
 const FREE_HANG_UPS = 2;
 const COMMAND_PAUSES = { firstMs: 60_000, longestMs: LONGEST_PAUSE_MS };
+/** Any server waits this long for a login. A secret that takes longer, as with a dialog, gets a new connection. */
+const SERVER_PATIENCE_MS = 2000;
 
-type Connect<T> = (secret: Secret) => Promise<T>;
+type Connect<T> = (secret: PendingSecret) => Promise<T>;
+
+class SlowSecret extends Error {}
 
 /** Until the time `until`, every attempt fails at once with this error. */
 interface Block<Cause extends Fault> {
@@ -23,6 +27,15 @@ interface Block<Cause extends Fault> {
 
 function assertOver(block: Block<Fault> | undefined): void {
   if (block && steadyNow() < block.until) throw block.error;
+}
+
+async function connectPatiently<T>(connect: Connect<T>, secret: PendingSecret): Promise<T> {
+  try {
+    return await connect(secret);
+  } catch (error) {
+    if (!(error instanceof SlowSecret)) throw error;
+    return connect(secret);
+  }
 }
 
 /** Fetches the secret and paces the attempts. Mailboxes that log in alike share one, so a wrong password is tried once. */
@@ -61,7 +74,7 @@ export class Login {
 
   /** For a connection beside one that works. A refusal then means a full server, and pauses nothing. */
   attemptFurther<T>(connect: Connect<T>): Promise<T> {
-    return this.#inTurn(async () => connect(await this.#secret()));
+    return this.#inTurn(() => connectPatiently(connect, this.#pendingSecret()));
   }
 
   obey(delay: Delay): void {
@@ -88,16 +101,17 @@ export class Login {
   }
 
   async #withFreshSecretIfRefused<T>(connect: Connect<T>): Promise<T> {
-    const secret = await this.#secret();
+    await assertSecretExists(this.server);
+    const secret = this.#pendingSecret();
     try {
-      return await connect(secret);
+      return await connectPatiently(connect, secret);
     } catch (error) {
       if (!(error instanceof LoginRefusal) || error.wait) throw error;
       // A token may have expired on its way, or a password may have changed since it was fetched.
       this.#mayReuseSecret = false;
       const fresh = await this.#secret().catch(() => secret);
       if (fresh.value === secret.value) throw error;
-      return connect(fresh);
+      return connect(Object.assign(secret, fresh));
     }
   }
 
@@ -130,6 +144,17 @@ export class Login {
   #pauseFor(milliseconds: number, error: Fault): Fault {
     this.#pause = { error, until: steadyNow() + milliseconds };
     return error;
+  }
+
+  #pendingSecret(): PendingSecret {
+    const fetch = async () => {
+      if (secret.value !== '') return;
+      const startedAt = steadyNow();
+      Object.assign(secret, await this.#secret());
+      if (steadyNow() - startedAt > SERVER_PATIENCE_MS) throw new SlowSecret();
+    };
+    const secret = { isToken: false, value: '', fetch };
+    return secret;
   }
 
   async #secret(): Promise<Secret> {

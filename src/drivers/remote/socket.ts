@@ -1,10 +1,11 @@
 // The link to a server, for both protocols: making it, explaining its silence, and tracing it.
-import dns, { type LookupAddress } from 'node:dns';
+import type { LookupAddress } from 'node:dns';
 import { connect, isIP, type Socket } from 'node:net';
 import { causeOf } from '../../common/errors.js';
 import { Fault, faultKindOf } from '../../common/fault.js';
 import { trace } from '../../common/log.js';
 import { NoReply } from './deadline.js';
+import { lookUp } from './lookup.js';
 import { offlineFault } from './refusals.js';
 import { quoteServer, type Secret } from './secrets/secret.js';
 import { hostAndPort, type ProxyServer, type Server } from './server.js';
@@ -36,7 +37,7 @@ function connectDirectly(
     signal.throwIfAborted();
     const attempts = new Set<Socket>();
     let untried: string[] = [];
-    let firstError: Error | undefined;
+    let firstError: unknown;
     let headStart: NodeJS.Timeout | undefined;
     let isOver = false;
 
@@ -65,9 +66,8 @@ function connectDirectly(
       });
       headStart = setTimeout(tryNext, HEAD_START_MS);
     };
-    const start = (error: Error | null, addresses: LookupAddress[] = []) => {
+    const start = (addresses: LookupAddress[]) => {
       if (isOver) return;
-      firstError = error ?? undefined;
       untried = alternate(addresses);
       tryNext();
     };
@@ -78,8 +78,8 @@ function connectDirectly(
       timeoutSeconds * 1000,
     );
     signal.addEventListener('abort', abort);
-    if (isIP(host)) start(null, [{ address: host, family: isIP(host) }]);
-    else dns.lookup(host, { all: true }, start);
+    if (isIP(host)) start([{ address: host, family: isIP(host) }]);
+    else lookUp(host).then(start, (error: unknown) => finish(offlineFault(error)));
   });
 }
 

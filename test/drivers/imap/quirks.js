@@ -26,7 +26,26 @@ export const IMAP_REPLIES = {
   'no ESEARCH reply': omit(/^\* ESEARCH/),
   'ESEARCH offered but refused': when(/ RETURN /, answer('BAD what?')),
   'no reply to a search that finds nothing': omit(/^\* (SEARCH|ESEARCH .* COUNT 0)$/),
-  'nothing found for *': when(/ SEARCH \*$/, answer('OK done')),
+  'nothing found for *': when(/ SEARCH \d+:\*$/, answer('OK done')),
+  'a hang-up at a lone *': when(/ SEARCH (.* )?\*( |$)/, hangUp),
+  'a COUNT of all messages': (line, _session, usual, { messages }) =>
+    usual().map((reply) => reply.replace(/ COUNT \d+/, ` COUNT ${messages.length}`)),
+  'a COUNT that is one too high, where no list comes with it': when(
+    /COUNT MAX\) UNSEEN/,
+    edit(/(?<= COUNT )\d+/, (count) => Number(count) + 1),
+  ),
+  'a MESSAGELIMIT of two': when(/ SEARCH /, (line, _session, usual, { messages }) => {
+    const before = Number(/UIDBEFORE (\d+)/.exec(line)?.[1] ?? Infinity);
+    const lowest = messages.filter(({ uid }) => uid < before).at(-3)?.uid + 1;
+    if (!lowest) return usual();
+    const found = usual()[0].match(/(?<=^\* SEARCH.*)\d+/g);
+    return [
+      line.includes('RETURN')
+        ? `* ESEARCH (TAG "${tagOf(line)}") UID COUNT 0`
+        : ['* SEARCH', ...(found ?? []).filter((uid) => uid >= lowest)].join(' '),
+      `${tagOf(line)} OK [MESSAGELIMIT 2 ${lowest}] the rest is left out`,
+    ];
+  }),
   'EXAMINE without EXISTS': when(/ EXAMINE /, omit(/EXISTS/)),
   'EXAMINE without UIDVALIDITY or UIDNEXT': omit(/^\* OK \[UID/),
   'STATUS without UNSEEN': edit(/ UNSEEN \d+/, ''),

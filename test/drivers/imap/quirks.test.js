@@ -45,6 +45,22 @@ test('finds mail whose UID was given out before', async ({ box }) => {
   expect(await read()).toMatchObject({ state: 'new', unread: 1 });
 });
 
+test.for([
+  ['its answer', (line) => `${tagOf(line)} BAD no such search key\r\n`],
+  ['an untagged line', () => '* BAD no such search key\r\n'],
+  ['a line before its goodbye', () => '* BAD no such search key\r\n* BYE so long\r\n'],
+])('gives the words of a server that says BAD in %s and hangs up', async ([, lastWords], { box }) => {
+  const quirk = (line, { socket }) => (/ SEARCH /.test(line) ? socket.end(lastWords(line)) && [] : undefined);
+  const server = await scriptedImap(box, { capabilities: 'ESEARCH', quirk });
+  await expect((await open(box, server.settings())).read()).rejects.toThrow('no such search key');
+});
+
+test('a partial search that cannot be continued is an error', async ({ box }) => {
+  const quirk = (line) => (/ SEARCH /.test(line) ? `${tagOf(line)} OK [MESSAGELIMIT 1000] cut` : undefined);
+  const server = await scriptedImap(box, { messages: [{ uid: 1 }], quirk });
+  await expect((await open(box, server.settings())).read()).rejects.toThrow('only a part of the folder');
+});
+
 test.for(Object.entries(IMAP_LIMITS))(
   'shares one connection if the server %s',
   async ([, quirk], { box }) => {

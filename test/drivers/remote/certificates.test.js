@@ -94,6 +94,20 @@ test("learning which of the system's authorities a server needs costs one connec
   expect(proxy.connections).toBe(4);
 });
 
+test('an intermediate authority in CAFile is trusted, and nothing beside or above it', async ({ box }) => {
+  const root = await named(box, 'root');
+  const [issuer, sibling] = [await named(box, 'issuer', root), await named(box, 'sibling', root)];
+  const { key, cert } = await named(box, 'server', issuer);
+  const greet = (socket) => socket.on('error', () => {}).end('* BYE welcome\r\n');
+  const { port } = await listen(box, () => {}, createServer({ key, cert }, greet));
+  vi.stubEnv('SSL_CERT_FILE', box.write('system.pem', root.cert + issuer.cert));
+  const login = { Hostname: '127.0.0.1', Port: port, Username: 'ann', Password: 'b', Security: 'TLS' };
+  const errorWith = ({ path }) => errorOf(box, { Type: 'imap', Options: { ...login, CAFile: path } });
+  expect(await errorWith(issuer)).toContain('welcome');
+  expect(await errorWith(sibling)).toContain('is not trusted');
+  expect(await errorWith(root)).toContain('is not trusted');
+});
+
 test('an authority that only shares the name of the right one is not trusted', async ({ box }) => {
   const { dovecot } = await startSigned(box);
   vi.stubEnv('SSL_CERT_FILE', (await named(box, 'root')).path);

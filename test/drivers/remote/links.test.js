@@ -1,4 +1,3 @@
-import dns from 'node:dns';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
@@ -49,10 +48,8 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
       { address: '127.0.0.1', family: 4 },
       { address: '127.0.0.2', family: 4 },
     ];
-    const lookup = vi
-      .spyOn(dns, 'lookup')
-      .mockImplementation((_host, _options, done) => done(null, addresses));
-    box.onDispose(() => lookup.mockRestore());
+    const stub = `require('node:dns').lookup = (host, options, done) => done(null, ${JSON.stringify(addresses)});`;
+    vi.stubEnv('NODE_OPTIONS', `--require ${box.write('lookup.cjs', stub)}`);
     const { counts } = await open(box, server.settings({ Hostname: 'localhost', Port: port }));
     expect((await Promise.all([counts(), release()]))[0]).toEqual([0, 0]);
   });

@@ -185,6 +185,26 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     },
   );
 
+  test('a command is run only once the server answers, and may take longer than the server waits', async ({
+    box,
+  }) => {
+    const { server, logins } = await judging(box, type, () => undefined);
+    const PasswordCommand = 'echo >> ~/runs; until [ -s ~/typed ]; do sleep 0.02; done; cat ~/typed';
+    const mailbox = await open(box, server.settings({ Password: undefined, PasswordCommand }));
+    server.greet = ({ socket }) => socket.end() && [];
+    expect(await errorOf(mailbox)).toContain('closed the connection');
+    expect(box.lines('runs')).toEqual([]);
+
+    server.greet = undefined;
+    const checked = errorOf(mailbox);
+    await until(() => box.lines('runs').length > 0);
+    vi.advanceTimersByTime(MINUTE);
+    for (const { socket } of server.sessions)
+      socket.end(`${type === 'imap' ? '* BYE' : '-ERR'} too slow\r\n`);
+    box.write('typed', PASSWORD);
+    expect([await checked, logins(), box.lines('runs').length]).toEqual([null, 1, 1]);
+  });
+
   test('names OAuth2 where the server takes no password, and sends none', async ({ box }) => {
     const capabilities = type === 'imap' ? 'LOGINDISABLED AUTH=XOAUTH2' : ['SASL XOAUTH2'];
     const { server, logins } = await judging(box, type, () => undefined, { capabilities });

@@ -1,4 +1,3 @@
-import dns from 'node:dns';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { describe, expect, vi } from 'vitest';
@@ -30,15 +29,15 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     const dovecot = await Dovecot.start(box);
     dovecot.maildir().deliver();
     const recorder = await startProxy(box, await startMicrosocks(box, ...LOGIN));
-    const lookup = vi.spyOn(dns, 'lookup');
-    box.onDispose(() => lookup.mockRestore());
+    const stub = `require('node:dns').lookup = () => require('node:fs').writeFileSync('${box.path('looked-up')}', 'yes');`;
+    vi.stubEnv('NODE_OPTIONS', `--require ${box.write('lookup.cjs', stub)}`);
     const Proxy = `socks5://bob:Gecko%3A7@x@127.0.0.1:${recorder.port}`;
     for (const Security of ['None', 'StartTLS', 'TLS']) {
       const { counts } = await open(box, dovecot.settings(type, { Hostname: 'localhost', Security, Proxy }));
       expect(await counts()).toEqual([1, 1]);
     }
     expect(recorder.fromClient.split('\x05\x01\x00\x03\x09localhost')).toHaveLength(4);
-    expect(lookup).not.toHaveBeenCalled();
+    expect(box.read('looked-up')).toBe('');
   });
 
   test("reads a greeting that comes in one packet with the proxy's answer", async ({ box }) => {

@@ -42,16 +42,15 @@ export class Counter {
   }
 
   async count(connection: Connection, folder: OpenFolder, remembered: Remembered): Promise<ListReport> {
-    const series = folder.uidValidity || (remembered.series ?? '');
-    const isSameSeries = remembered.series === series;
     const query = new FolderQuery(connection, this.filter);
     const { flagsVersion } = connection;
-    let oldMark = isSameSeries ? (remembered.mark ?? 0) : 0;
-    await query.count(oldMark);
-    // A server that gives out UIDs again without a new UIDVALIDITY would hide all mail up to the old mark.
-    if (folder.uidNext) oldMark = Math.min(oldMark, Math.max(folder.uidNext - 1, query.highest));
+    const mayBeSameSeries = isSeriesOf(remembered.series, folder);
+    await query.count(mayBeSameSeries ? (remembered.mark ?? 0) : 0);
+    const isRestored = mayBeSameSeries && hasGoneBack(folder, query, remembered);
+    const isSameSeries = mayBeSameSeries && !isRestored;
+    const series = isSameSeries ? (remembered.series ?? '') : newSeries(folder, isRestored);
+    const oldMark = isSameSeries ? (remembered.mark ?? 0) : 0;
 
-    const { unread, total } = query;
     const fresh = await query.unreadBetween(oldMark + 1, query.highest);
     // A search can lag or fail without saying so, and mail below the mark is never announced. So the mark
     // stops short of a message that the search has missed.
@@ -67,13 +66,17 @@ export class Counter {
       last.mark === oldMark &&
       (last.uids.at(-1) ?? 0) <= oldMark &&
       last.flagsVersion === flagsVersion &&
-      last.unread.count + fresh.length === unread.count &&
-      (fresh.length > 0 || last.unread.highest === unread.highest) &&
+      last.unread.count + fresh.length === query.unread.count &&
+      (fresh.length > 0 || last.unread.highest === query.unread.highest) &&
       (await isSampleUnread(query, last.uids, arrivals));
     const older = hasOnlyGrown
       ? last.uids
       : await olderUnread(query, oldMark, fresh.length, isSameSeries ? remembered : undefined);
     const uids = older.concat(fresh);
+    await query.recountIfContradicted(uids.length < Math.min(query.unread.count, LIMITS.comparedMessages));
+    const { unread, total } = query;
+    // After a restore only their keys tell old messages from new ones, and the monitor has those of the latest alone.
+    const highestOld = isRestored ? (uids.at(-LIMITS.comparedMessages / 2) ?? 0) : oldMark;
     this.#last = { series, mark, unread, flagsVersion, uids };
     return {
       kind: 'list',
@@ -82,13 +85,28 @@ export class Counter {
       unread: Math.max(unread.count, uids.length),
       series,
       mark,
-      isOld: (uid) => uid <= oldMark,
+      isOld: (uid) => uid <= highestOld,
       messages: {
         latest: (count) => uids.slice(Math.max(0, uids.length - count)).reverse(),
         headers: (some, fields) => fetchHeaders(connection, some, fields),
       },
     };
   }
+}
+
+/** A series is named by the folder's UIDVALIDITY. If it began with a restore, a space and the time follow. */
+function newSeries({ uidValidity }: OpenFolder, isRestored: boolean): string {
+  return isRestored ? `${uidValidity} ${Date.now()}` : uidValidity;
+}
+
+/** A UIDVALIDITY that is left out has not changed. */
+function isSeriesOf(series: string | undefined, { uidValidity }: OpenFolder): boolean {
+  return series !== undefined && (uidValidity === '' || series.split(' ')[0] === uidValidity);
+}
+
+/** A server that is restored from a backup gives out UIDs again, under the same UIDVALIDITY. */
+function hasGoneBack({ uidNext }: OpenFolder, query: FolderQuery, { mark = 0 }: Remembered): boolean {
+  return uidNext !== undefined && uidNext > 0 && Math.max(uidNext - 1, query.highest) < mark;
 }
 
 /** Whether a few of the messages that were unread at the last count still are. */

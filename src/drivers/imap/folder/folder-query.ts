@@ -43,6 +43,14 @@ export class FolderQuery {
     this.highest = Math.max(highest, this.unread.highest ?? 0);
   }
 
+  /** Counts again by plain lists, if a list has contradicted a count. `isShort` says that one has fallen short of it. */
+  async recountIfContradicted(isShort: boolean): Promise<void> {
+    if (this.unread.uids || !(isShort || this.#searcher.hasMiscounted)) return;
+    const all = await this.#countAllPlainly();
+    this.unread = summaryOf(await this.#searcher.listPlainly(UNREAD));
+    this.total = Math.max(all.count, this.unread.count);
+  }
+
   async unreadBetween(low: number, high: number): Promise<number[]> {
     if (low > Math.min(high, this.unread.highest ?? high)) return [];
     return (await this.#unreadIn(`${low}:${high}`)).filter((uid) => uid >= low && uid <= high);
@@ -100,7 +108,11 @@ export class FolderQuery {
   }
 
   async #findHighest(mark: number): Promise<number> {
-    const last = this.filter ? [] : await this.#searcher.listPlainly([sequence('*')]).catch(unlessRejected);
+    const messages = this.filter ? 0 : this.connection.folder?.messages;
+    // DavMail hangs up at a lone "*", so the last message is named as a range.
+    const last = messages
+      ? await this.#searcher.listPlainly([sequence(`${messages}:*`)]).catch(unlessRejected)
+      : [];
     return last?.at(-1) ?? (await this.#searcher.list([...UNDELETED, ...byUid(`${mark + 1}:*`)])).at(-1) ?? 0;
   }
 }

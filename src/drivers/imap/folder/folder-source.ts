@@ -100,7 +100,9 @@ export class FolderSource implements Source {
     }
     // A reload starts a new mailbox by hand, to end a pause. That is no reason to search every folder.
     const reason = request.reason === 'by hand' && this.#checkedAt === 0 ? 'start' : request.reason;
-    if (!this.#hasAnswered) folder.goBy(request.remembered.validator, { isCounted: true });
+    // The monitor withholds its validator when it needs a report.
+    const { validator } = request.remembered;
+    if (!this.#hasAnswered || validator === undefined) folder.goBy(validator, { isCounted: true });
     // A search may be repeated on another connection, but the monitor takes only one report.
     let reported: Promise<void> | undefined;
     const report: CheckRequest['report'] = (findings) => (reported ??= request.report(findings));

@@ -5,7 +5,7 @@ import { TaskQueue } from '../../../common/task-queue.js';
 import { NoReply, steadyNow } from '../../remote/deadline.js';
 import { Login, LONGEST_PAUSE_MS } from '../../remote/login.js';
 import { Delay, offlineFault } from '../../remote/refusals.js';
-import type { Secret } from '../../remote/secrets/secret.js';
+import type { PendingSecret } from '../../remote/secrets/secret.js';
 import type { Server } from '../../remote/server.js';
 import { type AccountEvent, NORMAL, outageFor, transition, whyFull } from './account-state.js';
 import type { Connection } from '../protocol/connection.js';
@@ -231,7 +231,7 @@ export class Account {
     else this.#assertNoOutage(folder);
     if (!isFurther) this.verifications.postpone();
     return pooled.connect(async (signal) => {
-      const open = (secret: Secret) => Connection.open(this.server, secret, signal);
+      const open = (secret: PendingSecret) => Connection.open(this.server, secret, signal);
       try {
         return await (isFurther ? this.login.attemptFurther(open) : this.login.attempt(open));
       } catch (error) {

@@ -6,7 +6,7 @@ import type { Secret } from '../../remote/secrets/secret.js';
 import type { Server } from '../../remote/server.js';
 import { createTracer, type Tracer } from '../../remote/socket.js';
 import type { TlsWrapper } from '../../remote/tls/tls.js';
-import type { Reply, Term } from './syntax.js';
+import type { Reply, Term, Value } from './syntax.js';
 
 export type Handlers = Record<string, (reply: Reply) => void>;
 
@@ -22,11 +22,13 @@ export interface Namespace {
 export type ImapFlowClient = Omit<ImapFlow, 'namespaces'> & {
   namespaces?: Record<'personal' | 'other' | 'shared', Namespace[] | false>;
   untaggedHandlers: Handlers;
-  sectionHandlers: Record<string, () => void>;
+  sectionHandlers: Record<string, (values: Value[]) => void>;
   /** Whether the latest command was a login. */
   rawSensitiveCommand: boolean;
   /** The latest [ALERT] that came apart from a command's own answer. */
   lastAlert?: string;
+  /** The words of the server's last line, if that was a BAD. A BYE after it does not count. */
+  lastComplaint?: string;
   /** How many lines from the server made no sense. */
   garbledLines: number;
   exec(
@@ -34,6 +36,7 @@ export type ImapFlowClient = Omit<ImapFlow, 'namespaces'> & {
     terms: Term[],
     options: { untagged?: Handlers; onPlusTag?: () => void },
   ): Promise<{ next(): void }>;
+  authenticate(): Promise<boolean>;
   write(line: string | Buffer): void;
   handleResponse(data: { payload: Buffer }): Promise<boolean>;
   rejectUnparsedCompletion(...details: unknown[]): boolean;
@@ -42,6 +45,7 @@ export type ImapFlowClient = Omit<ImapFlow, 'namespaces'> & {
 
 /** Our own deadlines and IDLE renewal come first; imapflow's would end IDLE behind our back. */
 const NEVER_MS = 2 ** 31 - 1;
+const LONGEST_COMPLAINT = 1000;
 const PROTOCOL_LINE = /^\0*(\* (\d+ )?[A-Z]+\b|\+( |$)|\w+ (OK|NO|BAD|BYE)\b)/i;
 
 function maskReceived(line: string): string {
@@ -60,7 +64,9 @@ function observeLines(client: ImapFlowClient, tracer: Tracer | undefined): void 
     return rejectUnparsed(...details);
   };
   client.handleResponse = (data) => {
-    if (!PROTOCOL_LINE.test(data.payload.toString('latin1', 0, 64))) client.garbledLines++;
+    const start = data.payload.toString('utf8', 0, LONGEST_COMPLAINT);
+    if (!PROTOCOL_LINE.test(start)) client.garbledLines++;
+    if (!/^\* BYE/i.test(start)) client.lastComplaint = /^\S+ BAD (.*)/i.exec(start)?.[1];
     tracer?.('<', maskReceived(data.payload.toString()));
     return handleResponse(data);
   };
@@ -73,19 +79,37 @@ function observeLines(client: ImapFlowClient, tracer: Tracer | undefined): void 
   };
 }
 
+/** Connects as far as the login, and gives the function that goes on from there with the secret. */
+export function connectUpToLogin(client: ImapFlowClient, user: string) {
+  const authenticate = client.authenticate.bind(client);
+  return new Promise<(secret: Secret) => Promise<void>>((resolve, reject) => {
+    client.authenticate = async () => {
+      const { isToken, value } = await new Promise<Secret>((goOn) =>
+        resolve((secret) => {
+          goOn(secret);
+          return connecting;
+        }),
+      );
+      client.options.auth = isToken ? { user, accessToken: value } : { user, pass: value };
+      return authenticate();
+    };
+    const connecting = client.connect();
+    connecting.catch(reject);
+  });
+}
+
 export function createClient(
   server: Server,
   secret: Secret,
   socket: Socket,
   secure: TlsWrapper,
 ): ImapFlowClient {
-  const { host, port, user, encryption } = server;
+  const { host, port, encryption } = server;
   const client = new ImapFlow({
     host,
     port,
     secure: encryption === 'tls',
     doSTARTTLS: { tls: undefined, starttls: true, 'starttls if offered': undefined, none: false }[encryption],
-    auth: secret.isToken ? { user, accessToken: secret.value } : { user, pass: secret.value },
     clientInfo: { name: 'WMMail', version: packageVersion(), vendor: false, 'support-url': false },
     logger: false,
     disableAutoIdle: true,

@@ -1,12 +1,12 @@
 import { Deadline, NoReply } from '../../remote/deadline.js';
-import { closedError, HangUp } from '../../remote/refusals.js';
-import { quoteServer, type Secret } from '../../remote/secrets/secret.js';
+import { HangUp } from '../../remote/refusals.js';
+import type { PendingSecret, Secret } from '../../remote/secrets/secret.js';
 import type { Server } from '../../remote/server.js';
 import { connectTo, explainSilence } from '../../remote/socket.js';
 import { type TlsWrapper, withTls } from '../../remote/tls/tls.js';
-import { type ImapFlowClient, createClient, type Namespace } from './client.js';
-import { explainError, explainLogin } from './explain.js';
-import { itemsOf, type Reply, type Term, valueAfter } from './syntax.js';
+import { type ImapFlowClient, connectUpToLogin, createClient, type Namespace } from './client.js';
+import { explainClosure, explainError, explainLogin } from './explain.js';
+import { itemsOf, type Reply, type Term, textOf, valueAfter } from './syntax.js';
 
 export interface OpenFolder {
   wireName: string;
@@ -45,6 +45,8 @@ export class Connection {
   flagsVersion = Symbol();
   /** A change came during IDLE, so the server's view of the open folder is fresh. */
   wasPushed = false;
+  /** Set when the server has left the older messages out of a command (RFC 9738). `lowestUid` is how far it got. */
+  cutShort: { lowestUid: number } | undefined;
   readonly #deadline: Deadline;
   /** Ends IDLE, while that lasts. */
   #endIdle: (() => void) | undefined;
@@ -63,21 +65,23 @@ export class Connection {
     client.on('error', (error) => this.#deadline.fail(this.#explain(error)));
     client.on('close', () => {
       // Wait a turn, since the error of a command that was under way names the cause better.
-      setImmediate(() => this.#deadline.fail(closedError(quoteServer(client.byeReason ?? '', secret))));
+      setImmediate(() => this.#deadline.fail(explainClosure(secret, client)));
     });
   }
 
-  static open(server: Server, secret: Secret, signal: AbortSignal): Promise<Connection> {
+  static open(server: Server, secret: PendingSecret, signal: AbortSignal): Promise<Connection> {
     return withTls(server, (wrapInTls) => Connection.#logIn(server, secret, wrapInTls, signal));
   }
 
-  static async #logIn(server: Server, secret: Secret, wrapInTls: TlsWrapper, signal: AbortSignal) {
+  static async #logIn(server: Server, secret: PendingSecret, wrapInTls: TlsWrapper, signal: AbortSignal) {
     const socket = await connectTo(server, signal);
     const client = createClient(server, secret, socket, wrapInTls);
     const connection = new Connection(client, secret, server.timeoutSeconds);
     signal.addEventListener('abort', () => connection.drop());
     try {
-      await connection.#ask(client.connect());
+      const logIn = await connection.#ask(connectUpToLogin(client, server.user));
+      await secret.fetch();
+      await connection.#ask(logIn(secret));
     } catch (error) {
       connection.drop();
       if (error instanceof NoReply && client.rawSensitiveCommand) throw new HangUp(error.message);
@@ -114,6 +118,7 @@ export class Connection {
   /** Ends IDLE, sends a command, and gives its untagged replies of these types. */
   async run(command: Command, terms: Term[] = [], ...types: string[]): Promise<Reply[]> {
     this.#endIdle?.();
+    this.cutShort = undefined;
     const replies: Reply[] = [];
     const collect = (type: string) => (reply: Reply) => {
       this.#deadline.extend();
@@ -200,6 +205,7 @@ export class Connection {
     on.FETCH = (reply) => this.#noteFlags(reply);
     on.STATUS = (reply) => this.listener?.notified(reply);
     sectionHandlers.NOTIFICATIONOVERFLOW = () => this.listener?.notifyOverflowed();
+    sectionHandlers.MESSAGELIMIT = ([, uid]) => (this.cutShort = { lowestUid: Number(textOf(uid)) });
   }
 
   #noteFlags({ attributes }: Reply): void {
@@ -216,7 +222,7 @@ export class Connection {
 
   #explain(error: unknown): Error {
     return this.#isLoggedIn
-      ? explainError(error, this.secret)
+      ? explainError(error, this.secret, this.client)
       : explainLogin(error, this.secret, this.client);
   }
 

@@ -35,8 +35,13 @@ function wordsOf(error: ImapError, secret: Secret): string {
 const isClosure = ({ code = '' }: ImapError) =>
   /^(NoConnection|EConnectionClosed|ClosedAfter|ECONNRESET)/.test(code);
 
+/** A server may hang up on a command that it does not know, with its reason in a BAD. */
+export function explainClosure(secret: Secret, { lastComplaint, byeReason }: ImapFlowClient): Fault {
+  return closedError(quoteServer([lastComplaint, byeReason].filter(Boolean).join('; '), secret));
+}
+
 /** imapflow's error in words for people, and free of the secret. */
-export function explainError(cause: unknown, secret: Secret): Error {
+export function explainError(cause: unknown, secret: Secret, client: ImapFlowClient): Error {
   if (cause instanceof Fault) return cause;
   const error = cause as ImapError;
   const words = wordsOf(error, secret);
@@ -48,8 +53,8 @@ export function explainError(cause: unknown, secret: Secret): Error {
       `the server sent a line longer than the limit of ${formatBytes(LIMITS.protocolLineBytes)}`,
     );
   }
-  if ('errno' in error) return error;
-  return isClosure(error) ? closedError(words) : new Error(error.message);
+  if ('errno' in error && client.lastComplaint === undefined) return error;
+  return isClosure(error) || 'errno' in error ? explainClosure(secret, client) : new Error(error.message);
 }
 
 /** The same for an error on the way to being logged in. */
@@ -68,7 +73,7 @@ export function explainLogin(cause: unknown, secret: Secret, client: ImapFlowCli
   }
   const wasAnswered = error.responseStatus !== undefined || isClosure(error);
   if (!error.authenticationFailed && !(client.rawSensitiveCommand && wasAnswered))
-    return explainError(error, secret);
+    return explainError(error, secret, client);
   if (words === '' && isClosure(error)) return new HangUp(closedError('').message);
   return loginError(words, {
     couldUseOAuth: offersOAuth && !secret.isToken && error.responseStatus === 'NO',

@@ -109,5 +109,9 @@ export async function countIfAllRead(connection: Connection, wireNames: string[]
       exists = undefined;
     }
   }
-  return new Map(totals.length === wireNames.length ? wireNames.map((name, at) => [name, totals[at]]) : []);
+  return new Map(
+    totals.length === wireNames.length && !connection.cutShort
+      ? wireNames.map((name, at) => [name, totals[at]])
+      : [],
+  );
 }

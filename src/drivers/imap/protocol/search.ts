@@ -93,6 +93,9 @@ const numbersIn = ({ numbers, attributes = [] }: Reply) =>
 
 /** Searches of the open folder. An ESEARCH answer that does not add up is asked for again as a plain list. */
 export class Searcher {
+  /** An ESEARCH has given a count that the plain list of the same messages did not bear out. */
+  hasMiscounted = false;
+
   constructor(
     private readonly connection: Connection,
     private readonly filter: SearchFilter | undefined,
@@ -112,10 +115,27 @@ export class Searcher {
   async list(keys: Term[]): Promise<number[]> {
     const answer = await this.#extended('COUNT ALL', keys);
     const uids = answer && unpackUids(textOf(valueAfter(answer.pairs, 'ALL')));
-    return uids && uids.length === answer.count ? uids : this.listPlainly(keys);
+    if (uids && uids.length === answer.count) return uids;
+    const listed = await this.listPlainly(keys);
+    if (answer && answer.count !== listed.length) this.hasMiscounted = true;
+    return listed;
   }
 
+  /** A server with a MESSAGELIMIT searches only so many of the newest messages at a time, so this asks on. */
   async listPlainly(keys: Term[]): Promise<number[]> {
+    let uids = await this.#listOnce(keys);
+    let before = Infinity;
+    while (this.connection.cutShort) {
+      const { lowestUid } = this.connection.cutShort;
+      if (!(lowestUid > 0 && lowestUid < before))
+        throw new Error('the server searches only a part of the folder (MESSAGELIMIT)');
+      before = lowestUid;
+      uids = uids.concat(await this.#listOnce([...keys, ...atoms(`UIDBEFORE ${before}`)]));
+    }
+    return rising(uids);
+  }
+
+  async #listOnce(keys: Term[]): Promise<number[]> {
     const { connection } = this;
     const garbledBefore = connection.garbledLines;
     const replies = await connection.run('UID SEARCH', this.#terms(keys), 'SEARCH', 'ESEARCH');
@@ -129,13 +149,15 @@ export class Searcher {
     const isLost = replies.length === 0 && connection.garbledLines > garbledBefore;
     if (isLost || !uids.every((uid) => Number.isSafeInteger(uid) && uid > 0))
       throw connection.fail(new Error('the server sent no usable answer to a search'));
-    if (replies.length === 0 && connection.folder?.messages) await this.#assertAnswering();
-    return rising(uids);
+    if (replies.length === 0 && connection.folder?.messages && !connection.cutShort)
+      await this.#assertAnswering();
+    return uids;
   }
 
   /** A connection that has gone bad may say OK, and nothing else, to everything. */
   async #assertAnswering(): Promise<void> {
     const first = await this.connection.run('UID SEARCH', [sequence('1')], 'SEARCH', 'ESEARCH');
+    this.connection.cutShort = undefined;
     if (first.length === 0) throw new Rejection('the server answers no search');
   }
 
@@ -143,7 +165,7 @@ export class Searcher {
     if (!this.connection.offers('ESEARCH')) return undefined;
     const terms = [...atoms('RETURN'), atoms(wanted), ...this.#terms(keys)];
     const replies = await this.connection.run('UID SEARCH', terms, 'ESEARCH').catch(unlessRejected);
-    const pairs = replies?.length === 1 ? (replies[0]?.attributes ?? []) : [];
+    const pairs = replies?.length === 1 && !this.connection.cutShort ? (replies[0]?.attributes ?? []) : [];
     const count = numberAfter(pairs, 'COUNT');
     // Without the word UID its numbers are positions.
     const isByUid = pairs.some((each) => textOf(each).toUpperCase() === 'UID');

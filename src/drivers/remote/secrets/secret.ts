@@ -12,6 +12,12 @@ export interface Secret {
   value: string;
 }
 
+/** A secret that is empty until the server has answered. So no command runs, and no dialog opens, without a network. */
+export interface PendingSecret extends Secret {
+  /** Call when only the login is left to do, and while no deadline runs. */
+  fetch(): Promise<void>;
+}
+
 type SecretCommand = Extract<SecretSource, { command: string }>;
 
 async function runSecretCommand({ kind, command }: SecretCommand, earlier?: Secret): Promise<Secret> {
@@ -41,6 +47,11 @@ async function readSecret(server: Server, earlier?: Secret): Promise<Secret> {
   }
 }
 
+/** Throws what shows, without running any program, that there will be no secret. */
+export async function assertSecretExists(server: Server): Promise<void> {
+  if (server.secret.kind === 'netrc') await readNetrcPassword(server);
+}
+
 /** `earlier` is the secret that was fetched last time. A failing command's error output must not show it. */
 export async function fetchSecret(server: Server, earlier?: Secret): Promise<Secret> {
   const secret = await readSecret(server, earlier);
@@ -63,7 +74,7 @@ export function quoteServer(
   const hideIfEncoded = (word: string) => {
     // SASL sends secrets in base64, and an echo may be cut short.
     const bytes = Buffer.from(word, 'base64');
-    return word.length >= 32 || bytes.includes(value) ? '***' : word;
+    return word.length >= 32 || (value !== '' && bytes.includes(value)) ? '***' : word;
   };
   return plainText(hidden.replace(/[A-Za-z0-9+/]{4,}=*/g, hideIfEncoded), most);
 }

@@ -14,6 +14,8 @@ export type TlsWrapper = (socket: Socket, onSecure: () => void) => TLSSocket;
 /** In PEM, as `tls.connect` takes them. Without `ca`, Node's own authorities are trusted. */
 interface Credentials {
   ca?: string[];
+  /** Trusts each of `ca` itself, though it is no root. */
+  allowPartialTrustChain?: boolean;
   cert?: string;
   key?: string;
 }
@@ -68,7 +70,7 @@ async function readClientIdentity({ clientCertificate, clientKey }: Server): Pro
 
 async function readCredentials(server: Server): Promise<Credentials> {
   const ca = server.caFile === undefined ? undefined : await readBundle('CAFile', server.caFile);
-  return { ca, ...(await readClientIdentity(server)) };
+  return { ca, allowPartialTrustChain: ca !== undefined, ...(await readClientIdentity(server)) };
 }
 
 /** What is wrong with the files that the options name, if anything. */
