@@ -12,6 +12,7 @@ export const LIMITS = {
   fromLineBytes: KiB,
   mboxHeaderBytes: 16 * MiB,
   headerBytes: 64 * KiB,
+  unpackedBytes: 16 * MiB,
   mailTextCharacters: 300,
   protocolLineBytes: 8 * MiB,
   pop3ReplyBytes: 64 * MiB,

@@ -1,14 +1,26 @@
 // The notmuch type. It runs the notmuch command, and only after the database or its configuration has changed.
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { DirectoryWatch } from '../system/directory-watch.js';
 import { hashText } from '../common/hash.js';
+import { missingFrom } from '../common/ids.js';
+import { assertDiskAnswers } from '../system/disks.js';
+import { statIfExistsSync } from '../system/files.js';
 import { runProgram } from '../system/shell.js';
 import { LIMITS } from '../limits.js';
 import type { Options, WatchListener } from './driver.js';
 import { mapInTurns, readFileHeader } from './local/disk.js';
-import type { CheckNotes, CheckRequest, IdSet, MessageReader, Source, SourceDriver } from './source.js';
+import type {
+  ChangesReport,
+  CheckNotes,
+  CheckRequest,
+  IdSet,
+  MessagePlace,
+  MessageReader,
+  Source,
+  SourceDriver,
+} from './source.js';
 import { readTimeout } from './timeout.js';
 
 /** Xapian replaces this file at each commit. */
@@ -16,6 +28,8 @@ const VERSION_FILE = 'iamglass';
 /** With these terms, a message can enter or leave a query though the message itself has not changed. */
 const INDIRECT_TERMS = /\b(date|query|thread|sexp):/;
 const INDIRECT_REFRESH_MS = 5 * 60_000;
+/** A hook may give a message the unread tag this long after it has entered the query, and it is still new mail. */
+const TAGGING_MS = 10 * 60_000;
 
 /** The configuration file that notmuch reads if it is not given one. */
 export function findNotmuchConfig(): string | undefined {
@@ -27,22 +41,15 @@ export function findNotmuchConfig(): string | undefined {
   return (named ? [resolve(named)] : usual).find((path) => existsSync(path));
 }
 
-const statIfThere = (path: string | undefined) =>
-  path ? statSync(path, { throwIfNoEntry: false }) : undefined;
-
 function fileStamp(path: string | undefined): string {
-  const stats = statIfThere(path);
+  const stats = path && statIfExistsSync(path);
   return stats ? `${stats.ino} ${stats.ctimeMs}` : '';
 }
 
-/** False too where the file system does not record when a file was made. */
-function existedAt(time: number, path: string | undefined): boolean {
-  const madeAt = statIfThere(path)?.birthtimeMs ?? 0;
-  return madeAt > 0 && madeAt < time;
-}
+type Changes = Pick<ChangesReport, 'present' | 'gone'>;
 
 /** How many ids there are once these changes have been applied. */
-function sizeAfter({ present, gone }: { present: number[]; gone: number[] }, ids: IdSet): number {
+function sizeAfter({ present, gone }: Changes, ids: IdSet): number {
   return ids.size + present.filter((id) => !ids.has(id)).length - gone.filter((id) => ids.has(id)).length;
 }
 
@@ -55,7 +62,11 @@ class Notmuch implements Source {
   readonly #seconds: number;
   #listener: WatchListener | undefined;
   #database: { folder: string; configStamp: string; watch: DirectoryWatch | undefined } | undefined;
-  #lastReport: { at: number; previews: number; configStamp: string; uuid: string } | undefined;
+  #lastReport: { previews: number; configStamp: string; uuid: string } | undefined;
+  /** The paths of unread messages by id, as far as they have been needed. */
+  readonly #files = new Map<number, string>();
+  /** The read messages in the query, by id, each with the time from which an unread tag on it is no new mail. */
+  readonly #read = new Map<number, number>();
 
   constructor(options: Options) {
     this.#query = options.text('Query')?.replace(/\s+/g, ' ').trim() || 'tag:inbox';
@@ -63,8 +74,7 @@ class Notmuch implements Source {
     // notmuch would take such a query for plain words, and match nothing without a complaint.
     if (unquoted.includes('"') || unquoted.split('(').length !== unquoted.split(')').length)
       options.reject('Query', 'its quotes or brackets do not pair up');
-    // "*" means all mail only where it stands alone.
-    this.#unreadQuery = this.#query === '*' ? 'tag:unread' : `(${this.#query}) and tag:unread`;
+    this.#unreadQuery = this.#narrowed('tag:unread');
     this.#config = options.has('Config') ? options.path('Config') : undefined;
     this.#databasePath = options.has('Database') ? options.path('Database') : undefined;
     this.#seconds = readTimeout(options);
@@ -80,33 +90,66 @@ class Notmuch implements Source {
     this.#database?.watch?.close();
   }
 
+  placeOf(id: number): MessagePlace {
+    return { file: this.#files.get(id) };
+  }
+
   async check(request: CheckRequest): Promise<CheckNotes> {
-    const { reason, previews, remembered } = request;
+    const { reason, previews, remembered, isOnce } = request;
     const at = Date.now();
     const configStamp = await this.#watchDatabase();
     const isIndirect = INDIRECT_TERMS.test(this.#query);
     const period = isIndirect ? Math.floor(at / INDIRECT_REFRESH_MS) : 0;
     const validator = `${this.#commitStamp} ${configStamp} ${period}`;
     const last = reason === 'by hand' ? undefined : this.#lastReport;
-    if (last?.previews === previews && remembered.validator === validator) return {};
+    const notes = { manner: this.#manner(isIndirect) };
+    if (last?.previews === previews && remembered.validator === validator) return notes;
 
     const { total, unread, revision, uuid } = await this.#count();
-    const files = new Map<number, string>();
     const canAskForChanges = last?.configStamp === configStamp && last.uuid === uuid && !isIndirect;
-    const changes = canAskForChanges ? await this.#changesSince(remembered.mark ?? 0, files) : undefined;
-    const facts = { total, unread, validator, mark: revision, messages: this.#reader(files) };
+    const changed = `lastmod:${(remembered.mark ?? 0) + 1}..`;
+    const changes = canAskForChanges ? await this.#changes(changed) : undefined;
+    const isOld = (id: number) => (this.#read.get(id) ?? Infinity) <= at;
+    const facts = { total, unread, validator, mark: revision, isOld, messages: this.#reader() };
+    // What was unread until now is old mail from now on, and so is all that the first check finds.
+    const wasUnread = new Set(changes ? changes.gone.filter((id) => remembered.ids.has(id)) : remembered.ids);
+    const oldFrom = (id: number) => (!this.#lastReport || wasUnread.has(id) ? 0 : at + TAGGING_MS);
     // A deleted message leaves no trace among the changes, but then the count differs.
-    if (last && changes && sizeAfter(changes, remembered.ids) === unread) {
-      // If no message has entered or left the query, one whose file was there before has only been marked unread.
-      const isRetagging = total === remembered.total && changes.gone.length === 0;
-      const isOld = (id: number) => isRetagging && existedAt(last.at, files.get(id));
-      await request.report({ kind: 'changes', ...facts, ...changes, isOld });
+    if (changes && sizeAfter(changes, remembered.ids) === unread) {
+      await request.report({ kind: 'changes', ...facts, ...changes });
     } else {
-      const latestFirst = await this.#ids(this.#unreadQuery);
-      await request.report({ kind: 'list', ...facts, ids: new Set(latestFirst.reverse()) });
+      const ids = new Set((await this.#ids(this.#unreadQuery)).reverse());
+      for (const id of this.#files.keys()) if (!changes || !ids.has(id)) this.#files.delete(id);
+      await request.report({ kind: 'list', ...facts, ids });
     }
-    this.#lastReport = { at, previews, configStamp, uuid };
-    return {};
+    if (!isOnce) await this.#noteRead(changes && { query: changed, ...changes }, oldFrom);
+    this.#lastReport = { previews, configStamp, uuid };
+    return notes;
+  }
+
+  #manner(isIndirect: boolean): string {
+    if (!this.#database?.watch?.isLive) return 'polled: it is not watched';
+    return isIndirect ? 'polled: what its query matches can change by itself' : 'pushed by file events';
+  }
+
+  /** Brings `#read` up to date: for the messages that have changed, or else for all. */
+  async #noteRead(
+    changes: (Changes & { query: string }) | undefined,
+    oldFrom: (id: number) => number,
+  ): Promise<void> {
+    for (const id of changes?.present ?? []) this.#read.delete(id);
+    if (changes?.gone.length === 0) return;
+    const query = this.#narrowed('not tag:unread');
+    const ids = await this.#ids(changes ? `${changes.query} and ${query}` : query);
+    const entries = ids.map((id) => [id, this.#read.get(id) ?? oldFrom(id)] as const);
+    if (!changes) this.#read.clear();
+    for (const id of changes?.gone ?? []) this.#read.delete(id);
+    for (const [id, time] of entries) this.#read.set(id, time);
+  }
+
+  /** "*" means all mail only where it stands alone. */
+  #narrowed(term: string): string {
+    return this.#query === '*' ? term : `(${this.#query}) and ${term}`;
   }
 
   get #commitStamp(): string {
@@ -115,9 +158,11 @@ class Notmuch implements Source {
 
   /** Finds the database, unless that is done, and watches it. Gives the stamp of the configuration file. */
   async #watchDatabase(): Promise<string> {
+    for (const path of [this.#config, this.#database?.folder]) if (path) await assertDiskAnswers(path);
     const configStamp = fileStamp(this.#config ?? findNotmuchConfig());
     if (this.#database?.configStamp !== configStamp || !existsSync(this.#database.folder)) {
       const path = this.#databasePath ?? (await this.#run(['config', 'get', 'database.path'])).trim();
+      await assertDiskAnswers(path);
       const folder = ['.notmuch/xapian', 'xapian']
         .map((name) => join(path, name))
         .find((each) => path && existsSync(each));
@@ -131,7 +176,7 @@ class Notmuch implements Source {
         this.#listener && new DirectoryWatch(folder, { entry, replaced: changed, overflowed: changed, warn });
       this.#database = { folder, configStamp, watch };
     }
-    this.#database.watch?.arm(statIfThere(this.#database.folder));
+    this.#database.watch?.arm(statIfExistsSync(this.#database.folder));
     return configStamp;
   }
 
@@ -145,30 +190,29 @@ class Notmuch implements Source {
     return { total: Number(total), unread: Number(unread), revision: Number(revision), uuid };
   }
 
-  async #changesSince(revision: number, files: Map<number, string>) {
-    const changed = `lastmod:${revision + 1}..`;
+  async #changes(changed: string): Promise<Changes> {
     const [present, all] = await Promise.all([
-      this.#idsAndFiles(`${changed} and ${this.#unreadQuery}`, files),
+      this.#idsAndFiles(`${changed} and ${this.#unreadQuery}`),
       this.#ids(changed, '--exclude=false'),
     ]);
-    const isPresent = new Set(present);
-    return { present: present.reverse(), gone: all.filter((id) => !isPresent.has(id)) };
+    const gone = missingFrom(all, new Set(present));
+    for (const id of gone) this.#files.delete(id);
+    return { present: present.reverse(), gone };
   }
 
-  /** `files` holds the paths by id, as far as this check has needed them. */
-  #reader(files: Map<number, string>): MessageReader {
-    const latest = (count: number) => this.#idsAndFiles(this.#unreadQuery, files, `--limit=${count}`);
+  #reader(): MessageReader {
+    const latest = (count: number) => this.#idsAndFiles(this.#unreadQuery, `--limit=${count}`);
     let hasListedAll = false;
     return {
       latest,
       headers: async (ids) => {
-        const lacksFile = () => !hasListedAll && ids.some((id) => !files.has(id));
+        const lacksFile = () => !hasListedAll && ids.some((id) => !this.#files.has(id));
         if (lacksFile()) await latest(2 * LIMITS.comparedMessages);
         if (lacksFile()) {
-          await this.#idsAndFiles(this.#unreadQuery, files);
+          await this.#idsAndFiles(this.#unreadQuery);
           hasListedAll = true;
         }
-        return mapInTurns(ids, (id) => readFileHeader(files.get(id)));
+        return mapInTurns(ids, (id) => readFileHeader(this.#files.get(id)));
       },
     };
   }
@@ -190,15 +234,15 @@ class Notmuch implements Source {
     return (await this.#search(query, '--output=messages', ...options)).map((id) => hashText(id));
   }
 
-  /** Adds each message's path to `files`. That takes two searches, which agree unless a commit came between. */
-  async #idsAndFiles(query: string, files: Map<number, string>, ...options: string[]): Promise<number[]> {
+  /** Adds each message's path to `#files`. That takes two searches, which agree unless a commit came between. */
+  async #idsAndFiles(query: string, ...options: string[]): Promise<number[]> {
     const before = this.#commitStamp;
     const [ids, paths] = await Promise.all([
       this.#ids(query, ...options),
       this.#search(query, '--output=files', '--duplicate=1', ...options),
     ]);
-    if (this.#commitStamp !== before) return this.#idsAndFiles(query, files, ...options);
-    ids.forEach((id, index) => files.set(id, paths[index] ?? ''));
+    if (this.#commitStamp !== before) return this.#idsAndFiles(query, ...options);
+    ids.forEach((id, index) => this.#files.set(id, paths[index] ?? ''));
     return ids;
   }
 

@@ -87,11 +87,17 @@ async function ask(disk: string): Promise<boolean> {
   });
 }
 
-/** Call before a path is used. Throws a fault of the kind 'away' if it lies on a network disk that hangs. */
-export async function assertDiskAnswers(path: string): Promise<void> {
+/** False if the path lies on a network disk that hangs. */
+export async function doesDiskAnswer(path: string): Promise<boolean> {
   const disk = networkDiskOf(path);
-  if (disk === undefined) return;
+  if (disk === undefined) return true;
   const answer = questions.get(disk) ?? ask(disk);
   questions.set(disk, answer);
-  if (!(await answer)) throw new Fault('away', `the disk at ${disk} does not answer`);
+  return answer;
+}
+
+/** Call before a path is used. Throws a fault of the kind 'away' if it lies on a network disk that hangs. */
+export async function assertDiskAnswers(path: string): Promise<void> {
+  if (await doesDiskAnswer(path)) return;
+  throw new Fault('away', `the disk at ${networkDiskOf(path) ?? path} does not answer`);
 }

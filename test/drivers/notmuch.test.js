@@ -1,5 +1,5 @@
 import { mkdirSync, rmSync } from 'node:fs';
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { codeBlocks } from '../support/docs.js';
 import { Maildir } from '../support/mail.js';
 import { Notmuch } from '../support/notmuch.js';
@@ -28,7 +28,11 @@ test('rules hold, old-dated and snoozed mail arrives, and marking mail unread do
   mail.tag(snoozed, '-inbox');
   mail.markRead(removed);
   const { read: check, tracker } = await open(box, mail.settings({ Ignore: [{ List: 'debian' }] }));
-  const arrivals = async () => [(await check()).unread, tracker.takeNewlyOwed().count];
+  const arrivals = async () => {
+    let count = 0;
+    tracker.onFound = (owed) => (count += owed.count);
+    return [(await check()).unread, count];
+  };
   expect(await arrivals()).toEqual([0, 0]);
   mail.tag(read, '+unread');
   expect(await arrivals()).toEqual([1, 0]);
@@ -93,4 +97,36 @@ test.for([
   );
   expect([entries, stderr]).toEqual([offered, '']);
   expect(JSON.parse((await box.run('--once', '--json', box.write('printed', stdout))).stdout).unread).toBe(1);
+});
+
+test('mail arrives though a sync removes another, or a hook tags it later; read mail does not', async ({
+  box,
+}) => {
+  const mail = new Notmuch(box);
+  const [removed, kept] = [mail.deliver(), mail.deliver()];
+  mail.run('tag', '-unread', '*');
+  const { read } = await open(box, mail.settings());
+  const arrived = async () => (await read()).arrived;
+  const synced = mail.maildir.deliver();
+  mail.maildir.remove(removed);
+  expect(await arrived()).toBe(0);
+  mail.run('new');
+  const { messages } = await read({ previews: 1 });
+  expect(messages).toMatchObject([{ isNew: true, file: `${mail.maildir.path}/new/${synced}` }]);
+
+  mail.run('config', 'set', 'new.tags', 'inbox');
+  const [tagged, readElsewhere] = [mail.deliver(), mail.deliver()];
+  expect(await arrived()).toBe(1);
+  for (const name of [tagged, kept]) mail.tag(name, '+unread');
+  expect(await arrived()).toBe(2);
+
+  const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 11 * 60_000);
+  box.onDispose(() => clock.mockRestore());
+  mail.tag(readElsewhere, '+unread');
+  expect(await read()).toMatchObject({ unread: 4, arrived: 2 });
+});
+
+test('the error for a bad query names its cause', async ({ box }) => {
+  const { read } = await open(box, new Notmuch(box).settings({ Options: { Query: 'date:tuesdy..' } }));
+  await expect(read()).rejects.toThrow(/date specification/);
 });

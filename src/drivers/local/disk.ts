@@ -2,6 +2,7 @@
 // resting machine twice more.
 import { closeSync, readSync, type Stats } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { constants, gunzipSync } from 'node:zlib';
 import { openFile, statQuietly } from '../../system/files.js';
 import { atFullSpeed } from '../../system/small-heap.js';
 import { LIMITS } from '../../limits.js';
@@ -10,6 +11,9 @@ import type { RawHeader } from '../source.js';
 
 const USUAL_HEADER_BYTES = 8 * 1024;
 const LONGEST_TURN_MS = 8;
+/** The first bytes of a message that Dovecot has compressed, as Latin-1. Of these, Node 20 can read only gzip. */
+const GZIP = '\x1f\x8b';
+const OTHER_COMPRESSIONS = { bzip2: 'BZh', xz: '\xfd7zXZ', zstd: '(\xb5/\xfd', LZ4: 'Dovecot-LZ4' };
 const MANY_MESSAGES = 4000;
 
 /** Lets V8 optimize `work` only if it is about many messages, since the compiler keeps its memory afterwards. */
@@ -30,16 +34,30 @@ export interface HeaderText {
   stats: Stats;
 }
 
+/** The start of a message as Latin-1, from the first bytes of its file. */
+function unpack(bytes: Buffer): string {
+  if (bytes.toString('latin1', 0, GZIP.length) !== GZIP) return bytes.toString('latin1');
+  const options = { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: LIMITS.unpackedBytes };
+  return gunzipSync(bytes, options).toString('latin1', 0, LIMITS.headerBytes);
+}
+
+/** The name of the compression, if the header is unreadable because of one. */
+export function compressionOf({ bytes }: RawHeader): string | undefined {
+  const start = bytes.toString('latin1', 0, 16);
+  return Object.entries(OTHER_COMPRESSIONS).find(([, mark]) => start.startsWith(mark))?.[0];
+}
+
 /** Reads the header at `offset`. Undefined if the file cannot be read. */
 export function readHeaderText(path: string, offset = 0): HeaderText | undefined {
   let file;
   try {
     const { fd, stats } = (file = openFile(path));
     scratch ??= Buffer.allocUnsafeSlow(LIMITS.headerBytes);
-    let length = readSync(fd, scratch, 0, USUAL_HEADER_BYTES, offset);
-    if (length === USUAL_HEADER_BYTES && !scratch.subarray(0, length).includes('\n\n'))
-      length += readSync(fd, scratch, length, scratch.length - length, offset + length);
-    const text = scratch.toString('latin1', 0, length);
+    const readStart = (buffer: Buffer) =>
+      unpack(buffer.subarray(0, readSync(fd, buffer, 0, buffer.length, offset)));
+    let text = readStart(scratch.subarray(0, USUAL_HEADER_BYTES));
+    if (text.length < LIMITS.headerBytes && stats.size > offset + USUAL_HEADER_BYTES && !/\n\r?\n/.test(text))
+      text = readStart(scratch);
     const end = text.search(/\n\r?\n/);
     const bodyStart = end < 0 ? '' : text.slice(end, end + BODY_SAMPLE_BYTES).trim();
     // With 8-bit bytes, keep the body too: a MIME part's Content-Type may name the charset of the header.

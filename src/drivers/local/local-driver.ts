@@ -1,7 +1,9 @@
 // What the drivers of mbox, Maildir and MH share: the key Path, which may be a pattern, and the frame of a check.
+import { assertDiskAnswers } from '../../system/disks.js';
 import type { Options, WatchListener } from '../driver.js';
 import { hasWildcard } from '../pattern.js';
 import type { CheckNotes, CheckRequest, MessagePlace, Report, Source, SourceDriver } from '../source.js';
+import { awayFault, inodesOf, isAway } from './away.js';
 import { workOn } from './disk.js';
 import type { LocalType } from './find/classify.js';
 import type { FolderFinder } from './find/find-folders.js';
@@ -20,6 +22,8 @@ export interface LocalStore {
 class LocalMailbox implements Source {
   readonly folder: string;
   readonly #notes: LocalNotes;
+  /** As of the last report. */
+  #inodes: string | undefined;
 
   constructor(
     readonly location: string,
@@ -35,8 +39,8 @@ class LocalMailbox implements Source {
   }
 
   async check(request: CheckRequest): Promise<CheckNotes> {
-    const report = (report: Report) =>
-      workOn(report.kind === 'list' ? report.ids.size : 0, () => request.report(report));
+    await assertDiskAnswers(this.location);
+    const report = (report: Report) => this.#passOn(report, request);
     return this.#notes.forCheck(request, await this.store.check({ ...request, report }));
   }
 
@@ -50,6 +54,17 @@ class LocalMailbox implements Source {
 
   async close(): Promise<void> {
     await this.store.close();
+  }
+
+  /** Throws instead if the disk is away, so that what is remembered of the mail stays. */
+  async #passOn(report: Report, request: CheckRequest): Promise<void> {
+    const { remembered } = request;
+    const before = { inodes: this.#inodes ?? remembered.inodes, hadMail: remembered.total > 0 };
+    const hasMail = report.kind !== 'counts' && report.total > 0;
+    if (!hasMail && isAway(this.location, before)) throw awayFault(this.location);
+    const inodes = (this.#inodes = inodesOf(this.location) ?? (hasMail ? before.inodes : undefined));
+    if (report.kind === 'counts') return request.report(report);
+    return workOn(report.kind === 'list' ? report.ids.size : 0, () => request.report({ ...report, inodes }));
   }
 }
 

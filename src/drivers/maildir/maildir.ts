@@ -3,14 +3,14 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { errorCode, failure } from '../../common/errors.js';
 import { identityOf, statIfExistsSync } from '../../system/files.js';
 import type { WatchListener } from '../driver.js';
-import { mapInTurns, readFileHeader } from '../local/disk.js';
+import { compressionOf, mapInTurns, readFileHeader } from '../local/disk.js';
 import { TallyUpdater } from '../local/watch/tally-updater.js';
 import { MessageDirectory } from '../local/watch/message-directory.js';
 import { localDriver, type LocalStore } from '../local/local-driver.js';
 import { assertNoOtherMail } from '../local/find/local-path.js';
 import type { Findings } from '../local/watch/notes.js';
 import { ScanCache } from '../local/scan-cache.js';
-import type { CheckRequest, MessageFacts } from '../source.js';
+import type { CheckRequest, MessageFacts, RawHeader } from '../source.js';
 import { MaildirTally } from './tally.js';
 import { UnreadFiles } from './unread-files.js';
 
@@ -35,6 +35,8 @@ class Maildir implements LocalStore {
   readonly #readIdsCache: ScanCache<number[]>;
   /** The unread messages of the last report. */
   #reported: UnreadFiles | undefined;
+  /** The last message whose header could not be read because of its compression. */
+  #compressed: { id: number; compression: string } | undefined;
   #savedStamp: string | undefined;
   #hasStarted = false;
   #hasListed = false;
@@ -132,16 +134,34 @@ class Maildir implements LocalStore {
       messages: {
         sort: (ids) => Promise.resolve(files.sort(ids)),
         latest: (count) => files.latest(count),
-        headers: (ids) => mapInTurns(ids, (id) => readFileHeader(files.fileOf(id))),
+        headers: (ids) => mapInTurns(ids, (id) => this.#readHeader(id, files)),
         idsChangeOnRename: true,
       },
     };
   }
 
+  #readHeader(id: number, files: UnreadFiles): RawHeader | undefined {
+    const header = readFileHeader(files.fileOf(id));
+    const compression = header && compressionOf(header);
+    if (!header || compression === undefined) return header;
+    this.#compressed = { id, compression };
+    return { ...header, bytes: Buffer.alloc(0) };
+  }
+
+  get #warning(): string | undefined {
+    if (!this.#compressed || !this.#reported?.paths.has(this.#compressed.id)) return undefined;
+    return `its mail is compressed with ${this.#compressed.compression}, so it has no senders and no rule applies; use gzip, or Type = imap`;
+  }
+
   get #findings(): Findings {
     const part = this.#directories.findLast((directory) => directory.stats)?.stats;
     const stats = part ?? statIfExistsSync(this.location);
-    return { identity: stats && identityOf(stats), isEmpty: !part, isWatched: this.#updater.isWatched };
+    return {
+      identity: stats && identityOf(stats),
+      isEmpty: !part,
+      isWatched: this.#updater.isWatched,
+      warning: this.#warning,
+    };
   }
 
   async #loadScan(request: CheckRequest): Promise<Saved | undefined> {
@@ -153,7 +173,8 @@ class Maildir implements LocalStore {
   }
 
   #saveReadIds(): void {
-    if (this.#tally.onlyCountsRead) return;
+    // A Maildir that seems empty may be on a disk that is away.
+    if (this.#tally.onlyCountsRead || this.#tally.size === 0) return;
     const { readIds } = this.#tally;
     const saved = this.#readIdsCache.load() ?? [];
     if (saved.length !== readIds.size || !saved.every((id) => readIds.has(id)))

@@ -1,6 +1,7 @@
 // The mbox type: one file, counted by `MboxCounter`, or judged by its size and times alone.
 import type { Stats } from 'node:fs';
 import { failure } from '../../common/errors.js';
+import { networkDiskOf } from '../../system/disks.js';
 import { FileWatch } from '../../system/file-watch.js';
 import { identityOf, statIfExistsSync } from '../../system/files.js';
 import type { WatchListener } from '../driver.js';
@@ -73,7 +74,8 @@ class Mbox implements LocalStore {
   }
 
   async close(): Promise<void> {
-    this.counter?.saveScan();
+    // Saving reads the file, and a network disk that hangs would hold up the exit.
+    if (networkDiskOf(this.location) === undefined) this.counter?.saveScan();
     await this.#watch?.close();
   }
 

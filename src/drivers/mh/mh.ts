@@ -1,4 +1,5 @@
-// The mh type: numbered files, of which those in the unseen sequence are unread. A folder may have no such sequence.
+// The mh type: numbered files, of which those in the unseen sequence are unread. Claws Mail and
+// Sylpheed keep marks instead, and a folder may have neither.
 import { failure } from '../../common/errors.js';
 import { FileWatch } from '../../system/file-watch.js';
 import { identityOf, stampOf, statIfExists, statQuietly } from '../../system/files.js';
@@ -10,9 +11,10 @@ import { localDriver, type LocalStore } from '../local/local-driver.js';
 import { assertType } from '../local/find/local-path.js';
 import type { Findings } from '../local/watch/notes.js';
 import { settle } from '../local/watch/settle.js';
-import type { CheckRequest, Remembered, Report } from '../source.js';
+import type { ChangesReport, CheckRequest, ListReport, Remembered } from '../source.js';
+import { Marks } from './marks.js';
 import { MessageIds } from './message-ids.js';
-import { type Range, rangesInclude } from './sequences.js';
+import { ABOVE_ALL_NUMBERS, type Range, rangesInclude } from './sequences.js';
 import { MhTally } from './tally.js';
 import { Unseen } from './unseen.js';
 
@@ -21,7 +23,6 @@ import { Unseen } from './unseen.js';
  * that they are recognized after a renumbering.
  */
 const LEAST_TRACKED = 500;
-const ABOVE_ALL_NUMBERS = 1e15;
 /** rcvstore and inc write a message first, and the sequence within this time. */
 const SEQUENCE_GRACE_MS = 3000;
 const BYPASSED_SEQUENCE =
@@ -32,7 +33,10 @@ class MhFolder implements LocalStore {
   readonly #tally = new MhTally();
   readonly #updater: TallyUpdater;
   readonly #unseen: Unseen;
+  readonly #marks: Marks;
   readonly #messageIds: MessageIds;
+  /** The numbers of the unread messages. Undefined if the folder has no flags. */
+  #unread: Range[] | undefined;
   #listener: WatchListener | undefined;
   #contextWatch: FileWatch | undefined;
   /** When the newest message was last found in the unseen sequence, or else when this run began. */
@@ -42,6 +46,7 @@ class MhFolder implements LocalStore {
     this.#directory = new MessageDirectory(location);
     this.#updater = new TallyUpdater([this.#directory], this.#tally);
     this.#unseen = new Unseen(location);
+    this.#marks = new Marks(location);
     this.#messageIds = new MessageIds(location, this.#tally);
   }
 
@@ -59,7 +64,12 @@ class MhFolder implements LocalStore {
       await settle(() => this.#stamps());
       await this.#update(request);
     }
-    await request.report(this.#describe(request.remembered));
+    const bypassedAt = this.#bypassedAt();
+    const graceMs = bypassedAt === undefined ? 0 : bypassedAt + SEQUENCE_GRACE_MS - Date.now();
+    const { highest } = this.#tally;
+    // A message that awaits its place in the sequence stays above the mark, in case the sequence is dropped instead.
+    const mark = graceMs > 0 ? Math.min(request.remembered.mark ?? highest, highest) : highest;
+    await request.report({ ...this.#describe(request), mark });
     if (this.#updater.isComplete) this.#messageIds.changes.commit();
 
     const { stats } = this.#directory;
@@ -68,8 +78,6 @@ class MhFolder implements LocalStore {
       isEmpty: this.#tally.size === 0,
       isWatched: this.#updater.isWatched,
     };
-    const bypassedAt = this.#bypassedAt();
-    const graceMs = bypassedAt === undefined ? 0 : bypassedAt + SEQUENCE_GRACE_MS - Date.now();
     if (graceMs > 0) return { ...findings, recheckInMs: Math.min(graceMs, SEQUENCE_GRACE_MS) };
     const warning = bypassedAt === undefined ? undefined : BYPASSED_SEQUENCE;
     return { ...findings, warning, recheckInMs: this.#updater.recheckInMs };
@@ -92,7 +100,9 @@ class MhFolder implements LocalStore {
       throw failure(`cannot read ${this.location}`, error);
     });
     this.#unseen.update();
-    const { ranges, privateFile } = this.#unseen;
+    await this.#marks.update();
+    const { privateFile } = this.#unseen;
+    const ranges = (this.#unread = this.#goesByMarks ? this.#marks.ranges : this.#unseen.ranges);
     if (privateFile !== undefined && this.#listener && !this.#contextWatch) {
       this.#contextWatch = new FileWatch(privateFile, this.#listener);
       await this.#contextWatch.arm();
@@ -100,6 +110,12 @@ class MhFolder implements LocalStore {
     await this.#messageIds.update(ranges ?? this.#trackedRange(request.remembered));
     // The update may have shown that many tracked messages have gone, so that the range must reach lower.
     if (!ranges) await this.#messageIds.update(this.#trackedRange(request.remembered));
+  }
+
+  /** Claws Mail writes the sequence too, but takes it out whenever it adds a message, until the folder is closed. */
+  get #goesByMarks(): boolean {
+    const { isWritten, path = '' } = this.#unseen;
+    return this.#marks.ranges !== undefined && !(isWritten && modifiedAt(path) > this.#marks.writtenAt);
   }
 
   async #list(request: CheckRequest): Promise<void> {
@@ -126,7 +142,7 @@ class MhFolder implements LocalStore {
   /** Whether a remembered message has gone, or the unseen sequence itself. */
   #hasLostMessages({ ids, isFlagless, mark }: Remembered): boolean {
     const { changes, numbers } = this.#messageIds;
-    if (!this.#unseen.ranges && !isFlagless && mark) return true;
+    if (!this.#unread && !isFlagless && mark) return true;
     for (const id of changes.touched ?? ids) if (ids.has(id) && !numbers.has(id)) return true;
     return false;
   }
@@ -136,10 +152,11 @@ class MhFolder implements LocalStore {
     return stats.map(stampOf).join();
   }
 
-  #describe(remembered: Remembered): Report {
+  #describe(request: CheckRequest): ListReport | ChangesReport {
+    const { remembered } = request;
     const messageIds = this.#messageIds;
     const { changes, numbers } = messageIds;
-    const isFlagless = !this.#unseen.ranges;
+    const isFlagless = !this.#unread;
     if (isFlagless !== remembered.isFlagless) changes.invalidate();
     let highestOldNumber: number | undefined;
     return {
@@ -147,9 +164,8 @@ class MhFolder implements LocalStore {
       total: this.#tally.size,
       unread: numbers.size,
       isFlagless,
-      mark: this.#tally.highest,
       isOld: (id) =>
-        isFlagless && messageIds.numberOf(id) <= (highestOldNumber ??= this.#highestOldNumber(remembered)),
+        isFlagless && messageIds.numberOf(id) <= (highestOldNumber ??= this.#highestOldNumber(request)),
       messages: {
         sort: (ids) => Promise.resolve(messageIds.sort(ids)),
         latest: (count) => messageIds.latest(count),
@@ -163,9 +179,9 @@ class MhFolder implements LocalStore {
    * MH's own programs write the sequences after they have added a message.
    */
   #bypassedAt(): number | undefined {
-    const { ranges, path } = this.#unseen;
+    const ranges = this.#unread;
     const { highest } = this.#tally;
-    if (!ranges || highest === 0) return undefined;
+    if (!ranges || highest === 0 || this.#goesByMarks) return undefined;
     if (rangesInclude(ranges, highest)) {
       this.#lastInSequenceAt = Date.now();
       return undefined;
@@ -176,24 +192,28 @@ class MhFolder implements LocalStore {
     // refile links a message in long after it was written, and rightly leaves the sequence alone.
     if (file && file.ctimeMs - writtenAt > SEQUENCE_GRACE_MS) return undefined;
     // nmh removes a sequence file that would be empty, and with it the time when it was written.
-    return writtenAt > (modifiedAt(path ?? '') || this.#lastInSequenceAt) ? writtenAt : undefined;
+    return writtenAt > (modifiedAt(this.#unseen.path ?? '') || this.#lastInSequenceAt)
+      ? writtenAt
+      : undefined;
   }
 
   /**
    * A client removes the unseen sequence once all is read. Gives the highest message above `mark` from before
-   * that.
+   * that. One that was seen to come just before was not read: filing it is what removed the sequence.
    */
-  #highestSeenByClient(mark: number): number {
+  #highestSeenByClient(mark: number, { reason }: CheckRequest): number {
     const droppedAt = Math.max(...this.#unseen.paths.map(modifiedAt));
+    const seenUntil = reason === 'start' ? droppedAt : droppedAt - SEQUENCE_GRACE_MS;
     const cameEarlier = (number: number) =>
-      modifiedAt(`${this.location}/${this.#tally.nameOf(number)}`) < droppedAt;
+      modifiedAt(`${this.location}/${this.#tally.nameOf(number)}`) < seenUntil;
     return this.#tally.existing([[mark + 1, ABOVE_ALL_NUMBERS]]).findLast(cameEarlier) ?? 0;
   }
 
   /** Without an unseen sequence, a message with a higher number than this is an arrival. */
-  #highestOldNumber({ mark, isFlagless, ids, total }: Remembered): number {
+  #highestOldNumber(request: CheckRequest): number {
+    const { mark, isFlagless, ids, total } = request.remembered;
     if (mark === undefined) return ABOVE_ALL_NUMBERS;
-    if (!isFlagless) return Math.max(mark, this.#highestSeenByClient(mark));
+    if (!isFlagless) return Math.max(mark, this.#highestSeenByClient(mark, request));
     // The highest numbers may have been freed and used again, so prefer the present numbers of known messages to
     // `mark`.
     let highest = 0;

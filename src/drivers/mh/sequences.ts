@@ -3,6 +3,8 @@ import { TextError } from '../../common/errors.js';
 
 export type Range = readonly [first: number, last: number];
 
+export const ABOVE_ALL_NUMBERS = 1e15;
+
 const FAULTY_WORD = /(?<!\S)(?!\d{1,15}(?:-\d{1,15})?(?!\S))\S/;
 
 /** Visits the lines of each `name: value` entry among `names`, continuation lines included. */

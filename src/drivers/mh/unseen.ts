@@ -80,6 +80,8 @@ export class Unseen {
   ranges: Range[] | undefined;
   /** The context file, while it keeps this folder's sequences. */
   privateFile: string | undefined;
+  /** Whether a file holds the sequence. If the profile names one that none holds, it is empty. */
+  isWritten = false;
   readonly #profile = new TextFile(
     resolve(process.env.MH || `${homedir()}/.mh_profile`),
     LIMITS.smallFileBytes,
@@ -136,6 +138,7 @@ export class Unseen {
     const names = named ?? ['unseen'];
     const privately = this.#context?.ranges(this.#privateNames(names));
     const publicly = this.#public?.ranges(names);
+    this.isWritten = (privately ?? publicly) !== undefined;
     this.privateFile = privately || !this.#public ? this.#context?.path : undefined;
     this.ranges =
       privately && publicly ? merge([...privately, ...publicly]) : (privately ?? publicly ?? (named && []));

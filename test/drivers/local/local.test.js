@@ -48,9 +48,23 @@ describe.for(Object.entries(LOCAL_FIXTURES))('%s', ([type, Fixture]) => {
         mail.deliver();
         await app.shows({ state: 'new', total: count });
       }
+      rmSync(path, { recursive: true });
+      await app.shows({ state: 'empty', mailboxes: [{ error: null }] });
       rmSync(box.path('not'), { recursive: true });
-      await app.shows({ state: 'empty' });
     }
+  });
+
+  test('names its path, the file of each message, and how it is checked', async ({ box }) => {
+    const mail = new Fixture(box.path('mail'));
+    const name = mail.deliver();
+    const { read, tracker } = await open(box, mail.settings());
+    const fileOf = async () => (await read({ previews: 1 })).messages[0].file;
+    const files = { mbox: undefined, maildir: `${mail.path}/new/${name}`, mh: `${mail.path}/1` };
+    expect([tracker.settings.source.folder, await fileOf()]).toEqual([mail.path, files[type]]);
+    expect(tracker.notes.manner).toBe('polled: it is not watched');
+    if (type !== 'maildir') return;
+    mail.setFlags(name, 'F');
+    expect(await fileOf()).toBe(`${mail.path}/cur/${name}:2,F`);
   });
 
   test('works through a symbolic link, with spaces, accents and a trailing slash', async ({ box }) => {

@@ -1,7 +1,7 @@
 // What a pattern finds among the folders that other programs have made.
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { LOCAL_FIXTURES } from '../../support/mail.js';
+import { LOCAL_FIXTURES, Maildir } from '../../support/mail.js';
 import { test } from '../../support/test.js';
 
 async function statusOf(box, Type, Path) {
@@ -22,4 +22,16 @@ test.for([
     unread: 1,
     problems: [expect.stringMatching(/Mail\/\.?B.ro: its name is not UTF-8/)],
   });
+});
+
+test.for([
+  ['**', ['inbox', 'inbox/Bank', 'inbox/Bank/2025']],
+  ['*', ['inbox']],
+  ['inbox/*', ['Bank']],
+  ['.inbox.directory/*', ['Bank']],
+])("the pattern %s sees KMail's subfolders as levels", async ([pattern, names], { box }) => {
+  for (const name of ['inbox', '.inbox.directory/Bank', '.inbox.directory/.Bank.directory/2025'])
+    new Maildir(box.path(`local-mail/${name}`));
+  const { mailboxes } = await statusOf(box, 'maildir', `~/local-mail/${pattern}`);
+  expect(mailboxes.map(({ name }) => name)).toEqual(names);
 });

@@ -2,6 +2,7 @@
 import { closeSync, existsSync, readSync, type Stats } from 'node:fs';
 import { opendir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
+import { doesDiskAnswer } from '../../../system/disks.js';
 import { openFile } from '../../../system/files.js';
 import { isInbox } from '../../inbox.js';
 
@@ -26,10 +27,11 @@ const MH_MARKS = ['.mh_sequences', '.claws_mark', '.sylpheed_mark', '.mh_index',
 /** A directory shows its type long before this many names, even a large MH folder. */
 export const NAMES_THAT_SHOW_A_TYPE = 5000;
 
-export const isInboxName = isInbox;
-
 /** Node puts this character in place of the bytes of a name that are not UTF-8. The file cannot be opened by it. */
 export const isMisread = (name: string) => name.includes('\ufffd');
+
+/** KMail keeps the subfolders of NAME in a directory ".NAME.directory" beside it. Gives that NAME. */
+export const kmailParentName = (name: string) => /^\.(.+)\.directory$/.exec(name)?.[1];
 
 const isNumber = (name: string) => /^\d+$/.test(name);
 
@@ -59,8 +61,11 @@ export async function readDirectory(path: string, mostNames = Infinity): Promise
     if (++count > mostNames) break;
     const { name } = entry;
     if (entry.isSymbolicLink()) links.add(name);
-    // A link whose name is not UTF-8 cannot be followed, but may lead to mail that the user must hear of.
-    if (links.has(name) && isMisread(name)) directories.push(name);
+    if (links.has(name) && (isMisread(name) || !(await doesDiskAnswer(join(path, name))))) {
+      // This link cannot be followed. It may lead to mail, so whoever enters it must find out why not.
+      directories.push(name);
+      continue;
+    }
     const target = links.has(name) ? await stat(join(path, name)).catch(() => undefined) : entry;
     if (target?.isDirectory()) directories.push(name);
     else if (provesMh(name)) hasMhFiles = true;

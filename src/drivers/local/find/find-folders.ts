@@ -1,199 +1,48 @@
-// Finds the local mailboxes that a pattern matches.
-import { existsSync, type Stats } from 'node:fs';
-import { stat } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
-import { causeOf, isMissing } from '../../../common/errors.js';
+// Keeps up with the local mailboxes that a pattern matches.
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { assertDiskAnswers, doesDiskAnswer } from '../../../system/disks.js';
 import {
+  findDanglingLink,
   firstMissingLevel,
   identityOf,
-  isStampTooFresh,
   stampOf,
   statQuietly,
 } from '../../../system/files.js';
-import { LIMITS } from '../../../limits.js';
-import {
-  advanceMatch,
-  isFullMatch,
-  type Match,
-  nameOfMatch,
-  type PartialMatch,
-  readableLevel,
-  startMatch,
-} from '../../pattern.js';
-import {
-  couldBeMhFolder,
-  couldNameMbox,
-  type DirectoryContents,
-  isMisread,
-  type LocalType,
-  NAMES_THAT_SHOW_A_TYPE,
-  readDirectory,
-  startsLikeMbox,
-} from './classify.js';
-import { walkDirectories, type WalkedDirectory } from './walk.js';
+import type { Match } from '../../pattern.js';
+import { awayFault, isEmptyDirectory } from '../away.js';
+import type { LocalType } from './classify.js';
+import { type CachedListing, fixedPartOf, SearchPass } from './search-pass.js';
 
-/** A file or directory as the pattern sees it. */
-interface Candidate {
-  /** Its path, with the dots of a Maildir++ folder read as levels. */
-  path: string;
-  match: PartialMatch;
-  /** For a name that starts with a dot: the candidate to use instead if it turns out to be a Maildir++ folder. */
-  asSubfolder?: Candidate;
+type Listings = Map<string, CachedListing>;
+
+/** A match, with the listings of the last search that found it. */
+interface Found<Opened> {
+  match: Match<Opened>;
+  listings: Listings;
 }
 
-interface CachedListing {
-  /** The directory's time stamp. Undefined if the listing must be read again whatever the stamp. */
-  stamp: string | undefined;
-  contents: DirectoryContents;
-  /** Why the directory could not be read. */
-  fault?: string;
-  /** Whether each file that has been looked at is an mbox. */
-  isMbox: Map<string, boolean>;
+/**
+ * For a match that has vanished. A client that removes a folder leaves a directory above it as it was, within what
+ * the pattern covers. An unmounted disk leaves none, or another one, or a link that leads nowhere.
+ */
+async function hasGoneWithItsDisk({ match: { location }, listings }: Found<unknown>): Promise<boolean> {
+  if (!(await doesDiskAnswer(location)) || findDanglingLink(location)) return true;
+  const nearest = statQuietly(location)?.isDirectory() ? location : dirname(firstMissingLevel(location));
+  return listings.get(nearest)?.identity !== identityOf(statQuietly(nearest));
 }
 
-const NO_CONTENTS: DirectoryContents = { directories: [], files: [], links: new Set(), type: undefined };
-
-const NOT_UTF8 = 'its name is not UTF-8';
-
-const canMatch = (candidate: Candidate | undefined) => Boolean(candidate?.match.positions.length);
-
-const candidateOf = ({ state, contents }: WalkedDirectory<Candidate>) =>
-  contents.type === 'maildir' ? (state.asSubfolder ?? state) : state;
-
-function childOf(parent: Candidate, name: string, type: LocalType): Candidate {
-  const path = join(parent.path, name);
-  if (!name.startsWith('.')) return { path, match: advanceMatch(parent.match, name) };
-  // As in a shell, a hidden name is matched only by a level of the pattern that starts with a dot.
-  const { parts, positions } = parent.match;
-  const dotted = positions.filter((index) => parts[index]?.startsWith('.'));
-  const match = advanceMatch({ parts, positions: dotted }, name);
-  if (type !== 'maildir') return { path, match };
-  // But .Lists.debian is also how Maildir++ stores Lists/debian, and the pattern may spell it either way.
-  const levels = name.split('.').filter(Boolean);
-  const byLevels = levels.reduce(advanceMatch, parent.match);
-  const eitherWay = { parts, positions: [...byLevels.positions, ...match.positions] };
-  return { path, match, asSubfolder: { path: join(parent.path, ...levels), match: eitherWay } };
-}
-
-async function readListing(
-  location: string,
-  stats: Stats | undefined,
-  type: LocalType,
-): Promise<CachedListing> {
-  const empty = { stamp: undefined, contents: NO_CONTENTS, isMbox: new Map<string, boolean>() };
-  // A link count of 2 means no subdirectories. Unless mbox files are wanted, only the type of the directory
-  // matters.
-  const mostNames = stats?.nlink === 2 && type !== 'mbox' ? NAMES_THAT_SHOW_A_TYPE : Infinity;
-  const stamp = isStampTooFresh(stats) ? undefined : stampOf(stats);
-  try {
-    const contents = await readDirectory(location, mostNames);
-    const { links, directories, files } = contents;
-    // A dangling link can come to life with no change in this directory, as when a disk is mounted.
-    const hasDanglingLink = [...links].some((name) => !directories.includes(name) && !files.includes(name));
-    return { ...empty, contents, stamp: hasDanglingLink ? undefined : stamp };
-  } catch (error) {
-    if (!isMissing(error)) return { ...empty, fault: causeOf(error) };
-    return isMisread(location) ? { ...empty, fault: NOT_UTF8 } : empty;
-  }
-}
-
-/** One pass through the directories. It lists only those that have changed since the `earlier` pass. */
-class SearchPass<Opened> {
-  readonly listings = new Map<string, CachedListing>();
-  readonly #matches: Match<Opened>[] = [];
-  readonly #visited = new Set<string>();
-  #namesSeen = 0;
-
-  constructor(
-    private readonly pattern: string,
-    private readonly type: LocalType,
-    private readonly open: (location: string) => Opened,
-    private readonly earlier: Map<string, CachedListing>,
-  ) {}
-
-  async run(): Promise<Match<Opened>[]> {
-    const fixedPart = dirname(this.pattern.slice(0, this.pattern.indexOf('*') + 1));
-    const root = existsSync(fixedPart) ? fixedPart : dirname(firstMissingLevel(fixedPart));
-    const match = startMatch(this.pattern.slice(root.length).replace(/^\//, ''));
-    const directories = walkDirectories<Candidate>(
-      root,
-      { path: root, match },
-      {
-        read: (location, candidate) => this.#read(location, candidate),
-        enter: (parent, name) => {
-          const child = childOf(candidateOf(parent), name, this.type);
-          return canMatch(child) || canMatch(child.asSubfolder) ? child : undefined;
-        },
-      },
-    );
-    for await (const directory of directories) await this.#collect(directory);
-    return this.#matches;
-  }
-
-  async #read(location: string, { match, asSubfolder }: Candidate): Promise<DirectoryContents | undefined> {
-    // A blocking stat takes a tenth of the work, and `find` has first made sure that the disk answers.
-    const stats = statQuietly(location);
-    // Symbolic links may lead to a directory twice. Visit it again only if another part of the pattern is next.
-    const visit = [identityOf(stats), match.positions, asSubfolder?.match.positions].join(' ');
-    if (stats && this.#visited.has(visit)) return undefined;
-    this.#visited.add(visit);
-    this.#countName();
-    let listing = this.listings.get(location) ?? this.earlier.get(location);
-    if (listing?.stamp !== stampOf(stats)) listing = await readListing(location, stats, this.type);
-    this.listings.set(location, listing);
-    return listing.contents;
-  }
-
-  /** Notes the directory if it is a match, and the mbox files in it that are. */
-  async #collect(directory: WalkedDirectory<Candidate>): Promise<void> {
-    const { location, contents } = directory;
-    const listing = this.listings.get(location);
-    // A directory that cannot be read may be a Maildir++ folder.
-    const candidate = (listing?.fault && directory.state.asSubfolder) || candidateOf(directory);
-    if (!listing || !canMatch(candidate)) return;
-    const isMailbox = this.type === 'mh' ? couldBeMhFolder(location, contents) : contents.type === this.type;
-    if (listing.fault !== undefined || (isMailbox && isFullMatch(candidate.match)))
-      this.#add(candidate, location, listing.fault);
-    if (this.type !== 'mbox' || contents.type === 'maildir') return;
-
-    for (const name of contents.files.filter(couldNameMbox)) {
-      const file = childOf(candidate, name, this.type);
-      if (!isFullMatch(file.match)) continue;
-      this.#countName();
-      const path = join(location, name);
-      if (isMisread(name) && !existsSync(path)) this.#add(file, path, NOT_UTF8);
-      // A file that cannot be read is kept, so that the user sees its error.
-      const isMbox =
-        listing.isMbox.get(name) ?? (await startsLikeMbox(path).catch((error: unknown) => !isMissing(error)));
-      listing.isMbox.set(name, isMbox);
-      if (isMbox) this.#add(file, path);
-    }
-  }
-
-  #add(candidate: Candidate, location: string, fault?: string): void {
-    const path = candidate.path.split('/').map(readableLevel).join('/');
-    const name = nameOfMatch(this.pattern, path);
-    this.#matches.push({
-      name,
-      path,
-      location,
-      fault,
-      isOnDisk: true,
-      open: this.open.bind(undefined, location),
-    });
-  }
-
-  #countName(): void {
-    if (++this.#namesSeen > LIMITS.searchedNames)
-      throw new Error(
-        `${this.pattern} covers more than the limit of ${LIMITS.searchedNames} names; narrow it`,
-      );
-  }
+/** Whether the directory is missing, and what is left of its path looks like the place for a disk. */
+function awaitsDisk(directory: string): boolean {
+  if (existsSync(directory)) return false;
+  return findDanglingLink(directory) !== undefined || isEmptyDirectory(dirname(firstMissingLevel(directory)));
 }
 
 /** Searches for one pattern again and again, and caches the listings between searches. */
 export class FolderFinder<Opened> {
-  #listings = new Map<string, CachedListing>();
+  #listings: Listings = new Map();
+  /** By location. */
+  #found = new Map<string, Found<Opened>>();
   #result: Promise<Match<Opened>[]> | undefined;
 
   constructor(
@@ -204,22 +53,36 @@ export class FolderFinder<Opened> {
 
   /** Gives undefined if the pattern exists as written, and the same array for as long as no directory changes. */
   async find(): Promise<Match<Opened>[] | undefined> {
-    if (await stat(this.pattern).catch(() => undefined)) return undefined;
-    if (this.#result && this.#isUnchanged()) return this.#result;
-    const pass = new SearchPass(this.pattern, this.type, this.open, this.#listings);
-    this.#listings = pass.listings;
-    return (this.#result = pass.run());
+    await assertDiskAnswers(this.pattern);
+    if (existsSync(this.pattern)) return undefined;
+    const fixedPart = fixedPartOf(this.pattern);
+    if (this.#found.size === 0 && awaitsDisk(fixedPart)) throw awayFault(fixedPart);
+    if (!this.#result || (await this.#hasChanged())) this.#result = this.#search();
+    return this.#result;
   }
 
-  /** Makes the next `find` list every directory. */
+  /** Makes the next `find` list every directory, and give only what it finds. */
   clearCache(): void {
     this.#listings = new Map();
+    this.#found = new Map();
     this.#result = undefined;
   }
 
-  #isUnchanged(): boolean {
+  async #search(): Promise<Match<Opened>[]> {
+    const pass = new SearchPass(this.pattern, this.type, this.open, this.#listings);
+    const { listings } = pass;
+    this.#listings = listings;
+    const found = new Map((await pass.run()).map((match) => [match.location, { match, listings }]));
+    for (const [location, earlier] of this.#found)
+      if (!found.has(location) && !earlier.match.fault && (await hasGoneWithItsDisk(earlier)))
+        found.set(location, earlier);
+    this.#found = found;
+    return [...found.values()].map(({ match }) => match);
+  }
+
+  async #hasChanged(): Promise<boolean> {
     for (const [location, { stamp }] of this.#listings)
-      if (stamp !== stampOf(statQuietly(location))) return false;
-    return true;
+      if ((await doesDiskAnswer(location)) && stamp !== stampOf(statQuietly(location))) return true;
+    return false;
   }
 }

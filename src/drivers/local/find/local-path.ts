@@ -3,6 +3,7 @@ import { existsSync, type Stats } from 'node:fs';
 import { opendir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { causeOf } from '../../../common/errors.js';
+import { assertDiskAnswers } from '../../../system/disks.js';
 import { kindOf, statIfExists } from '../../../system/files.js';
 import { type LocalType, MAILDIR_PARTS, presumedType } from './classify.js';
 
@@ -39,6 +40,7 @@ export async function assertNoOtherMail(path: string): Promise<void> {
 /** For `--check-config`: what looks wrong about a path. */
 export async function inspectPath(path: string, type: LocalType): Promise<string | undefined> {
   try {
+    await assertDiskAnswers(path);
     const stats = await statIfExists(path);
     const advice = await adviceOnPath(path, type);
     if (advice !== undefined) return advice;

@@ -6,6 +6,7 @@ import { findDanglingLink, firstMissingLevel } from '../../../system/files.js';
 import { isTypoOf } from '../../../common/suggest.js';
 import { isInbox } from '../../inbox.js';
 import { readableLevel } from '../../pattern.js';
+import { isInSpool } from '../away.js';
 import { detectType, type LocalType, MAILDIR_PARTS, readDirectory } from './classify.js';
 import { walkDirectories } from './walk.js';
 
@@ -20,8 +21,6 @@ const MOST_SUGGESTED = 3;
 
 const contentsOf = (path: string) => readDirectory(path, MOST_NAMES_READ).catch(() => undefined);
 
-/** Many systems remove a spool file when it is emptied, so a missing one is no mistake. */
-const isInSpool = (path: string) => /^\/(var|usr)(\/spool)?\/mail$/.test(dirname(path));
 const isOwnSpool = (path: string) =>
   path === process.env.MAIL || basename(path) === (process.env.USER ?? process.env.LOGNAME);
 

@@ -1,6 +1,7 @@
 // Walks a tree of directories in search of mailboxes.
 import { realpath } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { doesDiskAnswer } from '../../../system/disks.js';
 import { type DirectoryContents, MAILDIR_PARTS } from './classify.js';
 
 export interface WalkedDirectory<State> {
@@ -19,6 +20,7 @@ export interface WalkGuide<State> {
 
 /** Following a link to a directory above it would walk the same tree again, or the whole disk. */
 async function leadsUpward(link: string): Promise<boolean> {
+  if (!(await doesDiskAnswer(link))) return false;
   const [parent, target] = await Promise.all([realpath(dirname(link)), realpath(link)]);
   return `${parent}/`.startsWith(join(target, '/'));
 }

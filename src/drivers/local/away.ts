@@ -1,0 +1,40 @@
+// Tells a mailbox whose disk is not mounted from one that a client has removed. A client leaves the directory that
+// held the mailbox. An unmounted disk leaves no directory there, or another one: the mount point.
+import { readdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { Fault } from '../../common/fault.js';
+import { followLinks } from '../../system/file-watch.js';
+import { statQuietly } from '../../system/files.js';
+
+export const awayFault = (path: string) =>
+  new Fault('away', `cannot reach ${path}: its disk is not mounted, or its directory is gone`);
+
+/** Many systems remove a spool file when it is emptied, so a missing one is no mistake. */
+export const isInSpool = (path: string) => /^\/(var|usr)(\/spool)?\/mail$/.test(dirname(path));
+
+export function isEmptyDirectory(path: string): boolean {
+  try {
+    return readdirSync(path).length === 0;
+  } catch {
+    return false;
+  }
+}
+
+const directoryOf = (path: string) => statQuietly(dirname(followLinks(path)));
+
+/** Those of the mailbox and of its directory. Unlike a device's number, they stay the same at the next mount. */
+export function inodesOf(path: string): string | undefined {
+  const mailbox = statQuietly(path);
+  return mailbox && `${mailbox.ino} ${directoryOf(path)?.ino ?? ''}`;
+}
+
+/** For a mailbox in which a check has found no mail. `inodes` are those that it had before, if they are known. */
+export function isAway(path: string, { inodes, hadMail }: { inodes?: string; hadMail: boolean }): boolean {
+  if ((inodes === undefined && !hadMail) || isInSpool(path)) return false;
+  const [ownInode, directoryInode] = inodes?.split(' ').map(Number) ?? [];
+  const mailbox = statQuietly(path);
+  // The mailbox may be the mount point itself.
+  if (mailbox) return hadMail && mailbox.ino !== (ownInode ?? mailbox.ino) && isEmptyDirectory(path);
+  const directory = directoryOf(path);
+  return !directory || directory.ino !== (directoryInode ?? directory.ino);
+}
