@@ -23,23 +23,23 @@ async function run(context: Context): Promise<number | undefined> {
     case 'once':
       return (await import('./once.js')).runOnce(context);
     case 'status':
-      return (await import('./control.js')).runStatus(context);
+      return (await import('./control/control.js')).runStatus(context);
     case 'list':
-      return (await import('./list.js')).runList(context);
+      return (await import('./control/list.js')).runList(context);
     case 'open-message':
-      return (await import('./list.js')).runOpenMessage(context);
+      return (await import('./control/list.js')).runOpenMessage(context);
     case 'quit':
-      return (await import('./quit-copies.js')).quitCopies(context);
+      return (await import('./control/quit-copies.js')).quitCopies(context);
     case 'explain':
     case 'refresh':
     case 'acknowledge':
     case 'open':
     case 'snooze':
-      return (await import('./control.js')).runControl(context);
+      return (await import('./control/control.js')).runControl(context);
     case 'dock':
     case 'tray':
     case 'watch':
-      return (await import('./daemon.js')).runDaemon(context);
+      return (await import('./daemon/daemon.js')).runDaemon(context);
   }
 }
 

@@ -3,12 +3,12 @@ import { fstatSync, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
 import { isatty } from 'node:tty';
-import { assetPath } from '../assets.js';
-import { errorCode } from '../common/errors.js';
-import type { Appearance, Settings } from '../config/settings.js';
-import type { Status } from '../state-machine/status.js';
-import type { Format } from '../views/bar/formats.js';
-import type { View } from '../views/view.js';
+import { assetPath } from '../../assets.js';
+import { errorCode } from '../../common/errors.js';
+import type { Appearance, Settings } from '../../config/settings.js';
+import type { Status } from '../../state-machine/status.js';
+import type { Format } from '../../views/bar/formats.js';
+import type { View } from '../../views/view.js';
 
 const STDOUT = 1;
 /** Where no event tells that the reader has gone, it is looked for this often. */

@@ -1,13 +1,13 @@
 // --list, and --open-message, which takes one of its ids. With no copy running, both check the mail by themselves.
-import { columnsOf } from '../common/plain-text.js';
-import { describeProblem } from '../common/problems.js';
-import { LIMITS } from '../limits.js';
-import { MESSAGES_PER_MAILBOX } from '../sharing/release-1.1.js';
-import { mailboxOf, senderOf, type Status, subjectOf } from '../state-machine/status.js';
-import { type Context, readConfiguration } from './configuration.js';
+import { columnsOf } from '../../common/plain-text.js';
+import { describeProblem } from '../../common/problems.js';
+import { LIMITS } from '../../limits.js';
+import { MESSAGES_PER_MAILBOX } from '../../sharing/release-1.1.js';
+import { mailboxOf, senderOf, type Status, subjectOf } from '../../state-machine/status.js';
+import { type Context, readConfiguration } from '../configuration.js';
 import { acknowledgeAndOpen, askRunningCopy } from './control.js';
-import { EXIT, printLines } from './exit.js';
-import { checkHere, reportFailures } from './once.js';
+import { EXIT, printLines } from '../exit.js';
+import { checkHere, reportFailures } from '../once.js';
 
 /** One very long name must not push every subject off the screen. */
 const WIDEST_COLUMN = 32;

@@ -1,18 +1,18 @@
 // The options that speak to the running copy.
-import type { Click } from '../alerts/opener.js';
-import { causeOf, failure } from '../common/errors.js';
-import { describeProblem, Problems } from '../common/problems.js';
-import type { Settings } from '../config/settings.js';
-import { LIMITS } from '../limits.js';
-import { type MailCommand, mailboxToOpen, type Status } from '../state-machine/status.js';
-import { WatcherLost } from '../sharing/client.js';
-import { groupsWith } from '../sharing/election.js';
-import { RemoteControl } from '../sharing/remote-control.js';
-import type { Arguments } from './arguments.js';
-import { type Context, hidesWithoutUnread, readConfiguration } from './configuration.js';
-import { EXIT, printLines } from './exit.js';
-import { findGroup, type FoundGroup } from './group.js';
-import { previewsFor, reportFailures, runOnce } from './once.js';
+import type { Click } from '../../alerts/opener.js';
+import { causeOf, failure } from '../../common/errors.js';
+import { describeProblem, Problems } from '../../common/problems.js';
+import type { Settings } from '../../config/settings.js';
+import { LIMITS } from '../../limits.js';
+import { type MailCommand, mailboxToOpen, type Status } from '../../state-machine/status.js';
+import { WatcherLost } from '../../sharing/client.js';
+import { groupsWith } from '../../sharing/election.js';
+import { RemoteControl } from '../../sharing/remote-control.js';
+import type { Arguments } from '../arguments.js';
+import { type Context, hidesWithoutUnread, readConfiguration } from '../configuration.js';
+import { EXIT, printLines } from '../exit.js';
+import { findGroup, type FoundGroup } from '../group.js';
+import { previewsFor, reportFailures, runOnce } from '../once.js';
 
 /** If the group is uncertain, because the file is broken or a variable is unset, any copy with that file will do. */
 async function connect(group: FoundGroup): Promise<RemoteControl | undefined> {
@@ -60,7 +60,7 @@ export async function acknowledgeAndOpen(
   click: Click,
 ): Promise<number> {
   await control?.command({ name: 'acknowledge' });
-  const { Opener } = await import('../alerts/opener.js');
+  const { Opener } = await import('../../alerts/opener.js');
   const problems = new Problems(log);
   const opener = new Opener(problems);
   opener.follow(status);

@@ -1,12 +1,12 @@
 // --quit: ends every copy that runs with this configuration, and waits until they have ended.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { failure } from '../common/errors.js';
-import { type CopyGroup, groupsWith } from '../sharing/election.js';
-import { isCopyRunning } from '../sharing/other-process.js';
-import { RemoteControl } from '../sharing/remote-control.js';
-import type { Context } from './configuration.js';
-import { EXIT } from './exit.js';
-import { findGroup } from './group.js';
+import { failure } from '../../common/errors.js';
+import { type CopyGroup, groupsWith } from '../../sharing/election.js';
+import { isCopyRunning } from '../../sharing/other-process.js';
+import { RemoteControl } from '../../sharing/remote-control.js';
+import type { Context } from '../configuration.js';
+import { EXIT } from '../exit.js';
+import { findGroup } from '../group.js';
 
 const POLL_MS = 20;
 const END_WITHIN_MS = 5000;

@@ -1,29 +1,29 @@
 // The modes that keep running: the icon, the tray and --watch.
 import { existsSync } from 'node:fs';
-import { Alerter } from '../alerts/alerter.js';
-import { Opener } from '../alerts/opener.js';
-import { prefersTray, sessionBusAddress } from '../system/desktop-session.js';
-import type { Log } from '../common/log.js';
-import { nameFor } from '../system/own-files.js';
-import { plainText } from '../common/plain-text.js';
-import { describeProblem, type Problem, Problems } from '../common/problems.js';
-import { holdProgramFiles, isProgramReplaced, RESTART_ADVICE } from '../system/program-files.js';
-import { keepHeapSmall, tidyHeapSoon } from '../system/small-heap.js';
-import type { Settings } from '../config/settings.js';
-import { LIMITS } from '../limits.js';
-import { type Alert, type Command, type Status, summarize } from '../state-machine/status.js';
-import type { CopyGroup } from '../sharing/election.js';
-import { type Profile, sharedClock } from '../sharing/protocol.js';
-import { SharedWatch } from '../sharing/shared-watch.js';
-import { claimTray } from '../sharing/single-icon.js';
-import type { LocalCopy } from '../sharing/watcher.js';
-import { describeFailures } from '../views/bar/formats.js';
-import type { TrayOptions } from '../views/tray/tray.js';
-import type { View, ViewListener } from '../views/view.js';
-import { type Arguments, argumentsForRelaunch } from './arguments.js';
-import { type Configuration, type Context, readConfiguration, shippedSettings } from './configuration.js';
-import { setCleanUp, EXIT, quit } from './exit.js';
-import { configIdentity, findGroup } from './group.js';
+import { Alerter } from '../../alerts/alerter.js';
+import { Opener } from '../../alerts/opener.js';
+import { prefersTray, sessionBusAddress } from '../../system/desktop-session.js';
+import type { Log } from '../../common/log.js';
+import { nameFor } from '../../system/own-files.js';
+import { plainText } from '../../common/plain-text.js';
+import { describeProblem, type Problem, Problems } from '../../common/problems.js';
+import { holdProgramFiles, isProgramReplaced, RESTART_ADVICE } from '../../system/program-files.js';
+import { keepHeapSmall, tidyHeapSoon } from '../../system/small-heap.js';
+import type { Settings } from '../../config/settings.js';
+import { LIMITS } from '../../limits.js';
+import { type Alert, type Command, type Status, summarize } from '../../state-machine/status.js';
+import type { CopyGroup } from '../../sharing/election.js';
+import { type Profile, sharedClock } from '../../sharing/protocol.js';
+import { SharedWatch } from '../../sharing/shared-watch.js';
+import { claimTray } from '../../sharing/single-icon.js';
+import type { LocalCopy } from '../../sharing/watcher.js';
+import { describeFailures } from '../../views/bar/formats.js';
+import type { TrayOptions } from '../../views/tray/tray.js';
+import type { View, ViewListener } from '../../views/view.js';
+import { type Arguments, argumentsForRelaunch } from '../arguments.js';
+import { type Configuration, type Context, readConfiguration, shippedSettings } from '../configuration.js';
+import { setCleanUp, EXIT, quit } from '../exit.js';
+import { configIdentity, findGroup } from '../group.js';
 import { Reloader } from './reloader.js';
 
 /**
@@ -62,11 +62,11 @@ async function openView(
   const { mode, geometry, options } = args;
   const { display } = options;
   if (isInTray(args)) {
-    const { Tray } = await import('../views/tray/tray.js');
+    const { Tray } = await import('../../views/tray/tray.js');
     return { view: await Tray.open({ display, ...trayOptions }, listener, log), isIcon: true };
   }
   if (mode === 'dock' && (display || process.env.DISPLAY)) {
-    const { Icon } = await import('../views/dock/icon.js');
+    const { Icon } = await import('../../views/dock/icon.js');
     const { relaunchCommand } = await import('./relaunch.js');
     const command = relaunchCommand(argumentsForRelaunch(args));
     const isSwallowed = 'swallowed' in options;

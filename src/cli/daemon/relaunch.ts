@@ -1,6 +1,6 @@
 // The command that Window Maker's Dock saves, to start the icon again.
 import { homedir } from 'node:os';
-import { assetPath } from '../assets.js';
+import { assetPath } from '../../assets.js';
 
 const USUAL_NODES = [
   '~/.nvm/versions/node/*/bin/node',

@@ -1,10 +1,10 @@
-import { causeOf } from '../common/errors.js';
-import { FileWatch } from '../system/file-watch.js';
-import { stampOf, statIfExists } from '../system/files.js';
-import type { Log } from '../common/log.js';
-import { TaskQueue } from '../common/task-queue.js';
-import { configFilesToWatch, configPath } from '../config/find-config.js';
-import type { Context } from './configuration.js';
+import { causeOf } from '../../common/errors.js';
+import { FileWatch } from '../../system/file-watch.js';
+import { stampOf, statIfExists } from '../../system/files.js';
+import type { Log } from '../../common/log.js';
+import { TaskQueue } from '../../common/task-queue.js';
+import { configFilesToWatch, configPath } from '../../config/find-config.js';
+import type { Context } from '../configuration.js';
 
 /** Editors save in several steps, between which the file is missing or empty. */
 const SETTLE_MS = 200;
