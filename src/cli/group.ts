@@ -13,6 +13,9 @@ import type { Plist } from '../config/plist.js';
 import type { CopyGroup } from '../sharing/election.js';
 import type { Arguments } from './arguments.js';
 
+// Copies of all releases must arrive at the same digest. So these two lists are fixed: they do not follow the drivers'
+// options, and a key that is added to the configuration is not added here.
+
 /** These keys never hold a mailbox's path, so a `$` in their values does not affect the group. */
 const NEVER_A_MAIL_PATH = /^(execute.*|.*command|password|sound|ignore|only)$/i;
 /** The same holds for these keys with a built-in type. A driver module may read any of its options as a path. */

@@ -87,7 +87,7 @@ test('every copy says on stderr when a mailbox fails, and when that is over', as
   });
   box.write('counts', '1');
   await box.run('--refresh');
-  await apps[1].says(/no longer so: Mine: Command must print/);
+  await apps[1].says(/Mine: working again/);
 });
 
 test('a snooze lasts across a take-over, and ends in one alert for what is still new', async ({ box }) => {

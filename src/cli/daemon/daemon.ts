@@ -2,11 +2,10 @@
 import { existsSync } from 'node:fs';
 import { Alerter } from '../../alerts/alerter.js';
 import { Opener } from '../../alerts/opener.js';
-import { prefersTray, sessionBusAddress } from '../../system/desktop-session.js';
-import type { Log } from '../../common/log.js';
+import { sessionBusAddress } from '../../system/desktop-session.js';
 import { nameFor } from '../../system/own-files.js';
 import { plainText } from '../../common/plain-text.js';
-import { describeProblem, type Problem, Problems } from '../../common/problems.js';
+import { type Problem, Problems } from '../../common/problems.js';
 import { holdProgramFiles, isProgramReplaced, RESTART_ADVICE } from '../../system/program-files.js';
 import { keepHeapSmall, tidyHeapSoon } from '../../system/small-heap.js';
 import type { Settings } from '../../config/settings.js';
@@ -17,13 +16,12 @@ import { type Profile, sharedClock } from '../../sharing/protocol.js';
 import { SharedWatch } from '../../sharing/shared-watch.js';
 import { claimTray } from '../../sharing/single-icon.js';
 import type { LocalCopy } from '../../sharing/watcher.js';
-import { describeFailures } from '../../views/bar/formats.js';
-import type { TrayOptions } from '../../views/tray/tray.js';
 import type { View, ViewListener } from '../../views/view.js';
-import { type Arguments, argumentsForRelaunch } from '../arguments.js';
 import { type Configuration, type Context, readConfiguration, shippedSettings } from '../configuration.js';
 import { setCleanUp, EXIT, quit } from '../exit.js';
 import { configIdentity, findGroup } from '../group.js';
+import { FollowerLog } from './follower-log.js';
+import { isInTray, openView } from './open-view.js';
 import { Reloader } from './reloader.js';
 
 /**
@@ -48,59 +46,6 @@ type GroupedConfiguration = Configuration & { group: CopyGroup };
 async function readWithGroup(context: Context): Promise<GroupedConfiguration> {
   const group = await findGroup(context.args);
   return { ...(await readConfiguration(context)), group };
-}
-
-const isInTray = ({ mode, options }: Arguments) =>
-  mode === 'tray' || (mode === 'dock' && prefersTray(options));
-
-/** What this copy shows the status on: an icon in the Dock or the tray, or else printed lines. */
-async function openView(
-  { args, log }: Context,
-  listener: ViewListener,
-  trayOptions: Omit<TrayOptions, 'display'>,
-): Promise<{ view: View; isIcon: boolean }> {
-  const { mode, geometry, options } = args;
-  const { display } = options;
-  if (isInTray(args)) {
-    const { Tray } = await import('../../views/tray/tray.js');
-    return { view: await Tray.open({ display, ...trayOptions }, listener, log), isIcon: true };
-  }
-  if (mode === 'dock' && (display || process.env.DISPLAY)) {
-    const { Icon } = await import('../../views/dock/icon.js');
-    const { relaunchCommand } = await import('./relaunch.js');
-    const command = relaunchCommand(argumentsForRelaunch(args));
-    const isSwallowed = 'swallowed' in options;
-    return {
-      view: await Icon.open({ display, geometry, isSwallowed, command }, listener, log),
-      isIcon: true,
-    };
-  }
-  if (mode === 'dock') log.warn('DISPLAY is not set, so printing the status here, as --watch does');
-  const { Printer } = await import('./printer.js');
-  return { view: new Printer(args.format, () => void quit(EXIT.fine)), isIcon: false };
-}
-
-/** For a copy that is not the watcher: logs what goes wrong in the other copies, whose stderr may be out of sight. */
-class FollowerLog {
-  #seen = new Set<string>();
-  readonly #logged = new Set<string>();
-
-  constructor(private readonly log: Log) {}
-
-  /** `own` are this copy's problems, which it has logged already. */
-  show({ mailboxes, problems }: Status, own: Problem[]): void {
-    const checked = mailboxes.filter(({ isPending }) => !isPending);
-    const lines = new Set([...describeFailures(checked), ...problems.map(describeProblem)]);
-    for (const line of this.#logged) {
-      if (!lines.has(line) && this.#logged.delete(line)) this.log.info(`no longer so: ${line}`);
-    }
-    for (const line of lines) {
-      if (this.#seen.has(line) || own.map(describeProblem).includes(line)) continue;
-      this.#logged.add(line);
-      this.log.warn(line);
-    }
-    this.#seen = lines;
-  }
 }
 
 /** This process as a copy: it connects the view and the alerts to the shared watch, and applies each reload. */
