@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { Maildir, Mbox } from '../support/mail.js';
@@ -39,6 +39,54 @@ test('ExecuteOnNewOnce runs the hook only as the icon turns New', async ({ box }
     await expect.poll(() => box.lines('sounds')).toHaveLength(count);
   }
   await expect.poll(() => box.lines('alerts')).toEqual(['1', '3']);
+});
+
+test('ExecuteOnNewOnce goes by all mailboxes together', async ({ box }) => {
+  box.write('bin/pw-play', '#!/bin/sh\necho >> ~/sounds\n', 0o755);
+  const [a, b] = ['a', 'b'].map((name) => new Maildir(box.path(name)));
+  box.configure({
+    ExecuteOnNewOnce: 'Yes',
+    AlertDelay: 0,
+    Sound: 'pop',
+    ExecuteOnNew: 'echo $WMMAIL_SUBJECT >> ~/alerts',
+    Mailboxes: [a.settings(), b.settings()],
+  });
+  const app = box.watch();
+  await app.shows({ total: 0 });
+  for (const [index, mail] of [a, b, b].entries()) {
+    if (index === 2) await (app.signal('SIGUSR2'), app.shows({ state: 'old' }));
+    mail.deliver({ subject: `n${index}` });
+    await expect.poll(() => box.lines('sounds')).toHaveLength(index + 1);
+  }
+  await expect.poll(() => box.lines('alerts')).toEqual(['n0', 'n2']);
+});
+
+test('a hook that mailboxes share runs once for an alert, and a different one runs too', async ({ box }) => {
+  const [a, b, c] = ['a', 'b', 'c'].map((name) => new Maildir(box.path(name)));
+  const own = c.settings({ ExecuteOnNew: 'echo own >> ~/alerts' });
+  box.configure({ ExecuteOnNew: 'echo shared >> ~/alerts', Mailboxes: [a.settings(), b.settings(), own] });
+  await box.watch().shows({ total: 0 });
+  for (const mail of [a, b, c]) mail.deliver();
+  await expect.poll(() => box.lines('alerts')).toContain('own');
+  // By the next alert, any further run would have come.
+  c.deliver();
+  await expect.poll(() => box.lines('alerts').sort()).toEqual(['own', 'own', 'shared']);
+});
+
+test('ExecuteOnNew pauses while eight runs hang, and goes on when they have ended', async ({ box }) => {
+  const ExecuteOnNew = 'echo >> ~/started; while [ -e ~/hold ]; do sleep 0.1; done; echo >> ~/ended';
+  box.write('hold', '');
+  const { mail, app } = await watching(box, { ExecuteOnNew, AlertDelay: 0 });
+  for (let count = 1; count <= 8; count++) {
+    mail.deliver();
+    await expect.poll(() => box.lines('started')).toHaveLength(count);
+  }
+  mail.deliver();
+  await app.shows({ problems: [/^ExecuteOnNew: 8 earlier runs have not ended/] });
+  rmSync(box.path('hold'));
+  await app.shows({ problems: { length: 0 } });
+  mail.deliver();
+  await expect.poll(() => box.lines('ended')).toHaveLength(9);
 });
 
 test('a hook that fails after it was replaced is a problem only until the new one has worked', async ({
