@@ -1,88 +1,62 @@
 // A command's stderr: catching it, and choosing the line that may be shown when the command fails.
-import type { ChildProcess } from 'node:child_process';
-import {
-  closeSync,
-  type FSWatcher,
-  fstatSync,
-  ftruncateSync,
-  openSync,
-  readSync,
-  unlinkSync,
-  watch,
-} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Readable } from 'node:stream';
 import { LIMITS } from '../limits.js';
 import { plainText } from '../common/plain-text.js';
 
 const KEPT_BYTES = 8192;
-
-interface SpawnOptions {
-  input?: 'pipe' | 'ignore';
-  output: 'pipe' | 'ignore';
-  env?: NodeJS.ProcessEnv;
-}
+/** A command that writes more is not listened to any longer, so that it cannot keep this process busy. */
+const MOST_BYTES = 16 * 1024 * 1024;
+/** How long the last lines are awaited after a failure, if something in the background still holds the pipe. */
+const LAST_LINES_MS = 500;
 
 /**
- * Catches a command's stderr in a file that has no name. A pipe would kill a mail client or an agent that
- * wrote to it after we had stopped reading, and Node's pipes cannot be opened as /dev/stderr.
+ * Runs its further arguments with a FIFO for stderr. A `cat` passes that on while we listen, and then throws it away
+ * until the last writer has gone. Our own pipe would kill a writer once we had closed it, and a file would grow.
  */
+const RELAY = `
+  if command -p mkfifo -m 600 "$0"; then
+    (trap '' TERM; { command -p cat >&2 || command -p cat >/dev/null; } <"$0" &) >/dev/null
+    exec 2>"$0"
+    command -p rm "$0"
+  else exec 2>/dev/null
+  fi
+  exec "$@"`;
+
+/** The arguments of /bin/sh that run `words`, so that they can write to stderr for good, also after we have gone. */
+export function withRelayedErrors(words: string[]): string[] {
+  return ['-c', RELAY, join(tmpdir(), `wmmail-${Math.random()}`), ...words];
+}
+
+/** Keeps the end of a command's stderr. */
 export class ErrorOutput {
-  #fd: number | undefined;
-  #watch: FSWatcher | undefined;
-  #wasEmptied = false;
+  #end = Buffer.alloc(0);
+  #totalBytes = 0;
 
-  /** Starts the program, in a process group of its own. Call `close` when it has exited. */
-  spawn(program: string, args: string[], { input = 'ignore', output, env }: SpawnOptions): ChildProcess {
-    // Not imported, since loading it would slow down the many starts that run no program.
-    const { spawn } = process.getBuiltinModule('node:child_process');
-    // XDG_RUNTIME_DIR comes first because it is in memory, and a password command may print secrets.
-    for (const folder of [process.env.XDG_RUNTIME_DIR, tmpdir()]) {
-      if (folder && this.#fd === undefined) this.#open(join(folder, `wmmail-${Math.random()}`));
-    }
-    let child: ChildProcess | undefined;
-    try {
-      child = spawn(program, args, { detached: true, stdio: [input, output, this.#fd ?? 'ignore'], env });
-      return child;
-    } finally {
-      if (child?.pid === undefined) this.close();
-    }
+  constructor(private readonly stream: Readable | null) {
+    stream?.on('data', (chunk: Buffer) => {
+      this.#totalBytes += chunk.length;
+      this.#end = Buffer.concat([this.#end, chunk.subarray(-KEPT_BYTES)]).subarray(-KEPT_BYTES);
+      if (this.#totalBytes > MOST_BYTES) stream.destroy();
+    });
   }
 
-  /** Gives the last few lines that were written. */
-  close(): string[] {
-    this.#watch?.close();
-    if (this.#fd === undefined) return [];
-    const start = Math.max(0, fstatSync(this.#fd).size - KEPT_BYTES);
-    const buffer = Buffer.alloc(KEPT_BYTES);
-    const text = buffer.toString('utf8', 0, readSync(this.#fd, buffer, 0, KEPT_BYTES, start));
-    closeSync(this.#fd);
-    this.#fd = undefined;
+  /** The last few lines. Call it when the command has exited. */
+  async lastLines(): Promise<string[]> {
+    const { stream } = this;
+    if (stream && !stream.closed) {
+      const timer = setTimeout(() => stream.destroy(), LAST_LINES_MS);
+      await new Promise((resolve) => stream.once('close', resolve));
+      clearTimeout(timer);
+    }
+    if (this.#totalBytes > MOST_BYTES) return [];
     // In a line that is cut short, the rest of a secret would not be recognized.
-    const lines = text.split(/[\r\n]+/).slice(start > 0 || this.#wasEmptied ? 1 : 0);
+    const lines = this.#end
+      .toString()
+      .split(/[\r\n]+/)
+      .slice(this.#totalBytes > KEPT_BYTES ? 1 : 0);
     return lines.filter((line) => line.trim());
-  }
-
-  #open(path: string): void {
-    try {
-      this.#fd = openSync(path, 'ax+', 0o600);
-      try {
-        this.#watch = watch(path, { persistent: false }, () => this.#emptyIfLarge()).on(
-          'error',
-          () => undefined,
-        );
-      } finally {
-        unlinkSync(path);
-      }
-    } catch {
-      // Without the file, a failure is reported without the command's own message.
-    }
-  }
-
-  #emptyIfLarge(): void {
-    if (this.#fd === undefined || fstatSync(this.#fd).size <= LIMITS.smallFileBytes) return;
-    ftruncateSync(this.#fd);
-    this.#wasEmptied = true;
   }
 }
 

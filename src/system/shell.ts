@@ -3,7 +3,7 @@ import type { ChildProcess } from 'node:child_process';
 import { join } from 'node:path';
 import { formatBytes, LIMITS } from '../limits.js';
 import { commandEnvironments } from './environments.js';
-import { ErrorOutput, lastErrorLine } from './error-output.js';
+import { ErrorOutput, lastErrorLine, withRelayedErrors } from './error-output.js';
 import { causeOf } from '../common/errors.js';
 import { Fault } from '../common/fault.js';
 import { statQuietly } from './files.js';
@@ -25,6 +25,10 @@ export interface StartOptions {
    */
   secrets?: string[];
   mostOutputBytes?: number;
+  /** Matches the lines of stderr that do not name the cause of a failure, though they come last. */
+  afterword?: RegExp;
+  /** Whether it, or something that it starts, may go on after we have stopped listening to its stderr. */
+  mayStay?: boolean;
 }
 
 export interface RunOptions extends StartOptions {
@@ -82,13 +86,16 @@ export function startProgram(
   variables = process.env,
 ): StartedProgram {
   const { label, capture, input, env, alsoFine = 0, secrets } = options;
-  const { mostOutputBytes = LIMITS.commandOutputBytes } = options;
-  const errors = new ErrorOutput();
-  const child = errors.spawn(program, args, {
-    input: input === undefined ? 'ignore' : 'pipe',
-    output: capture ? 'pipe' : 'ignore',
+  const { mostOutputBytes = LIMITS.commandOutputBytes, mayStay = true } = options;
+  // Not imported, since loading it would slow down the many starts that run no program.
+  const { spawn } = process.getBuiltinModule('node:child_process');
+  const [file, words] = mayStay ? [SHELL, withRelayedErrors([program, ...args])] : [program, args];
+  const child = spawn(file, words, {
+    detached: true,
+    stdio: [input === undefined ? 'ignore' : 'pipe', capture ? 'pipe' : 'ignore', 'pipe'],
     env: { ...variables, ...env },
   });
+  const errors = new ErrorOutput(child.stderr);
   child.stdin?.on('error', () => undefined).end(input);
 
   let abortReason: string | undefined;
@@ -109,22 +116,25 @@ export function startProgram(
   });
 
   const ended = new Promise<string>((resolve, reject) => {
-    const finish = (status: number | null, signal: string | null) => {
+    const finish = async (status: number | null, signal: string | null) => {
       child.stdout?.destroy();
       const output = Buffer.concat(chunks).toString();
-      const lines = errors.close();
       const hasWorked = status === 0 || status === alsoFine;
       const reason = abortReason ?? (hasWorked ? undefined : describeExit(status, signal));
       const run = { command: args.join(' '), output, secrets };
       if (reason === undefined) resolve(output);
-      else reject(new Fault('command', `${label} ${reason}${lastErrorLine(lines, run)}`));
+      else {
+        const lines = (await errors.lastLines()).filter((line) => !options.afterword?.test(line));
+        reject(new Fault('command', `${label} ${reason}${lastErrorLine(lines, run)}`));
+      }
+      child.stderr?.destroy();
     };
     child.on('error', (cause) =>
       reject(new Fault('command', `cannot run ${label}: ${causeOf(cause)}`, { cause })),
     );
     // An agent that the program started may hold stdout open for good, so 'close' may never come.
     // Two turns of the event loop read what the pipe holds.
-    child.on('exit', (status, signal) => setImmediate(() => setImmediate(finish, status, signal)));
+    child.on('exit', (status, signal) => setImmediate(() => setImmediate(() => void finish(status, signal))));
   });
   return { child, ended, abort };
 }
@@ -139,7 +149,8 @@ async function runIn(
   options: RunOptions,
 ): Promise<string> {
   const { seconds = LIMITS.commandSeconds } = options;
-  const started = startProgram(program, args, options, variables);
+  // A user's command may leave something in the background, as `fetchmail -d` does.
+  const started = startProgram(program, args, { mayStay: program === SHELL, ...options }, variables);
   const timer = setTimeout(() => started.abort(`did not finish within ${seconds} s`), seconds * 1000);
   running.add(started.child);
   try {
