@@ -96,20 +96,3 @@ export class Hook {
     this.#running.set(command, (this.#running.get(command) ?? 0) + change);
   }
 }
-
-/** @deprecated Use opener.ts. */
-export class Opener {
-  readonly #opener;
-
-  constructor(problems: Problems) {
-    this.#opener = import('./opener.js').then((module) => new module.Opener(problems));
-  }
-
-  async open(settings: Settings, mailbox: MailboxStatus | undefined, activationToken?: string) {
-    await (await this.#opener).open(settings, { mailbox, message: mailbox?.newest[0], activationToken });
-  }
-
-  forgetFailures(): void {
-    void this.#opener.then((opener) => opener.forgetFailures());
-  }
-}

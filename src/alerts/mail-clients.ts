@@ -3,7 +3,8 @@ import { basename, dirname } from 'node:path';
 import { MAIL_CLIENTS, type MailClient } from '../config/actions.js';
 import type { MailboxStatus, Message } from '../state-machine/status.js';
 import { isInstalled, runProgram, startProgram } from '../system/shell.js';
-import { findDefaultClient, inTerminal, type Launcher } from './launchers.js';
+import { browserProgram, inTerminal } from '../system/terminal.js';
+import { findDefaultClient, type Launcher } from './default-client.js';
 
 export interface Target {
   mailbox: MailboxStatus | undefined;
@@ -74,11 +75,7 @@ const CLIENTS: Record<MailClient, Client> = {
     needsTerminal: false,
     argumentsFor: ({ messageId }) => (messageId ? [`mid:${encodeURIComponent(messageId)}`] : []),
   },
-  gmail: {
-    program: () => process.env.BROWSER?.split(':').find(isInstalled) ?? 'xdg-open',
-    needsTerminal: false,
-    argumentsFor: gmailArguments,
-  },
+  gmail: { program: browserProgram, needsTerminal: false, argumentsFor: gmailArguments },
 };
 
 function placeOf({ mailbox, message }: Target): Place {

@@ -1,39 +1,14 @@
-// Finds the command that starts the desktop's mail client, and a terminal for a client that needs one.
+// Finds the command that starts the desktop's mail client.
 import { homedir } from 'node:os';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { LIMITS } from '../limits.js';
-import { readTextFile, statQuietly } from '../system/files.js';
+import { statQuietly } from '../system/files.js';
 import { isInstalled, runProgram } from '../system/shell.js';
+import { readTextFile } from '../system/text-files.js';
 
 export interface Launcher {
   words: string[];
   needsTerminal: boolean;
-}
-
-/** In the order in which they are tried, each with what goes before the command that it is to run. */
-const TERMINALS = new Map([
-  ['xdg-terminal-exec', []],
-  ['x-terminal-emulator', ['-e']],
-  ['foot', []],
-  ['alacritty', ['-e']],
-  ['kitty', []],
-  ['gnome-terminal', ['--']],
-  ['konsole', ['-e']],
-  ['xfce4-terminal', ['-x']],
-  ['mate-terminal', ['-x']],
-  ['terminator', ['-x']],
-  ['urxvt', ['-e']],
-  ['xterm', ['-e']],
-]);
-
-/** The command that runs `words` in $TERMINAL, or else in a terminal that is installed. */
-export function inTerminal(words: string[]): string[] {
-  const { TERMINAL = '', WAYLAND_DISPLAY } = process.env;
-  const terminal = [TERMINAL, ...TERMINALS.keys()]
-    .filter((program) => WAYLAND_DISPLAY || basename(program) !== 'foot')
-    .find(isInstalled);
-  if (terminal === undefined) throw new Error(`found no terminal to run ${words[0] ?? ''} in; set TERMINAL`);
-  return [terminal, ...(TERMINALS.get(basename(terminal)) ?? ['-e']), ...words];
 }
 
 function fail(cause: string): never {

@@ -1,0 +1,32 @@
+// Finds the terminal and the browser that the user prefers.
+import { basename } from 'node:path';
+import { isInstalled } from './shell.js';
+
+/** In the order in which they are tried, each with what goes before the command that it is to run. */
+const TERMINALS = new Map([
+  ['xdg-terminal-exec', []],
+  ['x-terminal-emulator', ['-e']],
+  ['foot', []],
+  ['alacritty', ['-e']],
+  ['kitty', []],
+  ['gnome-terminal', ['--']],
+  ['konsole', ['-e']],
+  ['xfce4-terminal', ['-x']],
+  ['mate-terminal', ['-x']],
+  ['terminator', ['-x']],
+  ['urxvt', ['-e']],
+  ['xterm', ['-e']],
+]);
+
+/** The command that runs `words` in $TERMINAL, or else in a terminal that is installed. */
+export function inTerminal(words: string[]): string[] {
+  const { TERMINAL = '', WAYLAND_DISPLAY } = process.env;
+  const terminal = [TERMINAL, ...TERMINALS.keys()]
+    .filter((program) => WAYLAND_DISPLAY || basename(program) !== 'foot')
+    .find(isInstalled);
+  if (terminal === undefined) throw new Error(`found no terminal to run ${words[0] ?? ''} in; set TERMINAL`);
+  return [terminal, ...(TERMINALS.get(basename(terminal)) ?? ['-e']), ...words];
+}
+
+/** The program that opens a URL. $BROWSER may list several, with colons between them. */
+export const browserProgram = () => process.env.BROWSER?.split(':').find(isInstalled) ?? 'xdg-open';
