@@ -7,7 +7,7 @@ import { actionsFor, Hook, hookVariables } from './hooks.js';
 import { MailNotification } from './mail-notification.js';
 import { MissingTrayNotifications } from './missing-tray.js';
 import { isDoNotDisturbOn } from './notification-daemon.js';
-import { hasNotifySend, NO_NOTIFY_SEND } from './notify-send.js';
+import { hasNotifySend, NO_NOTIFY_SEND, Notifier } from './notifier.js';
 import { hasPlayer, NO_PLAYER, playSound } from './sound.js';
 
 export interface AlerterOptions {
@@ -33,6 +33,7 @@ const PROGRAMS = {
  */
 export class Alerter {
   readonly #hook: Hook;
+  readonly #notifier: Notifier;
   readonly #mailNotification: MailNotification;
   readonly #missingTray: MissingTrayNotifications;
   readonly #keysWithoutProgram = new Set<ProgramKey>();
@@ -41,8 +42,9 @@ export class Alerter {
     const { problems, tag } = options;
     const send = (command: Command) => options.send(command);
     this.#hook = new Hook('ExecuteOnNew', problems, { mostRunning: LIMITS.runningHooks });
-    this.#mailNotification = new MailNotification(tag, send);
-    this.#missingTray = new MissingTrayNotifications(tag, send);
+    this.#notifier = new Notifier(tag);
+    this.#mailNotification = new MailNotification(this.#notifier, send);
+    this.#missingTray = new MissingTrayNotifications(this.#notifier, send);
   }
 
   /** Reports a missing sound player or notify-send now, before an alert fails for lack of it. */
@@ -85,8 +87,8 @@ export class Alerter {
   }
 
   /** To be called before the program ends. */
-  async close(): Promise<void> {
-    await Promise.all([this.#mailNotification.close(), this.#missingTray.close()]);
+  close(): Promise<void> {
+    return this.#notifier.close();
   }
 
   /** Runs each different ExecuteOnNew once, for the first of the alert's mailboxes that has it. */

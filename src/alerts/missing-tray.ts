@@ -1,13 +1,16 @@
 // With no tray there is no icon and no badge, so notifications say what the user would otherwise never learn.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { describeProblem } from '../common/problems.js';
 import { currentDesktop, GNOME_TRAY_EXTENSION } from '../system/desktop-session.js';
+import { ownFolder, replaceFile } from '../system/own-files.js';
 import type { FaultKind } from '../common/fault.js';
 import { type Command, groupByError, type Status } from '../state-machine/status.js';
 import { say, sayMoreProblems } from '../i18n/words.js';
 import { isGnomeLocked } from './notification-daemon.js';
-import { type Notification, NotifySend } from './notify-send.js';
+import type { Notifier } from './notifier.js';
 
-/** A fault that may be temporary, such as a lost network, gets a notification only if it lasts for this long. */
+/** A fault that may be temporary, such as a disk that is away, gets a notification only if it lasts for this long. */
 const LASTING_MS = 120_000;
 const TEMPORARY_FAULTS: FaultKind[] = ['timeout', 'delay', 'proxy'];
 const MOST_LINES = 3;
@@ -18,22 +21,25 @@ interface ProblemLine {
   subject: string;
   line: string;
   mayBeTemporary: boolean;
+  needsSignIn?: boolean;
 }
 
 function problemsOf({ mailboxes, problems }: Status): ProblemLine[] {
-  const failing = groupByError(mailboxes.filter(({ isPending }) => !isPending));
+  // Being offline is ordinary, and nothing for the user to mend.
+  const failing = groupByError(mailboxes.filter((each) => !each.isPending && each.offlineSince === null));
   const ofMailboxes = Array.from(failing, ([error, group]) => {
     const names = group.slice(0, MOST_NAMES).map(({ name }) => name);
     const fault = group[0]?.fault ?? null;
     const mayBeTemporary = fault === null || TEMPORARY_FAULTS.includes(fault);
     const more = group.length > names.length ? ', …' : '';
     return {
-      subject: `${names[0] ?? ''} ${mayBeTemporary}`,
+      subject: `${group[0]?.id ?? ''} ${mayBeTemporary}`,
       line: `${names.join(', ')}${more}: ${error}`,
       mayBeTemporary,
+      needsSignIn: fault === 'sign-in',
     };
   });
-  const others = problems.map((problem) => ({
+  const others = problems.map((problem): ProblemLine => ({
     subject: problem.subject || problem.message,
     line: describeProblem(problem),
     mayBeTemporary: false,
@@ -59,16 +65,10 @@ function adviceOnTray(): string {
 }
 
 /**
- * A failure is ignored. The user has not asked for these notifications, and the status has their content already.
- * To report it would leave a warning badge on the icon after a tray that merely started late has appeared.
+ * A failure to show one is ignored. The user has not asked for these notifications, and the status has their content
+ * already. To report it would leave a warning badge on the icon after a tray that merely started late has appeared.
  */
-function showIfPossible(notifySend: NotifySend, notification: Notification): void {
-  notifySend.show(notification).catch(() => undefined);
-}
-
 export class MissingTrayNotifications {
-  readonly #aboutTray: NotifySend;
-  readonly #aboutProblems: NotifySend;
   #isMissing = false;
   #hasAdvised = false;
   #status: Status | undefined;
@@ -77,17 +77,14 @@ export class MissingTrayNotifications {
   #timer: NodeJS.Timeout | undefined;
 
   constructor(
-    tag: string,
+    private readonly notifier: Notifier,
     private readonly send: (command: Command) => void,
-  ) {
-    this.#aboutTray = new NotifySend(`${tag}-tray`);
-    this.#aboutProblems = new NotifySend(`${tag}-problems`);
-  }
+  ) {}
 
   setMissing(isMissing: boolean): void {
     this.#isMissing = isMissing;
-    if (isMissing) void this.#advise();
-    else void this.#aboutTray.withdraw();
+    if (isMissing) this.#advise().catch(() => undefined);
+    else void this.notifier.withdraw('tray');
     if (this.#status) this.follow(this.#status);
   }
 
@@ -103,7 +100,7 @@ export class MissingTrayNotifications {
     }));
     this.#known = new Map(problems.map(({ subject, record }) => [subject, record]));
     const wasUp = [...before.values()].some(({ isNotified }) => isNotified);
-    if (wasUp && !problems.some(({ record }) => record.isNotified)) void this.#aboutProblems.withdraw();
+    if (wasUp && !problems.some(({ record }) => record.isNotified)) void this.notifier.withdraw('problems');
     if (!this.#isMissing) return;
 
     const msUntilLasting = ({ mayBeTemporary, record }: (typeof problems)[number]) =>
@@ -115,30 +112,25 @@ export class MissingTrayNotifications {
     // Only a few lines fit, so the problems that are new go first.
     lasting.sort((a, b) => Number(a.record.isNotified) - Number(b.record.isNotified));
     for (const { record } of lasting) record.isNotified = true;
-    showIfPossible(this.#aboutProblems, {
-      kind: 'warning',
-      summary: say('WMMail has a problem'),
-      lines: linesFor(lasting),
-      action: {
-        label: say('Check now'),
-        run: () => this.send({ name: 'refresh', isByHand: true }),
-      },
-    });
+    const action = lasting.some(({ needsSignIn }) => needsSignIn)
+      ? { label: say('Sign in'), run: () => this.send({ name: 'sign-in' }) }
+      : { label: say('Check now'), run: () => this.send({ name: 'refresh', isByHand: true }) };
+    this.notifier
+      .show('problems', { summary: say('WMMail has a problem'), lines: linesFor(lasting), action })
+      .catch(() => undefined);
   }
 
-  async close(): Promise<void> {
-    await Promise.all([this.#aboutTray.close(), this.#aboutProblems.close()]);
-  }
-
+  /** The advice is given once on each desktop. An empty file records that. */
   async #advise(): Promise<void> {
+    const record = join(ownFolder('XDG_STATE_HOME'), `tray-advice-${currentDesktop()}`);
     // GNOME turns its extensions off while the screen is locked.
-    if ((await isGnomeLocked()) || this.#hasAdvised || !this.#isMissing) return;
+    if (existsSync(record) || (await isGnomeLocked()) || this.#hasAdvised || !this.#isMissing) return;
     this.#hasAdvised = true;
-    showIfPossible(this.#aboutTray, {
-      kind: 'warning',
+    await this.notifier.show('tray', {
       summary: say('WMMail needs a system tray'),
       lines: [adviceOnTray()],
       action: { label: say('Close'), run: () => undefined },
     });
+    replaceFile(record, '');
   }
 }

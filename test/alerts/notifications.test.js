@@ -1,7 +1,8 @@
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { expect, vi } from 'vitest';
 import { MissingTrayNotifications } from '../../src/alerts/missing-tray.js';
-import { NotifySend } from '../../src/alerts/notify-send.js';
+import { MailNotification } from '../../src/alerts/mail-notification.js';
+import { Notifier } from '../../src/alerts/notifier.js';
 import { Desktop } from '../support/desktop.js';
 import { Maildir } from '../support/mail.js';
 import { startSessionBus } from '../support/session-bus.js';
@@ -42,6 +43,12 @@ async function watching(box, settings) {
   return { mail, app };
 }
 
+function pretendGnome() {
+  vi.stubEnv('DBUS_SESSION_BUS_ADDRESS', undefined);
+  vi.stubEnv('XDG_RUNTIME_DIR', undefined);
+  vi.stubEnv('XDG_CURRENT_DESKTOP', 'GNOME');
+}
+
 test('in dunst a notification is true text, is replaced, takes a click, and goes with its mail', async ({
   box,
 }) => {
@@ -55,7 +62,9 @@ test('in dunst a notification is true text, is replaced, takes a click, and goes
   for (let number = 1; number <= 200; number++) mail.deliver({ subject: `n${number}` });
   await expect
     .poll(() => shown().slice(1))
-    .toEqual([`${id}|WMMail|201 new messages in Home|Ann: n200\nAnn: n199\nAnn: n198`]);
+    .toEqual([
+      `${id}|WMMail|201 new messages in Home|Ann: n200\nAnn: n199\nAnn: n198\nAnn: n197\nAnn: n196\nand 196 more messages`,
+    ]);
   expect(await count()).toBe(1);
   await desktop.click(await desktop.icon('Dunst'), 2);
   await expect.poll(() => box.lines('opened')).toEqual(['n200']);
@@ -160,38 +169,152 @@ test('while dunst is paused there is no sound, but ExecuteOnNew runs', async ({ 
 test('with no tray, a lasting problem gets one notification, and a passing one gets none', async ({
   box,
 }) => {
-  box.write('bin/notify-send', '#!/bin/sh\nshift $(($# - 1)); echo "$1" >> ~/shown; echo 7\n', 0o755);
-  vi.stubEnv('DBUS_SESSION_BUS_ADDRESS', undefined);
-  vi.stubEnv('XDG_RUNTIME_DIR', undefined);
-  vi.stubEnv('XDG_CURRENT_DESKTOP', 'GNOME');
+  box.write(
+    'bin/notify-send',
+    '#!/bin/sh\nshift $(($# - 1)); echo "$1" >> ~/shown; echo 7; exec sleep 60\n',
+    0o755,
+  );
+  pretendGnome();
   vi.useFakeTimers({ toFake: ['performance'] });
   box.onDispose(() => vi.useRealTimers());
-  const show = vi.spyOn(NotifySend.prototype, 'show');
-  box.onDispose(() => show.mockRestore());
-  const notifications = new MissingTrayNotifications('tag', () => {});
+  const notifier = new Notifier('tag');
+  box.onDispose(() => Promise.all([notifier.close(), notifier.withdraw('problems')]));
+  const show = vi.spyOn(notifier, 'show');
+  const send = vi.fn();
+  const notifications = new MissingTrayNotifications(notifier, send);
   const shownAfter = async (...mailboxes) => {
-    notifications.follow({ mailboxes, problems: ['Tray: there is none'] });
+    notifications.follow({ mailboxes, problems: [{ subject: 'Tray', message: 'there is none' }] });
     await Promise.all(show.mock.results.map(({ value }) => value));
     return box.lines('shown');
   };
-  const refused = (error) => ({ name: 'Work', error, fault: 'login' });
-  const offline = { name: 'Home', error: 'no route', fault: null };
+  const failing = (name, error, fault, id = name) => ({ id, name, error, fault, offlineSince: null });
+  const refused = (error) => failing('Work', error, 'login');
+  const offline = { ...failing('Away', 'no route', 'offline'), offlineSince: 1 };
+  const slow = failing('Home', 'no answer', 'timeout');
   expect(await shownAfter(refused('refused'))).toEqual([]);
   await shownAfter();
 
   notifications.setMissing(true);
   await until(() => show.mock.calls.length === 1);
-  expect(await shownAfter(offline)).toEqual([expect.stringContaining('gnome-shell-extension-appindicator')]);
-  await shownAfter(offline, refused('refused'));
-  expect((await shownAfter(offline, refused('refused again'))).slice(1)).toEqual(['Work: refused']);
-  vi.advanceTimersByTime(120_000);
-  expect((await shownAfter(offline, refused('refused'))).slice(2)).toEqual([
-    'Home: no route  •  Work: refused',
+  expect(await shownAfter(offline, slow)).toEqual([
+    expect.stringContaining('gnome-shell-extension-appindicator'),
   ]);
-  const three = ['A', 'B', 'C'].map((name) => ({ name, error: `refused ${name}`, fault: 'login' }));
+  await shownAfter(offline, slow, refused('refused'));
+  expect((await shownAfter(offline, slow, refused('refused again'))).slice(1)).toEqual(['Work: refused']);
+  vi.advanceTimersByTime(120_000);
+  expect((await shownAfter(offline, slow, refused('refused'))).slice(2)).toEqual([
+    'Home: no answer  •  Work: refused',
+  ]);
+  const three = ['A', 'B', 'C'].map((name) => failing(name, `refused ${name}`, 'login'));
   await shownAfter(...three);
   expect((await shownAfter(...three, refused('refused'))).at(-1)).toMatch(/^Work: refused {2}• {2}A: /);
   expect(box.lines('shown').at(-1)).toMatch(/B: refused B {2}• {2}and 1 more problem$/);
+
+  // A mailbox with the same name is another mailbox.
+  await shownAfter(...three, refused('refused'), failing('Work', 'not signed in', 'sign-in', 'other'));
+  expect(box.lines('shown').at(-1)).toMatch(/^Work: not signed in/);
+  show.mock.lastCall[1].action.run();
+  expect(send.mock.calls).toEqual([[{ name: 'sign-in' }]]);
+});
+
+test('the advice on the tray is given once, and not at the next start', async ({ box }) => {
+  pretendGnome();
+  const adviceAt = async (show) => {
+    new MissingTrayNotifications({ show }, () => {}).setMissing(true);
+    // With no bus to ask, nothing but promises lies between the start and the advice.
+    await new Promise(setImmediate);
+    return show.mock.calls.length;
+  };
+  expect(await adviceAt(vi.fn().mockRejectedValue(new Error('no daemon')))).toBe(1);
+  expect(await adviceAt(vi.fn())).toBe(1);
+  expect(await adviceAt(vi.fn())).toBe(0);
+});
+
+test('on GNOME one notification is up at a time, and the one that made way returns', async ({ box }) => {
+  const waits = 'echo $$ > "$file"; trap \'rm "$file"; exit\' INT TERM; echo 7; while sleep 0.02; do :; done';
+  box.write('bin/notify-send', `#!/bin/sh\nshift $(($# - 2)); file=~/up/$1; ${waits}\n`, 0o755);
+  mkdirSync(box.path('up'));
+  pretendGnome();
+  const notifier = new Notifier('tag');
+  const show = (topic) => notifier.show(topic, { summary: topic, lines: [], action: { label: 'Open' } });
+  const up = () => readdirSync(box.path('up'));
+  for (const topic of ['tray', 'mail', 'problems']) {
+    await show(topic);
+    expect(up()).toEqual([topic]);
+  }
+  // The user dismisses it.
+  process.kill(Number(box.read('up/problems')));
+  await expect.poll(up).toEqual(['mail']);
+  await notifier.withdraw('tray');
+  await notifier.withdraw('mail');
+  await notifier.close();
+  expect(up()).toEqual([]);
+});
+
+/** Mail by subject, in the order of the list. Each message is new unless it says otherwise. */
+function statusOf(list, snoozedUntil = null) {
+  const messages = Object.entries(list).map(([id, rest]) => {
+    return { id, from: 'Ann', subject: id, mailbox: 'a', isNew: true, ...rest };
+  });
+  const mailboxes = ['a', 'b'].map((id) => {
+    const arrived = messages.filter((each) => each.mailbox === id && each.isNew && !each.isSilenced).length;
+    const state = arrived > 0 ? 'new' : 'empty';
+    return { id, name: 'Mail', state, unread: arrived, arrived, share: { arrived }, inactiveUntil: null };
+  });
+  return { mailboxes, messages, snoozedUntil, isListPending: false };
+}
+
+function notifying() {
+  const notifier = { show: vi.fn(), withdraw: vi.fn() };
+  const send = vi.fn();
+  const notification = new MailNotification(notifier, send);
+  const alert = (status, id) => {
+    const message = status.messages.find((each) => each.id === id);
+    const mailbox = status.mailboxes.find((each) => each.id === message.mailbox);
+    notification.follow(status);
+    const settings = { mailboxes: [], actions: { notify: 'Details' } };
+    notification.show({ arrivals: [{ mailbox, count: 1, messages: [message] }] }, settings);
+    return notifier.show.mock.lastCall[1];
+  };
+  const opened = () => send.mock.calls.flat().findLast(({ name }) => name === 'open');
+  return { notification, notifier, alert, opened };
+}
+
+test("the notification has the list's new mail, in its order, and says how much more there is", () => {
+  const { alert, opened } = notifying();
+  const list = { seen: { isImportant: true, isNew: false }, boss: { mailbox: 'b', isImportant: true } };
+  const shown = alert(statusOf({ ...list, c: {}, b: {}, a: {}, spam: { isSilenced: true } }), 'c');
+  expect(shown).toMatchObject({
+    summary: '4 new messages in Mail, Mail',
+    lines: ['Ann: boss', 'Ann: c', 'Ann: b', 'Ann: a'],
+    joinedLines: ['Ann: boss', 'Ann: c', 'and 2 more messages'],
+  });
+  shown.action.run();
+  expect(opened()).toMatchObject({ mailbox: { id: 'b' }, message: undefined });
+});
+
+test('a click on a notification of one message is about that message, wherever its file is by then', () => {
+  const { notification, alert, opened } = notifying();
+  const seen = { isImportant: true, isNew: false };
+  const shown = alert(statusOf({ seen, one: { file: 'new/1' } }), 'one');
+  notification.follow(statusOf({ seen, later: {}, one: { file: 'cur/1' } }));
+  shown.action.run();
+  expect(opened().message).toMatchObject({ id: 'one', file: 'cur/1' });
+});
+
+test('during a snooze the notification has only the mail that has alerted, and goes with it', () => {
+  const { notification, notifier, alert } = notifying();
+  const until = '2030-01-01T00:00:00Z';
+  const held = { held: {}, elsewhere: { mailbox: 'b' } };
+  alert(statusOf({ before: {} }), 'before');
+  expect(alert(statusOf({ boss: { isImportant: true }, ...held, before: {} }, until), 'boss')).toMatchObject({
+    summary: '2 new messages in Mail',
+    lines: ['Ann: boss', 'Ann: before'],
+  });
+  notification.follow(statusOf({ ...held, before: {} }, until));
+  expect(notifier.withdraw).not.toHaveBeenCalled();
+  notification.follow(statusOf(held, until));
+  expect(notifier.withdraw).toHaveBeenCalledWith('mail');
 });
 
 test('with no daemon it is a problem', async ({ box }) => {

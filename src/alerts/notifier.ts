@@ -16,13 +16,18 @@ export interface Notification {
   summary: string;
   /** The body, as plain text. */
   lines: string[];
-  kind: 'mail' | 'warning';
+  /** Fewer lines, for a daemon that joins them. */
+  joinedLines?: string[];
   /** What a click does. It is required, since GNOME starts another WMMail at a click on a notification without one. */
   action: { label: string; run(): void };
 }
 
+/** There is at most one notification on each. */
+type Topic = 'mail' | 'problems' | 'tray';
+
 /** A notification that may still be up. */
 interface Shown {
+  notification: Notification;
   daemon: NotificationDaemon;
   /** The notify-send that waits for a click on it. */
   waiter: StartedProgram;
@@ -37,54 +42,49 @@ const STEP_MS = 2000;
 const waitBriefly = (step: Promise<unknown>) =>
   Promise.race([step.catch(() => undefined), sleep(STEP_MS, undefined, { ref: false })]);
 
-const KIND_OPTIONS = {
-  mail: ['--icon=mail-unread', '--category=email.arrived'],
-  warning: ['--icon=dialog-warning'],
-};
-
 function argumentsFor(
-  { summary, lines, kind }: Notification,
+  topic: Topic,
+  { summary, lines, joinedLines = lines }: Notification,
   daemon: NotificationDaemon,
   tag: string,
 ): string[] {
   // GNOME joins the lines, and a space alone would not show where one ends.
-  const text = lines.join(daemon.isGnome ? '  •  ' : '\n');
+  const text = daemon.isGnome ? joinedLines.join('  •  ') : lines.join('\n');
   const body = daemon.readsMarkup ? escapeMarkup(text) : text;
   return [
     '--app-name=WMMail',
-    ...KIND_OPTIONS[kind],
+    ...(topic === 'mail' ? ['--icon=mail-unread', '--category=email.arrived'] : ['--icon=dialog-warning']),
     // Plasma keeps a notification in its history only if this names an installed desktop entry.
     '--hint=string:desktop-entry:WMMail',
-    `--hint=string:x-dunst-stack-tag:${tag}`,
+    `--hint=string:x-dunst-stack-tag:${topic === 'mail' ? tag : `${tag}-${topic}`}`,
     // notify-send reads backslash escapes in the body.
     ...['--', summary, body.replaceAll('\\', '\\\\')],
   ];
 }
 
 /**
- * Shows one notification at a time. A notify-send process runs for as long as the notification is up, and reports
- * a click. That costs far less memory than a D-Bus library in this process would.
+ * Shows notifications. A notify-send process runs for as long as one is up, and reports a click. That costs far less
+ * memory than a D-Bus library in this process would.
+ *
+ * GNOME 46 and later remove all of a program's notifications when the first is dismissed. So on GNOME only the latest
+ * is up, and when that has gone, the one that made way for it returns.
  */
-export class NotifySend {
-  #shown: Shown | undefined;
+export class Notifier {
+  readonly #shown = new Map<Topic, Shown>();
+  /** The notifications that have made way for another, the earliest first. */
+  readonly #waiting = new Map<Topic, Notification>();
   /** Each step needs to know what the one before it has left on the screen. */
   readonly #steps = new TaskQueue();
 
   /** `tag` lets dunst and mako replace what another copy has put up. */
   constructor(private readonly tag: string) {
-    process.on('exit', () => this.#shown?.waiter.child.kill());
+    process.on('exit', () => this.#shown.forEach(({ waiter }) => waiter.child.kill()));
   }
 
-  /** Replaces the earlier notification. Resolves when the new one is up. */
-  async show(notification: Notification): Promise<void> {
+  /** Replaces the earlier notification on this topic. Resolves when the new one is up. */
+  async show(topic: Topic, notification: Notification): Promise<void> {
     if (!hasNotifySend()) throw new Error(NO_NOTIFY_SEND);
-    const { args, isUp } = await this.#steps.add(async () => {
-      const daemon = await describeDaemon();
-      const args = argumentsFor(notification, daemon, this.tag);
-      const isUp = this.#start(args, await this.#releaseEarlier(daemon), daemon, notification.action);
-      await waitBriefly(isUp);
-      return { args, isUp };
-    });
+    const { args, isUp } = await this.#steps.add(() => this.#putUp(topic, notification));
     // After any failure it is tried without the options for ids and clicks, which versions before 0.8 refuse.
     await isUp
       .catch(() => runProgram('notify-send', args, { label: 'notify-send' }))
@@ -93,33 +93,65 @@ export class NotifySend {
       });
   }
 
-  withdraw(): Promise<void> {
+  withdraw(topic: Topic): Promise<void> {
     return this.#steps.add(async () => {
-      const shownBy = this.#shown?.daemon.instance;
-      if (shownBy !== undefined) await this.#endWaiter(shownBy === (await daemonInstance()).instance);
+      this.#waiting.delete(topic);
+      await this.#takeDown(topic);
     });
   }
 
   /** Call before the program ends, or the desktop's history would keep a notification whose button does nothing. */
-  async close(): Promise<void> {
-    if (this.#shown?.daemon.isPersistent) await this.withdraw();
+  close(): Promise<void> {
+    return this.#steps.add(async () => {
+      this.#waiting.clear();
+      for (const [topic, { daemon }] of this.#shown) if (daemon.isPersistent) await this.#takeDown(topic);
+    });
+  }
+
+  async #putUp(topic: Topic, notification: Notification): Promise<{ args: string[]; isUp: Promise<void> }> {
+    const daemon = await describeDaemon();
+    this.#waiting.delete(topic);
+    for (const [other, shown] of this.#shown) {
+      if (!daemon.isGnome || other === topic) continue;
+      this.#waiting.set(other, shown.notification);
+      await this.#takeDown(other);
+    }
+    const args = argumentsFor(topic, notification, daemon, this.tag);
+    const isUp = this.#start(topic, notification, args, await this.#releaseEarlier(topic, daemon), daemon);
+    await waitBriefly(isUp);
+    return { args, isUp };
+  }
+
+  /** If no notification is up, shows the last one that has made way. */
+  #showWaiting(): void {
+    void this.#steps.add(async () => {
+      const last = [...this.#waiting].at(-1);
+      if (last && this.#shown.size === 0) await this.#putUp(...last);
+    });
+  }
+
+  async #takeDown(topic: Topic): Promise<void> {
+    const shownBy = this.#shown.get(topic)?.daemon.instance;
+    if (shownBy !== undefined) await this.#endWaiter(topic, shownBy === (await daemonInstance()).instance);
   }
 
   /** Gives the earlier notification's id if the next can replace it in place. Otherwise closes it, if it is still ours. */
-  async #releaseEarlier(daemon: NotificationDaemon): Promise<number | undefined> {
-    const isOurs = this.#shown?.daemon.instance === daemon.instance;
+  async #releaseEarlier(topic: Topic, daemon: NotificationDaemon): Promise<number | undefined> {
+    const earlier = this.#shown.get(topic);
+    const isOurs = earlier?.daemon.instance === daemon.instance;
     // Plasma does not pop up a notification that replaces one in its history, and GNOME reports a click once for
     // each replacement. So on these the earlier notification is closed, and a new one is sent.
-    const id = isOurs && !daemon.isPersistent ? this.#shown?.id : undefined;
-    await this.#endWaiter(isOurs && id === undefined);
+    const id = isOurs && !daemon.isPersistent ? earlier.id : undefined;
+    await this.#endWaiter(topic, isOurs && id === undefined);
     return id;
   }
 
   /** Ends the notify-send that waits for a click, and closes its notification if `closes` is set. */
-  async #endWaiter(closes: boolean): Promise<void> {
-    if (!this.#shown) return;
-    const { waiter, id } = this.#shown;
-    this.#shown = undefined;
+  async #endWaiter(topic: Topic, closes: boolean): Promise<void> {
+    const shown = this.#shown.get(topic);
+    if (!shown) return;
+    const { waiter, id } = shown;
+    this.#shown.delete(topic);
     // At SIGINT notify-send closes its notification, and at SIGTERM it leaves that up.
     if (waiter.child.kill(closes ? 'SIGINT' : 'SIGTERM')) await waitBriefly(once(waiter.child, 'exit'));
     else if (closes && id !== undefined) await closeNotification(id);
@@ -127,11 +159,13 @@ export class NotifySend {
 
   /** Resolves when the notification is up. */
   #start(
+    topic: Topic,
+    notification: Notification,
     args: string[],
     replacedId: number | undefined,
     daemon: NotificationDaemon,
-    action: Notification['action'],
   ): Promise<void> {
+    const { action } = notification;
     const all = [
       '--print-id',
       `--action=default=${action.label}`,
@@ -140,12 +174,13 @@ export class NotifySend {
       ...(replacedId === undefined ? [] : [`--replace-id=${replacedId}`]),
       ...args,
     ];
-    const options = { label: 'notify-send', capture: true };
+    const options = { label: 'notify-send', capture: true, mayStay: false };
     // Into a pipe, notify-send would hold the id back until it ends.
     const waiter = isInstalled('stdbuf')
       ? startProgram('stdbuf', ['-oL', 'notify-send', ...all], options)
       : startProgram('notify-send', all, options);
-    const shown: Shown = (this.#shown = { daemon, waiter });
+    const shown: Shown = { notification, daemon, waiter };
+    this.#shown.set(topic, shown);
     let isClicked = false;
 
     return new Promise((resolve, reject) => {
@@ -165,7 +200,8 @@ export class NotifySend {
       });
       const finish = (error?: Error) => {
         // Where clicks are not taken, notify-send ends at once, while the notification stays.
-        if (this.#shown === shown && daemon.takesClicks) this.#shown = undefined;
+        if (this.#shown.get(topic) === shown && daemon.takesClicks) this.#shown.delete(topic);
+        this.#showWaiting();
         if (error && !waiter.child.killed) reject(error);
         else resolve();
       };
