@@ -48,6 +48,8 @@ const PACKAGES = {
     microsocks: 'microsocks',
   },
   desktops: {
+    systemd: 'systemd-analyze',
+    'claws-mail': 'claws-mail',
     icewm: 'icewm',
     pekwm: 'pekwm',
     'i3-wm': 'i3',
@@ -76,7 +78,7 @@ const PACKAGES = {
     'gnome-online-accounts': ['/usr/libexec/goa-daemon'],
     'evolution-data-server': ['/usr/libexec/evolution-source-registry'],
   },
-  laptop: { iproute2: ['/usr/bin/ip', '/bin/ip'], 'util-linux': 'unshare' },
+  laptop: { iproute2: ['/usr/bin/ip', '/bin/ip'], 'util-linux': 'unshare', mount: 'mount' },
   bench: { ...FOR_BOTH, mailcheck: 'mailcheck', mblaze: 'mlist' },
 };
 

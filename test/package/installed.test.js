@@ -126,7 +126,7 @@ test('installed globally from a git URL, it runs', { timeout: SLOW }, async ({ b
   await expectToRun(box, site.path('from-git/bin/wmmail'));
 });
 
-test.for(['18.19.0', '20.18.3', '22.2.0'])(
+test.for(['18.19.0', '20.18.3', '22.11.0'])(
   'on Node %s, the build and the program say which they need',
   async (version, { box }) => {
     const pretence = box.write(
@@ -137,7 +137,7 @@ test.for(['18.19.0', '20.18.3', '22.2.0'])(
       expect(await box.exec(process.execPath, ['--require', pretence, script, '--version'])).toEqual({
         status: 1,
         stdout: '',
-        stderr: `WMMail: needs Node 20.19+ or 22.3+, but ${process.execPath} is ${version}\n`,
+        stderr: `WMMail: needs Node 20.19+ or 22.12+, but ${process.execPath} is ${version}\n`,
       });
     }
   },
