@@ -12,6 +12,7 @@ const PROGRAMS = {
   setup: 'src/cli/setup-main.ts',
   panel: 'src/views/panel/main.ts',
   borrow: 'src/drivers/remote/secrets/borrow-main.ts',
+  renew: 'src/drivers/remote/oauth/renew-main.ts',
 };
 /** What other packages may import. Each becomes dist/NAME.js. */
 const EXPORTS = { index: 'src/index.ts', dockapp: 'src/dockapp/index.ts' };

@@ -18,7 +18,7 @@ class Pop3Source implements Source {
   /** While the server's LOGIN-DELAY runs, the last report stands. */
   #reportStandsUntil = 0;
 
-  constructor(private readonly server: Server) {
+  constructor(readonly server: Server) {
     this.location = addressOf(server);
     this.folder = urlOf(server);
   }

@@ -47,7 +47,7 @@ export class Login {
   /** The server's request. It holds for open connections too. */
   #delay: Block<Delay> | undefined;
   #lastSecret: Secret | undefined;
-  #mayReuseSecret = false;
+  #reuseSecretUntil = 0;
   readonly #inARow = { unclearRefusals: 0, hangUps: 0, commandFailures: 0 };
 
   private constructor(private readonly server: Server) {}
@@ -92,6 +92,10 @@ export class Login {
     if (this.#delay?.error.wait.source === 'words') this.#delay = undefined;
   }
 
+  get #signsIn(): boolean {
+    return this.server.secret.kind === 'OAuth2';
+  }
+
   #inTurn<T>(work: () => Promise<T>): Promise<T> {
     return this.#attempts.add(() => {
       assertOver(this.#pause);
@@ -108,8 +112,12 @@ export class Login {
     } catch (error) {
       if (!(error instanceof LoginRefusal) || error.wait) throw error;
       // A token may have expired on its way, or a password may have changed since it was fetched.
-      this.#mayReuseSecret = false;
-      const fresh = await this.#secret().catch(() => secret);
+      this.#reuseSecretUntil = 0;
+      const fresh = await this.#secret().catch((cause: unknown) => {
+        // That a sign-in cannot be renewed says more than the refusal of its last token.
+        if (this.#signsIn) throw cause;
+        return secret;
+      });
       if (fresh.value === secret.value) throw error;
       return connect(Object.assign(secret, fresh));
     }
@@ -124,14 +132,17 @@ export class Login {
   }
 
   #afterRefusal({ message, blame, wait }: LoginRefusal): Fault {
-    this.#mayReuseSecret = false;
+    this.#reuseSecretUntil = 0;
     const reason = `login refused (${message})`;
     if (wait) this.obey(new Delay(reason, wait));
     const shortMs =
       blame === 'unclear' ? UNCLEAR_REFUSAL_PAUSES_MS[this.#inARow.unclearRefusals++] : undefined;
     const pauseMs = Math.max(shortMs ?? LONGEST_PAUSE_MS, wait?.milliseconds ?? 0);
-    const lead = shortMs === undefined ? 'paused until a middle click, a reload or' : 'trying again after';
-    return this.#pauseFor(pauseMs, new Fault('login', reason, { advice: `${lead} ${formatWait(pauseMs)}` }));
+    const ends = `${this.#signsIn ? 'WMMail --sign-in, ' : ''}a middle click, a reload or`;
+    const advice = `${shortMs === undefined ? `paused until ${ends}` : 'trying again after'} ${formatWait(pauseMs)}`;
+    // The user may have signed in as someone else, which only another sign-in mends.
+    const kind = this.#signsIn && shortMs === undefined ? 'sign-in' : 'login';
+    return this.#pauseFor(pauseMs, new Fault(kind, reason, { advice }));
   }
 
   /** The command may have put up a dialog that the user cancelled, so each pause is twice the last. */
@@ -158,14 +169,14 @@ export class Login {
   }
 
   async #secret(): Promise<Secret> {
-    if (this.#mayReuseSecret && this.#lastSecret) return this.#lastSecret;
+    if (steadyNow() < this.#reuseSecretUntil && this.#lastSecret) return this.#lastSecret;
     try {
       this.#lastSecret = await fetchSecret(this.server, this.#lastSecret);
     } catch (error) {
       throw error instanceof Fault && error.kind === 'command' ? this.#afterFailedCommand(error) : error;
     }
     this.#inARow.commandFailures = 0;
-    this.#mayReuseSecret = this.server.secret.kind === 'PasswordCommand';
+    this.#reuseSecretUntil = steadyNow() + (this.#lastSecret.keptMs ?? 0);
     return this.#lastSecret;
   }
 }

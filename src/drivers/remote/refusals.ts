@@ -126,7 +126,10 @@ export function offlineFault(cause: unknown): Fault {
 }
 
 export function needsOAuthError(): Fault {
-  return new Fault('oauth', 'the server takes no password, only OAuth2: give a TokenCommand');
+  return new Fault(
+    'oauth',
+    'the server takes no password, only OAuth2: give the option OAuth2 or a TokenCommand',
+  );
 }
 
 export function noStartTlsError(): Fault {
@@ -145,7 +148,7 @@ interface LoginFacts {
 function hintFor(words: string, { couldUseOAuth }: LoginFacts): string {
   if (WORDS.certificate.test(words)) return '; check ClientCertificate';
   // Microsoft offers logins by password, and then refuses even the right one.
-  return couldUseOAuth ? '; the server may take only OAuth2, by a TokenCommand' : '';
+  return couldUseOAuth ? '; the server may take only OAuth2, by the option OAuth2 or a TokenCommand' : '';
 }
 
 /** The error for a server's "no" to a login. */

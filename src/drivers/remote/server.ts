@@ -2,6 +2,7 @@
 import type { Options } from '../driver.js';
 import { readTimeout } from '../timeout.js';
 import { PORTS, type Protocol, readEndpoint, type Security } from './endpoint.js';
+import { type OAuthClient, readOAuthClient } from './oauth/providers.js';
 
 export type Encryption = 'tls' | 'starttls' | 'starttls if offered' | 'none';
 
@@ -9,6 +10,7 @@ export type SecretSource =
   | { kind: 'password'; password: string }
   | { kind: 'PasswordCommand' | 'TokenCommand'; command: string }
   | { kind: 'GnomeAccount' | 'EvolutionAccount'; id: string }
+  | { kind: 'OAuth2'; client: OAuthClient }
   | { kind: 'netrc' };
 
 /** A SOCKS5 proxy. Its user name and password are secrets. */
@@ -39,6 +41,7 @@ export interface Server {
 const TLS_PORTS = [993, 995];
 /** The options that give a password or a token. An entry has at most one. */
 export const SECRET_KEYS = [
+  'OAuth2',
   'GnomeAccount',
   'EvolutionAccount',
   'TokenCommand',
@@ -68,10 +71,11 @@ export function chooseEncryption(
   return security === 'Auto' && staysOnThisMachine ? 'starttls if offered' : 'starttls';
 }
 
-function readSecretSource(options: Options): SecretSource {
+function readSecretSource(options: Options, protocol: Protocol): SecretSource {
   const [key, second] = SECRET_KEYS.filter((each) => options.has(each));
   if (key === undefined) return { kind: 'netrc' };
   if (second !== undefined) options.reject(second, `cannot be used together with ${key}`);
+  if (key === 'OAuth2') return { kind: key, client: readOAuthClient(options.section(key), protocol) };
   if (key === 'GnomeAccount' || key === 'EvolutionAccount')
     return { kind: key, id: options.requiredText(key) };
   if (key !== 'Password') return { kind: key, command: options.requiredText(key) };
@@ -143,7 +147,7 @@ export function readServer(options: Options, protocol: Protocol): Server {
     host,
     port,
     user,
-    secret: readSecretSource(options),
+    secret: readSecretSource(options, protocol),
     encryption: chooseEncryption(security, host, port, proxy),
     ...readTlsFiles(options, security),
     fingerprint: readFingerprint(options),

@@ -209,7 +209,9 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
     const capabilities = type === 'imap' ? 'LOGINDISABLED AUTH=XOAUTH2' : ['SASL XOAUTH2'];
     const { server, logins } = await judging(box, type, () => undefined, { capabilities });
     server.quirk = (line) => (line.startsWith('USER') ? '-ERR no' : undefined);
-    expect(await errorOf(await open(box, server.settings()))).toMatch(/only OAuth2: give a TokenCommand$/);
+    expect(await errorOf(await open(box, server.settings()))).toMatch(
+      /only OAuth2: give the option OAuth2 or a TokenCommand$/,
+    );
     expect(logins()).toBe(0);
   });
 });

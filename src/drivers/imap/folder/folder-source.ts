@@ -74,6 +74,10 @@ export class FolderSource implements Source {
     this.#counter = new Counter(settings.filter);
   }
 
+  get server(): Server {
+    return this.settings.server;
+  }
+
   get folder(): string {
     const { wireName } = this.#folder;
     return urlOf(this.settings.server, decodeModifiedUtf7(wireName ?? this.settings.folder));

@@ -4,12 +4,16 @@ import { Fault } from '../../../common/fault.js';
 import { plainText } from '../../../common/plain-text.js';
 import { runShell } from '../../../system/shell.js';
 import { LIMITS } from '../../../limits.js';
+import { renewAccessToken } from '../oauth/renewal.js';
+import { readGrant, signInOf } from '../oauth/token-store.js';
 import { readNetrcPassword } from './netrc.js';
 import { hasControlCharacters, type SecretSource, type Server } from '../server.js';
 
 export interface Secret {
   isToken: boolean;
   value: string;
+  /** How long it serves further logins, unless a server refuses it. If absent, each login fetches it anew. */
+  keptMs?: number;
 }
 
 /** A secret that is empty until the server has answered. So no command runs, and no dialog opens, without a network. */
@@ -28,7 +32,7 @@ async function runSecretCommand({ kind, command }: SecretCommand, earlier?: Secr
   const isToken = kind === 'TokenCommand';
   const [value] = (isToken ? output.trim() : output).split(/\r?\n/, 1);
   if (!value) throw new Fault('command', `${kind} printed nothing`);
-  return { isToken, value };
+  return { isToken, value, keptMs: isToken ? undefined : Infinity };
 }
 
 async function readSecret(server: Server, earlier?: Secret): Promise<Secret> {
@@ -41,6 +45,8 @@ async function readSecret(server: Server, earlier?: Secret): Promise<Secret> {
     case 'PasswordCommand':
     case 'TokenCommand':
       return runSecretCommand(source, earlier);
+    case 'OAuth2':
+      return renewAccessToken(server, source.client);
     case 'GnomeAccount':
     case 'EvolutionAccount':
       return (await import('./borrowed-secret.js')).borrowSecret(source);
@@ -50,6 +56,7 @@ async function readSecret(server: Server, earlier?: Secret): Promise<Secret> {
 /** Throws what shows, without running any program, that there will be no secret. */
 export async function assertSecretExists(server: Server): Promise<void> {
   if (server.secret.kind === 'netrc') await readNetrcPassword(server);
+  if (server.secret.kind === 'OAuth2') readGrant(signInOf(server.user, server.secret.client));
 }
 
 /** `earlier` is the secret that was fetched last time. A failing command's error output must not show it. */
