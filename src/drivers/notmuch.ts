@@ -251,6 +251,7 @@ class Notmuch implements Source {
     return runProgram('notmuch', [...config, ...args], {
       label: 'notmuch',
       capture: true,
+      afterword: /^Query string was:/,
       input,
       env: this.#databasePath === undefined ? {} : { NOTMUCH_DATABASE: this.#databasePath },
       seconds: this.#seconds,
