@@ -1,5 +1,4 @@
 // Looks at the user's files and reads them, without changing them. A FIFO in a file's place does not block.
-import { isUtf8 } from 'node:buffer';
 import {
   closeSync,
   constants,
@@ -15,7 +14,7 @@ import {
 import { stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { formatBytes } from '../limits.js';
-import { errorCode, failure, isMissing } from '../common/errors.js';
+import { errorCode, isMissing } from '../common/errors.js';
 
 export async function statIfExists(path: string): Promise<Stats | undefined> {
   try {
@@ -105,44 +104,8 @@ export function readWholeFile(path: string, maxBytes: number): Buffer {
   }
 }
 
-/** UTF-8 where the bytes are valid as that, otherwise Latin-1 with Windows' additions. */
-export function decodeBytes(bytes: Buffer): string {
-  if (isUtf8(bytes)) return bytes.toString();
-  // Some releases of Node read windows-1252 as plain Latin-1 unless they are asked to stream.
-  return new TextDecoder('windows-1252').decode(bytes, { stream: true });
-}
-
-/** Text as editors save it, made uniform: no byte-order mark, and LF line ends. */
-export function decodeText(bytes: Buffer): string {
-  const startsWith = (first: number, second: number) => bytes[0] === first && bytes[1] === second;
-  const even = bytes.subarray(0, bytes.length & ~1);
-  let text: string;
-  // Without a mark, UTF-16 shows by the zero half of its first character.
-  if (startsWith(0xff, 0xfe) || (bytes[0] !== 0 && bytes[1] === 0)) text = even.toString('utf16le');
-  else if (startsWith(0xfe, 0xff) || bytes[0] === 0) text = Buffer.from(even).swap16().toString('utf16le');
-  else if (isUtf8(bytes)) text = bytes.toString();
-  // A line that an editor with another code page has added must not spoil the rest.
-  else text = bytes.toString('latin1').replace(/[^\n]+/g, (line) => decodeBytes(Buffer.from(line, 'latin1')));
-  return text
-    .replace(/^\ufeff+/, '')
-    .replace(/\r+\n?/g, (ends) => (ends.endsWith('\n') ? '\n' : '\n'.repeat(ends.length)));
-}
-
 /** The `stat` comes first and runs on another thread, so that a disk that hangs does not freeze the icon. */
 export async function readBytes(path: string, maxBytes: number): Promise<Buffer> {
   await stat(path);
   return readWholeFile(path, maxBytes);
-}
-
-export async function readTextFile(path: string, maxBytes: number): Promise<string> {
-  return decodeText(await readBytes(path, maxBytes));
-}
-
-export async function readTextFileIfExists(path: string, maxBytes: number): Promise<string | undefined> {
-  try {
-    return await readTextFile(path, maxBytes);
-  } catch (error) {
-    if (isMissing(error)) return undefined;
-    throw failure(`cannot read ${path}`, error);
-  }
 }
