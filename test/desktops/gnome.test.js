@@ -133,6 +133,23 @@ test.for(['mutt', 'neomutt'])('a click on a message in the menu has %s show it',
   await expect.poll(shown, PATIENTLY).toContain('The second text.');
 });
 
+test('a menu that changes while it is open keeps its order, and a click opens the message that it shows', async () => {
+  await gnome.setExtension(true);
+  const { mail } = await gnome.startWMMail();
+  mail.deliver({ subject: 'one' });
+  await click('WMMail');
+  await gnome.find(rowOf('one'));
+  await box.run('--snooze', '1h');
+  mail.deliver({ subject: 'two' });
+  const heights = [];
+  for (const text of [rowOf('two'), rowOf('one'), 'Open', 'Acknowledge', 'Check now', 'End snooze', 'Quit'])
+    heights.push((await gnome.find(text)).y);
+  expect(heights).toEqual(heights.toSorted((a, b) => a - b));
+  await click(rowOf('one'));
+  await expect.poll(() => box.lines('opened'), PATIENTLY).toEqual(['one']);
+  await box.run('--snooze', 'off');
+});
+
 test('with HideWithoutUnread the icon is there only while mail is unread', async () => {
   await gnome.setExtension(true);
   const { mail } = await gnome.startWMMail({ HideWithoutUnread: 'Yes' });

@@ -7,7 +7,7 @@ type Properties = Record<string, Variant>;
 
 const ROOT = 0;
 /** Enough for a few whole menus. */
-const MOST_REMOVED_ITEMS = 60;
+const MOST_REMOVED_ITEMS = 100;
 const ITEM = '(ia{sv}av)';
 const INVALID_ARGUMENTS = 'org.freedesktop.DBus.Error.InvalidArgs';
 
@@ -61,31 +61,31 @@ export class BusMenu extends dbus.Interface {
   #entries = new Map<number, { item: MenuItem; properties: Properties }>();
   /** What the latest items to be removed did, by id. A tray may go on showing them while its menu is open. */
   #removed: { id: number; choose: MenuItem['choose'] }[] = [];
-  #lastId = ROOT;
+  #firstId = ROOT + 1;
   #revision = 0;
 
   constructor(private readonly act: (actions: MenuAction[]) => void) {
     super('com.canonical.dbusmenu');
   }
 
+  /** If any item comes, goes or moves, all get new ids: GNOME's extension misplaces the items that it has to move. */
   show(items: MenuItem[], host: DesktopName): void {
-    const before = this.#entries;
-    const ids = new Map(Array.from(before, ([id, { item }]) => [item.key, id]));
+    const before = [...this.#entries];
+    const isSameLayout =
+      items.length === before.length && before.every(([, { item }], row) => item.key === items[row]?.key);
+    if (!isSameLayout) {
+      const removed = before.map(([id, { item }]) => ({ id, choose: item.choose }));
+      this.#removed = [...this.#removed, ...removed].slice(-MOST_REMOVED_ITEMS);
+      this.#firstId += before.length;
+    }
     this.#entries = new Map(
-      items.map((item) => [
-        ids.get(item.key) ?? ++this.#lastId,
-        { item, properties: propertiesOf(item, host) },
-      ]),
+      items.map((item, row) => [this.#firstId + row, { item, properties: propertiesOf(item, host) }]),
     );
-    for (const [id, { item }] of before)
-      if (!this.#entries.has(id)) this.#removed.push({ id, choose: item.choose });
-    this.#removed = this.#removed.slice(-MOST_REMOVED_ITEMS);
-    const changed = this.#childIds.filter((id) => {
-      const old = before.get(id);
-      return old && JSON.stringify(old.properties) !== JSON.stringify(this.#propertiesOf(id));
-    });
-    if (changed.length > 0) this.ItemsPropertiesUpdated(changed);
-    if (this.#childIds.join() !== [...before.keys()].join()) this.LayoutUpdated(++this.#revision);
+    if (!isSameLayout) return void this.LayoutUpdated(++this.#revision);
+    const changed = before.filter(
+      ([id, { properties }]) => JSON.stringify(properties) !== JSON.stringify(this.#propertiesOf(id)),
+    );
+    if (changed.length > 0) this.ItemsPropertiesUpdated(changed.map(([id]) => id));
   }
 
   GetLayout(parent: number, depth: number, names: string[]) {

@@ -27,7 +27,7 @@ export interface Tooltip {
 export type MenuAction = Command | { name: 'quit' };
 
 export interface MenuItem {
-  /** An item keeps its D-Bus id for as long as this stays the same. */
+  /** Says which item it is, while its age or its mark may change. */
   key: string;
   /** An item without a label is a separator. */
   label?: string;
@@ -216,6 +216,5 @@ export function menuOf(status: Status): MenuItem[] {
   const above = [problems, [...mail, ...rest], notes].flatMap((rows): MenuItem[] =>
     rows.length > 0 ? [...rows, { key: 'separator' }] : [],
   );
-  // An item that moves gets a new key, so that no tray has to reorder the items that it has.
-  return [...above.map((item, row) => ({ ...item, key: `${row} ${item.key}` })), ...commandRows(status)];
+  return [...above, ...commandRows(status)];
 }
