@@ -46,14 +46,17 @@ function parseDays(text: string): number[] | undefined {
   return [...days];
 }
 
-function parseTimes(startText: string, endText: string): Omit<Span, 'days'> | undefined {
+/** `after` is the end of the range before it on the same days, or 0. */
+function parseTimes(startText: string, endText: string, after: number): Omit<Span, 'days'> | undefined {
   let start = parseTimeOfDay(startText);
   let end = parseTimeOfDay(endText);
   if (start === undefined || end === undefined) return undefined;
   // An hour such as "5" may be in the afternoon. "05", "17" and "5am" leave no doubt.
   const mayBeAfternoon = (text: string) => /^([1-9]|1[012])([:.]\d\d)?$/.test(text);
-  // So "1-5pm" begins at 13:00, and "9-5" ends at 17:00.
-  if (mayBeAfternoon(startText) && endText.includes('p') && start + NOON < end) start += NOON;
+  // So "1-5pm" begins at 13:00, as does the second half of "9-12, 1-5", and "9-5" ends at 17:00.
+  const followsMorning = mayBeAfternoon(endText) && start < after && end < after && after <= start + NOON;
+  if (mayBeAfternoon(startText) && (followsMorning || (endText.includes('p') && start + NOON < end)))
+    start += NOON;
   if (mayBeAfternoon(endText) && end <= start && end + NOON > start) end += NOON;
   if (start === MINUTES_PER_DAY || (start === end && start > 0)) return undefined;
   return { start, end: end > start ? end : end + MINUTES_PER_DAY };
@@ -72,7 +75,7 @@ export function parseHours(text: string): Span[] | undefined {
   for (let at = 0; at < parts.length; at += 3) {
     const [dayText = '', start = '', end = ''] = parts.slice(at);
     const written = parseDays(dayText);
-    const times = parseTimes(start, end);
+    const times = parseTimes(start, end, written?.length ? 0 : (spans.at(-1)?.end ?? 0));
     if (!written || !times || (areDaysLast && written.length > 0)) return undefined;
     if (written.length > 0) days = written;
     spans.push({ days, ...times });

@@ -194,11 +194,10 @@ export class Tracker implements TrackedMailbox {
   get #remembered(): Remembered {
     const { summary, known, arrivals, owed } = this.memory;
     const own: Partial<MemorySummary> = summary.kind === 'messages' ? summary : {};
-    // Withholding the validator forces a report, and so headers: for the senders and subjects of an alert that is
-    // owed, which are not saved, for keys that are missing, or for new rules.
-    const mayWaitLong = this.hasSucceeded && this.inactiveUntil !== null;
+    // Withholding the validator forces a report, and so headers: for the senders and subjects of an alert that an
+    // earlier run left owed, which are not saved, for keys that are missing, or for new rules.
     const lacksHeaders =
-      (owed.size > 0 && !mayWaitLong) || this.#wantedHeaders.lacksKeys(LIMITS.comparedMessages);
+      (owed.size > 0 && !this.hasSucceeded) || this.#wantedHeaders.lacksKeys(LIMITS.comparedMessages);
     const needsReport = this.wantsReport || lacksHeaders || (known.size > 0 && this.#hasNewRules);
     return {
       ...positionIn(own),

@@ -19,12 +19,10 @@ export interface PlacedMessage extends Placing {
 
 export const comparePlacings = (a: Placing, b: Placing) => a.rank - b.rank || b.order - a.order;
 
-/** The first `count` messages. One that several mailboxes hold is listed once, where it ranks best. */
+/** The first `count` messages. One that several mailboxes hold is listed under the first where it ranks best. */
 export function rankMessages(placed: PlacedMessage[], count: number): PlacedMessage[] {
-  const listed = new Map<string, PlacedMessage>();
-  for (const each of placed.toSorted(comparePlacings)) {
-    if (listed.size === count) break;
-    if (!listed.has(each.message.id)) listed.set(each.message.id, each);
-  }
-  return [...listed.values()];
+  const byId = new Map<string, PlacedMessage>();
+  for (const each of placed)
+    if (each.rank < (byId.get(each.message.id)?.rank ?? Infinity)) byId.set(each.message.id, each);
+  return [...byId.values()].sort(comparePlacings).slice(0, count);
 }

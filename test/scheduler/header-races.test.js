@@ -3,6 +3,7 @@ import { renameSync } from 'node:fs';
 import { expect, vi } from 'vitest';
 import { headerOf, messageKey } from '../../src/mail/message-key.js';
 import { NO_KEY } from '../../src/state-machine/memory.js';
+import { afterAnnouncing, owedBy } from '../../src/state-machine/transitions.js';
 import { LOCAL_FIXTURES, Maildir, Mbox, message } from '../support/mail.js';
 import { open, test } from '../support/test.js';
 
@@ -70,4 +71,20 @@ test('a header that cannot be read at two checks is not asked for again', async 
   }
   expect(unreadable).toHaveBeenCalledTimes(2);
   expect(keysIn(tracker)).toEqual([NO_KEY]);
+});
+
+test.for([
+  ['has alerted stays new', true, { arrivals: 1, muted: 0 }],
+  ['is still owed its alert loses that', false, { arrivals: 0, muted: 1 }],
+])('if a late header fits Ignore, mail that %s', async ([, hasAlerted, sizes], { box }) => {
+  const mail = new Maildir(box.path('m'));
+  const { read, tracker } = await open(box, { ...mail.settings(), Ignore: [{ Subject: 'advert' }] });
+  const { memory } = tracker;
+  mail.deliver({ id: 'one', subject: 'advert' });
+  interceptHeaders(tracker, async () => [undefined]);
+  await read();
+  if (hasAlerted) tracker.applyChange(afterAnnouncing(memory, owedBy(memory)));
+  await read();
+  expect(keysIn(tracker)).toEqual([keyOf('one')]);
+  expect({ arrivals: memory.arrivals.size, muted: memory.muted.size }).toEqual(sizes);
 });

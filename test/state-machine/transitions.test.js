@@ -146,13 +146,12 @@ test('a driver may skip an unchanged mailbox only while no alert waits for its s
     await report({ kind: 'list', ids: new Set([1]), total: 1, unread: 1, validator: 'same', messages });
     return {};
   };
-  const tracker = new Tracker(
-    { source: { check }, rules: { announces: true, ignore: [], important: [] } },
-    emptyMemory(),
-  );
+  const memory = emptyMemory();
+  const restart = () => new Tracker({ source: { check }, rules: { announces: true, ignore: [], important: [] } }, memory);
+  await checkAlone(restart());
+  const tracker = restart();
   await checkAlone(tracker);
-  await checkAlone(tracker);
-  tracker.applyChange(afterAnnouncing(tracker.memory, owedBy(tracker.memory)));
-  await checkAlone(tracker);
+  tracker.applyChange(afterAnnouncing(memory, owedBy(memory)));
+  await checkAlone(restart());
   expect(validators).toEqual([undefined, undefined, 'same']);
 });
