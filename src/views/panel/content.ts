@@ -4,11 +4,12 @@ import { say, sayCounted } from '../../i18n/words.js';
 import {
   type Command,
   groupByError,
+  mailboxOf,
   type MailboxStatus,
   type Message,
   type Status,
 } from '../../state-machine/status.js';
-import { isFailing, isOffline } from '../view.js';
+import { hasError, isFailing, isOffline } from '../view.js';
 
 /** A red card: one of the status's problems, or an error under the names of the mailboxes that have it. */
 export interface Notice {
@@ -66,36 +67,43 @@ function titleOf({ state, unread, mailboxes, messages }: Status, notices: Notice
   return mailboxes.length === 0 ? say('No mailboxes') : say('No unread mail');
 }
 
+/** Without duplicates, where that is known. A share that lacks the total is that of a mailbox with Counted = No. */
+const unreadIn = ({ share, unread, total }: MailboxStatus) =>
+  share.total === (total ?? 0) ? share.unread : (unread ?? 0);
+
+const sumOfUnread = (mailboxes: MailboxStatus[]) => mailboxes.reduce((sum, each) => sum + unreadIn(each), 0);
+const hasMail = ({ unread, state }: MailboxStatus) => Boolean(unread) || state === 'new';
+const mailboxIdsOf = (messages: Message[]) => new Set(messages.map(({ mailbox }) => mailbox));
+
 export function contentOf(status: Status): PanelContent {
-  const { mailboxes, problems } = status;
   const notices = [
-    ...problems.map((problem) => ({ title: '', text: describeProblem(problem) })),
-    ...Array.from(groupByError(mailboxes.filter(isFailing)), failureNotice),
+    ...status.problems.map((problem) => ({ title: '', text: describeProblem(problem) })),
+    ...Array.from(groupByError(status.mailboxes.filter(isFailing)), failureNotice),
   ];
-  const content: PanelContent = {
+  const messages = status.messages.filter(({ isImportant, isSilenced }) => isImportant || !isSilenced);
+  const [shownIds, listedIds] = [mailboxIdsOf(messages), mailboxIdsOf(status.messages)];
+
+  // The mailboxes outside their hours have a line of their own.
+  const active = status.mailboxes.filter(({ inactiveUntil }) => inactiveUntil === null);
+  const shown = active.filter(({ id }) => shownIds.has(id));
+  const others = active.filter((mailbox) => hasMail(mailbox) && !shownIds.has(mailbox.id));
+  const unsilenced = others.filter(({ id, isSilent }) => !isSilent && !listedIds.has(id));
+  // A message may be listed under one mailbox and counted under another, so only the sums can be compared.
+  const activeMessages = messages.filter((message) => !mailboxOf(status, message)?.inactiveUntil);
+  const notListed = sumOfUnread([...shown, ...unsilenced]) - activeMessages.length;
+  const withoutSenders = unsilenced.filter(
+    (each) => each.unread === null || (notListed > 0 && unreadIn(each) > 0),
+  );
+  const idle = active.filter((mailbox) => !hasMail(mailbox) && !hasError(mailbox));
+  return {
     title: titleOf(status, notices),
     notices,
-    messages: status.messages.filter(({ isImportant, isSilenced }) => isImportant || !isSilenced),
-    unlisted: 0,
-    withoutSenders: [],
-    inBackground: [],
-    missing: [],
-    pending: [],
-    quiet: [],
+    messages,
+    unlisted: Math.max(0, notListed - sumOfUnread(withoutSenders)),
+    withoutSenders,
+    inBackground: others.filter((mailbox) => !withoutSenders.includes(mailbox)),
+    missing: idle.filter(({ isMissing }) => isMissing),
+    pending: idle.filter(({ isPending }) => isPending),
+    quiet: idle.filter(({ isMissing, isPending }) => !isMissing && !isPending),
   };
-  // The mailboxes outside their hours have a line of their own.
-  for (const mailbox of mailboxes.filter(({ inactiveUntil }) => inactiveUntil === null)) {
-    const { id, state, unread, share } = mailbox;
-    const isOwn = (message: Message) => message.mailbox === id;
-    const listed = content.messages.filter(isOwn).length;
-    // A mailbox that is not Counted has no share.
-    if (listed > 0) content.unlisted += Math.max(0, (share.unread || (unread ?? 0)) - listed);
-    else if (unread || state === 'new') {
-      const addsNothing = unread !== null && share.unread === 0;
-      const isInBackground = mailbox.isSilent || addsNothing || status.messages.some(isOwn);
-      content[isInBackground ? 'inBackground' : 'withoutSenders'].push(mailbox);
-    } else if (mailbox.isPending) content.pending.push(mailbox);
-    else if (mailbox.error === null) content[mailbox.isMissing ? 'missing' : 'quiet'].push(mailbox);
-  }
-  return content;
 }

@@ -53,6 +53,7 @@ export function messageRow(painter: Painter, status: Status, message: Message): 
   const star = painter.label(isImportant ? '★' : '', 'bold', colors.star, { left, right, y });
   const senderSlot = { left: isImportant ? left + star.width + 4 : left, right: name.x - GAP, y };
   const subjectSlot = { left, right, y: y + TEXT_HEIGHT - 1 };
+  const textColor = isNew || isImportant ? colors.text : colors.softText;
   const highlights = isImportant ? colors.important : colors.row;
   return {
     height,
@@ -63,15 +64,10 @@ export function messageRow(painter: Painter, status: Status, message: Message): 
       ...(isNew ? [dot(height, colors.blueText)] : []),
       ...avatar(painter, message.from, AVATAR / 2),
       star,
-      painter.label(
-        saySender(message),
-        'bold',
-        isNew || isImportant ? colors.text : colors.softText,
-        senderSlot,
-      ),
+      painter.label(saySender(message), 'bold', textColor, senderSlot),
       name,
       age,
-      painter.label(saySubject(message), 'regular', isNew ? colors.text : colors.softText, subjectSlot),
+      painter.label(saySubject(message), 'regular', textColor, subjectSlot),
     ],
   };
 }
@@ -103,7 +99,8 @@ export function mailboxRow(painter: Painter, mailbox: MailboxStatus): Row {
   const { id, name, state, unread, total } = mailbox;
   const height = HEIGHTS.card;
   const isNew = state === 'new';
-  const counts = unread && total ? say('{unread} of {total}', { unread, total }) : unreadOf(mailbox);
+  const counts =
+    unread && total && total > unread ? say('{unread} of {total}', { unread, total }) : unreadOf(mailbox);
   const countsLeft = painter.right - pillWidth(painter, counts);
   const slot = { left: CARD_TEXT_LEFT, right: countsLeft - GAP, y: textTopIn(height) };
   return {

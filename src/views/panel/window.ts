@@ -186,7 +186,11 @@ export class PanelWindow {
   }
 
   #receive(event: PopupEvent): void {
-    if (event.type === 'wheel') return this.turnWheel(event.steps);
+    if (event.type === 'wheel') {
+      this.turnWheel(event.steps);
+      this.#setAiming(true);
+      return;
+    }
     const [wasHovered, wasPressed] = [this.#targetUnderPointer()?.key, this.#pressedKey];
     const { scale } = this.renderer;
     this.#pointer = event.type === 'leave' ? undefined : { x: event.x / scale, y: event.y / scale };

@@ -127,6 +127,12 @@ test('important mail shows outside its hours and during a snooze', () => {
   ]);
 });
 
+test('a mailbox that is not Counted still says how much of it is not listed', () => {
+  const lists = mailbox('Lists', { unread: 5, total: 9, share: { unread: 0, total: 0, arrived: 0 } });
+  const lines = linesOf(statusOf([lists], { messages: [letter('Lists', 'One')] }));
+  expect(lines).toEqual(['Unread mail', 'A|Ann|One', 'and 4 more unread', BUTTONS]);
+});
+
 test('a click opens what it is on, or signs in', () => {
   const mailboxes = [
     mailbox('Home', { unread: 1 }),
@@ -169,7 +175,7 @@ test.for([SMALLEST_PANEL.height, 600, 1080])(
 
 test.for([
   ['silent', { isSilent: true }],
-  ['duplicate', { state: 'new', share: { unread: 0 } }],
+  ['duplicate', { state: 'new', share: { unread: 0, total: 0 } }],
 ])('50 mailboxes with only %s mail take two lines', ([, rest]) => {
   const others = several(50, (index) => mailbox(`label ${index}`, { unread: 1, ...rest }));
   const messages = [letter('Inbox', 'One')];
