@@ -18,6 +18,8 @@ const SAYINGS = new Map([
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
 
 function textsIn(file) {
+  // Other files may have a `say` of their own.
+  if (!`${file} ${read(file)}`.includes('i18n/words.')) return [];
   const source = ts.createSourceFile(file, read(file), ts.ScriptTarget.Latest, true);
   const found = [];
   const visit = (node) => {
