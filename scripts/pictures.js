@@ -17,7 +17,7 @@ class Scene {
   #letters = 0;
 
   /** Starts Window Maker with the program in its Dock, watching Maildirs of these names. */
-  async start(names, { tile, width, height }) {
+  async start(names, { tile, width, height, silent = [] }) {
     const { box } = this;
     const Applications = ['Logo.WMDock', 'wmmail.WMMail'].map((Name, slot) => ({
       Name,
@@ -30,7 +30,10 @@ class Scene {
       toPlist({ DisableClip: 'Yes', IconSize: tile, WorkspaceBack: BACKDROP }),
     );
     box.configure({
-      Mailboxes: names.map((Name) => new Maildir(box.path(Name)).settings({ Name })),
+      Important: [{ From: 'Landlord' }],
+      Mailboxes: names.map((Name) =>
+        new Maildir(box.path(Name)).settings({ Name, Announce: silent.includes(Name) ? 'No' : 'Yes' }),
+      ),
     });
     this.desktop = await Desktop.start(box, { width, height });
     await this.desktop.startWindowManager('wmaker');
@@ -40,14 +43,12 @@ class Scene {
     await sleep(1500);
   }
 
-  /** `folder` is new for unread mail, and cur for read mail. */
-  deliver(mailbox, from, subject, minutesAgo = 0, folder = 'new') {
+  deliver(mailbox, from, subject, minutesAgo = 0) {
     const time = Math.floor(Date.now() / 1000) - minutesAgo * 60;
-    const name = `${time}.M${++this.#letters}.example${folder === 'cur' ? ':2,S' : ''}`;
     const draft = this.box.write('draft', message({ from: `${from} <post@example.org>`, subject }));
     utimesSync(draft, time, time);
     const mail = new Maildir(this.box.path(mailbox));
-    renameSync(draft, join(mail.path, folder, name));
+    renameSync(draft, join(mail.path, 'new', `${time}.M${++this.#letters}.example`));
   }
 
   async film(seconds) {
@@ -85,12 +86,15 @@ class Scene {
 }
 
 async function screenshot(scene) {
-  for (const [mailbox, count] of Object.entries({ Home: 9, Work: 40, Lists: 247 }))
-    for (let made = 0; made < count; made++) scene.deliver(mailbox, 'The Past', 'Read', 9000, 'cur');
+  const silent = { Lists: 12, Newsletters: 5, Shopping: 2 };
+  for (const [mailbox, count] of Object.entries(silent))
+    for (let made = 0; made < count; made++) scene.deliver(mailbox, 'News', `Issue ${made}`, 9000);
+  scene.deliver('Home', 'The Landlord', 'The plumber comes at nine tomorrow', 40);
   scene.deliver('Home', '図書館', '予約した本が届きました 📚', 190);
   scene.deliver('Work', 'مكتب السفر', 'تم تأكيد رحلتك إلى القاهرة', 75);
-  scene.deliver('Lists', 'Dockapp News', 'A clock in thirty lines', 3000);
-  await scene.start(['Home', 'Work', 'Lists', 'Shopping', 'Travel', 'Archive'], {
+  scene.deliver('Work', 'Dockapp News', 'A clock in thirty lines', 3000);
+  await scene.start(['Home', 'Work', ...Object.keys(silent), 'Travel', 'Family'], {
+    silent: Object.keys(silent),
     tile: 96,
     width: 760,
     height: 780,
