@@ -4,6 +4,7 @@ import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { compileCatalogues } from './catalogues.js';
+import { writeCompletions } from './completions.js';
 import { mendDbus } from './mend-dbus.js';
 
 /** Each becomes dist/NAME.cjs. */
@@ -75,5 +76,6 @@ const { metafile } = await build({
 });
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(Object.keys(metafile.inputs)).join('\n\n'));
 compileCatalogues('dist/words');
+await writeCompletions('dist/completions');
 // src/cli/printer.ts has tail follow this file.
 writeFileSync('dist/empty', '');

@@ -31,8 +31,6 @@ const PACKAGES = {
     mutt: 'mutt',
     neomutt: 'neomutt',
     fzf: 'fzf',
-    zsh: 'zsh',
-    fish: 'fish',
     isync: 'mbsync',
     tmux: 'tmux',
     gettext: 'msgfmt',
@@ -46,6 +44,11 @@ const PACKAGES = {
     bsdutils: 'script',
     xauth: 'xauth',
     microsocks: 'microsocks',
+  },
+  package: {
+    zsh: 'zsh',
+    fish: 'fish',
+    'bash-completion': ['/usr/share/bash-completion/bash_completion'],
   },
   desktops: {
     systemd: 'systemd-analyze',
