@@ -11,13 +11,16 @@ const VIEW_LIBRARIES = ['@napi-rs\\x2fcanvas', DBUS];
 const NEW_SYNTAX = ['ChainExpression', '[operator=/^(\\?\\?=?|\\|\\|=|&&=)$/]'];
 const PARTS = readdirSync(new URL('src', import.meta.url)).filter((name) => !name.includes('.'));
 
-/** Data flows one way: each part of src/ may import common/, system/ and only the parts named here. */
+/** Data flows one way: each part of src/ may import common/, system/ and only the parts and files named here. */
 function layer(part, allowedParts, allowedLibraries = []) {
   const parts = PARTS.filter((other) => ![part, 'common', 'system', ...allowedParts].includes(other));
   const libraries = ['x11', ...MAIL_LIBRARIES, ...VIEW_LIBRARIES, '@clack\\x2fprompts'].filter(
     (name) => !allowedLibraries.includes(name),
   );
-  const forbidden = `^((\\.\\.\\x2f)+(${parts.join('|') || 'none'})\\x2f|(${libraries.join('|')})$)`;
+  const files = allowedParts
+    .filter((name) => name.includes('/'))
+    .map((name) => `(?!${name.replace('/', '\\x2f')}\\.js)`);
+  const forbidden = `^((\\.\\.\\x2f)+${files.join('')}(${parts.join('|') || 'none'})\\x2f|(${libraries.join('|')})$)`;
   const message = `${part}/ must not depend on this; see docs/architecture.md.`;
   return {
     files: [`src/${part}/**`],
@@ -60,7 +63,7 @@ export default defineConfig(
   layer('config', ['drivers', 'mail']),
   layer('state-machine', ['config', 'drivers', 'mail']),
   layer('saved-state', ['config', 'drivers', 'mail', 'state-machine']),
-  layer('mailboxes', ['config', 'drivers', 'state-machine', 'scheduler']),
+  layer('mailboxes', ['config', 'drivers', 'state-machine', 'scheduler/schedule']),
   layer('scheduler', ['config', 'drivers', 'mail', 'mailboxes', 'saved-state', 'state-machine']),
   layer('alerts', ['config', 'i18n', 'state-machine']),
   layer('sharing', ['saved-state', 'scheduler', 'state-machine']),

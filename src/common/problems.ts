@@ -12,50 +12,55 @@ export interface Problem {
 export const describeProblem = ({ subject, message }: Problem) =>
   subject ? `${subject}: ${message}` : message;
 
-/** A problem whose message keeps changing must not flood the log. */
-const MOST_CAUSES_PER_PROBLEM = 5;
+/** A failure whose message keeps changing must not flood the log. */
+const MOST_CAUSES_PER_FAILURE = 5;
 
-/** Logs a lasting problem when it starts and when it clears, not at each retry. */
-class ProblemReporter {
-  readonly #logged = new Set<string>();
+/** Logs what keeps failing when it starts and when it ends, not at each retry. */
+export class FailureLog<Key> {
+  /** The causes that have been logged of each thing that is failing. */
+  readonly #said = new Map<Key, Set<string>>();
 
   constructor(private readonly log: Log) {}
 
-  failed(subject: string, message: string): void {
-    if (this.#logged.has(message) || this.#logged.size >= MOST_CAUSES_PER_PROBLEM) {
-      this.log.debug(`${subject}: ${message}`);
-      return;
-    }
-    this.#logged.add(message);
-    this.log.warn(`${subject}: ${message}`);
+  /** A `cause` that several things share is logged only for the first. */
+  failed(key: Key, line: string, cause = line): void {
+    const own = this.#said.get(key) ?? new Set();
+    const isSaid =
+      own.size >= MOST_CAUSES_PER_FAILURE || [...this.#said.values()].some((said) => said.has(cause));
+    this.log[isSaid ? 'debug' : 'warn'](line);
+    if (!isSaid) this.#said.set(key, own.add(cause));
   }
 
-  succeeded(subject: string): void {
-    if (this.#logged.size > 0) this.log.info(`${subject}: working again`);
-    this.#logged.clear();
+  succeeded(key: Key, subject: string): void {
+    if (this.#said.delete(key)) this.log.info(`${subject}: working again`);
+  }
+
+  forget(key: Key): void {
+    this.#said.delete(key);
   }
 }
 
 /** What is wrong at present, for the status. Each problem is also logged when it starts and when it clears. */
 export class Problems {
   onChange: (() => void) | undefined;
-  readonly #current = new Map<string, { problem: Problem; reporter: ProblemReporter }>();
+  readonly #current = new Map<string, Problem>();
   readonly #subjectsOf = new Map<string, string[]>();
+  readonly #log: FailureLog<string>;
 
-  constructor(private readonly log: Log) {}
+  constructor(log: Log) {
+    this.#log = new FailureLog(log);
+  }
 
   get list(): Problem[] {
-    return Array.from(this.#current.values(), ({ problem }) => problem);
+    return [...this.#current.values()];
   }
 
   /** Shows "subject: message", in place of the subject's earlier problem, until it is cleared. */
   report(subject: string, message: string): void {
     const problem = { subject: plainText(subject), message: plainText(message) };
-    const earlier = this.#current.get(subject);
-    if (earlier?.problem.message === problem.message) return;
-    const reporter = earlier?.reporter ?? new ProblemReporter(this.log);
-    reporter.failed(subject, message);
-    this.#current.set(subject, { problem, reporter });
+    if (this.#current.get(subject)?.message === problem.message) return;
+    this.#log.failed(subject, `${subject}: ${message}`);
+    this.#current.set(subject, problem);
     this.onChange?.();
   }
 
@@ -67,7 +72,7 @@ export class Problems {
   }
 
   clear(subject: string): void {
-    this.#current.get(subject)?.reporter.succeeded(subject);
+    this.#log.succeeded(subject, subject);
     if (this.#current.delete(subject)) this.onChange?.();
   }
 }

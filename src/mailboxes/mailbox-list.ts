@@ -7,6 +7,7 @@ import type { Problems } from '../common/problems.js';
 import type { MailboxSettings } from '../config/settings.js';
 import type { Match } from '../drivers/pattern.js';
 import { emptyMemory } from '../state-machine/memory.js';
+import { assertDiskAnswers } from '../system/disks.js';
 import { isExcludedBy } from './exclusion.js';
 import { type PatternEntry, PatternSearch, type RunUpdate } from './pattern-search.js';
 import type { MailboxStatus } from '../state-machine/status.js';
@@ -93,11 +94,9 @@ export class UnlistedPattern {
       unread: null,
       total: null,
       arrived: 0,
-      copies: 0,
       ...this.search.failure,
       isPending: error === null,
       isMissing: false,
-      newest: [],
       arrivedAt: 0,
       entry,
     };
@@ -214,10 +213,14 @@ export class MailboxList {
     return candidates.filter((candidate) => !duplicates.has(candidate)).map(({ mailbox }) => mailbox);
   }
 
-  /** Cached, since each request to a disk that hangs takes one of Node's few threads for good. */
+  /** Cached, since a pattern is listed again and again. A disk that hangs would take one of Node's few threads for good. */
   #realPath({ locationKind, source: { location } }: MailboxSettings): Promise<string> | undefined {
     if (location === undefined || locationKind !== 'path') return undefined;
-    const realPath = this.#realPaths.get(location) ?? realpath(location).catch(() => location);
+    const realPath =
+      this.#realPaths.get(location) ??
+      assertDiskAnswers(location)
+        .then(() => realpath(location))
+        .catch(() => location);
     this.#realPaths.set(location, realPath);
     return realPath;
   }

@@ -8,7 +8,8 @@ import { emptyMemory } from '../state-machine/memory.js';
 import { type Status, summarize, warningsOf } from '../state-machine/status.js';
 import type { Store } from '../saved-state/store.js';
 import { MessageList } from './message-list.js';
-import { type CheckOptions, Tracker } from './tracker.js';
+import type { CheckOptions } from './report-handler.js';
+import { Tracker } from './tracker.js';
 
 export interface OnceOptions {
   /** How many messages the list should hold. */

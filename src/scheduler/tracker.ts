@@ -1,60 +1,28 @@
-// Runs one mailbox's checks. It gathers what the state machine needs to judge a report, and applies the result.
-import { hashText } from '../common/hash.js';
+// Runs one mailbox's checks, and keeps its memory and its status.
 import { activePeriodAt } from '../config/hours.js';
-import type {
-  ChangesReport,
-  CheckNotes,
-  CheckRequest,
-  ListReport,
-  MessageReader,
-  Remembered,
-  Report,
-} from '../drivers/source.js';
+import type { CheckNotes, Remembered, Report } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
-import { judge, type MailRules, needsHeaders } from '../mail/rules.js';
+import { needsHeaders } from '../mail/rules.js';
 import type { ListedMailbox } from '../mailboxes/mailbox-list.js';
-import { afterCounts } from '../state-machine/by-counts.js';
 import { KnownMessages, type TrackedMailbox } from '../state-machine/known-messages.js';
 import {
   type Change,
   isSameSummary,
   type Memory,
   type MemorySummary,
-  NO_KEY,
   positionIn,
   touchesLists,
 } from '../state-machine/memory.js';
 import { SILENCED_PER_MAILBOX } from '../state-machine/ranking.js';
 import { failureFrom, type MailboxStatus, NO_FAILURE } from '../state-machine/status.js';
-import {
-  afterLateHeaders,
-  afterMuting,
-  afterReport,
-  afterTableLookup,
-  type HeaderFacts,
-  type OwedMessages,
-  withVerdicts,
-} from '../state-machine/transitions.js';
+import { afterTableLookup, type OwedMessages } from '../state-machine/transitions.js';
 import type { Found } from './arrival-log.js';
-import { HeaderReader } from './headers.js';
-import { type ListDemand, Previews } from './previews.js';
-import { WantedHeaders } from './wanted-headers.js';
-
-export interface CheckOptions extends Pick<CheckRequest, 'reason' | 'isOnce'> {
-  list: ListDemand;
-  /** For `--once`, which saves no state: the keys that earlier runs have read, by id, in this series. */
-  cachedKeys?: (series: string | undefined) => Map<number, number>;
-}
+import { Previews } from './previews.js';
+import { type CheckOptions, ReportHandler } from './report-handler.js';
 
 const RULES_WITHOUT_HEADERS =
   'Ignore and Only do nothing here, as this mailbox gives no headers; all its mail alerts';
 const IMPORTANT_WITHOUT_HEADERS = 'Important does nothing here, as this mailbox gives no headers';
-
-/** Changes with any rule that bears on which mail is important, but not with its line. */
-function importanceDigest({ important, ignore }: MailRules): number | undefined {
-  if (important.length === 0) return undefined;
-  return hashText(JSON.stringify([important, ignore]));
-}
 
 /** Checks one mailbox when told to, and keeps what is known of it. */
 export class Tracker implements TrackedMailbox {
@@ -75,10 +43,9 @@ export class Tracker implements TrackedMailbox {
   onFound: ((owed: OwedMessages, latest: Found[]) => void) | undefined;
   readonly previews: Previews;
   protected wantsReport = false;
-  readonly #wantedHeaders: WantedHeaders;
+  readonly #reports: ReportHandler;
   #checking: Promise<CheckNotes> | undefined;
   #checkStartedAt = 0;
-  #givesHeaders = true;
 
   /** `knownMessages` is shared by all the mailboxes of a configuration. */
   constructor(
@@ -87,7 +54,7 @@ export class Tracker implements TrackedMailbox {
     protected readonly knownMessages = new KnownMessages(),
   ) {
     this.previews = new Previews(this);
-    this.#wantedHeaders = new WantedHeaders(memory);
+    this.#reports = new ReportHandler(this, knownMessages);
     const mayBeBehind = memory.arrivals.size > 0 && knownMessages.table.stages.size > 0;
     this.applyChange(afterTableLookup(memory, mayBeBehind ? memory.keys.keys() : [], knownMessages.stageOf));
     const { start } = activePeriodAt(settings.rules.hours, Date.now());
@@ -115,8 +82,6 @@ export class Tracker implements TrackedMailbox {
       isMissing: this.notes?.isMissing ?? false,
       arrivedAt: this.arrivedAt,
       entry,
-      copies: (unread ?? 0) - this.knownMessages.shareOf(this).unread,
-      newest: [],
     };
   }
 
@@ -136,7 +101,7 @@ export class Tracker implements TrackedMailbox {
   /** What the user should know, though the checks succeed. */
   get warning(): string | undefined {
     const { rules } = this.settings;
-    if (this.notes?.warning !== undefined || this.#givesHeaders || !needsHeaders(rules))
+    if (this.notes?.warning !== undefined || this.#reports.hasHeaders || !needsHeaders(rules))
       return this.notes?.warning;
     return needsHeaders({ ...rules, important: [] }) ? RULES_WITHOUT_HEADERS : IMPORTANT_WITHOUT_HEADERS;
   }
@@ -183,22 +148,19 @@ export class Tracker implements TrackedMailbox {
     const { source, rules } = this.settings;
     const previews = rules.announces ? list.size : Math.min(list.size, SILENCED_PER_MAILBOX);
     this.#checkStartedAt = Date.now();
-    const report = (report: Report) => this.#handleReport(report, options);
+    const report = (report: Report) => {
+      this.wantsReport = false;
+      return this.#reports.handle(report, options);
+    };
     return source.check({ reason, isOnce, previews, remembered: this.#remembered, report });
-  }
-
-  get #hasNewRules(): boolean {
-    return this.memory.summary.importantBy !== importanceDigest(this.settings.rules);
   }
 
   get #remembered(): Remembered {
     const { summary, known, arrivals, owed } = this.memory;
     const own: Partial<MemorySummary> = summary.kind === 'messages' ? summary : {};
-    // Withholding the validator forces a report, and so headers: for the senders and subjects of an alert that an
-    // earlier run left owed, which are not saved, for keys that are missing, or for new rules.
-    const lacksHeaders =
-      (owed.size > 0 && !this.hasSucceeded) || this.#wantedHeaders.lacksKeys(LIMITS.comparedMessages);
-    const needsReport = this.wantsReport || lacksHeaders || (known.size > 0 && this.#hasNewRules);
+    // Withholding the validator forces a report, and so headers. Those of an alert that an earlier run left owed are not saved.
+    const needsReport =
+      this.wantsReport || (owed.size > 0 && !this.hasSucceeded) || this.#reports.lacksHeaders;
     return {
       ...positionIn(own),
       validator: needsReport ? undefined : own.validator,
@@ -210,125 +172,10 @@ export class Tracker implements TrackedMailbox {
     };
   }
 
-  async #handleReport(report: Report, options: CheckOptions): Promise<void> {
-    const { memory, previews, settings } = this;
-    this.wantsReport = false;
-    this.#givesHeaders = report.kind !== 'counts' && 'headers' in report.messages;
-    if (report.kind === 'counts') {
-      const { change, arrivals } = afterCounts(memory, report.snapshot, settings.rules);
-      previews.setFromDriver(report.snapshot.newest ?? [], options.list.size);
-      this.applyChange(change);
-      const count = settings.rules.announces ? arrivals : 0;
-      const found = {
-        id: undefined,
-        key: undefined,
-        header: previews.given?.[0],
-        verdict: judge(settings.rules),
-        wasOwed: count > 0,
-      };
-      if (arrivals > 0) this.#tellOf({ count, ids: [] }, [found]);
-      return;
-    }
-    const { summary } = memory;
-    if (summary.hasFormerIds || (summary.kind !== 'messages' && summary.total !== null)) {
-      const { afterMigrating } = await import('../saved-state/migration.js');
-      this.applyChange(await afterMigrating(memory, report));
-    }
-
-    const { messages } = report;
-    if ('headers' in messages) {
-      await this.#judgeWithHeaders(report, messages, options);
-    } else {
-      previews.setFromDriver(messages.newest, options.list.size);
-      this.#judge(
-        report,
-        afterReport(memory, report),
-        new Map(),
-        (_id, fromEnd) => previews.given?.[fromEnd],
-      );
-    }
-    if (!settings.rules.announces && memory.arrivals.size + memory.owed.size > 0)
-      this.applyChange(afterMuting(memory));
-  }
-
-  async #judgeWithHeaders(
-    report: ListReport | ChangesReport,
-    messages: MessageReader,
-    options: CheckOptions,
-  ): Promise<void> {
-    const { memory, previews, settings } = this;
-    const { list, isOnce } = options;
-    const change = afterReport(memory, report);
-    const keyCount = this.#keysWanted(messages, change, options);
-    const rewritten = report.kind === 'changes' ? report.present.filter((id) => memory.known.has(id)) : [];
-    const toRejudge = this.#hasNewRules ? this.#wantedHeaders.ofNewRules() : undefined;
-    const cachedKeys = keyCount > 0 ? options.cachedKeys?.(report.series) : undefined;
-    const reader = new HeaderReader(messages, settings, cachedKeys);
-
-    let came = change.added?.known ?? [];
-    const isOrderUsed = !isOnce || list.size > 0 || (keyCount > 0 && came.length > keyCount);
-    if (messages.sort && isOrderUsed && came.length > 1) came = await messages.sort(came);
-    const { forKeys, forRules } = this.#wantedHeaders.ofNew(report, came, {
-      keyCount,
-      rules: settings.rules,
-    });
-    const facts = await reader.readFacts(forKeys, forRules);
-    this.#judge(report, { ...change, added: { known: came } }, facts, (id) => reader.latest.get(id));
-    await this.#readLateHeaders(reader, this.#wantedHeaders.ofKnown(rewritten, keyCount, toRejudge));
-    if (toRejudge) this.applyChange({ summary: { importantBy: importanceDigest(settings.rules) } });
-    const hasRetried = this.#wantedHeaders.hasRetries;
-    const givenUp = this.#wantedHeaders.noteUnreadable(reader.unreadable);
-    if (givenUp.length > 0) this.applyChange({ keys: givenUp.map((id) => [id, NO_KEY]) });
-
-    // Nearly every timed check is quiet, and hundreds of mailboxes may have one at a time.
-    const isQuiet = report.kind === 'changes' && report.present.length + report.gone.length === 0;
-    if (isQuiet && !hasRetried && previews.isMadeFor(list.size) && !previews.lacksHeaders(list)) return;
-    previews.forget(rewritten);
-    await previews.update(messages, reader, list);
-  }
-
-  async #readLateHeaders(reader: HeaderReader, wanted: number[]): Promise<void> {
-    const ids = wanted.filter((id) => !reader.unreadable.has(id));
-    if (ids.length === 0) return;
-    this.applyChange(afterLateHeaders(this.memory, await reader.readFacts(ids)));
-    this.applyChange(afterTableLookup(this.memory, ids, this.knownMessages.stageOf));
-  }
-
-  /** For how many of the latest unread messages the keys should be known. */
-  #keysWanted({ idsChangeOnRename }: MessageReader, { went }: Change, { isOnce }: CheckOptions): number {
-    // Where a rename changes the id, only the key tells it from new mail.
-    if (idsChangeOnRename && (!isOnce || went?.length)) return LIMITS.followedRenames;
-    // `--once` on a single mailbox has nothing to compare its messages with.
-    return isOnce && !this.knownMessages.hasSeveralMailboxes ? 0 : LIMITS.comparedMessages;
-  }
-
-  #judge(
-    report: ListReport | ChangesReport,
-    ofIds: Change,
-    headers: Map<number, HeaderFacts>,
-    headerOf: (id: number, fromEnd: number) => Found['header'],
-  ): void {
-    const { memory, knownMessages } = this;
-    const verdict = judge(this.settings.rules);
-    knownMessages.forgetDeparted(Date.now());
-    const isOld = report.isOld?.bind(report);
-    const change = withVerdicts(memory, ofIds, { headers, verdict, isOld, stageOf: knownMessages.stageOf });
-    this.applyChange(change);
-    const { known = [], unacknowledged = [], owed = [] } = change.added ?? {};
-    const latest = (report.isFlagless ? unacknowledged : known).slice(-LIMITS.explainedArrivals);
-    const found = latest.map((id, index) => ({
-      id,
-      key: memory.keys.get(id),
-      header: headerOf(id, latest.length - 1 - index),
-      verdict: headers.get(id)?.verdict ?? verdict,
-      wasOwed: memory.owed.has(id),
-    }));
-    if (found.length > 0) this.#tellOf({ count: owed.length, ids: owed }, found);
-  }
-
-  #tellOf(owed: OwedMessages, found: Found[]): void {
+  /** A check has found this mail. */
+  found(owed: OwedMessages, latest: Found[]): void {
     if (owed.count > 0)
       this.arrivedAt = Tracker.#latestArrival = Math.max(Date.now(), Tracker.#latestArrival + 1);
-    this.onFound?.(owed, found);
+    this.onFound?.(owed, latest);
   }
 }

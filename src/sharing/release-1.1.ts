@@ -21,7 +21,7 @@ interface OldMessage extends Pick<Message, 'from' | 'subject' | 'time' | 'isNew'
 
 type NewInMailbox = 'id' | 'folder' | 'share' | 'isSilent' | 'inactiveUntil' | 'offlineSince';
 
-interface OldMailbox extends Omit<MailboxStatus, NewInMailbox | 'newest'> {
+interface OldMailbox extends Omit<MailboxStatus, NewInMailbox> {
   /** Leaves out the duplicates that another mailbox counts. */
   arrived: number;
   /** How many of its unread messages are counted under another mailbox. */
@@ -72,7 +72,6 @@ function mailboxFromOld(mailbox: OldMailbox): MailboxStatus {
   const { unread, total, arrived, copies } = mailbox;
   return {
     ...mailbox,
-    newest: [],
     id: idOf(mailbox),
     folder: '',
     share: { unread: (unread ?? 0) - copies, total: total ?? 0, arrived },

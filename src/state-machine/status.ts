@@ -26,8 +26,6 @@ export interface Message extends Preview, MessagePlace {
   isImportant: boolean;
   /** Ignore, Only, Announce or ActiveHours keeps it from alerting. */
   isSilenced: boolean;
-  /** @deprecated */
-  key?: number;
 }
 
 export interface Counts {
@@ -84,10 +82,6 @@ export interface MailboxStatus extends Failure {
   entry: number;
   /** Orders mailboxes by their latest arrival; 0 if there was none in this run. */
   arrivedAt: number;
-  /** @deprecated */
-  copies: number;
-  /** @deprecated */
-  newest: Message[];
 }
 
 /** The counts are the sums of the mailboxes' shares, so a message counts once, however many mailboxes hold it. */
@@ -161,10 +155,7 @@ export function summarize(
     unread: sum('unread'),
     arrived: sum('arrived'),
     total: sum('total'),
-    mailboxes: mailboxes.map((each) => ({
-      ...each,
-      newest: messages.filter(({ mailbox }) => mailbox === each.id).slice(0, 3),
-    })),
+    mailboxes,
     messages,
     isListPending,
     problems,
