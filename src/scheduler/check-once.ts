@@ -7,7 +7,7 @@ import { MailboxList } from '../mailboxes/mailbox-list.js';
 import { emptyMemory } from '../state-machine/memory.js';
 import { type Status, summarize, warningsOf } from '../state-machine/status.js';
 import type { Store } from '../saved-state/store.js';
-import { MessageList } from './message-list.js';
+import { MessageList } from './headers/message-list.js';
 import type { CheckOptions } from './report-handler.js';
 import { Tracker } from './tracker.js';
 

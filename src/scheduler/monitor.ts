@@ -7,9 +7,9 @@ import { KnownMessages } from '../state-machine/known-messages.js';
 import { type ListedMailbox, MailboxList, type UnlistedPattern } from '../mailboxes/mailbox-list.js';
 import { MailboxLog } from './mailbox-log.js';
 import { emptyMemory } from '../state-machine/memory.js';
-import { ArrivalLog } from './arrival-log.js';
+import { ArrivalLog } from './explain/arrival-log.js';
 import { Clock, type ClockPlan } from './clock.js';
-import { MessageList } from './message-list.js';
+import { MessageList } from './headers/message-list.js';
 import type { Tracker } from './tracker.js';
 import { activePeriodAt, type Span } from '../config/hours.js';
 import {
@@ -155,7 +155,7 @@ export class Monitor {
 
   /** The lines that `--explain` prints. */
   async explain(): Promise<string[]> {
-    const { explain } = await import('./explain.js');
+    const { explain } = await import('./explain/explain.js');
     return explain({
       mailboxes: this.#mailboxes,
       unlisted: this.#unlisted,

@@ -16,10 +16,10 @@ import {
   type OwedMessages,
   withVerdicts,
 } from '../state-machine/transitions.js';
-import type { Found } from './arrival-log.js';
-import { HeaderReader } from './headers.js';
-import type { ListDemand, Previews } from './previews.js';
-import { WantedHeaders } from './wanted-headers.js';
+import type { Found } from './explain/arrival-log.js';
+import { HeaderReader } from './headers/reader.js';
+import type { ListDemand, Previews } from './headers/previews.js';
+import { WantedHeaders } from './headers/wanted-headers.js';
 
 export interface CheckOptions extends Pick<CheckRequest, 'reason' | 'isOnce'> {
   list: ListDemand;

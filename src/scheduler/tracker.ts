@@ -16,8 +16,8 @@ import {
 import { SILENCED_PER_MAILBOX } from '../state-machine/ranking.js';
 import { failureFrom, type MailboxStatus, NO_FAILURE } from '../state-machine/status.js';
 import { afterTableLookup, type OwedMessages } from '../state-machine/transitions.js';
-import type { Found } from './arrival-log.js';
-import { Previews } from './previews.js';
+import type { Found } from './explain/arrival-log.js';
+import { Previews } from './headers/previews.js';
 import { type CheckOptions, ReportHandler } from './report-handler.js';
 
 const RULES_WITHOUT_HEADERS =

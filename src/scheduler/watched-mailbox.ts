@@ -5,7 +5,7 @@ import type { KnownMessages } from '../state-machine/known-messages.js';
 import type { Memory } from '../state-machine/memory.js';
 import type { ListedMailbox } from '../mailboxes/mailbox-list.js';
 import { type Outcome, Schedule } from './schedule.js';
-import type { ListDemand } from './previews.js';
+import type { ListDemand } from './headers/previews.js';
 import { Tracker } from './tracker.js';
 import type { UpdateCommands } from './update-commands.js';
 

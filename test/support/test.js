@@ -2,7 +2,7 @@ import { test as plainTest, vi } from 'vitest';
 import { loadConfig } from '../../src/config/load.js';
 import { emptyMemory } from '../../src/state-machine/memory.js';
 import { Tracker } from '../../src/scheduler/tracker.js';
-import { MessageList } from '../../src/scheduler/message-list.js';
+import { MessageList } from '../../src/scheduler/headers/message-list.js';
 import { Sandbox } from './sandbox.js';
 
 /** A test that is given a sandbox of its own, as `box`. That is also the HOME of source run in this process. */

@@ -1,13 +1,13 @@
 // Reads the headers that one report calls for: for message keys, for rules and for previews.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { LIMITS } from '../limits.js';
-import type { Header } from '../mail/header.js';
-import { fallbackKey, headerOf, messageKey } from '../mail/message-key.js';
-import type { MessageReader, RawHeader } from '../drivers/source.js';
-import type { ListedMailbox } from '../mailboxes/mailbox-list.js';
-import { NO_KEY } from '../state-machine/memory.js';
-import { fieldsNeededBy, judge, needsHeaders } from '../mail/rules.js';
-import type { HeaderFacts } from '../state-machine/transitions.js';
+import { LIMITS } from '../../limits.js';
+import type { Header } from '../../mail/header.js';
+import { fallbackKey, headerOf, messageKey } from '../../mail/message-key.js';
+import type { MessageReader, RawHeader } from '../../drivers/source.js';
+import type { ListedMailbox } from '../../mailboxes/mailbox-list.js';
+import { NO_KEY } from '../../state-machine/memory.js';
+import { fieldsNeededBy, judge, needsHeaders } from '../../mail/rules.js';
+import type { HeaderFacts } from '../../state-machine/transitions.js';
 
 export type TimedHeader = Header & { time: number | null; key: number };
 
@@ -109,7 +109,7 @@ export class HeaderReader {
 
   async #parse(raw: RawHeader | undefined): Promise<Header | undefined> {
     if (!raw) return undefined;
-    const { parseHeader } = await import('../mail/header.js');
+    const { parseHeader } = await import('../../mail/header.js');
     const header = parseHeader(raw.bytes, this.#ruleFields);
     const isBlank = !(header.from || header.subject || header.to || header.list);
     return isBlank ? undefined : header;

@@ -6,8 +6,8 @@ import {
   RANK,
   rankMessages,
   SILENCED_PER_MAILBOX,
-} from '../state-machine/ranking.js';
-import type { Status } from '../state-machine/status.js';
+} from '../../state-machine/ranking.js';
+import type { Status } from '../../state-machine/status.js';
 import type { ListDemand, Previews } from './previews.js';
 
 interface Contributor {

@@ -1,9 +1,9 @@
 // The latest mail that has come, for `--explain`. It is held in memory only, and its headers are parsed only on demand.
-import type { Preview } from '../drivers/driver.js';
-import type { RawHeader } from '../drivers/source.js';
-import { LIMITS } from '../limits.js';
-import type { Verdict } from '../mail/rules.js';
-import type { OwedMessages } from '../state-machine/transitions.js';
+import type { Preview } from '../../drivers/driver.js';
+import type { RawHeader } from '../../drivers/source.js';
+import { LIMITS } from '../../limits.js';
+import type { Verdict } from '../../mail/rules.js';
+import type { OwedMessages } from '../../state-machine/transitions.js';
 
 /** A message that a check has found. */
 export interface Found {

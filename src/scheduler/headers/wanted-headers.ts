@@ -1,9 +1,9 @@
 // Decides whose headers a check reads, for message keys and for rules. headers.ts reads them.
-import { lastOf, missingFrom } from '../common/ids.js';
-import type { ChangesReport, ListReport } from '../drivers/source.js';
-import { LIMITS } from '../limits.js';
-import { type MailRules, needsHeaders } from '../mail/rules.js';
-import { type Memory, NO_KEY, unreadIn } from '../state-machine/memory.js';
+import { lastOf, missingFrom } from '../../common/ids.js';
+import type { ChangesReport, ListReport } from '../../drivers/source.js';
+import { LIMITS } from '../../limits.js';
+import { type MailRules, needsHeaders } from '../../mail/rules.js';
+import { type Memory, NO_KEY, unreadIn } from '../../state-machine/memory.js';
 
 /** Extra keys are fetched, so that the user reading one message does not force the fetch of another header. */
 const SPARE_KEYS = 100;

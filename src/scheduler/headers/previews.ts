@@ -1,17 +1,17 @@
 // One mailbox's part of the list: which of its messages may belong there, and what their headers say.
-import { hashText } from '../common/hash.js';
-import { lastOf } from '../common/ids.js';
-import { plainText } from '../common/plain-text.js';
-import type { Preview } from '../drivers/driver.js';
-import type { MessageReader } from '../drivers/source.js';
-import { LIMITS } from '../limits.js';
-import { judge, mayAlert, needsHeaders } from '../mail/rules.js';
-import type { ListedMailbox } from '../mailboxes/mailbox-list.js';
-import { type Change, type Memory, NO_KEY, unreadIn } from '../state-machine/memory.js';
-import { type PlacedMessage, type Placing, RANK, SILENCED_PER_MAILBOX } from '../state-machine/ranking.js';
-import type { Message } from '../state-machine/status.js';
-import type { OwedMessages } from '../state-machine/transitions.js';
-import type { HeaderReader, TimedHeader } from './headers.js';
+import { hashText } from '../../common/hash.js';
+import { lastOf } from '../../common/ids.js';
+import { plainText } from '../../common/plain-text.js';
+import type { Preview } from '../../drivers/driver.js';
+import type { MessageReader } from '../../drivers/source.js';
+import { LIMITS } from '../../limits.js';
+import { judge, mayAlert, needsHeaders } from '../../mail/rules.js';
+import type { ListedMailbox } from '../../mailboxes/mailbox-list.js';
+import { type Change, type Memory, NO_KEY, unreadIn } from '../../state-machine/memory.js';
+import { type PlacedMessage, type Placing, RANK, SILENCED_PER_MAILBOX } from '../../state-machine/ranking.js';
+import type { Message } from '../../state-machine/status.js';
+import type { OwedMessages } from '../../state-machine/transitions.js';
+import type { HeaderReader, TimedHeader } from './reader.js';
 
 /** What the list asks of a mailbox. */
 export interface ListDemand {

@@ -1,16 +1,16 @@
 // The text of `--explain`: how each mailbox is watched, and what became of the latest mail.
-import { formatTimeOfDay, WEEKDAYS } from '../common/local-time.js';
-import { plainText } from '../common/plain-text.js';
-import { LIMITS } from '../limits.js';
-import { parseHeader } from '../mail/header.js';
-import type { Verdict } from '../mail/rules.js';
-import type { UnlistedPattern } from '../mailboxes/mailbox-list.js';
-import { NO_KEY } from '../state-machine/memory.js';
-import { describeMessage } from '../state-machine/status.js';
-import type { Announcer } from './announcer.js';
+import { formatTimeOfDay, WEEKDAYS } from '../../common/local-time.js';
+import { plainText } from '../../common/plain-text.js';
+import { LIMITS } from '../../limits.js';
+import { parseHeader } from '../../mail/header.js';
+import type { Verdict } from '../../mail/rules.js';
+import type { UnlistedPattern } from '../../mailboxes/mailbox-list.js';
+import { NO_KEY } from '../../state-machine/memory.js';
+import { describeMessage } from '../../state-machine/status.js';
+import type { Announcer } from '../announcer.js';
 import type { LoggedArrival } from './arrival-log.js';
-import type { Tracker } from './tracker.js';
-import type { WatchedMailbox } from './watched-mailbox.js';
+import type { Tracker } from '../tracker.js';
+import type { WatchedMailbox } from '../watched-mailbox.js';
 
 export interface Situation {
   mailboxes: WatchedMailbox[];
