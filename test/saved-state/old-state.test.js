@@ -1,9 +1,11 @@
-// Saved state of the released versions 1 and 2 must open with no alert repeated or lost.
-import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+// Saved state of the released versions 1, 2 and 3 must open with no alert repeated or lost.
+import { readdirSync, readFileSync, realpathSync, renameSync, statSync } from 'node:fs';
 import { expect } from 'vitest';
 import { nameFor } from '../../src/system/own-files.js';
 import { loadConfig } from '../../src/config/load.js';
-import { decodeMemory } from '../../src/saved-state/format.js';
+import { hashText } from '../../src/common/hash.js';
+import { headerOf, namingFields } from '../../src/mail/message-key.js';
+import { decodeMemory, encodeChange } from '../../src/saved-state/format.js';
 import { Maildir } from '../support/mail.js';
 import { test } from '../support/test.js';
 import { until } from '../support/until.js';
@@ -13,8 +15,11 @@ const FOLDER = '.local/state/wmmail';
 const TYPES = ['mbox', 'maildir', 'mh', 'imap', 'pop3', 'command'];
 const ExecuteOnNew = 'echo "$WMMAIL_SUBJECT" >> ~/alerts';
 
-const fixture = (version, name) =>
-  readFileSync(`${import.meta.dirname}/old-state/version-${version}/${name}.saved`, 'utf8');
+/** The part of a file's name that version 3 made of an entry with no Name and no rules. */
+const ENTRY_NAMES = { mbox: '173529bb0e45', maildir: 'ad977392d35b', mh: 'cbca84173c24', imap: '8629c5445e06', pop3: 'a004363df949', command: '23f3980f6ecd' };
+
+const fixture = (version, name, ending = 'saved') =>
+  readFileSync(`${import.meta.dirname}/old-state/version-${version}/${name}.${ending}`, 'utf8');
 
 /** Lays the mail out again, and puts the file where that version had it. */
 async function restore(box, version, type, scene, ending = '.json') {
@@ -30,7 +35,10 @@ async function restore(box, version, type, scene, ending = '.json') {
     text = text.replace(/(?<="mark":)[\d.]+/, statSync(`${mail.path}/${subjects.length}`).birthtimeMs);
   const [{ source }] = (await loadConfig({})).settings.mailboxes;
   const name = nameFor(`${type}\n${source.location}`);
-  box.write(`${FOLDER}/${name}${ending}`, text);
+  const config = nameFor(realpathSync(box.path('GNUstep/Defaults/WMMail')));
+  const file = `${FOLDER}/${name}${version === 3 ? `.${config}.${ENTRY_NAMES[type]}` : ''}${ending}`;
+  box.write(file, text);
+  if (version === 3 && type !== 'command') box.write(`${FOLDER}/${config}.messages`, fixture(3, `${type}-${scene}`, 'table'));
   /** What this release has saved of the mailbox, once it has converted the file. */
   const saved = () => {
     const own = readdirSync(box.path(FOLDER)).find((each) =>
@@ -39,7 +47,7 @@ async function restore(box, version, type, scene, ending = '.json') {
     const memory = decodeMemory(box.read(`${FOLDER}/${own}`));
     return { ...memory.summary, keys: memory.keys.size };
   };
-  return { ...mail, saved };
+  return { ...mail, saved, file };
 }
 
 async function inHome({ home }, work) {
@@ -48,7 +56,7 @@ async function inHome({ home }, work) {
   return work().finally(() => (process.env.HOME = before));
 }
 
-test.for([1, 2].flatMap((version) => TYPES.map((type) => [version, type])))(
+test.for([1, 2, 3].flatMap((version) => TYPES.map((type) => [version, type])))(
   'version %i, %s: each scene opens with no alert repeated or lost, and its unread mail gets keys',
   async ([version, type], { box }) => {
     const named = (subject) => (type === 'command' ? '' : subject);
@@ -78,10 +86,10 @@ test.for([1, 2].flatMap((version) => TYPES.map((type) => [version, type])))(
   },
 );
 
-test.for(['mbox', 'maildir', 'mh'])(
-  'version 2, %s: a journal opens, and a copy of its acknowledged mail is no arrival',
-  async (type, { box }) => {
-    const mail = await restore(box, 2, type, 'journal');
+test.for([2, 3].flatMap((version) => ['mbox', 'maildir', 'mh'].map((type) => [version, type])))(
+  'version %i, %s: a journal opens, and a copy of its acknowledged mail is no arrival',
+  async ([version, type], { box }) => {
+    const mail = await restore(box, version, type, 'journal');
     const other = new Maildir(box.path('other'));
     box.write('other/new/1700000000.copy', textOf('older7', 2));
     box.configure({ ExecuteOnNew, Mailboxes: [mail.settings] });
@@ -96,6 +104,24 @@ test.for(['mbox', 'maildir', 'mh'])(
     await expect.poll(() => box.lines('alerts')).toEqual(['three', 'four']);
   },
 );
+
+test('version 2: Maildir files that were renamed meanwhile give no alert', async ({ box }) => {
+  const mail = await restore(box, 2, 'maildir', 'journal');
+  const folder = `${mail.path}/new`;
+  const names = readdirSync(folder).sort();
+  // "one" has no Date, so its fingerprint holds its file's inode and time, which cannot be laid out again.
+  const { ino, mtimeMs } = statSync(`${folder}/${names[OLDER_MAIL.length]}`);
+  const fingerprint = hashText(`${namingFields(headerOf(textOf('one', 2)))}${ino} ${mtimeMs}`);
+  const memory = decodeMemory(box.read(mail.file));
+  const ofOne = [[...memory.known][OLDER_MAIL.length], fingerprint];
+  box.write(mail.file, box.read(mail.file) + encodeChange({ keys: [ofOne] }, memory.summary));
+  for (const name of names) renameSync(`${folder}/${name}`, `${folder}/${name.replace('.R1.', '.R2.')}`);
+
+  await box.watch().shows({ state: 'new', unread: 303 });
+  await until(() => mail.saved().keys === 303 && mail.saved().unannounced === 0);
+  expect(mail.saved().arrived).toBe(1);
+  await expect.poll(() => box.lines('alerts')).toEqual(['three']);
+});
 
 test('version 2: a snooze goes on, and holds back the alert that is owed', async ({ box }) => {
   await restore(box, 2, 'mbox', 'owed');

@@ -1,7 +1,7 @@
-// The mail that commits 4ae97f1 (version 1) and e7bd796 (version 2) saw as they wrote the files beside this one.
-// In each scene "one" and "two" were announced; in the last two they were acknowledged; in the last, "three" came
-// and the program ended before its alert. The files named "journal" are of that last scene, with 300 older
-// unread messages before "one". For version 2, every message but "one" has a Date.
+// The mail that commits 4ae97f1 (version 1), e7bd796 (version 2) and 7e0b4ae (version 3) saw as they wrote the files
+// beside this one. In each scene "one" and "two" were announced; in the last two they were acknowledged; in the last,
+// "three" came and the program ended before its alert. The files named "journal" are of that last scene, with 300
+// older unread messages before "one". From version 2 on, every message but "one" has a Date.
 import { appendFileSync } from 'node:fs';
 import { Dovecot } from '../../support/dovecot.js';
 import { FROM_LINE } from '../../support/mail.js';
