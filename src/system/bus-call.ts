@@ -6,6 +6,7 @@ const REPLY_SECONDS = 5;
 
 export const NOTIFICATIONS_SERVICE = 'org.freedesktop.Notifications';
 export const GNOME_SHELL_SERVICE = 'org.gnome.Shell';
+export const PORTAL_SERVICE = 'org.freedesktop.portal.Desktop';
 const BUS_SERVICE = 'org.freedesktop.DBus';
 
 /**
@@ -19,7 +20,9 @@ export async function callBus(
 ): Promise<string | undefined> {
   const address = sessionBusAddress();
   if (!address) return undefined;
-  const path = `/${service.replaceAll('.', '/')}`;
+  // The portal alone spells its path in lower case.
+  const path =
+    service === PORTAL_SERVICE ? '/org/freedesktop/portal/desktop' : `/${service.replaceAll('.', '/')}`;
   const quoted = args.map((value) => JSON.stringify(value));
   const typed = args.map((value) => `${typeof value === 'number' ? 'uint32' : 'string'}:${value}`);
   const [program, words] = isInstalled('dbus-send')
