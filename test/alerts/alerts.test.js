@@ -116,6 +116,22 @@ test("a mailbox's own hook and sound replace the top level's", async ({ box }) =
     .toEqual([['own'], [`pw-play ${join(ROOT, 'sounds/chime.au')}`]]);
 });
 
+test('an alert with important mail has ImportantSound, and tells the hook', async ({ box }) => {
+  box.write('bin/pw-play', '#!/bin/sh\nbasename "$1" >> ~/sounds\n', 0o755);
+  const { mail } = await watching(box, {
+    Sound: 'pop',
+    ImportantSound: 'chime',
+    Important: [{ From: 'boss@' }],
+    ExecuteOnNew: 'echo "$WMMAIL_ADDRESS|$WMMAIL_IMPORTANT" >> ~/alerts',
+  });
+  mail.deliver({ from: 'boss@example.org' });
+  mail.deliver();
+  await expect.poll(() => box.lines('sounds')).toEqual(['chime.au']);
+  mail.deliver();
+  await expect.poll(() => box.lines('sounds')).toEqual(['chime.au', 'pop.au']);
+  await expect.poll(() => box.lines('alerts')).toEqual(['boss@example.org|1', 'ann@example.org|']);
+});
+
 test('says what is missing for a sound or a notification', async ({ box }) => {
   const mail = new Maildir(box.path('m'));
   mail.deliver();

@@ -151,14 +151,21 @@ test('a click that is reported several times opens the mail client once', async 
   expect(box.lines('opened')).toHaveLength(1);
 });
 
-test('while dunst is paused there is no sound, but ExecuteOnNew runs', async ({ box }) => {
+test('while dunst is paused there is no sound, even for important mail, but ExecuteOnNew runs', async ({
+  box,
+}) => {
   const { shown } = await startDunst(box);
   box.write('bin/pw-play', '#!/bin/sh\necho >> ~/sounds\n', 0o755);
-  const { mail } = await watching(box, { Sound: 'pop', ExecuteOnNew: 'echo >> ~/alerts' });
+  const { mail } = await watching(box, {
+    Sound: 'pop',
+    ImportantSound: 'chime',
+    Important: [{ From: 'boss@' }],
+    ExecuteOnNew: 'echo >> ~/alerts',
+  });
   await box.output('dunstctl', ['set-paused', 'true']);
   mail.deliver();
   await expect.poll(() => box.output('dunstctl', ['count', 'waiting'])).toBe('1\n');
-  mail.deliver();
+  mail.deliver({ from: 'boss@example.org' });
   await expect.poll(() => box.lines('alerts')).toHaveLength(2);
   expect([box.lines('sounds'), shown()]).toEqual([[], []]);
   await box.output('dunstctl', ['set-paused', 'false']);
