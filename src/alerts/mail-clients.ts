@@ -1,9 +1,9 @@
 // The mail clients that can be opened at a message or a folder, and how each is told which.
-import { basename, dirname } from 'node:path';
+import { basename } from 'node:path';
 import { MAIL_CLIENTS, type MailClient } from '../config/actions.js';
 import type { MailboxStatus, Message } from '../state-machine/status.js';
 import { isInstalled, runProgram, startProgram } from '../system/shell.js';
-import { browserProgram, inTerminal } from '../system/terminal.js';
+import { browserCommand, inTerminal } from '../system/terminal.js';
 import { findDefaultClient, type Launcher } from './default-client.js';
 
 export interface Target {
@@ -19,9 +19,8 @@ interface Place {
 }
 
 interface Client {
-  /** The program, if that is not the client's name. */
-  program?(): string;
-  needsTerminal: boolean;
+  /** A client that runs in the browser has a URL for its one argument. Any other is a program of the same name. */
+  runsIn: 'terminal' | 'window' | 'browser';
   argumentsFor(place: Place): string[] | Promise<string[]>;
 }
 
@@ -33,11 +32,16 @@ const MUTT_DECLINE = '<enter-command>#n<enter-command>#<enter>';
 /** `<search>` would show another message if this one has gone. The variable's name has few keys that mutt binds. */
 const MUTT_SHOW = '<limit>~i $my__<enter><display-message>';
 
-/** The Message-ID goes into a variable, and so is never among the keys that are pushed. */
-function muttArguments({ folder, messageId }: Place): string[] {
-  const box = folder ? ['-f', folder] : [];
-  if (!folder || !messageId) return [...box, '-e', `push '${MUTT_DECLINE}'`];
-  const literal = messageId.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+/**
+ * The Message-ID goes into a variable, and so is never among the keys that are pushed. Both clients decode a URL and
+ * then read it again, so one that holds a `misread` character would open another folder or end the client.
+ */
+function muttArguments({ folder, messageId }: Place, misread: RegExp): string[] {
+  const canOpen = folder.startsWith('/') || (folder !== '' && !misread.test(decodeURIComponent(folder)));
+  const box = canOpen ? ['-f', folder] : [];
+  if (!canOpen || !messageId) return [...box, '-e', `push '${MUTT_DECLINE}'`];
+  // A space in our text may have been a control character, and mutt drops blanks.
+  const literal = messageId.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/ +/g, '[[:cntrl:] ]*');
   // mutt ignores case unless the pattern holds a capital letter.
   const pattern = `^X{0}<?${literal}>?$`;
   // mutt runs what is in backticks, but takes an octal escape for a plain byte.
@@ -68,21 +72,24 @@ function gmailArguments({ folder, messageId }: Place): string[] {
 }
 
 const CLIENTS: Record<MailClient, Client> = {
-  mutt: { needsTerminal: true, argumentsFor: muttArguments },
-  neomutt: { needsTerminal: true, argumentsFor: muttArguments },
-  thunderbird: { needsTerminal: false, argumentsFor: thunderbirdArguments },
+  mutt: {
+    runsIn: 'terminal',
+    // Unlike neomutt, it takes what is in round brackets for a comment.
+    argumentsFor: ({ folder, messageId }) =>
+      muttArguments({ folder, messageId: messageId.replace(/\(.*?\)/g, '') }, /%/),
+  },
+  neomutt: { runsIn: 'terminal', argumentsFor: (place) => muttArguments(place, /[%`"#?{}\\<>|^]/) },
+  thunderbird: { runsIn: 'window', argumentsFor: thunderbirdArguments },
   evolution: {
-    needsTerminal: false,
+    runsIn: 'window',
     argumentsFor: ({ messageId }) => (messageId ? [`mid:${encodeURIComponent(messageId)}`] : []),
   },
-  gmail: { program: browserProgram, needsTerminal: false, argumentsFor: gmailArguments },
+  gmail: { runsIn: 'browser', argumentsFor: gmailArguments },
 };
 
 function placeOf({ mailbox, message }: Target): Place {
   // A notmuch query has no folder, but its messages lie in Maildirs.
-  const maildir = /\/(cur|new)\/[^/]+$/.test(message?.file ?? '')
-    ? dirname(dirname(message?.file ?? ''))
-    : '';
+  const maildir = /^(.*)\/(cur|new)\/[^/]+$/.exec(message?.file ?? '')?.[1] ?? '';
   const folder = (!mailbox?.isMissing && mailbox?.folder) || maildir;
   return { folder: /^(\/|\w+:\/\/)/.test(folder) ? folder : '', messageId: message?.messageId ?? '' };
 }
@@ -95,10 +102,12 @@ async function run({ words, needsTerminal }: Launcher, args: string[], env: Node
 /** Resolves when the client ends. */
 export async function runClient(name: MailClient, target: Target, env: NodeJS.ProcessEnv): Promise<void> {
   const client = CLIENTS[name];
-  const program = client.program?.() ?? name;
-  if (!isInstalled(program)) throw new Error(`${program} is not installed`);
-  const launcher = { words: [program], needsTerminal: client.needsTerminal };
-  await run(launcher, await client.argumentsFor(placeOf(target)), env);
+  const args = await client.argumentsFor(placeOf(target));
+  if (client.runsIn === 'browser')
+    await startProgram(...browserCommand(args[0] ?? ''), { label: 'the browser', env }).ended;
+  else if (isInstalled(name))
+    await run({ words: [name], needsTerminal: client.runsIn === 'terminal' }, args, env);
+  else throw new Error(`${name} is not installed`);
 }
 
 /** The client that a command starts. Snap starts it by way of env, and Flatpak calls it org.mozilla.Thunderbird. */
@@ -106,7 +115,7 @@ function clientStartedBy(words: string[]): Client | undefined {
   const [program = ''] = words;
   const candidates = ['env', 'flatpak'].includes(basename(program)) ? words : [program];
   const names = candidates.map((word) => /(\w+)(-bin|-esr)?$/.exec(word)?.[1]?.toLowerCase());
-  const name = MAIL_CLIENTS.find((each) => names.includes(each) && !CLIENTS[each].program);
+  const name = MAIL_CLIENTS.find((each) => names.includes(each) && CLIENTS[each].runsIn !== 'browser');
   return name && CLIENTS[name];
 }
 

@@ -28,5 +28,13 @@ export function inTerminal(words: string[]): string[] {
   return [terminal, ...(TERMINALS.get(basename(terminal)) ?? ['-e']), ...words];
 }
 
-/** The program that opens a URL. $BROWSER may list several, with colons between them. */
-export const browserProgram = () => process.env.BROWSER?.split(':').find(isInstalled) ?? 'xdg-open';
+/**
+ * The command that opens `url`. $BROWSER lists commands with colons between them, in which %s may stand for the URL.
+ * The shell gets the URL only as an argument.
+ */
+export function browserCommand(url: string): [program: string, args: string[]] {
+  const commands = (process.env.BROWSER || 'xdg-open').split(':').filter(Boolean);
+  const withUrl = (command: string) =>
+    command.includes('%s') ? command.replace(/(["']?)%s\1/g, () => '"$1"') : `${command} "$1"`;
+  return ['/bin/sh', ['-c', commands.map(withUrl).join(' || '), 'sh', url]];
+}
