@@ -1,4 +1,4 @@
-// The entry point of --setup and --setup --print.
+// The entry point of --setup, --setup --print and --uninstall.
 import { resolve } from 'node:path';
 import { causeOf } from '../common/errors.js';
 import { createLog, type Log } from '../common/log.js';
@@ -18,6 +18,8 @@ export interface SetupOptions {
 }
 
 const STATUS = { done: 0, nothingDone: 1, badInput: 2 };
+
+const hasTerminal = () => process.stdin.isTTY && process.stdout.isTTY;
 
 async function printConfiguration(log: Log): Promise<number> {
   const { local, accounts, notes } = await findMail(NOTHING_WATCHED, { mayUseBus: false });
@@ -46,7 +48,7 @@ export async function runSetup(options: SetupOptions): Promise<number> {
     if (isPrintOnly && addresses.length > 0)
       throw new Error('--print contacts no server, so it takes no address');
     if (isPrintOnly) return await printConfiguration(log);
-    if (!process.stdin.isTTY || !process.stdout.isTTY)
+    if (!hasTerminal())
       throw new Error('--setup needs a terminal; --setup --print prints a configuration for the local mail');
     const { runDialogue } = await import('./dialogue/dialogue.js');
     const hasWritten = await runDialogue(resolve(pathname ?? userConfigPath()), addresses);
@@ -55,4 +57,14 @@ export async function runSetup(options: SetupOptions): Promise<number> {
     log.error(causeOf(error));
     return STATUS.badInput;
   }
+}
+
+/** Gives the exit status. */
+export async function runUninstall({ pathname, log }: { pathname?: string; log: Log }): Promise<number> {
+  if (!hasTerminal()) {
+    log.error('--uninstall needs a terminal, since it asks before it removes anything');
+    return STATUS.badInput;
+  }
+  const { uninstall } = await import('./uninstall.js');
+  return (await uninstall(pathname)) ? STATUS.done : STATUS.nothingDone;
 }

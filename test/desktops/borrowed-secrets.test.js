@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { CONFIG, finish, startKeyring, startServers, untilOnBus, write } from '../setup/journey.js';
+import { CONFIG, startKeyring, startServers, untilOnBus, write } from '../setup/journey.js';
 import { Terminal } from '../setup/terminal.js';
 import { startSessionBus } from '../support/session-bus.js';
 import { test } from '../support/test.js';
@@ -73,11 +73,13 @@ test.for(Object.entries(ACCOUNTS))('%s is watched with a borrowed secret', async
   box.write(account.file, account.text);
   const service = await startService(box, account);
 
+  // With a client named, set-up does not ask for one, whichever are installed.
+  box.configure('{ MailClient = evolution; }');
   const terminal = await Terminal.start(box, '--setup');
   await terminal.answer('Which mail should WMMail watch?');
-  await terminal.answer(`Log in at ${host}?`);
   await terminal.shows('1 unread of 1');
-  await finish(terminal);
+  await terminal.answer('A short name');
+  await terminal.answer('What else should WMMail do?');
   await write(terminal);
   expect(box.read(CONFIG)).toContain(account.option);
 

@@ -4,107 +4,66 @@ import { existsSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { assetPath } from '../../assets.js';
-import { shellWord } from '../../system/shell.js';
 import { userConfigPath } from '../../config/paths.js';
+import { shellWord } from '../../system/shell.js';
+import { readIfExists, readTextOrNothing, writeAtomically } from '../write/save.js';
+import { autostartFiles, entryPaths, isOwnEntry, type NewFile } from './desktop-entries.js';
 import { programsOnDisplay } from './desktop.js';
-import { inConfigHome, inHome } from '../readers/other-files.js';
-import { readIfExists, writeAtomically } from '../write/save.js';
-
-interface WindowManager {
-  /** Its session names and process names, in lower case. */
-  names: string[];
-  hasDock?: boolean;
-  /** Its start-up files. The command goes into the first that exists. */
-  files: string[];
-  /** Gives the line that runs `command` from its settings file. Absent if the start-up file is a shell script. */
-  line?: (command: string) => string;
-  /** The file must not be created, since it would replace the desktop's default one. */
-  mustExist?: boolean;
-}
-
-const windowManagers = (): WindowManager[] => [
-  {
-    names: ['wmaker', 'windowmaker', 'wmaker-common'],
-    hasDock: true,
-    files: [join(userConfigPath(), '../../Library/WindowMaker/autostart')],
-  },
-  {
-    names: ['fluxbox'],
-    hasDock: true,
-    files: [inHome('.fluxbox/startup')],
-    mustExist: true,
-  },
-  { names: ['openbox'], hasDock: true, files: [inConfigHome('openbox/autostart')] },
-  {
-    names: ['icewm'],
-    hasDock: true,
-    files: [join(existsSync(inConfigHome('icewm')) ? inConfigHome('icewm') : inHome('.icewm'), 'startup')],
-  },
-  { names: ['pekwm', 'pekwm_wm'], hasDock: true, files: [inHome('.pekwm/start')] },
-  {
-    names: ['i3'],
-    files: [inConfigHome('i3/config'), inHome('.i3/config')],
-    line: (command) => `exec --no-startup-id ${command}`,
-    mustExist: true,
-  },
-  {
-    names: ['sway'],
-    files: [inHome('.sway/config'), inConfigHome('sway/config')],
-    line: (command) => `exec ${command}`,
-    mustExist: true,
-  },
-  {
-    names: ['hyprland'],
-    files: [inConfigHome('hypr/hyprland.conf')],
-    line: (command) => `exec-once = ${command}`,
-    mustExist: true,
-  },
-];
+import {
+  NEW_SCRIPT,
+  SHELL_SCRIPT,
+  startsWMMail,
+  type StartUpFile,
+  windowManagers,
+} from './start-up-files.js';
 
 /** The desktops that run what is in ~/.config/autostart, whatever their window manager. */
 const FULL_DESKTOPS = /gnome|kde|xfce|lxde|lxqt|mate|cinnamon|budgie|pantheon|unity|deepin|cosmic/;
+
+export type LoginChange =
+  { kind: 'line'; file: StartUpFile; line: string } | { kind: 'files'; files: NewFile[] };
 
 export interface Autostart {
   /** The shell command that starts WMMail. */
   command: string;
   hasDock: boolean;
-  /** What to add to which start-up file. Absent if set-up cannot do that, and the user must add the command. */
-  change?: { file: string; text: string; isScript: boolean };
-  /** The start-up file starts WMMail already. */
-  isSetUp: boolean;
+  /** What would start WMMail at login. With 'by hand', set-up cannot do that, and the user must place the command. */
+  atLogin: LoginChange | 'set up already' | 'by hand';
 }
+
+const programWord = () => shellWord(assetPath('bin', 'WMMail.cjs'));
 
 function startCommand(args: string[]): string {
   const folder = dirname(process.execPath);
   // The PATH at login may lack this Node. Its folder is added to PATH, so that another Node is found if this one goes.
-  const path = folder === '/usr/bin' ? '' : `PATH=${shellWord(folder)}:$PATH `;
-  return path + [assetPath('bin', 'WMMail.cjs'), ...args].map(shellWord).join(' ');
+  // A package that carries its Node names it in the program's first line.
+  const path = ['/usr/bin', assetPath('bin')].includes(folder) ? '' : `PATH=${shellWord(folder)}:$PATH `;
+  return path + [programWord(), ...args.map(shellWord)].join(' ');
 }
 
-/** The Exec line of a desktop entry that runs this shell command. */
-export function execLine(command: string): string {
-  const quoted = command
-    .replace(/["`$\\]/g, '\\$&')
-    .replaceAll('\\', '\\\\')
-    .replaceAll('\n', '\\n')
-    .replaceAll('%', '%%');
-  return `Exec=sh -c "${quoted}"`;
+/** The entry of WMMail's docked icon in Window Maker's saved state, or '' if there is none. */
+export async function dockedIcon(): Promise<string> {
+  const state = await readTextOrNothing(join(userConfigPath(), '../WMState'));
+  // The icon's Command may hold braces, so its entry is cut at the lines on which Window Maker puts them.
+  return state.split(/^\s*[{}],?$/m).find((entry) => /^\s*Name = "?wmmail\.WMMail"?;/m.test(entry)) ?? '';
 }
 
-const desktopEntry = (command: string) =>
-  `[Desktop Entry]\nType=Application\nName=WMMail\nIcon=wmmail\n${execLine(command)}\n`;
-
-function changeFor({ files, line, mustExist }: WindowManager, command: string): Autostart['change'] {
-  const file = files.find((each) => existsSync(each)) ?? (mustExist ? undefined : files[0]);
-  // i3, sway and Hyprland each quote these characters differently, so such a command is left to the user.
-  if (!file || (line && /[\p{Cc},;"\\{}#]|\$(?!PATH )/u.test(command))) return undefined;
-  return { file, text: `${line?.(command) ?? `${command} &`}\n`, isScript: !line };
+async function planEntry(command: string): Promise<Autostart['atLogin']> {
+  const { autostart, startScript } = entryPaths();
+  const entry = await readTextOrNothing(autostart);
+  // An entry of set-up's is renewed if it has a "$", which systemd garbles, or if the program has moved.
+  const runsProgram = (entry + (await readTextOrNothing(startScript))).includes(programWord());
+  const isOutdated = isOwnEntry(entry) && (/^Exec=sh -c .*\$/m.test(entry) || !runsProgram);
+  return entry === '' || isOutdated ? { kind: 'files', files: autostartFiles(command) } : 'set up already';
 }
 
-/** In a settings file only an exec line counts. A key binding, a window rule or a bar may name WMMail too. */
-function startsWMMail(text: string, isScript: boolean): boolean {
-  const commands = text.split('\n').filter((line) => isScript || /^\s*exec/.test(line));
-  return commands.some((line) => /^[^#]*\bwmmail(\.cjs)?(?![\w./-])/i.test(line));
+async function planLine(files: StartUpFile[], command: string): Promise<Autostart['atLogin']> {
+  const file = files.find(({ path }) => existsSync(path)) ?? files.find(({ mayBeNew }) => mayBeNew);
+  if (!file) return 'by hand';
+  const lines = (await readTextOrNothing(file.path)).split('\n');
+  if (lines.some((line) => startsWMMail(line, file.syntax))) return 'set up already';
+  const line = file.syntax.line(command);
+  return line === undefined ? 'by hand' : { kind: 'line', file, line };
 }
 
 export async function planAutostart(configPath: string): Promise<Autostart> {
@@ -125,27 +84,20 @@ export async function planAutostart(configPath: string): Promise<Autostart> {
     ...(hasDock ? [] : ['--tray']),
     ...(configPath === userConfigPath() ? [] : [configPath]),
   ]);
-  const change = isFullDesktop
-    ? { file: inConfigHome('autostart/WMMail.desktop'), text: desktopEntry(command), isScript: false }
-    : manager && changeFor(manager, command);
-  const old = change && (await readIfExists(change.file).catch(() => undefined));
-  const isSetUp = old !== undefined && (isFullDesktop || startsWMMail(old.toString(), !manager?.line));
-  return { command, hasDock, change, isSetUp };
+  if (manager?.names.includes('wmaker') && /^\s*AutoLaunch = Yes;/m.test(await dockedIcon()))
+    return { command, hasDock, atLogin: 'set up already' };
+  const atLogin = await (isFullDesktop ? planEntry(command) : planLine(manager?.files ?? [], command));
+  return { command, hasDock, atLogin };
 }
 
-export async function applyAutostart({
-  file,
-  text,
-  isScript,
-}: NonNullable<Autostart['change']>): Promise<void> {
-  const old = (await readIfExists(file)) ?? Buffer.from(isScript ? '#!/bin/sh\n' : '');
-  const mode = (statSync(file, { throwIfNoEntry: false })?.mode ?? 0o644) | (isScript ? 0o100 : 0);
-  // A script may end with exec or exit, and never reach a line after that.
-  const ending = isScript ? old.toString('latin1').search(/^(exec +[^\s\d<>]|exit\b)/m) : -1;
-  const [before, after] =
-    ending < 0 ? [old, Buffer.alloc(0)] : [old.subarray(0, ending), old.subarray(ending)];
+export async function addLine({ path, syntax }: StartUpFile, line: string): Promise<void> {
+  const isScript = syntax === SHELL_SCRIPT;
+  const old = (await readIfExists(path)) ?? Buffer.from(NEW_SCRIPT);
+  const mode = (statSync(path, { throwIfNoEntry: false })?.mode ?? 0o644) | (isScript ? 0o100 : 0);
+  const ending = syntax.ending?.exec(old.toString('latin1'))?.index ?? old.length;
+  const [before, after] = [old.subarray(0, ending), old.subarray(ending)];
   const gap = before.length === 0 || before.at(-1) === 0x0a ? '' : '\n';
-  await writeAtomically(file, Buffer.concat([before, Buffer.from(gap + text), after]), mode);
+  await writeAtomically(path, Buffer.concat([before, Buffer.from(`${gap}${line}\n`), after]), mode);
 }
 
 export function startNow({ command }: Autostart): void {

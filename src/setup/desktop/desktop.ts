@@ -1,20 +1,6 @@
 // What the user's desktop has.
 import { readdirSync, readFileSync } from 'node:fs';
 import { callBus, NOTIFICATIONS_SERVICE, runningServices } from '../../system/bus-call.js';
-import { isInstalled } from '../../system/shell.js';
-
-const WINDOW_CLIENTS = ['thunderbird', 'evolution', 'claws-mail', 'sylpheed', 'geary', 'kmail', 'balsa'];
-const TERMINAL_CLIENTS = ['neomutt', 'mutt', 'aerc', 'alpine'];
-const TERMINALS = ['x-terminal-emulator', 'alacritty', 'kitty', 'konsole', 'urxvt', 'xterm'];
-
-/** A command for each mail client that is installed. */
-export function findMailClients(): string[] {
-  const terminal = [...(process.env.WAYLAND_DISPLAY ? ['foot'] : []), ...TERMINALS].find(isInstalled);
-  const inTerminal = terminal
-    ? TERMINAL_CLIENTS.filter(isInstalled).map((client) => `${terminal} -e ${client}`)
-    : [];
-  return [...WINDOW_CLIENTS.filter(isInstalled), ...inTerminal];
-}
 
 export const hasScreen = () => Boolean(process.env.DISPLAY || process.env.WAYLAND_DISPLAY);
 

@@ -62,10 +62,13 @@ export async function choose<const T>(message: string, choices: Choice<T>[], sug
   return (choices[index] as Choice<T>).value;
 }
 
-/** All choices are ticked at first. */
-export async function chooseSome<T>(message: string, choices: Choice<T>[]): Promise<T[]> {
+/** A choice is ticked at first unless it says otherwise. */
+export async function chooseSome<T>(
+  message: string,
+  choices: (Choice<T> & { isTicked?: boolean })[],
+): Promise<T[]> {
   const options = numbered(choices);
-  const initialValues = options.map(({ value }) => value);
+  const initialValues = choices.flatMap(({ isTicked = true }, index) => (isTicked ? index : []));
   const ticked = await answer(
     prompts.multiselect({ message: plainText(message), options, initialValues, required: false }),
   );
@@ -85,6 +88,16 @@ export async function askText(
     validate,
   });
   return (await answer(question)).trim();
+}
+
+/** Enter alone takes `suggestion`, and typing replaces it. */
+export async function askWithSuggestion(message: string, suggestion: string): Promise<string> {
+  const question = prompts.text({
+    message: plainText(message),
+    placeholder: suggestion,
+    defaultValue: suggestion,
+  });
+  return plainText(await answer(question)) || suggestion;
 }
 
 export function askPassword(message: string): Promise<string> {
@@ -115,6 +128,8 @@ function wrapped(message: string): string {
 export const tell = {
   first: (title: string) => prompts.intro(title),
   note: (message: string) => prompts.log.info(wrapped(message)),
+  /** For a line with a URL or a command, which must stay in one piece to be copied. */
+  unwrapped: (message: string) => prompts.log.info(plainText(message, Infinity)),
   success: (message: string) => prompts.log.success(wrapped(message)),
   fault: (message: string) => prompts.log.error(wrapped(message)),
   /** `text` is printed as it is, neither wrapped nor passed through plainText. */

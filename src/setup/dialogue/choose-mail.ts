@@ -1,35 +1,52 @@
 // The first part of the dialogue: which mail to watch. It fills in the plan, and changes nothing yet.
-import { askAddress, findServer } from './address.js';
-import { chooseSome, tell, whileShowing } from './ask.js';
-import { freeName } from '../write/entry.js';
-import type { Plan, PlannedAccount } from '../write/finish.js';
-import { askAccountFolders, askLocalFolders } from './folders.js';
+import { type FolderTree, listFolders } from '../discover/folder-tree.js';
 import { findMail, type FoundMail, type LocalMail } from '../discover/found-mail.js';
-import { askLogin, tryAccountLogin } from './login.js';
-import { describeServer, type Suggestion } from '../discover/mail-server.js';
-import { checkWatchedLogins } from './password-change.js';
-import { planPasswordStorage } from './password-storage.js';
+import { accountEntry, describeServer, type Login, type Suggestion } from '../discover/mail-server.js';
 import { isSameAccount } from '../discover/providers.js';
 import { describeTotals } from '../discover/trial.js';
 import type { Watched, WatchedAccount } from '../discover/watched.js';
+import type { Plan, PlannedAccount } from '../write/finish.js';
+import { askAddress, findServer } from './address.js';
+import { chooseSome, tell, whileShowing } from './ask.js';
+import { askFolders } from './folders.js';
+import { LoginQuestions, tryLogin } from './login.js';
+import { askName } from './names.js';
+import { checkWatchedLogins } from './password-change.js';
+import type { SignIns } from './sign-in.js';
 
 type FoundAccount = FoundMail['accounts'][number];
 
 function describeFound(found: LocalMail | FoundAccount): string {
-  const text =
-    found.kind === 'account'
-      ? describeServer(found.server)
-      : `${found.entry.Options.Path ?? 'tag:inbox'}: ${describeTotals(found.status)}`;
-  return found.source ? `${text} (${found.source})` : text;
+  const source = found.source ? ` (${found.source})` : '';
+  if (found.kind === 'account') return describeServer(found.server) + source;
+  const { Path } = found.entry.Options;
+  return `${typeof Path === 'string' ? Path : 'tag:inbox'}: ${describeTotals(found.status)}${source}`;
 }
 
-function nameOf({ address, server: { user, host } }: FoundAccount): string {
+function addressOf({ address, server: { user, host } }: FoundAccount): string {
   return address || (user.includes('@') ? user : `${user}@${host}`);
 }
+
+async function treeOfAccount(name: string, login: Login): Promise<FolderTree> {
+  const inbox = accountEntry(name, login);
+  const onlyInbox = { entry: inbox, count: 1, inboxes: [{ name: 'INBOX', Options: inbox.Options }] };
+  if (login.server.type !== 'imap') return onlyInbox;
+  const listing = listFolders(accountEntry(name, login, '**'));
+  const { entry, folders, error } = await whileShowing('Listing its folders', listing);
+  if (error !== undefined) tell.note(`Only the inbox will be watched: ${error}`);
+  return folders.length > 1 ? { ...onlyInbox, entry, count: folders.length } : onlyInbox;
+}
+
+const OTHER_ADDRESS = {
+  value: 'other address',
+  label: 'Another account, by its address',
+  isTicked: false,
+} as const;
 
 export class MailChooser {
   /** The watched accounts whose login has been tried. Each is tried once, as refusals can lock an account. */
   readonly #tried = new Set<WatchedAccount>();
+  readonly #logins: LoginQuestions;
   #foundAccounts: FoundAccount[] = [];
 
   /** `bytes` is the configuration that `watched` was read from. */
@@ -37,33 +54,47 @@ export class MailChooser {
     private readonly plan: Plan,
     private readonly watched: Watched,
     private readonly bytes: Buffer | undefined,
-  ) {}
+    signIns: SignIns,
+  ) {
+    this.#logins = new LoginQuestions(plan.storage, signIns);
+  }
 
-  /** `addresses` come from the command line. Without any, the logins of all watched accounts are checked first. */
-  async ask(addresses: string[]): Promise<void> {
+  /**
+   * `addresses` come from the command line. Without any, the logins of all watched accounts are checked first. Gives
+   * the programs whose settings name any mail.
+   */
+  async ask(addresses: string[]): Promise<string[]> {
     if (addresses.length === 0) await this.#checkLogins(this.watched.accounts);
-    for (const chosen of await this.#chooseFoundMail()) {
-      if (chosen.kind === 'local') this.plan.entries.push(...(await askLocalFolders(chosen)));
-      else await this.#addAccount(nameOf(chosen), chosen);
+    const found = await whileShowing('Looking for mail', findMail(this.watched, { mayUseBus: true }));
+    this.#foundAccounts = found.accounts;
+    const chosen = await this.#chooseFoundMail(found);
+    for (const each of chosen) {
+      if (each === OTHER_ADDRESS.value) continue;
+      if (each.kind === 'local') this.plan.mail.push({ tree: each, source: each.source });
+      else await this.#addAccount(addressOf(each), each, { isAgreed: true });
     }
     for (const address of addresses) await this.#addNextAddress(address);
-    while ((await this.#addNextAddress()) !== 'no more');
+    const hasNothing = this.plan.mail.length === 0 && addresses.length === 0;
+    if (hasNothing || chosen.includes(OTHER_ADDRESS.value))
+      while ((await this.#addNextAddress()) !== 'no more');
+
+    const choices = await askFolders(this.plan.mail.map(({ tree }) => tree));
+    for (const mail of this.plan.mail) mail.folders = choices.get(mail.tree);
+    return found.programs;
   }
 
   get #takenNames(): string[] {
-    const { entries, accounts } = this.plan;
-    return [...this.watched.names, ...entries.map(({ Name }) => Name), ...accounts.map(({ name }) => name)];
+    return [...this.watched.names, ...this.plan.mail.map(({ tree }) => tree.entry.Name)];
   }
 
-  async #chooseFoundMail(): Promise<(LocalMail | FoundAccount)[]> {
-    const { local, accounts, notes } = await whileShowing(
-      'Looking for mail',
-      findMail(this.watched, { mayUseBus: true }),
-    );
-    this.#foundAccounts = accounts;
+  async #chooseFoundMail({ local, accounts, notes }: FoundMail) {
     notes.forEach(tell.note);
     const choices = [...local, ...accounts].map((value) => ({ value, label: describeFound(value) }));
-    if (choices.length > 0) return chooseSome('Which mail should WMMail watch?', choices);
+    if (choices.length > 0)
+      return chooseSome<LocalMail | FoundAccount | 'other address'>('Which mail should WMMail watch?', [
+        ...choices,
+        OTHER_ADDRESS,
+      ]);
     tell.note(`Found no ${this.watched.names.length > 0 ? 'further ' : ''}mail on this machine.`);
     return [];
   }
@@ -81,53 +112,62 @@ export class MailChooser {
   /** The user may choose to correct an address for which no server was found. */
   async #addAddress(address: string): Promise<'handled' | 'to be corrected'> {
     const isThis = (text: string) => text.toLowerCase() === address.toLowerCase();
-    // Set-up names an entry after its address, with "/INBOX" added if the other folders have an entry too.
-    const hasThisAddress = ({ name, server }: PlannedAccount | WatchedAccount) =>
-      isThis(name.replace(/\/INBOX$/, '')) || isThis(server.user);
+    // An entry may be named after its address, and a user name may be the part before the "@".
+    const hasThisAddress = ({ name, server: { user, host } }: PlannedAccount | WatchedAccount) =>
+      [name.replace(/\/INBOX$/, ''), user, `${user}@${host}`, `${user}@${host.replace(/^[^.]*\./, '')}`].some(
+        isThis,
+      );
     if (await this.#recheckIfWatched(address, hasThisAddress)) return 'handled';
     const known = this.#foundAccounts.find(
-      (account) => isThis(nameOf(account)) || isThis(account.server.user),
+      (account) => isThis(addressOf(account)) || isThis(account.server.user),
     );
     const suggestion = known ?? (await findServer(address));
     if (!suggestion) return 'to be corrected';
-    await this.#addAccount(address, suggestion);
+    await this.#addAccount(address, suggestion, { isAgreed: false });
     return 'handled';
   }
 
-  async #addAccount(name: string, suggestion: Suggestion): Promise<void> {
-    const { server, otherUser = server.user } = suggestion;
+  async #addAccount(
+    address: string,
+    suggestion: Suggestion & { name?: string },
+    consent: { isAgreed: boolean },
+  ): Promise<void> {
+    const { server, source, otherUser = server.user } = suggestion;
     const isSame = (account: PlannedAccount | WatchedAccount) =>
       [server.user, otherUser].some((user) => isSameAccount(account.server, { ...server, user }));
-    if (await this.#recheckIfWatched(name, isSame)) return;
+    if (await this.#recheckIfWatched(address, isSame)) return;
 
-    const account = await askLogin(freeName(name, this.#takenNames), suggestion);
-    if (!account) return;
-    const planned: PlannedAccount = {
-      ...account,
-      keyringItem: account.server,
-      folders: await askAccountFolders(account),
-      worksWith: async (secret) => (await tryAccountLogin({ ...account, secret })) === undefined,
+    const login = await this.#logins.ask(suggestion, consent);
+    if (!login) return;
+    const name = await askName(address, login.server, suggestion.name, this.#takenNames);
+    const account: PlannedAccount = {
+      ...login,
+      name,
+      keyringItem: login.server,
+      worksWith: async (secret) => (await tryLogin({ ...login, secret })) === undefined,
     };
-    await planPasswordStorage(planned);
-    this.plan.accounts.push(planned);
+    const tree = await treeOfAccount(name, login);
+    if (login.secret.key === 'Password') await this.plan.storage.plan(account, login.secret.value);
+    this.plan.mail.push({ tree, source, account });
   }
 
   /** Gives whether the account is watched or planned already. If it is watched, its login is checked. */
   async #recheckIfWatched(
-    name: string,
+    address: string,
     isSame: (account: PlannedAccount | WatchedAccount) => boolean,
   ): Promise<boolean> {
     const watched = this.watched.accounts.filter(isSame);
-    if (watched.length === 0 && !this.plan.accounts.some(isSame)) return false;
-    tell.note(`${name} is watched already.`);
+    if (watched.length === 0 && !this.plan.mail.some(({ account }) => account && isSame(account)))
+      return false;
+    tell.note(`${address} is watched already.`);
     await this.#checkLogins(watched);
     return true;
   }
 
   async #checkLogins(accounts: WatchedAccount[]): Promise<void> {
+    const { path, passwordChanges, storage } = this.plan;
     const untried = accounts.filter((account) => !this.#tried.has(account));
     for (const account of untried) this.#tried.add(account);
-    if (this.bytes)
-      this.plan.passwordChanges.push(...(await checkWatchedLogins(this.plan.path, this.bytes, untried)));
+    if (this.bytes) passwordChanges.push(...(await checkWatchedLogins(path, this.bytes, untried, storage)));
   }
 }

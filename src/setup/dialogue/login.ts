@@ -1,13 +1,10 @@
-// The questions that lead from a server to a login that works.
+// The questions that lead from a server to a login that works: first its certificate, and then a secret.
 import type { FaultKind } from '../../common/fault.js';
 import type { MailboxSettings } from '../../config/settings.js';
-import { askServer } from './address.js';
-import { askPassword, askText, choose, confirm, tell, whileShowing } from './ask.js';
 import {
-  accountEntry,
   describeServer,
+  type Login,
   type MailServer,
-  type NewAccount,
   type SecretNeed,
   type SecretOption,
   type Suggestion,
@@ -16,10 +13,15 @@ import { providerOfHost } from '../discover/providers.js';
 import {
   checkLogin,
   describeTotals,
-  loadEntry,
+  findServerFault,
+  loadAccount,
   type LoginFailure,
   toLoginFailure,
 } from '../discover/trial.js';
+import { askServer } from './address.js';
+import { askPassword, askText, type Choice, choose, confirm, tell, whileShowing } from './ask.js';
+import type { PasswordStorage } from './password-storage.js';
+import type { SignIns } from './sign-in.js';
 
 /** The faults for which it is worth asking for another password or command. */
 export const SECRET_FAULTS: (FaultKind | undefined)[] = ['login', 'secret', 'command'];
@@ -38,129 +40,167 @@ export async function tryEntryLogin(
     return undefined;
   } catch (error) {
     const failure = toLoginFailure(error);
-    tell.fault(
-      failure.fingerprint ? `${failure.reason}; its fingerprint is ${failure.fingerprint}` : failure.reason,
-    );
+    tell.fault(failure.reason);
     return failure;
   }
 }
 
 /** `tryEntryLogin` for an account that has no entry yet. */
-export function tryAccountLogin(account: NewAccount): Promise<LoginFailure | undefined> {
-  return tryEntryLogin(
-    account.server.host,
-    loadEntry(accountEntry(account)).then(([entry]) => entry),
-  );
+export const tryLogin = (login: Login) => tryEntryLogin(login.server.host, loadAccount(login));
+
+/** Tries the login, and then once as `otherUser` if it is refused. Gives the last one that was tried. */
+async function tryUsers(login: Login, otherUser: string | undefined) {
+  const failure = await tryLogin(login);
+  if (failure?.kind !== 'login' || otherUser === undefined) return { login, failure };
+  tell.note(`Trying the user name ${otherUser}`);
+  const other = { ...login, server: { ...login.server, user: otherUser } };
+  return { login: other, failure: await tryLogin(other) };
 }
 
-type TypedSecret = 'Password' | 'PasswordCommand' | 'TokenCommand';
-/** What to do next: ask for a secret, take the suggested one, or one of the other answers to "What now?". */
-type LoginStep = TypedSecret | 'suggested' | 'again' | 'trust' | 'server' | 'skip';
+/** The ways out of the questions about one server. */
+type Exit = 'other server' | 'leave out';
+/** The options that give a secret, and that the user can fill in. */
+type Way = 'Password' | 'PasswordCommand' | 'TokenCommand' | 'OAuth2';
 
-const COMMAND_QUESTIONS = {
-  PasswordCommand: 'A command that prints the password, such as: pass show mail',
-  TokenCommand: 'A command that prints an OAuth2 token (empty for other ways)',
-};
+const AGAIN = { value: 'again', label: 'Try again' } as const;
+const EXITS: Choice<Exit>[] = [
+  { value: 'other server', label: 'Change the server or the user name' },
+  { value: 'leave out', label: 'Leave this account out' },
+];
 
-const OAUTH_WAYS =
-  'Sign in to it in GNOME Online Accounts or in Evolution, and run this set-up again: WMMail then borrows the token.';
-const MICROSOFT_WAYS =
-  'For a personal account, install evolution, add the account there as IMAP with OAuth2 (Outlook), and run this set-up again: WMMail then borrows the token.';
-const OWN_CLIENT_WAY =
-  "Any other account needs a command that prints a token, such as mutt's mutt_oauth2.py, and that needs a client id which you or your administrator have registered. WMMail's docs/providers.md has the steps.";
-
-/** Gives undefined if the answer is empty. */
-async function askSecret(key: TypedSecret, { user }: MailServer): Promise<SecretOption | undefined> {
-  const value = await (key === 'Password'
-    ? askPassword(`Password of ${user} (empty for other ways)`)
-    : askText(COMMAND_QUESTIONS[key]));
-  return value === '' ? undefined : { key, value };
-}
-
-const OTHER_SERVER_OR_NONE = [
-  { value: 'server', label: 'Change the server or the user name' },
-  { value: 'skip', label: 'Leave this account out' },
-] as const;
-
-function askNextStep(failure: LoginFailure | undefined): Promise<LoginStep> {
-  return choose<LoginStep>('What now?', [
-    ...(failure ? [{ value: 'again', label: 'Try again' } as const] : []),
-    ...(failure?.fingerprint
-      ? [{ value: 'trust', label: 'Trust this certificate: I know that fingerprint' } as const]
-      : []),
+function waysAt({ host }: MailServer): Choice<Way>[] {
+  const signIn = { value: 'OAuth2', label: 'Sign in with the browser (needs a client id)' } as const;
+  return [
+    ...(providerOfHost(host)?.oauth ? [signIn] : []),
     { value: 'PasswordCommand', label: 'Name a command that prints the password' },
     { value: 'TokenCommand', label: 'Name a command that prints an OAuth2 token' },
     { value: 'Password', label: 'Type the password' },
-    ...OTHER_SERVER_OR_NONE,
-  ]);
+  ];
 }
 
 function explainOAuth(host: string): void {
-  const borrowing = providerOfHost(host)?.name === 'Outlook' ? MICROSOFT_WAYS : OAUTH_WAYS;
-  tell.note(`It takes OAuth2 and no password. ${borrowing} ${OWN_CLIENT_WAY}`);
+  const way = providerOfHost(host)?.oauth
+    ? 'WMMail can sign in with your browser.'
+    : "Name a command that prints a token, or write the OAuth2 option as WMMail's docs/providers.md describes.";
+  tell.note(
+    `It takes OAuth2 and no password. ${way} If GNOME Online Accounts or Evolution has this account, set-up can borrow its token instead.`,
+  );
 }
 
-/** Says what the server takes in place of the account's password, and gives the kind of secret to ask for. */
-export function explainSecret(host: string, suggested?: SecretNeed): TypedSecret {
+/** Says what the server takes in place of the account's password. Gives whether that is OAuth2. */
+export function explainSecret(host: string, suggested?: SecretNeed): boolean {
   // Another program may use OAuth2 with Gmail, which takes an app password too.
-  const needs = providerOfHost(host)?.needs ?? suggested;
+  const { needs = suggested, oauth } = providerOfHost(host) ?? {};
+  const orSignIn = oauth ? ' If you cannot make one, leave it empty and sign in with the browser.' : '';
   if (needs === 'OAuth2') explainOAuth(host);
-  else if (needs) tell.note(`It needs ${needs.password}.`);
-  return needs === 'OAuth2' ? 'TokenCommand' : 'Password';
+  else if (needs) tell.note(`It needs ${needs.password}.${orSignIn}`);
+  return needs === 'OAuth2';
 }
 
-/** Gives whether to use the secret that another program has. Its command is run only if the user agrees. */
-async function acceptsSecret({ key, value }: SecretOption, source: string): Promise<boolean> {
-  if (key === 'GnomeAccount' || key === 'EvolutionAccount') {
+/** Gives the secret that another program has, if it is to be used. Its command is run only if the user agrees. */
+async function borrowSecret({ secret, source = '' }: Suggestion): Promise<SecretOption | undefined> {
+  if (!secret) return undefined;
+  if (secret.key === 'GnomeAccount' || secret.key === 'EvolutionAccount') {
     tell.note(`WMMail will get the secret from ${source} at each login, and store none.`);
-    return true;
+    return secret;
   }
-  tell.note(`${source} gets the ${key === 'TokenCommand' ? 'token' : 'password'} by running: ${value}`);
-  return confirm('Should WMMail run that command too?');
+  tell.note(
+    `${source} gets the ${secret.key === 'TokenCommand' ? 'token' : 'password'} by running: ${secret.value}`,
+  );
+  return (await confirm('Should WMMail run that command too?')) ? secret : undefined;
 }
 
-/** No secret is asked for, or fetched, until the user has seen where it will go. */
-async function askFirstStep({ server, source, needs, secret }: Suggestion): Promise<LoginStep> {
-  if (source !== undefined) {
-    tell.note(`${describeServer(server)}, says ${source}`);
-    if (!(await confirm(`Log in at ${server.host}?`, server.security === 'None' ? 'no' : 'yes')))
-      return choose<LoginStep>('What now?', [...OTHER_SERVER_OR_NONE]);
-    if (secret && (await acceptsSecret(secret, source))) return 'suggested';
+export class LoginQuestions {
+  /** Whether the user trusts a certificate, by its fingerprint. */
+  readonly #trusts = new Map<string, boolean>();
+
+  constructor(
+    private readonly storage: PasswordStorage,
+    private readonly signIns: SignIns,
+  ) {}
+
+  /**
+   * Asks until a login works. Gives undefined if the user leaves the account out. No server is contacted before the
+   * user has agreed to it: `isAgreed` says that they have chosen or named it themselves.
+   */
+  async ask(suggestion: Suggestion, { isAgreed }: { isAgreed: boolean }): Promise<Login | undefined> {
+    const { server, source } = suggestion;
+    const isClear = server.security === 'None';
+    if (source !== undefined) tell.note(`${describeServer(server)}, says ${source}`);
+    const mustAsk = source !== undefined && (isClear || !isAgreed);
+    const mayConnect = !mustAsk || (await confirm(`Log in at ${server.host}?`, isClear ? 'no' : 'yes'));
+    const outcome = mayConnect ? await this.#logIn(suggestion) : await choose('What now?', EXITS);
+    if (outcome === 'other server') return this.ask({ server: await askServer(server) }, { isAgreed: true });
+    return outcome === 'leave out' ? undefined : outcome;
   }
-  return explainSecret(server.host, needs);
-}
 
-/** Tries the account, and then once as `otherUser` if it is refused. Gives the last one that was tried. */
-async function tryUsers(account: NewAccount, otherUser: string | undefined) {
-  const failure = await tryAccountLogin(account);
-  if (failure?.kind !== 'login' || otherUser === undefined) return { account, failure };
-  tell.note(`Trying the user name ${otherUser}`);
-  const other = { ...account, server: { ...account.server, user: otherUser } };
-  return { account: other, failure: await tryAccountLogin(other) };
-}
+  async #logIn(suggestion: Suggestion): Promise<Login | Exit> {
+    const server = await this.#checkServer(suggestion.server);
+    if (typeof server === 'string') return server;
 
-/** Asks until a login works. Gives undefined if the user leaves the account out. */
-export async function askLogin(name: string, suggestion: Suggestion): Promise<NewAccount | undefined> {
-  let { server } = suggestion;
-  let secret: SecretOption | undefined;
-  let lastAsked: TypedSecret | undefined;
-  let failure: LoginFailure | undefined;
-  for (let step = await askFirstStep(suggestion); step !== 'skip';) {
-    if (step === 'server') return askLogin(name, { server: await askServer(server) });
-    if (step === 'trust') server = { ...server, fingerprint: failure?.fingerprint };
-    else if (step === 'suggested') secret = suggestion.secret;
-    else if (step !== 'again') {
-      lastAsked = step;
-      secret = await askSecret(step, server);
+    let secret = await borrowSecret(suggestion);
+    let way: Way | undefined = secret ? undefined : await this.#firstWay(server, suggestion.needs);
+    for (;;) {
+      if (way) secret = await this.#askSecret(way, server);
+      const tried = secret && (await tryUsers({ server, secret }, suggestion.otherUser));
+      if (tried && !tried.failure) return tried.login;
+
+      const kind = tried?.failure?.kind;
+      if (kind === 'oauth') explainOAuth(server.host);
+      // After a wrong password or command, the same question comes again without the menu.
+      if (way && way !== 'OAuth2' && SECRET_FAULTS.includes(kind)) continue;
+      const next = await choose<Way | Exit | 'again'>('What now?', [
+        ...(tried ? [AGAIN] : []),
+        ...waysAt(server),
+        ...EXITS,
+      ]);
+      if (next === 'other server' || next === 'leave out') return next;
+      way = next === 'again' ? undefined : next;
     }
-
-    const tried = secret && (await tryUsers({ name, server, secret }, suggestion.otherUser));
-    if (tried && !tried.failure) return tried.account;
-    failure = tried?.failure;
-    if (failure?.kind === 'oauth') explainOAuth(server.host);
-    // After a wrong password or command, the same question comes again without the menu.
-    step =
-      lastAsked && failure && SECRET_FAULTS.includes(failure.kind) ? lastAsked : await askNextStep(failure);
   }
-  return undefined;
+
+  /** Gives the server once it answers, with the fingerprint of a certificate that only the user vouches for. */
+  async #checkServer(server: MailServer): Promise<MailServer | Exit> {
+    const failure = await whileShowing(`Connecting to ${server.host}`, findServerFault(server));
+    if (!failure) return server;
+    const { reason, fingerprint } = failure;
+    if (fingerprint !== undefined) {
+      const answer = await this.#askTrust(reason, fingerprint);
+      return answer === 'trust' ? { ...server, fingerprint } : answer;
+    }
+    tell.fault(reason);
+    const next = await choose<Exit | 'again'>('What now?', [AGAIN, ...EXITS]);
+    return next === 'again' ? this.#checkServer(server) : next;
+  }
+
+  async #askTrust(reason: string, fingerprint: string): Promise<'trust' | Exit> {
+    const earlier = this.#trusts.get(fingerprint);
+    if (earlier === false) tell.note('It has the certificate that you did not trust, so it is left out.');
+    if (earlier !== undefined) return earlier ? 'trust' : 'leave out';
+
+    tell.fault(`${reason}; its fingerprint is ${fingerprint}`);
+    const trust = { value: 'trust', label: 'Yes, I know that fingerprint' } as const;
+    const answer = await choose<'trust' | Exit>('Trust this certificate?', [trust, ...EXITS], 'other server');
+    if (answer !== 'other server') this.#trusts.set(fingerprint, answer === 'trust');
+    return answer;
+  }
+
+  async #firstWay({ host }: MailServer, needs: SecretNeed | undefined): Promise<Way> {
+    if (explainSecret(host, needs)) return providerOfHost(host)?.oauth ? 'OAuth2' : 'TokenCommand';
+    return (await this.storage.place()) === 'command' ? 'PasswordCommand' : 'Password';
+  }
+
+  /** Gives undefined if the answer is empty, or a sign-in fails. */
+  async #askSecret(key: Way, server: MailServer): Promise<SecretOption | undefined> {
+    if (key === 'OAuth2') return this.signIns.ask(server, this.storage);
+    let value: string;
+    if (key === 'Password') {
+      await this.storage.place();
+      value = await askPassword(`Password of ${server.user} (empty for other ways)`);
+    } else {
+      const printed = key === 'TokenCommand' ? 'an OAuth2 token' : `the password of ${server.user}`;
+      value = await askText(`A command that prints ${printed} (empty for other ways)`);
+    }
+    return value === '' ? undefined : { key, value };
+  }
 }

@@ -3,12 +3,8 @@ import { askPassword, tell, whileShowing } from './ask.js';
 import { withSecret } from '../write/config-text.js';
 import { explainSecret, SECRET_FAULTS, tryEntryLogin } from './login.js';
 import type { SecretOption } from '../discover/mail-server.js';
-import {
-  lookupCommand,
-  planPasswordStorage,
-  planForKeyring,
-  type PlannedSecret,
-} from './password-storage.js';
+import { lookupCommand } from '../write/keyring.js';
+import { type PasswordStorage, planForKeyring, type PlannedSecret } from './password-storage.js';
 import { checkLogin, type LoginFailure, loadEntries, toLoginFailure } from '../discover/trial.js';
 import { watchedAccountsIn, loginKey, type WatchedAccount } from '../discover/watched.js';
 
@@ -17,9 +13,10 @@ export interface PasswordChange extends PlannedSecret {
   account: WatchedAccount;
 }
 
-/** Advice for the secrets that set-up cannot replace, because another program supplies them. */
+/** Advice for the secrets that set-up cannot replace, because they come from elsewhere. */
 const RENEWED_ELSEWHERE: Partial<Record<string, string>> = {
   TokenCommand: 'Its token comes from its TokenCommand. Sign in again with the program that this runs.',
+  OAuth2: 'To sign in again, run: WMMail --sign-in',
   GnomeAccount: "Its secret comes from GNOME Online Accounts. Sign in again there, in GNOME's Settings.",
   EvolutionAccount: 'Its token comes from Evolution. Sign in again there.',
 };
@@ -48,6 +45,7 @@ async function askNewPassword(
   path: string,
   bytes: Buffer,
   account: WatchedAccount,
+  storage: PasswordStorage,
 ): Promise<PasswordChange | undefined> {
   const { name, server, entryIndexes } = account;
   const isKeptElsewhere = server.secret.kind !== 'password' && !usesOwnKeyringItem(account);
@@ -74,7 +72,7 @@ async function askNewPassword(
       worksWith,
     };
     if (!(await worksWith(change.secret))) continue;
-    if (isKeptElsewhere) await planPasswordStorage(change);
+    if (isKeptElsewhere) await storage.plan(change, value);
     else if (usesOwnKeyringItem(account)) planForKeyring(change, value);
     return change;
   }
@@ -88,6 +86,7 @@ export async function checkWatchedLogins(
   path: string,
   bytes: Buffer,
   accounts: WatchedAccount[],
+  storage: PasswordStorage,
 ): Promise<PasswordChange[]> {
   if (accounts.length === 0) return [];
   const hosts = [...new Set(accounts.map(({ server }) => server.host))].join(', ');
@@ -100,11 +99,12 @@ export async function checkWatchedLogins(
     const failure = failures[index];
     if (failure) tell.fault(`${account.name}: ${failure.reason}`);
     else tell.success(`${account.name}: the login works`);
+    if (failure?.kind === 'sign-in') tell.note('To sign in, run: WMMail --sign-in');
     if (!failure || !SECRET_FAULTS.includes(failure.kind)) continue;
 
     const advice = RENEWED_ELSEWHERE[account.server.secret.kind];
     if (advice && failure.kind === 'login') tell.note(advice);
-    const change = advice ? undefined : await askNewPassword(path, bytes, account);
+    const change = advice ? undefined : await askNewPassword(path, bytes, account, storage);
     if (change) passwordChanges.push(change);
   }
   return passwordChanges;

@@ -1,44 +1,7 @@
-// Where a typed password is kept: in the desktop's keyring (through secret-tool), behind a command, or in the file.
-import { runProgram, shellWord } from '../../system/shell.js';
-import { askText, tell, whileShowing } from './ask.js';
-import type { MailServer, SecretOption } from '../discover/mail-server.js';
-
-/** Long enough for the keyring's daemon to start. The probe opens no dialog, so it never waits for the user. */
-const PROBE_SECONDS = 5;
-
-/** The keyring holds one password for each host and user. */
-type KeyringItem = Pick<MailServer, 'host' | 'user'>;
-
-function secretTool(args: string[], { input, seconds }: { input?: string; seconds?: number } = {}) {
-  return runProgram('secret-tool', args, { label: 'secret-tool', capture: true, input, seconds });
-}
-
-const attributes = ({ host, user }: KeyringItem) => ['--', 'service', 'wmmail', 'host', host, 'user', user];
-
-function hasKeyring(): Promise<boolean> {
-  return secretTool(['search', 'service', 'wmmail-probe'], { seconds: PROBE_SECONDS }).then(
-    () => true,
-    () => false,
-  );
-}
-
-/** The PasswordCommand that reads an item. */
-export function lookupCommand(item: KeyringItem): string {
-  return ['secret-tool', 'lookup', ...attributes(item)].map(shellWord).join(' ');
-}
-
-/** Gives a function that puts back what the keyring held before. */
-export async function storePassword(item: KeyringItem, password: string): Promise<() => Promise<unknown>> {
-  const lookUp = () => secretTool(['lookup', ...attributes(item)]).catch(() => undefined);
-  const store = (input: string) =>
-    secretTool(['store', `--label=WMMail: ${item.user} at ${item.host}`, ...attributes(item)], { input });
-  const earlier = await lookUp();
-  const undo = () => (earlier === undefined ? secretTool(['clear', ...attributes(item)]) : store(earlier));
-  await store(password);
-  if ((await lookUp()) === password) return undo;
-  await undo().catch(() => undefined);
-  throw new Error('it does not give the password back');
-}
+// Where typed passwords are kept: in the desktop's keyring, in the file, or nowhere since a command prints them.
+import type { SecretOption } from '../discover/mail-server.js';
+import { hasKeyring, type KeyringItem, lookupCommand } from '../write/keyring.js';
+import { askText, choose, whileShowing } from './ask.js';
 
 /** A secret that has worked, and is to be written at the end. */
 export interface PlannedSecret {
@@ -57,27 +20,55 @@ export function planForKeyring(planned: PlannedSecret, password: string): void {
   planned.keyringPassword = password;
 }
 
-/** Without a keyring: sets `planned.secret` to a command that works, or else to the password itself. */
-export async function askCommandOrFile(planned: PlannedSecret, password: string): Promise<void> {
-  planned.keyringPassword = undefined;
-  let value = '';
-  do {
-    value = await askText(
-      'A command that prints the password (empty to keep the password in the file)',
-      value,
-    );
-    planned.secret = value === '' ? { key: 'Password', value: password } : { key: 'PasswordCommand', value };
-  } while (value !== '' && !(await planned.worksWith(planned.secret)));
+type Place = 'keyring' | 'file' | 'command';
+
+const PLACES = [
+  { value: 'keyring', label: "In the desktop's keyring" },
+  { value: 'file', label: 'In the configuration file, which only you can read' },
+  { value: 'command', label: 'Nowhere: I name a command that prints each, such as: pass show mail' },
+] as const;
+
+/** Remembers the user's answer, which holds for all the passwords of one dialogue. */
+export class PasswordStorage {
+  #place: Place | undefined;
+  /** False once the user has chosen another place, or the keyring has refused a password. */
+  mayUseKeyring = true;
+
+  /** Asks only the first time. */
+  async place(): Promise<Place> {
+    if (this.#place) return this.#place;
+    const offersKeyring = this.mayUseKeyring && (await whileShowing('Looking for a keyring', hasKeyring()));
+    const why = offersKeyring || !this.mayUseKeyring ? '' : ' (secret-tool reaches no keyring)';
+    const places = PLACES.filter(({ value }) => offersKeyring || value !== 'keyring');
+    this.#place = await choose(`Where should passwords be kept?${why}`, places);
+    this.mayUseKeyring = this.#place === 'keyring';
+    return this.#place;
+  }
+
+  /** After the keyring has refused a password, it is neither offered nor tried again. */
+  declineKeyring(): void {
+    this.mayUseKeyring = false;
+    this.#place = undefined;
+  }
+
+  /** Sets `planned` to keep this password, which has worked, in the chosen place. */
+  async plan(planned: PlannedSecret, password: string): Promise<void> {
+    const place = await this.place();
+    planned.secret = { key: 'Password', value: password };
+    planned.keyringPassword = undefined;
+    if (place === 'keyring') planForKeyring(planned, password);
+    if (place === 'command') await askCommand(planned);
+  }
 }
 
-/** If `planned.secret` is a password, changes `planned` to keep it in the keyring, or asks where else. */
-export async function planPasswordStorage(planned: PlannedSecret): Promise<void> {
-  const { key, value: password } = planned.secret;
-  if (key !== 'Password') return;
-  if (await whileShowing('Looking for a keyring', hasKeyring())) {
-    planForKeyring(planned, password);
-  } else {
-    tell.note('There is no keyring that secret-tool can reach.');
-    await askCommandOrFile(planned, password);
+/** Replaces `planned.secret` by a command that works, unless the answer is empty. */
+async function askCommand(planned: PlannedSecret): Promise<void> {
+  const question = `A command that prints the password of ${planned.name} (empty to keep it in the file)`;
+  for (let value = await askText(question); value !== ''; value = await askText(question, value)) {
+    const secret = { key: 'PasswordCommand', value } as const;
+    if (await planned.worksWith(secret)) {
+      planned.secret = secret;
+      return;
+    }
   }
 }

@@ -1,13 +1,13 @@
 // Finds an address's server. All of STEPS start at once, and of those that find one, the earliest listed wins.
 import type { MxRecord } from 'node:dns';
 import dns from 'node:dns/promises';
-import { setMaxListeners } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import { domainToASCII } from 'node:url';
 import { errorCode } from '../../common/errors.js';
 import { fetchAutoconfig, type MailAddress } from './autoconfig.js';
 import { isHostName, isValidServer, localPartOf, type MailServer, type Suggestion } from './mail-server.js';
-import { answersWithValidCertificate } from './probe.js';
 import { type Provider, providerOfHost, PROVIDERS } from './providers.js';
+import { findServerFault } from './trial.js';
 
 export const DATABASE_HOST = 'autoconfig.thunderbird.net';
 /** For all the steps together. */
@@ -87,7 +87,7 @@ function fromSrvRecords({ address, domain, resolver }: Search): Answer {
 const PUBLIC_SUFFIX = /^(ac|co|com|edu|gov|ne|net|or|org)\.[a-z]{2}$/;
 
 /** For mx1.mail.hoster.co.uk, these are mail.hoster.co.uk and hoster.co.uk. */
-function domainsOfHost(host: string): string[] {
+export function domainsOfHost(host: string): string[] {
   const labels = host.split('.');
   const registeredLength = PUBLIC_SUFFIX.test(labels.slice(-2).join('.')) ? 3 : 2;
   const lengths = [Math.max(labels.length - 1, registeredLength), registeredLength];
@@ -126,9 +126,8 @@ const GUESSES = [
 function fromGuess({ address, domain, signal }: Search): Answer {
   const answers = GUESSES.map(async ([prefix, port, security]) => {
     const server: MailServer = { type: 'imap', host: `${prefix}.${domain}`, port, security, user: address };
-    return (await answersWithValidCertificate(server, signal))
-      ? { server, otherUser: localPartOf(address) }
-      : undefined;
+    const fault = await Promise.race([findServerFault(server), once(signal, 'abort')]);
+    return fault ? undefined : { server, otherUser: localPartOf(address) };
   });
   return firstFound(answers, 'a guess, which answered with a valid certificate');
 }

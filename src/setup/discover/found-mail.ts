@@ -1,35 +1,32 @@
 // Turns the readers' findings into the mail to offer: each mailbox and account once, less what is watched already.
-import { describeProblem } from '../../common/problems.js';
 import { existsSync, realpathSync } from 'node:fs';
-import { basename } from 'node:path';
+import { describeProblem } from '../../common/problems.js';
 import { escapePath } from '../../config/paths.js';
 import { typeAt } from '../../config/usual-mailboxes.js';
 import type { Status } from '../../state-machine/status.js';
-import { freeName, type NewEntry, withTilde } from '../write/entry.js';
+import { freeName, withTilde } from '../write/entry.js';
 import type { Note } from '../readers/other-files.js';
+import { type FolderTree, listFolders } from './folder-tree.js';
 import { isSameAccount } from './providers.js';
 import type { KnownAccount, LocalPlace, NotmuchDatabase } from '../readers/findings.js';
 import { readOtherPrograms, type Sourced } from '../readers/readers.js';
-import { countMail, listMailboxes, loadEntry } from './trial.js';
+import { namesInbox } from '../readers/usual-places.js';
+import { countMail, loadEntry } from './trial.js';
 import type { Watched } from './watched.js';
 
-export interface LocalMail {
+export interface LocalMail extends FolderTree {
   kind: 'local';
-  /** The entry that watches all the folders found there. */
-  entry: NewEntry;
-  /** An entry for each inbox among those folders, unless that is watched already. */
-  inboxes: NewEntry[];
   /** The program whose settings name this mail. Undefined for the usual places, such as ~/Maildir. */
   source: string | undefined;
   status: Status;
 }
 
 const realPath = (path: string) => (existsSync(path) ? realpathSync(path) : path);
-const pathOption = (path: string, pattern = '') => ({ Path: escapePath(withTilde(path)) + pattern });
+const writtenPath = (path: string) => escapePath(withTilde(path));
 
 function isInboxOf({ path, inbox }: LocalPlace, folder: string): boolean {
   // mbsync may put a prefix before each folder's name, as in "uni-INBOX".
-  const isNamedSo = /^\.?inbox$/i.test(basename(folder)) || folder === `${path}INBOX`;
+  const isNamedSo = namesInbox(folder) || folder === `${path}INBOX`;
   return isNamedSo || folder === path || folder === inbox;
 }
 
@@ -47,13 +44,14 @@ class LocalMailFinder {
     this.#coveredPaths = new Set(watched.paths.map(realPath));
   }
 
-  async addNotmuch({ config, mailRoot, synchronizesFlags, source }: Sourced<NotmuchDatabase>): Promise<void> {
+  async addNotmuch(found: Sourced<NotmuchDatabase>): Promise<void> {
+    const { config, database, mailRoot, synchronizesFlags, source } = found;
     if (!this.watched.hasNotmuch) {
-      const Options = { Config: config && escapePath(withTilde(config)) };
+      const Options = { Config: config && writtenPath(config), Database: database && writtenPath(database) };
       const entry = { Name: this.#freeName('notmuch'), Type: 'notmuch', Options };
       const status = await countMail(await loadEntry(entry));
       if (this.#noteIfFailing(status, 'notmuch')) return;
-      this.found.push({ kind: 'local', entry, inboxes: [], source, status });
+      this.found.push({ kind: 'local', entry, count: 1, inboxes: [], source, status });
     }
     if (!synchronizesFlags) this.#notmuchRoot = realPath(mailRoot);
   }
@@ -69,8 +67,8 @@ class LocalMailFinder {
   async #addOfType(place: Sourced<LocalPlace>, Type: string): Promise<boolean> {
     const { path, pattern, inbox, source } = place;
     const Name = this.#freeName(place.name || Type);
-    const entry: NewEntry = { Name, Type, Options: pathOption(path, pattern) };
-    const { mailboxes: folders, error } = await listMailboxes(await loadEntry(entry));
+    const Options = { Path: writtenPath(path) + pattern };
+    const { entry, folders, error } = await listFolders({ Name, Type, Options });
     // A program's directory keeps its wildcard, as the program may add folders. A usual place, which has no
     // `source`, is narrowed to its inbox unless it has other folders now.
     if (!source && inbox && folders.length <= 1)
@@ -86,8 +84,8 @@ class LocalMailFinder {
     if (this.#noteIfFailing(status, withTilde(path))) return true;
     const inboxes = added
       .filter(({ location }) => isInboxOf(place, location))
-      .map(({ name, location }) => ({ Name: name, Type, Options: pathOption(location) }));
-    this.found.push({ kind: 'local', entry, inboxes, source, status });
+      .map(({ name, location }) => ({ name, Options: { Path: writtenPath(location) } }));
+    this.found.push({ kind: 'local', entry, count: folders.length, inboxes, source, status });
     for (const { location } of folders) this.#coveredPaths.add(realPath(location));
     return true;
   }
@@ -124,6 +122,8 @@ async function findLocalMail(findings: Sourced[], watched: Watched, note: Note):
 export interface FoundMail {
   local: LocalMail[];
   accounts: Sourced<KnownAccount>[];
+  /** The programs whose settings name any mail, even mail that another program is credited with. */
+  programs: string[];
   /** What was passed over, and why. */
   notes: string[];
 }
@@ -144,5 +144,6 @@ export async function findMail(watched: Watched, options: { mayUseBus: boolean }
   const accounts = findings
     .filter((finding) => finding.kind === 'account')
     .filter(({ server }) => !watched.accounts.some((account) => isSameAccount(account.server, server)));
-  return { local, accounts: withoutDuplicates(accounts), notes: [...notes] };
+  const programs = [...new Set(findings.flatMap(({ source }) => source ?? []))];
+  return { local, accounts: withoutDuplicates(accounts), programs, notes: [...notes] };
 }

@@ -1,5 +1,6 @@
 // An account on a server, as set-up learns of it from a file, a look-up or the user.
-import type { NewEntry } from '../write/entry.js';
+import type { SECRET_KEYS } from '../../drivers/remote/server.js';
+import type { Keys, NewEntry } from '../write/entry.js';
 
 export interface MailServer {
   type: 'imap' | 'pop3';
@@ -10,19 +11,9 @@ export interface MailServer {
   fingerprint?: string;
 }
 
-export const SECRET_KEYS = [
-  'Password',
-  'PasswordCommand',
-  'TokenCommand',
-  'GnomeAccount',
-  'EvolutionAccount',
-] as const;
-
 /** The option that gives an entry its password or token. */
-export interface SecretOption {
-  key: (typeof SECRET_KEYS)[number];
-  value: string;
-}
+export type SecretOption =
+  { key: Exclude<(typeof SECRET_KEYS)[number], 'OAuth2'>; value: string } | { key: 'OAuth2'; value: Keys };
 
 /** What a server takes in place of the account's own password. `password` describes a special one to the user. */
 export type SecretNeed = 'OAuth2' | { password: string };
@@ -34,13 +25,13 @@ export interface Suggestion {
   source?: string;
   needs?: SecretNeed;
   /** How another program gets the secret: a command, or a GNOME or Evolution account. Never a password itself. */
-  secret?: SecretOption;
+  secret?: SecretOption & { value: string };
   /** The user name to try if the first is refused. */
   otherUser?: string;
 }
 
-export interface NewAccount {
-  name: string;
+/** A server, and what logs in there. */
+export interface Login {
   server: MailServer;
   secret: SecretOption;
 }
@@ -74,7 +65,7 @@ export function describeServer({ type, host, port, security, user }: MailServer)
 const POP3_INTERVAL_SECONDS = '300';
 
 /** The entry for the account's inbox, or for the IMAP folders that `folder` matches. */
-export function accountEntry({ name, server, secret }: NewAccount, folder?: string): NewEntry {
+export function accountEntry(name: string, { server, secret }: Login, folder?: string): NewEntry {
   return {
     Name: name,
     Type: server.type,

@@ -9,6 +9,8 @@ export interface Provider {
   hosts: RegExp;
   server: Pick<MailServer, 'host'> & Partial<MailServer>;
   needs?: SecretNeed;
+  /** Its name as a `Provider` of the OAuth2 option, if WMMail can sign in there. */
+  oauth?: 'microsoft' | 'google';
 }
 
 const appPassword = (where: string) => ({ password: `an app password, made ${where}` });
@@ -20,6 +22,7 @@ export const PROVIDERS: Provider[] = [
     hosts: /\.(gmail|google|googlemail)\.com$/,
     server: { host: 'imap.gmail.com' },
     needs: appPassword('at https://myaccount.google.com/apppasswords'),
+    oauth: 'google',
   },
   {
     name: 'Outlook',
@@ -27,6 +30,7 @@ export const PROVIDERS: Provider[] = [
     hosts: /\.((outlook|office365)\.com|mx\.microsoft)$/,
     server: { host: 'outlook.office365.com' },
     needs: 'OAuth2',
+    oauth: 'microsoft',
   },
   {
     name: 'Yahoo',

@@ -6,7 +6,7 @@ import { createLog } from '../../common/log.js';
 import { Problems } from '../../common/problems.js';
 import { Document } from '../../config/document.js';
 import { loadConfig } from '../../config/load.js';
-import type { Plist } from '../../config/plist.js';
+import { parsePlist, type Plist } from '../../config/plist.js';
 import { Section } from '../../config/section.js';
 import type { MailboxSettings } from '../../config/settings.js';
 import { readServer, type Server } from '../../drivers/remote/server.js';
@@ -14,7 +14,8 @@ import type { Source } from '../../drivers/source.js';
 import { checkOnce } from '../../scheduler/check-once.js';
 import { MailboxList } from '../../mailboxes/mailbox-list.js';
 import type { Status } from '../../state-machine/status.js';
-import { formatConfiguration, type NewEntry } from '../write/entry.js';
+import { formatConfiguration, formatValue, type NewEntry } from '../write/entry.js';
+import { accountEntry, type Login, type MailServer } from './mail-server.js';
 
 const silentProblems = () => new Problems(createLog({ quiet: true, verbose: false }));
 
@@ -29,10 +30,17 @@ export async function loadEntries(pathname: string, bytes: Buffer): Promise<Mail
 export const loadEntry = (entry: NewEntry) =>
   loadEntries('new mailbox', Buffer.from(formatConfiguration({ keys: {}, entries: [entry] })));
 
+/** The entry of an account's inbox. */
+export const loadAccount = async (login: Login) =>
+  (await loadEntry(accountEntry(login.server.host, login)))[0] as MailboxSettings;
+
 /** Reads an entry's `Options` as the IMAP and POP3 drivers do. */
 export function serverOf(options: Plist, protocol: Server['protocol']): Server {
   return readServer(new Section(new Document('new mailbox', []), options, 'Options'), protocol);
 }
+
+export const serverOfLogin = (login: Login) =>
+  serverOf(parsePlist(formatValue(accountEntry('', login).Options)), login.server.type);
 
 interface Listing {
   mailboxes: { name: string; location: string }[];
@@ -102,4 +110,17 @@ export async function checkLogin(entry: MailboxSettings): Promise<Status | undef
   } finally {
     await source.close?.();
   }
+}
+
+/**
+ * Why a login at this server would fail whatever the secret, as with an untrusted certificate. A driver runs a
+ * PasswordCommand only once the server has passed, so one that fails ends the trial before any name is sent.
+ */
+export async function findServerFault(server: MailServer): Promise<LoginFailure | undefined> {
+  const secret = { key: 'PasswordCommand', value: 'false' } as const;
+  const failure = await checkLogin(await loadAccount({ server, secret })).then(
+    () => undefined,
+    toLoginFailure,
+  );
+  return failure?.kind === 'command' ? undefined : failure;
 }

@@ -25,11 +25,35 @@ function readAccount(name: string, section: IniSection, note: Note): Finding[] {
   const isUsable = !rest.includes('token_endpoint=');
   const secret = isUsable ? offerCommand(isOAuth ? 'TokenCommand' : 'PasswordCommand', command) : undefined;
   const address = /[^\s<>"]+@[^\s<>"]+/.exec(from)?.[0];
-  return accountIfValid({ server, secret, address, needs: isOAuth ? 'OAuth2' : undefined }, label, note);
+  return accountIfValid(
+    { name, server, secret, address, needs: isOAuth ? 'OAuth2' : undefined },
+    label,
+    note,
+  );
 }
 
-export function readAerc(note: Note): Promise<Finding[]> {
-  return readOtherFile(inConfigHome('aerc/accounts.conf'), note, (text) =>
-    [...parseIni(text)].flatMap(([name, section]) => readAccount(name, section, note)),
+/** aerc reads its file with go-ini. There "#" or ";" ends a value, unless that is in backquotes or triple quotes. */
+function readValue(written: string): string {
+  const [, , verbatim] = /^(`|""")(.*)\1/.exec(written) ?? [];
+  return (
+    verbatim ??
+    written
+      .replace(/[#;].*/, '')
+      .trim()
+      .replace(/^"([^"]*)"$|^'([^']*)'$/, '$1$2')
   );
+}
+
+/** go-ini's title for the keys before the first section. aerc gives those to every account. */
+const SHARED = 'DEFAULT';
+
+export function readAerc(note: Note): Promise<Finding[]> {
+  return readOtherFile(inConfigHome('aerc/accounts.conf'), note, (text) => {
+    const joined = text.replace(/^\s*[#;].*/gm, '').replace(/\\\n[ \t]*/g, '');
+    const sections = parseIni(`[${SHARED}]\n${joined}`, readValue);
+    const shared = sections.get(SHARED);
+    sections.delete(SHARED);
+    if (sections.size === 0) throw new Error('it has no [section]');
+    return [...sections].flatMap(([name, section]) => readAccount(name, { ...shared, ...section }, note));
+  });
 }

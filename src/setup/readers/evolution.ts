@@ -1,8 +1,7 @@
 // Evolution's accounts. Each is a .source file, named by the id with which Evolution's registry gives out its token.
-import { readdir } from 'node:fs/promises';
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import { type MailServer, usualPort } from '../discover/mail-server.js';
-import { inConfigHome, inHome, type Note, readOtherFile } from './other-files.js';
+import { inConfigHome, inHome, type Note, pathsIn, readOtherFile } from './other-files.js';
 import { type IniSection, parseIni } from './ini-file.js';
 import { type Finding, noteOtherProtocol, accountIfValid } from './findings.js';
 
@@ -25,11 +24,10 @@ const OAUTH_METHODS = /^(Google|Outlook|Yahoo|Office365|Microsoft365|X?OAuth2|OA
 const unescaped = (value = '') => value.replace(/\\([\\s])/g, (_, letter) => (letter === 's' ? ' ' : '\\'));
 
 async function readSourceFiles(folder: string, note: Note): Promise<Map<string, SourceFile>> {
-  const names = (await readdir(folder).catch(() => [])).filter((name) => name.endsWith('.source'));
   const sources = new Map<string, SourceFile>();
-  for (const name of names.sort()) {
-    const [source] = await readOtherFile(join(folder, name), note, (text) => [parseIni(text)]);
-    if (source) sources.set(basename(name, '.source'), source);
+  for (const path of await pathsIn(folder, /\.source$/)) {
+    const [source] = await readOtherFile(path, note, (text) => [parseIni(text)]);
+    if (source) sources.set(basename(path, '.source'), source);
   }
   return sources;
 }
@@ -66,6 +64,7 @@ function readAccount(
   };
   return accountIfValid(
     {
+      name: section('Data Source').displayname,
       server,
       address: section('Mail Identity', identity).address,
       needs: isOAuth ? 'OAuth2' : undefined,

@@ -1,9 +1,9 @@
 // What a reader can find in a mail program's settings, and the checks and URL parsing that the readers share.
+import { decodePercents } from '../../drivers/remote/server.js';
 import {
   isValidServer,
   type MailServer,
   parseHostAndPort,
-  type SecretOption,
   type Suggestion,
   usualPort,
 } from '../discover/mail-server.js';
@@ -24,6 +24,8 @@ export interface LocalPlace {
 
 export interface KnownAccount extends Pick<Suggestion, 'server' | 'needs' | 'secret'> {
   kind: 'account';
+  /** What the program calls it. */
+  name?: string;
   address?: string;
 }
 
@@ -31,6 +33,8 @@ export interface NotmuchDatabase {
   kind: 'notmuch';
   /** The configuration file, if notmuch would not find it without a variable of the environment. */
   config: string | undefined;
+  /** The database, if notmuch would not find that without a variable either. */
+  database: string | undefined;
   mailRoot: string;
   synchronizesFlags: boolean;
 }
@@ -59,20 +63,9 @@ export function noteOtherProtocol(label: string, protocol: string, note: Note): 
 }
 
 /** The option that runs another program's command. Undefined for one like "echo hunter2", which holds the password. */
-export function offerCommand(
-  key: 'PasswordCommand' | 'TokenCommand',
-  command: string,
-): SecretOption | undefined {
+export function offerCommand(key: 'PasswordCommand' | 'TokenCommand', command: string): Suggestion['secret'] {
   const isLiteral = /^\s*(\S*\/)?(echo|printf)\s/.test(command) && !/\$\(|`/.test(command);
   return isLiteral || command.trim() === '' ? undefined : { key, value: command };
-}
-
-function decodePercents(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }
 
 /**

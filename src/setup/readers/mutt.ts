@@ -2,7 +2,7 @@
 import { homedir, userInfo } from 'node:os';
 import { basename } from 'node:path';
 import { withTilde } from '../write/entry.js';
-import type { MailServer, SecretOption } from '../discover/mail-server.js';
+import type { MailServer, Suggestion } from '../discover/mail-server.js';
 import { inConfigHome, inHome, type Note, resolveIn } from './other-files.js';
 import { isMuttUrl, type MuttMailbox, Muttrc, type MuttScope } from './muttrc.js';
 import {
@@ -38,7 +38,7 @@ function plainValue(scope: MuttScope, name: string): string {
   return value && !value.isComputed ? value.text : '';
 }
 
-function secretCommand(scope: MuttScope, prefix: string): SecretOption | undefined {
+function secretCommand(scope: MuttScope, prefix: string): Suggestion['secret'] {
   return (
     offerCommand('TokenCommand', scope.getSecret(`${prefix}_oauth_refresh_command`)?.text ?? '') ??
     offerCommand('PasswordCommand', scope.getSecret(`${prefix}_pass`)?.command ?? '')
@@ -94,18 +94,7 @@ async function accountsOfMuttrc(muttrc: Muttrc, note: Note): Promise<KnownAccoun
   });
 }
 
-export async function readMutt(note: Note): Promise<Finding[]> {
-  const files = [
-    ...[
-      '.muttrc',
-      '.mutt/muttrc',
-      '.mutt/neomuttrc',
-      '.neomuttrc',
-      '.neomutt/neomuttrc',
-      '.neomutt/muttrc',
-    ].map(inHome),
-    ...['mutt/muttrc', 'mutt/neomuttrc', 'neomutt/neomuttrc', 'neomutt/muttrc'].map(inConfigHome),
-  ];
+async function readFiles(files: string[], note: Note): Promise<Finding[]> {
   const places: LocalPlace[] = [];
   const accounts: KnownAccount[] = [];
   for (const file of files) {
@@ -116,4 +105,15 @@ export async function readMutt(note: Note): Promise<Finding[]> {
   }
   // Folders go first, so that a spool file among them is not offered again.
   return [...places.sort((a, b) => b.pattern.length - a.pattern.length), ...accounts];
+}
+
+export const readMutt = (note: Note) =>
+  readFiles([inHome('.muttrc'), inHome('.mutt/muttrc'), inConfigHome('mutt/muttrc')], note);
+
+export function readNeomutt(note: Note): Promise<Finding[]> {
+  const files = [
+    ...['.mutt/neomuttrc', '.neomuttrc', '.neomutt/neomuttrc', '.neomutt/muttrc'].map(inHome),
+    ...['mutt/neomuttrc', 'neomutt/neomuttrc', 'neomutt/muttrc'].map(inConfigHome),
+  ];
+  return readFiles(files, note);
 }

@@ -22,11 +22,13 @@ export async function readNotmuch(): Promise<NotmuchDatabase[]> {
       ?.slice(key.length + 1);
   const mailRoot = valueOf('database.mail_root') ?? valueOf('database.path');
   if (!mailRoot) throw new Error('its configuration names no database');
+  // A copy that starts at login may not have the variables of this shell.
+  const { NOTMUCH_CONFIG, NOTMUCH_PROFILE, NOTMUCH_DATABASE } = process.env;
   return [
     {
       kind: 'notmuch',
-      // A copy that starts at login may not have the variables of this shell.
-      config: process.env.NOTMUCH_CONFIG || process.env.NOTMUCH_PROFILE ? file : undefined,
+      config: NOTMUCH_CONFIG || NOTMUCH_PROFILE ? file : undefined,
+      database: NOTMUCH_DATABASE || NOTMUCH_PROFILE ? valueOf('database.path') : undefined,
       mailRoot: resolve(inHome(''), mailRoot),
       synchronizesFlags: !/^(false|no|0)$/i.test(valueOf('maildir.synchronize_flags') ?? ''),
     },

@@ -1,4 +1,5 @@
 // Reads other programs' files. Nothing in them is ever run, and no note quotes them, as they may hold passwords.
+import { readdir } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { causeOf, isMissing } from '../../common/errors.js';
@@ -13,6 +14,16 @@ export type Note = (message: string) => void;
 
 export const inHome = (path: string) => join(homedir(), path);
 export const inConfigHome = (path: string) => join(process.env.XDG_CONFIG_HOME || inHome('.config'), path);
+export const inDataHome = (path: string) => join(process.env.XDG_DATA_HOME || inHome('.local/share'), path);
+
+/** The paths in a folder whose names match, in order. A folder that cannot be read has none. */
+export async function pathsIn(folder: string, pattern: RegExp): Promise<string[]> {
+  const names = await readdir(folder).catch(() => []);
+  return names
+    .filter((name) => pattern.test(name))
+    .sort()
+    .map((name) => join(folder, name));
+}
 
 /** Resolves a path that may start with "~", or be relative to `folder`. */
 export const resolveIn = (folder: string, path: string) =>

@@ -4,7 +4,8 @@ import type { Note } from './other-files.js';
 import { readAerc } from './aerc.js';
 import { readEvolution } from './evolution.js';
 import { readGnomeAccounts } from './gnome.js';
-import { readMutt } from './mutt.js';
+import { readKmail } from './kmail.js';
+import { readMutt, readNeomutt } from './mutt.js';
 import { readNotmuch } from './notmuch.js';
 import type { Finding, Reader } from './findings.js';
 import { readMbsync, readOfflineimap } from './sync-tools.js';
@@ -21,9 +22,11 @@ const READERS: [program: string | undefined, read: Reader][] = [
   ['offlineimap', readOfflineimap],
   ['GNOME Online Accounts', readGnomeAccounts],
   ['Evolution', readEvolution],
+  ['neomutt', readNeomutt],
   ['mutt', readMutt],
   ['aerc', readAerc],
   ['Thunderbird', readThunderbird],
+  ['KMail', readKmail],
   [undefined, readUsualPlaces],
 ];
 

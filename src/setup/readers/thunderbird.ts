@@ -1,7 +1,7 @@
 // Thunderbird's IMAP and POP3 accounts: host, port, user and security, and never a password.
 import { join, resolve } from 'node:path';
 import { usualPort } from '../discover/mail-server.js';
-import { inConfigHome, inHome, type Note, readOtherFile } from './other-files.js';
+import { inConfigHome, inHome, type Note, pathsIn, readOtherFile } from './other-files.js';
 import { parseIni } from './ini-file.js';
 import { type KnownAccount, noteOtherProtocol, accountIfValid } from './findings.js';
 
@@ -23,7 +23,8 @@ function readAccount(id: string, settings: Map<string, string>, note: Note): Kno
   const security = SECURITIES[Number(settings.get('socketType') ?? 0)] ?? 'TLS';
   const port = Number(settings.get('port') ?? usualPort({ type, security }));
   const needs = settings.get('authMethod') === OAUTH_METHOD ? 'OAuth2' : undefined;
-  return accountIfValid({ server: { type, host, port, security, user }, needs }, `Thunderbird's ${id}`, note);
+  const server = { type, host, port, security, user } as const;
+  return accountIfValid({ name: settings.get('name'), server, needs }, `Thunderbird's ${id}`, note);
 }
 
 function parsePrefs(text: string, note: Note): KnownAccount[] {
@@ -37,14 +38,12 @@ function parsePrefs(text: string, note: Note): KnownAccount[] {
 }
 
 export async function readThunderbird(note: Note): Promise<KnownAccount[]> {
-  const packagedHomes = [
-    'snap/thunderbird/common',
-    '.var/app/org.mozilla.Thunderbird',
-    '.var/app/eu.betterbird.Betterbird',
-  ];
+  // Flathub and Fedora have given Thunderbird several ids.
+  const flatpaks = await pathsIn(inHome('.var/app'), /thunderbird|betterbird/i);
   const homes = [
-    ...['', ...packagedHomes].map((folder) => inHome(join(folder, '.thunderbird'))),
+    ...[inHome(''), inHome('snap/thunderbird/common'), ...flatpaks].map((home) => join(home, '.thunderbird')),
     inConfigHome('thunderbird'),
+    ...flatpaks.map((home) => join(home, 'config/thunderbird')),
   ];
   const accounts: KnownAccount[] = [];
   for (const home of homes) {

@@ -2,11 +2,15 @@
 import { homedir } from 'node:os';
 import { basename, dirname } from 'node:path';
 import { findUsualMailboxes } from '../../config/usual-mailboxes.js';
+import { isInbox } from '../../drivers/inbox.js';
 import type { LocalPlace } from './findings.js';
+
+/** Maildir++ puts a dot before the name. */
+export const namesInbox = (path: string) => isInbox(basename(path).replace(/^\./, ''));
 
 /** ~/Maildir holds its other folders itself, while ~/Mail/work/INBOX has them beside it. */
 function rootOf(maildir: string): string {
-  const hasSiblings = /^\.?inbox$/i.test(basename(maildir)) && dirname(maildir) !== homedir();
+  const hasSiblings = namesInbox(maildir) && dirname(maildir) !== homedir();
   return hasSiblings ? dirname(maildir) : maildir;
 }
 

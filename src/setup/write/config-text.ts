@@ -1,15 +1,16 @@
 // Edits the text of a configuration, and keeps every byte that the edit does not concern.
 import { parsePlist, type Plist } from '../../config/plist.js';
+import { SECRET_KEYS } from '../../drivers/remote/server.js';
 import { encodingOf } from '../../system/text-files.js';
 import {
   type Additions,
   formatAdditions,
   formatConfiguration,
   formatEntry,
+  formatValue,
   octalEscapes,
-  quote,
 } from './entry.js';
-import { SECRET_KEYS, type SecretOption } from '../discover/mail-server.js';
+import type { SecretOption } from '../discover/mail-server.js';
 
 interface Encoding {
   decode(bytes: Buffer): string;
@@ -138,7 +139,7 @@ const isSecretKey = ({ key }: { key: string }) =>
   SECRET_KEYS.some((each) => each.toLowerCase() === key.toLowerCase());
 
 function replaceSecret(text: string, options: Plist, secret: SecretOption): Edit[] {
-  const written = `${secret.key} = ${quote(secret.value)}`;
+  const written = `${secret.key} = ${formatValue(secret.value)}`;
   const old = options.kind === 'dictionary' ? options.entries.filter(isSecretKey) : [];
   if (old.length === 0) return [{ start: options.offset + 1, text: ` ${written};` }];
   return old.flatMap(({ key, offset, value }) => {
@@ -146,7 +147,7 @@ function replaceSecret(text: string, options: Plist, secret: SecretOption): Edit
     const end = endOfString(text, value);
     const keepsKey = key.toLowerCase() === secret.key.toLowerCase();
     return keepsKey
-      ? { start: value.offset, end, text: quote(secret.value) }
+      ? { start: value.offset, end, text: formatValue(secret.value) }
       : { start: offset, end, text: written };
   });
 }

@@ -1,18 +1,21 @@
 // New entries and keys, and their text in the configuration's syntax.
 import { homedir } from 'node:os';
 
+/** Keys and their values, in the order in which they are written. An undefined value is left out. */
+export interface Keys {
+  [key: string]: string | string[] | Keys | undefined;
+}
+
 /** One item of `Mailboxes`. */
-export interface NewEntry {
+export interface NewEntry extends Keys {
   Name: string;
   Type: string;
-  UpdateInterval?: string;
-  Announce?: 'No';
-  Options: Record<string, string | undefined>;
+  Options: Keys;
 }
 
 /** What is to go into the configuration. */
 export interface Additions {
-  keys: Record<string, string>;
+  keys: Keys;
   entries: NewEntry[];
 }
 
@@ -25,22 +28,28 @@ export function quote(text: string): string {
   return `"${text.replace(/["\\]/g, '\\$&').replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, octalEscapes)}"`;
 }
 
-export function formatKeys(keys: Record<string, string | undefined>): string[] {
+export function formatValue(value: string | string[] | Keys): string {
+  if (typeof value === 'string') return quote(value);
+  return Array.isArray(value) ? `(${value.map(quote).join(', ')})` : `{ ${formatKeys(value).join(' ')} }`;
+}
+
+export function formatKeys(keys: Keys): string[] {
   return Object.entries(keys).flatMap(([key, value]) =>
-    value === undefined ? [] : `${key} = ${quote(value)};`,
+    value === undefined ? [] : `${key} = ${formatValue(value)};`,
   );
 }
 
 const indented = (lines: string[]) => lines.map((line) => `  ${line}`);
 
-/** The entry's text for the list, with a line end before it. A local mailbox takes one line. */
+/** The entry's text for the list, with a line end before it. A short entry takes one line. */
 export function formatEntry({ Options, ...keys }: NewEntry): string {
   const options = formatKeys(Options);
-  const oneLine = [...formatKeys(keys), ...options.map((option) => `Options = { ${option} };`)];
-  const lines =
-    options.length <= 1
-      ? [`{ ${oneLine.join(' ')} }`]
-      : ['{', ...indented([...formatKeys(keys), 'Options = {', ...indented(options), '};']), '}'];
+  const optionLines =
+    options.length > 1
+      ? ['Options = {', ...indented(options), '};']
+      : options.map((option) => `Options = { ${option} };`);
+  const body = [...formatKeys(keys), ...optionLines];
+  const lines = body.length <= 3 ? [`{ ${body.join(' ')} }`] : ['{', ...indented(body), '}'];
   return lines.map((line) => `\n    ${line}`).join('');
 }
 

@@ -1,44 +1,75 @@
 // The plan that the dialogue fills in. It is shown, and once confirmed is written to the keyring and the configuration.
 // desktop-step.ts writes the desktop's files after that.
 import { causeOf } from '../../common/errors.js';
-import { Cancelled, confirm, tell } from '../dialogue/ask.js';
-import { withAdditions } from './config-text.js';
 import { type DesktopPlan, showDesktopPlan } from '../desktop/desktop-step.js';
-import { type Additions, formatConfiguration, formatKeys, type NewEntry, withTilde } from './entry.js';
-import { accountEntries, type FolderChoice } from '../dialogue/folders.js';
-import type { MailServer, SecretOption } from '../discover/mail-server.js';
+import { Cancelled, choose, confirm, tell } from '../dialogue/ask.js';
 import { changesFile, type PasswordChange, withPasswordChange } from '../dialogue/password-change.js';
-import { askCommandOrFile, type PlannedSecret, storePassword } from '../dialogue/password-storage.js';
-import { readIfExists, saveWithBackup } from './save.js';
+import type { PasswordStorage, PlannedSecret } from '../dialogue/password-storage.js';
+import { entriesFor, type FolderChoice, type FolderTree } from '../discover/folder-tree.js';
+import { accountEntry, type MailServer, type SecretOption } from '../discover/mail-server.js';
 import { loadEntries } from '../discover/trial.js';
+import { withAdditions } from './config-text.js';
+import { formatConfiguration, formatKeys, type Keys, type NewEntry, withTilde } from './entry.js';
+import { storePassword } from './keyring.js';
+import { readIfExists, saveWithBackup } from './save.js';
 
 export interface PlannedAccount extends PlannedSecret {
   server: MailServer;
-  folders: FolderChoice;
 }
 
-/** All that set-up will change. `entries` holds only the local mail: those of `accounts` are made when needed. */
-export interface Plan extends Additions {
+/** An account, or a place on this machine, that is to be watched. */
+export interface PlannedMail {
+  tree: FolderTree;
+  /** Undefined where there was nothing to choose. */
+  folders?: FolderChoice;
+  /** The program or look-up that told of it. */
+  source: string | undefined;
+  account?: PlannedAccount;
+  /** The key that names its own mail client, if it has one. */
+  client?: Keys;
+}
+
+/** All that set-up will change. */
+export interface Plan {
   path: string;
-  accounts: PlannedAccount[];
+  /** For the top level. */
+  keys: Keys;
+  mail: PlannedMail[];
   passwordChanges: PasswordChange[];
+  storage: PasswordStorage;
   desktop: DesktopPlan | undefined;
 }
 
-const masked = (secret: SecretOption) =>
-  secret.key === 'Password' ? { ...secret, value: '********' } : secret;
+const MASK = '********';
 
-function entriesOf({ entries, accounts }: Plan, mapSecret = (secret: SecretOption) => secret): NewEntry[] {
-  const onServers = accounts.flatMap((account) =>
-    accountEntries({ ...account, secret: mapSecret(account.secret) }, account.folders),
-  );
-  return [...entries, ...onServers];
+function masked(secret: SecretOption): SecretOption {
+  if (secret.key === 'Password') return { ...secret, value: MASK };
+  if (secret.key === 'OAuth2' && secret.value.ClientSecret)
+    return { ...secret, value: { ...secret.value, ClientSecret: MASK } };
+  return secret;
 }
 
-const addsToFile = (plan: Plan) => entriesOf(plan).length + Object.keys(plan.keys).length > 0;
+/** An account's options are made anew, since where its password is kept may change up to the last step. */
+function entriesOf({ mail }: Plan, mapSecret = (secret: SecretOption) => secret): NewEntry[] {
+  return mail.flatMap(({ tree, folders = 'all', account, client }) =>
+    entriesFor(tree, folders).map((entry) => {
+      const login =
+        account && accountEntry(entry.Name, { server: account.server, secret: mapSecret(account.secret) });
+      const Options = login ? { ...login.Options, Folder: entry.Options.Folder } : entry.Options;
+      return { ...entry, ...client, Options };
+    }),
+  );
+}
+
+const secretsOf = ({ mail, passwordChanges }: Plan): PlannedSecret[] => [
+  ...mail.flatMap(({ account }) => account ?? []),
+  ...passwordChanges,
+];
+
+export const addsToFile = ({ mail, keys }: Plan) => mail.length + Object.keys(keys).length > 0;
 
 function show(plan: Plan, verb: string): void {
-  const { path, keys, accounts, passwordChanges, desktop } = plan;
+  const { path, keys, passwordChanges, desktop } = plan;
   if (addsToFile(plan))
     tell.listing(
       `To ${verb} ${withTilde(path)}:`,
@@ -49,7 +80,7 @@ function show(plan: Plan, verb: string): void {
       `To change in ${withTilde(path)}, for ${name}:`,
       formatKeys({ [secret.key]: masked(secret).value }).join(),
     );
-  for (const { name, keyringPassword } of [...accounts, ...passwordChanges])
+  for (const { name, keyringPassword } of secretsOf(plan))
     if (keyringPassword) tell.note(`To store in the keyring: the password of ${name}`);
   showDesktopPlan(desktop);
 }
@@ -68,6 +99,12 @@ async function writeConfiguration(plan: Plan): Promise<void> {
   tell.success(`Wrote ${withTilde(path)}${backup ? `; the old file is ${withTilde(backup)}` : ''}`);
 }
 
+async function planWithoutKeyring(plan: Plan): Promise<void> {
+  plan.storage.declineKeyring();
+  for (const planned of secretsOf(plan))
+    if (planned.keyringPassword !== undefined) await plan.storage.plan(planned, planned.keyringPassword);
+}
+
 /** Makes all the changes. If one fails, it says why, undoes the others and gives false. */
 async function tryToWrite(plan: Plan): Promise<boolean> {
   const undoSteps: (() => Promise<unknown>)[] = [];
@@ -75,15 +112,14 @@ async function tryToWrite(plan: Plan): Promise<boolean> {
   const undo = async () => {
     for (const step of undoSteps.toReversed()) await step().catch(() => undefined);
   };
-  for (const planned of [...plan.accounts, ...plan.passwordChanges]) {
-    const { name, keyringItem, keyringPassword } = planned;
+  for (const { name, keyringItem, keyringPassword } of secretsOf(plan)) {
     if (keyringPassword === undefined) continue;
     try {
       undoSteps.push(await storePassword(keyringItem, keyringPassword));
     } catch (error) {
       await undo();
       tell.fault(`The keyring did not take the password of ${name}: ${causeOf(error)}`);
-      await askCommandOrFile(planned, keyringPassword);
+      await planWithoutKeyring(plan);
       return false;
     }
   }
@@ -97,9 +133,24 @@ async function tryToWrite(plan: Plan): Promise<boolean> {
   }
 }
 
-export async function confirmAndWrite(plan: Plan, verb: 'write to' | 'add to'): Promise<void> {
-  do {
+type LastAnswer = 'write and start' | 'write' | 'cancel';
+
+async function askLastQuestion({ desktop }: Plan): Promise<LastAnswer> {
+  if (!desktop || desktop.isRunning) return (await confirm('Write this?')) ? 'write' : 'cancel';
+  const answers = [
+    { value: 'write and start', label: 'Yes, and start WMMail' },
+    { value: 'write', label: 'Yes' },
+    { value: 'cancel', label: 'No' },
+  ] as const;
+  // With no dock and no tray, a start would show nothing.
+  return choose('Write this?', [...answers], desktop.lacksTray ? 'write' : 'write and start');
+}
+
+export async function confirmAndWrite(plan: Plan, verb: 'write to' | 'add to'): Promise<{ starts: boolean }> {
+  for (;;) {
     show(plan, verb);
-    if (!(await confirm('Write this?'))) throw new Cancelled();
-  } while (!(await tryToWrite(plan)));
+    const answer = await askLastQuestion(plan);
+    if (answer === 'cancel') throw new Cancelled();
+    if (await tryToWrite(plan)) return { starts: answer === 'write and start' };
+  }
 }

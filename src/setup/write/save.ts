@@ -4,6 +4,7 @@ import { mkdir, realpath, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { failure, isMissing } from '../../common/errors.js';
 import { readBytes } from '../../system/files.js';
+import { readTextFile } from '../../system/text-files.js';
 import { LIMITS } from '../../limits.js';
 
 const PRIVATE = 0o600;
@@ -18,6 +19,9 @@ export async function readIfExists(path: string): Promise<Buffer | undefined> {
     return undefined;
   }
 }
+
+/** For a file that is only looked at. Gives '' if it cannot be read. */
+export const readTextOrNothing = (path: string) => readTextFile(path, LIMITS.configBytes).catch(() => '');
 
 /** If `path` is a symbolic link, its target is replaced and the link stays. */
 export async function writeAtomically(path: string, bytes: Buffer, mode: number): Promise<void> {

@@ -1,29 +1,11 @@
 import { expect, vi } from 'vitest';
-import { planAutostart } from '../../../src/setup/desktop/autostart.js';
+import { addLine, planAutostart } from '../../../src/setup/desktop/autostart.js';
 import { Desktop } from '../../support/desktop.js';
 import { showsState } from '../../support/looks.js';
-import { Maildir } from '../../support/mail.js';
+import { PROGRAM } from '../../support/sandbox.js';
 import { test } from '../../support/test.js';
 import { until } from '../../support/until.js';
-import { Terminal } from '../terminal.js';
-
-async function setUp(box, ...args) {
-  box.env.DBUS_SESSION_BUS_ADDRESS = `unix:path=${box.path('no-bus')}`;
-  box.write('bin/thunderbird', '', 0o755);
-  new Maildir(box.path('Maildir')).deliver();
-  const terminal = await Terminal.start(box, '--setup', ...args);
-  for (const question of [
-    'Which mail',
-    'Another mail address',
-    'Show a notification',
-    'What should a double click',
-  ])
-    await terminal.answer(question);
-  await terminal.answer('Start WMMail at each login?');
-  await terminal.answer('Write this?');
-  await terminal.type('Start WMMail now?', 'n');
-  await terminal.shows('exit 0');
-}
+import { setUpOnDesktop } from '../journey.js';
 
 /** The desktop started it, so the sandbox does not know it. It must be gone before its home is. */
 async function endProgram({ box }) {
@@ -35,7 +17,7 @@ async function endProgram({ box }) {
 test('Window Maker, known only by its process, starts it at the next login', async ({ box }) => {
   const desktop = await Desktop.start(box);
   const manager = await desktop.startWindowManager('wmaker');
-  await setUp(box);
+  await setUpOnDesktop(box);
   await manager.stop('SIGKILL');
   await desktop.startWindowManager('wmaker');
   await showsState(desktop, await desktop.icon(), 'new');
@@ -48,7 +30,7 @@ test('so does Fluxbox, whose script ends with exec', async ({ box }) => {
   const session = box.spawn('startfluxbox');
   await until(() => box.read(`/proc/${session.pid}/comm`) === 'fluxbox\n');
   const script = box.read('.fluxbox/startup');
-  await setUp(box);
+  await setUpOnDesktop(box);
   expect(box.read('.fluxbox/startup').replace(/^.*WMMail.* --stay &\n/m, '')).toBe(script);
   await session.stop('SIGKILL');
   box.spawn('startfluxbox');
@@ -59,7 +41,7 @@ test('so does Fluxbox, whose script ends with exec', async ({ box }) => {
 test('a full desktop gets an entry that starts the tray, whatever the file is called', async ({ box }) => {
   const path = box.path(`my 'mail' "100%" $HOME \\ \`id\``);
   Object.assign(box.env, { WAYLAND_DISPLAY: 'none', XDG_CURRENT_DESKTOP: 'XFCE' });
-  await setUp(box, path);
+  await setUpOnDesktop(box, path);
   const entry = box.path('.config/autostart/WMMail.desktop');
   expect(await box.output('desktop-file-validate', [entry])).toBe('');
   const recorder = box.write(
@@ -70,15 +52,53 @@ test('a full desktop gets an entry that starts the tray, whatever the file is ca
   expect(await until(() => JSON.parse(box.read('args')))).toEqual(['--stay', '--tray', path]);
 });
 
+function stubDesktop(name) {
+  for (const variable of ['XDG_CONFIG_HOME', 'XDG_DATA_HOME', 'DISPLAY', 'WAYLAND_DISPLAY'])
+    vi.stubEnv(variable, undefined);
+  vi.stubEnv('XDG_CURRENT_DESKTOP', name);
+}
+
+const docked = (answer) =>
+  `{\n  Dock = {\n    Applications = (\n      {\n        Name = xterm.XTerm;\n        AutoLaunch = Yes;\n      },\n      {\n        AutoLaunch = ${answer};\n        Name = wmmail.WMMail;\n      }\n    );\n  };\n}\n`;
+
 test.for([
-  ['exec --no-startup-id WMMail --tray', true],
-  ['  exec_always wmmail', true],
-  ['# exec WMMail', false],
-  ['for_window [class="WMMail"] floating enable', false],
-  ['bindsym $mod+m exec WMMail --refresh', false],
-])("whether i3's line %s starts it at login is %s", async ([line, isSetUp], { box }) => {
-  for (const name of ['XDG_CONFIG_HOME', 'DISPLAY', 'WAYLAND_DISPLAY']) vi.stubEnv(name, undefined);
-  vi.stubEnv('XDG_CURRENT_DESKTOP', 'i3');
-  box.write('.config/i3/config', `exec nm-applet\n${line}\n`);
-  expect(await planAutostart(box.path('config'))).toMatchObject({ isSetUp, change: { isScript: false } });
+  ['i3', '.config/i3/config', 'exec --no-startup-id WMMail --tray', true],
+  ['i3', '.config/i3/config', '  exec_always wmmail', true],
+  ['i3', '.config/i3/config', '# exec WMMail', false],
+  ['i3', '.config/i3/config', 'for_window [class="WMMail"] floating enable', false],
+  ['i3', '.config/i3/config', 'bindsym $mod+m exec WMMail --refresh', false],
+  ['Hyprland', '.config/hypr/hyprland.lua', '  hl.exec_cmd("WMMail --tray")', true],
+  ['Hyprland', '.config/hypr/hyprland.lua', '-- hl.exec_cmd("WMMail --tray")', false],
+  [
+    'Hyprland',
+    '.config/hypr/hyprland.lua',
+    'hl.bind("SUPER + M", hl.dsp.exec_cmd("WMMail --refresh"))',
+    false,
+  ],
+  ['WindowMaker', 'GNUstep/Defaults/WMState', docked('Yes'), true],
+  ['WindowMaker', 'GNUstep/Defaults/WMState', docked('No'), false],
+  ['KDE', '.config/autostart/WMMail.desktop', 'Exec=WMMail', true],
+  [
+    'KDE',
+    '.config/autostart/WMMail.desktop',
+    `Exec=sh -c "PATH=/a:\\\\$PATH ${PROGRAM} --stay --tray"`,
+    false,
+  ],
+  ['KDE', '.config/autostart/WMMail.desktop', 'Exec=sh -c "/gone/bin/WMMail.cjs --stay --tray"', false],
+])('on %s, whether %s with %j starts it at login is %s', async ([desktop, file, text, isSetUp], { box }) => {
+  stubDesktop(desktop);
+  box.write(file, `${text}\n`);
+  const { atLogin } = await planAutostart(box.path('config'));
+  expect(atLogin).toEqual(isSetUp ? 'set up already' : expect.objectContaining({ kind: expect.any(String) }));
+});
+
+test("Hyprland's Lua file gets the line, and its older file does not", async ({ box }) => {
+  stubDesktop('Hyprland');
+  box.write('.config/hypr/hyprland.conf', 'exec-once = WMMail\n');
+  const path = box.write('.config/hypr/hyprland.lua', 'local M = {}\nreturn M\n');
+  const { atLogin } = await planAutostart('/a "b"');
+  await addLine(atLogin.file, atLogin.line);
+  expect(box.read(path)).toMatch(
+    /^local M = \{\}\nhl\.on\("hyprland\.start", function\(\) hl\.exec_cmd\(".*--stay --tray '\/a \\"b\\"'"\) end\)\nreturn M\n$/,
+  );
 });

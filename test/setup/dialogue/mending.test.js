@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect } from 'vitest';
 import { withSecret } from '../../../src/setup/write/config-text.js';
-import { lookupCommand, storePassword } from '../../../src/setup/dialogue/password-storage.js';
+import { lookupCommand, storePassword } from '../../../src/setup/write/keyring.js';
 import { PASSWORD } from '../../support/dovecot.js';
 import { startSessionBus } from '../../support/session-bus.js';
 import { test } from '../../support/test.js';
@@ -64,7 +64,6 @@ test('an account is known again on another port, and its password changes in the
   const terminal = await Terminal.start(box, '--setup', 'ann@example.test');
   await terminal.shows('ann@example.test is watched already');
   await terminal.answer('New password of ann', PASSWORD);
-  await terminal.answer('Another mail address');
   await terminal.shows('To store in the keyring: the password of Work');
   await write(terminal);
   expect(dovecot.count(/\bbo\b/)).toBe(0);
@@ -74,7 +73,7 @@ test('an account is known again on another port, and its password changes in the
 
 test('a keyring that does not give the new password back gets the old one again', async ({ box }) => {
   const stored = box.write('stored', 'old');
-  const cutsShort = `case $1 in store) cat >${stored};; lookup) head -c 3 ${stored};; esac`;
+  const cutsShort = `case $1 in search) echo '[/1]';; store) cat >${stored};; lookup) head -c 3 ${stored};; esac`;
   box.write('bin/secret-tool', `#!/bin/sh\n${cutsShort}`, 0o755);
   await expect(storePassword({ host: HOST, user: 'ann' }, 'longer')).rejects.toThrow('does not give');
   expect(box.read('stored')).toBe('old');
@@ -91,6 +90,7 @@ test('a write that fails restores a keyring item that two accounts have changed'
 
   const terminal = await Terminal.start(box, '--setup');
   await terminal.answer('New password of ann', PASSWORD);
+  await terminal.answer('Where should passwords be kept?');
   await terminal.shows('Two: ');
   await terminal.answer('New password of ann', PASSWORD);
   await terminal.answer('Another mail address');

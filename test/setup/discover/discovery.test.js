@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { makeCertificate } from '../../support/certificate.js';
 import { PASSWORD } from '../../support/dovecot.js';
 import { test } from '../../support/test.js';
-import { CONFIG, counts, finish, startServers, write } from '../journey.js';
+import { CONFIG, counts, finish, startServers, typeFirstPassword, write } from '../journey.js';
 import { autoconfig, NAMES, SILENCE, StandIns } from '../stand-ins.js';
 import { Terminal } from '../terminal.js';
 
@@ -13,33 +13,51 @@ const DATABASE = 'autoconfig.thunderbird.net/v1.1';
 async function start(box) {
   const standIns = await StandIns.start(box, await makeCertificate(box, NAMES));
   const terminal = await Terminal.start(box, '--setup');
-  /** Goes as far as the question for a secret, and leaves the account out. */
-  const finds = async (address, server, secretQuestion = 'Password of', hint = '') => {
+  /** No server is contacted: the account is left out at the first question. */
+  const finds = async (address, server) => {
     await terminal.answer('Your mail address', address);
     await terminal.shows(server);
-    await terminal.answer('Log in at');
-    await terminal.shows(hint);
-    await terminal.answer(secretQuestion);
+    await terminal.answer('Log in at', ['Right']);
     await terminal.answer('What now?', ['Up']);
   };
   return { standIns, terminal, finds };
 }
 
 test('a big provider is known without asking anyone, and so is what it needs', async ({ box }) => {
-  const { standIns, finds } = await start(box);
-  await finds(
-    'ann@GMail.com',
-    'imap.gmail.com:993 (IMAP, TLS) as ann@GMail.com',
-    'Password of',
-    'an app password',
-  );
-  await finds(
-    'ann@hotmail.com',
-    'outlook.office365.com:993',
-    'A command that prints an OAuth2 token',
-    'install evolution',
-  );
+  const routes = { 'imap.gmail.com:993': 'imaps', 'outlook.office365.com:993': 'imaps' };
+  const { standIns } = await startServers(box, undefined, routes);
+  const terminal = await Terminal.start(box, '--setup', 'ann@GMail.com', 'ann@hotmail.com');
+  await terminal.shows('imap.gmail.com:993 (IMAP, TLS) as ann@GMail.com');
+  await terminal.answer('Log in at');
+  await terminal.shows('an app password');
+  await typeFirstPassword(terminal, 'ann', '');
+  await terminal.answer('What now?');
+  await terminal.shows('Google lets a program sign in only with a client id');
+  await terminal.answer('Client id');
+  await terminal.answer('What now?', ['Up']);
+  await terminal.shows('outlook.office365.com:993');
+  await terminal.answer('Log in at');
+  await terminal.shows('It takes OAuth2 and no password');
+  await terminal.type('Client id');
   expect(standIns.asked).toEqual([]);
+});
+
+test('a server that takes only OAuth2, and is no big provider, gets the question for a token', async ({
+  box,
+}) => {
+  const { dovecot, standIns } = await startServers(box);
+  standIns.pages[WELL_KNOWN] = autoconfig([
+    'imap',
+    'in.example.test',
+    dovecot.ports.imaps,
+    'SSL',
+    'ann',
+    'OAuth2',
+  ]);
+  const terminal = await Terminal.start(box, '--setup', 'ann@example.test');
+  await terminal.answer('Log in at');
+  await terminal.answer('A command that prints an OAuth2 token', `echo ${PASSWORD}`);
+  await terminal.shows('Logged in');
 });
 
 test('each step of discovery gives way to those before it, and nothing unsafe is taken', async ({ box }) => {
@@ -69,7 +87,7 @@ test('each step of discovery gives way to those before it, and nothing unsafe is
   await expect.poll(() => terminal.screen()).toContain('Expected a number');
   await terminal.tmux('send-keys', 'BSpace', 'Enter');
   await terminal.answer('User name');
-  await terminal.answer(`Password of ${address}`);
+  // No password is asked for a server that does not answer.
   await terminal.answer('What now?', ['Up']);
 
   standIns.records['MX example.test'] = [
@@ -86,9 +104,9 @@ test('each step of discovery gives way to those before it, and nothing unsafe is
   ]);
   await finds(address, 'own.hoster.test:993');
   standIns.records['MX example.test'] = [[0, 'example-test.a-v1.mx.microsoft']];
-  await finds(address, 'outlook.office365.com:993', 'A command that prints an OAuth2 token');
+  await finds(address, 'outlook.office365.com:993');
   standIns.records['MX example.test'] = [[1, 'aspmx.l.google.com']];
-  await finds(address, 'imap.gmail.com:993', 'Password of', 'an app password');
+  await finds(address, 'imap.gmail.com:993');
   standIns.records['SRV _imaps._tcp.example.test'] = [[0, 0, 0, '']];
   standIns.records['SRV _imap._tcp.example.test'] = [
     [9, 0, 143, 'spare.example.test'],
@@ -99,8 +117,8 @@ test('each step of discovery gives way to those before it, and nothing unsafe is
   await finds(address, "listed.example.test:993 (IMAP, TLS) as ann, says Thunderbird's database");
   // A step that hangs does not hold up one before it.
   standIns.pages[`${DATABASE}/example.test`] = SILENCE;
-  standIns.pages[WELL_KNOWN] = autoconfig([...server, 'ann', 'OAuth2']);
-  await finds(address, 'in.example.test:993 (IMAP, TLS) as ann', 'A command that prints an OAuth2 token');
+  standIns.pages[WELL_KNOWN] = autoconfig([...server, 'ann']);
+  await finds(address, 'in.example.test:993 (IMAP, TLS) as ann');
   standIns.pages[AUTOCONFIG] = { location: 'https://example.test/moved' };
   await finds(address, `in.example.test:143 (IMAP, StartTLS) as a&${address}`);
 
@@ -121,13 +139,13 @@ test.for([
   await terminal.shows('as ann@example.test, says a guess');
   expect(dovecot.count(/user=<ann/)).toBe(0);
   await terminal.answer('Log in at');
-  await terminal.answer('Password of ann@example.test', PASSWORD);
+  await typeFirstPassword(terminal, 'ann@example.test', PASSWORD);
   await terminal.shows('Trying the user name ann');
-  await terminal.answer('A command that prints the password');
+  await terminal.answer('A short name');
   await finish(terminal);
   await write(terminal);
   expect(box.read(CONFIG)).toContain('Username = ann;');
-  expect(await counts(box)).toEqual(['ann@example.test 1/1']);
+  expect(await counts(box)).toEqual(['Example 1/1']);
 });
 
 test('a guess whose certificate is for another name is not taken', async ({ box }) => {

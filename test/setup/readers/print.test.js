@@ -3,6 +3,7 @@ import { expect } from 'vitest';
 import { codeBlocks } from '../../support/docs.js';
 import { Dovecot, PASSWORD } from '../../support/dovecot.js';
 import { Maildir, Mbox } from '../../support/mail.js';
+import { PROGRAM } from '../../support/sandbox.js';
 import { test } from '../../support/test.js';
 
 /** What is printed, and the counts that it then gives. */
@@ -13,7 +14,7 @@ async function print(box) {
   const { mailboxes } = JSON.parse((await box.run('--once', '--json', box.write('printed', stdout))).stdout);
   return {
     paths: Array.from(
-      stdout.matchAll(/Type = (\w+).*Path = (.*?); \}/g),
+      stdout.matchAll(/Type = (\w+)[^{]*\{ Path = (.*?); \}/g),
       ([, type, path]) => `${type} ${path}`,
     ),
     counts: mailboxes.map(({ name, unread, error }) => error ?? `${name} ${unread}`).sort(),
@@ -132,7 +133,7 @@ test('$MBSYNCRC, hooks and aerc name local mail, and a usual place brings its ot
   box.env.MBSYNCRC = box.write('etc/sync.conf', 'MaildirStore a\nPath ~/synced/\nInbox ~/synced/INBOX\n');
   box.write('.muttrc', "folder-hook work 'source ~/.mutt/work'\n");
   box.write('.mutt/work', 'set folder=~/hooked\n');
-  box.write('.config/aerc/accounts.conf', '[a.b]\nsource = maildir://~/aerc#1\n');
+  box.write('.config/aerc/accounts.conf', '[a.b]\nsource = `maildir://~/aerc#1`\n');
   const { paths, counts, stderr } = await print(box);
   expect(paths).toEqual(
     ['synced', 'hooked', 'aerc#1', 'Maildir', '.mail/uni'].map((path) => `maildir "~/${path}/**"`),
@@ -154,4 +155,34 @@ test('accounts on servers are named on stderr, without their passwords', async (
     'mutt has the account mutt.example.test:993 (IMAP, TLS) as ann',
   ]);
   expect(stderr).not.toContain('hunter2');
+});
+
+test("KMail's subfolders are found, and archives are left out", async ({ box }) => {
+  const folders = [
+    'inbox',
+    '.inbox.directory/Bank',
+    'trash',
+    'Archive',
+    '.Archive.directory/2024',
+    'Archived plans',
+  ];
+  for (const folder of folders) new Maildir(box.path(`.local/share/local-mail/${folder}`)).deliver();
+  for (const folder of ['inbox', 'Archiv.2023']) new Maildir(box.path(`post/${folder}`)).deliver();
+  box.write('.config/akonadi_maildir_resource_1rc', '[General]\nPath[$e]=$HOME/post\n');
+  const { counts, stderr } = await print(box);
+  expect([counts, stderr]).toEqual([
+    ['KMail 2/inbox 1', 'KMail/Archived plans 1', 'KMail/inbox 1', 'KMail/inbox/Bank 1'],
+    '',
+  ]);
+});
+
+test("a notmuch profile's entry finds its database without the shell's variables", async ({ box }) => {
+  const env = { NOTMUCH_PROFILE: 'work' };
+  mkdirSync(box.path('.local/share/notmuch/work'), { recursive: true });
+  new Maildir(box.path('work/inbox')).deliver();
+  box.write('.config/notmuch/work/config', `[database]\nmail_root=${box.path('work')}\n`);
+  await box.output('notmuch', ['new'], { env });
+  const printed = await box.output(process.execPath, [PROGRAM, '--setup', '--print'], { env });
+  box.configure(printed);
+  expect(await box.once()).toMatchObject({ unread: 1 });
 });

@@ -4,9 +4,10 @@ import { expect, vi } from 'vitest';
 import { parseArguments } from '../../../src/cli/arguments.js';
 import { findMail } from '../../../src/setup/discover/found-mail.js';
 import { NOTHING_WATCHED } from '../../../src/setup/discover/watched.js';
-import { freePorts } from '../../support/ports.js';
+import { Dovecot } from '../../support/dovecot.js';
 import { startSessionBus } from '../../support/session-bus.js';
 import { test } from '../../support/test.js';
+import { writeThunderbird } from '../journey.js';
 
 /** Writes the files, and gives a line for each account that is found in them. */
 async function accountsIn(box, files) {
@@ -110,13 +111,14 @@ test.for(MUTT_CASES)("mutt's accounts are found with %s", async ([, files, accou
 test("aerc's accounts are found, with the commands that WMMail can use", async ({ box }) => {
   const { accounts, notes } = await accountsIn(box, {
     '.config/aerc/accounts.conf': `\uFEFF[ann@x.test]\r
-source = imaps://ann%40x.test:hunter2@a.test\r
+source = 'imaps://ann%40x.test:hunter2@a.test'\r
 [Work]
-source = imap+insecure://bo@localhost:1143
-source-cred-cmd = pass show "a#b"; true
+source = "imap+insecure://bo@localhost:1143" ; moved
+source-cred-cmd = \`pass show "a#b"; true\` # verbatim
 [Token]
 source = imaps+xoauth2://cy@c.test?
-source-cred-cmd = token cy
+source-cred-cmd = token \\
+  cy
 [Refresh]
 source = imaps+oauthbearer://di@d.test:993?token_endpoint=https://d.test/t&client_secret=hunter2
 source-cred-cmd = pass refresh
@@ -199,10 +201,21 @@ test("of Thunderbird's accounts, those on servers are taken", async ({ box }) =>
   expect(notes).toEqual([/server3/, /owa.example.test: it uses Exchange/].map(matching));
 });
 
+test.for([
+  '.var/app/org.mozilla.Thunderbird/.thunderbird',
+  '.var/app/org.mozilla.thunderbird_esr/.thunderbird',
+  '.var/app/net.thunderbird.Thunderbird/config/thunderbird',
+  'snap/thunderbird/common/.thunderbird',
+])("Thunderbird's accounts are found in %s", async (home, { box }) => {
+  writeThunderbird(box, [{ hostname: 'a.test', userName: 'ann' }], home);
+  expect((await accountsIn(box, {})).accounts).toEqual(['imap ann a.test:993 TLS']);
+});
+
 test('an account service that cannot be reached is a clear error', async ({ box }) => {
   const Options = {
     Hostname: '127.0.0.1',
-    Port: (await freePorts(box, 1))[0],
+    Port: (await Dovecot.start(box)).ports.imap,
+    Security: 'None',
     Username: 'ann',
     GnomeAccount: 'one',
   };

@@ -1,0 +1,120 @@
+// The dialogue of --uninstall. It never touches mail or the configuration.
+import { accessSync, constants, existsSync, realpathSync } from 'node:fs';
+import { rmdir } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import { assetPath } from '../assets.js';
+import { causeOf } from '../common/errors.js';
+import { plainText } from '../common/plain-text.js';
+import { userConfigPath } from '../config/paths.js';
+import { forgetSignIn, listSignIns } from '../drivers/remote/oauth/token-store.js';
+import { ownFolder } from '../system/own-files.js';
+import { runProgram, shellWord } from '../system/shell.js';
+import { fileLeftover, findOnDesktop, type Leftover } from './desktop/leftovers.js';
+import { Cancelled, confirm, tell } from './dialogue/ask.js';
+import { withTilde } from './write/entry.js';
+import { listPasswords, removePassword } from './write/keyring.js';
+
+const PROGRAM_SECONDS = 20;
+
+const run = (program: string, ...args: string[]) =>
+  runProgram(program, args, { label: program, capture: true, seconds: PROGRAM_SECONDS }).catch(() => '');
+
+const removeIfEmpty = (folder: string) => rmdir(folder).catch(() => undefined);
+
+function sudoFor(path: string): string {
+  try {
+    accessSync(dirname(path), constants.W_OK);
+    return '';
+  } catch {
+    return 'sudo ';
+  }
+}
+
+/** The command that removes the program at `root`. `startedAs` is the path by which it was run, perhaps a link. */
+export async function removalCommand(root: string, startedAs: string): Promise<string> {
+  const debianPackage = /^[\w.+-]+(?=:)/.exec(await run('dpkg-query', '-S', `${root}/bin/WMMail.cjs`))?.[0];
+  if (debianPackage) return `sudo apt remove ${debianPackage}`;
+
+  const npmCommand = (prefix: string, option: string, folder: string) =>
+    `${sudoFor(folder)}npm uninstall ${option}--prefix ${shellWord(prefix || '/')} wmmail`;
+  const [, prefix, lib] = /^(.*?)(\/lib)?\/node_modules\/wmmail$/.exec(root) ?? [];
+  if (prefix !== undefined) return npmCommand(prefix, lib ? '-g ' : '', root);
+
+  // "npm install -g ." and "npm link" leave the program in its clone, and link to that.
+  const linkPrefix = dirname(dirname(startedAs));
+  const link = `${linkPrefix}/lib/node_modules/wmmail`;
+  const isLinked = existsSync(link) && realpathSync(link) === root;
+  return `${isLinked ? `${npmCommand(linkPrefix, '-g ', link)} && ` : ''}${sudoFor(root)}rm -rf ${shellWord(root)}`;
+}
+
+async function findSecrets(): Promise<Leftover[]> {
+  const passwords = (await listPasswords()).map((item) => ({
+    label: `The password of ${item.user} at ${item.host}, in the keyring`,
+    remove: () => removePassword(item),
+  }));
+  const tokens = listSignIns().map(({ label, path }) => ({
+    label: `The sign-in of ${label}`,
+    remove: () => forgetSignIn(path).then(() => removeIfEmpty(dirname(path))),
+  }));
+  return [...passwords, ...tokens];
+}
+
+/** Shows the leftovers, and gives them back if the user wants them removed. */
+async function offer(title: string, leftovers: Leftover[], question: string, suggestion: 'yes' | 'no') {
+  if (leftovers.length === 0) return [];
+  tell.listing(title, leftovers.map(({ label }) => plainText(label)).join('\n'));
+  return (await confirm(question, suggestion)) ? leftovers : [];
+}
+
+async function askWhatToRemove(): Promise<Leftover[]> {
+  const { leftovers, notes } = await findOnDesktop();
+  const state = [ownFolder('XDG_STATE_HOME'), ownFolder('XDG_CACHE_HOME')].filter((path) => existsSync(path));
+  notes.forEach(tell.note);
+  if (leftovers.length === 0) tell.note('Set-up has added nothing to the desktop.');
+  return [
+    ...(await offer('Set-up has added to the desktop:', leftovers, 'Remove these?', 'yes')),
+    ...(await offer(
+      'The saved state, which says what mail you have been told of:',
+      state.map(fileLeftover),
+      'Remove the saved state?',
+      'no',
+    )),
+    ...(await offer('Stored secrets:', await findSecrets(), 'Remove the stored secrets?', 'no')),
+  ];
+}
+
+/** Gives false if the user cancelled, or if anything could not be removed. */
+export async function uninstall(pathname: string | undefined): Promise<boolean> {
+  tell.first('Uninstalling WMMail: nothing is removed until the last question is answered');
+  let chosen: Leftover[];
+  try {
+    chosen = await askWhatToRemove();
+  } catch (error) {
+    if (!(error instanceof Cancelled)) throw error;
+    tell.last('Nothing was changed.');
+    return false;
+  }
+
+  // A copy that kept running would write its state again.
+  if (chosen.length > 0)
+    await run(
+      process.execPath,
+      assetPath('bin', 'WMMail.cjs'),
+      '--quit',
+      ...(pathname ? [resolve(pathname)] : []),
+    );
+  let failures = 0;
+  for (const leftover of chosen) {
+    await leftover.remove().catch((error: unknown) => {
+      failures++;
+      tell.fault(`Not removed: ${leftover.label}: ${causeOf(error)}`);
+    });
+  }
+  await removeIfEmpty(ownFolder('XDG_DATA_HOME'));
+  if (chosen.length > failures) tell.success(failures > 0 ? 'Removed the rest.' : 'Removed.');
+  const configPath = pathname ?? userConfigPath();
+  if (existsSync(configPath))
+    tell.note(`Your mail and ${withTilde(configPath)}, with any password in it, stay as they are.`);
+  tell.last(`To remove the program itself, run: ${await removalCommand(assetPath(), process.argv[1] ?? '')}`);
+  return failures === 0;
+}
