@@ -61,7 +61,8 @@ export function canonicalForm(value: Plist): string {
 const BLANK = /\s+|\/\/[^\n]*/y;
 const HASH_COMMENT = /#[^\n]*/y;
 /** A piece of an unquoted string. Brackets are allowed only in $(VAR) and ${VAR}. */
-const WORD_PART = /\$\(\w+\)|\$\{\w+\}|[^\s{}()=;,"/$\0“”„]+|\$|\/(?!\*)/y;
+// Curly quotes are written as escapes, since one in the bundle would double the memory that V8 needs for its text.
+const WORD_PART = /\$\(\w+\)|\$\{\w+\}|[^\s{}()=;,"/$\0\u201c\u201d\u201e]+|\$|\/(?!\*)/y;
 /** Binary data, such as <0a1b>. No key takes it, so its bytes are not kept. */
 const DATA = /<[\s\da-f]*>/iy;
 /** A piece of a quoted string: plain text, a run of octal escapes, or one other escape. */
@@ -141,7 +142,7 @@ class Parser {
   #string(expectation: string): PlistString {
     const start = this.#at;
     if (this.text[start] === '"') return this.#quoted();
-    if (!/['‘’]/.test(this.text[start] ?? '')) while (this.#match(WORD_PART) !== undefined);
+    if (!/['\u2018\u2019]/.test(this.text[start] ?? '')) while (this.#match(WORD_PART) !== undefined);
     if (this.#at === start) this.#expected(expectation);
     const word = this.text.slice(start, this.#at);
     if (/^#+$/.test(word)) throw new TextError('expected a value, found a comment', start);
@@ -206,7 +207,7 @@ class Parser {
 
   #expected(what: string, offset?: number): never {
     const next = this.#skipBlanks();
-    if (next !== undefined && /['‘’“”„]/.test(next)) {
+    if (next !== undefined && /['\u2018\u2019\u201c\u201d\u201e]/.test(next)) {
       const kind = next === "'" ? 'a single' : 'a curly';
       throw new TextError(`found ${kind} quote (${next}); strings take straight double quotes (")`, this.#at);
     }

@@ -16,7 +16,14 @@ const TYPES = ['mbox', 'maildir', 'mh', 'imap', 'pop3', 'command'];
 const ExecuteOnNew = 'echo "$WMMAIL_SUBJECT" >> ~/alerts';
 
 /** The part of a file's name that version 3 made of an entry with no Name and no rules. */
-const ENTRY_NAMES = { mbox: '173529bb0e45', maildir: 'ad977392d35b', mh: 'cbca84173c24', imap: '8629c5445e06', pop3: 'a004363df949', command: '23f3980f6ecd' };
+const ENTRY_NAMES = {
+  mbox: '173529bb0e45',
+  maildir: 'ad977392d35b',
+  mh: 'cbca84173c24',
+  imap: '8629c5445e06',
+  pop3: 'a004363df949',
+  command: '23f3980f6ecd',
+};
 
 const fixture = (version, name, ending = 'saved') =>
   readFileSync(`${import.meta.dirname}/old-state/version-${version}/${name}.${ending}`, 'utf8');
@@ -38,7 +45,8 @@ async function restore(box, version, type, scene, ending = '.json') {
   const config = nameFor(realpathSync(box.path('GNUstep/Defaults/WMMail')));
   const file = `${FOLDER}/${name}${version === 3 ? `.${config}.${ENTRY_NAMES[type]}` : ''}${ending}`;
   box.write(file, text);
-  if (version === 3 && type !== 'command') box.write(`${FOLDER}/${config}.messages`, fixture(3, `${type}-${scene}`, 'table'));
+  if (version === 3 && type !== 'command')
+    box.write(`${FOLDER}/${config}.messages`, fixture(3, `${type}-${scene}`, 'table'));
   /** What this release has saved of the mailbox, once it has converted the file. */
   const saved = () => {
     const own = readdirSync(box.path(FOLDER)).find((each) =>
@@ -73,7 +81,8 @@ test.for([1, 2, 3].flatMap((version) => TYPES.map((type) => [version, type])))(
         const total = scene === 'owed' ? 3 : 2;
         const unread = type === 'pop3' ? { announced: 2, acknowledged: 0, owed: 1 }[scene] : total;
         await app.shows({ state: scene === 'acknowledged' ? 'old' : 'new', unread });
-        const keys = type === 'command' ? 0 : unread;
+        // Version 3 has kept the keys of POP3 mail that was acknowledged.
+        const keys = type === 'command' ? 0 : version === 3 ? total : unread;
         await until(() => mail.saved().keys === keys && !mail.saved().unannounced);
         mail.deliver('four');
         app.signal('SIGUSR1');
