@@ -44,7 +44,9 @@ function layOut(root, withNode) {
   run('tar', '--extract', '--strip-components=1', '--file', tarball, '--directory', home);
   fs.rmSync(tarball);
   // npm would install the panel's library for drawing, and its binary for this machine, as optional dependencies.
-  for (const name of fs.readdirSync('node_modules/@napi-rs').filter((each) => /^canvas(-.*-gnu\w*)?$/.test(each)))
+  for (const name of fs
+    .readdirSync('node_modules/@napi-rs')
+    .filter((each) => /^canvas(-.*-gnu\w*)?$/.test(each)))
     copy(`node_modules/@napi-rs/${name}`, `${HOME}/node_modules/@napi-rs/${name}`);
 
   // The first node on a user's PATH may be too old.
@@ -58,7 +60,11 @@ function layOut(root, withNode) {
   copy('defaults/WMMail.desktop', '/usr/share/applications/WMMail.desktop');
   copy('defaults/wmmail.svg', '/usr/share/icons/hicolor/scalable/apps/wmmail.svg');
   copy('dist/completions', '/usr/share');
-  for (const [name, target] of Object.entries({ docs: 'docs', 'README.md': 'README.md', LICENSE: 'copyright' }))
+  for (const [name, target] of Object.entries({
+    docs: 'docs',
+    'README.md': 'README.md',
+    LICENSE: 'copyright',
+  }))
     fs.renameSync(join(home, name), place(`/usr/share/doc/wmmail/${target}`));
 
   const control = [
@@ -81,7 +87,10 @@ function layOut(root, withNode) {
 
 const root = fs.mkdtempSync(join(tmpdir(), 'wmmail-deb-'));
 try {
-  const { values, positionals } = parseArgs({ options: { 'with-node': { type: 'boolean' } }, allowPositionals: true });
+  const { values, positionals } = parseArgs({
+    options: { 'with-node': { type: 'boolean' } },
+    allowPositionals: true,
+  });
   const [folder = '.'] = positionals;
   layOut(root, values['with-node']);
   const file = resolve(folder, `wmmail_${version}_${run('dpkg', '--print-architecture')}.deb`);

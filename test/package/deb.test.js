@@ -10,7 +10,7 @@ import { test } from '../support/test.js';
 import { until } from '../support/until.js';
 
 /** The indexes that other packages' triggers write anew. */
-const INDEXES = /^(usr\/share\/.*\.cache|var\/(cache|lib\/dpkg|log)\/.*)$/;
+const INDEXES = /^(etc\/mailcap|usr\/share\/.*\.cache|var\/(cache|lib\/dpkg|log)\/.*)$/;
 
 /** Gives the words that run a command where all changes to /etc, /usr and /var go to `changes` in the sandbox. */
 async function startOverlay(box) {
@@ -20,7 +20,10 @@ async function startOverlay(box) {
     return `mount -t overlay -o lowerdir=/${name},upperdir=${upper},workdir=${work} overlay /${name}`;
   });
   const holder = box.spawn('unshare', ['--mount', 'sh', '-ec', `${mounts.join('; ')}; echo; exec sleep 1h`]);
-  await until(() => holder.stdout, () => `a private view of the system, which takes root: ${holder.stderr}`);
+  await until(
+    () => holder.stdout,
+    () => `a private view of the system, which takes root: ${holder.stderr}`,
+  );
   return ['--mount', '--target', String(holder.pid)];
 }
 
@@ -50,12 +53,14 @@ test.for([
     new Maildir(box.path('Maildir')).deliver({ subject: '=?koi8-r?B?8NLJ18XU?=' });
     expect(await run('/usr/bin/wmmail', '--once', '--format', '{subject}')).toBe('Привет\n');
     expect(await run('/usr/bin/WMMail', '--setup', '--print')).toContain('Path = "~/Maildir"');
-    expect(await run('man', 'wmmail')).toContain('ExecuteOnClick');
+    const page = await run('man', '--where', 'wmmail');
+    expect(await run('zcat', page.trim())).toContain('ExecuteOnClick');
     await run('desktop-file-validate', '/usr/share/applications/WMMail.desktop');
     await run('test', '-s', '/usr/share/icons/hicolor/scalable/apps/wmmail.svg');
     await run(node, '--eval', "require('/usr/lib/wmmail/node_modules/@napi-rs/canvas')");
     // Each shell finds its completion where the package has put it.
-    const bash = '. /usr/share/bash-completion/bash_completion; _completion_loader wmmail; complete -p wmmail';
+    const bash =
+      '. /usr/share/bash-completion/bash_completion; _completion_loader wmmail; complete -p wmmail';
     expect(await run('bash', '-c', bash)).toContain('_wmmail');
     expect(await run('zsh', '-fc', 'autoload compinit; compinit -D; echo $_comps[WMMail]')).toBe('_wmmail\n');
     expect(await run('fish', '-c', 'complete -C "wmmail --ackn"')).toContain('--acknowledge');
