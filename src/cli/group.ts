@@ -2,15 +2,18 @@
 //
 // Only the paths that depend on the environment are compared. So an ordinary edit moves no copy to another group,
 // and `--status` finds its group without loading a driver.
-import { realpath, realpathSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { assertDiskAnswers } from '../system/disks.js';
 import { nameFor } from '../system/own-files.js';
 import { Document } from '../config/document.js';
 import { configPath, SHIPPED_CONFIG } from '../config/find-config.js';
 import { expandPath, spoolPath, userConfigPath } from '../config/paths.js';
 import type { Plist } from '../config/plist.js';
-import type { CopyGroup } from '../sharing/election.js';
+import type { ConfigNames } from '../saved-state/carry-over.js';
+import type { CopyGroup } from '../sharing/socket-names.js';
 import type { Arguments } from './arguments.js';
 
 // Copies of all releases must arrive at the same digest. So these two lists are fixed: they do not follow the drivers'
@@ -30,17 +33,14 @@ export interface FoundGroup extends CopyGroup {
   usesVariables: boolean;
 }
 
-/**
- * The configuration's real path, which is the same for all copies however they name the file. A user who has no
- * file yet gets the path that it will have, so that the copies stay together when it is written.
- */
-export function configIdentity({ pathname }: Arguments): string {
+/** A user who has no file yet gets the path that it will have, so that the copies stay together when it is written. */
+export function configNames({ pathname }: Arguments): ConfigNames {
   const found = configPath(pathname);
-  const path = found === SHIPPED_CONFIG ? userConfigPath() : found;
+  const namedPath = found === SHIPPED_CONFIG ? userConfigPath() : found;
   try {
-    return realpathSync.native(path);
+    return { namedPath, configPath: realpathSync.native(namedPath) };
   } catch {
-    return path;
+    return { namedPath, configPath: namedPath };
   }
 }
 
@@ -64,14 +64,9 @@ function usualPaths(): string[] {
 }
 
 /** /var/mail and /var/spool/mail are one directory on most systems, and $MAIL may name either. */
-function withRealDirectory(path: string): Promise<string> {
-  return new Promise((done) => {
-    const timer = setTimeout(done, DISK_WAIT_MS, path);
-    realpath.native(dirname(path), (error, directory) => {
-      clearTimeout(timer);
-      done(error ? path : join(directory, basename(path)));
-    });
-  });
+async function withRealDirectory(path: string): Promise<string> {
+  const real = assertDiskAnswers(path).then(() => join(realpathSync.native(dirname(path)), basename(path)));
+  return Promise.race([real.catch(() => path), sleep(DISK_WAIT_MS, path, { ref: false })]);
 }
 
 export async function findGroup(args: Arguments): Promise<FoundGroup> {
@@ -93,5 +88,5 @@ export async function findGroup(args: Arguments): Promise<FoundGroup> {
   const realPaths = await Promise.all(paths.map(withRealDirectory));
   // The home directory stands for every path that starts with `~`.
   const pathsDigest = nameFor([resolve(homedir()), ...realPaths].join('\n'));
-  return { configPath: configIdentity(args), pathsDigest, isCertain, usesVariables: paths.length > 0 };
+  return { ...configNames(args), pathsDigest, isCertain, usesVariables: paths.length > 0 };
 }

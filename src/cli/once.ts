@@ -5,11 +5,13 @@ import type { Settings } from '../config/settings.js';
 import { LIMITS } from '../limits.js';
 import { checkOnce } from '../scheduler/check-once.js';
 import type { Status } from '../state-machine/status.js';
+import { pathOfLatestState } from '../saved-state/carry-over.js';
 import { Store } from '../saved-state/store.js';
 import { describeFailures, type Format } from '../views/bar/formats.js';
 import { type Context, readConfiguration } from './configuration.js';
-import { EXIT, printLines } from './exit.js';
-import { configIdentity } from './group.js';
+import { EXIT } from './exit.js';
+import { printLines } from './output.js';
+import { configNames } from './group.js';
 
 export const previewsFor = ({ showsHeaders }: Format) => (showsHeaders ? LIMITS.listedMessages : 0);
 
@@ -32,7 +34,7 @@ export async function checkHere(
   if (!settings) return undefined;
 
   const problems = new Problems(log);
-  const configPath = configIdentity(args);
+  const configPath = pathOfLatestState(configNames(args));
   const status = await checkOnce(settings.mailboxes, {
     previews,
     problems,

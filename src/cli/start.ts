@@ -6,6 +6,7 @@ import { createLog, type Log, trace } from '../common/log.js';
 import { type Arguments, parseArguments } from './arguments.js';
 import type { Context } from './configuration.js';
 import { EXIT, quit, quitIfPrintingFails } from './exit.js';
+import { neverBlockOnTerminal, output } from './output.js';
 
 async function openLogFile(path: string): Promise<Log> {
   try {
@@ -25,7 +26,7 @@ async function openLogFile(path: string): Promise<Log> {
 async function openLog({ options }: Arguments): Promise<Log> {
   const path = options['log-file'];
   const file = path === undefined ? undefined : await openLogFile(path);
-  return createLog({ quiet: 'quiet' in options, verbose: 'verbose' in options, file });
+  return createLog({ quiet: 'quiet' in options, verbose: 'verbose' in options, file, stderr: output.stderr });
 }
 
 function logStrayFaults(log: Log): void {
@@ -57,7 +58,10 @@ export async function startWith(
   try {
     const args = parseArguments(argv);
     // These modes run until a signal stops them. In any other mode, a signal cuts the work short.
-    if (['dock', 'tray', 'watch'].includes(args.mode)) statusIfStopped = EXIT.fine;
+    if (['dock', 'tray', 'watch'].includes(args.mode)) {
+      statusIfStopped = EXIT.fine;
+      neverBlockOnTerminal();
+    }
     log = await openLog(args);
     logStrayFaults(log);
     quitIfPrintingFails(log);

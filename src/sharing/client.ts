@@ -7,6 +7,7 @@ import { encodeForOldWatcher, encodeMessage, readServerMessages } from './wire.j
 /** The wait for an answer is counted in timer ticks, so that time in which this copy was stopped does not count. */
 const ANSWER_STEP_MS = 1500;
 const ANSWER_STEPS = 3;
+const END_WATCH_RECONNECT_MS = 1000;
 
 export type LossKind =
   /** Nothing listens on the socket. */
@@ -116,4 +117,30 @@ export class WatcherClient {
     this.options.lost(loss);
     this.close();
   }
+}
+
+export interface EndWatch {
+  close(): void;
+}
+
+/** Calls `ended` when a watcher has ended. It sends nothing, so it works with any version of the protocol. */
+export function watchForEnd(connect: () => Socket, ended: () => void): EndWatch {
+  let socket: Socket;
+  let timer: NodeJS.Timeout | undefined;
+  const listen = () => {
+    let wasConnected = false;
+    socket = connect().on('error', () => undefined);
+    socket.on('connect', () => (wasConnected = true)).resume();
+    socket.on('close', () => {
+      if (wasConnected) timer = setTimeout(listen, END_WATCH_RECONNECT_MS);
+      else ended();
+    });
+  };
+  listen();
+  return {
+    close() {
+      clearTimeout(timer);
+      socket.removeAllListeners('close').destroy();
+    },
+  };
 }

@@ -1,88 +1,61 @@
-import {
-  chmodSync,
-  closeSync,
-  existsSync,
-  linkSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  rmSync,
-  statSync,
-} from 'node:fs';
+import { chmodSync, closeSync, existsSync, linkSync, mkdirSync, openSync, rmSync, statSync } from 'node:fs';
 import { connect, createServer, type Server, type Socket } from 'node:net';
-import { hostname } from 'node:os';
-import { join } from 'node:path';
-import { errorCode, isMissing } from '../common/errors.js';
-import { nameFor, ownFolder, removeQuietly } from '../system/own-files.js';
+import { errorCode } from '../common/errors.js';
+import { removeQuietly } from '../system/own-files.js';
+import { type CopyGroup, namesAfter, prefixesOf, socketFolder } from './socket-names.js';
 
-/** Copies share a watcher if both of these are equal. */
-export interface CopyGroup {
-  /** The configuration file's real path. */
-  configPath: string;
-  /** A digest of the mailbox paths that depend on the environment. */
-  pathsDigest: string;
-}
+type Accept = (socket: Socket) => void;
 
 /** The longest socket address that every system takes. Node would silently cut a longer one short. */
 const LONGEST_ADDRESS_BYTES = 103;
 
-/** The sockets lie beside the saved state, since copies from different logins may have no XDG_RUNTIME_DIR in common. */
-const socketFolder = () => join(ownFolder('XDG_STATE_HOME'), 'sockets');
-
-const configPrefix = (configPath: string) => `${nameFor(`${hostname()}\n${configPath}`)}-`;
-
-/** What follows `prefix` in each socket's name. Throws if the folder cannot be used. */
-function namesAfter(prefix: string): string[] {
-  const folder = socketFolder();
-  try {
-    if (statSync(folder).uid !== process.geteuid?.()) throw new Error(`${folder} belongs to another user`);
-    return readdirSync(folder)
-      .filter((name) => name.startsWith(prefix))
-      .map((name) => name.slice(prefix.length));
-  } catch (error) {
-    if (isMissing(error)) return [];
-    throw error;
-  }
-}
-
-/** Every group that has ever had a watcher with this group's file. */
-export function groupsWith(group: CopyGroup): CopyGroup[] {
-  const digests = new Set(namesAfter(configPrefix(group.configPath)).map((name) => name.replace(/-.*/, '')));
-  return Array.from(digests, (pathsDigest) => ({ ...group, pathsDigest }));
-}
+const termsAfter = (prefix: string) => namesAfter(prefix).map(Number).filter(Number.isSafeInteger);
 
 /**
  * Elects the one watcher of a group of copies.
  *
- * Watchers are numbered, and the number, called the term, ends the name of each one's socket. link(2) lets only
- * one copy make the next name, and that copy is the next watcher. The latest socket is never removed, so that no
+ * Watchers are numbered, and the number, called the term, ends the names of each one's socket. link(2) lets only
+ * one copy make the next names, and that copy is the next watcher. The latest socket is never removed, so that no
  * term is used twice.
  */
 export class Election {
   readonly #folder = socketFolder();
-  readonly #prefix: string;
-  #won: { term: number; inode: number; server: Server; accept: (socket: Socket) => void } | undefined;
+  readonly #prefixes: string[];
+  #won: { term: number; inode: number; server: Server; accept: Accept } | undefined;
+  #alone: { since: number; accept: Accept | undefined } | undefined;
 
-  /** With an `office`, the copy is elected for that and not as the watcher. */
-  constructor({ configPath, pathsDigest }: CopyGroup, office = '') {
-    this.#prefix = `${configPrefix(configPath + office)}${pathsDigest}-`;
+  /** With a `purpose`, a copy is elected for that, and not as the watcher. */
+  constructor(group: CopyGroup, purpose = '') {
+    this.#prefixes = prefixesOf(group, purpose).map((prefix) => `${prefix}${group.pathsDigest}-`);
   }
 
-  /** 0 if there has been no watcher. Throws if the folder cannot be used. */
-  latestTerm(): number {
-    return Math.max(0, ...this.#terms());
+  get isAlone(): boolean {
+    return this.#alone !== undefined;
   }
 
-  connect(term: number): Socket {
-    return this.#withAddress(term, (address) => connect(address));
+  /**
+   * The names of the sockets at which a watcher may be listening, and the term to claim if none is. There is more than
+   * one only if copies have known the group by different prefixes. Throws if the folder cannot be used.
+   */
+  survey(): { sockets: string[]; nextTerm: number } {
+    const latest = this.#prefixes
+      .map((prefix) => ({ prefix, term: Math.max(0, ...termsAfter(prefix)) }))
+      .sort((a, b) => b.term - a.term);
+    const names = latest.filter(({ term }) => term > 0).map(({ prefix, term }) => `${prefix}${term}`);
+    const byInode = new Map(names.map((name) => [this.#inodeOf(name), name]));
+    return { sockets: [...byInode.values()], nextTerm: (latest[0]?.term ?? 0) + 1 };
+  }
+
+  connect(name: string): Socket {
+    return this.#withAddress(name, (address) => connect(address));
   }
 
   /** Becomes the watcher for this term; false if another copy was quicker. Throws if no socket can be made. */
-  claim(term: number, accept: (socket: Socket) => void): boolean {
+  claim(term: number, accept: Accept): boolean {
     mkdirSync(this.#folder, { recursive: true, mode: 0o700 });
     chmodSync(this.#folder, 0o700);
-    // The socket gets its real name only once it listens, or another copy would think its watcher dead.
-    const draft = `new${process.pid}`;
+    // The socket gets its real names only once it listens, or another copy would think its watcher dead.
+    const draft = `${this.#prefixes[0] ?? ''}new${process.pid}`;
     rmSync(this.#pathOf(draft), { force: true });
     const server = createServer(accept).on('error', () => undefined);
     try {
@@ -90,11 +63,11 @@ export class Election {
       if (!server.listening) throw new Error(`no socket in ${this.#folder}`);
       chmodSync(this.#pathOf(draft), 0o600);
       const inode = statSync(this.#pathOf(draft)).ino;
-      linkSync(this.#pathOf(draft), this.#pathOf(term));
-      const terms = this.#terms().sort((a, b) => a - b);
-      // The name may have been free only because a later watcher had removed it.
+      for (const name of this.#namesOf(term)) linkSync(this.#pathOf(draft), this.#pathOf(name));
+      const terms = this.#prefixes.flatMap(termsAfter).sort((a, b) => a - b);
+      // The names may have been free only because a later watcher had removed them.
       if (terms.some((other) => other > term)) return false;
-      for (const other of terms) if (other < term) rmSync(this.#pathOf(other), { force: true });
+      for (const other of terms) if (other < term) this.#remove(other);
       this.resign();
       this.#won = { term, inode, server, accept };
       return true;
@@ -107,15 +80,23 @@ export class Election {
     }
   }
 
+  /**
+   * For a copy that watches alone because it can make no socket. From now on `isLeader` is true until another copy is
+   * elected, and with `accept` it tries to claim the next term.
+   */
+  leadMeanwhile(accept: Accept | undefined): void {
+    this.#alone = { since: Date.now(), accept };
+  }
+
   /** False once another copy has taken over. If every socket file has been deleted, this watcher's is made again. */
   isLeader(): boolean {
-    if (!this.#won) return false;
-    const { term, inode, accept } = this.#won;
     try {
+      if (!this.#won) return this.#claimLate();
+      const { term, inode, accept } = this.#won;
       // A successor makes the next term's socket first, and then removes the earlier ones, the oldest first.
-      if (existsSync(this.#pathOf(term + 1))) return false;
-      if (statSync(this.#pathOf(term), { throwIfNoEntry: false })?.ino === inode) return true;
-      return this.latestTerm() === 0 && this.claim(term, accept);
+      if (this.#namesOf(term + 1).some((name) => existsSync(this.#pathOf(name)))) return false;
+      if (this.#namesOf(term).every((name) => this.#inodeOf(name) === inode)) return true;
+      return this.survey().sockets.length === 0 && this.claim(term, accept);
     } catch {
       // If the folder cannot be used, no other copy can have taken over through it.
       return true;
@@ -124,28 +105,49 @@ export class Election {
 
   resign(): void {
     this.#won?.server.close();
-    this.#won = undefined;
+    this.#won = this.#alone = undefined;
   }
 
-  /** Only for an office that no other copy is waiting to take over. */
+  /** Only for an election in which no other copy is waiting to take over. */
   removeSocket(): void {
-    if (this.#won) removeQuietly(this.#pathOf(this.#won.term));
+    for (const name of this.#won ? this.#namesOf(this.#won.term) : []) removeQuietly(this.#pathOf(name));
   }
 
-  #terms(): number[] {
-    return namesAfter(this.#prefix).map(Number).filter(Number.isSafeInteger);
+  /** An earlier watcher may have ended long ago. Yielding to it would lose what this copy has been unable to save. */
+  #claimLate(): boolean {
+    if (!this.#alone) return false;
+    const { since, accept } = this.#alone;
+    const { sockets, nextTerm } = this.survey();
+    if (sockets.some((name) => statSync(this.#pathOf(name)).mtimeMs > since)) return false;
+    return !accept || this.claim(nextTerm, accept);
   }
 
-  #pathOf(name: string | number): string {
-    return `${this.#folder}/${this.#prefix}${name}`;
+  /** Removes a term's socket under all its names, or one would be left from each boot. */
+  #remove(term: number): void {
+    const inodes = this.#namesOf(term).map((name) => this.#inodeOf(name));
+    for (const name of namesAfter(''))
+      if (name.endsWith(`-${term}`) && inodes.includes(this.#inodeOf(name)))
+        removeQuietly(this.#pathOf(name));
+  }
+
+  #namesOf(term: number): string[] {
+    return this.#prefixes.map((prefix) => `${prefix}${term}`);
+  }
+
+  #pathOf(name: string): string {
+    return `${this.#folder}/${name}`;
+  }
+
+  #inodeOf(name: string): number | undefined {
+    return statSync(this.#pathOf(name), { throwIfNoEntry: false })?.ino;
   }
 
   /** A path that is too long is reached through a descriptor of the folder, which is open only while `use` runs. */
-  #withAddress<Result>(name: string | number, use: (address: string) => Result): Result {
+  #withAddress<Result>(name: string, use: (address: string) => Result): Result {
     if (Buffer.byteLength(this.#pathOf(name)) <= LONGEST_ADDRESS_BYTES) return use(this.#pathOf(name));
     const fd = openSync(this.#folder, 'r');
     try {
-      return use(`/proc/self/fd/${fd}/${this.#prefix}${name}`);
+      return use(`/proc/self/fd/${fd}/${name}`);
     } finally {
       closeSync(fd);
     }

@@ -9,7 +9,32 @@ import { nameFor } from '../system/own-files.js';
 import type { ClientMessage, ServerMessage } from './protocol.js';
 
 /** A copy of 1.1 shows all that a mailbox lists, so asking its watcher for more would crowd it. */
-export const MESSAGES_PER_MAILBOX = 3;
+const MESSAGES_PER_MAILBOX = 3;
+
+const lacking = (what: string) => `the running copy is of release 1.1, which ${what}; restart WMMail`;
+
+export const NO_EXPLANATION = lacking('cannot explain');
+export const SHORT_LIST = lacking(
+  `lists only ${MESSAGES_PER_MAILBOX} messages of each mailbox, with no address or Message-ID`,
+);
+
+/** The part of an entry's settings that 1.1 does not know. */
+interface LaterSettings {
+  rules: { hours: unknown; important: unknown[]; isCounted: boolean };
+  pattern?: { counted?: unknown };
+}
+
+/** A watcher of 1.1 passes over keys that it does not know, and so would alert and count against the user's wish. */
+export function problemsOfOldWatcher(entries: LaterSettings[]): Problem[] {
+  const isUsed = {
+    ActiveHours: entries.some(({ rules }) => rules.hours !== undefined),
+    Important: entries.some(({ rules }) => rules.important.length > 0),
+    Counted: entries.some(({ rules, pattern }) => !rules.isCounted || pattern?.counted !== undefined),
+  };
+  return Object.entries(isUsed)
+    .filter(([, used]) => used)
+    .map(([subject]) => ({ subject, message: lacking('ignores this key') }));
+}
 
 type Replace<Base, Fields> = Omit<Base, keyof Fields> & Fields;
 type Typed<Union, Type> = Extract<Union, { type: Type }>;

@@ -1,10 +1,12 @@
+import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Problem } from '../common/problems.js';
 import { LIMITS } from '../limits.js';
 import type { MailCommand, Status } from '../state-machine/status.js';
 import { WatcherClient, WatcherLost } from './client.js';
-import { type CopyGroup, Election } from './election.js';
+import { Election } from './election.js';
 import type { ServerMessage } from './protocol.js';
+import type { CopyGroup } from './socket-names.js';
 
 /** Much shorter than a follower's, since the user is waiting for the answer. */
 const HEALTH_CHECK_MS = 1500;
@@ -19,8 +21,8 @@ export class RemoteControl {
   #loss: WatcherLost | undefined;
   #waiter: { message(message: ServerMessage): void; lost(loss: WatcherLost): void } | undefined;
 
-  private constructor(election: Election, term: number) {
-    this.#client = new WatcherClient(election.connect(term), {
+  private constructor(socket: Socket) {
+    this.#client = new WatcherClient(socket, {
       healthCheckMs: HEALTH_CHECK_MS,
       message: (message) => {
         if (message.type === 'report') this.#status = message.status;
@@ -36,17 +38,16 @@ export class RemoteControl {
   /** Undefined if the group has no running copy. */
   static async connect(group: CopyGroup): Promise<RemoteControl | undefined> {
     const election = new Election(group);
-    const term = election.latestTerm();
-    if (term === 0) return undefined;
-    const control = new RemoteControl(election, term);
-    try {
-      // A command that was sent to a stopped watcher would be carried out whenever that woke up.
-      await control.#next('pong');
-      return control;
-    } catch (error) {
-      if (error instanceof WatcherLost && error.kind === 'absent') return undefined;
-      throw error;
+    for (const name of election.survey().sockets) {
+      const control = new RemoteControl(election.connect(name));
+      try {
+        await control.#next('pong');
+        return control;
+      } catch (error) {
+        if (!(error instanceof WatcherLost) || error.kind !== 'absent') throw error;
+      }
     }
+    return undefined;
   }
 
   /** The watcher is of release 1.1. It lists only a few messages, and gives no explanation. */

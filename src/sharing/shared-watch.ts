@@ -1,10 +1,15 @@
 import type { Socket } from 'node:net';
+import { retryDelayMs } from '../common/backoff.js';
 import { causeOf } from '../common/errors.js';
 import type { Log } from '../common/log.js';
+import { LIMITS } from '../limits.js';
+import { carryStateOver } from '../saved-state/carry-over.js';
 import type { MailCommand } from '../state-machine/status.js';
-import { WatcherClient, type WatcherLost } from './client.js';
-import { type CopyGroup, Election } from './election.js';
+import { type EndWatch, WatcherClient, type WatcherLost, watchForEnd } from './client.js';
+import { Election } from './election.js';
 import { type ServerMessage, sharedClock } from './protocol.js';
+import { problemsOfOldWatcher, SHORT_LIST } from './release-1.1.js';
+import type { CopyGroup } from './socket-names.js';
 import { type LocalCopy, type MailboxEntries, Watcher } from './watcher.js';
 
 export interface SharedWatchOptions {
@@ -18,46 +23,21 @@ type Role =
   | { name: 'none'; retry?: NodeJS.Timeout }
   | { name: 'follower'; client: WatcherClient }
   /**
-   * Without an `election` the watcher serves this copy alone. If that is because the group's watcher is of an
+   * Unless it has won an `election`, the watcher serves this copy alone. If that is because the group's watcher is of an
    * incompatible version, `endWatch` waits for that one to end.
    */
   | { name: 'watcher'; watcher: Watcher; election?: Election; endWatch?: EndWatch };
-
-interface EndWatch {
-  close(): void;
-}
 
 /** Together with the client's wait for an answer, this has a hung watcher replaced within 25 s. */
 const HEALTH_CHECK_MS = 20_000;
 const RECONNECT_MS = 20;
 /** After this many elections in a row that lead to no watcher, the copy gives up sharing and works alone. */
 const MOST_TRIES = 50;
-const END_WATCH_RECONNECT_MS = 1000;
+/** How often a copy that could make no socket tries again by a timer. It also does before each save, alert and command. */
+const TIMED_LATE_CLAIMS = 10;
 
 const INCOMPATIBLE =
   'it is of another version, so this one gives no alerts; restart WMMail, all copies of it';
-
-/** Calls `ended` when a watcher has ended. It sends nothing, so it works with any version of the protocol. */
-function watchForEnd(connect: () => Socket, ended: () => void): EndWatch {
-  let socket: Socket;
-  let timer: NodeJS.Timeout | undefined;
-  const listen = () => {
-    let wasConnected = false;
-    socket = connect().on('error', () => undefined);
-    socket.on('connect', () => (wasConnected = true)).resume();
-    socket.on('close', () => {
-      if (wasConnected) timer = setTimeout(listen, END_WATCH_RECONNECT_MS);
-      else ended();
-    });
-  };
-  listen();
-  return {
-    close() {
-      clearTimeout(timer);
-      socket.removeAllListeners('close').destroy();
-    },
-  };
-}
 
 /** This copy's part in watching the mail: it follows its group's watcher, or becomes that when there is none. */
 export class SharedWatch {
@@ -82,11 +62,6 @@ export class SharedWatch {
 
   get isFollowing(): boolean {
     return this.#role.name === 'follower';
-  }
-
-  /** The watcher is of release 1.1. */
-  get isWatcherOld(): boolean {
-    return this.#role.name === 'follower' && this.#role.client.watcher?.isOld === true;
   }
 
   /** Joins `group`, unless this copy is in it already, and takes the mailboxes of a new configuration. */
@@ -120,7 +95,10 @@ export class SharedWatch {
   sendProfile(): void {
     const role = this.#role;
     if (role.name === 'watcher') role.watcher.reviewCopies();
-    if (role.name === 'follower') role.client.send({ type: 'profile', ...this.local.profile });
+    if (role.name !== 'follower') return;
+    const { profile } = this.local;
+    const ofRelease = role.client.watcher?.isOld ? problemsOfOldWatcher(this.#entries) : [];
+    role.client.send({ type: 'profile', ...profile, problems: [...profile.problems, ...ofRelease] });
   }
 
   async leave(): Promise<void> {
@@ -141,38 +119,39 @@ export class SharedWatch {
     }
   }
 
-  /** Follows the latest watcher, or takes over if that is the one of `failedTerm`, which has ended or hangs. */
-  #elect(election: Election, failedTerm = 0): void {
+  /** Follows the latest watcher, or takes over if its socket is among the `failed`, whose watchers have ended or hang. */
+  #elect(election: Election, failed: string[] = []): void {
     // A watcher accepts copies until it has resigned. One that was turned away for long would go on to work alone.
     let watcher: Watcher | undefined;
     const accept = (socket: Socket) => watcher?.server.accept(socket);
     try {
       if (this.#tries++ >= MOST_TRIES) throw new Error('the watcher keeps closing the connection');
-      const term = election.latestTerm();
-      if (term !== 0 && term !== failedTerm) this.#follow(election, term);
-      else if (election.claim(term + 1, accept)) watcher = this.#watch('alerting', { election });
+      const { sockets, nextTerm } = election.survey();
+      const socket = sockets.find((name) => !failed.includes(name));
+      if (socket !== undefined) this.#follow(election, socket, failed);
+      else if (election.claim(nextTerm, accept)) watcher = this.#watch('alerting', { election });
       else this.#elect(election);
     } catch (error) {
       this.options.log.debug(`working alone: ${causeOf(error)}`);
-      this.#watchAlone();
+      this.#watchAlone(election);
     }
   }
 
-  #follow(election: Election, term: number): void {
-    const client: WatcherClient = new WatcherClient(election.connect(term), {
+  #follow(election: Election, socket: string, failed: string[]): void {
+    const client: WatcherClient = new WatcherClient(election.connect(socket), {
       healthCheckMs: HEALTH_CHECK_MS,
       message: (message) => this.#receive(client, message),
-      lost: (loss) => this.#lost(election, term, loss),
+      lost: (loss) => this.#lost(election, socket, loss, failed),
     });
     this.#role = { name: 'follower', client };
-    this.sendProfile();
     for (const command of this.#unconfirmed) client.send({ type: 'command', command });
   }
 
   #receive(client: WatcherClient, message: ServerMessage): void {
-    if (this.#tries > 0) this.options.log.debug('another copy is the watcher');
+    const isFirstAnswer = this.#tries > 0;
     this.#tries = 0;
     this.#hasHadRole = true;
+    if (isFirstAnswer) this.#introduceTo(client);
     if (message.type === 'report') this.local.show(message.status);
     else if (message.type === 'done') this.#unconfirmed.shift();
     else if (message.type === 'alert') {
@@ -183,7 +162,14 @@ export class SharedWatch {
     }
   }
 
-  #lost(election: Election, term: number, loss: WatcherLost): void {
+  #introduceTo(client: WatcherClient): void {
+    const { log } = this.options;
+    log.debug('another copy is the watcher');
+    if (client.watcher?.isOld && this.local.profile.previews === LIMITS.listedMessages) log.info(SHORT_LIST);
+    this.sendProfile();
+  }
+
+  #lost(election: Election, socket: string, loss: WatcherLost, failed: string[]): void {
     const { log } = this.options;
     switch (loss.kind) {
       case 'closed':
@@ -192,7 +178,7 @@ export class SharedWatch {
       case 'hung':
       case 'absent':
         if (loss.kind === 'hung') log.info('the copy that was watching does not answer; replacing it');
-        this.#elect(election, term);
+        this.#elect(election, [...failed, socket]);
         break;
       case 'unreachable':
         log.warn(`cannot share the running copy's watcher, so working alone: ${loss.message}`);
@@ -201,7 +187,7 @@ export class SharedWatch {
       case 'incompatible': {
         log.debug(`cannot understand the watcher: ${loss.message}`);
         const endWatch = watchForEnd(
-          () => election.connect(term),
+          () => election.connect(socket),
           () => this.#startOver(),
         );
         this.#watch('silent', { endWatch }).problems.report('another copy', INCOMPATIBLE);
@@ -209,8 +195,19 @@ export class SharedWatch {
     }
   }
 
-  #watchAlone(): void {
-    this.#watch(this.local.profile.alertRank > 0 ? 'alerting' : 'silent', {});
+  /** With an `election`, this lasts only until sockets can be made again. */
+  #watchAlone(election?: Election): void {
+    const givesAlerts = this.local.profile.alertRank > 0;
+    // A silent watcher can serve no copy that gives alerts, so it leaves the claim to one of those.
+    election?.leadMeanwhile(givesAlerts ? (socket) => watcher.server.accept(socket) : undefined);
+    const watcher: Watcher = this.#watch(givesAlerts ? 'alerting' : 'silent', { election });
+    const retry = (tries: number) => {
+      if (!election?.isAlone || tries > TIMED_LATE_CLAIMS) return;
+      setTimeout(() => {
+        if (watcher.leadOrStepDown()) retry(tries + 1);
+      }, retryDelayMs(tries)).unref();
+    };
+    retry(1);
   }
 
   #watch(
@@ -220,6 +217,7 @@ export class SharedWatch {
     const { log, mode } = this.options;
     const configPath = this.#group?.configPath ?? '';
     log.debug('this copy is the watcher');
+    if (this.#group && mode !== 'demo') carryStateOver(this.#group);
     const watcher = new Watcher(this.local, {
       log,
       saving: mode === 'demo' ? undefined : { role: storeRole, configPath },

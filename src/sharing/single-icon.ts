@@ -1,7 +1,9 @@
 // Keeps a tray from showing two icons for one configuration.
 import { once } from 'node:events';
+import type { Socket } from 'node:net';
 import { sessionBusAddress } from '../system/desktop-session.js';
-import { type CopyGroup, Election } from './election.js';
+import { Election } from './election.js';
+import type { CopyGroup } from './socket-names.js';
 
 /**
  * False if another copy of the group has this tray. It is an election apart from the watcher's, so that it also decides
@@ -14,9 +16,9 @@ export async function claimTray(group: CopyGroup, display: string | undefined): 
   const election = new Election(group, tray);
   try {
     for (;;) {
-      const term = election.latestTerm();
-      if (term > 0 && (await isListening(election, term))) return false;
-      if (election.claim(term + 1, (socket) => socket.destroy())) break;
+      const { sockets, nextTerm } = election.survey();
+      for (const name of sockets) if (await isListening(election.connect(name))) return false;
+      if (election.claim(nextTerm, (socket) => socket.destroy())) break;
     }
     // Each login may have another bus, and would leave a socket of its own behind.
     process.on('exit', () => election.removeSocket());
@@ -26,8 +28,7 @@ export async function claimTray(group: CopyGroup, display: string | undefined): 
   return true;
 }
 
-async function isListening(election: Election, term: number): Promise<boolean> {
-  const socket = election.connect(term);
+async function isListening(socket: Socket): Promise<boolean> {
   try {
     await once(socket, 'connect');
     return true;

@@ -49,7 +49,7 @@ export class Watcher {
   ) {
     const { log, saving, waitingSince } = options;
     const problems = (this.problems = new Problems(log));
-    const store = saving && new Store({ ...saving, log, problems, mayWrite: this.#leadOrStepDown });
+    const store = saving && new Store({ ...saving, log, problems, mayWrite: this.leadOrStepDown });
     this.#publisher = new Publisher(() => this.#copies, waitingSince);
     this.#monitor = new Monitor(
       { status: (status) => this.#publisher.update(status), alert: (alert) => this.#alert(alert) },
@@ -61,11 +61,11 @@ export class Watcher {
       changed: () => this.reviewCopies(),
       left: (client) => {
         commandEnvironments.remove(client);
-        if (this.#leadOrStepDown()) this.reviewCopies();
+        if (this.leadOrStepDown()) this.reviewCopies();
       },
       outdated: () => problems.report('another copy', 'it is of a newer version; restart WMMail'),
     });
-    process.on('SIGCONT', this.#leadOrStepDown);
+    process.on('SIGCONT', this.leadOrStepDown);
   }
 
   configure(entries: MailboxEntries): Promise<void> {
@@ -80,7 +80,7 @@ export class Watcher {
   /** False if this is no longer the watcher. */
   async carryOut(command: MailCommand): Promise<boolean> {
     await this.#configured;
-    if (this.#isClosed || !this.#leadOrStepDown()) return false;
+    if (this.#isClosed || !this.leadOrStepDown()) return false;
     if (command.name === 'refresh' && command.isByHand) commandEnvironments.forgetFailures();
     this.#monitor.send(command);
     return true;
@@ -103,7 +103,7 @@ export class Watcher {
   /** Saves the state and closes the mailboxes. The clients stay connected. */
   async close(): Promise<void> {
     this.#isClosed = true;
-    process.off('SIGCONT', this.#leadOrStepDown);
+    process.off('SIGCONT', this.leadOrStepDown);
     this.#publisher.close();
     await this.#monitor.close();
   }
@@ -129,7 +129,7 @@ export class Watcher {
   }
 
   /** A watcher that was stopped may have been replaced meanwhile, so this precedes each save, alert and command. */
-  readonly #leadOrStepDown = (): boolean => {
+  readonly leadOrStepDown = (): boolean => {
     if (this.options.isLeader()) return true;
     if (!this.#isClosed) this.options.replaced();
     return false;
@@ -172,7 +172,7 @@ export class Watcher {
     const { log } = this.options;
     for (const copy of this.#alertingCopies) {
       log.debug('an alert begins');
-      if (this.#isClosed || !this.#leadOrStepDown()) return false;
+      if (this.#isClosed || !this.leadOrStepDown()) return false;
       if (!(await copy.alert(alert))) continue;
       // By the next turn, the monitor has saved that the alert was given.
       setImmediate(log.debug, 'the alert is over');

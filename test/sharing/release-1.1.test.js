@@ -1,6 +1,6 @@
 // Release 1.1, built from its commit, shares a watcher with this program in either role.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { symlinkSync } from 'node:fs';
+import { renameSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect } from 'vitest';
 import { Maildir } from '../support/mail.js';
@@ -8,6 +8,7 @@ import { PROGRAM, ROOT, Sandbox } from '../support/sandbox.js';
 import { test } from '../support/test.js';
 import { alerts, allShow, isWatcher, startCopy } from './copies.js';
 
+const CONFIG = 'GNUstep/Defaults/WMMail';
 const COMMIT = '7e0b4ae';
 const hasHistory = spawnSync('git', ['cat-file', '-e', `${COMMIT}^{commit}`], { cwd: ROOT }).status === 0;
 const programs = { new: PROGRAM };
@@ -42,6 +43,9 @@ describe.skipIf(!hasHistory)('with the history at hand', () => {
     ['new', 'old'],
   ])('the %s release watches for the %s one, which then takes over', async ([first, second], { box }) => {
     const { home, work } = configure(box);
+    // Release 1.1 names the sockets and the state after a link's target.
+    renameSync(box.path(CONFIG), box.path('target'));
+    symlinkSync(box.path('target'), box.path(CONFIG));
     const apps = [await start(box, first), await start(box, second)];
     expect(apps.map(isWatcher)).toEqual([true, false]);
     work.deliver({ subject: 'one', id: 'one' });
@@ -80,6 +84,11 @@ describe.skipIf(!hasHistory)('with the history at hand', () => {
     });
     await box.run('--open-message', listed.stdout.split('\t')[0]);
     expect(box.lines('opened')).toEqual(['one']);
+
+    configure(box, { ActiveHours: 'Mon 9-17' });
+    await (
+      await start(box, 'new')
+    ).shows({ problems: [/^ActiveHours: .* ignores this key; restart WMMail$/] });
   });
 
   test('--quit ends copies of both releases', async ({ box }) => {

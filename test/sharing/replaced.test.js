@@ -27,7 +27,7 @@ test.for([
 ])('a watcher that has been replaced neither writes nor alerts, for %s', async ([, provoke], { box }) => {
   const mail = new Maildir(box.path('m'));
   const { path, settings } = await load(box, { Mailboxes: [mail.settings()] });
-  const group = { configPath: path, pathsDigest: 'a' };
+  const group = { configPath: path, namedPath: path, pathsDigest: 'a' };
   const successor = new Election(group);
   let before, provoked;
   const copy = {

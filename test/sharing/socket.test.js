@@ -13,8 +13,15 @@ import { until } from '../support/until.js';
 
 const PROFILE = { type: 'profile', previews: 0, alertRank: 1, problems: [] };
 
+const groupIn = (box) => ({
+  configPath: box.path('config'),
+  namedPath: box.path('config'),
+  pathsDigest: 'a',
+});
+const connectTo = (election) => election.connect(election.survey().sockets[0]);
+
 function newElection(box) {
-  const election = new Election({ configPath: box.path('config'), pathsDigest: 'a' });
+  const election = new Election(groupIn(box));
   box.onDispose(() => election.resign());
   return election;
 }
@@ -26,7 +33,7 @@ async function connectToServer(box) {
   const election = newElection(box);
   election.claim(1, (socket) => server.accept(socket));
   box.onDispose(() => server.disconnectAll());
-  const socket = election.connect(1).on('error', ignore);
+  const socket = connectTo(election).on('error', ignore);
   const heard = [];
   readServerMessages(socket, {
     message: (message) => heard.push(message),
@@ -45,6 +52,14 @@ test('a copy that was slow to claim a term loses to a later watcher, though the 
   expect([first, second, slow].map((each) => each.isLeader())).toEqual([false, true, false]);
 });
 
+test('a new watcher removes the names that the last one had from an earlier boot or link', ({ box }) => {
+  const earlier = new Election({ ...groupIn(box), namedPath: box.path('link') });
+  earlier.claim(1, () => {});
+  earlier.resign();
+  newElection(box).claim(2, () => {});
+  expect(readdirSync(box.path('.local/state/wmmail/sockets')).map((name) => name.at(-1))).toEqual(['2', '2']);
+});
+
 test('a watcher that is slow to close its mailboxes still accepts a copy, and lets it go afterwards', async ({
   box,
 }) => {
@@ -56,13 +71,11 @@ test('a watcher that is slow to close its mailboxes still accepts a copy, and le
   const show = vi.fn();
   const log = createLog({ quiet: true, verbose: false });
   const watch = new SharedWatch({ profile: PROFILE, show }, { log, mode: 'shared' });
-  await watch.configure({ configPath: box.path('config'), pathsDigest: 'a' }, mailboxes);
+  await watch.configure(groupIn(box), mailboxes);
   await until(() => show.mock.calls.length > 0);
   const leaving = watch.leave();
 
-  const socket = newElection(box)
-    .connect(1)
-    .on('error', () => {});
+  const socket = connectTo(newElection(box)).on('error', () => {});
   const closed = new Promise((resolve) => socket.on('close', () => resolve('closed')));
   const answered = new Promise((message) => readServerMessages(socket, { message }));
   socket.write(encodeMessage({ type: 'ping' }));
@@ -84,7 +97,7 @@ test('a command that the watcher has not confirmed goes to the copy that takes o
   const log = createLog({ quiet: true, verbose: false });
   const follower = new SharedWatch({ profile: PROFILE }, { log, mode: 'shared' });
   box.onDispose(() => follower.leave());
-  await follower.configure({ configPath: box.path('config'), pathsDigest: 'a' }, []);
+  await follower.configure(groupIn(box), []);
   follower.send({ name: 'acknowledge' });
   await until(() => first.commands.length > 0);
   const second = startWatcher(2);

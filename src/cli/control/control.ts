@@ -6,11 +6,13 @@ import type { Settings } from '../../config/settings.js';
 import { LIMITS } from '../../limits.js';
 import { type MailCommand, mailboxToOpen, type Status } from '../../state-machine/status.js';
 import { WatcherLost } from '../../sharing/client.js';
-import { groupsWith } from '../../sharing/election.js';
+import { groupsWith } from '../../sharing/socket-names.js';
+import { NO_EXPLANATION } from '../../sharing/release-1.1.js';
 import { RemoteControl } from '../../sharing/remote-control.js';
 import type { Arguments } from '../arguments.js';
 import { type Context, hidesWithoutUnread, readConfiguration } from '../configuration.js';
-import { EXIT, printLines } from '../exit.js';
+import { EXIT } from '../exit.js';
+import { printLines } from '../output.js';
 import { findGroup, type FoundGroup } from '../group.js';
 import { previewsFor, reportFailures, runOnce } from '../once.js';
 
@@ -78,7 +80,7 @@ async function open(control: RemoteControl, context: Context): Promise<number> {
 
 async function explain(control: RemoteControl, { log }: Context): Promise<number> {
   if (control.isWatcherOld) {
-    log.error('the running copy is of release 1.1, which cannot explain; restart WMMail');
+    log.error(NO_EXPLANATION);
     return EXIT.failed;
   }
   await printLines(await control.explain());

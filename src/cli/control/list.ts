@@ -2,11 +2,12 @@
 import { columnsOf } from '../../common/plain-text.js';
 import { describeProblem } from '../../common/problems.js';
 import { LIMITS } from '../../limits.js';
-import { MESSAGES_PER_MAILBOX } from '../../sharing/release-1.1.js';
+import { SHORT_LIST } from '../../sharing/release-1.1.js';
 import { mailboxOf, senderOf, type Status, subjectOf } from '../../state-machine/status.js';
 import { type Context, readConfiguration } from '../configuration.js';
 import { acknowledgeAndOpen, askRunningCopy } from './control.js';
-import { EXIT, printLines } from '../exit.js';
+import { EXIT } from '../exit.js';
+import { printLines } from '../output.js';
 import { checkHere, reportFailures } from '../once.js';
 
 /** One very long name must not push every subject off the screen. */
@@ -53,10 +54,7 @@ export async function runList(context: Context): Promise<number> {
 
   for (const problem of asked?.status.problems ?? []) log.warn(describeProblem(problem));
   if (asked?.status.isListPending) log.warn('some senders have not been read yet, so the list is not whole');
-  if (asked?.control.isWatcherOld) {
-    const lack = `gives only ${MESSAGES_PER_MAILBOX} messages of each mailbox, with no address or Message-ID`;
-    log.warn(`the running copy is of release 1.1, which ${lack}; restart WMMail`);
-  }
+  if (asked?.control.isWatcherOld) log.warn(SHORT_LIST);
   return reportFailures(status, log);
 }
 

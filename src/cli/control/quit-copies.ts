@@ -1,7 +1,7 @@
 // --quit: ends every copy that runs with this configuration, and waits until they have ended.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { failure } from '../../common/errors.js';
-import { type CopyGroup, groupsWith } from '../../sharing/election.js';
+import { type CopyGroup, groupsWith } from '../../sharing/socket-names.js';
 import { isCopyRunning } from '../../sharing/other-process.js';
 import { RemoteControl } from '../../sharing/remote-control.js';
 import type { Context } from '../configuration.js';

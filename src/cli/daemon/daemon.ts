@@ -11,7 +11,7 @@ import { keepHeapSmall, tidyHeapSoon } from '../../system/small-heap.js';
 import type { Settings } from '../../config/settings.js';
 import { LIMITS } from '../../limits.js';
 import { type Alert, type Command, type Status, summarize } from '../../state-machine/status.js';
-import type { CopyGroup } from '../../sharing/election.js';
+import type { CopyGroup } from '../../sharing/socket-names.js';
 import { type Profile, sharedClock } from '../../sharing/protocol.js';
 import { SharedWatch } from '../../sharing/shared-watch.js';
 import { claimTray } from '../../sharing/single-icon.js';
@@ -19,7 +19,7 @@ import type { LocalCopy } from '../../sharing/watcher.js';
 import type { View, ViewListener } from '../../views/view.js';
 import { type Configuration, type Context, readConfiguration, shippedSettings } from '../configuration.js';
 import { setCleanUp, EXIT, quit } from '../exit.js';
-import { configIdentity, findGroup } from '../group.js';
+import { configNames, findGroup } from '../group.js';
 import { FollowerLog } from './follower-log.js';
 import { isInTray, openView } from './open-view.js';
 import { Reloader } from './reloader.js';
@@ -81,7 +81,7 @@ class Daemon implements LocalCopy {
     if ('no-alerts' in args.options) return;
     this.#alerter = new Alerter({
       problems,
-      tag: `wmmail-${nameFor(configIdentity(args))}`,
+      tag: `wmmail-${nameFor(configNames(args).configPath)}`,
       bell: () => this.#view?.bell(),
       send: (command) => this.#send(command),
     });
