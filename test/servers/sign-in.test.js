@@ -26,7 +26,10 @@ async function setUp(box, { type = 'imap', mechanisms, client, options } = {}) {
   const signIn = async (comeBack = visit) => {
     box.write('opened', '');
     const app = box.spawn(process.execPath, [PROGRAM, '--sign-in', '--trace'], { stdio: 'pipe' });
-    const url = await until(() => box.lines('opened')[0], () => app.stderr);
+    const url = await until(
+      () => box.lines('opened')[0],
+      () => app.stderr,
+    );
     expect(app.stdout).toContain(url);
     await comeBack(await issuer.browse(url), app);
     const [status] = await Promise.all([app.exited, app.closed]);
@@ -61,7 +64,10 @@ test.for([
   await app.shows({ unread: 1, mailboxes: [{ error: null }] });
   const [{ path, label }] = listSignIns();
   expect([label, statSync(path).mode & 0o777]).toEqual([`ann at 127.0.0.1:${issuer.port}`, 0o600]);
-  expect(await box.run('--sign-in')).toMatchObject({ status: 0, stdout: expect.stringMatching(/is signed in/) });
+  expect(await box.run('--sign-in')).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/is signed in/),
+  });
 
   await app.stop();
   const state = await box.output('sh', ['-c', 'find ~/.local/state -type f -exec cat {} +']);
@@ -132,7 +138,9 @@ test('requests go through the Proxy, and never around it', async ({ box }) => {
   const [port] = await freePorts(box, 1);
   box.spawn('microsocks', ['-i', '127.0.0.1', '-p', String(port)]);
   const proxy = await startProxy(box, port);
-  const { issuer, signIn, check } = await setUp(box, { options: { Proxy: `socks5://127.0.0.1:${proxy.port}` } });
+  const { issuer, signIn, check } = await setUp(box, {
+    options: { Proxy: `socks5://127.0.0.1:${proxy.port}` },
+  });
   expect([(await signIn()).status, await check()]).toEqual([0, 1]);
   const toIssuer = Buffer.of(127, 0, 0, 1, issuer.port >> 8, issuer.port & 255).toString('latin1');
   expect(proxy.fromClient).toContain(toIssuer);
@@ -158,9 +166,16 @@ test('each failure gives one line, and stores nothing', async ({ box }) => {
   expect(await signIn()).toMatchObject(failed(/denied access/));
 
   const untrusted = await box.exec(process.execPath, [PROGRAM, '--sign-in'], { env: { SSL_CERT_FILE: '' } });
-  expect(untrusted).toMatchObject({ status: 1, stderr: expect.stringMatching(/^.* is not trusted \(.*\)\n$/) });
+  expect(untrusted).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/^.* is not trusted \(.*\)\n$/),
+  });
   issuer.outage = (_request, response) => {
-    const plain = { issuer: issuer.url, authorization_endpoint: 'http://127.0.0.1/', token_endpoint: issuer.url };
+    const plain = {
+      issuer: issuer.url,
+      authorization_endpoint: 'http://127.0.0.1/',
+      token_endpoint: issuer.url,
+    };
     response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify(plain));
   };
   expect((await box.run('--sign-in')).stderr).toMatch(/^.* does not offer a sign-in over HTTPS\n$/);

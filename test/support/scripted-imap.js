@@ -34,8 +34,10 @@ function answerSearch(messages, tag, text) {
 
 function answerFetch(messages, folder, text) {
   return search(messages, text.split(' ')[0]).map((uid) => {
-    const header = `From: Ann <ann@example.org>\r\nSubject: ${folder} ${uid}\r\n\r\n`;
     const number = messages.findIndex((message) => message.uid === uid) + 1;
+    const { id } = messages[number - 1];
+    const naming = id ? `Message-ID: <${id}>\r\nDate: 1 Jan 2024 12:00 +0000\r\n` : '';
+    const header = `From: Ann <ann@example.org>\r\nSubject: ${folder} ${uid}\r\n${naming}\r\n`;
     const flags = messages[number - 1].flags?.replace(/\w+/g, '\\$&') ?? '';
     if (text.endsWith('FLAGS)')) return `* ${number} FETCH (UID ${uid} FLAGS (${flags}))`;
     return `* ${number} FETCH (UID ${uid} BODY[HEADER] {${header.length}}\r\n${header})`;

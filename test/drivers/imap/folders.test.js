@@ -87,5 +87,8 @@ test('a match that is deleted is missing, not failing, until the next listing', 
   const source = (await matchesOf(box, server, 'Lists/*'))[0].open();
   box.onDispose(() => source.close());
   delete server.folders['INBOX.Lists.debian'];
-  expect(await source.check({ reason: 'timer', remembered: {} })).toEqual({ isMissing: true });
+  expect(await source.check({ reason: 'timer', remembered: {} })).toEqual({
+    isMissing: true,
+    manner: 'polled: the folder is gone',
+  });
 });

@@ -1,4 +1,5 @@
 import { expect, vi } from 'vitest';
+import { RunningMonitor } from '../../support/monitor.js';
 import { scriptedImap, tagOf } from '../../support/scripted.js';
 import { open, test } from '../../support/test.js';
 import { until } from '../../support/until.js';
@@ -44,6 +45,23 @@ test('finds mail whose UID was given out before', async ({ box }) => {
   server.deliver();
   expect(await read()).toMatchObject({ state: 'new', unread: 1 });
 });
+
+test.for([1, 2, 3])(
+  '%i messages that come after a restore from a backup are new, and no other',
+  async (count, { box }) => {
+    const from = (uid, ...ids) => ids.map((id, index) => ({ uid: uid + index, id }));
+    const server = await scriptedImap(box, { messages: from(1, 'yesterday', 'lunch', 'prize') });
+    const running = await RunningMonitor.start(box, { Mailboxes: [server.settings()] });
+    await running.acknowledge();
+    await running.stop();
+
+    const queued = from(2, 'a', 'b', 'c').slice(0, count);
+    server.messages = [...from(1, 'yesterday'), ...queued];
+    const later = await RunningMonitor.start(box, { Mailboxes: [server.settings()] });
+    await later.check('imap');
+    expect(later.takeAlerts().sort()).toEqual(queued.map(({ uid }) => `INBOX ${uid}`));
+  },
+);
 
 test.for([
   ['its answer', (line) => `${tagOf(line)} BAD no such search key\r\n`],

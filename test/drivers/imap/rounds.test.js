@@ -29,7 +29,10 @@ describe.for([
   ['LIST-STATUS, CONDSTORE and ESEARCH', ''],
   ['none of them', 'imap_capability = IMAP4rev1 IDLE'],
 ])('on a server with %s', { concurrent: true }, ([, extra]) => {
-  test('a start and a reconnection open only the folders that have news', async ({ box, expect }) => {
+  test('a start and a reconnection open only the folders that have news or senders to show', async ({
+    box,
+    expect,
+  }) => {
     const dovecot = await Dovecot.start(box, { extra });
     const folders = namesOf(120).map((name) => dovecot.maildir(name));
     for (const folder of folders) await folder.markRead(folder.deliver());
@@ -57,7 +60,8 @@ describe.for([
     await first.stop();
 
     await other.append('f219');
-    const later = await expectOpened(1, 31, () => box.watch());
+    // The list of messages needs the senders of the other unread mail too.
+    const later = await expectOpened(31, 31, () => box.watch());
     await expect.poll(() => box.lines('alerts')).toHaveLength(2);
     await expectOpened(1, 32, async () => {
       proxy.fault = () => {};
@@ -77,15 +81,46 @@ test('folders that are named one by one share a round too, and their searches us
   const searchers = new Set();
   const quirk = (line, session) => void (/EXAMINE "f1[45]/.test(line) && searchers.add(session));
   const server = await scriptedImap(box, { capabilities: 'IDLE', folders, quirk });
-  for (const name of namesOf(60).slice(40)) server.deliver(name);
   const { readAll } = await openEach(box, server, namesOf(60));
-  const statuses = await readAll('start');
+  await readAll('start');
+  for (const name of namesOf(60).slice(40)) server.deliver(name);
+  const statuses = await readAll('signal');
   expect(statuses.map(({ unread, total }) => `${unread}/${total}`)).toEqual([
     ...Array(40).fill('0/1'),
     ...Array(20).fill('1/2'),
   ]);
-  expect(server.count(/ EXAMINE /)).toBe(4 + 20);
+  expect(server.count(/ EXAMINE "f1(0[4-9]|[1-5])/)).toBe(20);
   expect([searchers.size, server.count(/ LOGIN /)]).toEqual([4, 4]);
+});
+
+describe('at a start, many folders with unread mail', () => {
+  const names = namesOf(40);
+  const unreadFolders = () =>
+    Object.fromEntries(names.map((name) => [name, [{ uid: 1, flags: 'SEEN DELETED' }, { uid: 2 }]]));
+  const startAll = (mailboxes) =>
+    Promise.all(mailboxes.map(({ read }) => read({ reason: 'start', previews: 100 })));
+  const expected = names.map((name) => ({ unread: 1, total: 1, newest: [{ subject: `${name} 2` }] }));
+
+  test('share the round trips for their counts and senders', async ({ box }) => {
+    const server = await scriptedImap(box, { capabilities: 'IDLE', folders: unreadFolders() });
+    const { mailboxes } = await openEach(box, server, names);
+    expect(await startAll(mailboxes)).toMatchObject(expected);
+    // The commands of a pipeline have tags with a letter. The client waits for the answer to each of the others.
+    expect(server.count(/^[^s]\w* (EXAMINE|UID|NOOP)/)).toBeLessThan(names.length);
+  });
+
+  test.for([
+    ['a folder does not open', (line) => /^s.* EXAMINE "f120"/.test(line) && `${tagOf(line)} NO busy`],
+    [
+      'a search finds nothing',
+      (line) => /^s.* UNSEEN UN/.test(line) && ['* SEARCH', `${tagOf(line)} OK done`],
+    ],
+    ['headers are refused', (line) => /^s.* FETCH/.test(line) && `${tagOf(line)} NO cannot`],
+  ])('are opened one by one if in the pipeline %s', async ([, spoil], { box }) => {
+    const quirk = (line) => spoil(line) || undefined;
+    const server = await scriptedImap(box, { capabilities: 'IDLE', folders: unreadFolders(), quirk });
+    expect(await startAll((await openEach(box, server, names)).mailboxes)).toMatchObject(expected);
+  });
 });
 
 test('the connection that most folders share logs in first', async ({ box }) => {

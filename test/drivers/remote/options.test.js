@@ -48,6 +48,20 @@ test.for([
   expect(messages[0]).not.toContain('hunter2');
 });
 
+test.for([
+  [{ Issuer: 'http://h', ClientId: 'a', Scope: 'b' }, 'Issuer: expected an HTTPS address'],
+  [{ Issuer: 'https://h', ClientId: 'a' }, 'Scope: this key is required'],
+  [{ ClientId: 'a' }, 'give either Provider'],
+  [{ Provider: 'yahoo', ClientId: 'a' }, 'one of microsoft, google'],
+  [{ Provider: 'Microsoft' }, 'ClientId: this key is required'],
+  [{ Provider: 'google', ClientId: 'a' }, 'ClientSecret: this key is required'],
+  [{ Provider: 'microsoft', ClientId: 'a', Tenant: '../x' }, "the organization's domain or id"],
+  [{ Provider: 'microsoft', ClientId: 'a', Tennant: 'x' }, 'Tenant'],
+])('OAuth2 = %j is told "%s"', async ([OAuth2, cause], { box }) => {
+  const { messages } = await read(box, 'imap', { PasswordCommand: undefined, OAuth2 });
+  expect(messages).toEqual([expect.stringContaining(cause)]);
+});
+
 test.for(['imap', 'pop3'])('--check-config finds a CAFile that %s could not use', async (type, { box }) => {
   const inspect = async (CAFile) => (await read(box, type, { CAFile })).source.inspect();
   expect(await inspect('~/absent.pem')).toMatch(/absent.pem does not exist$/);

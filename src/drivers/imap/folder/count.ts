@@ -1,13 +1,15 @@
 // Turns the open folder into a report, which names the arrivals and the latest unread messages by UID.
 // The mark is the highest UID that earlier checks have seen. Unread mail above the mark has arrived.
 import { backoffMs } from '../../../common/backoff.js';
+import { lastOf } from '../../../common/ids.js';
 import { LIMITS } from '../../../limits.js';
-import type { IdSet, ListReport, Remembered } from '../../source.js';
+import type { CheckRequest, IdSet, ListReport, Remembered } from '../../source.js';
 import { IDLE_RENEWAL_MS } from '../pool/pacing.js';
 import type { Connection, OpenFolder } from '../protocol/connection.js';
 import { FolderQuery } from './folder-query.js';
 import { fetchHeaders } from '../protocol/headers.js';
 import type { SearchFilter } from '../protocol/search.js';
+import { hasSameValidity, KEY_FIELDS, markKeyOf, seriesAfterRestore, wasRestored } from './series.js';
 
 /** Equal counts can hide one message read and another marked unread, so this many are always asked about. */
 const SAMPLED = { arrivals: 20, latest: 5 };
@@ -29,6 +31,7 @@ export class Counter {
   #last: LastCount | undefined;
   /** How many searches in a row have left out a new message whose own flags show it as unread. */
   #misses = 0;
+  readonly #countedOn = new WeakSet<Connection>();
 
   constructor(private readonly filter: SearchFilter | undefined) {}
 
@@ -41,14 +44,17 @@ export class Counter {
     this.#last = undefined;
   }
 
-  async count(connection: Connection, folder: OpenFolder, remembered: Remembered): Promise<ListReport> {
+  async count(connection: Connection, folder: OpenFolder, request: CheckRequest): Promise<ListReport> {
+    const { remembered, isOnce } = request;
     const query = new FolderQuery(connection, this.filter);
     const { flagsVersion } = connection;
-    const mayBeSameSeries = isSeriesOf(remembered.series, folder);
-    await query.count(mayBeSameSeries ? (remembered.mark ?? 0) : 0);
-    const isRestored = mayBeSameSeries && hasGoneBack(folder, query, remembered);
-    const isSameSeries = mayBeSameSeries && !isRestored;
-    const series = isSameSeries ? (remembered.series ?? '') : newSeries(folder, isRestored);
+    const isKnown = hasSameValidity(remembered, folder.uidValidity);
+    await query.count(isKnown ? (remembered.mark ?? 0) : 0);
+    const isRestored = isKnown && (await this.#wasRestored(connection, folder, query, remembered));
+    this.#countedOn.add(connection);
+    const isSameSeries = isKnown && !isRestored;
+    const newSeries = isRestored ? seriesAfterRestore(folder.uidValidity) : folder.uidValidity;
+    const series = isSameSeries ? (remembered.series ?? '') : newSeries;
     const oldMark = isSameSeries ? (remembered.mark ?? 0) : 0;
 
     const fresh = await query.unreadBetween(oldMark + 1, query.highest);
@@ -77,6 +83,9 @@ export class Counter {
     const { unread, total } = query;
     // After a restore only their keys tell old messages from new ones, and the monitor has those of the latest alone.
     const highestOld = isRestored ? (uids.at(-LIMITS.comparedMessages / 2) ?? 0) : oldMark;
+    const keptKey = isSameSeries && mark === oldMark ? remembered.markKey : undefined;
+    // `--once` saves nothing, and so needs no key.
+    const markKey = keptKey ?? (isOnce || mark === 0 ? 0 : await keyAt(connection, mark));
     this.#last = { series, mark, unread, flagsVersion, uids };
     return {
       kind: 'list',
@@ -85,28 +94,35 @@ export class Counter {
       unread: Math.max(unread.count, uids.length),
       series,
       mark,
+      markKey,
       isOld: (uid) => uid <= highestOld,
       messages: {
-        latest: (count) => uids.slice(Math.max(0, uids.length - count)).reverse(),
+        latest: latestOf(uids),
         headers: (some, fields) => fetchHeaders(connection, some, fields),
       },
     };
   }
+
+  async #wasRestored(
+    connection: Connection,
+    { uidNext }: OpenFolder,
+    query: FolderQuery,
+    remembered: Remembered,
+  ) {
+    // A restore ends the server's connections, so the message at the mark is looked at once on each.
+    const looksAtMark = remembered.markKey && !this.#countedOn.has(connection);
+    return wasRestored(remembered, {
+      highestGiven: uidNext ? Math.max(uidNext - 1, query.highest) : Infinity,
+      markKey: looksAtMark ? await keyAt(connection, remembered.mark ?? 0) : 0,
+    });
+  }
 }
 
-/** A series is named by the folder's UIDVALIDITY. If it began with a restore, a space and the time follow. */
-function newSeries({ uidValidity }: OpenFolder, isRestored: boolean): string {
-  return isRestored ? `${uidValidity} ${Date.now()}` : uidValidity;
-}
+/** `MessageReader.latest` for rising UIDs. */
+export const latestOf = (uids: number[]) => (count: number) => lastOf(uids, count).reverse();
 
-/** A UIDVALIDITY that is left out has not changed. */
-function isSeriesOf(series: string | undefined, { uidValidity }: OpenFolder): boolean {
-  return series !== undefined && (uidValidity === '' || series.split(' ')[0] === uidValidity);
-}
-
-/** A server that is restored from a backup gives out UIDs again, under the same UIDVALIDITY. */
-function hasGoneBack({ uidNext }: OpenFolder, query: FolderQuery, { mark = 0 }: Remembered): boolean {
-  return uidNext !== undefined && uidNext > 0 && Math.max(uidNext - 1, query.highest) < mark;
+async function keyAt(connection: Connection, uid: number): Promise<number> {
+  return markKeyOf((await fetchHeaders(connection, [uid], KEY_FIELDS))[0]);
 }
 
 /** Whether a few of the messages that were unread at the last count still are. */

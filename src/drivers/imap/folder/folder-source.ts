@@ -8,6 +8,8 @@ import type { Connection, OpenFolder } from '../protocol/connection.js';
 import { Counter } from './count.js';
 import type { FolderStatus } from '../protocol/folder-status.js';
 import { enterFolder, FolderFault, MissingFolder } from './folder.js';
+import { type FolderAccess, MOST_SKIMMED, reportAllRead, skim } from './skim.js';
+import { fetchHeaders } from '../protocol/headers.js';
 import { IDLE_RENEWAL_MS } from '../pool/pacing.js';
 import type { PooledConnection } from '../pool/pooled-connection.js';
 import type { SearchFilter } from '../protocol/search.js';
@@ -44,10 +46,14 @@ type Step =
   | 'keep'
   /** STATUS says that all mail is read, which is enough for a first report. */
   | 'report status'
+  /** List the unread mail in one pipeline with other folders, or else search. */
+  | 'skim'
   /** Open the folder, since it has changed or STATUS cannot tell. */
   | 'search'
   /** Open the folder, though STATUS shows no change. */
   | 'verify';
+
+const isSearch = (step: Step) => step === 'search' || step === 'verify';
 
 /** One IMAP folder. A check asks for its STATUS, along with that of the others, and searches it only if need be. */
 export class FolderSource implements Source {
@@ -57,7 +63,9 @@ export class FolderSource implements Source {
   readonly #counter: Counter;
   /** When the last check ended, by `performance.now()`. It is 0 before the first. */
   #checkedAt = 0;
-  #lastSearch: { at: number; previews: number } | undefined;
+  #searchedAt: number | undefined;
+  /** How many senders and subjects were wanted at the last report. */
+  #previews = 0;
   /** Whether any check of this run has told the monitor the counts, or found that it has them. */
   #hasAnswered = false;
   /** The highest UID known before a report from STATUS alone. Unread mail that STATUS hid arrives above it. */
@@ -109,7 +117,10 @@ export class FolderSource implements Source {
     if (!this.#hasAnswered || validator === undefined) folder.goBy(validator, { isCounted: true });
     // A search may be repeated on another connection, but the monitor takes only one report.
     let reported: Promise<void> | undefined;
-    const report: CheckRequest['report'] = (findings) => (reported ??= request.report(findings));
+    const report: CheckRequest['report'] = (findings) => {
+      this.#previews = request.previews;
+      return (reported ??= request.report(findings));
+    };
     try {
       const check = () => this.#check({ ...request, reason, report });
       const notes = await this.account.verifications.around(check, { isPoll: reason === 'timer' });
@@ -151,33 +162,54 @@ export class FolderSource implements Source {
   async #check(request: CheckRequest): Promise<CheckNotes> {
     const { account } = this;
     const folder = this.#folder;
+    const round = { notBefore: this.#oldestUsableRound(request.reason), mustConfirm: request.isOnce };
     folder.awaitsStatus = true;
-    const { notes, putOff } = await account.use(folder, async (connection, pooled) => {
-      const status = await this.#askStatus(request, pooled);
+    const { notes, status, step, isPutOff } = await account.use(folder, async (connection, pooled) => {
+      const status = request.isOnce && !isCrowded(pooled) ? undefined : await pooled.statusOf(folder, round);
+      folder.awaitsStatus = false;
       const step = status ? this.#chooseStep(request, status, pooled) : 'search';
       folder.goBy(status?.validator, { isCounted: step === 'keep' });
-      let putOff: Step | undefined;
-      if (status && (step === 'keep' || step === 'report status')) {
-        if (step === 'report status') await this.#reportStatus(request, status);
-        if (this.#needsVerifying && folder.listener) account.verifications.add(folder, status.unseen > 0);
-      } else {
-        account.verifications.remove(folder);
-        // Most queued checks need only the round's answer, so with a long queue this search waits until after them.
-        if (pooled.jobCount > FEW && !pooled.idlesOn(folder)) putOff = step;
-        else await this.#search(connection, request, step);
-      }
-      return { notes: this.#notesAfter(step, request, connection, pooled), putOff };
+      // Most queued checks need only the round's answer, so with a long queue a search waits until after them.
+      const isPutOff = pooled.jobCount > FEW && !pooled.idlesOn(folder);
+      if (isSearch(step)) account.verifications.remove(folder);
+      if (isSearch(step) && !isPutOff) await this.#search(connection, request, step);
+      return { notes: this.#notesAfter(step, request, connection, pooled), status, step, isPutOff };
     });
-    if (putOff) await account.useAny(folder, (connection) => this.#search(connection, request, putOff));
+    const needsSearch =
+      status && !isSearch(step) ? !(await this.#goByStatus(step, status, request)) : isPutOff;
+    if (needsSearch) await account.useAny(folder, (connection) => this.#search(connection, request, step));
     return notes;
   }
 
-  /** Undefined where a STATUS would save no search. */
-  async #askStatus({ reason, isOnce }: CheckRequest, pooled: PooledConnection) {
-    const round = { notBefore: this.#oldestUsableRound(reason), mustConfirm: isOnce };
-    const status = isOnce && !isCrowded(pooled) ? undefined : await pooled.statusOf(this.#folder, round);
-    this.#folder.awaitsStatus = false;
-    return status;
+  /** Gives false if a skim has shown that only a search will do. */
+  async #goByStatus(step: Step, status: FolderStatus, request: CheckRequest): Promise<boolean> {
+    const { remembered } = request;
+    const folder = this.#folder;
+    if (step === 'report status') {
+      this.#markBeforeStatus = remembered.series === status.uidValidity ? (remembered.mark ?? 0) : 0;
+      await folder.report(request, reportAllRead(status));
+    } else if (step === 'skim') {
+      const found = await skim(this.#accessFor(status), status, remembered);
+      if (!found) return false;
+      await folder.report(request, found);
+    }
+    if (this.#needsVerifying && folder.listener) this.account.verifications.add(folder, status.unseen > 0);
+    return true;
+  }
+
+  #accessFor({ uidValidity }: FolderStatus): FolderAccess {
+    const { account } = this;
+    const folder = this.#folder;
+    const { wireName = '' } = folder;
+    return {
+      visit: (commands, messages) =>
+        account.visits.ask(folder, { wireName, uidValidity, commands }, messages),
+      headers: (uids, fields) =>
+        account.useAny(folder, async (connection) => {
+          await this.#enter(connection, 0);
+          return fetchHeaders(connection, uids, fields);
+        }),
+    };
   }
 
   #oldestUsableRound(reason: CheckReason): number {
@@ -187,67 +219,70 @@ export class FolderSource implements Source {
   }
 
   get #needsVerifying(): boolean {
-    return !this.#lastSearch || performance.now() - this.#lastSearch.at >= LONGEST_UNSEARCHED_MS;
+    return performance.now() - (this.#searchedAt ?? -Infinity) >= LONGEST_UNSEARCHED_MS;
   }
 
   #chooseStep(request: CheckRequest, status: FolderStatus, pooled: PooledConnection): Step {
     const isOneOfMany = isCrowded(pooled);
     const { reason, previews, remembered } = request;
-    const { filter } = this.settings;
+    const { filter, command } = this.settings;
     const folder = this.#folder;
     const isAllRead = status.unseen === 0 && (!filter || status.messages === 0);
-    if (request.isOnce) return isAllRead ? 'report status' : 'search';
+    const isQueuedUp = this.account.verifications.isDue(folder);
+    const isQuick = isOneOfMany && this.#searchedAt === undefined && reason !== 'by hand' && !isQueuedUp;
+    const maySkim =
+      isQuick && !filter && command === 'EXAMINE' && !isAllRead && status.unseen <= MOST_SKIMMED;
+    const count = maySkim ? 'skim' : 'search';
+    if (request.isOnce) return isAllRead ? 'report status' : count;
     if (!folder.isCountedAt(status)) {
       const isUnknown = !this.#hasAnswered && folder.validator === undefined && remembered.ids.size === 0;
-      return isUnknown && isAllRead && isOneOfMany && reason !== 'by hand' ? 'report status' : 'search';
+      if (isUnknown && isAllRead && isQuick) return 'report status';
+      // News comes for a few folders at a time, and a search spares those their verification.
+      return this.#hasAnswered && remembered.validator !== undefined ? 'search' : count;
     }
 
     const isPoll = reason === 'timer' || reason === 'signal';
     const waitsInQueue = isOneOfMany && (folder.listener !== undefined || !isPoll);
-    const isDue = this.account.verifications.isDue(folder) || (this.#needsVerifying && !waitsInQueue);
-    const lacksPreviews = status.unseen > 0 && previews !== (this.#lastSearch?.previews ?? previews);
+    const isDue = isQueuedUp || (this.#needsVerifying && !waitsInQueue);
     // What the Search option matches can change while STATUS stays the same.
-    return isDue || lacksPreviews || reason === 'by hand' || (filter && isPoll) ? 'verify' : 'keep';
+    if (isDue || reason === 'by hand' || (filter && isPoll)) return 'verify';
+    if (status.unseen === 0 || previews === this.#previews) return 'keep';
+    if (maySkim) return 'skim';
+    // A folder that has not been searched yet is near the front of the queue, which will bring its senders.
+    return this.#searchedAt === undefined ? 'keep' : 'verify';
   }
 
   #notesAfter(step: Step, request: CheckRequest, connection: Connection, pooled: PooledConnection) {
     if (request.isOnce) return {};
     const isLastVerification = step === 'verify' && this.account.verifications.isEmpty;
     // A connection misses news by NOTIFY while it opens folders, so a round follows once that work is over.
-    const hasOpenedFolders = request.reason === 'change' && (step === 'search' || isLastVerification);
+    const hasOpenedFolders =
+      request.reason === 'change' && (step === 'search' || step === 'skim' || isLastVerification);
     const catchesUp = hasOpenedFolders || request.reason === 'start';
     return pooled.notesFor(this.#folder, connection, { catchesUp });
   }
 
-  async #reportStatus(request: CheckRequest, status: FolderStatus): Promise<void> {
-    const { remembered } = request;
-    const { messages: total, uidValidity: series, uidNext } = status;
-    this.#markBeforeStatus = remembered.series === series ? (remembered.mark ?? 0) : 0;
-    await this.#folder.report(request, {
-      kind: 'list',
-      total,
-      unread: 0,
-      ids: new Set(),
-      series,
-      mark: Math.max(uidNext - 1, 0),
-      messages: { latest: () => [], headers: () => Promise.resolve([]) },
-    });
+  async #enter(connection: Connection, mostAgeMs: number): Promise<OpenFolder> {
+    const { folder: name, command } = this.settings;
+    const open = await enterFolder(connection, { name, wireName: this.#folder.wireName, command, mostAgeMs });
+    this.#folder.wireName = open.wireName;
+    return open;
   }
 
   async #search(connection: Connection, request: CheckRequest, step: Step): Promise<void> {
     const folder = this.#folder;
-    const { reason, previews, remembered } = request;
-    const { folder: name, command } = this.settings;
+    const { reason, remembered } = request;
     const mark = (step === 'verify' ? this.#markBeforeStatus : undefined) ?? remembered.mark;
-    const mostAgeMs = MOST_FOLDER_AGE_MS[reason] ?? 0;
-    const open = await enterFolder(connection, { name, wireName: folder.wireName, command, mostAgeMs });
-    folder.wireName = open.wireName;
+    const open = await this.#enter(connection, MOST_FOLDER_AGE_MS[reason] ?? 0);
     const { changes } = connection;
-    const found = await this.#counter.count(connection, open, { ...remembered, mark });
+    const found = await this.#counter.count(connection, open, {
+      ...request,
+      remembered: { ...remembered, mark },
+    });
     // A search that has missed mail must be repeated, whatever STATUS says.
     if (this.#counter.recheckInMs !== undefined) folder.goBy(undefined);
     await folder.report(request, found);
-    this.#lastSearch = { at: performance.now(), previews };
+    this.#searchedAt = performance.now();
     this.#markBeforeStatus = undefined;
     if (connection.changes !== changes) folder.requestSearch();
     // Mail that a timer had to find was not pushed, so polls go back to their full rate.

@@ -12,6 +12,7 @@ import type { Connection } from '../protocol/connection.js';
 import { FolderFault } from '../folder/folder.js';
 import { type ConnectionAge, PooledConnection, type PushKind } from './pooled-connection.js';
 import { VerificationQueue } from './verification-queue.js';
+import { Visits } from './visits.js';
 import type { WatchedFolder } from './watched-folder.js';
 
 /** Providers allow some ten or fifteen, which the user's phone and mail client share. */
@@ -45,6 +46,7 @@ export class Account {
   readonly verifications = new VerificationQueue(
     () => this.#searches.size === 0 && this.#pool.some(({ connection }) => connection),
   );
+  readonly visits = new Visits((folder, work) => this.use(folder, work));
   #state = NORMAL;
   readonly #shared = new PooledConnection(this);
   /** The connections that no folder has to itself yet. */

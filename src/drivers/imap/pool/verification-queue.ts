@@ -9,7 +9,7 @@ const PAUSE_MS = 1000;
  * a few such folders checked at a time, so that new mail never waits behind hundreds of them.
  */
 export class VerificationQueue {
-  /** Folders with unread mail go first, since their search also brings senders and subjects. */
+  /** Folders with unread mail go first, since a search may have to bring their senders and subjects. */
   readonly #withUnread = new Set<WatchedFolder>();
   readonly #others = new Set<WatchedFolder>();
   /** The queued folders that have been woken, and whose next check is to search them. */

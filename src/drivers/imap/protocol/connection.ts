@@ -29,7 +29,7 @@ export interface ConnectionListener {
 }
 
 /** All that can be sent after the login. None of them changes mail. */
-type Command =
+export type Command =
   'EXAMINE' | 'SELECT' | 'NOOP' | 'UID SEARCH' | 'UID FETCH' | 'LIST' | 'STATUS' | 'NOTIFY' | 'ID';
 
 const LOGOUT_WAIT_MS = 500;
@@ -137,7 +137,7 @@ export class Connection {
    */
   async pipeline(commands: `${Command} ${string}`[], ...types: string[]): Promise<Reply[]> {
     // The first NOOP waits for IDLE to end, and the second collects the replies that come before its own.
-    await this.run('NOOP');
+    if (this.isIdle) await this.run('NOOP');
     if (this.isAlive)
       commands.forEach((command, index) => this.client.write(Buffer.from(`s${index} ${command}`)));
     return this.run('NOOP', [], ...types);

@@ -1,10 +1,11 @@
 // Questions about many folders at once, each in a few round trips however many folders there are.
-import type { Connection } from './connection.js';
+import type { Command, Connection } from './connection.js';
 import { spellingsOfReplied } from './folder-names.js';
 import {
   atoms,
   itemsOf,
   numberAfter,
+  partOf,
   quoted,
   type Reply,
   textOf,
@@ -88,6 +89,45 @@ export async function askStatuses(connection: Connection, wireNames: string[]) {
   const rest = [...asked].filter((name) => !statuses.has(name));
   if (rest.length > 0) (await sendStatus(connection, rest, items)).forEach(note);
   return statuses;
+}
+
+/** Commands for one folder, which is opened for them. */
+export interface Visit {
+  wireName: string;
+  uidValidity: string;
+  commands: `${Command} ${string}`[];
+}
+
+/**
+ * Gives the SEARCH and FETCH replies of each visit. They are matched to folders by their order, so this is undefined
+ * unless every folder has opened with the UIDVALIDITY that was expected.
+ */
+export async function visitFolders(connection: Connection, visits: Visit[]): Promise<Reply[][] | undefined> {
+  connection.folder = undefined;
+  const lines = visits.flatMap(({ wireName, commands }) => [
+    `EXAMINE ${inQuotes(wireName)}` as const,
+    ...commands,
+  ]);
+  const opened: { uidValidity: string; replies: Reply[] }[] = [];
+  for (const reply of await connection.pipeline(lines, 'OK', 'SEARCH', 'ESEARCH', 'FETCH')) {
+    const uidValidity = textOf(valueAfter(partOf(reply.attributes?.[0]).section ?? [], 'UIDVALIDITY'));
+    if (uidValidity !== '') opened.push({ uidValidity, replies: [] });
+    else opened.at(-1)?.replies.push(reply);
+  }
+  // The last folder stays open, so its STATUS may be stale. Any check that wants it opens it afresh.
+  const { wireName = '', uidValidity = '' } = visits.at(-1) ?? {};
+  connection.folder = {
+    wireName,
+    command: 'EXAMINE',
+    openedAt: -Infinity,
+    uidValidity,
+    uidNext: undefined,
+    messages: undefined,
+  };
+  const validities = (some: { uidValidity: string }[]) => some.map((each) => each.uidValidity).join();
+  return validities(opened) === validities(visits) && !connection.cutShort
+    ? opened.map(({ replies }) => replies)
+    : undefined;
 }
 
 /**

@@ -21,9 +21,10 @@ const BATCH = 512;
 const MOST_FRUITLESS_RETRIES = 3;
 
 const peek = (section: Term[]): Term => ({ type: 'ATOM', value: 'BODY.PEEK', section });
+const fieldList = (names: string[]) => [...new Set(names.map((name) => name.toUpperCase()))].join(' ');
 const someFields = (names: string[]) => [
   ...atoms('UID INTERNALDATE'),
-  peek([...atoms('HEADER.FIELDS'), atoms([...new Set(names.map((name) => name.toUpperCase()))].join(' '))]),
+  peek([...atoms('HEADER.FIELDS'), atoms(fieldList(names))]),
 ];
 const WHOLE_HEADER = [...atoms('UID INTERNALDATE'), peek(atoms('HEADER'))];
 
@@ -36,6 +37,17 @@ function readFetched({ attributes }: Reply): { uid: number | undefined; header: 
   const time = Date.parse(textOf(valueAfter(items, 'INTERNALDATE')));
   return [{ uid: numberAfter(items, 'UID'), header: Number.isNaN(time) ? { bytes } : { bytes, time } }];
 }
+
+/** The same request as a line for a pipeline. Undefined if a field's name would need quoting. */
+export function fetchCommand(uids: number[], fields: string[]) {
+  if (!fields.every((name) => /^[\w-]+$/.test(name))) return undefined;
+  const set = packUids(uids.toSorted((a, b) => a - b));
+  return `UID FETCH ${set} (UID INTERNALDATE BODY.PEEK[HEADER.FIELDS (${fieldList(fields)})])` as const;
+}
+
+/** By UID. */
+export const headersIn = (replies: Reply[]) =>
+  new Map(replies.flatMap(readFetched).map(({ uid, header }) => [uid, header]));
 
 export async function fetchHeaders(
   connection: Connection,

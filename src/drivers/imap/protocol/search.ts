@@ -88,8 +88,20 @@ function unpackUids(set: string): number[] | undefined {
   return rising(uids);
 }
 
-const numbersIn = ({ numbers, attributes = [] }: Reply) =>
-  numbers ?? attributes.filter((each) => !Array.isArray(each)).map((each) => Number(textOf(each)));
+/** NaN stands for what is no UID. */
+function uidsIn({ command, numbers, attributes = [] }: Reply): number[] {
+  // An IMAP4rev2 server answers even a plain search in the extended form.
+  if (command.toUpperCase() === 'ESEARCH') return unpackUids(textOf(valueAfter(attributes, 'ALL'))) ?? [NaN];
+  return numbers ?? attributes.filter((each) => !Array.isArray(each)).map((each) => Number(textOf(each)));
+}
+
+const isUid = (uid: number) => Number.isSafeInteger(uid) && uid > 0;
+
+/** The rising UIDs of each search that is answered among these replies; undefined for an answer that is spoilt. */
+export function searchResultsIn(replies: Reply[]): (number[] | undefined)[] {
+  const lists = replies.filter(({ command }) => /SEARCH$/i.test(command)).map(uidsIn);
+  return lists.map((uids) => (uids.every(isUid) ? rising(uids) : undefined));
+}
 
 /** Searches of the open folder. An ESEARCH answer that does not add up is asked for again as a plain list. */
 export class Searcher {
@@ -139,15 +151,10 @@ export class Searcher {
     const { connection } = this;
     const garbledBefore = connection.garbledLines;
     const replies = await connection.run('UID SEARCH', this.#terms(keys), 'SEARCH', 'ESEARCH');
-    const uids = replies.flatMap((reply) => {
-      if (reply.command.toUpperCase() === 'SEARCH') return numbersIn(reply);
-      // An IMAP4rev2 server answers even a plain search in this form.
-      const set = textOf(valueAfter(reply.attributes ?? [], 'ALL'));
-      return unpackUids(set) ?? NaN;
-    });
+    const uids = replies.flatMap(uidsIn);
     // No reply at all means no match, unless it came and could not be read.
     const isLost = replies.length === 0 && connection.garbledLines > garbledBefore;
-    if (isLost || !uids.every((uid) => Number.isSafeInteger(uid) && uid > 0))
+    if (isLost || !uids.every(isUid))
       throw connection.fail(new Error('the server sent no usable answer to a search'));
     if (replies.length === 0 && connection.folder?.messages && !connection.cutShort)
       await this.#assertAnswering();
