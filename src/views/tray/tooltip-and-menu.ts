@@ -61,11 +61,13 @@ const INDENT = '    ';
 
 function shortened(text: string, columns: number): string {
   if (columnsOf(text) <= columns) return text;
-  const [start = ''] = wrapAnsi(text, columns - 1, { hard: true, wordWrap: false }).split('\n');
-  return `${start}…`;
+  const start = Array.from(text).slice(0, columns - 1);
+  while (start.length > 0 && columnsOf(start.join('')) >= columns) start.pop();
+  return `${start.join('').trimEnd()}…`;
 }
 
-const namesOf = (mailboxes: MailboxStatus[]) => plainText(mailboxes.map(({ name }) => name).join(', '));
+const namesOf = (mailboxes: MailboxStatus[]) =>
+  plainText(mailboxes.map(({ name }) => name).join(', '), OTHER_TOOLTIP.columns);
 const checkNow = (): Command[] => [{ name: 'refresh', isByHand: true }];
 const signIn = (): Command[] => [{ name: 'sign-in' }];
 const plainRow = (label: string, choose?: Row['choose']): Row => ({ key: label, label, choose });

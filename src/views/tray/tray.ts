@@ -100,9 +100,9 @@ export class Tray implements View {
   show(status: Status): void {
     this.#status = status;
     this.#x?.hover.update(status);
-    this.#showTexts(status);
     this.#setHidden(isHidden(status, this.#settings?.appearance));
     this.#painter.show(status);
+    this.#showTexts(status);
   }
 
   bell(): void {
