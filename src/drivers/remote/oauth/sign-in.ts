@@ -2,6 +2,7 @@
 import { causeOf } from '../../../common/errors.js';
 import { type FaultKind, faultKindOf, faultOf } from '../../../common/fault.js';
 import { startProgram } from '../../../system/shell.js';
+import { browserCommand } from '../../../system/terminal.js';
 import { Connection } from '../../imap/protocol/connection.js';
 import { SessionRunner } from '../../pop3/session.js';
 import type { Source } from '../../source.js';
@@ -17,13 +18,8 @@ type Say = (line: string) => void;
 /** Here 'command' is a keyring that does not give the token. A new one then goes to a file. */
 const MENDED_BY_SIGN_IN: (FaultKind | undefined)[] = ['sign-in', 'login', 'command'];
 
-/** $BROWSER is a list of commands with colons between, in which %s may stand for the address. */
 function openBrowser(url: string, say: Say): void {
-  const commands = (process.env.BROWSER || 'xdg-open').split(':').filter(Boolean);
-  const withUrl = (command: string) =>
-    command.includes('%s') ? command.replace(/(["']?)%s\1/g, () => '"$1"') : `${command} "$1"`;
-  const args = ['-c', commands.map(withUrl).join(' || '), 'sh', url];
-  const { child, ended } = startProgram('/bin/sh', args, { label: 'The browser' });
+  const { child, ended } = startProgram(...browserCommand(url), { label: 'The browser' });
   child.unref();
   ended.catch((error: unknown) => say(`${causeOf(error)}. Open the address yourself.`));
 }
