@@ -56,7 +56,7 @@ export async function benchDeliveries(bench) {
 export async function benchMuchUnread(bench) {
   for (const type of TYPES) {
     const start = (oneIn, box = bench.newBox()) =>
-      dockOn(box, generate(type, box.path(type), 100_000, oneIn));
+      dockOn(box, generate(type, box.path(type), 100_000, oneIn, { attached: '' }));
     const [few, all] = [await start(100), await start(1)];
     const deliverTo = ({ mailbox, cost }) => {
       deliver(mailbox);

@@ -31,8 +31,7 @@ function header(path, index) {
 const counts = (total, oneIn) => ({ total, unread: Math.floor(total / oneIn) });
 
 /** About 10 kB a message, with an attachment in every tenth. */
-function generateMbox(path, total, oneIn) {
-  const attached = attachment();
+function generateMbox(path, total, oneIn, { attached = attachment() } = {}) {
   const file = openSync(path, 'w');
   for (let index = 0; index < total; index++) {
     const status = isUnread(index, oneIn) ? '' : 'Status: RO\n';
@@ -73,7 +72,7 @@ const GENERATE = { mbox: generateMbox, maildir: generateMaildir, mh: generateMh 
 export const TYPES = Object.keys(GENERATE);
 
 /** One message in `oneIn` is unread. */
-export const generate = (type, path, total, oneIn) => GENERATE[type](path, total, oneIn);
+export const generate = (type, path, total, oneIn, options) => GENERATE[type](path, total, oneIn, options);
 
 export const settingsOf = ({ type, path }) => ({ Type: type, Options: { Path: path } });
 
