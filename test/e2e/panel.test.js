@@ -88,7 +88,7 @@ test('the wheel and the bar scroll, and a click opens its message though mail co
 
   panel = await fullPanel();
   const bar = { x: panel.x + panel.width - 4, y: 540, width: 1, height: 1 };
-  await desktop.click(spot(bar.x, 552));
+  await desktop.xdotool('mousemove', bar.x, 100, 'mousedown', 1, 'mousemove', bar.x - 20, 552, 'mouseup', 1);
   await expect.poll(() => desktop.pixels(bar)).toEqual([COLORS.Dark.grey]);
   await desktop.click(spot(panel.x + 200, 530));
   await opens('s30');

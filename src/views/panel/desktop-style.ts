@@ -2,14 +2,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expandPath } from '../../config/paths.js';
 import { LIMITS } from '../../limits.js';
-import { callBus, runningServices } from '../../system/bus-call.js';
+import { callBus, PORTAL_SERVICE, runningServices } from '../../system/bus-call.js';
 import { currentDesktop } from '../../system/desktop-session.js';
 import { readTextFile } from '../../system/text-files.js';
 import { runProgram } from '../../system/shell.js';
 
 type IsDark = boolean | undefined;
 
-const PORTAL_SERVICE = 'org.freedesktop.portal.Desktop';
 /** A bus that hangs must not keep the panel shut. */
 const ANSWER_MS = 2000;
 
