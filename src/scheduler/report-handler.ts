@@ -142,7 +142,8 @@ export class ReportHandler {
   async #readLateHeaders(reader: HeaderReader, wanted: number[]): Promise<void> {
     const ids = wanted.filter((id) => !reader.unreadable.has(id));
     if (ids.length === 0) return;
-    this.mailbox.applyChange(afterLateHeaders(this.mailbox.memory, await reader.readFacts(ids)));
+    const facts = await reader.readFacts(ids);
+    this.mailbox.applyChange(afterLateHeaders(this.mailbox.memory, ids, facts));
     this.mailbox.applyChange(afterTableLookup(this.mailbox.memory, ids, this.knownMessages.stageOf));
   }
 

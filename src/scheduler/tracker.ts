@@ -94,6 +94,10 @@ export class Tracker implements TrackedMailbox {
     return this.notes !== undefined;
   }
 
+  get isChecking(): boolean {
+    return this.#checking !== undefined;
+  }
+
   get isPending(): boolean {
     return !this.hasSucceeded && this.error === null;
   }

@@ -118,11 +118,12 @@ export function afterMuting({ arrivals, owed, important, keys }: Memory): Change
 }
 
 /** For headers that were read after their messages came: of older mail, of unfinished files, or for new rules. */
-export function afterLateHeaders(memory: Memory, headers: Map<number, HeaderFacts>): Change {
+export function afterLateHeaders(memory: Memory, ids: number[], headers: Map<number, HeaderFacts>): Change {
   const keys: [number, number][] = [];
   const [muted, important, demoted, withdrawn]: [number[], number[], number[], number[]] = [[], [], [], []];
-  for (const [id, { key, verdict }] of headers) {
-    if (key === undefined) continue;
+  for (const id of ids) {
+    const { key, verdict } = headers.get(id) ?? {};
+    if (key === undefined || !verdict) continue;
     if (key !== memory.keys.get(id)) keys.push([id, key]);
     const isImportant = verdict.kind === 'important';
     if (isImportant !== memory.important.has(id)) (isImportant ? important : demoted).push(id);
@@ -188,7 +189,10 @@ export function afterAcknowledgingInactive(memory: Memory): Change {
   const { summary, arrivals, owed, important } = memory;
   if (summary.unannounced === 0) return afterAcknowledging(memory);
   const withdrawn = [...arrivals].filter((id) => !owed.has(id) || important.has(id));
-  return { summary: { arrived: summary.unannounced, hasRung: false }, withdrawn };
+  const change = { summary: { arrived: summary.unannounced, hasRung: false }, withdrawn };
+  if (!summary.isFlagless) return change;
+  const unacknowledged = missingFrom(memory.unacknowledged, new Set(withdrawn));
+  return { ...change, cleared: ['unacknowledged'], added: { unacknowledged } };
 }
 
 /**

@@ -304,3 +304,23 @@ test('runs ExecuteOnUpdate for a pattern that cannot be listed, and logs the fai
   await watcher.shows({ mailboxes: [{ name: 'T/a', unread: 1 }] });
   expect(watcher.stderr.match(/no tunnel/g)).toHaveLength(1);
 });
+
+test('Announce and Counted may name the folders that they hold for, and a name that fits none is told', async ({
+  box,
+}) => {
+  for (const name of ['INBOX', 'Clients/Acme', 'Lists/debian'])
+    new Maildir(box.path(`M/${name}`)).deliver({ id: name });
+  const keys = { Name: 'Work', Announce: ['INBOX', 'Inbx'], Counted: ['Work/INBOX', 'Clients/**'] };
+  box.configure({ Mailboxes: [entry('maildir', '~/M/**', keys)] });
+  expect(JSON.parse((await box.run('--once', '--json')).stdout)).toMatchObject({
+    new: 1,
+    unread: 2,
+    total: 2,
+    mailboxes: [{ state: 'new' }, { state: 'old', unread: 1 }, { state: 'old', unread: 1 }],
+    problems: ['Work (~/M/**): Announce has "Inbx", which is none of the folders that it watches'],
+  });
+  const { messages } = await load(box, {
+    Mailboxes: [entry('maildir', '~/M/INBOX', { Counted: ['INBOX'] })],
+  });
+  expect(messages).toEqual([expect.stringContaining('a list of folders needs a * in Path or Folder')]);
+});

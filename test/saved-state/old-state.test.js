@@ -114,23 +114,27 @@ test.for([2, 3].flatMap((version) => ['mbox', 'maildir', 'mh'].map((type) => [ve
   },
 );
 
-test('version 2: Maildir files that were renamed meanwhile give no alert', async ({ box }) => {
-  const mail = await restore(box, 2, 'maildir', 'journal');
-  const folder = `${mail.path}/new`;
-  const names = readdirSync(folder).sort();
-  // "one" has no Date, so its fingerprint holds its file's inode and time, which cannot be laid out again.
-  const { ino, mtimeMs } = statSync(`${folder}/${names[OLDER_MAIL.length]}`);
-  const fingerprint = hashText(`${namingFields(headerOf(textOf('one', 2)))}${ino} ${mtimeMs}`);
-  const memory = decodeMemory(box.read(mail.file));
-  const ofOne = [[...memory.known][OLDER_MAIL.length], fingerprint];
-  box.write(mail.file, box.read(mail.file) + encodeChange({ keys: [ofOne] }, memory.summary));
-  for (const name of names) renameSync(`${folder}/${name}`, `${folder}/${name.replace('.R1.', '.R2.')}`);
+test.for([4, 303])(
+  'version 2: %i Maildir files that were renamed meanwhile give no alert',
+  async (count, { box }) => {
+    const mail = await restore(box, 2, 'maildir', 'journal');
+    const folder = `${mail.path}/new`;
+    const names = readdirSync(folder).sort();
+    // "one" has no Date, so its fingerprint holds its file's inode and time, which cannot be laid out again.
+    const { ino, mtimeMs } = statSync(`${folder}/${names[OLDER_MAIL.length]}`);
+    const fingerprint = hashText(`${namingFields(headerOf(textOf('one', 2)))}${ino} ${mtimeMs}`);
+    const memory = decodeMemory(box.read(mail.file));
+    const ofOne = [[...memory.known][OLDER_MAIL.length], fingerprint];
+    box.write(mail.file, box.read(mail.file) + encodeChange({ keys: [ofOne] }, memory.summary));
+    for (const name of names.slice(-count))
+      renameSync(`${folder}/${name}`, `${folder}/${name.replace('.R1.', '.R2.')}`);
 
-  await box.watch().shows({ state: 'new', unread: 303 });
-  await until(() => mail.saved().keys === 303 && mail.saved().unannounced === 0);
-  expect(mail.saved().arrived).toBe(1);
-  await expect.poll(() => box.lines('alerts')).toEqual(['three']);
-});
+    await box.watch().shows({ state: 'new', unread: 303 });
+    await until(() => mail.saved().keys === 303 && mail.saved().unannounced === 0);
+    expect(mail.saved().arrived).toBe(1);
+    await expect.poll(() => box.lines('alerts')).toEqual(['three']);
+  },
+);
 
 test('version 2: a snooze goes on, and holds back the alert that is owed', async ({ box }) => {
   await restore(box, 2, 'mbox', 'owed');

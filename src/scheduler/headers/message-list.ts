@@ -14,6 +14,7 @@ interface Contributor {
   readonly previews: Previews;
   /** Its mail is silenced while this is set, unless it is important. */
   readonly inactiveUntil: number | null;
+  readonly isChecking: boolean;
   readonly error: string | null;
   readonly memory: { summary: { unread: number | null } };
 }
@@ -59,9 +60,12 @@ export class MessageList<Mailbox extends Contributor> implements ListDemand {
     const list = rankMessages(mailboxes.flatMap(placedOf), this.size);
     const last = list[this.size - 1];
     const working = mailboxes.filter(({ error, memory }) => error === null && memory.summary.unread);
-    const lacking = working.filter(
-      ({ previews: { cutAfter } }) => cutAfter && (!last || comparePlacings(cutAfter, last) < 0),
-    );
+    const lacking = working.filter(({ previews, isChecking }) => {
+      const { cutAfter } = previews;
+      // Comparing with the list's end is quick, and rules out nearly all of hundreds of mailboxes.
+      const mayLack = cutAfter && (!last || comparePlacings(cutAfter, last) < 0);
+      return mayLack && !isChecking && previews.lacksHeaders(this);
+    });
     const isListPending =
       lacking.length > 0 || working.some(({ previews }) => !previews.isMadeFor(this.size));
     return { messages: list.map(({ message }) => message), isListPending, lacking };

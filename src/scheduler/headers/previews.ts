@@ -209,7 +209,9 @@ export class Previews {
     // From the last to the first, so that each message's order can be raised to that of the one before it in time.
     for (const id of candidates.filter((each) => this.#headers.has(each)).reverse()) {
       const rank = this.#rankOf(id);
-      const earlier = placed.at(-1)?.rank === rank ? placed.at(-1)?.order : undefined;
+      // Important mail goes by its time alone, since a new rule adds old mail to the end of the memory's list.
+      const earlier =
+        rank !== RANK.important && placed.at(-1)?.rank === rank ? placed.at(-1)?.order : undefined;
       const order = Math.max(this.#headers.get(id)?.order ?? 0, earlier ?? 0);
       placed.push({ message: this.#messageOf(id), rank, order });
     }

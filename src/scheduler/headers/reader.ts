@@ -18,6 +18,9 @@ const BATCH = { first: 32, largest: 512 };
 /** POP3 takes a round trip for each header. The keys that are not read in this time wait for later checks. */
 const LONGEST_KEY_READING_MS = 10_000;
 
+/** Its tables of charsets take memory, so it is loaded only when a header is shown or judged. */
+let parser: Promise<typeof import('../../mail/header.js')> | undefined;
+
 /** A message without a Message-ID or a Date is still known again within its mailbox, by what its file keeps. */
 function keyOf({ bytes, file }: RawHeader, location: string): number {
   const text = bytes.toString('latin1');
@@ -109,7 +112,7 @@ export class HeaderReader {
 
   async #parse(raw: RawHeader | undefined): Promise<Header | undefined> {
     if (!raw) return undefined;
-    const { parseHeader } = await import('../../mail/header.js');
+    const { parseHeader } = await (parser ??= import('../../mail/header.js'));
     const header = parseHeader(raw.bytes, this.#ruleFields);
     const isBlank = !(header.from || header.subject || header.to || header.list);
     return isBlank ? undefined : header;
