@@ -10,6 +10,8 @@ import { type OptionName, SPECS } from './options.js';
 const FORMATLESS_MODES = [
   'tray',
   'setup',
+  'sign-in',
+  'uninstall',
   'refresh',
   'acknowledge',
   'open',

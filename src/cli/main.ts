@@ -6,6 +6,8 @@ import { EXIT } from './exit.js';
 import { usage } from './options.js';
 import { startWith } from './start.js';
 
+const loadSetup = () => createRequire(import.meta.url)('./setup.cjs') as typeof import('./setup-main.js');
+
 async function run(context: Context): Promise<number | undefined> {
   switch (context.args.mode) {
     case 'help':
@@ -14,10 +16,11 @@ async function run(context: Context): Promise<number | undefined> {
     case 'version':
       process.stdout.write(`WMMail ${packageVersion()}\n`);
       return EXIT.fine;
-    case 'setup': {
-      const require = createRequire(import.meta.url);
-      return (require('./setup.cjs') as typeof import('./setup-main.js')).runSetupMode(context);
-    }
+    case 'setup':
+    case 'uninstall':
+      return loadSetup().runSetupMode(context);
+    case 'sign-in':
+      return (await import('./control/control.js')).signInAndRefresh(context, loadSetup().runSignIn);
     case 'check-config':
       return (await import('./check-config.js')).checkConfig(context);
     case 'once':

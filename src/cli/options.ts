@@ -12,7 +12,9 @@ interface OptionSpec {
 const SETTING_UP = {
   setup: { help: 'ask a few questions and write a configuration' },
   print: { help: 'with --setup: only print one for the local mail' },
+  'sign-in': { help: 'sign in to the accounts with OAuth2, in the browser' },
   'check-config': { help: 'report every problem in the configuration' },
+  uninstall: { help: 'remove what --setup added to the desktop' },
   demo: { help: 'watch a throw-away mailbox that keeps getting mail' },
 } satisfies Record<string, OptionSpec>;
 

@@ -78,6 +78,23 @@ async function open(control: RemoteControl, context: Context): Promise<number> {
   return acknowledgeAndOpen(context, { status, settings, control }, { mailbox: mailboxToOpen(status) });
 }
 
+/** The running copy, if there is one, has given up on these logins, and so is told to try them again. */
+export async function signInAndRefresh(
+  context: Context,
+  signIn: (settings: Settings, context: Context) => Promise<boolean>,
+): Promise<number> {
+  const { settings } = await readConfiguration(context);
+  if (!settings) return EXIT.badInput;
+  const isFine = await signIn(settings, context);
+  try {
+    const control = await connect(await findGroup(context.args));
+    await control?.command({ name: 'refresh', isByHand: true });
+  } catch (error) {
+    context.log.warn(`cannot tell the running copy: ${causeOf(error)}`);
+  }
+  return isFine ? EXIT.fine : EXIT.failed;
+}
+
 async function explain(control: RemoteControl, { log }: Context): Promise<number> {
   if (control.isWatcherOld) {
     log.error(NO_EXPLANATION);
