@@ -1,3 +1,4 @@
+import { plainText } from '../common/plain-text.js';
 import type { Settings } from '../config/settings.js';
 import { say, sayCounted, senderAndSubject } from '../i18n/words.js';
 import type { Alert, Command, MailboxStatus, Message, Status } from '../state-machine/status.js';
@@ -7,6 +8,8 @@ import type { Notifier } from './notifier.js';
 const MOST_LINES = 6;
 /** GNOME joins the lines into one paragraph. */
 const MOST_JOINED_LINES = 3;
+/** Among several messages, one long subject must not push the others out of sight. */
+const MOST_CHARACTERS = 80;
 const MOST_NAMES = 5;
 
 /** The mail that a notification tells of. */
@@ -36,7 +39,10 @@ function summaryOf({ mailboxes, count }: NewMail): string {
 /** Names the first of `messages`. If that is not all `count` of them, the last line says how many more there are. */
 function linesFor(messages: Message[], count: number, mostLines: number): string[] {
   const namesAll = messages.length === count && count <= mostLines;
-  const lines = messages.slice(0, namesAll ? count : mostLines - 1).map(senderAndSubject);
+  const lines = messages
+    .slice(0, namesAll ? count : mostLines - 1)
+    .map(senderAndSubject)
+    .map((line) => (count > 1 ? plainText(line, MOST_CHARACTERS) : line));
   if (namesAll || lines.length === 0) return lines;
   return [
     ...lines,

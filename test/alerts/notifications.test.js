@@ -290,10 +290,13 @@ function notifying() {
 test("the notification has the list's new mail, in its order, and says how much more there is", () => {
   const { alert, opened } = notifying();
   const list = { seen: { isImportant: true, isNew: false }, boss: { mailbox: 'b', isImportant: true } };
-  const shown = alert(statusOf({ ...list, c: {}, b: {}, a: {}, spam: { isSilenced: true } }), 'c');
+  const shown = alert(
+    statusOf({ ...list, c: {}, b: { subject: 'b'.repeat(300) }, a: {}, spam: { isSilenced: true } }),
+    'c',
+  );
   expect(shown).toMatchObject({
     summary: '4 new messages in Mail, Mail',
-    lines: ['Ann: boss', 'Ann: c', 'Ann: b', 'Ann: a'],
+    lines: ['Ann: boss', 'Ann: c', `Ann: ${'b'.repeat(74)}…`, 'Ann: a'],
     joinedLines: ['Ann: boss', 'Ann: c', 'and 2 more messages'],
   });
   shown.action.run();
