@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { errorCode, failure } from '../../common/errors.js';
 import { identityOf, statIfExistsSync } from '../../system/files.js';
 import type { WatchListener } from '../driver.js';
-import { compressionOf, mapInTurns, readFileHeader } from '../local/disk.js';
+import { compressionOf, mapInTurns, readFileHeader, workOn } from '../local/disk.js';
 import { TallyUpdater } from '../local/watch/tally-updater.js';
 import { MessageDirectory } from '../local/watch/message-directory.js';
 import { localDriver, type LocalStore } from '../local/local-driver.js';
@@ -18,6 +18,7 @@ import { UnreadFiles } from './unread-files.js';
 const WORTH_CACHING = 2000;
 /** After a start from the cache, a listing is still needed to follow changes. It waits for the desktop to start. */
 const LISTING_DELAY_MS = 10_000;
+const NAMES_PER_TURN = 2048;
 
 interface Saved {
   stamp: string;
@@ -87,19 +88,20 @@ class Maildir implements LocalStore {
     });
     if (tally.hasFlagsInFiles) updater.scheduleAudit();
     const { unread: files, changes } = tally;
+    const reported = updater.isComplete
+      ? changes.describe(files.paths)
+      : changes.describeWithoutLosses(files.paths);
     await request.report({
-      ...(updater.isComplete ? changes.describe(files.paths) : changes.describeWithoutLosses(files.paths)),
+      ...reported,
       total: tally.size,
       unread: files.size,
       ...this.#offer(files),
     });
     if (updater.isComplete) tally.commit();
-    if (updater.isComplete && !this.#hasListed) {
-      this.#hasListed = true;
-      // Yield to the event loop before each save, since both together would stall the icon.
-      await nextTurn().then(() => this.#saveScan());
-      await nextTurn().then(() => this.#saveReadIds());
-    }
+    const isFirstListing = updater.isComplete && !this.#hasListed;
+    this.#hasListed ||= isFirstListing;
+    if (isFirstListing) this.#saveScan();
+    if (reported.kind === 'list' && !request.isOnce) void this.#finishListing({ isFirstListing });
     return { ...this.#findings, recheckInMs: updater.recheckInMs };
   }
 
@@ -124,6 +126,15 @@ class Maildir implements LocalStore {
       throw error;
     });
     if (this.#directories.every((directory) => !directory.stats)) await assertNoOtherMail(this.location);
+  }
+
+  /** Does in the background what the counts did not need. */
+  async #finishListing({ isFirstListing }: { isFirstListing: boolean }): Promise<void> {
+    await workOn(this.#tally.size, async () => {
+      do await nextTurn();
+      while (this.#tally.recordPostponed(NAMES_PER_TURN));
+    });
+    if (isFirstListing) this.#saveReadIds();
   }
 
   /** What a report on these files offers besides their ids and counts. */
@@ -175,10 +186,11 @@ class Maildir implements LocalStore {
   #saveReadIds(): void {
     // A Maildir that seems empty may be on a disk that is away.
     if (this.#tally.onlyCountsRead || this.#tally.size === 0) return;
-    const { readIds } = this.#tally;
+    this.#tally.recordPostponed();
+    const readIds = this.#tally.read.variants;
     const saved = this.#readIdsCache.load() ?? [];
     if (saved.length !== readIds.size || !saved.every((id) => readIds.has(id)))
-      this.#readIdsCache.save([...readIds]);
+      this.#readIdsCache.save([...readIds.keys()]);
   }
 
   #saveScan(): void {

@@ -6,20 +6,30 @@ import { type Flags, mozillaFlags } from '../local/flags.js';
 import type { Tally } from '../local/watch/tally-updater.js';
 import type { MessageDirectory } from '../local/watch/message-directory.js';
 import { headerOf } from '../../mail/message-key.js';
+import { ReadFiles } from './read-files.js';
 import { UnreadFiles } from './unread-files.js';
 
 // A name ends in its "info": ":2," and the flags, of which S is seen and T is trashed. Some file systems need ";"
 // or "!" for the colon. A change to these rules needs a new EDITION in scan-cache.ts.
-const INFO_START = /[:;!]2,|$/;
+const INFO_START = /[:;!]2,/;
 const SEEN = /[:;!]2,[^,S]*S/;
 const DELETED = /[:;!]2,[^,T]*T/;
 /** SEEN and not DELETED in one match, which settles most files. It must agree with those two. */
 const SEEN_AND_NOT_DELETED = /[:;!]2,[^,ST]*S[^,T]*(?:,|$)/;
 
+/** Keeps a variant among the small integers, which take no memory of their own. */
+const VARIANT_MASK = 0xfffffff;
+
+function findInfo(name: string): number {
+  const at = name.search(INFO_START);
+  return at < 0 ? name.length : at;
+}
+
 /** A digest of the name before its info, which stays the same as flags change. */
 const idOf = (name: string, infoAt: number) => hashText(name, 0, infoAt);
 
-/** Read messages, the great majority, are kept only as digests. */
+type Ids = Pick<Set<number>, 'has'>;
+
 export class MaildirTally implements Tally {
   readonly changes = new ChangeLog();
   /** Set for `--once`. No file will be removed after its one listing, so read files are only counted. */
@@ -27,60 +37,75 @@ export class MaildirTally implements Tally {
   unread: UnreadFiles;
   /** Some files hold their own flags, as Thunderbird's do, so a change may leave the directory's stamp as it is. */
   hasFlagsInFiles = false;
-  /** The ids of the messages that have been seen as read since the last listing began. */
-  readIds = new Set<number>();
-  /** Gives `readIds` as they were before that listing, until a report on the listing has succeeded. */
-  #earlierReadIds: (() => Set<number>) | undefined;
-  /** The `#digestOfPath` of each read file. */
-  #readFiles = new Set<number>();
+  /** What has been seen as read since the last listing began. */
+  read = new ReadFiles();
+  /** Gives the ids that were seen as read before that listing, until a report on the listing has succeeded. */
+  #earlierReadIds: (() => Ids) | undefined;
   #countedReadFiles = 0;
+  /** Names of read files in cur/ that are yet to enter `read`. Hashing them need not hold up a count. */
+  #postponed: string[] = [];
 
   /** `readIdsOfLastRun` is called only if they are needed. */
   constructor(
     private readonly maildir: string,
     private readonly newDirectory: MessageDirectory,
     private readonly curDirectory: MessageDirectory,
-    readIdsOfLastRun: () => Set<number>,
+    readIdsOfLastRun: () => Ids,
   ) {
     this.unread = new UnreadFiles(maildir);
-    let ids: Set<number> | undefined;
+    let ids: Ids | undefined;
     this.#earlierReadIds = () => (ids ??= readIdsOfLastRun());
   }
 
   get size(): number {
-    return this.#countedReadFiles + this.#readFiles.size + this.unread.size;
+    return this.#countedReadFiles + this.#postponed.length + this.read.size + this.unread.size;
   }
 
   clear(): void {
-    const { readIds } = this;
-    this.#earlierReadIds ??= () => readIds;
+    this.recordPostponed();
+    const { variants } = this.read;
+    this.#earlierReadIds ??= () => variants;
     this.changes.invalidate();
     this.unread = new UnreadFiles(this.maildir);
     this.hasFlagsInFiles = false;
-    this.readIds = new Set();
-    this.#readFiles = new Set();
+    this.read = new ReadFiles();
     this.#countedReadFiles = 0;
   }
 
+  addListed(directory: MessageDirectory, name: string): void {
+    const isPlainlyRead =
+      directory === this.curDirectory && SEEN_AND_NOT_DELETED.test(name) && !name.startsWith('.');
+    if (!isPlainlyRead) this.#record(directory, name);
+    else if (this.onlyCountsRead) this.#countedReadFiles++;
+    else this.#postponed.push(name);
+  }
+
   add(directory: MessageDirectory, name: string): void {
+    this.recordPostponed();
+    this.#record(directory, name);
+  }
+
+  /** Completes `read` after a listing, or does so for the `most` next names. False if there were none left. */
+  recordPostponed(most = Infinity): boolean {
+    const names = this.#postponed.splice(-most);
+    for (const name of names) this.#record(this.curDirectory, name);
+    return names.length > 0;
+  }
+
+  #record(directory: MessageDirectory, name: string): void {
     if (name.startsWith('.')) return;
-    const isReadByName = SEEN_AND_NOT_DELETED.test(name);
-    if (isReadByName && this.onlyCountsRead) {
-      this.#countedReadFiles++;
-      return;
-    }
-    const infoAt = name.search(INFO_START);
+    const infoAt = findInfo(name);
     const id = idOf(name, infoAt);
     const flagsInFile = infoAt === name.length ? this.#flagsInFile(directory, name) : undefined;
     // Its flags may have changed under the same name, so forget how the file was counted before.
     if (flagsInFile) this.remove(directory, name);
-    const isDeleted = flagsInFile?.isDeleted ?? (!isReadByName && DELETED.test(name));
-    const isRead = flagsInFile?.isRead ?? (isDeleted ? SEEN.test(name) : isReadByName);
+    const isDeleted = flagsInFile?.isDeleted ?? DELETED.test(name);
+    const isRead = flagsInFile?.isRead ?? SEEN.test(name);
 
-    if (isRead) this.readIds.add(id);
-    if (isDeleted) return;
-    if (isRead) {
-      this.#readFiles.add(this.#digestOfPath(directory, name, infoAt, id));
+    if (isDeleted) {
+      if (isRead) this.read.addUncounted(id);
+    } else if (isRead) {
+      this.read.add(id, this.#variantOf(directory, name, infoAt));
     } else {
       this.unread.add(id, this.#pathOf(directory, name));
       this.changes.touch(id);
@@ -88,16 +113,17 @@ export class MaildirTally implements Tally {
   }
 
   remove(directory: MessageDirectory, name: string): void {
-    const infoAt = name.search(INFO_START);
+    this.recordPostponed();
+    const infoAt = findInfo(name);
     const id = idOf(name, infoAt);
     this.unread.remove(id, this.#pathOf(directory, name));
-    this.#readFiles.delete(this.#digestOfPath(directory, name, infoAt, id));
+    this.read.remove(id, this.#variantOf(directory, name, infoAt));
     this.changes.touch(id);
   }
 
   /** Whether this unread message was read earlier, and so has been marked unread and is no arrival. */
   wasRead(id: number): boolean {
-    return this.readIds.has(id) || (this.#earlierReadIds?.().has(id) ?? false);
+    return this.read.variants.has(id) || (this.#earlierReadIds?.().has(id) ?? false);
   }
 
   /** Call when the changes have been reported. */
@@ -123,8 +149,7 @@ export class MaildirTally implements Tally {
     return `${directory === this.curDirectory ? 'cur' : 'new'}/${name}`;
   }
 
-  /** Builds on the id, so that the base name is not hashed again. */
-  #digestOfPath(directory: MessageDirectory, name: string, infoAt: number, id: number): number {
-    return id + hashText(name, infoAt) + (directory === this.curDirectory ? 1 : 0);
+  #variantOf(directory: MessageDirectory, name: string, infoAt: number): number {
+    return (hashText(name, infoAt) & VARIANT_MASK) + (directory === this.curDirectory ? 1 : 0);
   }
 }

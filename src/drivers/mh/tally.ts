@@ -41,6 +41,10 @@ export class MhTally implements Tally {
     this.changes.invalidate();
   }
 
+  addListed(directory: MessageDirectory, name: string): void {
+    this.add(directory, name);
+  }
+
   add(_directory: MessageDirectory, name: string): void {
     if (!MESSAGE_NAME.test(name)) return;
     const number = Number(name);

@@ -1,11 +1,9 @@
 // Real mail programs at work on a watched mailbox. Each test ends with a delivery, so that a stray alert would show.
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { expect, vi } from 'vitest';
-import { emptyMemory } from '../../../src/state-machine/memory.js';
-import { Tracker } from '../../../src/scheduler/tracker.js';
 import { Dovecot, PASSWORD } from '../../support/dovecot.js';
 import { FROM_LINE, Maildir, message } from '../../support/mail.js';
-import { load, test } from '../../support/test.js';
+import { open, test } from '../../support/test.js';
 import { until } from '../../support/until.js';
 
 function watch(box, Type, Path) {
@@ -162,18 +160,15 @@ test('mh: mail that nmh marks as read or refiles is not taken for a delivery pas
   box.write('.mh_profile', 'Path: Mail\nUnseen-Sequence: unseen\n');
   const rcvstore = `${(await box.output('mhparam', ['libexecdir'])).trim()}/rcvstore`;
   for (const name of ['inbox', 'other']) mkdirSync(box.path(`Mail/${name}`), { recursive: true });
-  const { source } = (
-    await load(box, { Mailboxes: [{ Type: 'mh', Options: { Path: box.path('Mail/inbox') } }] })
-  ).settings.mailboxes[0];
-  const tracker = new Tracker({ source, rules: { announces: true, ignore: [] } }, emptyMemory());
+  const { read, tracker } = await open(box, { Type: 'mh', Options: { Path: box.path('Mail/inbox') } });
   const warningLater = async () => {
     vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 60_000 });
-    await tracker.check({ reason: 'by hand', previews: 0 }).finally(() => vi.useRealTimers());
+    await read({ reason: 'by hand' }).finally(() => vi.useRealTimers());
     return tracker.warning;
   };
   for (const folder of ['+other', '+inbox'])
     await box.output(rcvstore, [folder], { input: message({ subject: folder }) });
-  await tracker.check({ reason: 'start', previews: 0 });
+  await read({ reason: 'start' });
   await box.output('mark', ['+inbox', '-sequence', 'unseen', '-delete', 'all']);
   expect([existsSync(box.path('Mail/inbox/.mh_sequences')), await warningLater()]).toEqual([
     false,

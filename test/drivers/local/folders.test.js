@@ -235,6 +235,22 @@ test.for([
   },
 );
 
+test('Maildir counts each file of a read message as it is linked, unlinked and marked unread', async ({ box }) => {
+  const mail = new Maildir(box.path('m'));
+  const [first, second, unread] = ['S', 'FS', 'F'].map((flags) => box.path(`m/cur/1:2,${flags}`));
+  box.write(first, message());
+  const { read } = await open(box, mail.settings(), { watch: true });
+  for (const [change, counts] of [
+    [() => {}, { total: 1 }],
+    [() => linkSync(first, second), { total: 2 }],
+    [() => rmSync(first), { total: 1 }],
+    [() => renameSync(second, unread), { total: 1, unread: 1, state: 'old' }],
+  ]) {
+    change();
+    await expect.poll(read).toMatchObject(counts);
+  }
+});
+
 test('an MH folder is not polled, and hears of an edit to the profile', async ({ box }) => {
   box.write('Mail/inbox/1', 'Subject: one\n\n');
   box.write('Mail/inbox/.mh_sequences', 'fresh: 1\n');

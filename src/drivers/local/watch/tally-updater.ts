@@ -10,6 +10,8 @@ export interface Tally {
   readonly size: number;
   /** Forgets every file, before a listing. */
   clear(): void;
+  /** For a name that a listing gives. */
+  addListed(directory: MessageDirectory, name: string): void;
   /** `add` and `remove` must be safe to repeat, since an event says that a name was touched, but not how. */
   add(directory: MessageDirectory, name: string): void;
   remove(directory: MessageDirectory, name: string): void;
@@ -108,7 +110,7 @@ export class TallyUpdater {
     this.tally.clear();
     let isReliable = true;
     for (const directory of this.directories) {
-      if (!(await directory.list((name) => this.tally.add(directory, name)))) isReliable = false;
+      if (!(await directory.list((name) => this.tally.addListed(directory, name)))) isReliable = false;
     }
     return isReliable;
   }
