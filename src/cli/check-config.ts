@@ -3,6 +3,7 @@ import { causeOf } from '../common/errors.js';
 import { createLog } from '../common/log.js';
 import { plainText } from '../common/plain-text.js';
 import { describeProblem, Problems } from '../common/problems.js';
+import { describeHours } from '../config/hours.js';
 import { hasErrors, loadConfig } from '../config/load.js';
 import type { MailboxSettings } from '../config/settings.js';
 import { findLeftOut, isExcludedBy } from '../mailboxes/exclusion.js';
@@ -66,6 +67,8 @@ export async function checkConfig({ args, log }: Context): Promise<number> {
   const warn = (message: string) => problems.push({ severity: 'warning', message: `warning: ${message}` });
   if (settings) {
     await loadAnimations(settings.appearance.animations, checkFrame, warn);
+    for (const { name, rules } of settings.mailboxes)
+      if (rules.hours) process.stdout.write(`${name}: active ${describeHours(rules.hours)}\n`);
     await checkMailboxes(settings.mailboxes, warn);
   }
   reportProblems(problems, log);

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
+import { parseArguments } from '../../src/cli/arguments.js';
 import { Maildir, Mbox } from '../support/mail.js';
 import { PROGRAM } from '../support/sandbox.js';
 import { test } from '../support/test.js';
@@ -123,6 +124,28 @@ test('--check-config warns of frames and paths, and opens nothing', async ({ box
     /bad\.xpm:2:2: this pixel is none of the colours.*\n.*gone\.xpm: no such file.*\n.*Gone: .* does not exist/,
   );
   expect(existsSync(box.path('ran'))).toBe(false);
+});
+
+test('--check-config prints the hours as it has read them', async ({ box }) => {
+  const { home, lists } = twoMailboxes(box);
+  const work = home.settings({ Name: 'Work', ActiveHours: ['mon – wed 9-5', 'Saturday 10pm-2am'] });
+  const path = box.configure({ Mailboxes: [work, lists.settings()] });
+  expect((await box.run('--check-config')).stdout).toBe(
+    `Work: active Mon Tue Wed 9:00-17:00; Sat 22:00-2:00 of the next day\n${path}: 0 errors, 0 warnings\n`,
+  );
+});
+
+test.for([
+  ['15:30', '2026-01-07T15:30'],
+  ['9am', '2026-01-08T09:00'],
+  ['tomorrow', '2026-01-08T08:00'],
+  ['Monday', '2026-01-12T08:00'],
+  ['1w', '2026-01-14T12:00'],
+  ['OFF', null],
+])('--snooze %s on a Wednesday at noon ends at %s', ([text, end], { box }) => {
+  vi.setSystemTime(new Date('2026-01-07T12:00'));
+  box.onDispose(() => vi.useRealTimers());
+  expect(parseArguments(['--snooze', text]).snoozeUntil).toBe(end && new Date(end).getTime());
 });
 
 test('without DISPLAY it says so and watches; it is named WMMail; TERM and INT exit with 0', async ({

@@ -65,6 +65,16 @@ test('--quit ends the copies of its configuration, even a stopped one, and none 
   expect([apps.map(isWatcher), other.isRunning]).toEqual([[true, false, false], true]);
 });
 
+test('--explain prints what the watcher knows', async ({ box }) => {
+  const { mail, apps } = await startCopies(box, [[]], { Ignore: [{ Subject: 'advert' }] });
+  mail.deliver({ subject: 'advert' });
+  await apps[0].shows({ unread: 1 });
+  const stdout = expect.stringMatching(
+    /^maildir: pushed by file events[^]*advert.*Ignore rule in line \d+\n$/,
+  );
+  expect(await box.run('--explain')).toEqual({ ...FINE, stdout });
+});
+
 test('HideWithoutUnread empties the line of --watch, --status and --once', async ({ box }) => {
   box.configure({ HideWithoutUnread: 'Yes', Mailboxes: [new Maildir(box.path('m')).settings()] });
   const app = box.start('--format', '{unread}');
