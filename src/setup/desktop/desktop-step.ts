@@ -5,7 +5,7 @@ import { userConfigPath } from '../../config/paths.js';
 import { currentDesktop, GNOME_TRAY_EXTENSION } from '../../system/desktop-session.js';
 import { choose, chooseSome, tell, whileShowing } from '../dialogue/ask.js';
 import { withTilde } from '../write/entry.js';
-import type { Plan, PlannedMail } from '../write/finish.js';
+import type { PlannedAdditions, PlannedMail } from '../write/planned-mail.js';
 import { writeAtomically } from '../write/save.js';
 import { addLine, type Autostart, type LoginChange, planAutostart, startNow } from './autostart.js';
 import { missingMenuFiles, type NewFile } from './desktop-entries.js';
@@ -61,7 +61,10 @@ async function planDesktop(configPath: string): Promise<DesktopPlan> {
   };
 }
 
-async function notificationOptions({ keys }: Plan, desktop: DesktopPlan | undefined): Promise<Option[]> {
+async function notificationOptions(
+  { keys }: PlannedAdditions,
+  desktop: DesktopPlan | undefined,
+): Promise<Option[]> {
   const turnOn = () => (keys.Notify = 'Details');
   if (desktop?.lacksTray && currentDesktop() === 'gnome') {
     tell.note('Notifications will be turned on, so that you hear of new mail without an icon.');
@@ -69,12 +72,12 @@ async function notificationOptions({ keys }: Plan, desktop: DesktopPlan | undefi
     return [];
   }
   const isWorking = await whileShowing('Looking for a notification daemon', hasNotificationDaemon());
-  const label = `Show a notification with sender and subject${isWorking ? '' : ' (no daemon answers now)'}`;
+  const label = `Notify me of sender and subject${isWorking ? '' : ' (no daemon answers now)'}`;
   return [{ label, isTicked: isWorking, value: turnOn }];
 }
 
 /** One option for each suggested client. It is written at the top level if it is for all the mail. */
-function clientOptions({ keys, mail }: Plan, { watchesMail, programs }: Known): Option[] {
+function clientOptions({ keys, mail }: PlannedAdditions, { watchesMail, programs }: Known): Option[] {
   const mailByClient = new Map<string, PlannedMail[]>();
   for (const each of mail) {
     const client = suggestClient(each, programs);
@@ -93,7 +96,7 @@ function clientOptions({ keys, mail }: Plan, { watchesMail, programs }: Known): 
   });
 }
 
-async function askForAnyClient({ keys }: Plan): Promise<void> {
+async function askForAnyClient({ keys }: PlannedAdditions): Promise<void> {
   const clients = installedClients();
   if (clients.length === 0) return;
   const client = await choose('What should a click on a message open?', [
@@ -104,7 +107,10 @@ async function askForAnyClient({ keys }: Plan): Promise<void> {
 }
 
 /** Adds the answers on notifications and clients to `plan`. Gives no plan for the desktop where there is no screen. */
-export async function askAboutDesktop(plan: Plan, known: Known): Promise<DesktopPlan | undefined> {
+export async function askAboutDesktop(
+  plan: PlannedAdditions,
+  known: Known,
+): Promise<DesktopPlan | undefined> {
   const desktop = hasScreen() ? await planDesktop(plan.path) : undefined;
   const isSet = (...keys: string[]) => keys.some((key) => known.keysInFile.includes(key));
   const options = isSet('notify') ? [] : await notificationOptions(plan, desktop);

@@ -4,7 +4,7 @@ import { isInstalled, shellWord } from '../../system/shell.js';
 import { inTerminal } from '../../system/terminal.js';
 import { providerOfHost } from '../discover/providers.js';
 import type { Keys } from '../write/entry.js';
-import type { PlannedMail } from '../write/finish.js';
+import type { PlannedMail } from '../write/planned-mail.js';
 
 const WINDOW_CLIENTS = ['thunderbird', 'evolution', 'claws-mail', 'sylpheed', 'geary', 'kmail', 'balsa'];
 const TERMINAL_CLIENTS = ['neomutt', 'mutt', 'aerc', 'alpine'];

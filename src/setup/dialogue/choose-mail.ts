@@ -5,7 +5,8 @@ import { accountEntry, describeServer, type Login, type Suggestion } from '../di
 import { isSameAccount } from '../discover/providers.js';
 import { describeTotals } from '../discover/trial.js';
 import type { Watched, WatchedAccount } from '../discover/watched.js';
-import type { Plan, PlannedAccount } from '../write/finish.js';
+import type { Plan } from '../write/finish.js';
+import type { PlannedAccount } from '../write/planned-mail.js';
 import { askAddress, findServer } from './address.js';
 import { chooseSome, tell, whileShowing } from './ask.js';
 import { askFolders } from './folders.js';

@@ -11,16 +11,15 @@ const ONE_BY_ONE = { value: 'each', label: 'Let me choose for each' } as const;
 
 const hasOtherFolders = ({ count, inboxes }: FolderTree) => count > Math.max(inboxes.length, 1);
 
-function questionOn(trees: FolderTree[]): string {
-  const names = trees.map(({ entry, count }) => `${entry.Name} (${count})`).join(', ');
-  return `Which folders of ${names}?`;
-}
+const questionOn = (trees: FolderTree[]) =>
+  `Which folders of ${trees.map(({ entry }) => entry.Name).join(', ')}?`;
 
 /** One question serves all the trees that have an inbox and other folders, unless the user wants otherwise. */
 export async function askFolders(trees: FolderTree[]): Promise<Map<FolderTree, FolderChoice>> {
   const choices = new Map<FolderTree, FolderChoice>();
   const withInbox = trees.filter((tree) => hasOtherFolders(tree) && tree.inboxes.length > 0);
-  if (withInbox.length > 0) tell.note('Trash, junk, sent mail, drafts and archives are left out.');
+  const counts = withInbox.map(({ entry, count }) => `${entry.Name} has ${count} folders`).join(', ');
+  if (counts) tell.note(`${counts}. Trash, junk, sent mail, drafts and archives are left out.`);
   const forAll =
     withInbox.length > 1 ? await choose(questionOn(withInbox), [...CHOICES, ONE_BY_ONE]) : 'each';
   for (const tree of withInbox)

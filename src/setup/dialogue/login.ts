@@ -126,7 +126,8 @@ export class LoginQuestions {
   async ask(suggestion: Suggestion, { isAgreed }: { isAgreed: boolean }): Promise<Login | undefined> {
     const { server, source } = suggestion;
     const isClear = server.security === 'None';
-    if (source !== undefined) tell.note(`${describeServer(server)}, says ${source}`);
+    if (source !== undefined)
+      tell.note(isAgreed ? `Next: ${describeServer(server)}` : `${describeServer(server)}, says ${source}`);
     const mustAsk = source !== undefined && (isClear || !isAgreed);
     const mayConnect = !mustAsk || (await confirm(`Log in at ${server.host}?`, isClear ? 'no' : 'yes'));
     const outcome = mayConnect ? await this.#logIn(suggestion) : await choose('What now?', EXITS);
@@ -178,7 +179,8 @@ export class LoginQuestions {
     if (earlier === false) tell.note('It has the certificate that you did not trust, so it is left out.');
     if (earlier !== undefined) return earlier ? 'trust' : 'leave out';
 
-    tell.fault(`${reason}; its fingerprint is ${fingerprint}`);
+    tell.fault(`${reason}; its SHA-256 fingerprint is:`);
+    tell.unwrapped(fingerprint);
     const trust = { value: 'trust', label: 'Yes, I know that fingerprint' } as const;
     const answer = await choose<'trust' | Exit>('Trust this certificate?', [trust, ...EXITS], 'other server');
     if (answer !== 'other server') this.#trusts.set(fingerprint, answer === 'trust');

@@ -25,7 +25,7 @@ type Place = 'keyring' | 'file' | 'command';
 const PLACES = [
   { value: 'keyring', label: "In the desktop's keyring" },
   { value: 'file', label: 'In the configuration file, which only you can read' },
-  { value: 'command', label: 'Nowhere: I name a command that prints each, such as: pass show mail' },
+  { value: 'command', label: 'Nowhere: a command prints each, such as "pass show mail"' },
 ] as const;
 
 /** Remembers the user's answer, which holds for all the passwords of one dialogue. */

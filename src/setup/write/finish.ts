@@ -5,36 +5,16 @@ import { type DesktopPlan, showDesktopPlan } from '../desktop/desktop-step.js';
 import { Cancelled, choose, confirm, tell } from '../dialogue/ask.js';
 import { changesFile, type PasswordChange, withPasswordChange } from '../dialogue/password-change.js';
 import type { PasswordStorage, PlannedSecret } from '../dialogue/password-storage.js';
-import { entriesFor, type FolderChoice, type FolderTree } from '../discover/folder-tree.js';
-import { accountEntry, type MailServer, type SecretOption } from '../discover/mail-server.js';
+import type { SecretOption } from '../discover/mail-server.js';
 import { loadEntries } from '../discover/trial.js';
 import { withAdditions } from './config-text.js';
-import { formatConfiguration, formatKeys, type Keys, type NewEntry, withTilde } from './entry.js';
+import { formatConfiguration, formatKeys, withTilde } from './entry.js';
 import { storePassword } from './keyring.js';
+import { entriesOf, type PlannedAdditions } from './planned-mail.js';
 import { readIfExists, saveWithBackup } from './save.js';
 
-export interface PlannedAccount extends PlannedSecret {
-  server: MailServer;
-}
-
-/** An account, or a place on this machine, that is to be watched. */
-export interface PlannedMail {
-  tree: FolderTree;
-  /** Undefined where there was nothing to choose. */
-  folders?: FolderChoice;
-  /** The program or look-up that told of it. */
-  source: string | undefined;
-  account?: PlannedAccount;
-  /** The key that names its own mail client, if it has one. */
-  client?: Keys;
-}
-
 /** All that set-up will change. */
-export interface Plan {
-  path: string;
-  /** For the top level. */
-  keys: Keys;
-  mail: PlannedMail[];
+export interface Plan extends PlannedAdditions {
   passwordChanges: PasswordChange[];
   storage: PasswordStorage;
   desktop: DesktopPlan | undefined;
@@ -47,18 +27,6 @@ function masked(secret: SecretOption): SecretOption {
   if (secret.key === 'OAuth2' && secret.value.ClientSecret)
     return { ...secret, value: { ...secret.value, ClientSecret: MASK } };
   return secret;
-}
-
-/** An account's options are made anew, since where its password is kept may change up to the last step. */
-function entriesOf({ mail }: Plan, mapSecret = (secret: SecretOption) => secret): NewEntry[] {
-  return mail.flatMap(({ tree, folders = 'all', account, client }) =>
-    entriesFor(tree, folders).map((entry) => {
-      const login =
-        account && accountEntry(entry.Name, { server: account.server, secret: mapSecret(account.secret) });
-      const Options = login ? { ...login.Options, Folder: entry.Options.Folder } : entry.Options;
-      return { ...entry, ...client, Options };
-    }),
-  );
 }
 
 const secretsOf = ({ mail, passwordChanges }: Plan): PlannedSecret[] => [
@@ -80,8 +48,9 @@ function show(plan: Plan, verb: string): void {
       `To change in ${withTilde(path)}, for ${name}:`,
       formatKeys({ [secret.key]: masked(secret).value }).join(),
     );
-  for (const { name, keyringPassword } of secretsOf(plan))
-    if (keyringPassword) tell.note(`To store in the keyring: the password of ${name}`);
+  const inKeyring = secretsOf(plan).flatMap(({ name, keyringPassword }) => (keyringPassword ? name : []));
+  if (inKeyring.length > 0)
+    tell.note(`To store in the keyring: the password of ${inKeyring.join(' and of ')}`);
   showDesktopPlan(desktop);
 }
 

@@ -150,7 +150,7 @@ test('two found accounts take ten prompts, with a certificate to trust, password
   await terminal.answer('A short name for ann', 'Work');
   await terminal.answer('Password of bo', PASSWORD);
   await terminal.answer('A short name for bo');
-  await terminal.answer('Which folders of Work (2), Home (2)?');
+  await terminal.answer('Which folders of Work, Home?');
   await terminal.answer('What else should WMMail do?');
   await write(terminal);
   // An answered prompt has this mark, and so has a listing, whose title starts with "To".
@@ -250,10 +250,10 @@ test('the folders can be chosen for each account and Maildir', async ({ box }) =
     await terminal.answer('A short name', user);
   }
   await terminal.answer('Another mail address');
-  await terminal.answer('Which folders of Maildir (2), a (2)', ['Up']);
+  await terminal.answer('Which folders of Maildir, a', ['Up']);
   const [all, inbox] = [[['Down']], [['Up']]];
   for (const [name, keys] of Object.entries({ Maildir: [], a: inbox, b: all, ann: inbox, bo: all }))
-    await terminal.answer(`Which folders of ${name} (2)?`, ...keys);
+    await terminal.answer(`Which folders of ${name}?`, ...keys);
   await finish(terminal);
   await write(terminal);
 
