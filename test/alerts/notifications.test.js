@@ -235,6 +235,7 @@ test('the advice on the tray is given once, and not at the next start', async ({
   expect(await adviceAt(vi.fn().mockRejectedValue(new Error('no daemon')))).toBe(1);
   expect(await adviceAt(vi.fn())).toBe(1);
   expect(await adviceAt(vi.fn())).toBe(0);
+  expect(readdirSync(box.path('.local/state/wmmail'))).toEqual(['tray-advice-gnome']);
 });
 
 test('on GNOME one notification is up at a time, and the one that made way returns', async ({ box }) => {

@@ -185,7 +185,7 @@ test('a sign-in that fails is a problem, until no account needs one', async ({ b
   expect(problems.list).toEqual([
     {
       subject: 'Sign-in',
-      message: expect.stringMatching(/^WMMail --sign-in exited with status 2: WMMail: /),
+      message: expect.stringMatching(/^WMMail --sign-in exited with status 2: .*broken:1/),
     },
   ]);
   opener.follow({ mailboxes: [mailbox], messages: [] });
