@@ -22,7 +22,7 @@ export interface ClockListener {
 
 export class Clock {
   #timer: NodeJS.Timeout | undefined;
-  #setAt = 0;
+  #pace: ClockPlan['pace'];
   #zoneStamp: string | undefined;
 
   constructor(private readonly listener: ClockListener) {
@@ -32,12 +32,15 @@ export class Clock {
   /** Ticks now, and goes on for as long as the listener has need of it. */
   tick(): void {
     clearTimeout(this.#timer);
-    this.#timer = undefined;
     const { pace, boundary } = this.listener.tick();
+    this.#pace = pace;
     if (pace === undefined && boundary === Infinity) return;
-    this.#setAt = Date.now();
-    const delayMs = Math.min(TICK_MS[pace ?? 'slow'], boundary - this.#setAt);
-    this.#timer = setTimeout(() => this.#resume(delayMs, boundary < Infinity), delayMs);
+    const dueAt = Math.min(Date.now() + TICK_MS[pace ?? 'slow'], boundary);
+    this.#timer = setTimeout(() => {
+      if (boundary < Infinity) this.#followZone();
+      this.tick();
+      if (Date.now() - dueAt > WAKE_GAP_MS) this.listener.woke();
+    }, dueAt - Date.now());
   }
 
   close(): void {
@@ -45,17 +48,10 @@ export class Clock {
     process.off('SIGCONT', this.#continued);
   }
 
-  /** A stop can be over before the timer is due. */
+  /** At the slow pace, a stop of several seconds can be over before the timer shows it. */
   readonly #continued = () => {
-    if (this.#timer) this.#resume(0, false);
+    if (this.#pace === 'slow') this.listener.woke();
   };
-
-  #resume(expectedMs: number, usesLocalTime: boolean): void {
-    const hasSlept = Date.now() - this.#setAt - expectedMs > WAKE_GAP_MS;
-    if (usesLocalTime) this.#followZone();
-    this.tick();
-    if (hasSlept) this.listener.woke();
-  }
 
   /** Node reads the system's time zone once, and again only when TZ is set or deleted. */
   #followZone(): void {

@@ -39,10 +39,10 @@ export class UpdateCommands {
   /** Mail has piled up on the servers during a suspend. The network may take a while, so there are further tries. */
   runAfterWake(tries = 1, commands = [...this.#states.keys()]): void {
     for (const command of commands) {
-      clearTimeout(this.#states.get(command)?.retry);
       void this.run(command, 0)?.then(() => {
         const state = this.#states.get(command);
         if (!state) return;
+        clearTimeout(state.retry);
         this.ranAfterWake(command);
         // A second run follows even a success, since mbsync without a network ends as fetchmail does without mail.
         if (tries >= (state.failure === undefined ? 2 : TRIES_AFTER_WAKE.count)) return;

@@ -34,3 +34,9 @@ test('a boundary that is days away costs a tick in ten seconds', async ({ box })
   await pass(100_000);
   expect(tick).toHaveBeenCalledTimes(11);
 });
+
+test('at the slow pace, the end of a stop is a wake', ({ box }) => {
+  const { woke } = clockOf(box, { pace: 'slow' });
+  process.emit('SIGCONT');
+  expect(woke).toHaveBeenCalledTimes(1);
+});
