@@ -42,16 +42,13 @@ test.for(['without', 'with'])(
 
     const terminal = await Terminal.start(box, '--setup');
     await terminal.answer('Which mail should WMMail watch?');
-    await terminal.answer('Another mail address');
-    if (extension === 'with') await terminal.answer('Show a notification');
-    else {
+    if (extension === 'without') {
       await terminal.shows('gnome-shell-extension-appindicator');
       await terminal.shows('Notifications will be turned on');
     }
-    await terminal.answer('What should a double click open?');
-    await terminal.answer('Start WMMail at each login?');
-    await terminal.answer('Write this?');
-    await terminal.answer('Start WMMail now?', ['Right']);
+    await terminal.answer('What should a click on a message open?');
+    await terminal.answer('What else should WMMail do?');
+    await terminal.answer('Write this?', ...(extension === 'with' ? [['Down']] : []));
     await terminal.shows('exit 0');
 
     expect((await terminal.screen()).includes('GNOME has no system tray')).toBe(extension === 'without');
@@ -71,7 +68,7 @@ test('without the extension, notifications say what to install and tell of a ref
   expect(await gnome.screen.windowsOf('WMMail')).toEqual([]);
 
   box.configure({ Mailboxes: [mail.settings(), dovecot.settings('imap', { Password: 'wrong' })] });
-  await notifies('WMMail needs a system tray', 'WMMail has a problem');
+  await notifies('WMMail has a problem');
   box.configure({ Mailboxes: [mail.settings()] });
   await notifies('WMMail needs a system tray');
 
@@ -127,10 +124,10 @@ test('the menu says who wrote, each click acts, and the shell logs nothing about
 
 test.for(['mutt', 'neomutt'])('a click on a message in the menu has %s show it', async (client) => {
   await gnome.setExtension(true);
-  const { shown } = await gnome.startWithClient(client);
+  const terminal = await gnome.startWithClient(client);
   await click('WMMail');
   await click(rowOf('second'));
-  await expect.poll(shown, PATIENTLY).toContain('The second text.');
+  await terminal.shows('The second text');
 });
 
 test('a menu that changes while it is open keeps its order, and a click opens the message that it shows', async () => {

@@ -64,9 +64,9 @@ test('the icon is in the tray, with a line in its tooltip for each message, a me
 });
 
 test.for(['mutt', 'neomutt'])('a click on a message in the menu has %s show it', async (client) => {
-  const { shown } = await plasma.startWithClient(client);
+  const terminal = await plasma.startWithClient(client);
   await chooseMessage(await plasma.findIcon(), 2);
-  await expect.poll(shown, { timeout: 90_000 }).toContain('The second text.');
+  await terminal.shows('The second text');
 });
 
 test('a notification stays in the history, pops up again for more mail, and takes one click', async () => {

@@ -5,9 +5,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { sessionBus } from '@particle/dbus-next';
 import { Desktop } from './desktop.js';
 import { Maildir } from './mail.js';
+import { startTerminal } from './mutt.js';
 import { PROGRAM, ROOT } from './sandbox.js';
 import { startSessionBus } from './session-bus.js';
-import { startTmux } from './tmux.js';
 import { until } from './until.js';
 
 const SCREEN = { width: 1024, height: 640 };
@@ -97,19 +97,16 @@ class FullDesktop {
     return { app, status, mail };
   }
 
-  /** Starts WMMail with a text client and three messages. `shown` gives what the client's terminal shows. */
+  /** Starts WMMail with a text client and three messages. Gives the terminal in which the client will run. */
   async startWithClient(MailClient) {
-    const { box } = this;
-    const tmux = await startTmux(box);
-    const socket = (await tmux('display-message', '-p', '#{socket_path}')).trim();
-    const script = `#!/bin/sh\nshift\nexec tmux -S '${socket}' new-session -d -s client "$@"\n`;
-    box.env.TERMINAL = box.write('bin/terminal', script, 0o755);
+    const terminal = await startTerminal(this.box);
+    this.box.env.TERMINAL = 'term';
     const { status, mail } = await this.startWMMail({ ExecuteOnClick: undefined, MailClient });
     for (const [index, subject] of ['first', 'second', 'third'].entries()) {
       mail.deliver({ subject, body: `The ${subject} text.\n` });
       await status.shows({ unread: index + 1 });
     }
-    return { shown: () => tmux('capture-pane', '-p', '-t', 'client').catch(String) };
+    return terminal;
   }
 
   async stopWMMail() {
