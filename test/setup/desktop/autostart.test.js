@@ -2,10 +2,12 @@ import { expect, vi } from 'vitest';
 import { addLine, planAutostart } from '../../../src/setup/desktop/autostart.js';
 import { Desktop } from '../../support/desktop.js';
 import { showsState } from '../../support/looks.js';
+import { Maildir } from '../../support/mail.js';
 import { PROGRAM } from '../../support/sandbox.js';
 import { test } from '../../support/test.js';
 import { until } from '../../support/until.js';
 import { setUpOnDesktop } from '../journey.js';
+import { Terminal } from '../terminal.js';
 
 /** The desktop started it, so the sandbox does not know it. It must be gone before its home is. */
 async function endProgram({ box }) {
@@ -24,7 +26,18 @@ test('Window Maker, known only by its process, starts it at the next login', asy
   await endProgram(desktop);
 });
 
-test('so does Fluxbox, whose script ends with exec', async ({ box }) => {
+test('with a dock, the last answer starts it at once', async ({ box }) => {
+  const desktop = await Desktop.start(box);
+  await desktop.startWindowManager('wmaker');
+  new Maildir(box.path('Maildir')).deliver();
+  box.configure('{ Notify = No; MailClient = mutt; }');
+  const terminal = await Terminal.start(box, '--setup');
+  for (const question of ['Which mail', 'What else', 'Write this?']) await terminal.answer(question);
+  await showsState(desktop, await desktop.icon(), 'new');
+  await endProgram(desktop);
+});
+
+test('Fluxbox starts it at login, though its script ends with exec', async ({ box }) => {
   const desktop = await Desktop.start(box);
   box.write('.fluxbox/overlay', 'background: unset\n');
   const session = box.spawn('startfluxbox');
