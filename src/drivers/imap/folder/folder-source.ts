@@ -192,6 +192,9 @@ export class FolderSource implements Source {
       const found = await skim(this.#accessFor(status), status, remembered);
       if (!found) return false;
       await folder.report(request, found);
+    } else if (!this.#hasAnswered && status.unseen > 0 && request.previews > 0) {
+      // The saved counts hold, so they need not wait for the senders. A second check skims those.
+      folder.requestCheck();
     }
     if (this.#needsVerifying && folder.listener) this.account.verifications.add(folder, status.unseen > 0);
     return true;
@@ -247,8 +250,8 @@ export class FolderSource implements Source {
     // What the Search option matches can change while STATUS stays the same.
     if (isDue || reason === 'by hand' || (filter && isPoll)) return 'verify';
     if (status.unseen === 0 || previews === this.#previews) return 'keep';
-    if (maySkim) return 'skim';
-    // A folder that has not been searched yet is near the front of the queue, which will bring its senders.
+    if (maySkim && this.#hasAnswered) return 'skim';
+    // A folder that has not been searched yet is near the front of the queue for that.
     return this.#searchedAt === undefined ? 'keep' : 'verify';
   }
 
