@@ -42,7 +42,7 @@ async function setUp(box, { type = 'imap', mechanisms, client, options } = {}) {
     mailbox.tracker.settings.source.disconnect();
     return mailbox.read().then(
       ({ unread }) => unread,
-      ({ message }) => `${mailbox.tracker.fault}: ${message}`,
+      ({ message }) => `${mailbox.tracker.status.fault}: ${message}`,
     );
   };
   return { issuer, signIn, check, server: mailbox.tracker.settings.source.server };

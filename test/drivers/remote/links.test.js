@@ -67,7 +67,7 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
       { Port: closed, Password: undefined },
     ]) {
       const { read, tracker } = await open(box, server.settings({ Timeout: 1, ...options }));
-      checks.push(read().catch(() => tracker.fault));
+      checks.push(read().catch(() => tracker.status.fault));
     }
     expect(await Promise.all(checks)).toEqual(['offline', 'offline', 'offline', 'timeout', 'secret']);
   });
@@ -87,7 +87,7 @@ test('a pattern is offline as its folders are, and so is a connection that falls
   await read();
   server.quirk = () => [];
   await expect(read()).rejects.toThrow(/: no reply within 1 s$/);
-  expect(tracker.fault).toBe('offline');
+  expect(tracker.status.fault).toBe('offline');
 
   const [Port] = await freePorts(box, 1);
   const { source } = (await open(box, server.settings({ Port, Folder: '*' }))).tracker.settings;

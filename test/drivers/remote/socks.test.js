@@ -80,7 +80,7 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
       const Proxy = `socks5://${login}127.0.0.1:${port}`;
       const { read, tracker } = await open(box, server.settings({ Proxy, ...options }));
       await expect(read()).rejects.toThrow(new RegExp(`\\d: proxy 127.0.0.1:${port}: ${cause}$`));
-      expect(tracker.fault).toBe(kind);
+      expect(tracker.status.fault).toBe(kind);
     }
     expect(server.greet).not.toHaveBeenCalled();
   });
