@@ -43,7 +43,7 @@ const PRINTING = {
 const CONTROLLING = {
   acknowledge: { help: 'acknowledge the new mail, as a click does' },
   open: { help: 'acknowledge, and open the mail client' },
-  'open-message': { value: 'ID', help: 'acknowledge, and open this message of --list' },
+  'open-message': { value: 'ID', help: 'open this message of --list' },
   refresh: { help: 'check every mailbox now' },
   snooze: {
     value: 'TIME',

@@ -2,6 +2,7 @@
 //
 // Its status has no list, but a few messages in each mailbox, and its problems are plain lines. It refuses a profile
 // that asks for more than ten messages, and it does not answer `explain` or `list followers`.
+import { plainText } from '../common/plain-text.js';
 import { describeProblem, type Problem } from '../common/problems.js';
 import { LIMITS } from '../limits.js';
 import type { Alert, MailboxStatus, Message, Status } from '../state-machine/status.js';
@@ -79,6 +80,9 @@ function problemFromOld(line: string): Problem {
   return { subject, message };
 }
 
+/** 1.1 refuses a line that is longer than `plainText` leaves it. */
+const problemToOld = (problem: Problem) => plainText(describeProblem(problem));
+
 const idOf = ({ entry, name }: OldMailbox) => `${entry} ${name}`;
 
 function messageFromOld({ key, ...message }: OldMessage, mailbox: OldMailbox): Message {
@@ -141,11 +145,15 @@ const messagesToOld = (messages: Message[]): OldMessage[] =>
   }));
 
 function mailboxToOld(mailbox: MailboxStatus, list: Message[]): OldMailbox {
+  const newest = messagesToOld(list.filter((message) => message.mailbox === mailbox.id));
+  const isListedElsewhere = mailbox.arrived > 0 && list.length > 0 && !newest.some(({ isNew }) => isNew);
   return {
     ...mailbox,
     arrived: mailbox.share.arrived,
     copies: (mailbox.unread ?? 0) - mailbox.share.unread,
-    newest: messagesToOld(list.filter((message) => message.mailbox === mailbox.id)),
+    newest,
+    // 1.1 opens the mailbox with the latest arrival, and expects that to list the message.
+    arrivedAt: isListedElsewhere ? 0 : mailbox.arrivedAt,
   };
 }
 
@@ -153,7 +161,7 @@ function statusToOld({ messages, mailboxes, problems, ...rest }: Status): OldSta
   return {
     ...rest,
     mailboxes: mailboxes.map((mailbox) => mailboxToOld(mailbox, messages)),
-    problems: problems.map(describeProblem),
+    problems: problems.map(problemToOld),
   };
 }
 
@@ -174,7 +182,7 @@ function alertToOld({ arrivals, turnedNew }: Alert, list: Message[]): OldAlert {
 
 export function clientMessageToOld(message: ClientMessage): OldClientMessage {
   if (message.type !== 'profile' && message.type !== 'opened') return message;
-  const problems = message.problems.map(describeProblem);
+  const problems = message.problems.map(problemToOld);
   if (message.type === 'opened') return { ...message, problems };
   return { ...message, problems, previews: Math.min(message.previews, MESSAGES_PER_MAILBOX) };
 }

@@ -51,9 +51,8 @@ test.for(['a copy that shows no senders', 'no copy'])(
     });
 
     expect((await box.run('--open-message', lunch)).status).toBe(0);
-    await app?.shows({ state: 'old' });
     await box.output('mv', [file, box.path('home/cur/1000000000.a:2,S')]);
-    await app?.shows({ unread: 1 });
+    await app?.shows({ state: 'new', unread: 1 });
     const stderr = `WMMail: no unread message in the list has the id ${lunch}\n`;
     expect(await box.run('--open-message', lunch)).toEqual({ status: 1, stdout: '', stderr });
     expect(box.lines('opened')).toEqual(['受信箱 -`a`@b']);

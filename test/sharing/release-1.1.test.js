@@ -70,6 +70,23 @@ describe.skipIf(!hasHistory)('with the history at hand', () => {
     await alerts(box).toEqual([`${second} Work Ann one`, `${second} Home Ann two`]);
   });
 
+  test.for([
+    ['old', 'new'],
+    ['new', 'old'],
+  ])(
+    'under the %s watcher, the %s release notifies of all mail that is still new',
+    async ([first, second], { box }) => {
+      const { home } = configure(box, { Notify: 'Details' });
+      box.write('bin/notify-send', '#!/bin/sh\necho "$*" > ~/shown; echo 7\n', 0o700);
+      await start(box, first, '--no-alerts');
+      await start(box, second);
+      home.deliver({ subject: 'one' });
+      await expect.poll(() => box.read('shown')).toMatch(/Ann: one/);
+      home.deliver({ subject: 'two' });
+      await expect.poll(() => box.read('shown')).toMatch(/2 new messages in Home.*Ann: two\s+Ann: one/);
+    },
+  );
+
   test('what an old watcher cannot do is said in a line', async ({ box }) => {
     const { home } = configure(box);
     home.deliver({ subject: 'one' });

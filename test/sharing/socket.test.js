@@ -6,7 +6,7 @@ import { createLog } from '../../src/common/log.js';
 import { Election } from '../../src/sharing/election.js';
 import { WatcherServer } from '../../src/sharing/server.js';
 import { SharedWatch } from '../../src/sharing/shared-watch.js';
-import { encodeMessage, readServerMessages } from '../../src/sharing/wire.js';
+import { encodeForOldWatcher, encodeMessage, readServerMessages } from '../../src/sharing/wire.js';
 import { Maildir } from '../support/mail.js';
 import { load, test } from '../support/test.js';
 import { until } from '../support/until.js';
@@ -110,6 +110,11 @@ test("a copy's problem that holds a terminal's control sequence is refused", asy
   socket.write(encodeMessage({ ...PROFILE, problems: [{ subject: '', message: '\x1b[2J' }] }));
   await expect.poll(() => heard).toMatchObject([{ type: 'refused', reason: 'a message is malformed' }]);
   expect(copy.profile.problems).toEqual([]);
+});
+
+test('a problem that is too long for release 1.1 is shortened for it', () => {
+  const problems = [{ subject: 'Sound', message: 'x'.repeat(1000) }];
+  expect(JSON.parse(encodeForOldWatcher({ ...PROFILE, problems })).problems[0]).toMatch(/^Sound: x{992}…$/);
 });
 
 test('a socket on a long path costs no descriptor of its folder', async ({ box }) => {

@@ -56,12 +56,11 @@ export async function runStatus(context: Context): Promise<number> {
 }
 
 /** The mail client starts from here: this process has the user's desktop, which the watcher may lack. */
-export async function acknowledgeAndOpen(
+export async function openClient(
   { log }: Context,
   { status, settings, control }: { status: Status; settings: Settings; control?: RemoteControl },
   click: Click,
 ): Promise<number> {
-  await control?.command({ name: 'acknowledge' });
   const { Opener } = await import('../../alerts/opener.js');
   const problems = new Problems(log);
   const opener = new Opener(problems);
@@ -75,7 +74,8 @@ async function open(control: RemoteControl, context: Context): Promise<number> {
   const { settings } = await readConfiguration(context);
   if (!settings) return EXIT.badInput;
   const status = await control.status(LIMITS.listedMessages);
-  return acknowledgeAndOpen(context, { status, settings, control }, { mailbox: mailboxToOpen(status) });
+  await control.command({ name: 'acknowledge' });
+  return openClient(context, { status, settings, control }, { mailbox: mailboxToOpen(status) });
 }
 
 /** The running copy, if there is one, has given up on these logins, and so is told to try them again. */

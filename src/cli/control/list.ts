@@ -5,7 +5,7 @@ import { LIMITS } from '../../limits.js';
 import { SHORT_LIST } from '../../sharing/release-1.1.js';
 import { mailboxOf, senderOf, type Status, subjectOf } from '../../state-machine/status.js';
 import { type Context, readConfiguration } from '../configuration.js';
-import { acknowledgeAndOpen, askRunningCopy } from './control.js';
+import { askRunningCopy, openClient } from './control.js';
 import { EXIT } from '../exit.js';
 import { printLines } from '../output.js';
 import { checkHere, reportFailures } from '../once.js';
@@ -67,7 +67,7 @@ export async function runOpenMessage(context: Context): Promise<number> {
   if (!found?.settings) return EXIT.badInput;
   const id = args.options['open-message'] ?? '';
   const message = found.status.messages.find((listed) => listed.id === id);
-  if (message) return acknowledgeAndOpen(context, { ...found, settings: found.settings }, { message });
+  if (message) return openClient(context, { ...found, settings: found.settings }, { message });
   log.error(`no unread message in the list has the id ${id}`);
   return EXIT.failed;
 }

@@ -15,9 +15,9 @@ const TAKE_OVER_MS = 1000;
 
 async function end(pid: number): Promise<void> {
   if (!isCopyRunning(pid)) return;
-  process.kill(pid, 'SIGTERM');
-  // A copy that Ctrl-Z has stopped would not act on the signal.
+  // A copy that Ctrl-Z has stopped would not act on SIGTERM.
   process.kill(pid, 'SIGCONT');
+  process.kill(pid, 'SIGTERM');
   for (let waitedMs = 0; isCopyRunning(pid); waitedMs += POLL_MS) {
     if (waitedMs > END_WITHIN_MS) throw new Error(`process ${pid} is still there`);
     await sleep(POLL_MS);
