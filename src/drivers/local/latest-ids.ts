@@ -1,3 +1,5 @@
+import { lastOf } from '../../common/ids.js';
+
 /** So many times the wanted number are kept, so that reading the latest mail seldom calls for a sort of all. */
 const KEPT_PER_WANTED = 3;
 /** After more arrivals than this, all ids are sorted anew. */
@@ -7,6 +9,7 @@ const MOST_ADDED = 1000;
 export class LatestIds {
   /** The oldest first. Some may have gone. */
   #sorted: number[] = [];
+  #mostWanted = 0;
   readonly #added = new Set<number>();
 
   /** `sort` puts the oldest first. */
@@ -30,7 +33,8 @@ export class LatestIds {
       sorted = sorted.slice(sorted.indexOf(oldest));
     }
     this.#added.clear();
-    this.#sorted = sorted.slice(Math.max(0, sorted.length - KEPT_PER_WANTED * count));
+    this.#mostWanted = Math.max(this.#mostWanted, count);
+    this.#sorted = lastOf(sorted, KEPT_PER_WANTED * this.#mostWanted);
     return this.#sorted.toReversed().slice(0, count);
   }
 }
