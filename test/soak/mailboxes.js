@@ -35,17 +35,17 @@ export async function makeMailboxes(box) {
     mailboxes.push({ name: Name, mail, ...traits, settings: { ...settings, Name, UpdateInterval: 15 } });
   };
 
-  mkdirSync(box.path('unwatchable'));
+  for (const name of ['unwatchable', 'disk']) mkdirSync(box.path(name));
   for (const [type, Fixture] of Object.entries(LOCAL_FIXTURES)) {
     for (let index = 0; index < 10; index++) {
-      const mail = new Fixture(box.path(`${index === 0 ? 'unwatchable/' : ''}${type}${index}`));
+      const mail = new Fixture(box.path(`${['unwatchable/', 'disk/'][index] ?? ''}${type}${index}`));
       add(mail, mail.settings(), { hasFlags: true });
     }
   }
   // The first carries the entry that finds all ten.
-  const pattern = { Type: 'maildir', UpdateInterval: 1, Options: { Path: box.path('found/*/INBOX') } };
+  const pattern = { Type: 'maildir', UpdateInterval: 1, Options: { Path: box.path('disk/found/*/INBOX') } };
   for (let index = 0; index < 10; index++) {
-    const mail = new LOCAL_FIXTURES.maildir(box.path(`found/${index}/INBOX`));
+    const mail = new LOCAL_FIXTURES.maildir(box.path(`disk/found/${index}/INBOX`));
     mailboxes.push({
       name: `${index}/INBOX`,
       mail,

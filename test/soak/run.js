@@ -1,6 +1,6 @@
 // npm run soak. docs/limits.md describes it.
 import assert from 'node:assert/strict';
-import { readdirSync, renameSync } from 'node:fs';
+import { mkdirSync, readdirSync, renameSync, rmdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Desktop } from '../support/desktop.js';
@@ -17,6 +17,7 @@ const SIGNALS_PER_ROUND = 50;
 /** Older mail is removed, so that any growth is a leak. */
 const KEPT_PER_MAILBOX = 20;
 const MOST_HEAP_GROWTH_MB = 2;
+const PAUSE_MS = 10_000;
 const STATE = '.local/state/wmmail';
 const HANGING_HOOK = 'while [ -d ~ ]; do sleep 1; done';
 
@@ -89,6 +90,59 @@ async function fillHangingHooks(app, mailbox) {
   }
 }
 
+async function acknowledgeAll(box, app, mailboxes) {
+  // A polled mailbox can have the right counts and yet hold mail that no check has seen, which would be new later.
+  const logLength = app.stderr.length;
+  app.signal('SIGUSR1');
+  await until(() =>
+    mailboxes.every(({ name }) => app.stderr.includes(`WMMail: ${name}: checked`, logLength)),
+  );
+  assert.equal((await box.run('--acknowledge')).status, 0);
+  // Without flags, what is acknowledged is no longer unread.
+  for (const { unread } of mailboxes.filter(({ hasFlags, onlyCounts }) => !hasFlags && !onlyCounts))
+    for (const id of unread.keys()) unread.set(id, false);
+}
+
+/** An empty directory takes the place of the one that holds some of the mail, as after an unmounting. */
+async function loseDisk(box, app, follower, mailboxes) {
+  const names = mailboxes
+    .filter(({ mail }) => mail.path.startsWith(box.path('disk')))
+    .map(({ name }) => name);
+  const shown = () => follower.status.mailboxes.filter(({ name }) => names.includes(name));
+  const allShow = (isRight) => {
+    app.signal('SIGUSR1');
+    return until(
+      () => shown().filter(isRight).length === names.length,
+      () => JSON.stringify(shown()),
+      120_000,
+    );
+  };
+  const counts = () => shown().map(({ unread, total }) => [unread, total]);
+  await acknowledgeAll(box, app, mailboxes);
+  await allShow(({ state }) => state !== 'new');
+  const before = counts();
+
+  renameSync(box.path('disk'), box.path('unmounted'));
+  mkdirSync(box.path('disk'));
+  await allShow(({ error }) => error?.includes('not mounted'));
+  assert.deepEqual(counts(), before);
+  rmdirSync(box.path('disk'));
+  renameSync(box.path('unmounted'), box.path('disk'));
+  await allShow(({ error }) => error === null);
+  assert.deepEqual(
+    shown().filter(({ state }) => state === 'new'),
+    [],
+  );
+}
+
+/** Mail comes while both copies are stopped, as in a suspend. */
+async function pause(copies, mailboxes) {
+  for (const copy of copies) copy.signal('SIGSTOP');
+  for (let count = 0; count < DELIVERIES_PER_ROUND; count++) await deliverSomewhere(mailboxes);
+  await sleep(PAUSE_MS);
+  for (const copy of copies) copy.signal('SIGCONT');
+}
+
 async function soak(box) {
   const desktop = await Desktop.start(box);
   await desktop.startWindowManager('wmaker');
@@ -152,11 +206,13 @@ async function soak(box) {
     // An open panel holds a child and a descriptor, so every measurement is taken without one.
     await pointAway();
     await until(() => !hasPanel(app));
+    await pause([app, follower], mailboxes);
     await until(
       () => wronglyCounted(app, follower, mailboxes).length === 0,
       () => wronglyCounted(app, follower, mailboxes).join('\n'),
       120_000,
     );
+    await loseDisk(box, app, follower, mailboxes);
     // One for each account, and up to three more for the one with five folders.
     const connections = () => proxies[0].sockets.size;
     await until(
@@ -182,13 +238,7 @@ async function soak(box) {
   assert(last.timers <= 2 * mailboxes.length + 5, 'timers piled up');
   assert.doesNotMatch(app.stderr, /Debugger|unexpected fault|X request/);
   assert.doesNotMatch(follower.stderr, /this copy is the watcher/);
-  // A polled mailbox can have the right counts and yet hold mail that no check has seen, which would be new later.
-  const logLength = app.stderr.length;
-  app.signal('SIGUSR1');
-  await until(() =>
-    mailboxes.every(({ name }) => app.stderr.includes(`WMMail: ${name}: checked`, logLength)),
-  );
-  assert.equal((await box.run('--acknowledge')).status, 0);
+  await acknowledgeAll(box, app, mailboxes);
   assert.equal(await follower.stop(), 0);
   assert.equal(await app.stop(), 0);
 
