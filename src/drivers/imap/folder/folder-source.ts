@@ -164,20 +164,21 @@ export class FolderSource implements Source {
     const folder = this.#folder;
     const round = { notBefore: this.#oldestUsableRound(request.reason), mustConfirm: request.isOnce };
     folder.awaitsStatus = true;
-    const { notes, status, step, isPutOff } = await account.use(folder, async (connection, pooled) => {
+    const { notes, status, step, hasSearched } = await account.use(folder, async (connection, pooled) => {
       const status = request.isOnce && !isCrowded(pooled) ? undefined : await pooled.statusOf(folder, round);
       folder.awaitsStatus = false;
       const step = status ? this.#chooseStep(request, status, pooled) : 'search';
       folder.goBy(status?.validator, { isCounted: step === 'keep' });
       // Most queued checks need only the round's answer, so with a long queue a search waits until after them.
       const isPutOff = pooled.jobCount > FEW && !pooled.idlesOn(folder);
+      const hasSearched = isSearch(step) && !isPutOff;
       if (isSearch(step)) account.verifications.remove(folder);
-      if (isSearch(step) && !isPutOff) await this.#search(connection, request, step);
-      return { notes: this.#notesAfter(step, request, connection, pooled), status, step, isPutOff };
+      if (hasSearched) await this.#search(connection, request, step);
+      return { notes: this.#notesAfter(step, request, connection, pooled), status, step, hasSearched };
     });
-    const needsSearch =
-      status && !isSearch(step) ? !(await this.#goByStatus(step, status, request)) : isPutOff;
-    if (needsSearch) await account.useAny(folder, (connection) => this.#search(connection, request, step));
+    if (hasSearched) return notes;
+    if (status && !isSearch(step) && (await this.#goByStatus(step, status, request))) return notes;
+    await account.useAny(folder, (connection) => this.#search(connection, request, step));
     return notes;
   }
 
