@@ -86,6 +86,7 @@ export class UnlistedPattern {
       id: idOf(settings),
       folder: '',
       share: { unread: 0, total: 0, arrived: 0 },
+      isCounted: true,
       isSilent: false,
       inactiveUntil: null,
       name: settings.name,

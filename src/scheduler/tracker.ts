@@ -75,6 +75,7 @@ export class Tracker implements TrackedMailbox {
       total,
       arrived,
       share: this.knownMessages.shareOf(this),
+      isCounted: rules.isCounted,
       isSilent: !rules.announces,
       inactiveUntil: this.inactiveUntil === null ? null : new Date(this.inactiveUntil).toISOString(),
       ...this.failure,

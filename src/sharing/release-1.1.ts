@@ -45,7 +45,7 @@ interface OldMessage extends Pick<Message, 'from' | 'subject' | 'time' | 'isNew'
   key?: number;
 }
 
-type NewInMailbox = 'id' | 'folder' | 'share' | 'isSilent' | 'inactiveUntil' | 'offlineSince';
+type NewInMailbox = 'id' | 'folder' | 'share' | 'isSilent' | 'isCounted' | 'inactiveUntil' | 'offlineSince';
 
 interface OldMailbox extends Omit<MailboxStatus, NewInMailbox> {
   /** Leaves out the duplicates that another mailbox counts. */
@@ -105,6 +105,7 @@ function mailboxFromOld(mailbox: OldMailbox): MailboxStatus {
     folder: '',
     share: { unread: (unread ?? 0) - copies, total: total ?? 0, arrived },
     isSilent: false,
+    isCounted: true,
     inactiveUntil: null,
     offlineSince: null,
   };

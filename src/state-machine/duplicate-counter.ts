@@ -24,10 +24,15 @@ export class DuplicateCounter<Mailbox> {
     return this.#mailboxes.get(mailbox)?.duplicates ?? 0;
   }
 
+  /** The order of these calls decides which mailbox counts a message, as it decides where the list has it. */
+  add(mailbox: Mailbox): void {
+    this.#mailboxes.set(mailbox, { byKey: new Map(), duplicates: 0 });
+  }
+
   /** The mailbox holds this message once more, or once less. */
   count(mailbox: Mailbox, key: number, step: 1 | -1): void {
-    let own = this.#mailboxes.get(mailbox);
-    if (!own) this.#mailboxes.set(mailbox, (own = { byKey: new Map<number, number>(), duplicates: 0 }));
+    const own = this.#mailboxes.get(mailbox);
+    if (!own) return;
     const isShared = (this.#totals.get(key) ?? 0) > (own.byKey.get(key) ?? 0);
     if (isShared) this.#countDuplicates(key, -1);
     addTo(own.byKey, key, step);

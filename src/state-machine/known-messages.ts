@@ -94,11 +94,13 @@ export class KnownMessages {
 
   add(mailbox: TrackedMailbox): void {
     this.#mailboxes.add(mailbox);
-    if (this.#counters) {
-      this.#count(mailbox, mailbox.memory.keys.keys(), 1);
-    } else if (this.hasSeveralMailboxes) {
-      this.#counters = { unread: new DuplicateCounter(), arrivals: new DuplicateCounter() };
-      for (const each of this.#mailboxes) this.#count(each, each.memory.keys.keys(), 1);
+    const uncounted = this.#counters ? [mailbox] : this.#mailboxes;
+    if (this.hasSeveralMailboxes) {
+      this.#counters ??= { unread: new DuplicateCounter(), arrivals: new DuplicateCounter() };
+    }
+    for (const each of uncounted) {
+      for (const counter of Object.values(this.#counters ?? {})) counter.add(each.memory);
+      this.#count(each, each.memory.keys.keys(), 1);
     }
     this.#changed(this.#raiseStages(mailbox.memory, mailbox.memory.keys.keys()));
   }

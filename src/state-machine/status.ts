@@ -72,6 +72,8 @@ export interface MailboxStatus extends Failure {
   share: Counts;
   /** Announce = No holds for it. */
   isSilent: boolean;
+  /** False if Counted = No holds for it. */
+  isCounted: boolean;
   /** In ISO 8601. Until then it is outside its ActiveHours. */
   inactiveUntil: string | null;
   /** Its first check has not ended yet. */
@@ -163,10 +165,13 @@ export function summarize(
   };
 }
 
-/** The mailbox that the user most likely wants: the latest to turn New, else the first with unread mail. */
+/**
+ * The mailbox that the user most likely wants: the latest to turn New, else the first with unread mail. One whose new
+ * mail is all counted under another is passed over, since that is where the list has it.
+ */
 export function mostPressing({ mailboxes }: Status): MailboxStatus | undefined {
   const [latest] = mailboxes
-    .filter((each) => shownStateOf(each) === 'new')
+    .filter((each) => shownStateOf(each) === 'new' && (each.share.arrived > 0 || each.arrived === 0))
     .sort((a, b) => b.arrivedAt - a.arrivedAt);
   return latest ?? mailboxes.find(({ share }) => share.unread > 0);
 }

@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { mailboxToOpen } from '../../src/state-machine/status.js';
 import { test } from '../support/test.js';
 import { TimedWorld } from '../support/timed-world.js';
 
@@ -118,4 +119,18 @@ test('a duplicate counts in a counted mailbox, even if an uncounted one had it f
     arrived: 2,
     mailboxes: [{ unread: 2 }, { unread: 1 }],
   });
+});
+
+test('a double click means the mailbox under which the latest mail is listed', async ({ box }) => {
+  const world = await TimedWorld.start(box, { time, entries: { inbox: {}, label: {} } });
+  for (const order of [
+    ['inbox', 'label'],
+    ['label', 'inbox'],
+  ]) {
+    await deliverInTurn(world, ...order.map((name) => [name, order[0]]));
+    expect(mailboxToOpen(world.status)).toMatchObject({
+      name: 'inbox',
+      id: world.status.messages[0].mailbox,
+    });
+  }
 });

@@ -8,6 +8,7 @@ export const mailbox = (name, rest = {}) => ({
   total: 0,
   arrived: 0,
   share: { unread: rest.unread ?? 0, total: rest.total ?? 0, arrived: rest.arrived ?? 0 },
+  isCounted: true,
   inactiveUntil: null,
   error: null,
   fault: null,

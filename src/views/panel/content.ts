@@ -67,9 +67,8 @@ function titleOf({ state, unread, mailboxes, messages }: Status, notices: Notice
   return mailboxes.length === 0 ? say('No mailboxes') : say('No unread mail');
 }
 
-/** Without duplicates, where that is known. A share that lacks the total is that of a mailbox with Counted = No. */
-const unreadIn = ({ share, unread, total }: MailboxStatus) =>
-  share.total === (total ?? 0) ? share.unread : (unread ?? 0);
+/** Without duplicates, where that is known. */
+const unreadIn = ({ share, unread, isCounted }: MailboxStatus) => (isCounted ? share.unread : (unread ?? 0));
 
 const sumOfUnread = (mailboxes: MailboxStatus[]) => mailboxes.reduce((sum, each) => sum + unreadIn(each), 0);
 const hasMail = ({ unread, state }: MailboxStatus) => Boolean(unread) || state === 'new';

@@ -128,7 +128,12 @@ test('important mail shows outside its hours and during a snooze', () => {
 });
 
 test('a mailbox that is not Counted still says how much of it is not listed', () => {
-  const lists = mailbox('Lists', { unread: 5, total: 9, share: { unread: 0, total: 0, arrived: 0 } });
+  const lists = mailbox('Lists', {
+    isCounted: false,
+    unread: 5,
+    total: 9,
+    share: { unread: 0, total: 0, arrived: 0 },
+  });
   const lines = linesOf(statusOf([lists], { messages: [letter('Lists', 'One')] }));
   expect(lines).toEqual(['Unread mail', 'A|Ann|One', 'and 4 more unread', BUTTONS]);
 });
