@@ -77,5 +77,5 @@ const { metafile } = await build({
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(Object.keys(metafile.inputs)).join('\n\n'));
 compileCatalogues('dist/words');
 await writeCompletions('dist/completions');
-// src/cli/printer.ts has tail follow this file.
+// src/cli/daemon/printer.ts has tail follow this file.
 writeFileSync('dist/empty', '');
