@@ -77,13 +77,14 @@ export const generate = (type, path, total, oneIn, options) => GENERATE[type](pa
 export const settingsOf = ({ type, path }) => ({ Type: type, Options: { Path: path } });
 
 const DELIVER = {
-  mbox: ({ path, total }) => appendFileSync(path, mboxEntry({ id: `d${total}` })),
+  mbox: ({ path, total }) =>
+    appendFileSync(path, mboxEntry({ id: `d${total}`, subject: `Delivery ${total}` })),
   maildir: ({ path, total }) => {
-    writeFileSync(join(path, 'tmp', 'next'), message({ id: `d${total}` }));
+    writeFileSync(join(path, 'tmp', 'next'), message({ id: `d${total}`, subject: `Delivery ${total}` }));
     renameSync(join(path, 'tmp', 'next'), join(path, 'new', `${1_800_000_000 + total}.bench`));
   },
   mh: ({ path, total }) => {
-    writeFileSync(join(path, String(total + 1)), message({ id: `d${total}` }));
+    writeFileSync(join(path, String(total + 1)), message({ id: `d${total}`, subject: `Delivery ${total}` }));
     appendFileSync(join(path, '.mh_sequences'), ` ${total + 1}\n`);
   },
 };
