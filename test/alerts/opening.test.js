@@ -67,7 +67,8 @@ describe.for(['mutt', 'neomutt'])('%s', (MailClient) => {
     mail.deliver({ subject: 'Other' });
     const { open } = await opening(box, { MailClient, Mailboxes: [mail.settings()] });
     await open({ messageId: 'gone\t<quit>\x1b@x' });
-    await terminal.shows(/Msgs:0\/1/);
+    // Newer releases of neomutt leave the limit out of their status line.
+    await terminal.shows(/Msgs:0\/1|No visible messages/);
     await terminal.close();
     for (const message of [{ messageId: '' }, undefined]) {
       await open(message);

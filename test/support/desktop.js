@@ -58,11 +58,14 @@ export class Desktop {
     // Fluxbox would put up a dialog about setting the wallpaper.
     this.box.write('.fluxbox/overlay', 'background: unset\n');
     if (!this.box.read('i3.conf')) this.box.write('i3.conf', '# i3 config file (v4)\nfont fixed\n');
-    if (!this.box.read('GNUstep/Defaults/WMState')) {
+    if (name === 'wmaker' && !this.box.read('GNUstep/Defaults/WMState')) {
+      // For the right edge, 0.95 wants a negative place, and later releases want the true one.
+      const isOld = /\b0\.95\./.test(await this.box.output('wmaker', ['--version']));
+      const x = isOld ? -64 : this.width - iconSize;
       const logo = '{ Command = "-"; Name = Logo.WMDock; Position = "0,0"; AutoLaunch = No; Forced = No; }';
       this.box.write(
         'GNUstep/Defaults/WMState',
-        `{ Dock = { Applications = (${logo}); Position = "-64,0"; }; }`,
+        `{ Dock = { Applications = (${logo}); Position = "${x},0"; }; }`,
       );
       this.box.write(
         'GNUstep/Defaults/WindowMaker',
