@@ -28,8 +28,11 @@ function usedBytes(): number {
 
 function collect(): void {
   timer = undefined;
+  // Otherwise the pages that a large count has left half empty would stay.
+  setFlagsFromString('--compact-on-every-full-gc');
   // Only a context that is made after the flag was set has `gc`.
   runInNewContext('gc()');
+  setFlagsFromString('--no-compact-on-every-full-gc');
   bytesBefore = usedBytes();
 }
 
