@@ -1,4 +1,5 @@
 // Ways in which servers are reported to misbehave. Each takes a line and gives the answer; `usual` gives the right one.
+import { messagesIn } from '../../support/scripted-imap.js';
 import { tagOf } from '../../support/scripted.js';
 
 const edit = (pattern, replacement) => (_line, _session, usual) =>
@@ -28,13 +29,14 @@ export const IMAP_REPLIES = {
   'no reply to a search that finds nothing': omit(/^\* (SEARCH|ESEARCH .* COUNT 0)$/),
   'nothing found for *': when(/ SEARCH \d+:\*$/, answer('OK done')),
   'a hang-up at a lone *': when(/ SEARCH (.* )?\*( |$)/, hangUp),
-  'a COUNT of all messages': (line, _session, usual, { messages }) =>
-    usual().map((reply) => reply.replace(/ COUNT \d+/, ` COUNT ${messages.length}`)),
+  'a COUNT of all messages': (_line, { folder }, usual, server) =>
+    usual().map((reply) => reply.replace(/ COUNT \d+/, () => ` COUNT ${messagesIn(server, folder).length}`)),
   'a COUNT that is one too high, where no list comes with it': when(
     /COUNT MAX\) UNSEEN/,
     edit(/(?<= COUNT )\d+/, (count) => Number(count) + 1),
   ),
-  'a MESSAGELIMIT of two': when(/ SEARCH /, (line, _session, usual, { messages }) => {
+  'a MESSAGELIMIT of two': when(/ SEARCH [A-Z]/, (line, { folder }, usual, server) => {
+    const messages = messagesIn(server, folder) ?? [];
     const before = Number(/UIDBEFORE (\d+)/.exec(line)?.[1] ?? Infinity);
     const lowest = messages.filter(({ uid }) => uid < before).at(-3)?.uid + 1;
     if (!lowest) return usual();
