@@ -1,7 +1,7 @@
 import { createServer } from 'node:tls';
 import { describe, expect, vi } from 'vitest';
 import { makeCertificate } from '../../support/certificate.js';
-import { Dovecot } from '../../support/dovecot.js';
+import { certificateSettings, Dovecot, IS_DOVECOT_2_4 } from '../../support/dovecot.js';
 import { listen } from '../../support/ports.js';
 import { startProxy } from '../../support/proxy.js';
 import { open, test } from '../../support/test.js';
@@ -25,7 +25,9 @@ async function startSigned(box) {
   const intermediate = await named(box, 'intermediate', root);
   const own = await named(box, 'server', intermediate);
   const chain = box.write('chain.pem', own.cert + intermediate.cert);
-  const dovecot = await Dovecot.start(box, { extra: `ssl_cert = <${chain}\nssl_key = <${own.keyPath}` });
+  const dovecot = await Dovecot.start(box, {
+    extra: certificateSettings({ path: chain, keyPath: own.keyPath }),
+  });
   return { dovecot, root };
 }
 
@@ -49,13 +51,15 @@ describe.for(['imap', 'pop3'])('%s', (type) => {
   test('logs in with the client certificate that Dovecot demands', async ({ box }) => {
     const authority = await named(box, 'authority');
     const [ann, stranger] = [await named(box, 'ann', authority), await named(box, 'stranger')];
+    const asking = IS_DOVECOT_2_4
+      ? [
+          `ssl_server_ca_file = ${authority.path}`,
+          'ssl_server_require_crl = no',
+          'ssl_server_request_client_cert = yes',
+        ]
+      : [`ssl_ca = <${authority.path}`, 'ssl_require_crl = no', 'ssl_verify_client_cert = yes'];
     const dovecot = await Dovecot.start(box, {
-      extra: [
-        `ssl_ca = <${authority.path}`,
-        'ssl_require_crl = no',
-        'ssl_verify_client_cert = yes',
-        'auth_ssl_require_client_cert = yes',
-      ].join('\n'),
+      extra: [...asking, 'auth_ssl_require_client_cert = yes'].join('\n'),
     });
     const errorWith = (Security, ClientCertificate, ClientKey) =>
       errorOf(box, dovecot.settings(type, { Security, ClientCertificate, ClientKey }));
