@@ -70,7 +70,10 @@ async function tryLogin(server: Server): Promise<unknown> {
 
 async function signInIfNeeded(server: Server, say: Say): Promise<void> {
   const before = await tryLogin(server);
-  if (before === undefined) return say(`${addressOf(server)} is signed in.`);
+  if (before === undefined) {
+    say(`${addressOf(server)} is signed in.`);
+    return;
+  }
   if (!MENDED_BY_SIGN_IN.includes(faultKindOf(before)))
     throw new Error(faultOf(before)?.reason ?? causeOf(before));
   await signIn(server, say);
