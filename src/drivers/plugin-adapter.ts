@@ -109,7 +109,7 @@ function toSource(mailbox: Mailbox): Source {
       const listing = isUnchanged ? last : readListing(evidence);
 
       let report: Report;
-      if (!listing) report = { kind: 'counts', snapshot };
+      if (!listing) report = { ...snapshot, kind: 'counts' };
       else if (isUnchanged)
         report = { kind: 'changes', present: [], gone: [], ...factsOf(snapshot, listing) };
       else report = { kind: 'list', ids: listing.ids, ...factsOf(snapshot, listing) };

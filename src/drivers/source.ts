@@ -93,9 +93,8 @@ export interface IdSet extends Iterable<number> {
 export type Report = CountsReport | ListReport | ChangesReport;
 
 /** From a driver that cannot tell one message from another. */
-export interface CountsReport {
+export interface CountsReport extends Pick<Snapshot, 'unread' | 'total' | 'evidence' | 'newest'> {
   kind: 'counts';
-  snapshot: Snapshot;
 }
 
 /** Names the unread messages. An id that was not in the last report has come, and one that is missing has gone. */

@@ -67,8 +67,8 @@ export class ReportHandler {
     const { memory, previews, settings } = this.mailbox;
     this.hasHeaders = report.kind !== 'counts' && 'headers' in report.messages;
     if (report.kind === 'counts') {
-      const { change, arrivals } = afterCounts(memory, report.snapshot, settings.rules);
-      previews.setFromDriver(report.snapshot.newest ?? [], options.list.size);
+      const { change, arrivals } = afterCounts(memory, report, settings.rules);
+      previews.setFromDriver(report.newest ?? [], options.list.size);
       this.mailbox.applyChange(change);
       const count = settings.rules.announces ? arrivals : 0;
       const found = {

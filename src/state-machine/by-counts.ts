@@ -1,6 +1,6 @@
 // What a check means for a driver that does not name its messages.
 import type { MailState } from '../config/settings.js';
-import type { Snapshot } from '../drivers/driver.js';
+import type { CountsReport } from '../drivers/source.js';
 import { type Change, LISTS, type Memory, type MemorySummary } from './memory.js';
 
 type Comparison = Partial<MemorySummary> & { arrivals: number };
@@ -14,7 +14,7 @@ function compareStamps(before: MemorySummary, size: number, readSinceWritten: bo
   return { arrivals: 1, mark: size, state: 'new' };
 }
 
-function findArrivals(before: MemorySummary, { unread, total, evidence }: Snapshot): Comparison {
+function findArrivals(before: MemorySummary, { unread, total, evidence }: CountsReport): Comparison {
   const rise = Math.max(0, (unread ?? 0) - (before.unread ?? 0));
   switch (evidence?.kind) {
     case 'serial': {
@@ -43,14 +43,14 @@ function findArrivals(before: MemorySummary, { unread, total, evidence }: Snapsh
 
 export function afterCounts(
   { summary, known }: Memory,
-  snapshot: Snapshot,
+  report: CountsReport,
   { announces }: { announces: boolean },
 ): { change: Change; arrivals: number } {
-  const kind = snapshot.evidence?.kind;
+  const kind = report.evidence?.kind;
   const noEvidence = { series: undefined, mark: undefined, isFlagless: undefined, hasFormerIds: undefined };
   const before = summary.kind === kind ? summary : { ...summary, ...noEvidence };
-  const { arrivals, ...finding } = findArrivals(before, snapshot);
-  const { unread, total } = { ...snapshot, ...finding };
+  const { arrivals, ...finding } = findArrivals(before, report);
+  const { unread, total } = { ...report, ...finding };
 
   let state: MailState = finding.state ?? (summary.state === 'new' || arrivals > 0 ? 'new' : 'old');
   if (unread === 0 || (state === 'new' && !announces)) state = 'old';

@@ -62,7 +62,7 @@ class Mbox implements LocalStore {
     } else {
       const readSinceWritten = stats !== undefined && stats.atimeMs > stats.mtimeMs;
       const evidence = { kind: 'stamp', size: stats?.size ?? 0, readSinceWritten } as const;
-      await request.report({ kind: 'counts', snapshot: { unread: null, total: null, evidence } });
+      await request.report({ kind: 'counts', unread: null, total: null, evidence });
     }
     return {
       recheckInMs,

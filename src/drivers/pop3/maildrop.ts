@@ -51,7 +51,7 @@ export class Maildrop {
       if (isTemporary || counted === undefined) throw failed('UIDL', listing);
       const newest = await this.#previews(connection, counted, previews, stat.text);
       const evidence = { kind: 'flagless' } as const;
-      return { kind: 'counts', snapshot: { unread: counted, total: counted, newest, evidence } };
+      return { kind: 'counts', unread: counted, total: counted, newest, evidence };
     }
     const numbers = readListing(listing?.lines ?? []);
     const total = numbers.size;
