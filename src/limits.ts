@@ -1,7 +1,7 @@
 const KiB = 1024;
 const MiB = 1024 * KiB;
 
-/** Every bound on input. docs/limits.md has a row for each. */
+/** Every bound on input. docs/reference/limits.md has a row for each. */
 export const LIMITS = {
   configBytes: MiB,
   configDepth: 64,

@@ -16,7 +16,7 @@ test('every option is in the manual and the man page', () => {
     `--${name}`,
     ...(short ? [`-${short}`] : []),
   ]);
-  const page = readProjectFile('docs/command-line.md');
+  const page = readProjectFile('docs/reference/command-line.md');
   expect(forms.filter((form) => !new RegExp(`\`${form}[\` ]`).test(page))).toEqual([]);
   expect(forms.filter((form) => !new RegExp(`[ P]${form}[\\s"]`).test(manPage))).toEqual([]);
 });
@@ -31,13 +31,13 @@ test('every key that the program asks for is in the manual and the man page', as
   );
 
   const pages = ['configuration', 'mailboxes', 'servers']
-    .map((page) => readProjectFile(`docs/${page}.md`))
+    .map((page) => readProjectFile(`docs/reference/${page}.md`))
     .join();
   expect(keys.filter((key) => !pages.includes(`\`${key}\``))).toEqual([]);
   expect(keys.filter((key) => !new RegExp(`^\\.BR? .*\\b${key}\\b`, 'm').test(manPage))).toEqual([]);
 });
 
-const [EML_DRIVER] = codeBlocks('docs/extending.md', 'mjs');
+const [EML_DRIVER] = codeBlocks('docs/reference/extending.md', 'mjs');
 
 const CONFIGURATIONS = [
   ...PAGES.flatMap((page) =>
@@ -52,14 +52,14 @@ const CONFIGURATIONS = [
 
 test.for(CONFIGURATIONS)('the configuration in %s loads without a warning', async ([, text], { box }) => {
   box.write('spool', '');
-  box.write('todo.mjs', codeBlocks('docs/extending.md', 'js')[0]);
+  box.write('todo.mjs', codeBlocks('docs/reference/extending.md', 'js')[0]);
   box.write('eml.mjs', EML_DRIVER);
   expect((await load(box, text)).messages).toEqual([]);
 });
 
 test("the manual's driver for .eml files has wildcards, rules and copies", async ({ box }) => {
   box.write('eml.mjs', EML_DRIVER);
-  box.configure(codeBlocks('docs/extending.md', 'plist').find((text) => text.includes('eml.mjs')));
+  box.configure(codeBlocks('docs/reference/extending.md', 'plist').find((text) => text.includes('eml.mjs')));
   const save = (path, from, id) =>
     box.write(
       `Saved/${path}`,
@@ -86,14 +86,17 @@ test("the manual's procmail recipe delivers unread mail to an MH folder", async 
   mkdirSync(box.path('Mail'));
   // procmail takes the home directory from the password file, unless it is told another.
   const preamble = `HOME=${box.home}\nDEFAULT=${box.path('spool')}\n`;
-  const recipe = box.write('.procmailrc', preamble + codeBlocks('docs/mailboxes.md', 'procmailrc')[0]);
+  const recipe = box.write(
+    '.procmailrc',
+    preamble + codeBlocks('docs/reference/mailboxes.md', 'procmailrc')[0],
+  );
   await box.output('procmail', ['-m', recipe], { input: 'List-Id: <news.example.org>\n\nText\n' });
   box.configure({ Mailboxes: [{ Type: 'mh', Options: { Path: '~/Mail/lists' } }] });
   expect(await box.once()).toMatchObject({ state: 'new', unread: 1, total: 1 });
 });
 
 test('the table of limits matches the source', () => {
-  const rows = readProjectFile('docs/limits.md').matchAll(/\| (\d+(?: [KM]iB)?) +\| `(\w+)`/g);
+  const rows = readProjectFile('docs/reference/limits.md').matchAll(/\| (\d+(?: [KM]iB)?) +\| `(\w+)`/g);
   const written = Object.entries(LIMITS).map(([name, value]) => [
     name,
     name.endsWith('Bytes') ? formatBytes(value) : String(value),

@@ -64,7 +64,7 @@ test("on a terminal the list is aligned, and the manual's recipe picks from it",
   box.write('bin/wmmail', `#!/bin/sh\nexec ${WMMAIL} "$@"\n`, 0o700);
   const recipe = box.write(
     'recipe',
-    codeBlocks('docs/command-line.md', 'sh').find((code) => code.includes('fzf')),
+    codeBlocks('docs/reference/command-line.md', 'sh').find((code) => code.includes('fzf')),
   );
   const tmux = await startTmux(box);
   const screen = () => expect.poll(() => tmux('capture-pane', '-p'));

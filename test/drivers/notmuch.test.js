@@ -64,7 +64,7 @@ test('a database outside the mail is followed through a compaction, a loss and a
   const folder = box.path('.local/share/notmuch/default');
   mkdirSync(folder, { recursive: true });
   const mail = new Notmuch(box, { database: `mail_root=${box.path('store')}` });
-  box.configure(codeBlocks('docs/mailboxes.md', 'plist').find((text) => text.includes('notmuch')));
+  box.configure(codeBlocks('docs/reference/mailboxes.md', 'plist').find((text) => text.includes('notmuch')));
   const app = box.watch();
   await app.shows({ mailboxes: [{ unread: 0 }] });
   mail.run('compact', '--quiet');

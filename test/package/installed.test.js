@@ -16,7 +16,7 @@ const site = new Sandbox();
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('npm_')));
 const npm = (cwd, ...args) =>
   site.output('npm', [...args, '--prefer-offline', '--no-audit', '--no-fund'], { cwd, env });
-const [DRIVER, CLOCK] = codeBlocks('docs/extending.md', 'js');
+const [DRIVER, CLOCK] = codeBlocks('docs/reference/extending.md', 'js');
 
 let tarball;
 
@@ -146,7 +146,7 @@ test.for(['18.19.0', '20.18.3', '22.11.0'])(
 test("the manual's driver works", async ({ box }) => {
   box.write('todo.mjs', DRIVER);
   box.write('todo.txt', 'x done\nwater the plants\n');
-  box.configure(codeBlocks('docs/extending.md', 'plist')[0]);
+  box.configure(codeBlocks('docs/reference/extending.md', 'plist')[0]);
   const app = box.spawn(site.path('packed/bin/wmmail'), ['--format', '{state} {unread}/{total} {subject}']);
   await expect.poll(() => app.stdout).toBe('new 1/2 water the plants\n');
   app.signal('SIGUSR2');

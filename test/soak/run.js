@@ -1,4 +1,4 @@
-// npm run soak. docs/limits.md describes it.
+// npm run soak. docs/reference/limits.md describes it.
 import assert from 'node:assert/strict';
 import { mkdirSync, readdirSync, renameSync, rmdirSync } from 'node:fs';
 import { join } from 'node:path';

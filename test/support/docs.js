@@ -7,7 +7,7 @@ export const readProjectFile = (path) => readFileSync(join(ROOT, path), 'utf8');
 export const PAGES = [
   'README.md',
   'CONTRIBUTING.md',
-  ...readdirSync(join(ROOT, 'docs'))
+  ...readdirSync(join(ROOT, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];

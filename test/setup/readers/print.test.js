@@ -26,7 +26,10 @@ test("the manual's mbsync recipe gives one wildcard entry, and then fetches by i
   const dovecot = await Dovecot.start(box);
   for (const folder of ['', '', 'Lists.debian', 'Trash']) dovecot.maildir(folder).deliver();
   const server = `Host localhost\nPort ${dovecot.ports.imaps}\nCertificateFile ${dovecot.certificate.path}`;
-  box.write('.mbsyncrc', codeBlocks('docs/setup.md', 'mbsyncrc')[0].replace(/^Host .*/m, server));
+  box.write(
+    '.mbsyncrc',
+    codeBlocks('docs/reference/setup-details.md', 'mbsyncrc')[0].replace(/^Host .*/m, server),
+  );
   box.write('bin/pass', `#!/bin/sh\necho ${PASSWORD}`, 0o755);
   mkdirSync(box.path('Mail/work'), { recursive: true });
   await box.output('mbsync', ['-a']);
@@ -37,7 +40,7 @@ test("the manual's mbsync recipe gives one wildcard entry, and then fetches by i
     stderr: '',
   });
 
-  box.configure(codeBlocks('docs/setup.md', 'plist')[0]);
+  box.configure(codeBlocks('docs/reference/setup-details.md', 'plist')[0]);
   dovecot.maildir('Lists.debian').deliver();
   const app = box.watch();
   await app.shows({ unread: 4, problems: { length: 0 } });
