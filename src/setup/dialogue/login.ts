@@ -81,7 +81,7 @@ function waysAt({ host }: MailServer): Choice<Way>[] {
 function explainOAuth(host: string): void {
   const way = providerOfHost(host)?.oauth
     ? 'WMMail can sign in with your browser.'
-    : "Name a command that prints a token, or write the OAuth2 option as WMMail's docs/reference/providers.md describes.";
+    : "Name a command that prints a token, or write the OAuth2 option as WMMail's docs/reference/servers.md describes.";
   tell.note(
     `It takes OAuth2 and no password. ${way} If GNOME Online Accounts or Evolution has this account, set-up can borrow its token instead.`,
   );
