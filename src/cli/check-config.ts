@@ -12,6 +12,7 @@ import type { PatternSearch } from '../mailboxes/pattern-search.js';
 import { checkFrame, loadAnimations } from '../views/animations/animations.js';
 import { type Context, reportProblems } from './configuration.js';
 import { EXIT } from './exit.js';
+import { standardStream } from './output.js';
 
 type Warn = (message: string) => void;
 
@@ -31,7 +32,7 @@ function checkPattern({ entry, listing, error }: PatternSearch, watchedNames: st
     .map(([{ name }, reason]) => `left out: ${pattern.prefix}${name} (${reason})`)
     .sort();
   const lines = [...watchedNames, ...leftOut].map((line) => `  ${plainText(line)}\n`);
-  if (lines.length > 0) process.stdout.write(`${plainText(title)}:\n${lines.join('')}`);
+  if (lines.length > 0) standardStream('stdout').write(`${plainText(title)}:\n${lines.join('')}`);
 }
 
 async function checkEntry(entry: MailboxSettings, earlier: MailboxSettings[], warn: Warn): Promise<void> {
@@ -68,12 +69,12 @@ export async function checkConfig({ args, log }: Context): Promise<number> {
   if (settings) {
     await loadAnimations(settings.appearance.animations, checkFrame, warn);
     for (const { name, rules } of settings.mailboxes)
-      if (rules.hours) process.stdout.write(`${name}: active ${describeHours(rules.hours)}\n`);
+      if (rules.hours) standardStream('stdout').write(`${name}: active ${describeHours(rules.hours)}\n`);
     await checkMailboxes(settings.mailboxes, warn);
   }
   reportProblems(problems, log);
   const errors = problems.filter(({ severity }) => severity === 'error').length;
-  process.stdout.write(
+  standardStream('stdout').write(
     `${path}: ${counted(errors, 'error')}, ${counted(problems.length - errors, 'warning')}\n`,
   );
   return hasErrors(problems) ? EXIT.badInput : EXIT.fine;

@@ -1,10 +1,8 @@
 // How the program ends, and stdout, whose failure ends it.
-import { closeSync } from 'node:fs';
-import type { Writable } from 'node:stream';
-import { isatty } from 'node:tty';
+import { closeSync, fstatSync } from 'node:fs';
 import { causeOf, errorCode } from '../common/errors.js';
 import type { Log } from '../common/log.js';
-import { output } from './output.js';
+import { drainStreams, whenPrintingFails } from './output.js';
 
 export const EXIT = { fine: 0, failed: 1, badInput: 2 } as const;
 
@@ -19,8 +17,6 @@ let isQuitting = false;
 export function setCleanUp(task: () => Promise<unknown>): void {
   cleanUp = task;
 }
-
-const drained = (stream: Writable) => new Promise((resolve) => stream.write('', resolve));
 
 /**
  * Node's exit waits for the threads that make file calls and look up names, and a disk that has just hung holds one for
@@ -41,7 +37,8 @@ function endEvenIfThreadsHang(): void {
  * such as fzf or less, which reads our stdout and has changed the mode since.
  */
 function leaveTerminalToReader(): void {
-  if (!isatty(STDOUT)) for (const fd of [STDIN, STDERR].filter(isatty)) closeSync(fd);
+  const isDevice = (fd: number) => fstatSync(fd).isCharacterDevice();
+  if (!isDevice(STDOUT)) for (const fd of [STDIN, STDERR].filter(isDevice)) closeSync(fd);
 }
 
 function exit(status: number): never {
@@ -55,12 +52,12 @@ export async function quit(status: number): Promise<void> {
   if (isQuitting) return;
   isQuitting = true;
   setTimeout(exit, CLEAN_UP_MS, status);
-  await Promise.allSettled([cleanUp?.(), drained(output.stdout), drained(output.stderr)]);
+  await Promise.allSettled([cleanUp?.(), drainStreams()]);
   exit(status);
 }
 
 export function quitIfPrintingFails(log: Log): void {
-  output.stdout.on('error', (error) => {
+  whenPrintingFails((error) => {
     const isClosedPipe = errorCode(error) === 'EPIPE';
     if (!isClosedPipe) log.error(`cannot print: ${causeOf(error)}`);
     void quit(isClosedPipe ? EXIT.fine : EXIT.failed);

@@ -4,17 +4,22 @@ import { packageVersion } from '../assets.js';
 import type { Context } from './configuration.js';
 import { EXIT } from './exit.js';
 import { usage } from './options.js';
+import { printLines, standardStream } from './output.js';
 import { startWith } from './start.js';
 
-const loadSetup = () => createRequire(import.meta.url)('./setup.cjs') as typeof import('./setup-main.js');
+function loadSetup() {
+  // Set-up writes to process.stdout, whose failure and draining must be seen to as well.
+  standardStream('stdout');
+  return createRequire(import.meta.url)('./setup.cjs') as typeof import('./setup-main.js');
+}
 
 async function run(context: Context): Promise<number | undefined> {
   switch (context.args.mode) {
     case 'help':
-      process.stdout.write(`${usage()}\n`);
+      await printLines([usage()]);
       return EXIT.fine;
     case 'version':
-      process.stdout.write(`WMMail ${packageVersion()}\n`);
+      await printLines([`WMMail ${packageVersion()}`]);
       return EXIT.fine;
     case 'setup':
     case 'uninstall':

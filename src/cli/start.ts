@@ -6,7 +6,9 @@ import { createLog, type Log, trace } from '../common/log.js';
 import { type Arguments, parseArguments } from './arguments.js';
 import type { Context } from './configuration.js';
 import { EXIT, quit, quitIfPrintingFails } from './exit.js';
-import { neverBlockOnTerminal, output } from './output.js';
+import { neverBlockOnTerminal, standardStream } from './output.js';
+
+const stderr = () => standardStream('stderr');
 
 async function openLogFile(path: string): Promise<Log> {
   try {
@@ -26,7 +28,7 @@ async function openLogFile(path: string): Promise<Log> {
 async function openLog({ options }: Arguments): Promise<Log> {
   const path = options['log-file'];
   const file = path === undefined ? undefined : await openLogFile(path);
-  return createLog({ quiet: 'quiet' in options, verbose: 'verbose' in options, file, stderr: output.stderr });
+  return createLog({ quiet: 'quiet' in options, verbose: 'verbose' in options, file, stderr });
 }
 
 function logStrayFaults(log: Log): void {
@@ -48,12 +50,10 @@ export async function startWith(
   run: (context: Context) => Promise<number | undefined>,
 ): Promise<void> {
   process.on('SIGHUP', () => undefined);
-  // A log that cannot be written costs its lines, and nothing else.
-  process.stderr.on('error', () => undefined);
   let statusIfStopped: number = EXIT.failed;
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => void quit(statusIfStopped));
 
-  let log = createLog({ quiet: argv.some((word) => /^--?q(uiet)?$/.test(word)), verbose: false });
+  let log = createLog({ quiet: argv.some((word) => /^--?q(uiet)?$/.test(word)), verbose: false, stderr });
   let statusIfThrown: number = EXIT.badInput;
   try {
     const args = parseArguments(argv);

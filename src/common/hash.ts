@@ -16,3 +16,7 @@ export function hashText(text: string, start = 0, end = text.length): number {
   }
   return (high >>> 16) * 2 ** 32 + (low >>> 0) || 1;
 }
+
+/** zlib brings Node's streams along, which takes a tenth of a short run, so it is loaded at the first use. */
+export const crc32 = (data: string | Uint8Array, start?: number) =>
+  process.getBuiltinModule('node:zlib').crc32(data, start);

@@ -97,9 +97,10 @@ export function describeHours(spans: Span[]): string {
 
 /** The stretch of active time that `now` lies in, or else the next one. Without hours, all time is active. */
 export function activePeriodAt(spans: Span[] | undefined, now: number): { start: number; end: number } {
-  let next = { start: spans ? Infinity : -Infinity, end: Infinity };
+  if (!spans) return { start: -Infinity, end: Infinity };
+  let next = { start: Infinity, end: Infinity };
   const today = new Date(now).getDay();
-  for (const span of spans ?? []) {
+  for (const span of spans) {
     // Yesterday's span may last past midnight, and summer time can skip the only span of a week.
     for (let offset = -1; offset <= 14; offset++) {
       if (!span.days.includes((today + offset + 7) % 7)) continue;

@@ -1,6 +1,5 @@
 // What makes two messages the same: an equal Message-ID and an equal Date. Headers are Latin-1 text here.
-import { crc32 } from 'node:zlib';
-import { hashText } from '../common/hash.js';
+import { crc32, hashText } from '../common/hash.js';
 
 const MESSAGE_ID = /\nmessage-id[ \t]*:(.*(?:\r?\n[ \t].*)*)/i;
 const DATE = /\ndate[ \t]*:(.*(?:\r?\n[ \t].*)*)/i;

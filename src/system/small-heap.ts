@@ -1,6 +1,4 @@
 // Keeps the memory of a copy that runs for months small.
-import { getHeapStatistics, setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 
 /** Long enough for the alert and the saving that follow a count. */
 const DELAY_MS = 1000;
@@ -21,35 +19,38 @@ let bytesBefore: number | undefined;
 let timer: NodeJS.Timeout | undefined;
 let largeCounts = 0;
 
+/** A short run imports this file too, and has no use for that module. */
+const v8 = () => process.getBuiltinModule('node:v8');
+
 function usedBytes(): number {
-  const statistics = getHeapStatistics();
+  const statistics = v8().getHeapStatistics();
   return statistics.total_heap_size + statistics.external_memory;
 }
 
 function collect(): void {
   timer = undefined;
   // Otherwise the pages that a large count has left half empty would stay.
-  setFlagsFromString('--compact-on-every-full-gc');
+  v8().setFlagsFromString('--compact-on-every-full-gc');
   // Only a context that is made after the flag was set has `gc`.
-  runInNewContext('gc()');
-  setFlagsFromString('--no-compact-on-every-full-gc');
+  process.getBuiltinModule('node:vm').runInNewContext('gc()');
+  v8().setFlagsFromString('--no-compact-on-every-full-gc');
   bytesBefore = usedBytes();
 }
 
 /** For a run that mostly waits. */
 export function keepHeapSmall(): void {
-  for (const flag of V8_FLAGS) setFlagsFromString(flag);
+  for (const flag of V8_FLAGS) v8().setFlagsFromString(flag);
   bytesBefore = usedBytes();
 }
 
 /** For the full count of a large mailbox, which takes several times as long unless V8 may optimize its code. */
 export async function atFullSpeed<T>(count: () => Promise<T>): Promise<T> {
   if (bytesBefore === undefined) return count();
-  if (largeCounts++ === 0) setFlagsFromString('--opt');
+  if (largeCounts++ === 0) v8().setFlagsFromString('--opt');
   try {
     return await count();
   } finally {
-    if (--largeCounts === 0) setFlagsFromString(NO_OPTIMIZING);
+    if (--largeCounts === 0) v8().setFlagsFromString(NO_OPTIMIZING);
   }
 }
 

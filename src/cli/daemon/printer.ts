@@ -9,7 +9,7 @@ import type { Appearance, Settings } from '../../config/settings.js';
 import type { Status } from '../../state-machine/status.js';
 import type { Format } from '../../views/bar/formats.js';
 import type { View } from '../../views/view.js';
-import { output } from '../output.js';
+import { standardStream } from '../output.js';
 
 const STDOUT = 1;
 /** Where no event tells that the reader has gone, it is looked for this often. */
@@ -66,7 +66,7 @@ function watchReader(gone: () => void): Writable {
   if (stats.isFIFO()) watchPipe(gone);
   // HUP means a reload, unless it comes because the terminal has been closed.
   else if (isatty(STDOUT)) process.on('SIGHUP', () => isatty(STDOUT) || gone());
-  return output.stdout;
+  return standardStream('stdout');
 }
 
 /** Prints the status when it changes. A reader that falls behind gets only the latest. */

@@ -2,7 +2,6 @@
 // resting machine twice more.
 import { closeSync, readSync, type Stats } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { constants, gunzipSync } from 'node:zlib';
 import { openFile, statQuietly } from '../../system/files.js';
 import { atFullSpeed } from '../../system/small-heap.js';
 import { LIMITS } from '../../limits.js';
@@ -37,6 +36,7 @@ export interface HeaderText {
 /** The start of a message as Latin-1, from the first bytes of its file. */
 function unpack(bytes: Buffer): string {
   if (bytes.toString('latin1', 0, GZIP.length) !== GZIP) return bytes.toString('latin1');
+  const { constants, gunzipSync } = process.getBuiltinModule('node:zlib');
   const options = { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: LIMITS.unpackedBytes };
   return gunzipSync(bytes, options).toString('latin1', 0, LIMITS.headerBytes);
 }

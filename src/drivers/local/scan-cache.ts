@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { crc32 } from 'node:zlib';
+import { crc32 } from '../../common/hash.js';
 import { readWholeFile } from '../../system/files.js';
 import { nameFor, ownFolder, replaceFile, tidyFolder } from '../../system/own-files.js';
 import { LIMITS } from '../../limits.js';

@@ -1,6 +1,6 @@
 // Tells an append to an mbox from a rewrite, without reading the whole file.
 import { readSync } from 'node:fs';
-import { crc32 } from 'node:zlib';
+import { crc32 } from '../../common/hash.js';
 
 const SAMPLE_BYTES = 2048;
 
