@@ -86,7 +86,7 @@ try {
   console.log(`${node}, on ${cpus().length} x ${cpus()[0].model}\n`);
   printRow('Work', 'Measured', 'Limit', 'Result');
   printRow('---', '---', '---', '---');
-  // These copies only rest, so they do that while the other parts run.
+  // These copies settle while the other parts run.
   const reportWakeUps = wanted.includes('wakeups') ? await startWakeUps(bench) : undefined;
   for (const [name, part] of Object.entries(PARTS)) if (wanted.includes(name)) await part(bench);
   await reportWakeUps?.();

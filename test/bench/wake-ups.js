@@ -46,7 +46,10 @@ async function startCopy(box, { args, script = 'exec "$@"', halfCloses }, isFirs
   return app;
 }
 
-/** Starts the copies, and gives a function that waits until they have rested long enough, and reports. */
+/**
+ * Starts the copies, and gives a function that measures them. Call that when nothing else runs: a thread that other
+ * work pushes off its CPU counts as woken again.
+ */
 export async function startWakeUps(bench) {
   const small = TYPES.map((type) => bench.mailbox('small', type));
   const groups = [];
@@ -60,13 +63,16 @@ export async function startWakeUps(bench) {
     groups.push({ name, box, apps });
   }
 
-  const sampleAfter = async (ms) => {
-    await sleep(ms, undefined, { ref: false });
-    return { at: performance.now(), counts: groups.map(({ apps }) => apps.map(({ pid }) => wakeUps(pid))) };
-  };
-  const samples = sampleAfter(SETTLE_MS).then(async (first) => [first, await sampleAfter(MEASURE_MS)]);
+  const settled = sleep(SETTLE_MS, undefined, { ref: false });
+  const sample = () => ({
+    at: performance.now(),
+    counts: groups.map(({ apps }) => apps.map(({ pid }) => wakeUps(pid))),
+  });
   return async () => {
-    const [first, last] = await samples;
+    await settled;
+    const first = sample();
+    await sleep(MEASURE_MS);
+    const last = sample();
     for (const [index, { name, box }] of groups.entries()) {
       const most = Math.max(...last.counts[index].map((count, copy) => count - first.counts[index][copy]));
       report(`Wake-ups at rest: ${name}`, (most * 1000) / (last.at - first.at), '/s', 0.2);
