@@ -161,21 +161,20 @@ test('the explanation says what became of each arrival, and when a failing mailb
 
   const lines = await world.monitor.explain();
   // A rule begins with its brace, on the line before its text.
-  const lineOfRule = (text) =>
-    box.lines('GNUstep/Defaults/WMMail').findIndex((line) => line.includes(text));
+  const lineOfRule = (text) => box.lines('GNUstep/Defaults/WMMail').findIndex((line) => line.includes(text));
   expect(lines.map((line) => line.replace(/19:00(:\d\d)?/g, 'T'))).toEqual([
     'work: pushed by its driver; last good check at T',
     '  failing: no route; next try at T',
     '  outside its ActiveHours until Monday Jan 12 9:00',
-    '  1 owed an alert, held by ActiveHours until Monday Jan 12 9:00',
+    '  the alert for 1 message is held by ActiveHours until Monday Jan 12 9:00',
     'home: pushed by its driver; last good check at T',
-    '  1 owed an alert, held by the snooze until 21:00',
+    '  the alert for 1 message is held by the snooze until 21:00',
     '',
     'Snoozed until 21:00; only important mail alerts.',
     '',
     'The latest arrivals (20 at most), the newest first:',
     '  T home, "ann@example.org: dinner": held by the snooze until 21:00',
-    '  T home, "ann@example.org: gone": no alert: it was read, moved or acknowledged first',
+    '  T home, "ann@example.org: gone": no alert: it was read or moved first',
     `  T work, "Lea: numbers": alerted at T, as Important by the rule in line ${lineOfRule('lead@')}`,
     '  T work, "ann@example.org: report": held by ActiveHours until Monday Jan 12 9:00',
     '  T work, "ann@example.org: party": no alert of its own: a copy of a message in home',

@@ -139,3 +139,11 @@ test('a server that says nothing delays no other mail, and is no failure yet', a
     stderr: 'WMMail: the first check of some mailboxes has not finished\n',
   });
 });
+
+test('a word after --explain is told to be the name of a file', async ({ box }) => {
+  const { status, stderr } = await box.run('--explain', 'Budget');
+  expect([status, stderr]).toEqual([
+    1,
+    expect.stringMatching(/^WMMail: .*Budget, which does not exist;.*\n$/),
+  ]);
+});

@@ -1,4 +1,5 @@
 // The options that speak to the running copy.
+import { existsSync } from 'node:fs';
 import type { Click } from '../../alerts/opener.js';
 import { causeOf, failure } from '../../common/errors.js';
 import { describeProblem, Problems } from '../../common/problems.js';
@@ -120,7 +121,11 @@ export async function runControl(context: Context): Promise<number> {
       const hasOthers =
         group.usesVariables && groupsWith(group).some(({ pathsDigest }) => pathsDigest !== group.pathsDigest);
       const which = hasOthers ? ' and the same variables in its paths' : '';
-      log.error(`no copy of this version is running with ${group.configPath}${which}`);
+      const isNoFile = args.pathname !== undefined && !existsSync(args.pathname);
+      const hint = isNoFile
+        ? ', which does not exist; a word after the options names a configuration file'
+        : which;
+      log.error(`no copy of this version is running with ${group.configPath}${hint}`);
       return EXIT.failed;
     }
     if (args.mode === 'open') return await open(control, context);

@@ -44,7 +44,7 @@ function describeManner({ notes, settings, hasSucceeded }: WatchedMailbox): stri
 function describeHold({ announcer }: Situation, mailbox: Tracker, id: number | undefined): string {
   const { at, heldBy } = announcer.dueOf(mailbox, id);
   if (heldBy) return `held by ${heldBy} until ${timeOf(at)}`;
-  return announcer.phase === 'refused' ? 'held until a copy without --no-alerts runs' : 'about to alert';
+  return announcer.phase === 'refused' ? 'held until a copy without --no-alerts runs' : 'due now';
 }
 
 function describeMailbox(situation: Situation, mailbox: WatchedMailbox): string[] {
@@ -57,7 +57,8 @@ function describeMailbox(situation: Situation, mailbox: WatchedMailbox): string[
     warning,
     !settings.rules.announces && 'silent: Announce is not on for it',
     inactiveUntil !== null && `outside its ActiveHours until ${timeOf(inactiveUntil)}`,
-    unannounced > 0 && `${unannounced} owed an alert, ${describeHold(situation, mailbox, oldestOwed)}`,
+    unannounced > 0 &&
+      `the alert for ${unannounced} ${unannounced === 1 ? 'message' : 'messages'} is ${describeHold(situation, mailbox, oldestOwed)}`,
   ];
   return [
     `${settings.name}: ${describeManner(mailbox)}${lastCheck}`,
@@ -85,7 +86,8 @@ function describeFate(situation: Situation, arrival: LoggedArrival<Tracker>): st
   const alerted = situation.arrivals.find((other) => other.key === key && other.alertedAt !== undefined);
   const other = key === NO_KEY ? undefined : (alerted?.mailbox ?? situation.mailboxes.find(holds));
   if (other && other !== mailbox) return `no alert of its own: a copy of a message in ${other.settings.name}`;
-  if (wasOwed) return 'no alert: it was read, moved or acknowledged first';
+  const isStillUnread = id !== undefined && mailbox.memory.known.has(id);
+  if (wasOwed) return `no alert: it was ${isStillUnread ? 'acknowledged' : 'read or moved'} first`;
   return 'no alert: it was here before, and was moved or marked unread';
 }
 

@@ -10,7 +10,7 @@ import { writeAtomically } from '../write/save.js';
 import { addLine, type Autostart, type LoginChange, planAutostart, startNow } from './autostart.js';
 import { missingMenuFiles, type NewFile } from './desktop-entries.js';
 import { hasNotificationDaemon, hasScreen, hasTray, programsOnDisplay } from './desktop.js';
-import { installedClients, keysFor, suggestClient } from './mail-clients.js';
+import { clientsWithoutTerminal, installedClients, keysFor, suggestClient } from './mail-clients.js';
 
 export interface DesktopPlan {
   autostart: Autostart;
@@ -115,6 +115,11 @@ export async function askAboutDesktop(
   const isSet = (...keys: string[]) => keys.some((key) => known.keysInFile.includes(key));
   const options = isSet('notify') ? [] : await notificationOptions(plan, desktop);
   if (plan.mail.length > 0 && !isSet('executeonclick', 'mailclient')) {
+    const leftOut = clientsWithoutTerminal().join(' or ');
+    if (leftOut)
+      tell.note(
+        `A click cannot open ${leftOut} until you install a terminal such as xterm, or set $TERMINAL`,
+      );
     const suggested = clientOptions(plan, known);
     if (suggested.length === 0) await askForAnyClient(plan);
     options.push(...suggested);
@@ -167,5 +172,5 @@ export async function finishOnDesktop(
   if (!starts) return `Start it with: ${autostart.command}`;
   startNow(autostart);
   if (plan.lacksTray) return 'WMMail is starting. It shows no icon until there is a system tray.';
-  return `WMMail is starting: look for its ${autostart.hasDock ? 'tile' : 'icon in the system tray'}.`;
+  return `WMMail is starting: look for its ${autostart.hasDock ? 'tile, and drag it onto the Dock by its edge' : 'icon in the system tray'}.`;
 }

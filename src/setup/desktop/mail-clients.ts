@@ -21,6 +21,10 @@ function commandOf(client: string): string[] | undefined {
 
 export const installedClients = () => [...WINDOW_CLIENTS, ...TERMINAL_CLIENTS].filter(commandOf);
 
+/** The installed text clients that cannot be offered, since there is no terminal to run them in. */
+export const clientsWithoutTerminal = () =>
+  TERMINAL_CLIENTS.filter((client) => isInstalled(client) && !commandOf(client));
+
 /** MailClient opens the very message. Any other client can only be started. */
 export function keysFor(client: string): Keys {
   if (MAIL_CLIENTS.some((each) => each === client)) return { MailClient: client };

@@ -198,10 +198,10 @@ export class LoginQuestions {
     let value: string;
     if (key === 'Password') {
       await this.storage.place();
-      value = await askPassword(`Password of ${server.user} (empty for other ways)`);
+      value = await askPassword(`Password of ${server.user} (empty to log in another way)`);
     } else {
       const printed = key === 'TokenCommand' ? 'an OAuth2 token' : `the password of ${server.user}`;
-      value = await askText(`A command that prints ${printed} (empty for other ways)`);
+      value = await askText(`A command that prints ${printed} (empty to log in another way)`);
     }
     return value === '' ? undefined : { key, value };
   }

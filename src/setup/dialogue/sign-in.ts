@@ -16,7 +16,7 @@ async function askClient(Provider: keyof typeof OAUTH_PROVIDERS): Promise<Keys |
   tell.note(
     `${name} lets a program sign in only with a client id, and WMMail comes with none. ${registration}`,
   );
-  const ClientId = await askText('Client id (empty for other ways)');
+  const ClientId = await askText('Client id (empty to log in another way)');
   if (ClientId === '') return undefined;
   if (needsClientSecret)
     return { Provider, ClientId, ClientSecret: (await askPassword('Client secret')).trim() };

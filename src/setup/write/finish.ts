@@ -83,6 +83,7 @@ async function tryToWrite(plan: Plan): Promise<boolean> {
   };
   for (const { name, keyringItem, keyringPassword } of secretsOf(plan)) {
     if (keyringPassword === undefined) continue;
+    if (undoSteps.length === 0) tell.note('Storing in the keyring, which may open a window to be unlocked');
     try {
       undoSteps.push(await storePassword(keyringItem, keyringPassword));
     } catch (error) {

@@ -48,7 +48,10 @@ export const TEXT_FORMAT: Format = {
     const lines = mailboxes.map((mailbox) => {
       const state = hasError(mailbox) ? 'error' : mailbox.state;
       const padding = ' '.repeat(width - columnsOf(mailbox.name));
-      return `${mailbox.name}${padding}  ${state.padEnd(5)}  ${describeCounts(mailbox)}`;
+      const { inactiveUntil } = mailbox;
+      const hours =
+        inactiveUntil === null ? '' : ` (off hours until ${describeTime(Date.parse(inactiveUntil))})`;
+      return `${mailbox.name}${padding}  ${state.padEnd(5)}  ${describeCounts(mailbox)}${hours}`;
     });
     return lines.join('\n');
   },

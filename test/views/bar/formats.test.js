@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { JSON_FORMAT, parseFormat } from '../../../src/views/bar/formats.js';
+import { JSON_FORMAT, parseFormat, TEXT_FORMAT } from '../../../src/views/bar/formats.js';
 import { inactiveMailbox, mailbox, message, offlineMailbox, statusOf } from '../../support/status.js';
 
 const MONDAY = new Date(2030, 0, 7, 8, 30);
@@ -60,4 +60,11 @@ test.for([
   expect(parseFormat('{unread}{warning} {errors}').render(status, appearance)).toBe(line);
   expect(waybar(status, appearance)).toMatchObject({ class: waybarClass, text: line.slice(0, 1) });
   expect(waybar(status).text).toBe(String(status.unread));
+});
+
+test('the table says which mailbox is outside its hours', () => {
+  expect(TEXT_FORMAT.render(statusOf([HOME, WORK])).split('\n')).toEqual([
+    'Home  new    2 unread of 5',
+    'Work  new    4 unread of 4 (off hours until Mon Jan 07 2030 08:30)',
+  ]);
 });

@@ -14,6 +14,7 @@ function describeDistrust(socket: TLSSocket, { host }: Server): string {
   if (code === 'ERR_TLS_CERT_ALTNAME_INVALID') return `is for another name than ${host}`;
   if (code === 'CERT_HAS_EXPIRED' && Date.parse(validTo) < Date.now()) return `expired on ${validTo}`;
   if (code === 'CERT_NOT_YET_VALID') return `is not valid before ${validFrom}, so the clock may be wrong`;
+  if (code === 'DEPTH_ZERO_SELF_SIGNED_CERT') return 'is not trusted (it is self-signed)';
   return `is not trusted (${code.toLowerCase().replaceAll('_', ' ')})`;
 }
 
