@@ -94,6 +94,7 @@ test(
     await box.output('tar', ['czf', 'next.tgz', 'package']);
     await install(box.path('next.tgz'));
     expect(await box.output(wmmail, ['--version'])).toBe('WMMail 99.0.0\n');
+    box.write('loaders', '');
     const next = box.spawn(wmmail, ['--json', '--verbose']);
     await next.says(/another copy is the watcher/);
 
