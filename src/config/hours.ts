@@ -57,7 +57,9 @@ function parseTimes(startText: string, endText: string, after: number): Omit<Spa
   const followsMorning = mayBeAfternoon(endText) && start < after && end < after && after <= start + NOON;
   if (mayBeAfternoon(startText) && (followsMorning || (endText.includes('p') && start + NOON < end)))
     start += NOON;
-  if (mayBeAfternoon(endText) && end <= start && end + NOON > start) end += NOON;
+  // A start such as 18:00 shows a 24-hour clock, so "18:00-8:00" ends in the morning.
+  const has24Hours = /^(1[3-9]|2\d)(\D|\d\d|$)/.test(startText) && !startText.includes('p');
+  if (!has24Hours && mayBeAfternoon(endText) && end <= start && end + NOON > start) end += NOON;
   if (start === MINUTES_PER_DAY || (start === end && start > 0)) return undefined;
   return { start, end: end > start ? end : end + MINUTES_PER_DAY };
 }
