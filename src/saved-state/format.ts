@@ -158,7 +158,7 @@ const SUMMARY_FIELDS: Record<keyof MemorySummary, (value: unknown) => boolean> =
   kind: optional('string'),
   isFlagless: optional('boolean'),
   hasFormerIds: optional('boolean'),
-  importantBy: optional('number'),
+  judgedBy: optional('number'),
   series: optional('string'),
   mark: optional('number'),
   markKey: optional('number'),

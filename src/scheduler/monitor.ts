@@ -276,7 +276,7 @@ export class Monitor {
     mailbox.onChange = (change) => store?.save(mailbox.settings, mailbox.memory, change);
     mailbox.onFound = (owed, found) => {
       this.#announcer.arrived(mailbox, owed);
-      this.#arrivalLog.add(mailbox, found);
+      this.#arrivalLog.add(mailbox, found, mailbox.memory.summary.unannounced > owed.count);
     };
     mailbox.start(reason);
     return mailbox;

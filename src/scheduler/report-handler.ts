@@ -2,7 +2,7 @@
 import { hashText } from '../common/hash.js';
 import type { ChangesReport, CheckRequest, ListReport, MessageReader, Report } from '../drivers/source.js';
 import { LIMITS } from '../limits.js';
-import { judge, type MailRules } from '../mail/rules.js';
+import { judge, type MailRules, needsHeaders } from '../mail/rules.js';
 import type { ListedMailbox } from '../mailboxes/mailbox-list.js';
 import { afterCounts } from '../state-machine/by-counts.js';
 import type { KnownMessages } from '../state-machine/known-messages.js';
@@ -14,6 +14,7 @@ import {
   afterTableLookup,
   type HeaderFacts,
   type OwedMessages,
+  owedBy,
   withVerdicts,
 } from '../state-machine/transitions.js';
 import type { Found } from './explain/arrival-log.js';
@@ -35,10 +36,11 @@ interface ReportedMailbox {
   found(owed: OwedMessages, latest: Found[]): void;
 }
 
-/** Changes with any rule that bears on which mail is important, but not with its line. */
-function importanceDigest({ important, ignore }: MailRules): number | undefined {
-  if (important.length === 0) return undefined;
-  return hashText(JSON.stringify([important, ignore]));
+/** Changes with any rule that looks at headers, but not with its line. */
+function digestOf(rules: MailRules): number | undefined {
+  return needsHeaders(rules)
+    ? hashText(JSON.stringify([rules.important, rules.ignore, rules.only]))
+    : undefined;
 }
 
 export class ReportHandler {
@@ -60,7 +62,7 @@ export class ReportHandler {
   }
 
   get #hasNewRules(): boolean {
-    return this.mailbox.memory.summary.importantBy !== importanceDigest(this.mailbox.settings.rules);
+    return this.mailbox.memory.summary.judgedBy !== digestOf(this.mailbox.settings.rules);
   }
 
   async handle(report: Report, options: CheckOptions): Promise<void> {
@@ -127,7 +129,9 @@ export class ReportHandler {
     const facts = await reader.readFacts(forKeys, forRules);
     this.#judge(report, { ...change, added: { known: came } }, facts, (id) => reader.latest.get(id));
     await this.#readLateHeaders(reader, this.#wantedHeaders.ofKnown(rewritten, keyCount, toRejudge));
-    if (toRejudge) this.mailbox.applyChange({ summary: { importantBy: importanceDigest(settings.rules) } });
+    if (toRejudge) this.mailbox.applyChange({ summary: { judgedBy: digestOf(settings.rules) } });
+    // Mail that was held back may be important now, and so due.
+    if (toRejudge?.length) this.mailbox.found(owedBy(memory), []);
     const hasRetried = this.#wantedHeaders.hasRetries;
     const givenUp = this.#wantedHeaders.noteUnreadable(reader.unreadable);
     if (givenUp.length > 0) this.mailbox.applyChange({ keys: givenUp.map((id) => [id, NO_KEY]) });

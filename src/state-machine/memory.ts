@@ -23,8 +23,8 @@ export interface MemorySummary extends Position {
   isFlagless?: boolean;
   /** The ids and keys are those of an earlier release, until `migration.ts` has converted them. */
   hasFormerIds?: boolean;
-  /** A digest of the rules that chose the important messages. Absent if there is no such rule. */
-  importantBy?: number;
+  /** A digest of the rules by which the messages were judged. Absent if no rule looks at headers. */
+  judgedBy?: number;
 }
 
 export const ID_LISTS = ['known', 'unacknowledged', 'arrivals', 'owed', 'muted', 'important'] as const;

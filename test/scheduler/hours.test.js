@@ -133,6 +133,24 @@ test('a change of Important reorders the mail that is there, with no alert', asy
   expect([world.listed, world.alerts]).toEqual([['dinner', 'numbers'], []]);
 });
 
+test('mail that is held back is judged again by new rules', async ({ box }) => {
+  const world = await evening(box);
+  await snooze(world, '2026-01-09 21:00');
+  world.mail.home.deliver('numbers', LEAD);
+  for (const subject of ['advert', 'dinner']) world.mail.home.deliver(subject);
+  await world.pass();
+  world.top = { Ignore: [{ Subject: 'advert' }] };
+  await world.reload();
+  expect(await world.monitor.explain()).toContainEqual(
+    expect.stringMatching(/advert.*silenced by the Ignore rule/),
+  );
+  world.top.Important = Important;
+  await world.reload();
+  expect(world.takeAlerts()).toEqual([['numbers']]);
+  await snooze(world, null);
+  expect(world.alerts).toEqual([['dinner']]);
+});
+
 test('the explanation says what became of each arrival, and when a failing mailbox is tried again', async ({
   box,
 }) => {

@@ -55,15 +55,27 @@ test('the list has important, new, other and silenced mail in turn, each message
   expect(world.status.messages.map(({ isSilenced }) => isSilenced).indexOf(true)).toBe(6);
 });
 
-test('hundreds of ignored messages do not hide the one before them', async ({ box }) => {
-  const world = new TimedWorld(box, { time, entries: { work: { Ignore: [{ Subject: 'build' }] } } });
-  world.mail.work.deliver('wanted');
-  for (const n of numbers(300)) world.mail.work.deliver(`build ${n}`);
-  await world.start();
-  await world.send({ name: 'acknowledge' });
-  await world.stop();
-  await world.start();
-  expect(world.listed).toEqual(['wanted', 'build 299', 'build 298', 'build 297']);
+test.for(['before', 'after'])(
+  'hundreds of messages that a rule from %s their arrival ignores hide no other',
+  async (when, { box }) => {
+    const keys = { Ignore: [{ Subject: 'build' }] };
+    const world = new TimedWorld(box, { time, entries: { work: when === 'before' ? keys : {} } });
+    world.mail.work.deliver('wanted');
+    for (const n of numbers(300)) world.mail.work.deliver(`build ${n}`);
+    await world.start();
+    await world.send({ name: 'acknowledge' });
+    await world.stop();
+    world.entries.work = keys;
+    await world.start();
+    expect(world.listed).toEqual(['wanted', 'build 299', 'build 298', 'build 297']);
+  },
+);
+
+test("important mail does not take the places of a silent mailbox's other mail", async ({ box }) => {
+  const entries = { lists: { Announce: 'No', Important: [{ Subject: 'urgent' }] } };
+  const world = await TimedWorld.start(box, { time, entries });
+  await deliverInTurn(world, ['lists', 'patch'], ...numbers(3).map((n) => ['lists', `urgent ${n}`]));
+  expect(world.listed).toEqual(['urgent 2', 'urgent 1', 'urgent 0', 'patch']);
 });
 
 test('among many mailboxes, few headers are read, each once, and the list is refilled as mail is read', async ({

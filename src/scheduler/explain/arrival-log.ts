@@ -20,13 +20,18 @@ export interface LoggedArrival<Mailbox> extends Found {
   mailbox: Mailbox;
   foundAt: number;
   alertedAt?: number;
+  /** Its alert has been given or dropped. Only this tells so of a message that has no id. */
+  isSettled?: boolean;
 }
 
 export class ArrivalLog<Mailbox> {
   /** The oldest first. */
   entries: LoggedArrival<Mailbox>[] = [];
 
-  add(mailbox: Mailbox, found: Found[]): void {
+  /** `owesEarlier` says whether the mailbox still owes an alert for mail that came before. */
+  add(mailbox: Mailbox, found: Found[], owesEarlier: boolean): void {
+    if (found.length === 0) return;
+    for (const entry of this.entries) if (entry.mailbox === mailbox && !owesEarlier) entry.isSettled = true;
     const added = found.map((each) => ({ ...each, mailbox, foundAt: Date.now() }));
     this.entries = [...this.entries, ...added].slice(-LIMITS.explainedArrivals);
   }
@@ -34,7 +39,7 @@ export class ArrivalLog<Mailbox> {
   alerted(given: Map<Mailbox, OwedMessages>): void {
     for (const entry of this.entries) {
       const ids = given.get(entry.mailbox)?.ids;
-      if (entry.wasOwed && ids && (entry.id === undefined || ids.includes(entry.id)))
+      if (entry.wasOwed && !entry.isSettled && ids && (entry.id === undefined || ids.includes(entry.id)))
         entry.alertedAt ??= Date.now();
     }
   }

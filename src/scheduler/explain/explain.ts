@@ -3,7 +3,7 @@ import { formatTimeOfDay, WEEKDAYS } from '../../common/local-time.js';
 import { plainText } from '../../common/plain-text.js';
 import { LIMITS } from '../../limits.js';
 import { parseHeader } from '../../mail/header.js';
-import type { Verdict } from '../../mail/rules.js';
+import { fieldsNeededBy, judge, type Verdict } from '../../mail/rules.js';
 import type { UnlistedPattern } from '../../mailboxes/mailbox-list.js';
 import { NO_KEY } from '../../state-machine/memory.js';
 import { describeMessage } from '../../state-machine/status.js';
@@ -79,27 +79,36 @@ function describeFate(situation: Situation, arrival: LoggedArrival<Tracker>): st
   const importance =
     verdict.kind === 'important' ? `, as Important by the rule in line ${verdict.rule.findLine()}` : '';
   if (alertedAt !== undefined) return `alerted at ${timeOf(alertedAt)}${importance}`;
-  const isOwed = id === undefined ? mailbox.memory.summary.unannounced > 0 : mailbox.memory.owed.has(id);
+  const isOwed =
+    id === undefined
+      ? mailbox.memory.summary.unannounced > 0 && !arrival.isSettled
+      : mailbox.memory.owed.has(id);
   if (isOwed) return describeHold(situation, mailbox, id) + importance;
 
   const holds = (other: Tracker) => other !== mailbox && [...other.memory.keys.values()].includes(key);
   const alerted = situation.arrivals.find((other) => other.key === key && other.alertedAt !== undefined);
   const other = key === NO_KEY ? undefined : (alerted?.mailbox ?? situation.mailboxes.find(holds));
   if (other && other !== mailbox) return `no alert of its own: a copy of a message in ${other.settings.name}`;
-  const isStillUnread = id !== undefined && mailbox.memory.known.has(id);
-  if (wasOwed) return `no alert: it was ${isStillUnread ? 'acknowledged' : 'read or moved'} first`;
+  if (id === undefined) return 'no alert: it was read or acknowledged first';
+  if (wasOwed)
+    return `no alert: it was ${mailbox.memory.known.has(id) ? 'acknowledged' : 'read or moved'} first`;
   return 'no alert: it was here before, and was moved or marked unread';
 }
 
 function describeArrival(situation: Situation, arrival: LoggedArrival<Tracker>): string {
-  const { header, foundAt, mailbox } = arrival;
+  const { id, header, foundAt, mailbox } = arrival;
+  const { rules } = mailbox.settings;
+  let { verdict } = arrival;
   let preview = 'new mail';
   if (header && 'bytes' in header) {
-    const { sender, subject } = parseHeader(header.bytes);
-    preview = describeMessage({ from: sender, subject });
+    const parsed = parseHeader(header.bytes, fieldsNeededBy(rules));
+    preview = describeMessage({ from: parsed.sender, subject: parsed.subject });
+    // Mail that was held back is judged again when the rules change.
+    const isRejudged = id !== undefined && (mailbox.memory.muted.has(id) || mailbox.memory.important.has(id));
+    if (arrival.wasOwed && arrival.alertedAt === undefined && isRejudged) verdict = judge(rules, parsed);
   } else if (header) preview = describeMessage(header);
   const what = `${mailbox.settings.name}, "${plainText(preview, LONGEST_PREVIEW)}"`;
-  return `  ${timeOf(foundAt)} ${what}: ${describeFate(situation, arrival)}`;
+  return `  ${timeOf(foundAt)} ${what}: ${describeFate(situation, { ...arrival, verdict })}`;
 }
 
 export function explain(situation: Situation): string[] {

@@ -101,7 +101,8 @@ export class Previews {
     const { memory, settings } = this.mailbox;
     // Silenced mail must not crowd out the mail before it.
     const muted = Math.min(memory.muted.size, LIMITS.comparedMessages);
-    const count = list.size && (settings.rules.announces ? list.size + muted : SILENCED_PER_MAILBOX);
+    const ofSilent = SILENCED_PER_MAILBOX + Math.min(memory.important.size, list.size);
+    const count = list.size && (settings.rules.announces ? list.size + muted : ofSilent);
     if (memory.summary.isFlagless || count === 0)
       this.#latest = lastOf(memory.unacknowledged, count).reverse();
     else this.#latest = await messages.latest(count);

@@ -37,9 +37,10 @@ export class WantedHeaders {
     return { forKeys, forRules: judgesOld ? came : needsHeaders(rules) ? notOld() : [] };
   }
 
-  /** After a change of the rules: the mail that was important, and the latest mail, which may be so now. */
+  /** After a change of the rules: the mail that was important or is owed an alert, and the latest of the rest. */
   ofNewRules(): number[] {
-    return [...this.memory.important, ...lastOf(unreadIn(this.memory), LIMITS.comparedMessages)];
+    const { important, owed } = this.memory;
+    return [...important, ...owed, ...lastOf(unreadIn(this.memory), LIMITS.comparedMessages)];
   }
 
   /** Those that lack a key, those whose files may have been seen before they were filled, and the second tries. */
