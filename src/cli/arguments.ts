@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { parseMoment } from '../common/local-time.js';
 import { didYouMean } from '../common/suggest.js';
 import { type Geometry, parseGeometry } from '../dockapp/geometry.js';
-import { type Format, JSON_FORMAT, parseFormat, TEXT_FORMAT } from '../views/bar/formats.js';
+import { type Format, JSON_FORMAT, parseFormat } from '../views/bar/formats.js';
 import { type OptionName, SPECS } from './options.js';
 
 /** These print no status, and so take no format. --check-config accepts one, but prints plain text. */
@@ -31,7 +31,8 @@ export interface Arguments {
   addresses: string[];
   /** When a --snooze is to end, in milliseconds since 1970. Null ends one. */
   snoozeUntil: number | null;
-  format: Format;
+  /** Undefined for the table. */
+  format: Format | undefined;
   geometry: Geometry;
 }
 
@@ -99,7 +100,7 @@ export function parseArguments(argv: string[]): Arguments {
   if (pathnames.length > 1) throw new Error(`expected one configuration file, not ${pathnames.length}`);
 
   const [mode] = given('help', 'version', ...MODES);
-  const plainFormat = 'json' in options ? JSON_FORMAT : TEXT_FORMAT;
+  const plainFormat = 'json' in options ? JSON_FORMAT : undefined;
   return {
     // A format by itself implies --watch.
     mode: mode ?? (given('json', 'format').length > 0 ? 'watch' : 'dock'),

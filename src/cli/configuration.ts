@@ -8,12 +8,15 @@ import { configPath, SHIPPED_CONFIG } from '../config/find-config.js';
 import { Section } from '../config/section.js';
 import type { Settings } from '../config/settings.js';
 import type { LocalMailbox } from '../config/usual-mailboxes.js';
+import type { Format } from '../views/bar/formats.js';
 import type { Arguments } from './arguments.js';
 
 /** What every mode starts from. */
 export interface Context {
   args: Arguments;
   log: Log;
+  /** How a status is printed. */
+  format: Format;
   demoMailbox: LocalMailbox | undefined;
 }
 

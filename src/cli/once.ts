@@ -44,9 +44,9 @@ export async function checkHere(
 }
 
 export async function runOnce(context: Context): Promise<number> {
-  const { args, log } = context;
-  const checked = await checkHere(context, previewsFor(args.format));
+  const { format, log } = context;
+  const checked = await checkHere(context, previewsFor(format));
   if (!checked) return EXIT.badInput;
-  await printLines([args.format.render(checked.status, checked.settings.appearance)]);
+  await printLines([format.render(checked.status, checked.settings.appearance)]);
   return reportFailures(checked.status, log);
 }

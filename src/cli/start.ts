@@ -68,7 +68,8 @@ export async function startWith(
     statusIfThrown = EXIT.failed;
     if ('trace' in args.options) trace.print = log.info;
     const demoMailbox = 'demo' in args.options ? (await import('./demo.js')).startDemo() : undefined;
-    const status = await run({ args, log, demoMailbox });
+    const statusFormat = args.format ?? (await import('../views/bar/table.js')).TEXT_FORMAT;
+    const status = await run({ args, log, format: statusFormat, demoMailbox });
     if (status !== undefined) await quit(status);
   } catch (error) {
     log.error(causeOf(error));

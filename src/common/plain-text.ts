@@ -1,4 +1,4 @@
-// Makes untrusted text, such as a subject, safe to show, and measures it.
+// Makes untrusted text, such as a subject, safe to show.
 
 // eslint-disable-next-line no-control-regex
 const CONTROLS_AND_LINE_ENDS = /[\x00-\x1f\x7f-\x9f\u2028\u2029]+/g;
@@ -14,8 +14,6 @@ export function plainText(text: string, maxCharacters = 1000): string {
   if (line.length <= maxCharacters) return line;
   return `${line.slice(0, maxCharacters - 1).replace(/[\ud800-\udbff]$/, '')}…`;
 }
-
-export { default as columnsOf } from 'fast-string-width';
 
 /** For notification daemons and waybar, which read their text as markup. */
 export function escapeMarkup(text: string): string {

@@ -49,10 +49,10 @@ export async function askRunningCopy(
 export async function runStatus(context: Context): Promise<number> {
   const { args, log } = context;
   const { status } =
-    (await askRunningCopy(context, (control) => control.status(previewsFor(args.format)))) ?? {};
+    (await askRunningCopy(context, (control) => control.status(previewsFor(context.format)))) ?? {};
   if (!status) return runOnce(context);
   for (const problem of status.problems) log.warn(describeProblem(problem));
-  await printLines([args.format.render(status, { hidesWithoutUnread: await hidesWithoutUnread(args) })]);
+  await printLines([context.format.render(status, { hidesWithoutUnread: await hidesWithoutUnread(args) })]);
   return reportFailures(status, log);
 }
 

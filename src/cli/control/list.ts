@@ -1,5 +1,5 @@
 // --list, and --open-message, which takes one of its ids. With no copy running, both check the mail by themselves.
-import { columnsOf } from '../../common/plain-text.js';
+import columnsOf from 'fast-string-width';
 import { describeProblem } from '../../common/problems.js';
 import { LIMITS } from '../../limits.js';
 import { SHORT_LIST } from '../../sharing/release-1.1.js';

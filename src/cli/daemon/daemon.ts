@@ -146,7 +146,7 @@ class Daemon implements LocalCopy {
     const alertsSayWho = this.settings.mailboxes.some(
       ({ actions }) => actions.executeOnNew !== undefined || actions.notify === 'Details',
     );
-    const showsList = this.#isIcon || this.context.args.format.showsHeaders;
+    const showsList = this.#isIcon || this.context.format.showsHeaders;
     const forAlerts = this.#alerter && alertsSayWho ? PREVIEWS_FOR_ALERTS : 0;
     const place = this.#isIcon ? 'icon' : isOnDesktop() ? 'onDesktop' : 'elsewhere';
     // Replaced program files may be the cause of the other problems, so they are listed first.

@@ -10,7 +10,7 @@ export const isInTray = ({ mode, options }: Arguments) =>
 
 /** What this copy shows the status on: an icon in the Dock or the tray, or else printed lines. */
 export async function openView(
-  { args, log }: Context,
+  { args, log, format }: Context,
   listener: ViewListener,
   trayOptions: Omit<TrayOptions, 'display'>,
 ): Promise<{ view: View; isIcon: boolean }> {
@@ -32,5 +32,5 @@ export async function openView(
   }
   if (mode === 'dock') log.warn('DISPLAY is not set, so printing the status here, as --watch does');
   const { Printer } = await import('./printer.js');
-  return { view: new Printer(args.format, () => void quit(EXIT.fine)), isIcon: false };
+  return { view: new Printer(format, () => void quit(EXIT.fine)), isIcon: false };
 }

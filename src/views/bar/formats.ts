@@ -1,6 +1,6 @@
-// The printed forms of a status: the text table, the JSON line, waybar's JSON, and --format templates.
+// The printed forms of a status: the JSON line, waybar's JSON, and --format templates.
 import { describeProblem } from '../../common/problems.js';
-import { columnsOf, escapeMarkup } from '../../common/plain-text.js';
+import { escapeMarkup } from '../../common/plain-text.js';
 import { didYouMean } from '../../common/suggest.js';
 import type { Appearance } from '../../config/settings.js';
 import {
@@ -22,7 +22,7 @@ export interface Format {
   render(status: Status, appearance?: Pick<Appearance, 'hidesWithoutUnread'>): string;
 }
 
-function describeCounts({ state, unread, total, error }: MailboxStatus): string {
+export function describeCounts({ state, unread, total, error }: MailboxStatus): string {
   if (total === null && error !== null) return 'not checked';
   if (unread === null || total === null) return { empty: 'no mail', old: 'old mail', new: 'new mail' }[state];
   return total === 0 ? 'no mail' : `${unread} unread of ${total}`;
@@ -40,22 +40,6 @@ function namesOf(mailboxes: MailboxStatus[]): string {
 export function describeFailures(mailboxes: MailboxStatus[]): string[] {
   return Array.from(groupByError(mailboxes), ([error, failing]) => `${namesOf(failing)}: ${error}`);
 }
-
-export const TEXT_FORMAT: Format = {
-  showsHeaders: false,
-  render({ mailboxes }) {
-    const width = Math.max(...mailboxes.map(({ name }) => columnsOf(name)));
-    const lines = mailboxes.map((mailbox) => {
-      const state = hasError(mailbox) ? 'error' : mailbox.state;
-      const padding = ' '.repeat(width - columnsOf(mailbox.name));
-      const { inactiveUntil } = mailbox;
-      const hours =
-        inactiveUntil === null ? '' : ` (off hours until ${describeTime(Date.parse(inactiveUntil))})`;
-      return `${mailbox.name}${padding}  ${state.padEnd(5)}  ${describeCounts(mailbox)}${hours}`;
-    });
-    return lines.join('\n');
-  },
-};
 
 /** The documented fields of a mailbox in the JSON line. The other fields of `MailboxStatus` are internal. */
 function jsonFieldsOf({ name, type, state, unread, total, error, arrived, inactiveUntil }: MailboxStatus) {
@@ -80,7 +64,7 @@ export const JSON_FORMAT: Format = {
 const MOST_ROWS = 10;
 
 /** Such as "Fri Dec 25 2026 18:56". */
-const describeTime = (time: number) => new Date(time).toString().slice(0, 21);
+export const describeTime = (time: number) => new Date(time).toString().slice(0, 21);
 
 /** One line for all the mailboxes that have a time, with the earliest of those times. */
 function describeTimed(

@@ -1,6 +1,7 @@
 // What the tooltip and the menu say, as plain text. Both have the problems, and then the start of the list.
 import { wrapAnsi } from 'fast-wrap-ansi';
-import { columnsOf, plainText } from '../../common/plain-text.js';
+import columnsOf from 'fast-string-width';
+import { plainText } from '../../common/plain-text.js';
 import { describeProblem } from '../../common/problems.js';
 import { say, sayCounted, sayMoreProblems, senderAndSubject } from '../../i18n/words.js';
 import {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { JSON_FORMAT, parseFormat, TEXT_FORMAT } from '../../../src/views/bar/formats.js';
+import { JSON_FORMAT, parseFormat } from '../../../src/views/bar/formats.js';
+import { TEXT_FORMAT } from '../../../src/views/bar/table.js';
 import { inactiveMailbox, mailbox, message, offlineMailbox, statusOf } from '../../support/status.js';
 
 const MONDAY = new Date(2030, 0, 7, 8, 30);
