@@ -206,7 +206,8 @@ test('another user can neither read the status nor send a command', async ({ box
   ]);
 
   skip(process.getuid() !== 0, 'only root can become another user');
-  const script = `process.setgid(65534); process.setuid(65534);
-    net.connect(process.argv[1], () => process.exit()).on('error', ({ code }) => console.log(code))`;
-  expect(await box.output(process.execPath, ['-e', script, socketOf(box)])).toBe('EACCES\n');
+  const script = `net.connect(process.argv[1], () => process.exit()).on('error', ({ code }) => console.log(code))`;
+  // Debian 13's Node refuses process.setuid.
+  const asNobody = ['--reuid=65534', '--regid=65534', '--clear-groups', process.execPath];
+  expect(await box.output('setpriv', [...asNobody, '-e', script, socketOf(box)])).toBe('EACCES\n');
 });

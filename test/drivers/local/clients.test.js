@@ -29,7 +29,8 @@ function mutt(box, folder, keys) {
   // A Maildir's own order is that of its inodes, which need not be that of delivery.
   const settings = 'set sort=subject move=no delete=yes quit=yes folder=~ mh_purge=yes';
   const muttrc = box.write('muttrc', `${settings}\npush "${keys}<quit>"\n`);
-  const command = `mutt -n -F ${muttrc} -f ${folder}`;
+  // Debian 13's mutt does not start in a terminal that has no size.
+  const command = `stty rows 24 cols 80; mutt -n -F ${muttrc} -f ${folder}`;
   return box.output('script', ['-qec', command, '/dev/null'], { env: { TERM: 'xterm' } });
 }
 
