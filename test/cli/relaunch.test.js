@@ -11,6 +11,8 @@ const BADGE_YELLOW = 0xffd400;
 
 function installNode(path) {
   mkdirSync(dirname(path), { recursive: true });
+  // conda-forge's Node looks for its shared libraries beside its bin/.
+  symlinkSync(`${dirname(process.execPath)}/../lib`, `${dirname(path)}/../lib`);
   try {
     linkSync(process.execPath, path);
   } catch {
