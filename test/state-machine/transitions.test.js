@@ -147,7 +147,8 @@ test('a driver may skip an unchanged mailbox only while no alert waits for its s
     return {};
   };
   const memory = emptyMemory();
-  const restart = () => new Tracker({ source: { check }, rules: { announces: true, ignore: [], important: [] } }, memory);
+  const restart = () =>
+    new Tracker({ source: { check }, rules: { announces: true, ignore: [], important: [] } }, memory);
   await checkAlone(restart());
   const tracker = restart();
   await checkAlone(tracker);

@@ -235,7 +235,9 @@ test.for([
   },
 );
 
-test('Maildir counts each file of a read message as it is linked, unlinked and marked unread', async ({ box }) => {
+test('Maildir counts each file of a read message as it is linked, unlinked and marked unread', async ({
+  box,
+}) => {
   const mail = new Maildir(box.path('m'));
   const [first, second, unread] = ['S', 'FS', 'F'].map((flags) => box.path(`m/cur/1:2,${flags}`));
   box.write(first, message());
