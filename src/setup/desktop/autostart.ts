@@ -48,13 +48,18 @@ export async function dockedIcon(): Promise<string> {
   return state.split(/^\s*[{}],?$/m).find((entry) => /^\s*Name = "?wmmail\.WMMail"?;/m.test(entry)) ?? '';
 }
 
+/** The keys by which the desktops' settings turn an entry off. */
+const TURNED_OFF = /^(Hidden *= *true|X-(GNOME|MATE)-Autostart-enabled *= *false)\s*?(\n|$)/gm;
+
 async function planEntry(command: string): Promise<Autostart['atLogin']> {
   const { autostart, startScript } = entryPaths();
   const entry = await readTextOrNothing(autostart);
   // An entry of set-up's is renewed if it has a "$", which systemd garbles, or if the program has moved.
   const runsProgram = (entry + (await readTextOrNothing(startScript))).includes(programWord());
   const isOutdated = isOwnEntry(entry) && (/^Exec=sh -c .*\$/m.test(entry) || !runsProgram);
-  return entry === '' || isOutdated ? { kind: 'files', files: autostartFiles(command) } : 'set up already';
+  if (isOutdated || !/^Exec *=/m.test(entry)) return { kind: 'files', files: autostartFiles(command) };
+  const text = entry.replace(TURNED_OFF, '');
+  return text === entry ? 'set up already' : { kind: 'files', files: [{ path: autostart, text }] };
 }
 
 async function planLine(files: StartUpFile[], command: string): Promise<Autostart['atLogin']> {

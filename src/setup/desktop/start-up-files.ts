@@ -90,8 +90,16 @@ export const windowManagers = (): WindowManager[] => [
   },
 ];
 
-export const startsWMMail = (line: string, { runs }: Syntax) =>
-  runs.test(line) && /^[^#]*\bwmmail(\.cjs)?(?![\w./-])/i.test(line);
+/** A command that looks for WMMail or signals it, or a run of WMMail that ends at once. */
+const STARTS_NOTHING =
+  /(^|[\s("'`/])(pkill|killall|pgrep|pidof|grep|which|command -v|echo)\s|\s--(quit|once|status|refresh|acknowledge|snooze)\b/;
+
+export function startsWMMail(line: string, syntax: Syntax): boolean {
+  const commands = syntax.runs.test(line) ? line.replace(/#.*/s, '').split(/[;&|]/) : [];
+  const starts = (command: string) =>
+    /\bwmmail(\.cjs)?(?![\w./-])/i.test(command) && !STARTS_NOTHING.test(command);
+  return isOwnLine(line, syntax) || commands.some(starts);
+}
 
 /** Whether set-up wrote this line, in this release or an earlier one, wherever the program lay then. */
 export function isOwnLine(line: string, syntax: Syntax): boolean {

@@ -80,6 +80,12 @@ test.for([
   ['i3', '.config/i3/config', '# exec WMMail', false],
   ['i3', '.config/i3/config', 'for_window [class="WMMail"] floating enable', false],
   ['i3', '.config/i3/config', 'bindsym $mod+m exec WMMail --refresh', false],
+  ['i3', '.config/i3/config', 'exec_always "killall -q WMMail"', false],
+  ['openbox', '.config/openbox/autostart', '/usr/bin/pkill -x WMMail', false],
+  ['openbox', '.config/openbox/autostart', 'pkill WMMail; (sleep 2 && WMMail) &', true],
+  ['openbox', '.config/openbox/autostart', 'pgrep WMMail >/dev/null || WMMail --stay &', true],
+  ['openbox', '.config/openbox/autostart', 'WMMail --snooze 1h', false],
+  ['openbox', '.config/openbox/autostart', "'/home/C# echo /bin/WMMail.cjs' --stay &", true],
   ['Hyprland', '.config/hypr/hyprland.lua', '  hl.exec_cmd("WMMail --tray")', true],
   ['Hyprland', '.config/hypr/hyprland.lua', '-- hl.exec_cmd("WMMail --tray")', false],
   [
@@ -103,6 +109,17 @@ test.for([
   box.write(file, `${text}\n`);
   const { atLogin } = await planAutostart(box.path('config'));
   expect(atLogin).toEqual(isSetUp ? 'set up already' : expect.objectContaining({ kind: expect.any(String) }));
+});
+
+test.for([
+  ['Hidden=true\nExec=WMMail --tray mine\n', '\nExec=WMMail --tray mine\n'],
+  ['Exec=WMMail\nX-GNOME-Autostart-enabled=false', '\nExec=WMMail\n'],
+  ['Hidden=true\n', expect.stringMatching(/^Exec=sh ".*start-WMMail.sh"\n$/m)],
+])('an entry that is turned off by %j is offered again', async ([keys, expected], { box }) => {
+  stubDesktop('GNOME');
+  const path = box.write('.config/autostart/WMMail.desktop', `[Desktop Entry]\n${keys}`);
+  const { text } = (await planAutostart(box.path('config'))).atLogin.files.find((file) => file.path === path);
+  expect(text.replace('[Desktop Entry]', '')).toEqual(expected);
 });
 
 test("Hyprland's Lua file gets the line, and its older file does not", async ({ box }) => {
