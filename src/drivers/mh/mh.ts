@@ -46,7 +46,7 @@ class MhFolder implements LocalStore {
     this.#directory = new MessageDirectory(location);
     this.#updater = new TallyUpdater([this.#directory], this.#tally);
     this.#unseen = new Unseen(location);
-    this.#marks = new Marks(location);
+    this.#marks = new Marks(location, this.#tally);
     this.#messageIds = new MessageIds(location, this.#tally);
   }
 
@@ -100,7 +100,7 @@ class MhFolder implements LocalStore {
       throw failure(`cannot read ${this.location}`, error);
     });
     this.#unseen.update();
-    await this.#marks.update();
+    await this.#marks.update(this.#unseen.path);
     const { privateFile } = this.#unseen;
     const ranges = (this.#unread = this.#goesByMarks ? this.#marks.ranges : this.#unseen.ranges);
     if (privateFile !== undefined && this.#listener && !this.#contextWatch) {

@@ -14,11 +14,14 @@ test.for([
   ['an older sequence', '.sylpheed_mark', 5, ['unseen: 2\n', 9], 3],
   ['a newer sequence', '.claws_mark', 5, ['unseen: 2\n', 1], 1],
   ['a sequence that was taken out', '.claws_mark', 5, ['cur: 2\n', 1], 3],
-  ['marks that were abandoned', '.claws_mark', 40 * DAY, ['cur: 2\n', 1], 0],
-])('MH counts with %s', async ([, name, age, [sequences, sequencesAge] = [], unread], { box }) => {
+  ['marks that were abandoned', '.claws_mark', 40 * DAY, ['cur: 2\n', 1], 0, 35 * DAY],
+  ['mail after a quiet month', '.claws_mark', 40 * DAY, ['cur: 2\n', 1], 3],
+  ['mail from a long holiday', '.sylpheed_mark', 40 * DAY, undefined, 3, 35 * DAY],
+])('MH counts with %s', async ([, name, age, sequenceFile = [], unread, mailAge = 20], { box }) => {
+  const [sequences, sequencesAge] = sequenceFile;
   const write = (file, content, seconds) =>
     utimesSync(box.write(`mh/${file}`, content), 0, Date.now() / 1000 - seconds);
-  for (const number of [1, 2, 3, 4]) write(number, message(), 20);
+  for (const number of [1, 2, 3, 4]) write(number, message(), mailAge);
   write(name, marks(1, 2, 2, 3, 3, 3, 2, 8, 9, 2), age);
   if (sequences) write('.mh_sequences', sequences, sequencesAge);
   const status = await (await open(box, { Type: 'mh', Options: { Path: '~/mh' } })).read();
