@@ -75,7 +75,7 @@ export interface Position {
   mark?: number;
   /** The key of the message at `mark`. Another message there shows that the ids have been given out again. */
   markKey?: number;
-  /** The inode numbers of a local mailbox and of its directory. They tell a disk that is away from removed mail. */
+  /** Where a local mailbox lay, as `away.ts` writes it. It tells a disk that is away from removed mail. */
   inodes?: string;
   /**
    * A text that stays equal while the mailbox is unchanged, like an ETag. The monitor withholds it when it needs a
@@ -93,7 +93,8 @@ export interface IdSet extends Iterable<number> {
 export type Report = CountsReport | ListReport | ChangesReport;
 
 /** From a driver that cannot tell one message from another. */
-export interface CountsReport extends Pick<Snapshot, 'unread' | 'total' | 'evidence' | 'newest'> {
+export interface CountsReport
+  extends Pick<Snapshot, 'unread' | 'total' | 'evidence' | 'newest'>, Pick<Position, 'inodes'> {
   kind: 'counts';
 }
 

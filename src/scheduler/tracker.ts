@@ -162,7 +162,7 @@ export class Tracker implements TrackedMailbox {
 
   get #remembered(): Remembered {
     const { summary, known, arrivals, owed } = this.memory;
-    const own: Partial<MemorySummary> = summary.kind === 'messages' ? summary : {};
+    const own: Partial<MemorySummary> = summary.kind === 'messages' ? summary : { inodes: summary.inodes };
     // Withholding the validator forces a report, and so headers. Those of an alert that an earlier run left owed are not saved.
     const needsReport =
       this.wantsReport || (owed.size > 0 && !this.hasSucceeded) || this.#reports.lacksHeaders;

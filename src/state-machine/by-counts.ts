@@ -50,7 +50,7 @@ export function afterCounts(
   const noEvidence = { series: undefined, mark: undefined, isFlagless: undefined, hasFormerIds: undefined };
   const before = summary.kind === kind ? summary : { ...summary, ...noEvidence };
   const { arrivals, ...finding } = findArrivals(before, report);
-  const { unread, total } = { ...report, ...finding };
+  const { unread, total, inodes } = { ...report, ...finding };
 
   let state: MailState = finding.state ?? (summary.state === 'new' || arrivals > 0 ? 'new' : 'old');
   if (unread === 0 || (state === 'new' && !announces)) state = 'old';
@@ -61,7 +61,7 @@ export function afterCounts(
   const arrived = state === 'new' ? Math.min(summary.arrived + arrivals, stillUnread) : 0;
   return {
     change: {
-      summary: { ...noEvidence, ...finding, state, unread, total, arrived, unannounced, kind },
+      summary: { ...noEvidence, ...finding, state, unread, total, arrived, unannounced, kind, inodes },
       cleared: known.size > 0 ? [...LISTS] : undefined,
     },
     arrivals,

@@ -51,6 +51,28 @@ test('mail on a disk that is unmounted and mounted again does not ring again', a
   expect(await app.shows(all(null))).toMatchObject({ state: 'old', unread: 4 });
 });
 
+test.for([
+  ['mh', 'stays'],
+  ['mh', 'is removed'],
+  ['maildir', 'is removed'],
+])('a disk that is one %s folder is away when its mount point %s', async ([type, fate], { box }) => {
+  const { run, wmmail } = await startNamespace(box);
+  new LOCAL_FIXTURES[type](box.path('mail')).deliver();
+  await run('mkdir real disk; mount -t tmpfs none real; cp -a mail/. real; mount --bind real disk');
+  box.configure({ Mailboxes: [{ Type: type, UpdateInterval: 1, Options: { Path: '~/disk' } }] });
+  const app = wmmail('--watch');
+  await app.shows({ state: 'new' });
+  app.signal('SIGUSR2');
+  await app.shows({ state: 'old' });
+  await app.stop();
+
+  await run(`umount disk; ${fate === 'stays' ? '' : 'rmdir disk'}`);
+  const later = wmmail('--watch');
+  await later.shows({ mailboxes: [{ error: /its disk is not mounted/ }] });
+  await run('mkdir -p disk; mount --bind real disk');
+  expect(await later.shows({ mailboxes: [{ error: null }] })).toMatchObject({ state: 'old', unread: 1 });
+});
+
 test('disks that hang show an error, and hold up neither other mail nor the exit', async ({ box }) => {
   const { run, wmmail, hang } = await startNamespace(box);
   const disks = ['a', 'b', 'c', 'd', 'with space'];

@@ -5,6 +5,7 @@ import { dirname } from 'node:path';
 import { Fault } from '../../common/fault.js';
 import { followLinks } from '../../system/file-watch.js';
 import { statQuietly } from '../../system/files.js';
+import type { LocalType } from './find/classify.js';
 
 export const awayFault = (path: string) =>
   new Fault('away', `cannot reach ${path}: its disk is not mounted, or its directory is gone`);
@@ -22,19 +23,35 @@ export function isEmptyDirectory(path: string): boolean {
 
 const directoryOf = (path: string) => statQuietly(dirname(followLinks(path)));
 
+/** Follows the inode numbers of a mailbox that is the top of its disk. */
+const MOUNT_POINT = 'mount';
+
 /** Those of the mailbox and of its directory. Unlike a device's number, they stay the same at the next mount. */
 export function inodesOf(path: string): string | undefined {
   const mailbox = statQuietly(path);
-  return mailbox && `${mailbox.ino} ${directoryOf(path)?.ino ?? ''}`;
+  if (!mailbox) return undefined;
+  const directory = directoryOf(path);
+  const isMountPoint = directory && mailbox.isDirectory() && mailbox.dev !== directory.dev;
+  return [mailbox.ino, directory?.ino, ...(isMountPoint ? [MOUNT_POINT] : [])].join(' ');
 }
 
-/** For a mailbox in which a check has found no mail. `inodes` are those that it had before, if they are known. */
-export function isAway(path: string, { inodes, hadMail }: { inodes?: string; hadMail: boolean }): boolean {
+/** It counts only if a check finds no mail. `inodes` are those that it had before, if they are known. */
+export function isAway(
+  path: string,
+  type: LocalType,
+  { inodes, hadMail }: { inodes?: string; hadMail: boolean },
+): boolean {
   if ((inodes === undefined && !hadMail) || isInSpool(path)) return false;
   const [ownInode, directoryInode] = inodes?.split(' ').map(Number) ?? [];
+  const wasMountPoint = inodes?.endsWith(MOUNT_POINT) ?? false;
   const mailbox = statQuietly(path);
-  // The mailbox may be the mount point itself.
-  if (mailbox) return hadMail && mailbox.ino !== (ownInode ?? mailbox.ino) && isEmptyDirectory(path);
+  if (mailbox) {
+    // A new and empty directory may be a new MH folder, but it is no Maildir.
+    const mayBeMountPoint = wasMountPoint || type === 'maildir';
+    return hadMail && mayBeMountPoint && mailbox.ino !== (ownInode ?? mailbox.ino) && isEmptyDirectory(path);
+  }
+  // Desktops remove the mount point of a disk that is taken out.
+  if (wasMountPoint) return true;
   const directory = directoryOf(path);
   return !directory || directory.ino !== (directoryInode ?? directory.ino);
 }

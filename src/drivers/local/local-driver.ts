@@ -2,7 +2,15 @@
 import { assertDiskAnswers } from '../../system/disks.js';
 import type { Options, WatchListener } from '../driver.js';
 import { hasWildcard } from '../pattern.js';
-import type { CheckNotes, CheckRequest, MessagePlace, Report, Source, SourceDriver } from '../source.js';
+import type {
+  CheckNotes,
+  CheckRequest,
+  MessagePlace,
+  Remembered,
+  Report,
+  Source,
+  SourceDriver,
+} from '../source.js';
 import { awayFault, inodesOf, isAway } from './away.js';
 import { workOn } from './disk.js';
 import type { LocalType } from './find/classify.js';
@@ -40,7 +48,9 @@ class LocalMailbox implements Source {
 
   async check(request: CheckRequest): Promise<CheckNotes> {
     await assertDiskAnswers(this.location);
-    const report = (report: Report) => this.#passOn(report, request);
+    // A disk that is mounted during the check would seem to have been there, with no mail on it.
+    const wasAway = this.#isAway(request.remembered);
+    const report = (report: Report) => this.#passOn(report, request, wasAway);
     return this.#notes.forCheck(request, await this.store.check({ ...request, report }));
   }
 
@@ -56,14 +66,17 @@ class LocalMailbox implements Source {
     await this.store.close();
   }
 
+  #isAway({ inodes, total }: Remembered): boolean {
+    return isAway(this.location, this.type, { inodes: this.#inodes ?? inodes, hadMail: total > 0 });
+  }
+
   /** Throws instead if the disk is away, so that what is remembered of the mail stays. */
-  async #passOn(report: Report, request: CheckRequest): Promise<void> {
+  async #passOn(report: Report, request: CheckRequest, wasAway: boolean): Promise<void> {
     const { remembered } = request;
-    const before = { inodes: this.#inodes ?? remembered.inodes, hadMail: remembered.total > 0 };
     const hasMail = report.kind !== 'counts' && report.total > 0;
-    if (!hasMail && isAway(this.location, before)) throw awayFault(this.location);
-    const inodes = (this.#inodes = inodesOf(this.location) ?? (hasMail ? before.inodes : undefined));
-    if (report.kind === 'counts') return request.report(report);
+    if (!hasMail && (wasAway || this.#isAway(remembered))) throw awayFault(this.location);
+    const earlier = hasMail ? (this.#inodes ?? remembered.inodes) : undefined;
+    const inodes = (this.#inodes = inodesOf(this.location) ?? earlier);
     return workOn(report.kind === 'list' ? report.ids.size : 0, () => request.report({ ...report, inodes }));
   }
 }
