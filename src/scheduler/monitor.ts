@@ -206,7 +206,7 @@ export class Monitor {
       const period = periods.get(hours) ?? activePeriodAt(hours, now);
       periods.set(hours, period);
       boundary = Math.min(boundary, period.start > now ? period.start : period.end);
-      if (mailbox.followHours(period.start > now ? period.start : null)) hasChanged = true;
+      if (mailbox.followHours(now, period)) hasChanged = true;
     }
     if (hasChanged) {
       this.#announcer.cancelStaleAlerts();

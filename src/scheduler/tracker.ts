@@ -57,8 +57,7 @@ export class Tracker implements TrackedMailbox {
     this.#reports = new ReportHandler(this, knownMessages);
     const mayBeBehind = memory.arrivals.size > 0 && knownMessages.table.stages.size > 0;
     this.applyChange(afterTableLookup(memory, mayBeBehind ? memory.keys.keys() : [], knownMessages.stageOf));
-    const { start } = activePeriodAt(settings.rules.hours, Date.now());
-    this.followHours(start > Date.now() ? start : null);
+    this.followHours(Date.now());
     knownMessages.add(this);
   }
 
@@ -112,7 +111,8 @@ export class Tracker implements TrackedMailbox {
   }
 
   /** Call at each boundary of its ActiveHours, and with new settings. True if it has crossed or moved one. */
-  followHours(inactiveUntil: number | null): boolean {
+  followHours(now: number, period = activePeriodAt(this.settings.rules.hours, now)): boolean {
+    const inactiveUntil = period.start > now ? period.start : null;
     const adds = inactiveUntil !== null ? 'nothing' : this.settings.rules.isCounted ? 'all' : 'arrivals';
     const hasChanged = inactiveUntil !== this.inactiveUntil;
     this.inactiveUntil = inactiveUntil;
