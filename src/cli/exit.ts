@@ -8,7 +8,9 @@ export const EXIT = { fine: 0, failed: 1, badInput: 2 } as const;
 
 /** Long enough to save the state and log out. A dead server or a stalled reader delays the exit no longer. */
 const CLEAN_UP_MS = 1000;
-const [STDIN, STDOUT, STDERR] = [0, 1, 2];
+/** If nothing is left open, the process has ended by itself within this time. */
+const OWN_END_MS = 10;
+const STANDARD_DESCRIPTORS = [0, 1, 2];
 
 let cleanUp: (() => Promise<unknown>) | undefined;
 let isQuitting = false;
@@ -34,26 +36,38 @@ function endEvenIfThreadsHang(): void {
 
 /**
  * At its exit Node puts the terminal back into the mode in which it found it. That would take the keys from a program
- * such as fzf or less, which reads our stdout and has changed the mode since.
+ * such as fzf or less, which reads our stdout and has changed the mode since. Node 20 even aborts if the terminal has
+ * been closed. A mode that a dialogue has set is undone all the same, through a descriptor of libuv's own.
  */
-function leaveTerminalToReader(): void {
-  const isDevice = (fd: number) => fstatSync(fd).isCharacterDevice();
-  if (!isDevice(STDOUT)) for (const fd of [STDIN, STDERR].filter(isDevice)) closeSync(fd);
+function releaseTerminal(): void {
+  for (const fd of STANDARD_DESCRIPTORS) if (fstatSync(fd).isCharacterDevice()) closeSync(fd);
 }
 
-function exit(status: number): never {
+export function prepareExit(): void {
+  // Without `quit`, a run ends only if its work can go no further, as when a dialogue loses its terminal.
+  process.exitCode = EXIT.failed;
+  process.on('exit', () => {
+    releaseTerminal();
+    // Node stops handling signals some milliseconds before it ends, when `killall -USR1 WMMail` would be fatal.
+    process.title = 'node';
+  });
+}
+
+function forceExit(): never {
   endEvenIfThreadsHang();
-  leaveTerminalToReader();
-  process.exit(status);
+  process.exit();
 }
 
 /** Exits when the clean-up and all output are done, or after a second, even if a driver still holds something open. */
 export async function quit(status: number): Promise<void> {
   if (isQuitting) return;
   isQuitting = true;
-  setTimeout(exit, CLEAN_UP_MS, status);
+  process.exitCode = status;
+  const deadline = setTimeout(forceExit, CLEAN_UP_MS);
   await Promise.allSettled([cleanUp?.(), drainStreams()]);
-  exit(status);
+  clearTimeout(deadline);
+  // Node 24 can hang for good in `process.exit` while V8 compiles (nodejs/node#54918), so that is the last resort.
+  setTimeout(forceExit, OWN_END_MS).unref();
 }
 
 export function quitIfPrintingFails(log: Log): void {

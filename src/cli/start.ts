@@ -5,7 +5,7 @@ import { causeOf, failure } from '../common/errors.js';
 import { createLog, type Log, trace } from '../common/log.js';
 import { type Arguments, parseArguments } from './arguments.js';
 import type { Context } from './configuration.js';
-import { EXIT, quit, quitIfPrintingFails } from './exit.js';
+import { EXIT, prepareExit, quit, quitIfPrintingFails } from './exit.js';
 import { neverBlockOnTerminal, standardStream } from './output.js';
 
 const stderr = () => standardStream('stderr');
@@ -49,6 +49,7 @@ export async function startWith(
   argv: string[],
   run: (context: Context) => Promise<number | undefined>,
 ): Promise<void> {
+  prepareExit();
   process.on('SIGHUP', () => undefined);
   let statusIfStopped: number = EXIT.failed;
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => void quit(statusIfStopped));

@@ -169,6 +169,39 @@ test.for(['SIGTERM', 'SIGINT'])('a --once that %s stops has not succeeded', asyn
   expect([await app.stop(signal), app.stdout]).toEqual([1, '']);
 });
 
+test.for([
+  [['--watch'], 'no mail', '0'],
+  [['--uninstall'], 'Remove the saved state?', '1'],
+])('%j ends in order when its terminal is closed', async ([args, text, status], { box }) => {
+  box.configure({ Mailboxes: [new Maildir(box.path('Maildir')).settings()] });
+  box.write('.local/state/wmmail/0123456789ab.json', '');
+  // The inner shell outlives the terminal, to note the status.
+  const run = box.write(
+    'run',
+    `stty cols 100; trap : HUP; ${process.execPath} ${PROGRAM} ${args} 2>~/stderr; echo $? >~/status`,
+  );
+  const terminal = box.spawn('script', ['-qc', `sh ${run}; :`, '/dev/null'], { stdio: 'pipe' });
+  await expect.poll(() => terminal.stdout).toContain(text);
+  terminal.process.kill('SIGKILL');
+  await expect.poll(() => box.lines('status')).toEqual([status]);
+  expect(box.read('stderr')).not.toContain('Assertion');
+});
+
+test('a run with nothing left open ends without process.exit, and no longer goes by its name', async ({
+  box,
+}) => {
+  box.configure({ Mailboxes: [new Maildir(box.path('Maildir')).settings()] });
+  // The timers are slowed down, so that a busy machine does not run into the last resort.
+  const spy = box.write(
+    'spy.cjs',
+    `const later = setTimeout;
+     globalThis.setTimeout = (work, ms) => later(work, ms + 10_000);
+     process.on('beforeExit', () => process.on('exit', () => console.error(process.title)));`,
+  );
+  const ended = await box.exec(process.execPath, ['--require', spy, PROGRAM, '--once']);
+  expect(ended).toMatchObject({ status: 0, stderr: 'node\n' });
+});
+
 test('the table lines up under names in wide characters', async ({ box }) => {
   box.configure({
     Mailboxes: ['受信箱', 'Work'].map((Name) => new Maildir(box.path(Name)).settings({ Name })),
