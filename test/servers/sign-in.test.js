@@ -77,9 +77,36 @@ test.for([
 
 test('takes the last address pasted, as over ssh', async ({ box }) => {
   const { signIn, check } = await setUp(box);
-  const { status, output } = await signIn((address, app) => app.process.stdin.write(`what?\n ${address} \n`));
+  const { status, output } = await signIn((address, app) =>
+    app.process.stdin.write(`what?\n${address.replace(/&state=.*/, '')}\n “${address}” \n`),
+  );
   expect([status, await check()]).toEqual([0, 1]);
-  expect(output).toContain('Paste the whole address');
+  expect(output.match(/Paste the whole address/g)).toHaveLength(2);
+});
+
+test('a sign-in whose trial login fails says so', async ({ box }) => {
+  const [Port] = await freePorts(box, 1);
+  const { signIn } = await setUp(box, { options: { Port } });
+  expect(await signIn()).toMatchObject({
+    status: 1,
+    complaints: [expect.stringMatching(/the token is kept, but the login failed: connection refused/)],
+  });
+});
+
+test('a damaged record counts as no sign-in', async ({ box }) => {
+  const { signIn, check } = await setUp(box);
+  await signIn();
+  const [{ path }] = listSignIns();
+  for (const text of [
+    '{"state":"in file"}',
+    '{"state":"in file","refreshToken":""}',
+    '{"state":"ended"}',
+    '7',
+  ]) {
+    box.write(path, text);
+    expect((await box.once()).error, text).toMatch(/not signed in; run WMMail --sign-in$/);
+  }
+  expect([(await signIn()).status, await check()]).toEqual([0, 1]);
 });
 
 test('several processes renew at once, and the grant survives', async ({ box }) => {
@@ -179,6 +206,9 @@ test('each failure gives one line, and stores nothing', async ({ box }) => {
     response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify(plain));
   };
   expect((await box.run('--sign-in')).stderr).toMatch(/^.* does not offer a sign-in over HTTPS\n$/);
+  issuer.outage = (_request, response) =>
+    response.writeHead(200, { 'content-type': 'application/json' }).end('{"issuer":"https://login.test"}');
+  expect((await box.run('--sign-in')).stderr).toMatch(/^.*Issuer is .* calls itself https:..login.test\n$/);
   issuer.outage = undefined;
 
   vi.useFakeTimers({ toFake: ['setTimeout'], shouldAdvanceTime: true });

@@ -41,7 +41,13 @@ async function discover(server: Server, issuer: URL): Promise<oauth.Authorizatio
   if (!response.ok) response = await ask('oauth2');
   if (!response.ok)
     throw new Fault('secret', `${issuer.href} has no OAuth2 metadata`, { advice: 'check Issuer' });
-  const metadata = await oauth.processDiscoveryResponse(issuer, response);
+  const metadata = await oauth.processDiscoveryResponse(issuer, response).catch((error: unknown) => {
+    const { code, cause } = error as oauth.OperationProcessingError;
+    if (code !== oauth.JSON_ATTRIBUTE_COMPARISON) throw error;
+    const { body } = cause as { body: { issuer: string } };
+    const name = quoteServer(body.issuer, { isToken: true, value: '' });
+    throw new Fault('secret', `Issuer is ${issuer.href}, but that server calls itself ${name}`);
+  });
   if (![metadata.authorization_endpoint, metadata.token_endpoint].every((url) => url?.startsWith('https://')))
     throw new Fault('secret', `${issuer.href} does not offer a sign-in over HTTPS`);
   return metadata;

@@ -9,7 +9,7 @@ const LAST_PAGE = 'You can close this page. WMMail goes on from here.\n';
 
 /** Undefined for what is no answer, such as the browser's request for an icon. */
 function answerIn(address: string): URLSearchParams | undefined {
-  const parameters = new URLSearchParams(/\?([^\s#"'>]*)/.exec(address)?.[1]);
+  const parameters = new URLSearchParams(/\?([^\s#"'`>\P{ASCII}]*)/u.exec(address)?.[1]);
   return parameters.has('code') || parameters.has('error') ? parameters : undefined;
 }
 
@@ -38,7 +38,8 @@ export async function withRedirect<T>(
       pasted.on('error', () => undefined);
       pasted.on('line', (line) => {
         const found = answerIn(line);
-        if (found) resolve(found);
+        // An address that was cut short lacks its state, and is worth another try.
+        if (found?.has('state')) resolve(found);
         else if (line.trim() !== '') say(`That is not it. Paste the whole address that starts with ${uri}`);
       });
     });

@@ -68,20 +68,22 @@ async function tryLogin(server: Server): Promise<unknown> {
   }
 }
 
+const reasonOf = (error: unknown) => faultOf(error)?.reason ?? causeOf(error);
+
 async function signInIfNeeded(server: Server, say: Say): Promise<void> {
   const before = await tryLogin(server);
   if (before === undefined) {
     say(`${addressOf(server)} is signed in.`);
     return;
   }
-  if (!MENDED_BY_SIGN_IN.includes(faultKindOf(before)))
-    throw new Error(faultOf(before)?.reason ?? causeOf(before));
+  if (!MENDED_BY_SIGN_IN.includes(faultKindOf(before))) throw new Error(reasonOf(before));
   await signIn(server, say);
-  const after = faultOf(await tryLogin(server));
-  if (after && MENDED_BY_SIGN_IN.includes(after.kind))
-    throw new Error(
-      `${after.reason}; sign in as this very user, and see that the account allows ${server.protocol.toUpperCase()}`,
-    );
+  const after = await tryLogin(server);
+  if (after === undefined) return;
+  const advice = MENDED_BY_SIGN_IN.includes(faultKindOf(after))
+    ? `; sign in as this very user, and see that the account and any Scope allow ${server.protocol.toUpperCase()}`
+    : '';
+  throw new Error(`the token is kept, but the login failed: ${reasonOf(after)}${advice}`);
 }
 
 /** Signs in each account that needs it. Gives false if `complain` was called. */

@@ -32,10 +32,17 @@ export function signInOf(user: string, { issuer, id, scope }: OAuthClient): Sign
 const endedFault = (cause: string) => signInFault(`the sign-in has ended (${cause})`);
 const signInFault = (reason: string) => new Fault('sign-in', reason, { advice: 'run WMMail --sign-in' });
 
+function isWhole(grant: Grant): boolean {
+  const isText = (value: unknown) => typeof value === 'string' && value !== '';
+  if (grant.state === 'in keyring') return true;
+  return isText(grant.state === 'in file' ? grant.refreshToken : grant.cause);
+}
+
 /** A damaged file counts as none, since signing in again mends both. */
 function readRecord(path: string): (Grant & { label?: string }) | undefined {
   try {
-    return (JSON.parse(readFileSync(path, 'utf8')) as Grant | null) ?? undefined;
+    const record = JSON.parse(readFileSync(path, 'utf8')) as Grant | null;
+    return record && isWhole(record) ? record : undefined;
   } catch (error) {
     if (isMissing(error) || error instanceof SyntaxError) return undefined;
     throw new Fault('secret', `cannot read ${path}: ${causeOf(error)}`);
@@ -131,7 +138,12 @@ export function listSignIns(): SignIn[] {
   const names = existsSync(folder()) ? readdirSync(folder()).filter((name) => name.endsWith('.json')) : [];
   return names.map((name) => {
     const path = join(folder(), name);
-    return { label: readRecord(path)?.label ?? name, path };
+    try {
+      return { label: readRecord(path)?.label ?? name, path };
+    } catch {
+      // One file that cannot be read must not hide the others.
+      return { label: name, path };
+    }
   });
 }
 
