@@ -5,6 +5,7 @@ import type { Settings } from '../config/settings.js';
 import { signInAll } from '../drivers/remote/oauth/sign-in.js';
 import { runSetup, runUninstall } from '../setup/setup.js';
 import type { Context } from './configuration.js';
+import { quitAllCopies } from './control/quit-copies.js';
 
 /** False if an account could not be signed in. */
 export function runSignIn({ mailboxes }: Settings, { log }: Context): Promise<boolean> {
@@ -14,7 +15,7 @@ export function runSignIn({ mailboxes }: Settings, { log }: Context): Promise<bo
 
 export function runSetupMode({ args, log }: Context): Promise<number> {
   const { mode, pathname, addresses, options } = args;
-  if (mode === 'uninstall') return runUninstall({ pathname, log });
+  if (mode === 'uninstall') return runUninstall({ pathname, log, quitAllCopies });
   // This bundle has a `trace` of its own.
   if ('trace' in options) trace.print = log.info;
   return runSetup({ pathname, addresses, isPrintOnly: 'print' in options, log });

@@ -8,6 +8,7 @@ import { formatConfiguration } from './write/entry.js';
 import { findMail } from './discover/found-mail.js';
 import { describeServer } from './discover/mail-server.js';
 import { NOTHING_WATCHED } from './discover/watched.js';
+import type { UninstallOptions } from './uninstall.js';
 
 export interface SetupOptions {
   /** The configuration to write or add to, if not the user's own. */
@@ -60,11 +61,11 @@ export async function runSetup(options: SetupOptions): Promise<number> {
 }
 
 /** Gives the exit status. */
-export async function runUninstall({ pathname, log }: { pathname?: string; log: Log }): Promise<number> {
+export async function runUninstall({ log, ...options }: UninstallOptions & { log: Log }): Promise<number> {
   if (!hasTerminal()) {
     log.error('--uninstall needs a terminal, since it asks before it removes anything');
     return STATUS.badInput;
   }
   const { uninstall } = await import('./uninstall.js');
-  return (await uninstall(pathname)) ? STATUS.done : STATUS.nothingDone;
+  return (await uninstall(options)) ? STATUS.done : STATUS.nothingDone;
 }

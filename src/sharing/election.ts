@@ -11,6 +11,20 @@ const LONGEST_ADDRESS_BYTES = 103;
 
 const termsAfter = (prefix: string) => namesAfter(prefix).map(Number).filter(Number.isSafeInteger);
 
+/** A path that is too long is reached through a descriptor of the folder, which is open only while `use` runs. */
+function withAddress<Result>(name: string, use: (address: string) => Result): Result {
+  const path = `${socketFolder()}/${name}`;
+  if (Buffer.byteLength(path) <= LONGEST_ADDRESS_BYTES) return use(path);
+  const fd = openSync(socketFolder(), 'r');
+  try {
+    return use(`/proc/self/fd/${fd}/${name}`);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+export const connectToSocket = (name: string): Socket => withAddress(name, (address) => connect(address));
+
 /**
  * Elects the one watcher of a group of copies.
  *
@@ -46,10 +60,6 @@ export class Election {
     return { sockets: [...byInode.values()], nextTerm: (latest[0]?.term ?? 0) + 1 };
   }
 
-  connect(name: string): Socket {
-    return this.#withAddress(name, (address) => connect(address));
-  }
-
   /** Becomes the watcher for this term; false if another copy was quicker. Throws if no socket can be made. */
   claim(term: number, accept: Accept): boolean {
     mkdirSync(this.#folder, { recursive: true, mode: 0o700 });
@@ -59,7 +69,7 @@ export class Election {
     rmSync(this.#pathOf(draft), { force: true });
     const server = createServer(accept).on('error', () => undefined);
     try {
-      this.#withAddress(draft, (address) => server.listen(address));
+      withAddress(draft, (address) => server.listen(address));
       if (!server.listening) throw new Error(`no socket in ${this.#folder}`);
       chmodSync(this.#pathOf(draft), 0o600);
       const inode = statSync(this.#pathOf(draft)).ino;
@@ -140,16 +150,5 @@ export class Election {
 
   #inodeOf(name: string): number | undefined {
     return statSync(this.#pathOf(name), { throwIfNoEntry: false })?.ino;
-  }
-
-  /** A path that is too long is reached through a descriptor of the folder, which is open only while `use` runs. */
-  #withAddress<Result>(name: string, use: (address: string) => Result): Result {
-    if (Buffer.byteLength(this.#pathOf(name)) <= LONGEST_ADDRESS_BYTES) return use(this.#pathOf(name));
-    const fd = openSync(this.#folder, 'r');
-    try {
-      return use(`/proc/self/fd/${fd}/${name}`);
-    } finally {
-      closeSync(fd);
-    }
   }
 }

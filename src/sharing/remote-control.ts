@@ -4,7 +4,7 @@ import type { Problem } from '../common/problems.js';
 import { LIMITS } from '../limits.js';
 import type { MailCommand, Status } from '../state-machine/status.js';
 import { WatcherClient, WatcherLost } from './client.js';
-import { Election } from './election.js';
+import { connectToSocket, Election } from './election.js';
 import type { ServerMessage } from './protocol.js';
 import type { CopyGroup } from './socket-names.js';
 
@@ -37,17 +37,21 @@ export class RemoteControl {
 
   /** Undefined if the group has no running copy. */
   static async connect(group: CopyGroup): Promise<RemoteControl | undefined> {
-    const election = new Election(group);
-    for (const name of election.survey().sockets) {
-      const control = new RemoteControl(election.connect(name));
+    for (const name of new Election(group).survey().sockets) {
       try {
-        await control.#next('pong');
-        return control;
+        return await RemoteControl.connectTo(name);
       } catch (error) {
         if (!(error instanceof WatcherLost) || error.kind !== 'absent') throw error;
       }
     }
     return undefined;
+  }
+
+  /** Rejects unless a watcher answers at the socket of this name. */
+  static async connectTo(name: string): Promise<RemoteControl> {
+    const control = new RemoteControl(connectToSocket(name));
+    await control.#next('pong');
+    return control;
   }
 
   /** The watcher is of release 1.1. It lists only a few messages, and gives no explanation. */

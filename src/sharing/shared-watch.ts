@@ -6,7 +6,7 @@ import { LIMITS } from '../limits.js';
 import { carryStateOver } from '../saved-state/carry-over.js';
 import type { MailCommand } from '../state-machine/status.js';
 import { type EndWatch, WatcherClient, type WatcherLost, watchForEnd } from './client.js';
-import { Election } from './election.js';
+import { connectToSocket, Election } from './election.js';
 import { type ServerMessage, sharedClock } from './protocol.js';
 import { problemsOfOldWatcher, SHORT_LIST } from './release-1.1.js';
 import type { CopyGroup } from './socket-names.js';
@@ -138,7 +138,7 @@ export class SharedWatch {
   }
 
   #follow(election: Election, socket: string, failed: string[]): void {
-    const client: WatcherClient = new WatcherClient(election.connect(socket), {
+    const client: WatcherClient = new WatcherClient(connectToSocket(socket), {
       healthCheckMs: HEALTH_CHECK_MS,
       message: (message) => this.#receive(client, message),
       lost: (loss) => this.#lost(election, socket, loss, failed),
@@ -187,7 +187,7 @@ export class SharedWatch {
       case 'incompatible': {
         log.debug(`cannot understand the watcher: ${loss.message}`);
         const endWatch = watchForEnd(
-          () => election.connect(socket),
+          () => connectToSocket(socket),
           () => this.#startOver(),
         );
         this.#watch('silent', { endWatch }).problems.report('another copy', INCOMPATIBLE);

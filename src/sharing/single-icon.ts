@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { sessionBusAddress } from '../system/desktop-session.js';
-import { Election } from './election.js';
+import { connectToSocket, Election } from './election.js';
 import type { CopyGroup } from './socket-names.js';
 
 /**
@@ -17,7 +17,7 @@ export async function claimTray(group: CopyGroup, display: string | undefined): 
   try {
     for (;;) {
       const { sockets, nextTerm } = election.survey();
-      for (const name of sockets) if (await isListening(election.connect(name))) return false;
+      for (const name of sockets) if (await isListening(connectToSocket(name))) return false;
       if (election.claim(nextTerm, (socket) => socket.destroy())) break;
     }
     // Each login may have another bus, and would leave a socket of its own behind.

@@ -7,7 +7,7 @@ import { isMissing } from '../common/errors.js';
 import { hashText } from '../common/hash.js';
 
 const STALE_TEMPORARY_MS = 60_000;
-const OWN_NAME = /^[0-9a-f]{12}\./;
+export const OWN_NAME = /^[0-9a-f]{12}\./;
 const USUAL_PLACES = {
   XDG_STATE_HOME: '.local/state',
   XDG_CACHE_HOME: '.cache',

@@ -1,6 +1,9 @@
-import { existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readdirSync, statSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'vitest';
 import { removalCommand } from '../../src/setup/uninstall.js';
+import { Maildir } from '../support/mail.js';
+import { PROGRAM } from '../support/sandbox.js';
 import { startSessionBus } from '../support/session-bus.js';
 import { test } from '../support/test.js';
 import { CONFIG, setUpOnDesktop, startKeyring } from './journey.js';
@@ -63,6 +66,7 @@ test("the lines and entries of release 1.1 go too, and the user's own stay", asy
     'GNUstep/Library/WindowMaker/autostart': [`#!/bin/sh\n${command} &\n`],
     '.fluxbox/startup': [`WMMail --stay &\n${command} &\nexec fluxbox`, 'WMMail --stay &\nexec fluxbox'],
     '.config/i3/config': [`${own}exec --no-startup-id ${command} --tray\n`, own],
+    '.pekwm/start': [`a\n${command} '/o'\\''neil/é mail' &\n`, 'a\n'],
     '.config/hypr/hyprland.conf': ['a = b\nexec-once = /w/bin/WMMail.cjs --stay --tray\n', 'a = b\n'],
     '.config/hypr/hyprland.lua': [`hl.on("hyprland.start", function() hl.exec_cmd("${command}") end)\n`, ''],
     '.config/autostart/WMMail.desktop': [
@@ -83,6 +87,58 @@ test("the lines and entries of release 1.1 go too, and the user's own stay", asy
   await terminal.shows('exit 0');
   for (const [path, [, left]] of Object.entries(files))
     expect(existsSync(box.path(path)) ? box.read(path) : undefined, path).toBe(left);
+});
+
+test('start-up files that the user has edited stay as they are', async ({ box }) => {
+  const command = '/w/bin/WMMail.cjs --stay';
+  const files = {
+    'GNUstep/Library/WindowMaker/autostart': `#!/bin/sh\n${command} & nm-applet &\n`,
+    '.config/i3/config': `exec --no-startup-id ${command} --no-alerts ~/work.plist\n`,
+    '.fluxbox/startup': `if true; then\n${command} &\nfi\nexec fluxbox\n`,
+    '.config/autostart/WMMail.desktop': `Exec=env LANG=de sh "${box.path('.local/share/wmmail/start-WMMail.sh')}"\n`,
+    '.local/share/wmmail/start-WMMail.sh': `exec ${command}\n`,
+  };
+  for (const [path, text] of Object.entries(files)) box.write(path, text);
+  const sway = box.write('.config/sway/config', `a\nexec ${command} --tray\n`);
+  chmodSync(sway, 0o666);
+  mkdirSync(box.path('.pekwm/start'), { recursive: true });
+  box.env.DBUS_SESSION_BUS_ADDRESS = `unix:path=${box.path('no-bus')}`;
+
+  const terminal = await Terminal.start(box, '--uninstall');
+  await terminal.shows(`Not looked into: cannot read ${box.path('.pekwm/start')}`);
+  await terminal.answer('Remove these?');
+  await terminal.shows('would have a syntax error without it');
+  await terminal.shows('exit 1');
+  for (const [path, text] of Object.entries(files)) expect(box.read(path), path).toBe(text);
+  expect([box.read(sway), statSync(sway).mode & 0o777]).toEqual(['a\n', 0o666]);
+});
+
+test('copies of every configuration end, and only their own files go from the state folder', async ({
+  box,
+}) => {
+  mkdirSync(box.path('dotfiles'));
+  mkdirSync(box.path('.local/state'), { recursive: true });
+  symlinkSync(box.path('dotfiles'), box.path('.local/state/wmmail'));
+  const mail = new Maildir(box.path('.local/state/wmmail/Mail'));
+  const delivered = mail.deliver();
+  const text = `{ Mailboxes = ({ Type = maildir; Options = { Path = "${mail.path}"; }; }); }`;
+  const apps = ['dotfiles/one', 'two'].map((name) => box.watch(box.write(name, text)));
+  for (const app of apps) await app.shows({ unread: 1 });
+  box.env.DBUS_SESSION_BUS_ADDRESS = `unix:path=${box.path('no-bus')}`;
+
+  const terminal = await Terminal.start(box, '--uninstall');
+  await terminal.answer('Remove the saved state?', ['Left']);
+  await terminal.shows('exit 0');
+  await expect.poll(() => apps.some((app) => app.isRunning)).toBe(false);
+  expect(readdirSync(box.path('dotfiles')).sort()).toEqual(['Mail', 'one']);
+  expect(filesIn(box, 'dotfiles/Mail')).toEqual([delivered]);
+});
+
+test("a configuration in the program's own folder gets a warning", async ({ box }) => {
+  box.env.DBUS_SESSION_BUS_ADDRESS = `unix:path=${box.path('no-bus')}`;
+  const terminal = await Terminal.start(box, '--uninstall', join(PROGRAM, '../../defaults/WMMail'));
+  await terminal.shows('exit 0');
+  expect(await terminal.screen()).toContain('Move it away before you run the command below');
 });
 
 test('the command that removes the program fits the way it was installed', async ({ box }) => {

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, readlinkSync } from 'node:fs';
 import { expect, vi } from 'vitest';
 import { createLog } from '../../src/common/log.js';
-import { Election } from '../../src/sharing/election.js';
+import { connectToSocket, Election } from '../../src/sharing/election.js';
 import { WatcherServer } from '../../src/sharing/server.js';
 import { SharedWatch } from '../../src/sharing/shared-watch.js';
 import { encodeForOldWatcher, encodeMessage, readServerMessages } from '../../src/sharing/wire.js';
@@ -18,7 +18,7 @@ const groupIn = (box) => ({
   namedPath: box.path('config'),
   pathsDigest: 'a',
 });
-const connectTo = (election) => election.connect(election.survey().sockets[0]);
+const connectTo = (election) => connectToSocket(election.survey().sockets[0]);
 
 function newElection(box) {
   const election = new Election(groupIn(box));

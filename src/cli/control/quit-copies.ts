@@ -1,7 +1,8 @@
-// --quit: ends every copy that runs with this configuration, and waits until they have ended.
+// Ends running copies, and waits until they have ended: those of one configuration for --quit, and all for --uninstall.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { failure } from '../../common/errors.js';
-import { type CopyGroup, groupsWith } from '../../sharing/socket-names.js';
+import { WatcherLost } from '../../sharing/client.js';
+import { groupsWith, namesAfter } from '../../sharing/socket-names.js';
 import { isCopyRunning } from '../../sharing/other-process.js';
 import { RemoteControl } from '../../sharing/remote-control.js';
 import type { Context } from '../configuration.js';
@@ -24,9 +25,9 @@ async function end(pid: number): Promise<void> {
   }
 }
 
-/** False if the group has no running copy. */
-async function endGroup(group: CopyGroup): Promise<boolean> {
-  const control = await RemoteControl.connect(group);
+/** Ends the copies of each watcher that `findWatcher` gives, until it gives none. False if it gave none at all. */
+async function endCopies(findWatcher: () => Promise<RemoteControl | undefined>): Promise<boolean> {
+  const control = await findWatcher();
   if (!control) return false;
   const pids = await control.pids();
   if (!pids.some(isCopyRunning)) throw new Error('its process cannot be seen from here');
@@ -34,14 +35,29 @@ async function endGroup(group: CopyGroup): Promise<boolean> {
   await Promise.all(pids.slice(0, -1).map(end));
   await Promise.all(pids.slice(-1).map(end));
   if (control.isWatcherOld) await sleep(TAKE_OVER_MS);
-  await endGroup(group);
+  await endCopies(findWatcher);
   return true;
 }
+
+/** Most sockets are those of watchers that have ended, or are only a tray icon's claim. */
+async function findAnyWatcher(): Promise<RemoteControl | undefined> {
+  for (const name of namesAfter('')) {
+    try {
+      return await RemoteControl.connectTo(name);
+    } catch (error) {
+      if (!(error instanceof WatcherLost && ['absent', 'closed'].includes(error.kind))) throw error;
+    }
+  }
+  return undefined;
+}
+
+export const quitAllCopies = () => endCopies(findAnyWatcher);
 
 export async function quitCopies({ args, log }: Context): Promise<number> {
   const group = await findGroup(args);
   try {
-    if ((await Promise.all(groupsWith(group).map(endGroup))).includes(true)) return EXIT.fine;
+    const endings = groupsWith(group).map((each) => endCopies(() => RemoteControl.connect(each)));
+    if ((await Promise.all(endings)).includes(true)) return EXIT.fine;
   } catch (error) {
     throw failure('cannot end the running copy', error);
   }

@@ -101,12 +101,17 @@ export function startsWMMail(line: string, syntax: Syntax): boolean {
   return isOwnLine(line, syntax) || commands.some(starts);
 }
 
+/** An absolute path, as `shellWord` writes it. */
+const PATH_WORD = /(\/[\w@%+:,./-]*|'\/([^']|'\\'')*')/.source;
+const OWN_COMMAND = new RegExp(
+  `^(PATH=${PATH_WORD}:\\$PATH )?${PATH_WORD}(?<=/bin/WMMail\\.cjs'?) --stay( --tray)?( ${PATH_WORD})?$`,
+);
+
 /** Whether set-up wrote this line, in this release or an earlier one, wherever the program lay then. */
 export function isOwnLine(line: string, syntax: Syntax): boolean {
   const [before = '', after = ''] = syntax.line('COMMAND')?.split('COMMAND') ?? [];
   const command = line.slice(before.length, line.length - after.length);
-  const isWhole = line.startsWith(before) && line.endsWith(after);
-  return (
-    isWhole && /^(PATH=.*:\$PATH )?('\/.*\/bin\/WMMail\.cjs'|\/\S*\/bin\/WMMail\.cjs) --stay\b/.test(command)
-  );
+  // Lua's strings have their backslashes doubled.
+  const unescaped = syntax === HYPRLAND_LUA ? command.replace(/\\(.)/g, '$1') : command;
+  return line.startsWith(before) && line.endsWith(after) && OWN_COMMAND.test(unescaped);
 }

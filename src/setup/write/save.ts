@@ -1,6 +1,6 @@
 // Reads and replaces the user's files without ever leaving one half written.
 import { existsSync, lstatSync } from 'node:fs';
-import { mkdir, realpath, rename, rm, writeFile } from 'node:fs/promises';
+import { chmod, mkdir, realpath, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { failure, isMissing } from '../../common/errors.js';
 import { readBytes } from '../../system/files.js';
@@ -23,13 +23,15 @@ export async function readIfExists(path: string): Promise<Buffer | undefined> {
 /** For a file that is only looked at. Gives '' if it cannot be read. */
 export const readTextOrNothing = (path: string) => readTextFile(path, LIMITS.configBytes).catch(() => '');
 
-/** If `path` is a symbolic link, its target is replaced and the link stays. */
+/** If `path` is a symbolic link, its target is replaced and the link stays. The umask narrows only a new file's mode. */
 export async function writeAtomically(path: string, bytes: Buffer, mode: number): Promise<void> {
-  const target = existsSync(path) ? await realpath(path) : path;
+  const exists = existsSync(path);
+  const target = exists ? await realpath(path) : path;
   const temporary = `${target}.${process.pid}.new`;
   try {
     await mkdir(dirname(target), { recursive: true });
     await writeFile(temporary, bytes, { mode, flag: 'wx', flush: true });
+    if (exists) await chmod(temporary, mode);
     await rename(temporary, target);
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => undefined);
