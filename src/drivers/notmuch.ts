@@ -111,9 +111,12 @@ class Notmuch implements Source {
     const changes = canAskForChanges ? await this.#changes(changed) : undefined;
     const isOld = (id: number) => (this.#read.get(id) ?? Infinity) <= at;
     const facts = { total, unread, validator, mark: revision, isOld, messages: this.#reader() };
-    // What was unread until now is old mail from now on, and so is all that the first check finds.
+    // What was unread until now is old mail from now on, and so is what has not changed since the last run.
     const wasUnread = new Set(changes ? changes.gone.filter((id) => remembered.ids.has(id)) : remembered.ids);
-    const oldFrom = (id: number) => (!this.#lastReport || wasUnread.has(id) ? 0 : at + TAGGING_MS);
+    const hasMissedChanges = !this.#lastReport && !isOnce && revision > (remembered.mark ?? revision);
+    const missed = new Set(hasMissedChanges ? await this.#ids(changed) : []);
+    const isRecent = (id: number) => this.#lastReport !== undefined || missed.has(id);
+    const oldFrom = (id: number) => (isRecent(id) && !wasUnread.has(id) ? at + TAGGING_MS : 0);
     // A deleted message leaves no trace among the changes, but then the count differs.
     if (changes && sizeAfter(changes, remembered.ids) === unread) {
       await request.report({ kind: 'changes', ...facts, ...changes });

@@ -2,6 +2,7 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { expect, vi } from 'vitest';
 import { codeBlocks } from '../support/docs.js';
 import { Maildir } from '../support/mail.js';
+import { RunningMonitor } from '../support/monitor.js';
 import { Notmuch } from '../support/notmuch.js';
 import { PROGRAM } from '../support/sandbox.js';
 import { load, open, test } from '../support/test.js';
@@ -124,6 +125,19 @@ test('mail arrives though a sync removes another, or a hook tags it later; read 
   box.onDispose(() => clock.mockRestore());
   mail.tag(readElsewhere, '+unread');
   expect(await read()).toMatchObject({ unread: 4, arrived: 2 });
+});
+
+test('mail that is indexed just before a start, and tagged just after it, arrives', async ({ box }) => {
+  const mail = new Notmuch(box);
+  mail.run('config', 'set', 'new.tags', 'inbox');
+  const old = mail.deliver();
+  const start = () => RunningMonitor.start(box, { Mailboxes: [mail.settings()] });
+  await (await start()).stop();
+  const fresh = mail.deliver({ subject: 'fresh' });
+  const running = await start();
+  for (const name of [old, fresh]) mail.tag(name, '+unread');
+  await running.check('notmuch');
+  expect(running.takeAlerts()).toEqual(['fresh']);
 });
 
 test('the error for a bad query names its cause', async ({ box }) => {
