@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import { MAIL_CLIENTS, type MailClient } from '../config/actions.js';
 import type { MailboxStatus, Message } from '../state-machine/status.js';
+import { statQuietly } from '../system/files.js';
 import { isInstalled, runProgram, startProgram } from '../system/shell.js';
 import { browserCommand, inTerminal } from '../system/terminal.js';
 import { findDefaultClient, type Launcher } from './default-client.js';
@@ -32,12 +33,27 @@ const MUTT_DECLINE = '<enter-command>#n<enter-command>#<enter>';
 /** `<search>` would show another message if this one has gone. The variable's name has few keys that mutt binds. */
 const MUTT_SHOW = '<limit>~i $my__<enter><display-message>';
 
+/** mutt ends at once if it is given a directory that has none of these. An MH folder may well lack them. */
+const MUTT_SIGNS = [
+  'cur',
+  '.mh_sequences',
+  '.xmhcache',
+  '.mew_cache',
+  '.mew-cache',
+  '.sylpheed_cache',
+  '.overview',
+];
+const isMailboxToMutt = (path: string) =>
+  !statQuietly(path)?.isDirectory() || MUTT_SIGNS.some((name) => statQuietly(`${path}/${name}`));
+
 /**
  * The Message-ID goes into a variable, and so is never among the keys that are pushed. Both clients decode a URL and
  * then read it again, so one that holds a `misread` character would open another folder or end the client.
  */
 function muttArguments({ folder, messageId }: Place, misread: RegExp): string[] {
-  const canOpen = folder.startsWith('/') || (folder !== '' && !misread.test(decodeURIComponent(folder)));
+  const canOpen = folder.startsWith('/')
+    ? isMailboxToMutt(folder)
+    : folder !== '' && !misread.test(decodeURIComponent(folder));
   const box = canOpen ? ['-f', folder] : [];
   if (!canOpen || !messageId) return [...box, '-e', `push '${MUTT_DECLINE}'`];
   // A space in our text may have been a control character, and mutt drops blanks.

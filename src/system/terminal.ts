@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { isInstalled } from './shell.js';
 
 /** In the order in which they are tried, each with what goes before the command that it is to run. */
-const TERMINALS = new Map([
+const TERMINALS = new Map<string, string[]>([
   ['xdg-terminal-exec', []],
   ['x-terminal-emulator', ['-e']],
   ['foot', []],
@@ -18,14 +18,25 @@ const TERMINALS = new Map([
   ['xterm', ['-e']],
 ]);
 
-/** The command that runs `words` in $TERMINAL, or else in a terminal that is installed. */
+/** The command that runs `words` in $TERMINAL, which may have options, or else in a terminal that is installed. */
 export function inTerminal(words: string[]): string[] {
   const { TERMINAL = '', WAYLAND_DISPLAY } = process.env;
-  const terminal = [TERMINAL, ...TERMINALS.keys()]
-    .filter((program) => WAYLAND_DISPLAY || basename(program) !== 'foot')
-    .find(isInstalled);
-  if (terminal === undefined) throw new Error(`found no terminal to run ${words[0] ?? ''} in; set TERMINAL`);
-  return [terminal, ...(TERMINALS.get(basename(terminal)) ?? ['-e']), ...words];
+  const preferred = isInstalled(TERMINAL) ? [TERMINAL] : TERMINAL.trim().split(/\s+/);
+  const [terminal, ...options] =
+    [preferred, ...Array.from(TERMINALS.keys(), (program) => [program])].find(
+      ([program = '']) => (WAYLAND_DISPLAY || basename(program) !== 'foot') && isInstalled(program),
+    ) ?? [];
+  if (terminal === undefined) {
+    const advice = TERMINAL ? `TERMINAL is "${TERMINAL}", which cannot be started` : 'set TERMINAL';
+    throw new Error(`found no terminal to run ${words[0] ?? ''} in; ${advice}`);
+  }
+  const beforeCommand = TERMINALS.get(basename(terminal)) ?? ['-e'];
+  return [
+    terminal,
+    ...options.filter((option) => !beforeCommand.includes(option)),
+    ...beforeCommand,
+    ...words,
+  ];
 }
 
 /**

@@ -81,6 +81,24 @@ describe.for(['mutt', 'neomutt'])('%s', (MailClient) => {
     expect([readdirSync(box.path('m/cur')), existsSync(box.path('Mail'))]).toEqual([[], false]);
   });
 
+  test('shows a message of an MH folder, or only starts if it would not take that for one', async ({
+    box,
+  }) => {
+    const terminal = await startTerminal(box);
+    box.write('spool', mboxEntry({ subject: 'In the spool' }));
+    box.write('mh/1', 'Message-ID: <a@x>\nSubject: one\n\nText one.\n');
+    const { open } = await opening(box, {
+      MailClient,
+      Mailboxes: [{ Type: 'mh', Options: { Path: '~/mh' } }],
+    });
+    await open({ messageId: 'a@x' });
+    await terminal.shows(/In the spool/);
+    await terminal.close();
+    box.write('mh/.mh_sequences', '');
+    await open({ messageId: 'a@x' });
+    expect(await terminal.shows(/Text one|In the spool/)).toContain('Text one.');
+  });
+
   test('shows a message on Dovecot, or only starts if it would misread the name of the folder', async ({
     box,
   }) => {
@@ -157,6 +175,21 @@ test("ExecuteOnClick is told of the message that was clicked, or else of the mai
     `maildir|${mail.path}|first||||7|1`,
     `maildir|${mail.path}|third|ann@x|${ID}|/f||`,
   ]);
+});
+
+test.for([
+  ['term --single  -o a=b', '<term><--single><-o><a=b><-e><mutt>'],
+  ['term -e', '<term><-e><mutt>'],
+  ['my term', '<my><term><-e><mutt>'],
+])('TERMINAL may be %j', async ([value, start], { box }) => {
+  standIns(box, 'term', 'mutt');
+  box.write('bin/my term', box.read('bin/term').replace('term', 'my term'), 0o755);
+  const { open } = await opening(box, {
+    MailClient: 'mutt',
+    Mailboxes: [new Maildir(box.path('m')).settings()],
+  });
+  vi.stubEnv('TERMINAL', value);
+  expect([await open(), box.read('ran').slice(0, start.length)]).toEqual([[], start]);
 });
 
 test('a missing client or terminal is a problem that names it, until it is there', async ({ box }) => {

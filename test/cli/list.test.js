@@ -59,6 +59,22 @@ test.for(['a copy that shows no senders', 'no copy'])(
   },
 );
 
+test('messages that have no Message-ID and look alike each get a line and an id', async ({ box }) => {
+  box.configure({ Mailboxes: [new Maildir(box.path('m')).settings()] });
+  for (const disk of ['a', 'b'])
+    utimesSync(box.write(`m/new/1.${disk}`, `From: root\nSubject: smartd\n\nsd${disk}\n`), 1e9, 1e9);
+  const { stdout } = await box.run('--list');
+  expect(new Set(stdout.match(/^\w+(?=\t)/gm)).size).toBe(2);
+});
+
+test('--open-message says that the message may be in a mailbox that fails', async ({ box }) => {
+  box.configure({ Mailboxes: [{ Name: 'Work', Type: 'command', Options: { Command: 'exit 3' } }] });
+  expect(await box.run('--open-message', 'abc')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/^.* has the id abc; it may be in Work: .*\n$/),
+  });
+});
+
 test("on a terminal the list is aligned, and the manual's recipe picks from it", async ({ box }) => {
   twoMessages(box);
   box.write('bin/wmmail', `#!/bin/sh\nexec ${WMMAIL} "$@"\n`, 0o700);

@@ -4,6 +4,7 @@ import { describeProblem } from '../../common/problems.js';
 import { LIMITS } from '../../limits.js';
 import { SHORT_LIST } from '../../sharing/release-1.1.js';
 import { mailboxOf, senderOf, type Status, subjectOf } from '../../state-machine/status.js';
+import { describeFailures } from '../../views/bar/formats.js';
 import { type Context, readConfiguration } from '../configuration.js';
 import { askRunningCopy, openClient } from './control.js';
 import { EXIT } from '../exit.js';
@@ -68,6 +69,7 @@ export async function runOpenMessage(context: Context): Promise<number> {
   const id = args.options['open-message'] ?? '';
   const message = found.status.messages.find((listed) => listed.id === id);
   if (message) return openClient(context, { ...found, settings: found.settings }, { message });
-  log.error(`no unread message in the list has the id ${id}`);
+  const [failure] = describeFailures(found.status.mailboxes);
+  log.error(`no unread message in the list has the id ${id}${failure ? `; it may be in ${failure}` : ''}`);
   return EXIT.failed;
 }

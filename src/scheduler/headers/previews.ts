@@ -186,7 +186,8 @@ export class Previews {
     const { from, subject, address, messageId, time, key } = this.#headers.get(id) ?? UNKNOWN;
     const rank = this.#rankOf(id);
     return {
-      id: (key === NO_KEY
+      // Without a Message-ID, two messages of one mailbox can have the same key.
+      id: (key === NO_KEY || messageId === ''
         ? hashText(`${settings.id} ${memory.summary.series ?? ''} ${id} ${subject}`)
         : key
       ).toString(36),
