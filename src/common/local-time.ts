@@ -39,6 +39,16 @@ export function localMoment(now: number, days: number, minutes: number): number 
   return new Date(today.getFullYear(), today.getMonth(), today.getDate() + days, 0, minutes).getTime();
 }
 
+/** When the clock next shows `minutes`. In the night in which summer time ends, it shows one hour's times twice. */
+function nextShowing(now: number, minutes: number): number {
+  const today = localMoment(now, 0, minutes);
+  const setBackMinutes = new Date(now).getTimezoneOffset() - new Date(today).getTimezoneOffset();
+  const again = new Date(today + setBackMinutes * 60_000);
+  const isRepeated = again.getHours() * 60 + again.getMinutes() === minutes;
+  if (today > now) return today;
+  return isRepeated && again.getTime() > now ? again.getTime() : localMoment(now, 1, minutes);
+}
+
 export const tomorrowMorning = (now: number) => localMoment(now, 1, MORNING);
 
 /**
@@ -51,7 +61,7 @@ export function parseMoment(text: string, now: number): number | undefined {
   // "1h30" is a length of time that lacks its last unit, more likely than half past one.
   if (/^\s*\d+([h.]\d+)?\s*$/i.test(text)) return undefined;
   const minutes = parseTimeOfDay(text);
-  if (minutes !== undefined) return localMoment(now, localMoment(now, 0, minutes) > now ? 0 : 1, minutes);
+  if (minutes !== undefined) return nextShowing(now, minutes);
 
   const [dayText = '', ...rest] = text.trim().split(/\s+/);
   const time = rest.length > 0 ? parseTimeOfDay(rest.join(' ')) : MORNING;

@@ -22,7 +22,7 @@ const NOON = MINUTES_PER_DAY / 2;
 const TIME = String.raw`(?:\d[\d:.h]*(?: ?[ap]\.?m?\.?(?![a-z])| h\b)?|noon|midnight)`;
 const TIME_RANGE = new RegExp(`(${TIME})-(${TIME})`);
 
-/** Leaves lower case, "-" for any dash or "to", and single spaces between the parts. */
+/** Leaves lower case, "-" for any dash or "to", and single spaces between the parts. A ";" stays. */
 const normalized = (text: string) =>
   text
     .normalize('NFKC')
@@ -30,7 +30,7 @@ const normalized = (text: string) =>
     .replace(/\b(daily|every ?day|always)\b/g, EVERY_DAY)
     .replace(/\b(week|work) ?days?\b/g, 'mon-fri')
     .replace(/\bweek ?ends?\b/g, 'sat-sun')
-    .replace(/[,;&+/]|:(?!\d)|(?<!\d):|\b(and|from|on|all day)\b/g, ' ')
+    .replace(/[,&+/]|:(?!\d)|(?<!\d):|\b(and|from|on)\b/g, ' ')
     .replace(/\s+/g, ' ')
     .replace(/ ?([\p{Dash}~]+|\.\.+|\b(to|till|until|through|thru)\b) ?/gu, '-');
 
@@ -46,28 +46,36 @@ function parseDays(text: string): number[] | undefined {
   return [...days];
 }
 
-/** `after` is the end of the range before it on the same days, or 0. */
-function parseTimes(startText: string, endText: string, after: number): Omit<Span, 'days'> | undefined {
+type Times = Omit<Span, 'days'>;
+
+/** A time such as 18:00 shows a 24-hour clock. */
+const has24Hours = (text: string) => /^(1[3-9]|2\d)(\D|\d\d|$)/.test(text) && !text.includes('p');
+
+/** `earlier` is the range before it on the same days, if that was written for a 12-hour clock. */
+function parseTimes(startText: string, endText: string, earlier: Times | undefined): Times | undefined {
   let start = parseTimeOfDay(startText);
   let end = parseTimeOfDay(endText);
   if (start === undefined || end === undefined) return undefined;
   // An hour such as "5" may be in the afternoon. "05", "17" and "5am" leave no doubt.
-  const mayBeAfternoon = (text: string) => /^([1-9]|1[012])([:.]\d\d)?$/.test(text);
+  const mayBeAfternoon = (text: string) => /^([1-9]([:.]?\d\d)?|1[012]([:.]\d\d)?)$/.test(text);
   // So "1-5pm" begins at 13:00, as does the second half of "9-12, 1-5", and "9-5" ends at 17:00.
-  const followsMorning = mayBeAfternoon(endText) && start < after && end < after && after <= start + NOON;
+  const followsMorning =
+    earlier &&
+    mayBeAfternoon(endText) &&
+    start < earlier.start &&
+    end < earlier.end &&
+    earlier.end <= start + NOON;
   if (mayBeAfternoon(startText) && (followsMorning || (endText.includes('p') && start + NOON < end)))
     start += NOON;
-  // A start such as 18:00 shows a 24-hour clock, so "18:00-8:00" ends in the morning.
-  const has24Hours = /^(1[3-9]|2\d)(\D|\d\d|$)/.test(startText) && !startText.includes('p');
-  if (!has24Hours && mayBeAfternoon(endText) && end <= start && end + NOON > start) end += NOON;
+  // But "18:00-8:00" ends in the morning.
+  if (!has24Hours(startText) && mayBeAfternoon(endText) && end <= start && end + NOON > start) end += NOON;
   if (start === MINUTES_PER_DAY || (start === end && start > 0)) return undefined;
   return { start, end: end > start ? end : end + MINUTES_PER_DAY };
 }
 
-/** Reads texts such as "Mon-Fri 8:30-18:00", "sat", "9am to 5pm" and "Mon-Thu 9-12, 13-17; Fri 9-12". */
-export function parseHours(text: string): Span[] | undefined {
+function parseClause(clause: string): Span[] | undefined {
   // This gives the days before each range of times, its start and its end, and lastly the days after the last range.
-  const parts = normalized(text).split(TIME_RANGE);
+  const parts = clause.split(TIME_RANGE);
   const lastDays = parseDays(parts.pop() ?? '');
   if (!lastDays) return undefined;
   // In "9-17 Mon-Fri" the days follow their times.
@@ -77,13 +85,29 @@ export function parseHours(text: string): Span[] | undefined {
   for (let at = 0; at < parts.length; at += 3) {
     const [dayText = '', start = '', end = ''] = parts.slice(at);
     const written = parseDays(dayText);
-    const times = parseTimes(start, end, written?.length ? 0 : (spans.at(-1)?.end ?? 0));
+    const isAfresh = written?.length || has24Hours(parts[at - 2] ?? '');
+    const times = parseTimes(start, end, isAfresh ? undefined : spans.at(-1));
     if (!written || !times || (areDaysLast && written.length > 0)) return undefined;
     if (written.length > 0) days = written;
     spans.push({ days, ...times });
   }
   if (!areDaysLast && lastDays.length > 0) spans.push({ days: lastDays, start: 0, end: MINUTES_PER_DAY });
   return spans.length > 0 ? spans : undefined;
+}
+
+/** Reads texts such as "Mon-Fri 8:30-18:00", "sat", "9am to 5pm" and "Mon-Thu 9-12, 13-17; Fri 9-12". */
+export function parseHours(text: string): Span[] | undefined {
+  const endsInDay = (words: string) => parseWeekday(words.split('-').at(-1) ?? '') !== undefined;
+  const clauses = normalized(text)
+    // "all day" goes with the days before it, or else with those after it, which then must end the clause.
+    .replace(/([^\s;]*) ?\ball day\b/g, (whole, before: string) => (endsInDay(before) ? `${before};` : whole))
+    .replace(/\ball day\b([^\d;]*)(?=;|$)/g, (_, days: string) => `;${days.trim() || EVERY_DAY}`)
+    // A ";" before a time only parts two ranges of the same days.
+    .replace(/; ?(?=\d|noon|midnight)/g, ' ')
+    .split(';')
+    .filter((clause) => clause.trim() !== '')
+    .map(parseClause);
+  return clauses.length > 0 && clauses.every((spans) => spans !== undefined) ? clauses.flat() : undefined;
 }
 
 /** Spells out every day and both times, so that the user can see how a text was understood. */

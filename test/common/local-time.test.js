@@ -21,3 +21,12 @@ test.for([
     expected && new Date(expected).getTime(),
   );
 });
+
+test.for([
+  ['2:30', '2026-10-25T01:30Z'],
+  ['2:05', '2026-10-26T01:05Z'],
+  ['1:30', '2026-10-26T00:30Z'],
+])('at the second 2:10 of the night in which summer time ends, %s means %s', ([text, expected]) => {
+  vi.stubEnv('TZ', 'Europe/Berlin');
+  expect(parseMoment(text, Date.parse('2026-10-25T01:10Z'))).toBe(Date.parse(expected));
+});
