@@ -160,9 +160,9 @@ export class Announcer {
 
   async #announce(): Promise<void> {
     const all = this.listener.mailboxes();
-    // Until a check has succeeded, there is no telling whether the mail is still there.
+    // Until a check has succeeded, there is no telling whether the mail has been read or removed meanwhile.
     const owing = all
-      .filter(({ memory, hasSucceeded }) => hasSucceeded && memory.summary.unannounced > 0)
+      .filter(({ memory, isUpToDate }) => isUpToDate && memory.summary.unannounced > 0)
       .map((mailbox) => {
         const due = this.#dueIn(mailbox);
         return { mailbox, due, hasImportant: due.ids.some((id) => mailbox.memory.important.has(id)) };

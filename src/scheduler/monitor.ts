@@ -95,7 +95,7 @@ export class Monitor {
       warn: (mailbox, message) => this.#mailboxLog.warn(mailbox, message),
       checked: (mailbox, hasRecovered) => {
         this.#mailboxLog.checked(mailbox);
-        // A run that was killed, or a failure, may have left an alert owing.
+        // A run that was killed, a suspend or a failure may have left an alert owing.
         if (hasRecovered) this.#announcer.arrived(mailbox, owedBy(mailbox.memory));
         this.#announcer.checked(mailbox);
         this.#publishSoon();
@@ -273,7 +273,10 @@ export class Monitor {
     const { store } = this.options;
     const blank = settings.hasJustAppeared ? ({ kind: 'messages', mark: 0, total: 0 } as const) : {};
     const mailbox = new WatchedMailbox(settings, store?.load(settings) ?? emptyMemory(blank), this.#services);
-    mailbox.onChange = (change) => store?.save(mailbox.settings, mailbox.memory, change);
+    mailbox.onChange = (change) => {
+      store?.save(mailbox.settings, mailbox.memory, change);
+      this.#arrivalLog.followRenames(mailbox, change);
+    };
     mailbox.onFound = (owed, found) => {
       this.#announcer.arrived(mailbox, owed);
       this.#arrivalLog.add(mailbox, found, mailbox.memory.summary.unannounced > owed.count);

@@ -15,7 +15,7 @@ import {
 } from '../state-machine/memory.js';
 import { SILENCED_PER_MAILBOX } from '../state-machine/ranking.js';
 import { failureFrom, type MailboxStatus, NO_FAILURE } from '../state-machine/status.js';
-import { afterTableLookup, type OwedMessages } from '../state-machine/transitions.js';
+import { afterHiding, afterTableLookup, type OwedMessages } from '../state-machine/transitions.js';
 import type { Found } from './explain/arrival-log.js';
 import { Previews } from './headers/previews.js';
 import { type CheckOptions, ReportHandler } from './report-handler.js';
@@ -33,6 +33,8 @@ export class Tracker implements TrackedMailbox {
   notes: CheckNotes | undefined;
   /** When the last check that succeeded began. */
   checkedAt = 0;
+  /** A check has succeeded since the program started, and since the machine last woke. */
+  isUpToDate = false;
   /** Orders mailboxes by their latest arrival; 0 if there was none in this run. */
   arrivedAt = 0;
   /** Until then it is outside its ActiveHours. */
@@ -117,6 +119,7 @@ export class Tracker implements TrackedMailbox {
     const hasChanged = inactiveUntil !== this.inactiveUntil;
     this.inactiveUntil = inactiveUntil;
     if (adds !== this.adds) this.knownMessages.recount(this, () => (this.adds = adds));
+    if (inactiveUntil !== null && this.memory.summary.hasRung) this.applyChange(afterHiding(this.memory));
     return hasChanged;
   }
 
@@ -142,6 +145,7 @@ export class Tracker implements TrackedMailbox {
       });
       this.failure = NO_FAILURE;
       this.checkedAt = this.#checkStartedAt;
+      this.isUpToDate = true;
     } catch (error) {
       this.failure = failureFrom(error, this.failure);
     }

@@ -16,7 +16,7 @@ export interface MailboxServices {
   updateCommands: UpdateCommands;
   list: ListDemand;
   warn(mailbox: WatchedMailbox, message: string): void;
-  /** `hasRecovered` is set at the first check that succeeds, and at the first after a failure. */
+  /** `hasRecovered` is set at the first check that succeeds, and at the first after a failure or a suspend. */
   checked(mailbox: WatchedMailbox, hasRecovered: boolean): void;
 }
 
@@ -63,6 +63,7 @@ export class WatchedMailbox extends Tracker {
   reconnect(): void {
     this.#disconnections++;
     this.#isCatchingUp = true;
+    this.isUpToDate = false;
     this.settings.source.disconnect?.();
     this.schedule.resetBackoff();
     this.schedule.check('timer');
@@ -94,13 +95,15 @@ export class WatchedMailbox extends Tracker {
   }
 
   async #checkFor(reason: CheckReason): Promise<Outcome> {
-    const { error, failure, notes, hasSucceeded: hadSucceeded } = this;
+    const { error, failure, notes, isUpToDate: wasUpToDate } = this;
     const disconnections = this.#disconnections;
     this.#isCatchingUp ||= reason !== 'timer' || error !== null;
     await this.check({ reason, isOnce: false, list: this.services.list });
     this.#isCatchingUp = false;
     const outcome = { hasFailed: this.error !== null, recheckInMs: this.notes?.recheckInMs };
-    const wasCutShort = outcome.hasFailed && disconnections !== this.#disconnections;
+    const hasSlept = disconnections !== this.#disconnections;
+    if (hasSlept) this.isUpToDate = false;
+    const wasCutShort = outcome.hasFailed && hasSlept;
     if (wasCutShort) this.failure = failure;
     if (this.#isClosed || wasCutShort) return outcome;
 
@@ -109,7 +112,7 @@ export class WatchedMailbox extends Tracker {
     const { state, unread, total } = this.memory.summary;
     const manner = this.notes?.manner;
     if (manner !== undefined && manner !== notes?.manner) log.debug(`${name}: ${manner}`);
-    this.services.checked(this, !outcome.hasFailed && (!hadSucceeded || error !== null));
+    this.services.checked(this, !outcome.hasFailed && (!wasUpToDate || error !== null));
     if (!outcome.hasFailed)
       log.debug(`${name}: checked: ${state}, ${unread ?? '?'} unread of ${total ?? '?'}`);
     return outcome;

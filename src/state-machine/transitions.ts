@@ -184,6 +184,11 @@ export function afterAcknowledging(memory: Memory): Change {
   };
 }
 
+/** Outside its hours only important mail keeps a mailbox New on the icon. Without any, its next alert turns it New. */
+export const afterHiding = ({ important, arrivals }: Memory): Change => ({
+  summary: [...important].some((id) => arrivals.has(id)) ? {} : { hasRung: false },
+});
+
 /** Outside its hours a mailbox does not show its mail, so an acknowledgement spares what has yet to alert. */
 export function afterAcknowledgingInactive(memory: Memory): Change {
   const { summary, arrivals, owed, important } = memory;

@@ -66,6 +66,68 @@ test('mail that a wake finds waits for its hours, even before the clock has tick
   expect(world.alerts).toEqual([]);
 });
 
+test.for(['its hours', 'the end of a snooze'])(
+  'after a suspend across %s, the alert waits for a check, and leaves out what was read meanwhile',
+  async (boundary, { box }) => {
+    const world = await evening(box, boundary === 'its hours' ? {} : { ActiveHours: [] });
+    const { work } = world.mail;
+    if (boundary !== 'its hours') await snooze(world, '2026-01-12 08:00');
+    work.deliver('read on the phone');
+    await world.pass();
+    work.fault = new Fault('offline', 'no route');
+    work.read('read on the phone');
+    work.deliver('overnight');
+    await world.jumpTo('2026-01-12 09:30');
+    expect(world.alerts).toEqual([]);
+    expect(await world.monitor.explain()).toContain(
+      '  the alert for 1 message is held until a check succeeds',
+    );
+    work.fault = undefined;
+    await world.pass(60_000);
+    await world.pass();
+    expect(world.alerts).toEqual([['overnight']]);
+  },
+);
+
+test('an alert turns the icon New again after an evening in which its mail was hidden', async ({ box }) => {
+  const entries = { work: { ActiveHours: '9-17' } };
+  const world = await TimedWorld.start(box, { time: '2026-01-08 16:00', top: { Important }, entries });
+  const turnsNew = async (subject, sender, time) => {
+    world.mail.work.deliver(subject, sender);
+    await (time ? world.jumpTo(time) : world.pass());
+    return world.lastAlert.turnedNew;
+  };
+  expect([await turnsNew('a'), await turnsNew('b')]).toEqual([true, false]);
+  await world.jumpTo('2026-01-08 18:00');
+  expect(await turnsNew('c', undefined, '2026-01-09 09:30')).toBe(true);
+  await world.jumpTo('2026-01-09 18:00');
+  expect(await turnsNew('d', LEAD)).toBe(true);
+  await world.pass(30_000);
+  expect([await turnsNew('e', LEAD), world.alerts.flat()]).toEqual([false, [...'abcde']]);
+});
+
+test('the explanation follows a message that is renamed, and blames no copy for an acknowledgement', async ({
+  box,
+}) => {
+  const world = await evening(box);
+  const { work, home } = world.mail;
+  work.deliver('report');
+  await world.pass();
+  work.read('report');
+  work.deliver('report');
+  await snooze(world, '2026-01-09 21:00');
+  home.deliver('party');
+  await world.pass();
+  await world.send({ name: 'acknowledge' });
+  work.deliver('party');
+  await world.pass();
+  expect((await world.monitor.explain()).slice(-3).map((line) => line.replace(/.*": /, ''))).toEqual([
+    'no alert of its own: a copy of a message in home',
+    'no alert: it was acknowledged first',
+    'held by ActiveHours until Monday Jan 12 9:00',
+  ]);
+});
+
 test('a click in the evening acknowledges only the mail that was shown', async ({ box }) => {
   const world = await evening(box);
   world.mail.work.deliver('report');

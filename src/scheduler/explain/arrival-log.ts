@@ -3,6 +3,7 @@ import type { Preview } from '../../drivers/driver.js';
 import type { RawHeader } from '../../drivers/source.js';
 import { LIMITS } from '../../limits.js';
 import type { Verdict } from '../../mail/rules.js';
+import type { Change } from '../../state-machine/memory.js';
 import type { OwedMessages } from '../../state-machine/transitions.js';
 
 /** A message that a check has found. */
@@ -34,6 +35,13 @@ export class ArrivalLog<Mailbox> {
     for (const entry of this.entries) if (entry.mailbox === mailbox && !owesEarlier) entry.isSettled = true;
     const added = found.map((each) => ({ ...each, mailbox, foundAt: Date.now() }));
     this.entries = [...this.entries, ...added].slice(-LIMITS.explainedArrivals);
+  }
+
+  followRenames(mailbox: Mailbox, { renamed = [] }: Change): void {
+    if (renamed.length === 0) return;
+    const newIds = new Map<number | undefined, number>(renamed);
+    for (const entry of this.entries)
+      if (entry.mailbox === mailbox) entry.id = newIds.get(entry.id) ?? entry.id;
   }
 
   alerted(given: Map<Mailbox, OwedMessages>): void {

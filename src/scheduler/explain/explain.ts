@@ -44,6 +44,7 @@ function describeManner({ notes, settings, hasSucceeded }: WatchedMailbox): stri
 function describeHold({ announcer }: Situation, mailbox: Tracker, id: number | undefined): string {
   const { at, heldBy } = announcer.dueOf(mailbox, id);
   if (heldBy) return `held by ${heldBy} until ${timeOf(at)}`;
+  if (!mailbox.isUpToDate) return 'held until a check succeeds';
   return announcer.phase === 'refused' ? 'held until a copy without --no-alerts runs' : 'due now';
 }
 
@@ -87,7 +88,10 @@ function describeFate(situation: Situation, arrival: LoggedArrival<Tracker>): st
 
   const holds = (other: Tracker) => other !== mailbox && [...other.memory.keys.values()].includes(key);
   const alerted = situation.arrivals.find((other) => other.key === key && other.alertedAt !== undefined);
-  const other = key === NO_KEY ? undefined : (alerted?.mailbox ?? situation.mailboxes.find(holds));
+  // A message that was dropped while it waited owes its silence to no copy.
+  const wasDropped = wasOwed && id !== undefined && !mailbox.memory.arrivals.has(id);
+  const holder = wasDropped ? undefined : situation.mailboxes.find(holds);
+  const other = key === NO_KEY ? undefined : (alerted?.mailbox ?? holder);
   if (other && other !== mailbox) return `no alert of its own: a copy of a message in ${other.settings.name}`;
   if (id === undefined) return 'no alert: it was read or acknowledged first';
   if (wasOwed)
