@@ -14,10 +14,20 @@ export interface Syntax {
   ending?: RegExp;
 }
 
+const EXEC = /exec +[^\s\d<>]/.source;
+const SCRIPT_ENDINGS = [
+  EXEC,
+  /(exit|wait)\b/.source,
+  // An "if" or a "case" that chooses how to start the window manager.
+  String.raw`(if|case)\b((?!\b(fi|esac)\b)[^])*?\s${EXEC}`,
+  // Fluxbox's own script starts it, and goes on only at the logout unless that is in the background.
+  /(\S*\/)?fluxbox(?![\w-]|.*&\s)/.source,
+];
+
 export const SHELL_SCRIPT: Syntax = {
   line: (command) => `${command} &`,
   runs: /^/,
-  ending: /^(exec +[^\s\d<>]|exit\b)/m,
+  ending: new RegExp(`^(${SCRIPT_ENDINGS.join('|')})`, 'm'),
 };
 /** What a start-up script begins with if set-up has to make it. */
 export const NEW_SCRIPT = '#!/bin/sh\n';

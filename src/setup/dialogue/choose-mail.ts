@@ -90,7 +90,11 @@ export class MailChooser {
 
   async #chooseFoundMail({ local, accounts, notes }: FoundMail) {
     notes.forEach(tell.note);
-    const choices = [...local, ...accounts].map((value) => ({ value, label: describeFound(value) }));
+    const choices = [...local, ...accounts].map((value) => ({
+      value,
+      label: describeFound(value),
+      isTicked: !(value.kind === 'local' && value.isPartlyWatched),
+    }));
     if (choices.length > 0)
       return chooseSome<LocalMail | FoundAccount | 'other address'>('Which mail should WMMail watch?', [
         ...choices,

@@ -5,6 +5,7 @@ import {
   describeServer,
   type Login,
   type MailServer,
+  maskedCommand,
   type SecretNeed,
   type SecretOption,
   type Suggestion,
@@ -105,7 +106,7 @@ async function borrowSecret({ secret, source = '' }: Suggestion): Promise<Secret
     return secret;
   }
   tell.note(
-    `${source} gets the ${secret.key === 'TokenCommand' ? 'token' : 'password'} by running: ${secret.value}`,
+    `${source} gets the ${secret.key === 'TokenCommand' ? 'token' : 'password'} by running: ${maskedCommand(secret.value)}`,
   );
   return (await confirm('Should WMMail run that command too?')) ? secret : undefined;
 }

@@ -100,6 +100,10 @@ export async function checkWatchedLogins(
     if (failure) tell.fault(`${account.name}: ${failure.reason}`);
     else tell.success(`${account.name}: the login works`);
     if (failure?.kind === 'sign-in') tell.note('To sign in, run: WMMail --sign-in');
+    if (failure?.fingerprint)
+      tell.note(
+        `If you know that this is the server's certificate, write Fingerprint = "${failure.fingerprint}"; in the entry's Options.`,
+      );
     if (!failure || !SECRET_FAULTS.includes(failure.kind)) continue;
 
     const advice = RENEWED_ELSEWHERE[account.server.secret.kind];

@@ -32,7 +32,7 @@ export async function listFolders(entry: NewEntry) {
     // Sync tools may store Archive/2024 as "Archive.2024".
     return whole === undefined ? [] : `${parents}${archive}${next === '.' ? '.*' : ''}/**`;
   });
-  return { entry: { ...entry, Exclude: [...new Set(patterns)] }, folders, error };
+  return { entry: { ...entry, Exclude: [...(entry.Exclude ?? []), ...new Set(patterns)] }, folders, error };
 }
 
 export function entriesFor({ entry, inboxes }: FolderTree, choice: FolderChoice): NewEntry[] {

@@ -19,6 +19,8 @@ export interface LocalMail extends FolderTree {
   /** The program whose settings name this mail. Undefined for the usual places, such as ~/Maildir. */
   source: string | undefined;
   status: Status;
+  /** The configuration watches some of its folders, so the others were probably left out on purpose. */
+  isPartlyWatched?: boolean;
 }
 
 const realPath = (path: string) => (existsSync(path) ? realpathSync(path) : path);
@@ -33,6 +35,7 @@ function isInboxOf({ path, inbox }: LocalPlace, folder: string): boolean {
 /** Makes entries of local findings, and skips those whose mailboxes are watched or have been found before. */
 class LocalMailFinder {
   readonly found: LocalMail[] = [];
+  readonly #watchedPaths: Set<string>;
   readonly #coveredPaths: Set<string>;
   /** Set if notmuch does not synchronize Maildir flags. The flags below this path are then stale, so it is skipped. */
   #notmuchRoot: string | undefined;
@@ -41,7 +44,8 @@ class LocalMailFinder {
     private readonly watched: Watched,
     private readonly note: Note,
   ) {
-    this.#coveredPaths = new Set(watched.paths.map(realPath));
+    this.#watchedPaths = new Set(watched.paths.map(realPath));
+    this.#coveredPaths = new Set(this.#watchedPaths);
   }
 
   async addNotmuch(found: Sourced<NotmuchDatabase>): Promise<void> {
@@ -68,7 +72,21 @@ class LocalMailFinder {
     const { path, pattern, inbox, source } = place;
     const Name = this.#freeName(place.name || Type);
     const Options = { Path: writtenPath(path) + pattern };
-    const { entry, folders, error } = await listFolders({ Name, Type, Options });
+    // A directory such as mutt's may hold the trees of other programs, whose folders the user chooses apart.
+    const inner = this.found
+      .flatMap(
+        ({
+          entry: {
+            Options: { Path },
+          },
+        }) => (typeof Path === 'string' ? Path : []),
+      )
+      .filter(
+        (other) =>
+          other.endsWith('/**') && other !== Options.Path && other.startsWith(`${writtenPath(path)}/`),
+      );
+    const Exclude = pattern && inner.length > 0 ? inner : undefined;
+    const { entry, folders, error } = await listFolders({ Name, Type, Exclude, Options });
     // A program's directory keeps its wildcard, as the program may add folders. A usual place, which has no
     // `source`, is narrowed to its inbox unless it has other folders now.
     if (!source && inbox && folders.length <= 1)
@@ -78,14 +96,23 @@ class LocalMailFinder {
       return true;
     }
     const added = folders.filter(({ location }) => !this.#isCovered(location, Type));
-    if (added.length === 0) return folders.length > 0;
+    if (added.length === 0) return folders.length > 0 || Exclude !== undefined;
 
     const status = await countMail(await loadEntry(entry));
     if (this.#noteIfFailing(status, withTilde(path))) return true;
     const inboxes = added
       .filter(({ location }) => isInboxOf(place, location))
       .map(({ name, location }) => ({ name, Options: { Path: writtenPath(location) } }));
-    this.found.push({ kind: 'local', entry, count: folders.length, inboxes, source, status });
+    const isPartlyWatched = folders.some(({ location }) => this.#watchedPaths.has(realPath(location)));
+    this.found.push({
+      kind: 'local',
+      entry,
+      count: folders.length,
+      inboxes,
+      source,
+      status,
+      isPartlyWatched,
+    });
     for (const { location } of folders) this.#coveredPaths.add(realPath(location));
     return true;
   }

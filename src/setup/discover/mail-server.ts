@@ -81,3 +81,16 @@ export function accountEntry(name: string, { server, secret }: Login, folder?: s
     },
   };
 }
+
+const MASK = '********';
+/** As in "--client_secret=…". A value that the shell would act on stays in view, since the user must judge it. */
+const SECRET_ARGUMENT = /(\s--?[\w-]*(?:secret|token|password|passphrase)[= ]["']?)(?!-)[\w./+=~@*!%-]+/gi;
+
+export const maskedCommand = (command: string) => command.replace(SECRET_ARGUMENT, `$1${MASK}`);
+
+/** The option as it may be shown. */
+export function masked(secret: SecretOption): SecretOption {
+  if (secret.key === 'Password') return { ...secret, value: MASK };
+  if (secret.key !== 'OAuth2') return { ...secret, value: maskedCommand(secret.value) };
+  return secret.value.ClientSecret ? { ...secret, value: { ...secret.value, ClientSecret: MASK } } : secret;
+}

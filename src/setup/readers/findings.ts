@@ -64,7 +64,7 @@ export function noteOtherProtocol(label: string, protocol: string, note: Note): 
 
 /** The option that runs another program's command. Undefined for one like "echo hunter2", which holds the password. */
 export function offerCommand(key: 'PasswordCommand' | 'TokenCommand', command: string): Suggestion['secret'] {
-  const isLiteral = /^\s*(\S*\/)?(echo|printf)\s/.test(command) && !/\$\(|`/.test(command);
+  const isLiteral = /^\s*(\S*\/)?((echo|printf)\s|cat\s*<<<)/.test(command) && !/\$\(|`/.test(command);
   return isLiteral || command.trim() === '' ? undefined : { key, value: command };
 }
 

@@ -52,12 +52,22 @@ function urlsForHooks({ type, security, host, port, user }: MailServer): string[
   return logins.flatMap((login) => [`${scheme}${login}${host}/`, `${scheme}${login}${host}:${port}/`]);
 }
 
-/** Completes a URL's server from mutt's login variables. The user stays empty if neither names one. */
-async function toAccount(muttrc: Muttrc, server: MailServer, outer: MuttScope): Promise<KnownAccount> {
+/**
+ * Completes a URL's server from mutt's login variables. The user stays empty if neither names one. Gives the reason
+ * instead if only a command could tell how to log in.
+ */
+async function toAccount(
+  muttrc: Muttrc,
+  server: MailServer,
+  outer: MuttScope,
+): Promise<KnownAccount | string> {
   const scope = await muttrc.loginScope(outer, urlsForHooks(server));
   const prefix = server.type === 'imap' ? 'imap' : 'pop';
   const usualUser = plainValue(scope, `${prefix}_login`) || plainValue(scope, `${prefix}_user`);
   const user = server.user || usualUser;
+  if (scope.get('tunnel')?.text) return 'mutt reaches it through a tunnel command';
+  if (!user && ['login', 'user'].some((name) => scope.get(`${prefix}_${name}`)?.isComputed))
+    return 'its user name comes from a command. Add the account by its address';
   const skipsStartTls = ['', 'no'].includes(scope.get('ssl_starttls')?.text ?? 'yes');
   const isClear =
     server.security === 'StartTLS' && skipsStartTls && plainValue(scope, 'ssl_force_tls') !== 'yes';
@@ -74,9 +84,10 @@ async function accountsOfMuttrc(muttrc: Muttrc, note: Note): Promise<KnownAccoun
   for (const { namedBy, text, scope } of muttrc.mailboxes.filter(isOnServer)) {
     const label = `${namedBy} in ${withTilde(scope.file)}`;
     const server = parseServerUrl(toUrl(text));
-    if (server) accounts.push({ account: await toAccount(muttrc, server, scope), label });
+    const account = server ? await toAccount(muttrc, server, scope) : 'it is neither IMAP nor POP3';
+    if (typeof account !== 'string') accounts.push({ account, label });
     // notmuch has a reader of its own.
-    else if (!text.startsWith('notmuch:')) note(`Skipped ${label}: it is neither IMAP nor POP3`);
+    else if (!text.startsWith('notmuch:')) note(`Skipped ${label}: ${account}`);
   }
   const hostsWithUser = accounts
     .filter(({ account }) => account.server.user)

@@ -4,7 +4,7 @@
 export interface MuttValue {
   /** Backquoted parts stay as they were written. */
   text: string;
-  /** Part of it is in backquotes, so only mutt can tell the value. */
+  /** Part of it comes from a command, so only mutt can tell the value. */
   isComputed: boolean;
   /** The shell command, if all of the value is one command's output. */
   command?: string;
@@ -62,7 +62,11 @@ export function expandWord(word: string, lookUp: (name: string) => MuttValue | u
       parts.push({ text: piece, isComputed: true, command: piece.slice(1, -1) });
     else {
       const name = piece.replace(/[${}]/g, '');
-      parts.push(lookUp(name) ?? { text: process.env[name] ?? '', isComputed: false });
+      // A variable of the user's that was not seen is set by a command's output, as in "source 'gpg -d file |'".
+      const isUnseen = name.startsWith('my_') && process.env[name] === undefined;
+      parts.push(
+        lookUp(name) ?? { text: isUnseen ? piece : (process.env[name] ?? ''), isComputed: isUnseen },
+      );
     }
   }
   return {

@@ -50,8 +50,8 @@ export interface MuttMailbox {
 
 export class Muttrc {
   readonly mailboxes: MuttMailbox[] = [];
-  /** What hooks and macros would run later, each once. */
-  readonly #later = new Map<string, MuttScope>();
+  /** What hooks and macros would run later, each once. The commands of one item run together. */
+  readonly #later = new Map<string, { commands: Set<string>; scope: MuttScope }>();
   readonly #accountHooks: { pattern: string; commands: string }[] = [];
   #filesRead = 0;
 
@@ -62,7 +62,8 @@ export class Muttrc {
     defaults.variables.set('folder', { text: inHome('Mail'), isComputed: false });
     await this.#source(file, defaults);
     // The loop also visits what is added while it runs.
-    for (const [commands, scope] of this.#later) await this.#run(commands, new MuttScope(scope.file, scope));
+    for (const { commands, scope } of this.#later.values())
+      await this.#run([...commands].join('\n'), new MuttScope(scope.file, scope));
   }
 
   /** The variables that mutt would log in with: those of `scope`, changed by the account-hooks that match a URL. */
@@ -92,9 +93,11 @@ export class Muttrc {
         for (const name of texts) scope.variables.set(name, { text: '', isComputed: false });
       } else if (command === 'source') {
         // A name that ends in "|" is a command.
-        for (const { text: name, isComputed } of values)
-          if (!isComputed && !name.endsWith('|'))
-            await this.#source(resolveIn(dirname(scope.file), name), scope);
+        for (const { text: name, isComputed } of values) {
+          if (isComputed || name.endsWith('|'))
+            this.note(`Skipped a source line in ${withTilde(scope.file)}: it needs a command to be run`);
+          else await this.#source(resolveIn(dirname(scope.file), name), scope);
+        }
       } else if (command.endsWith('mailboxes') && !command.startsWith('un')) {
         // Only URLs count here. Local mail is found through $folder and $spoolfile.
         for (const url of texts.filter(isMuttUrl))
@@ -110,11 +113,14 @@ export class Muttrc {
     // Some hooks, such as startup-hook, take no pattern.
     const commands = rest.length > 0 ? rest.join(' ') : pattern;
     if (hook === 'account-hook') this.#accountHooks.push({ pattern, commands });
-    else this.#runLater(commands, scope);
+    else this.#runLater(commands, scope, `${scope.file} ${hook} ${pattern}`);
   }
 
-  #runLater(commands: string, scope: MuttScope): void {
-    if (!this.#later.has(commands)) this.#later.set(commands, scope);
+  /** Hooks with the same `occasion` may describe one account between them. */
+  #runLater(commands: string, scope: MuttScope, occasion = commands): void {
+    const item = this.#later.get(occasion) ?? { commands: new Set(), scope };
+    this.#later.set(occasion, item);
+    item.commands.add(commands);
   }
 
   #set(name: string, value: MuttValue, scope: MuttScope): void {

@@ -61,8 +61,14 @@ export async function readMbsync(note: Note): Promise<LocalPlace[]> {
 }
 
 function parseOfflineimap(text: string): LocalPlace[] {
-  const sections = [...parseIni(text)];
-  const places = sections.flatMap(([title, { localfolders }]) => {
+  const file = parseIni(text);
+  const sections = [...file];
+  const places = sections.flatMap(([title, section]) => {
+    // Python's files may refer to another key as "%(name)s".
+    const localfolders = section.localfolders?.replace(
+      /%\((\w+)\)s/g,
+      (written, key: string) => ({ ...file.get('DEFAULT'), ...section })[key.toLowerCase()] ?? written,
+    );
     const repository = title.replace(/^Repository\s+/, '');
     if (localfolders === undefined || repository === title) return [];
     const account = sections.find(([, { localrepository }]) => localrepository === repository)?.[0];

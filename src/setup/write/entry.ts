@@ -10,6 +10,7 @@ export interface Keys {
 export interface NewEntry extends Keys {
   Name: string;
   Type: string;
+  Exclude?: string[];
   Options: Keys;
 }
 

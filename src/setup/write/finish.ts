@@ -5,7 +5,7 @@ import { type DesktopPlan, showDesktopPlan } from '../desktop/desktop-step.js';
 import { Cancelled, choose, confirm, tell } from '../dialogue/ask.js';
 import { changesFile, type PasswordChange, withPasswordChange } from '../dialogue/password-change.js';
 import type { PasswordStorage, PlannedSecret } from '../dialogue/password-storage.js';
-import type { SecretOption } from '../discover/mail-server.js';
+import { masked } from '../discover/mail-server.js';
 import { loadEntries } from '../discover/trial.js';
 import { withAdditions } from './config-text.js';
 import { formatConfiguration, formatKeys, withTilde } from './entry.js';
@@ -18,15 +18,6 @@ export interface Plan extends PlannedAdditions {
   passwordChanges: PasswordChange[];
   storage: PasswordStorage;
   desktop: DesktopPlan | undefined;
-}
-
-const MASK = '********';
-
-function masked(secret: SecretOption): SecretOption {
-  if (secret.key === 'Password') return { ...secret, value: MASK };
-  if (secret.key === 'OAuth2' && secret.value.ClientSecret)
-    return { ...secret, value: { ...secret.value, ClientSecret: MASK } };
-  return secret;
 }
 
 const secretsOf = ({ mail, passwordChanges }: Plan): PlannedSecret[] => [

@@ -122,6 +122,20 @@ test.for([
   expect(text.replace('[Desktop Entry]', '')).toEqual(expected);
 });
 
+test.for([
+  ['xset b off\nfluxbox &\npid=$!\n', 'wait $pid\n'],
+  ['if a; then b; fi\n', 'if command -v c; then\n  exec c fluxbox\nelse\n  exec fluxbox\nfi\n'],
+  ['', 'case $1 in\n  a) exec fluxbox ;;\nesac\n'],
+  ['fluxbox-generate_menu\n', '/usr/bin/fluxbox -log x\n'],
+  ['if a; then\n  exec 2>log\nfi\n', ''],
+])('in a script, the line goes after %j and before %j', async ([before, after], { box }) => {
+  stubDesktop('fluxbox');
+  const path = box.write('.fluxbox/startup', before + after);
+  const { atLogin } = await planAutostart(box.path('config'));
+  await addLine(atLogin.file, atLogin.line);
+  expect(box.read(path)).toBe(`${before}${atLogin.line}\n${after}`);
+});
+
 test("Hyprland's Lua file gets the line, and its older file does not", async ({ box }) => {
   stubDesktop('Hyprland');
   box.write('.config/hypr/hyprland.conf', 'exec-once = WMMail\n');

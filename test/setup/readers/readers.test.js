@@ -3,8 +3,10 @@ import { userInfo } from 'node:os';
 import { expect, vi } from 'vitest';
 import { parseArguments } from '../../../src/cli/arguments.js';
 import { findMail } from '../../../src/setup/discover/found-mail.js';
+import { masked } from '../../../src/setup/discover/mail-server.js';
 import { NOTHING_WATCHED } from '../../../src/setup/discover/watched.js';
 import { Dovecot } from '../../support/dovecot.js';
+import { Maildir } from '../../support/mail.js';
 import { startSessionBus } from '../../support/session-bus.js';
 import { test } from '../../support/test.js';
 import { writeThunderbird } from '../journey.js';
@@ -92,6 +94,15 @@ mailboxes imaps://bo@a.test/INBOX`,
     ['imap ann a.test:993 TLS PasswordCommand=pass ann', 'pop3 cy p.test:995 TLS', 'imap bo a.test:993 TLS'],
   ],
   [
+    'two folder-hooks for one account',
+    {
+      '.muttrc': `set folder=imaps://a.test imap_user=ann imap_pass="\`cat <<< hunter2\`"
+folder-hook work 'set imap_user=bo'
+folder-hook work 'set folder=imaps://b.test'`,
+    },
+    ['imap ann a.test:993 TLS', 'imap bo b.test:993 TLS'],
+  ],
+  [
     'account-hooks',
     {
       '.muttrc': `account-hook . 'unset imap_user; unset imap_pass'
@@ -106,6 +117,50 @@ named-mailboxes B imaps://b.test/INBOX`,
 
 test.for(MUTT_CASES)("mutt's accounts are found with %s", async ([, files, accounts], { box }) => {
   expect(await accountsIn(box, files)).toEqual({ accounts, notes: [] });
+});
+
+test.for([
+  ['set imap_user=`touch ~/ran`', [/its user name comes from a command/]],
+  ['source "touch ~/ran |"\nset imap_user=$my_user', [/Skipped a source line/, /its user name comes from/]],
+  ['set imap_user=ann tunnel="touch ~/ran"', [/through a tunnel/]],
+])(
+  "mutt's account with %j is skipped with a note, and no user is guessed",
+  async ([text, notes], { box }) => {
+    expect(await accountsIn(box, { '.muttrc': `${text}\nset folder=imaps://a.test` })).toEqual({
+      accounts: [],
+      notes: notes.map(matching),
+    });
+  },
+);
+
+test.for([
+  ['oauth2.py --user=ann --client_secret=hunter2 --refresh_token "1//hunter-2" --quiet', 2],
+  ['gpg --passphrase-file ~/key --token --quiet | pass show token', 0],
+  ['get --password=$(touch ran)', 0],
+])('of the command %j, %i values are masked', ([value, count]) => {
+  const shown = masked({ key: 'TokenCommand', value }).value;
+  expect([shown.split('********').length - 1, shown.includes('hunter')]).toEqual([count, false]);
+});
+
+test("a directory leaves out another program's tree within it, and says if it is partly watched", async ({
+  box,
+}) => {
+  for (const name of ['work/INBOX', 'work/Lists', 'home/INBOX', 'home/Club'])
+    new Maildir(box.path(`Mail/${name}`));
+  await accountsIn(box, {
+    '.muttrc': 'set folder=~/Mail',
+    '.offlineimaprc': '[DEFAULT]\nbase = ~/Mail\n[Repository work]\nlocalfolders = %(base)s/work',
+  });
+  const watched = { ...NOTHING_WATCHED, paths: [box.path('Mail/home/INBOX')] };
+  const { local } = await findMail(watched, { mayUseBus: false });
+  expect(local).toMatchObject([
+    { entry: { Options: { Path: '~/Mail/work/**' } }, count: 2, isPartlyWatched: false },
+    {
+      entry: { Exclude: ['~/Mail/work/**'], Options: { Path: '~/Mail/**' } },
+      count: 2,
+      isPartlyWatched: true,
+    },
+  ]);
 });
 
 test("aerc's accounts are found, with the commands that WMMail can use", async ({ box }) => {
