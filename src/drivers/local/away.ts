@@ -45,13 +45,10 @@ export function isAway(
   const [ownInode, directoryInode] = inodes?.split(' ').map(Number) ?? [];
   const wasMountPoint = inodes?.endsWith(MOUNT_POINT) ?? false;
   const mailbox = statQuietly(path);
-  if (mailbox) {
-    // A new and empty directory may be a new MH folder, but it is no Maildir.
-    const mayBeMountPoint = wasMountPoint || type === 'maildir';
-    return hadMail && mayBeMountPoint && mailbox.ino !== (ownInode ?? mailbox.ino) && isEmptyDirectory(path);
-  }
-  // Desktops remove the mount point of a disk that is taken out.
-  if (wasMountPoint) return true;
+  if (mailbox && !(hadMail && mailbox.ino !== (ownInode ?? mailbox.ino) && isEmptyDirectory(path)))
+    return false;
+  // A mount point is left empty, or is removed by the desktop. An empty directory may be a new MH folder, but no Maildir.
+  if (wasMountPoint || (mailbox && type === 'maildir')) return true;
   const directory = directoryOf(path);
   return !directory || directory.ino !== (directoryInode ?? directory.ino);
 }

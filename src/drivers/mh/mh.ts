@@ -46,7 +46,7 @@ class MhFolder implements LocalStore {
     this.#directory = new MessageDirectory(location);
     this.#updater = new TallyUpdater([this.#directory], this.#tally);
     this.#unseen = new Unseen(location);
-    this.#marks = new Marks(location, this.#tally);
+    this.#marks = new Marks(location);
     this.#messageIds = new MessageIds(location, this.#tally);
   }
 
@@ -100,7 +100,7 @@ class MhFolder implements LocalStore {
       throw failure(`cannot read ${this.location}`, error);
     });
     this.#unseen.update();
-    await this.#marks.update(this.#unseen.path);
+    await this.#marks.update(this.#sequencesEditedAt());
     const { privateFile } = this.#unseen;
     const ranges = (this.#unread = this.#goesByMarks ? this.#marks.ranges : this.#unseen.ranges);
     if (privateFile !== undefined && this.#listener && !this.#contextWatch) {
@@ -110,6 +110,14 @@ class MhFolder implements LocalStore {
     await this.#messageIds.update(ranges ?? this.#trackedRange(request.remembered));
     // The update may have shown that many tracked messages have gone, so that the range must reach lower.
     if (!ranges) await this.#messageIds.update(this.#trackedRange(request.remembered));
+  }
+
+  /** 0 if they were last written by a delivery. Claws Mail does that, even in a folder that has been quiet for long. */
+  #sequencesEditedAt(): number {
+    const writtenAt = modifiedAt(this.#unseen.path ?? '');
+    const newest = statQuietly(`${this.location}/${this.#tally.nameOf(this.#tally.highest)}`);
+    const lagMs = writtenAt - (newest?.ctimeMs ?? 0);
+    return lagMs >= 0 && lagMs < SEQUENCE_GRACE_MS && !this.#unseen.isWritten ? 0 : writtenAt;
   }
 
   /** Claws Mail writes the sequence too, but takes it out whenever it adds a message, until the folder is closed. */

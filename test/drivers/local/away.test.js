@@ -101,6 +101,16 @@ test('a pattern right below a mount point says that it matches nothing, and does
   expect(await app.shows({ unread: 1 })).toMatchObject({ state: 'old' });
 });
 
+test('an empty folder that lay hidden under the disk is not the MH folder', async ({ box }) => {
+  const mail = new Mh(box.path('disk/inbox'));
+  mail.deliver();
+  const { read } = await open(box, mail.settings());
+  await read();
+  unmount(box);
+  mkdirSync(mail.path);
+  await expect(read()).rejects.toThrow(AWAY);
+});
+
 test('an MH folder that is made anew between two runs is empty', async ({ box }) => {
   const mail = new Mh(box.path('inbox'));
   mail.deliver();

@@ -8,14 +8,14 @@ import { open, test } from '../../support/test.js';
 const marks = (...words) => Buffer.from(Uint32Array.of(2, ...words).buffer);
 const DAY = 24 * 3600;
 
-/** The marks say that 1 and 3 are unread, and know nothing of 4. The ages are in seconds. */
+/** The marks say that 1 and 3 are unread, and know nothing of 4. The ages are in seconds, and below 0 for a later moment. */
 test.for([
   ['marks alone', '.sylpheed_mark', 5, undefined, 3],
   ['an older sequence', '.sylpheed_mark', 5, ['unseen: 2\n', 9], 3],
   ['a newer sequence', '.claws_mark', 5, ['unseen: 2\n', 1], 1],
   ['a sequence that was taken out', '.claws_mark', 5, ['cur: 2\n', 1], 3],
-  ['marks that were abandoned', '.claws_mark', 40 * DAY, ['cur: 2\n', 1], 0, 35 * DAY],
-  ['mail after a quiet month', '.claws_mark', 40 * DAY, ['cur: 2\n', 1], 3],
+  ['marks that were abandoned', '.claws_mark', 40 * DAY, ['cur: 2\n', -9], 0],
+  ['mail after a quiet month', '.claws_mark', 40 * DAY, ['', -0.01], 3],
   ['mail from a long holiday', '.sylpheed_mark', 40 * DAY, undefined, 3, 35 * DAY],
 ])('MH counts with %s', async ([, name, age, sequenceFile = [], unread, mailAge = 20], { box }) => {
   const [sequences, sequencesAge] = sequenceFile;
