@@ -23,7 +23,7 @@ export interface AnnouncerListener {
   mailboxes(): Tracker[];
   snoozedUntil(): number | null;
   stageOf: StageOf;
-  /** Whether other folders of this mailbox's account are still being checked in the same round. */
+  /** Whether other folders of this mailbox's account are still being checked in the same round, or being synced. */
   isAccountBusy(mailbox: Tracker): boolean;
   /** False if nobody is there to give it. */
   alert(alert: Alert): boolean | Promise<boolean>;
@@ -75,6 +75,14 @@ export class Announcer {
   checked(mailbox: Tracker): void {
     const found = this.#delays.filter((delay) => delay.mailbox === mailbox && delay.endsAt === Infinity);
     for (const delay of found) this.#begin(delay, mailbox.settings.rules.alertDelayMs);
+  }
+
+  /** For what a mailbox owes after an outage. That has had its AlertDelay, and waits only for the rest of its account. */
+  resume(mailbox: Tracker): void {
+    const delay = { ...owedBy(mailbox.memory), mailbox, endsAt: 0, deadline: 0 };
+    if (delay.count === 0) return;
+    this.#delays.push(delay);
+    this.#begin(delay, Math.min(BURST_GAP_MS, mailbox.settings.rules.alertDelayMs));
   }
 
   /** Call when something that held alerts back has ended. */

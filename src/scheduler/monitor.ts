@@ -75,7 +75,7 @@ export class Monitor {
     this.#announcer = new Announcer({
       mailboxes: () => this.#mailboxes,
       stageOf: knownMessages.stageOf,
-      isAccountBusy: ({ settings }) => this.#isAccountBusy(settings.source.accountId),
+      isAccountBusy: ({ settings }) => this.#isAccountBusy(settings),
       alert: (alert) => listener.alert(alert),
       snoozedUntil: () => this.#snoozedUntil,
       announced: (given) => {
@@ -93,10 +93,11 @@ export class Monitor {
       }),
       list: this.#messageList,
       warn: (mailbox, message) => this.#mailboxLog.warn(mailbox, message),
-      checked: (mailbox, hasRecovered) => {
+      checked: (mailbox, firstSince) => {
         this.#mailboxLog.checked(mailbox);
         // A run that was killed, a suspend or a failure may have left an alert owing.
-        if (hasRecovered) this.#announcer.arrived(mailbox, owedBy(mailbox.memory));
+        if (firstSince === 'the start') this.#announcer.arrived(mailbox, owedBy(mailbox.memory));
+        if (firstSince === 'an outage') this.#announcer.resume(mailbox);
         this.#announcer.checked(mailbox);
         this.#publishSoon();
       },
@@ -285,7 +286,8 @@ export class Monitor {
     return mailbox;
   }
 
-  #isAccountBusy(accountId: string | undefined): boolean {
+  #isAccountBusy({ source: { accountId }, actions }: MailboxSettings): boolean {
+    if (this.#services.updateCommands.isCatchingUp(actions.executeOnUpdate)) return true;
     if (accountId === undefined) return false;
     return this.#mailboxes.some((each) => each.settings.source.accountId === accountId && each.isCatchingUp);
   }

@@ -8,6 +8,8 @@ interface CommandState {
   startedAt: number;
   failure?: string;
   retry?: NodeJS.Timeout;
+  /** The first run after a suspend has not ended. */
+  isCatchingUp?: boolean;
 }
 
 const TRIES_AFTER_WAKE = { count: 4, firstMs: 10_000, longestMs: 30_000 };
@@ -39,9 +41,12 @@ export class UpdateCommands {
   /** Mail has piled up on the servers during a suspend. The network may take a while, so there are further tries. */
   runAfterWake(tries = 1, commands = [...this.#states.keys()]): void {
     for (const command of commands) {
+      const state = this.#states.get(command);
+      if (!state) continue;
+      state.isCatchingUp = tries === 1;
       void this.run(command, 0)?.then(() => {
-        const state = this.#states.get(command);
-        if (!state) return;
+        if (this.#states.get(command) !== state) return;
+        state.isCatchingUp = false;
         clearTimeout(state.retry);
         this.ranAfterWake(command);
         // A second run follows even a success, since mbsync without a network ends as fetchmail does without mail.
@@ -51,6 +56,10 @@ export class UpdateCommands {
         state.retry = setTimeout(() => this.runAfterWake(tries + 1, [command]), delayMs);
       });
     }
+  }
+
+  isCatchingUp(command: string | undefined): boolean {
+    return command !== undefined && this.#states.get(command)?.isCatchingUp === true;
   }
 
   hasFailed(command: string | undefined): boolean {

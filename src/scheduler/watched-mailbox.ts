@@ -16,8 +16,8 @@ export interface MailboxServices {
   updateCommands: UpdateCommands;
   list: ListDemand;
   warn(mailbox: WatchedMailbox, message: string): void;
-  /** `hasRecovered` is set at the first check that succeeds, and at the first after a failure or a suspend. */
-  checked(mailbox: WatchedMailbox, hasRecovered: boolean): void;
+  /** `firstSince` is set at the first check that succeeds after the start, and after a failure or a suspend. */
+  checked(mailbox: WatchedMailbox, firstSince: 'the start' | 'an outage' | undefined): void;
 }
 
 /** A tracker that checks by itself: on its schedule, and when its mailbox says that it has changed. */
@@ -95,7 +95,7 @@ export class WatchedMailbox extends Tracker {
   }
 
   async #checkFor(reason: CheckReason): Promise<Outcome> {
-    const { error, failure, notes, isUpToDate: wasUpToDate } = this;
+    const { error, failure, notes, hasSucceeded: hadSucceeded, isUpToDate: wasUpToDate } = this;
     const disconnections = this.#disconnections;
     this.#isCatchingUp ||= reason !== 'timer' || error !== null;
     await this.check({ reason, isOnce: false, list: this.services.list });
@@ -112,7 +112,8 @@ export class WatchedMailbox extends Tracker {
     const { state, unread, total } = this.memory.summary;
     const manner = this.notes?.manner;
     if (manner !== undefined && manner !== notes?.manner) log.debug(`${name}: ${manner}`);
-    this.services.checked(this, !outcome.hasFailed && (!wasUpToDate || error !== null));
+    const isFirst = !outcome.hasFailed && (!wasUpToDate || error !== null);
+    this.services.checked(this, isFirst ? (hadSucceeded ? 'an outage' : 'the start') : undefined);
     if (!outcome.hasFailed)
       log.debug(`${name}: checked: ${state}, ${unread ?? '?'} unread of ${total ?? '?'}`);
     return outcome;

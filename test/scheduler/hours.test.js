@@ -89,6 +89,15 @@ test.for(['its hours', 'the end of a snooze'])(
   },
 );
 
+test('a suspend does not start an AlertDelay again that has run out', async ({ box }) => {
+  const world = await evening(box, { AlertDelay: '10m' });
+  world.mail.work.deliver('report');
+  await world.pass(11 * 60_000);
+  await world.jumpTo('2026-01-12 09:30');
+  await world.pass();
+  expect(world.alerts).toEqual([['report']]);
+});
+
 test('an alert turns the icon New again after an evening in which its mail was hidden', async ({ box }) => {
   const entries = { work: { ActiveHours: '9-17' } };
   const world = await TimedWorld.start(box, { time: '2026-01-08 16:00', top: { Important }, entries });

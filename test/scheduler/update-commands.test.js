@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { afterEach, expect, vi } from 'vitest';
 import { Problems } from '../../src/common/problems.js';
 import { Maildir } from '../support/mail.js';
@@ -17,6 +18,28 @@ test('after a suspend, ExecuteOnUpdate runs at once, and its mail shows', async 
   });
   far.deliver({ subject: 'overnight' });
   vi.setSystemTime(Date.now() + 8 * 3_600_000);
+  await expect.poll(() => app.alerts).toEqual([['overnight']]);
+});
+
+test('after a suspend, mail that was held waits for the sync, which may find it read', async ({ box }) => {
+  const mail = new Maildir(box.path('mail'));
+  const ExecuteOnUpdate = '[ ! -e ~/woke ] || { touch ~/began; until [ -e ~/synced ]; do sleep 0.05; done; }';
+  vi.stubEnv('HOME', box.home);
+  const app = await RunningMonitor.start(box, {
+    Mailboxes: [{ ...mail.settings(), UpdateInterval: '1h', ExecuteOnUpdate }],
+  });
+  app.monitor.send({ name: 'snooze', until: Date.now() + 3_600_000 });
+  const read = mail.deliver({ subject: 'read on the phone' });
+  await app.check('maildir');
+  box.write('woke', '');
+  vi.setSystemTime(Date.now() + 8 * 3_600_000);
+  await expect.poll(() => existsSync(box.path('began'))).toBe(true);
+  await app.check('maildir');
+  expect(app.alerts).toEqual([]);
+  mail.markRead(read);
+  mail.deliver({ subject: 'overnight' });
+  await app.check('maildir');
+  box.write('synced', '');
   await expect.poll(() => app.alerts).toEqual([['overnight']]);
 });
 
