@@ -22,7 +22,7 @@ const NOON = MINUTES_PER_DAY / 2;
 const TIME = String.raw`(?:\d[\d:.h]*(?: ?[ap]\.?m?\.?(?![a-z])| h\b)?|noon|midnight)`;
 const TIME_RANGE = new RegExp(`(${TIME})-(${TIME})`);
 
-/** Leaves lower case, "-" for any dash or "to", and single spaces between the parts. A ";" stays. */
+/** Leaves lower case, "-" for any dash or "to", and single spaces between the parts. */
 const normalized = (text: string) =>
   text
     .normalize('NFKC')
@@ -30,7 +30,7 @@ const normalized = (text: string) =>
     .replace(/\b(daily|every ?day|always)\b/g, EVERY_DAY)
     .replace(/\b(week|work) ?days?\b/g, 'mon-fri')
     .replace(/\bweek ?ends?\b/g, 'sat-sun')
-    .replace(/[,&+/]|:(?!\d)|(?<!\d):|\b(and|from|on)\b/g, ' ')
+    .replace(/[,;&+/]|:(?!\d)|(?<!\d):|\b(and|from|on)\b/g, ' ')
     .replace(/\s+/g, ' ')
     .replace(/ ?([\p{Dash}~]+|\.\.+|\b(to|till|until|through|thru)\b) ?/gu, '-');
 
@@ -99,11 +99,11 @@ function parseClause(clause: string): Span[] | undefined {
 export function parseHours(text: string): Span[] | undefined {
   const endsInDay = (words: string) => parseWeekday(words.split('-').at(-1) ?? '') !== undefined;
   const clauses = normalized(text)
-    // "all day" goes with the days before it, or else with those after it, which then must end the clause.
-    .replace(/([^\s;]*) ?\ball day\b/g, (whole, before: string) => (endsInDay(before) ? `${before};` : whole))
-    .replace(/\ball day\b([^\d;]*)(?=;|$)/g, (_, days: string) => `;${days.trim() || EVERY_DAY}`)
-    // A ";" before a time only parts two ranges of the same days.
-    .replace(/; ?(?=\d|noon|midnight)/g, ' ')
+    // "all day" ends a clause with the days before it. Or else it begins the last, with the days after it.
+    .replace(/(\S*) ?\ball day\b/g, (whole, before: string) =>
+      endsInDay(before) ? `${before} 0-24;` : whole,
+    )
+    .replace(/\ball day\b(\D*)$/, ';$1 0-24')
     .split(';')
     .filter((clause) => clause.trim() !== '')
     .map(parseClause);
