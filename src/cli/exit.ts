@@ -37,7 +37,7 @@ function endEvenIfThreadsHang(): void {
 /**
  * At its exit Node puts the terminal back into the mode in which it found it. That would take the keys from a program
  * such as fzf or less, which reads our stdout and has changed the mode since. Node 20 even aborts if the terminal has
- * been closed. A mode that a dialogue has set is undone all the same, through a descriptor of libuv's own.
+ * been closed.
  */
 function releaseTerminal(): void {
   for (const fd of STANDARD_DESCRIPTORS) if (fstatSync(fd).isCharacterDevice()) closeSync(fd);

@@ -20,7 +20,19 @@ export interface SetupOptions {
 
 const STATUS = { done: 0, nothingDone: 1, badInput: 2 };
 
-const hasTerminal = () => process.stdin.isTTY && process.stdout.isTTY;
+/** False if there is no terminal. Otherwise sees to it that a signal in mid-question does not leave it raw. */
+function takeTerminal(): boolean {
+  const { stdin, stdout } = process;
+  if (!stdin.isTTY || !stdout.isTTY) return false;
+  process.prependListener('exit', () => {
+    try {
+      stdin.setRawMode(false);
+    } catch {
+      // A terminal that has been closed needs no mode.
+    }
+  });
+  return true;
+}
 
 async function printConfiguration(log: Log): Promise<number> {
   const { local, accounts, notes } = await findMail(NOTHING_WATCHED, { mayUseBus: false });
@@ -49,7 +61,7 @@ export async function runSetup(options: SetupOptions): Promise<number> {
     if (isPrintOnly && addresses.length > 0)
       throw new Error('--print contacts no server, so it takes no address');
     if (isPrintOnly) return await printConfiguration(log);
-    if (!hasTerminal())
+    if (!takeTerminal())
       throw new Error('--setup needs a terminal; --setup --print prints a configuration for the local mail');
     const { runDialogue } = await import('./dialogue/dialogue.js');
     const hasWritten = await runDialogue(resolve(pathname ?? userConfigPath()), addresses);
@@ -62,7 +74,7 @@ export async function runSetup(options: SetupOptions): Promise<number> {
 
 /** Gives the exit status. */
 export async function runUninstall({ log, ...options }: UninstallOptions & { log: Log }): Promise<number> {
-  if (!hasTerminal()) {
+  if (!takeTerminal()) {
     log.error('--uninstall needs a terminal, since it asks before it removes anything');
     return STATUS.badInput;
   }

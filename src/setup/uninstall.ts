@@ -119,7 +119,17 @@ async function askWhatToRemove(): Promise<Leftover[]> {
   ];
 }
 
-/** Gives false if the user cancelled, or if anything could not be removed. */
+async function endCopies(quitAllCopies: UninstallOptions['quitAllCopies']): Promise<boolean> {
+  try {
+    await quitAllCopies();
+    return true;
+  } catch (error) {
+    tell.fault(`A copy of WMMail is still running, so end it yourself: ${causeOf(error)}`);
+    return false;
+  }
+}
+
+/** Gives false if the user cancelled, or if anything could not be ended or removed. */
 export async function uninstall({ pathname, quitAllCopies }: UninstallOptions): Promise<boolean> {
   tell.first('Uninstalling WMMail: nothing is removed until the last question is answered');
   let chosen: Leftover[];
@@ -131,10 +141,9 @@ export async function uninstall({ pathname, quitAllCopies }: UninstallOptions): 
     return false;
   }
 
-  // A copy that kept running would write its state again.
-  if (chosen.length > 0)
-    await quitAllCopies().catch((error: unknown) => tell.fault(`A copy is still running: ${causeOf(error)}`));
   let failures = 0;
+  // A copy that kept running would write its state again.
+  const haveCopiesEnded = chosen.length === 0 || (await endCopies(quitAllCopies));
   for (const leftover of chosen) {
     await leftover.remove().catch((error: unknown) => {
       failures++;
@@ -152,5 +161,5 @@ export async function uninstall({ pathname, quitAllCopies }: UninstallOptions): 
       );
   }
   tell.last(`To remove the program itself, run: ${await removalCommand(assetPath(), process.argv[1] ?? '')}`);
-  return failures === 0;
+  return failures === 0 && haveCopiesEnded;
 }

@@ -175,14 +175,13 @@ test.for([
 ])('%j ends in order when its terminal is closed', async ([args, text, status], { box }) => {
   box.configure({ Mailboxes: [new Maildir(box.path('Maildir')).settings()] });
   box.write('.local/state/wmmail/0123456789ab.json', '');
-  // The inner shell outlives the terminal, to note the status.
-  const run = box.write(
-    'run',
-    `stty cols 100; trap : HUP; ${process.execPath} ${PROGRAM} ${args} 2>~/stderr; echo $? >~/status`,
-  );
+  // In a session of its own it gets only the test's one SIGHUP. The shell outlives the terminal, to note the status.
+  const start = `setsid --wait sh -c 'echo $$ >~/pid; exec ${process.execPath} ${PROGRAM} ${args}'`;
+  const run = box.write('run', `stty cols 100; trap : HUP; ${start} 2>~/stderr; echo $? >~/status`);
   const terminal = box.spawn('script', ['-qc', `sh ${run}; :`, '/dev/null'], { stdio: 'pipe' });
   await expect.poll(() => terminal.stdout).toContain(text);
-  terminal.process.kill('SIGKILL');
+  await terminal.stop('SIGKILL');
+  if (args.includes('--watch')) process.kill(Number(box.read('pid')), 'SIGHUP');
   await expect.poll(() => box.lines('status')).toEqual([status]);
   expect(box.read('stderr')).not.toContain('Assertion');
 });

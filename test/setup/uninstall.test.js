@@ -134,6 +134,19 @@ test('copies of every configuration end, and only their own files go from the st
   expect(filesIn(box, 'dotfiles/Mail')).toEqual([delivered]);
 });
 
+test('a copy that is stopped is told of, and the others end', async ({ box }) => {
+  const text = `{ Mailboxes = ({ Type = maildir; Options = { Path = "${new Maildir(box.path('m')).path}"; }; }); }`;
+  const [stopped, ...others] = ['a', 'b', 'c', 'd'].map((name) => box.watch(box.write(name, text)));
+  for (const app of [stopped, ...others]) await app.shows({ unread: 0 });
+  stopped.signal('SIGSTOP');
+  box.onDispose(() => stopped.signal('SIGCONT'));
+  box.env.DBUS_SESSION_BUS_ADDRESS = `unix:path=${box.path('no-bus')}`;
+  const terminal = await Terminal.start(box, '--uninstall');
+  await terminal.answer('Remove the saved state?', ['Left']);
+  await expect.poll(() => terminal.screen(), { timeout: 40_000 }).toMatch(/is still running[^]*exit 1/);
+  expect(others.filter((app) => app.isRunning)).toEqual([]);
+});
+
 test("a configuration in the program's own folder gets a warning", async ({ box }) => {
   box.env.DBUS_SESSION_BUS_ADDRESS = `unix:path=${box.path('no-bus')}`;
   const terminal = await Terminal.start(box, '--uninstall', join(PROGRAM, '../../defaults/WMMail'));

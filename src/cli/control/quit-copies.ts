@@ -39,19 +39,23 @@ async function endCopies(findWatcher: () => Promise<RemoteControl | undefined>):
   return true;
 }
 
-/** Most sockets are those of watchers that have ended, or are only a tray icon's claim. */
-async function findAnyWatcher(): Promise<RemoteControl | undefined> {
-  for (const name of namesAfter('')) {
-    try {
-      return await RemoteControl.connectTo(name);
-    } catch (error) {
-      if (!(error instanceof WatcherLost && ['absent', 'closed'].includes(error.kind))) throw error;
+/** Ends all that answer, and then throws if one did not. */
+export async function quitAllCopies(): Promise<void> {
+  const silent = new Map<string, unknown>();
+  await endCopies(async () => {
+    for (const name of namesAfter('').filter((each) => !silent.has(each))) {
+      try {
+        return await RemoteControl.connectTo(name);
+      } catch (error) {
+        // Most sockets are those of watchers that have ended, or are only a tray icon's claim.
+        if (!(error instanceof WatcherLost && ['absent', 'closed'].includes(error.kind)))
+          silent.set(name, error);
+      }
     }
-  }
-  return undefined;
+    return undefined;
+  });
+  for (const error of silent.values()) throw error;
 }
-
-export const quitAllCopies = () => endCopies(findAnyWatcher);
 
 export async function quitCopies({ args, log }: Context): Promise<number> {
   const group = await findGroup(args);

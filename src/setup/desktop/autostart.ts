@@ -99,7 +99,8 @@ export async function addLine({ path, syntax }: StartUpFile, line: string): Prom
   const isScript = syntax === SHELL_SCRIPT;
   const old = (await readIfExists(path)) ?? Buffer.from(NEW_SCRIPT);
   const mode = (statSync(path, { throwIfNoEntry: false })?.mode ?? 0o644) | (isScript ? 0o100 : 0);
-  const ending = syntax.ending?.exec(old.toString('latin1'))?.index ?? old.length;
+  const text = old.toString('latin1');
+  const ending = syntax.endings?.map((each) => text.search(each)).find((index) => index >= 0) ?? old.length;
   const [before, after] = [old.subarray(0, ending), old.subarray(ending)];
   const gap = before.length === 0 || before.at(-1) === 0x0a ? '' : '\n';
   await writeAtomically(path, Buffer.concat([before, Buffer.from(`${gap}${line}\n`), after]), mode);

@@ -10,24 +10,22 @@ export interface Syntax {
   line(command: string): string | undefined;
   /** Matches a line, whoever wrote it, up to where its command starts. A key binding or a window rule does not count. */
   runs: RegExp;
-  /** Matches the start of a line after which nothing more is run. */
-  ending?: RegExp;
+  /** Each matches the start of a line after which nothing more is run. The surest comes first. */
+  endings?: RegExp[];
 }
-
-const EXEC = /exec +[^\s\d<>]/.source;
-const SCRIPT_ENDINGS = [
-  EXEC,
-  /(exit|wait)\b/.source,
-  // An "if" or a "case" that chooses how to start the window manager.
-  String.raw`(if|case)\b((?!\b(fi|esac)\b)[^])*?\s${EXEC}`,
-  // Fluxbox's own script starts it, and goes on only at the logout unless that is in the background.
-  /(\S*\/)?fluxbox(?![\w-]|.*&\s)/.source,
-];
 
 export const SHELL_SCRIPT: Syntax = {
   line: (command) => `${command} &`,
   runs: /^/,
-  ending: new RegExp(`^(${SCRIPT_ENDINGS.join('|')})`, 'm'),
+  endings: [
+    /^exec +[^\s\d<>]/m,
+    // Fluxbox's script starts it. That may be in the foreground, or in the background with a wait for it.
+    /^(\/\S*\/)?fluxbox(?!\S|.*&(\s|$))/m,
+    /^wait +\S/m,
+    // An "if" or a "case" may choose how to start the window manager.
+    /^(if|case)\b((?!\b(fi|esac)\b)[^])*?\sexec +[^\s\d<>]/m,
+    /^exit\b/m,
+  ],
 };
 /** What a start-up script begins with if set-up has to make it. */
 export const NEW_SCRIPT = '#!/bin/sh\n';
@@ -46,7 +44,7 @@ const HYPRLAND_LUA: Syntax = {
       ? undefined
       : `hl.on("hyprland.start", function() hl.exec_cmd(${JSON.stringify(command)}) end)`,
   runs: /^\s*(hl\.on\("hyprland\.start".*?)?hl\.exec_cmd/,
-  ending: /^return\b/m,
+  endings: [/^return\b/m],
 };
 
 export interface StartUpFile {

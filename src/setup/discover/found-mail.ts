@@ -74,13 +74,8 @@ class LocalMailFinder {
     const Options = { Path: writtenPath(path) + pattern };
     // A directory such as mutt's may hold the trees of other programs, whose folders the user chooses apart.
     const inner = this.found
-      .flatMap(
-        ({
-          entry: {
-            Options: { Path },
-          },
-        }) => (typeof Path === 'string' ? Path : []),
-      )
+      .map(({ entry }) => entry.Options.Path)
+      .filter((other) => typeof other === 'string')
       .filter(
         (other) =>
           other.endsWith('/**') && other !== Options.Path && other.startsWith(`${writtenPath(path)}/`),

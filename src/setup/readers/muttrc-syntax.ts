@@ -62,11 +62,7 @@ export function expandWord(word: string, lookUp: (name: string) => MuttValue | u
       parts.push({ text: piece, isComputed: true, command: piece.slice(1, -1) });
     else {
       const name = piece.replace(/[${}]/g, '');
-      // A variable of the user's that was not seen is set by a command's output, as in "source 'gpg -d file |'".
-      const isUnseen = name.startsWith('my_') && process.env[name] === undefined;
-      parts.push(
-        lookUp(name) ?? { text: isUnseen ? piece : (process.env[name] ?? ''), isComputed: isUnseen },
-      );
+      parts.push(lookUp(name) ?? { text: process.env[name] ?? '', isComputed: false });
     }
   }
   return {

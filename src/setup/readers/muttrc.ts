@@ -8,6 +8,8 @@ import { assignmentsIn, commandsIn, commandsTypedBy, expandWord, type MuttValue 
 const MOST_FILES_READ = 1000;
 const LOGIN_VARIABLE = /^(imap|pop|ssl)_|^from$/;
 const MAILBOX_VARIABLE = /^(folder|spool_?file|pop_host)$/;
+/** Stands for the user's own variables that a command's output may have set, as by "source 'gpg -d file |'". */
+const UNSEEN = 'my_*';
 
 export const isMuttUrl = (text: string) => /^([\w+]+:\/\/|\{)/.test(text);
 
@@ -33,7 +35,10 @@ export class MuttScope {
   }
 
   expand(word: string): MuttValue {
-    return expandWord(word, (name) => this.get(name));
+    return expandWord(
+      word,
+      (name) => this.get(name) ?? (name.startsWith('my_') ? this.get(UNSEEN) : undefined),
+    );
   }
 
   isWithin(file: string): boolean {
@@ -89,13 +94,14 @@ export class Muttrc {
       const texts = values.map((value) => value.text);
       if (command === 'set') {
         for (const [name, word] of assignmentsIn(words)) this.#set(name, scope.expand(word), scope);
-      } else if (command === 'unset') {
-        for (const name of texts) scope.variables.set(name, { text: '', isComputed: false });
+      } else if (command === 'unset' || command === 'reset') {
+        // Of the variables that count here, only those of TLS have a default that is not empty.
+        const emptied = texts.filter((name) => command === 'unset' || !name.startsWith('ssl_'));
+        for (const name of emptied) scope.variables.set(name, { text: '', isComputed: false });
       } else if (command === 'source') {
         // A name that ends in "|" is a command.
         for (const { text: name, isComputed } of values) {
-          if (isComputed || name.endsWith('|'))
-            this.note(`Skipped a source line in ${withTilde(scope.file)}: it needs a command to be run`);
+          if (isComputed || name.endsWith('|')) this.#skipSource(scope);
           else await this.#source(resolveIn(dirname(scope.file), name), scope);
         }
       } else if (command.endsWith('mailboxes') && !command.startsWith('un')) {
@@ -106,6 +112,11 @@ export class Muttrc {
         for (const commands of texts.flatMap(commandsTypedBy)) this.#runLater(commands, scope);
       } else if (command.endsWith('-hook')) this.#addHook(command, texts, scope);
     }
+  }
+
+  #skipSource(scope: MuttScope): void {
+    this.note(`Skipped a source line in ${withTilde(scope.file)}: it needs a command to be run`);
+    scope.variables.set(UNSEEN, { text: '?', isComputed: true });
   }
 
   #addHook(hook: string, texts: string[], scope: MuttScope): void {

@@ -125,6 +125,9 @@ test.for([
 test.for([
   ['xset b off\nfluxbox &\npid=$!\n', 'wait $pid\n'],
   ['if a; then b; fi\n', 'if command -v c; then\n  exec c fluxbox\nelse\n  exec fluxbox\nfi\n'],
+  ['bg -f \\\n/usr/share/fluxbox/a.png\nSTYLE=/usr/share/fluxbox/x\n', 'fluxbox\n'],
+  ['if a; then\n  A=1 exec b "$0"\nfi\nxrdb &\nwait\nwait $!\n', 'exec fluxbox\n'],
+  ['fluxbox &\n', 'wait $!\nexit 0\n'],
   ['', 'case $1 in\n  a) exec fluxbox ;;\nesac\n'],
   ['fluxbox-generate_menu\n', '/usr/bin/fluxbox -log x\n'],
   ['if a; then\n  exec 2>log\nfi\n', ''],

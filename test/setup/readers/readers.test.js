@@ -103,6 +103,14 @@ folder-hook work 'set folder=imaps://b.test'`,
     ['imap ann a.test:993 TLS', 'imap bo b.test:993 TLS'],
   ],
   [
+    'a tunnel that is reset, and a variable that is not set',
+    {
+      '.muttrc':
+        'set tunnel=ssh\nreset tunnel ssl_starttls\nset folder=imap://a.test imap_user=ann$my_suffix',
+    },
+    ['imap ann a.test:143 StartTLS'],
+  ],
+  [
     'account-hooks',
     {
       '.muttrc': `account-hook . 'unset imap_user; unset imap_pass'
