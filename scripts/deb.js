@@ -43,6 +43,10 @@ function layOut(root, withNode) {
   const [tarball, home] = [join(root, `wmmail-${version}.tgz`), dirname(place(`${HOME}/package.json`))];
   run('tar', '--extract', '--strip-components=1', '--file', tarball, '--directory', home);
   fs.rmSync(tarball);
+  // Most of x11's package is its tests, examples and website.
+  for (const name of fs.readdirSync(join(home, 'node_modules/x11')))
+    if (!['lib', 'node_modules', 'package.json', 'LICENSE'].includes(name))
+      fs.rmSync(join(home, 'node_modules/x11', name), { recursive: true });
   // npm would install the panel's library for drawing, and its binary for this machine, as optional dependencies.
   for (const name of fs
     .readdirSync('node_modules/@napi-rs')
@@ -66,6 +70,10 @@ function layOut(root, withNode) {
     LICENSE: 'copyright',
   }))
     fs.renameSync(join(home, name), place(`/usr/share/doc/wmmail/${target}`));
+
+  // The manual links to these two.
+  fs.symlinkSync('copyright', place('/usr/share/doc/wmmail/LICENSE'));
+  copy('CONTRIBUTING.md', '/usr/share/doc/wmmail/CONTRIBUTING.md');
 
   const control = [
     'Package: wmmail',
