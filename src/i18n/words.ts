@@ -78,10 +78,10 @@ export function sayTime(time: number): string {
   const locale = isEnglishOnly ? '' : LC_ALL || LC_TIME || LANG || '';
   const name = /^[a-z]{2,3}(_[A-Z]{2})?(?![a-z])/.exec(locale)?.[0];
   const date = new Date(time);
-  // The C locale has a 24-hour clock.
+  // The C locale has a 24-hour clock, with two digits.
   return date.toLocaleString(name?.replace('_', '-') ?? 'en-GB', {
     ...dayFormatOf(date),
-    hour: 'numeric',
+    hour: name ? 'numeric' : '2-digit',
     minute: '2-digit',
   });
 }

@@ -41,6 +41,10 @@ export const isHidden = (status: Status, appearance: Pick<Appearance, 'hidesWith
   status.state !== 'new' &&
   !hasTrouble(status);
 
+/** Without duplicates, where that is known. */
+export const unreadIn = ({ share, unread, isCounted }: MailboxStatus) =>
+  isCounted ? share.unread : (unread ?? 0);
+
 /** The list, without the mail that ActiveHours keeps out of sight. */
 export const messagesInHours = (status: Status) =>
   status.messages.filter((message) => message.isImportant || !mailboxOf(status, message)?.inactiveUntil);

@@ -67,6 +67,12 @@ test('messages that have no Message-ID and look alike each get a line and an id'
   expect(new Set(stdout.match(/^\w+(?=\t)/gm)).size).toBe(2);
 });
 
+test('a message with no sender and no subject still has its Message-ID', async ({ box }) => {
+  box.configure({ Mailboxes: [new Maildir(box.path('m')).settings()] });
+  box.write('m/new/1.a', 'Date: 5 Jan 2026 10:00 +0000\nMessage-ID: <a@x>\n\ntext\n');
+  expect(JSON.parse((await box.run('--list', '--json')).stdout)).toMatchObject({ messageId: 'a@x' });
+});
+
 test('--open-message says that the message may be in a mailbox that fails', async ({ box }) => {
   box.configure({ Mailboxes: [{ Name: 'Work', Type: 'command', Options: { Command: 'exit 3' } }] });
   expect(await box.run('--open-message', 'abc')).toMatchObject({

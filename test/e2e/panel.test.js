@@ -129,10 +129,12 @@ test('the foot checks, acknowledges, snoozes for an hour, wakes, and snoozes unt
   const began = Date.parse((await status()).snoozedUntil) - 3_600_000;
   expect(began).toBeGreaterThan(before - 1000);
   expect(began).toBeLessThan(Date.now() + 1000);
-  await desktop.click(button(panel, 2));
+  await desktop.click(button(panel, 2.3));
   await hasHeight((height) => height === awake);
   expect(await status()).toMatchObject({ snoozedUntil: null });
-  await desktop.click(button(panel, 3));
+  // The second click of a double click lands on "End snooze", and does nothing.
+  await desktop.pointAt(button(panel, 3));
+  await desktop.xdotool('click', '--repeat', 2, '--delay', 100, 1);
   await hasHeight((height) => height > awake);
   const morning = new Date();
   morning.setHours(24 + 8, 0, 0, 0);

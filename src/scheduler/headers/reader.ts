@@ -114,7 +114,13 @@ export class HeaderReader {
     if (!raw) return undefined;
     const { parseHeader } = await (parser ??= import('../../mail/header.js'));
     const header = parseHeader(raw.bytes, this.#ruleFields);
-    const isBlank = !(header.from || header.subject || header.to || header.list);
+    const isBlank = !(
+      header.from ||
+      header.subject ||
+      header.to ||
+      header.list ||
+      (header.messageId && header.date)
+    );
     return isBlank ? undefined : header;
   }
 }

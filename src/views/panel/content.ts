@@ -9,7 +9,7 @@ import {
   type Message,
   type Status,
 } from '../../state-machine/status.js';
-import { hasError, isFailing, isOffline } from '../view.js';
+import { hasError, isFailing, isOffline, unreadIn } from '../view.js';
 
 /** A red card: one of the status's problems, or an error under the names of the mailboxes that have it. */
 export interface Notice {
@@ -67,9 +67,7 @@ function titleOf({ state, unread, mailboxes, messages }: Status, notices: Notice
   return mailboxes.length === 0 ? say('No mailboxes') : say('No unread mail');
 }
 
-/** Without duplicates, where that is known. */
-const unreadIn = ({ share, unread, isCounted }: MailboxStatus) => (isCounted ? share.unread : (unread ?? 0));
-
+const offersSignIn = ({ command }: Notice) => command?.name === 'sign-in';
 const sumOfUnread = (mailboxes: MailboxStatus[]) => mailboxes.reduce((sum, each) => sum + unreadIn(each), 0);
 const hasMail = ({ unread, state }: MailboxStatus) => Boolean(unread) || state === 'new';
 const mailboxIdsOf = (messages: Message[]) => new Set(messages.map(({ mailbox }) => mailbox));
@@ -78,7 +76,8 @@ export function contentOf(status: Status): PanelContent {
   const notices = [
     ...status.problems.map((problem) => ({ title: '', text: describeProblem(problem) })),
     ...Array.from(groupByError(status.mailboxes.filter(isFailing)), failureNotice),
-  ];
+    // Only the first few stand above the mail, and a sign-in is what the user can mend right here.
+  ].sort((a, b) => Number(offersSignIn(b)) - Number(offersSignIn(a)));
   const messages = status.messages.filter(({ isImportant, isSilenced }) => isImportant || !isSilenced);
   const [shownIds, listedIds] = [mailboxIdsOf(messages), mailboxIdsOf(status.messages)];
 

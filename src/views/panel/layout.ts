@@ -22,6 +22,7 @@ interface ListItem {
   height: number;
   /** How many unread messages it stands for. */
   unread: number;
+  messageId?: string;
   makeRow(): Row;
 }
 
@@ -34,6 +35,8 @@ export interface Layout {
   /** How far the list is scrolled, and how far it can be. */
   scroll: number;
   mostScroll: number;
+  /** Where each message starts in the whole list, by its id, the first one first. */
+  offsets: Map<string, number>;
 }
 
 const itemOf = (row: Row, unread = 0): ListItem => ({ height: row.height, unread, makeRow: () => row });
@@ -45,6 +48,7 @@ function listItems(painter: Painter, status: Status, content: PanelContent): Lis
   const messageItems = messages.map((message) => ({
     height: HEIGHTS.card,
     unread: 1,
+    messageId: message.id,
     makeRow: () => messageRow(painter, status, message),
   }));
   const mailboxItems = (areNew: boolean) =>
@@ -131,5 +135,13 @@ export function layOut(painter: Painter, status: Status, mostHeight: number, wan
     view: { x: 0, y: top, width: painter.width, height: bottom - top },
     scroll,
     mostScroll,
+    offsets: new Map(stack(list, 0).flatMap(({ row, top }) => (row.messageId ? [[row.messageId, top]] : []))),
   };
+}
+
+/** The scroll at which `after` shows the messages where `before` did. A list that is not scrolled stays at its top. */
+export function scrollThatKeepsPlace(before: Layout, after: Layout): number {
+  const [id = '', offset = 0] =
+    [...before.offsets].find(([each, top]) => top >= before.scroll && after.offsets.has(each)) ?? [];
+  return before.scroll && before.scroll + (after.offsets.get(id) ?? offset) - offset;
 }

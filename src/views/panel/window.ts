@@ -6,7 +6,7 @@ import type { Piece, Popup, PopupEvent } from '../../dockapp/x/popup.js';
 import { LIMITS } from '../../limits.js';
 import type { Command, Status } from '../../state-machine/status.js';
 import type { Colors } from './colors.js';
-import { type Layout, layOut, PANEL_WIDTH } from './layout.js';
+import { type Layout, layOut, PANEL_WIDTH, scrollThatKeepsPlace } from './layout.js';
 import { HEIGHTS } from './mail-rows.js';
 import { CARD_INSET, type ClickTarget, Painter, type TargetState } from './painter.js';
 import type { Renderer } from './render/renderer.js';
@@ -20,8 +20,10 @@ export interface PanelWindowOwner {
 
 /** The panel stays this long after the pointer has left, so that the pointer can cross from the icon or come back. */
 const GRACE_MS = 400;
-/** After the pointer has moved onto a row, a new status waits this long, so that the row stays put for a click. */
+/** After the pointer has moved onto a row or a button, a new status waits this long, so that it stays put for a click. */
 const AIM_MS = 800;
+/** A second click this soon and this near is part of a double click, though another button may be there by then. */
+const DOUBLE_CLICK = { ms: 400, distance: 4 };
 /** How often the panel is redrawn to keep the messages' ages right. */
 const REDRAW_MS = 30_000;
 const MESSAGES_PER_STEP = 2;
@@ -31,7 +33,7 @@ export class PanelWindow {
   readonly #painter: Painter;
   readonly #mostHeight: number;
   #status: Status | undefined;
-  /** A status that waits until the user no longer aims at a row. */
+  /** A status that waits until the user no longer aims at anything. */
   #heldStatus: Status | undefined;
   #aimTimer: NodeJS.Timeout | undefined;
   #scroll = 0;
@@ -45,6 +47,7 @@ export class PanelWindow {
   #isOnIcon = true;
   /** The key of the target on which the button went down. */
   #pressedKey: string | undefined;
+  #lastClick = { at: -Infinity, x: 0 };
   #closeTimer: NodeJS.Timeout | undefined;
 
   /** `room` is the largest size that fits beside the icon, in pixels. */
@@ -92,6 +95,10 @@ export class PanelWindow {
     if (!this.#heldStatus || this.#aimTimer || this.#pressedKey !== undefined) return;
     this.#status = this.#heldStatus;
     this.#heldStatus = undefined;
+    if (this.#layout?.scroll) {
+      const layout = layOut(this.#painter, this.#status, this.#mostHeight, this.#scroll);
+      this.#scroll += scrollThatKeepsPlace(this.#layout, layout) - this.#layout.scroll;
+    }
     await this.#draw();
     await this.#mapWhenDue();
   }
@@ -200,12 +207,19 @@ export class PanelWindow {
 
     const target = this.#targetUnderPointer();
     if (event.type !== 'move') this.#pressedKey = event.type === 'press' ? target?.key : undefined;
-    if (event.type === 'release' && target && target.key === wasPressed) void this.#act(target.command());
+    if (event.type === 'release' && target && target.key === wasPressed) void this.#click(target);
     if (target?.key !== wasHovered || this.#pressedKey !== wasPressed) this.#paint(this.#layout);
-    this.#setAiming(event.type === 'move' && this.#isPointerIn(this.#layout.view));
+    // What a click on a button has done must show at once, though the hand still moves.
+    const isOnButton = target !== undefined && performance.now() - this.#lastClick.at > AIM_MS;
+    this.#setAiming(event.type === 'move' && (isOnButton || this.#isPointerIn(this.#layout.view)));
   }
 
-  async #act(command: Command): Promise<void> {
+  async #click(target: ClickTarget): Promise<void> {
+    const last = this.#lastClick;
+    const { at, x } = (this.#lastClick = { at: performance.now(), x: this.#pointer?.x ?? 0 });
+    // The panel may have grown upwards since, so y says nothing.
+    if (at - last.at < DOUBLE_CLICK.ms && Math.abs(x - last.x) < DOUBLE_CLICK.distance) return;
+    const command = target.command();
     await this.owner.send(command);
     if (command.name === 'open' || command.name === 'sign-in') this.owner.close();
   }

@@ -8,6 +8,8 @@ type Properties = Record<string, Variant>;
 const ROOT = 0;
 /** Enough for a few whole menus. */
 const MOST_REMOVED_ITEMS = 100;
+/** An open menu keeps its rows for this long at most, in case the tray does not say that it has closed. */
+const LONGEST_HOLD_MS = 30_000;
 const ITEM = '(ia{sv}av)';
 const INVALID_ARGUMENTS = 'org.freedesktop.DBus.Error.InvalidArgs';
 
@@ -63,6 +65,8 @@ export class BusMenu extends dbus.Interface {
   #removed: { id: number; choose: MenuItem['choose'] }[] = [];
   #firstId = ROOT + 1;
   #revision = 0;
+  /** Set while the menu is open. New rows wait, or they would push another message under the pointer. */
+  #hold: { timer: NodeJS.Timeout; showLatest?: () => void } | undefined;
 
   constructor(private readonly act: (actions: MenuAction[]) => void) {
     super('com.canonical.dbusmenu');
@@ -70,6 +74,7 @@ export class BusMenu extends dbus.Interface {
 
   /** If any item comes, goes or moves, all get new ids: GNOME's extension misplaces the items that it has to move. */
   show(items: MenuItem[], host: DesktopName): void {
+    if (this.#hold) return void (this.#hold.showLatest = () => this.show(items, host));
     const before = [...this.#entries];
     const isSameLayout =
       items.length === before.length && before.every(([, { item }], row) => item.key === items[row]?.key);
@@ -109,6 +114,8 @@ export class BusMenu extends dbus.Interface {
 
   Event(id: number, kind: string): void {
     const actions = kind === 'clicked' && this.#clickable(id)?.choose?.();
+    if (['opened', 'closed', 'clicked'].includes(kind)) this.#release();
+    if (kind === 'opened') this.#hold = { timer: setTimeout(() => this.#release(), LONGEST_HOLD_MS) };
     if (actions) this.act(actions);
   }
 
@@ -141,6 +148,13 @@ export class BusMenu extends dbus.Interface {
 
   get #childIds(): number[] {
     return [...this.#entries.keys()];
+  }
+
+  #release(): void {
+    const hold = this.#hold;
+    this.#hold = undefined;
+    clearTimeout(hold?.timer);
+    hold?.showLatest?.();
   }
 
   #clickable(id: number): Pick<MenuItem, 'choose'> | undefined {

@@ -16,7 +16,7 @@ import {
   type Status,
 } from '../../state-machine/status.js';
 import type { DesktopName } from '../../system/desktop-session.js';
-import { isFailing, isOffline, markOf, messagesInHours, needsMending } from '../view.js';
+import { isFailing, isOffline, markOf, messagesInHours, needsMending, unreadIn } from '../view.js';
 import { ageOf, sayCounts, sayMoreUnread, sayOffline, sayOutsideHours, saySnooze } from '../wording.js';
 
 export interface Tooltip {
@@ -125,8 +125,9 @@ function messageRow(status: Status, message: Message, columns: number): Row {
 
 /** One row for the unread mail that is not `shown`, and one for new mail that its mailbox cannot count. */
 function restRows({ mailboxes }: Status, shown: Message[], columns: number): Row[] {
-  const restOf = ({ id, share }: MailboxStatus) =>
-    share.unread - shown.filter(({ mailbox }) => mailbox === id).length;
+  const restOf = (mailbox: MailboxStatus) =>
+    (mailbox.isSilent || mailbox.inactiveUntil ? mailbox.share.unread : unreadIn(mailbox)) -
+    shown.filter((message) => message.mailbox === mailbox.id).length;
   const withRest = mailboxes.filter((mailbox) => restOf(mailbox) > 0);
   const uncounted = mailboxes.filter(
     ({ state, unread, inactiveUntil }) => state === 'new' && unread === null && inactiveUntil === null,
@@ -163,6 +164,7 @@ export const withDetail = ({ label, detail }: Pick<Row, 'label' | 'detail'>) =>
 function titleOf(status: Status): string {
   if (status.unread > 0) return sayCounts(status);
   if (status.state === 'new') return say('New mail');
+  if (status.messages.some(({ isSilenced }) => !isSilenced)) return say('Unread mail');
   if (needsMending(status)) return say('Something is wrong');
   if (status.mailboxes.some(isOffline)) return say('Offline');
   return status.mailboxes.some(({ isPending }) => isPending) ? say('Checking…') : say('No unread mail');

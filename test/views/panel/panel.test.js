@@ -4,7 +4,12 @@ import { speakEnglish } from '../../../src/i18n/words.js';
 import { LIMITS } from '../../../src/limits.js';
 import { Monitor } from '../../../src/scheduler/monitor.js';
 import { COLORS } from '../../../src/views/panel/colors.js';
-import { layOut, PANEL_WIDTH, SMALLEST_PANEL } from '../../../src/views/panel/layout.js';
+import {
+  layOut,
+  PANEL_WIDTH,
+  scrollThatKeepsPlace,
+  SMALLEST_PANEL,
+} from '../../../src/views/panel/layout.js';
 import { Painter } from '../../../src/views/panel/painter.js';
 import { Fonts } from '../../../src/views/panel/render/fonts.js';
 import { loadSkia, SkiaRenderer } from '../../../src/views/panel/render/skia-renderer.js';
@@ -212,6 +217,29 @@ test('a message that lies in several mailboxes is listed and counted once', asyn
   expect(text.match(/Shared|Other/g).sort()).toEqual(['Other', 'Shared']);
   expect(text).not.toContain('more unread');
   for (const name of Object.keys(contents)) expect(text).toContain(name);
+});
+
+test('a scrolled list stays on its messages when mail comes or goes above them', () => {
+  const listOf = (from) =>
+    statusOf([mailbox('A', { unread: 60 - from })], {
+      messages: several(60 - from, (index) => letter('A', `s${from + index}`)),
+    });
+  const rowsIn = (layout) => layout.rows.slice(0, 5).map(({ row, top }) => [textOf(row), top]);
+  const before = layoutOf(listOf(2), { scroll: 500 });
+  for (const status of [listOf(0), listOf(5)]) {
+    const scroll = scrollThatKeepsPlace(before, layoutOf(status));
+    expect(rowsIn(layoutOf(status, { scroll }))).toEqual(rowsIn(before));
+  }
+  expect(scrollThatKeepsPlace(layoutOf(listOf(2)), layoutOf(listOf(0)))).toBe(0);
+});
+
+test('the card for a sign-in stands above the mail, whatever else has failed', () => {
+  const failing = [mailbox('A', { error: 'refused' }), mailbox('B', { error: 'no grant', fault: 'sign-in' })];
+  const status = statusOf([...failing, mailbox('C', { unread: 50 })], {
+    problems: [{ subject: 'Sign-in', message: 'denied' }],
+    messages: several(50, (index) => letter('C', `s${index}`)),
+  });
+  expect(linesOf(status).join()).toContain('no grant');
 });
 
 test('a long problem can be read to its end, also with no mailbox', () => {

@@ -148,6 +148,37 @@ test('the menu keeps to the dbusmenu specification, and a late click opens the m
   expect(act.mock.calls).toMatchObject([[[{ name: 'open', message: { subject: '_x_ & y' } }]]]);
 });
 
+test.for([
+  ['the tray has closed it', (menu) => menu.Event(0, 'closed')],
+  ['half a minute has passed', () => vi.advanceTimersByTime(30_000)],
+])('an open menu keeps its rows until %s', ([, end]) => {
+  onTestFinished(() => vi.useRealTimers());
+  vi.useFakeTimers();
+  const menu = new BusMenu(() => {});
+  const show = (subject) =>
+    menu.show(menuOf(statusOf([mailbox('A')], { messages: [message('A', subject)] })));
+  const shown = () => menu.GetLayout(0, -1, [])[1][2][1].value[1].label.value;
+  show('first');
+  menu.Event(0, 'opened');
+  show('second');
+  show('third');
+  expect(shown()).toBe('○ Ann: first');
+  end(menu);
+  expect(shown()).toBe('○ Ann: third');
+});
+
+test('the tooltip tells of mail that is not Counted, as far as it may alert', () => {
+  const share = { unread: 0, total: 0, arrived: 0 };
+  const mailboxes = [
+    mailbox('List', { unread: 3, share, isCounted: false }),
+    mailbox('Archive', { unread: 9, share, isCounted: false, isSilent: true }),
+  ];
+  expect(tooltipOf(statusOf(mailboxes, { messages: [message('List', 'digest')] }), 'other')).toEqual({
+    title: 'Unread mail',
+    lines: ['○ Ann: digest  (List)', 'and 2 more unread: List'],
+  });
+});
+
 /** Gives a function that draws the icon of a mailbox with this state and count. */
 async function painterFor(box, settings, side) {
   const { appearance } = (await load(box, { ...settings, Mailboxes: [] })).settings;
