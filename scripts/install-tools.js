@@ -33,6 +33,7 @@ const PACKAGES = {
     fzf: 'fzf',
     isync: 'mbsync',
     tmux: 'tmux',
+    procps: 'ps',
     gettext: 'msgfmt',
     fontconfig: 'fc-match',
     'fonts-dejavu-core': ['/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf'],
