@@ -23,6 +23,7 @@ const looksAlike = (a: Glyph, b: Glyph) =>
  */
 export class CoreFont implements Font {
   #opening: Promise<{ id: number; gc: number } | undefined> | undefined;
+  #isClosed = false;
   #placeholder: Promise<Glyph> | undefined;
   readonly #glyphs = new Map<string, Promise<Glyph | undefined>>();
 
@@ -39,9 +40,9 @@ export class CoreFont implements Font {
   }
 
   async close(): Promise<void> {
-    const opening = this.#opening;
-    this.#opening = Promise.resolve(undefined);
-    const opened = await opening;
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    const opened = await this.#opening;
     if (!opened) return;
     const { x } = this.display;
     x.FreeGC(opened.gc);
@@ -65,7 +66,7 @@ export class CoreFont implements Font {
   }
 
   async #fetch(character: string): Promise<Glyph | undefined> {
-    const font = await this.#open();
+    const font = this.#isClosed ? undefined : await this.#open();
     // Core fonts end at U+FFFF.
     if (!font || character.length > 1) return undefined;
     this.#placeholder ??= this.#draw(font, NO_CHARACTER);
@@ -77,6 +78,8 @@ export class CoreFont implements Font {
     const { display } = this;
     const { x } = display;
     const extents = await awaitReply<TextExtents>((reply) => x.QueryTextExtents(font.id, character, reply));
+    // A reload can close the font while the reply is on its way, and `font.gc` is gone then.
+    if (this.#isClosed) throw new Error('the font has been closed');
     const side = (length: number) => Math.max(1, Math.min(length, LARGEST_GLYPH_SIDE));
     const image = new Image(
       side(extents.overallWidth + 2 * OVERHANG),
