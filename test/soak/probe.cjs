@@ -5,3 +5,6 @@ process.on('SIGWINCH', () => {
   const timers = process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length;
   console.log(JSON.stringify({ heapMb: (heapUsed + arrayBuffers) / 2 ** 20, timers }));
 });
+
+// The program's own log gives a stray fault no stack.
+process.on('uncaughtExceptionMonitor', (error) => console.error(error));

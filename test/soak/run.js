@@ -143,6 +143,11 @@ async function pause(copies, mailboxes) {
   for (const copy of copies) copy.signal('SIGCONT');
 }
 
+function assertNoFault({ stderr }) {
+  const at = stderr.search(/Debugger|unexpected fault|X request/);
+  assert(at < 0, `a fault was logged:\n${stderr.slice(Math.max(at - 3000, 0), at + 1000)}`);
+}
+
 async function soak(box) {
   const desktop = await Desktop.start(box);
   await desktop.startWindowManager('wmaker');
@@ -199,6 +204,7 @@ async function soak(box) {
     await until(() => guest.stdout);
     await guest.stop('SIGKILL');
     assert(!listensOnPort(app), 'a port was opened');
+    assertNoFault(app);
     // Lets the burst end, so that each round gives an alert.
     await sleep(1000);
 
@@ -236,7 +242,7 @@ async function soak(box) {
     assert(last[name] <= first[name], `${name} grew`);
   // Each mailbox has its interval, and may have a recheck pending.
   assert(last.timers <= 2 * mailboxes.length + 5, 'timers piled up');
-  assert.doesNotMatch(app.stderr, /Debugger|unexpected fault|X request/);
+  assertNoFault(app);
   assert.doesNotMatch(follower.stderr, /this copy is the watcher/);
   await acknowledgeAll(box, app, mailboxes);
   assert.equal(await follower.stop(), 0);
