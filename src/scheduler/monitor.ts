@@ -11,7 +11,7 @@ import { ArrivalLog } from './explain/arrival-log.js';
 import { Clock, type ClockPlan } from './clock.js';
 import { MessageList } from './headers/message-list.js';
 import type { Tracker } from './tracker.js';
-import { activePeriodAt, type Span } from '../config/hours.js';
+import { QuietTimes } from './quiet-times.js';
 import {
   afterAcknowledging,
   afterAcknowledgingInactive,
@@ -42,7 +42,6 @@ export interface MonitorOptions {
 export class Monitor {
   #mailboxes: WatchedMailbox[] = [];
   #unlisted: UnlistedPattern[] = [];
-  #snoozedUntil: number | null;
   #relistQueue = Promise.resolve();
   #phase: 'unstarted' | 'running' | 'closed' = 'unstarted';
   #isPublishing = false;
@@ -52,6 +51,7 @@ export class Monitor {
   readonly #list: MailboxList;
   readonly #knownMessages: KnownMessages;
   readonly #announcer: Announcer;
+  readonly #quietTimes: QuietTimes;
   readonly #mailboxLog: MailboxLog;
   readonly #services: MailboxServices;
 
@@ -77,13 +77,13 @@ export class Monitor {
       stageOf: knownMessages.stageOf,
       isAccountBusy: ({ settings }) => this.#isAccountBusy(settings),
       alert: (alert) => listener.alert(alert),
-      snoozedUntil: () => this.#snoozedUntil,
+      snoozedUntil: () => this.#quietTimes.snoozedUntil,
       announced: (given) => {
         this.#arrivalLog.alerted(given);
         store?.flush();
       },
     });
-    this.#snoozedUntil = store?.loadSnooze() ?? null;
+    this.#quietTimes = new QuietTimes(() => this.#mailboxes, store?.loadSnooze() ?? null);
     this.#services = {
       log,
       knownMessages,
@@ -132,9 +132,9 @@ export class Monitor {
       this.#acknowledge();
     } else {
       // A snooze that is ended by hand has run out, so the clock deals with it like any other.
-      this.#snoozedUntil = command.until ?? 0;
+      this.#quietTimes.snoozedUntil = command.until ?? 0;
       this.#clock.tick();
-      store?.saveSnooze(this.#snoozedUntil);
+      store?.saveSnooze(this.#quietTimes.snoozedUntil);
     }
     this.#announcer.cancelStaleAlerts();
     store?.flush();
@@ -160,7 +160,7 @@ export class Monitor {
     return explain({
       mailboxes: this.#mailboxes,
       unlisted: this.#unlisted,
-      snoozedUntil: this.#snoozedUntil,
+      snoozedUntil: this.#quietTimes.snoozedUntil,
       announcer: this.#announcer,
       arrivals: this.#arrivalLog.entries,
     });
@@ -194,21 +194,8 @@ export class Monitor {
       );
   }
 
-  /** Ends a snooze and ActiveHours, or begins those, if their time has come. */
   #followClock(): ClockPlan {
-    const now = Date.now();
-    let hasChanged = this.#snoozedUntil !== null && this.#snoozedUntil <= now;
-    if (hasChanged) this.#snoozedUntil = null;
-    let boundary = this.#snoozedUntil ?? Infinity;
-    // The hundreds of folders of an account share their hours.
-    const periods = new Map<Span[] | undefined, { start: number; end: number }>();
-    for (const mailbox of this.#mailboxes) {
-      const { hours } = mailbox.settings.rules;
-      const period = periods.get(hours) ?? activePeriodAt(hours, now);
-      periods.set(hours, period);
-      boundary = Math.min(boundary, period.start > now ? period.start : period.end);
-      if (mailbox.followHours(now, period)) hasChanged = true;
-    }
+    const { hasChanged, boundary } = this.#quietTimes.follow(Date.now());
     if (hasChanged) {
       this.#announcer.cancelStaleAlerts();
       this.#announcer.announceSoon();
@@ -315,6 +302,6 @@ export class Monitor {
     const mailboxes = this.#list.withUnlisted(this.#mailboxes.map(({ status }) => status));
     const list = this.#messageList.build();
     for (const mailbox of list.lacking) mailbox.readMoreHeaders();
-    this.listener.status(summarize(mailboxes, problems.list, this.#snoozedUntil, list));
+    this.listener.status(summarize(mailboxes, problems.list, this.#quietTimes.snoozedUntil, list));
   }
 }
