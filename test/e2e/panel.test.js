@@ -3,15 +3,7 @@ import { expect } from 'vitest';
 import { COLORS } from '../../src/views/panel/colors.js';
 import { countColor, showsState } from '../support/looks.js';
 import { Maildir, message } from '../support/mail.js';
-import {
-  childrenOf,
-  hover,
-  messageRow,
-  scrollPanel,
-  shownPanel,
-  startDocked,
-  turnWheel,
-} from '../support/panel.js';
+import { hover, messageRow, scrollPanel, shownPanel, startDocked, turnWheel } from '../support/panel.js';
 import { test } from '../support/test.js';
 import { until } from '../support/until.js';
 
@@ -52,7 +44,7 @@ test('follows the mail, lights what the pointer is on, opens it, and leaves no p
 
   await hover(desktop, icon);
   await desktop.xdotool('mousemove', 790, 300);
-  await expect.poll(() => childrenOf(app)).toEqual([]);
+  await expect.poll(() => app.children).toEqual([]);
   expect(await shownPanel(desktop)).toBe(undefined);
   expect(app.stderr).toBe('');
 });

@@ -12,11 +12,8 @@ function descriptorsOf({ pid }) {
   });
 }
 
-const childrenOf = ({ pid }) =>
-  readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
-
 export const hasPanel = (app) =>
-  childrenOf(app).some((pid) => readFileSync(`/proc/${pid}/cmdline`, 'utf8').includes('panel.cjs'));
+  app.children.some((pid) => readFileSync(`/proc/${pid}/cmdline`, 'utf8').includes('panel.cjs'));
 
 const LISTENING = '0A';
 
@@ -43,7 +40,7 @@ async function sample(app, desktop, icon) {
     watches: inotify.flatMap(
       ({ fd }) => readFileSync(`/proc/${app.pid}/fdinfo/${fd}`, 'utf8').match(/^inotify/gm) ?? [],
     ).length,
-    children: childrenOf(app).length,
+    children: app.children.length,
     xResources: held.reduce((sum, { count }) => sum + count, 0),
   };
 }

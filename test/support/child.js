@@ -29,6 +29,12 @@ export class Child {
     return this.process.exitCode === null && this.process.signalCode === null;
   }
 
+  /** The ids of the processes that it has started, and that have not been reaped. */
+  get children() {
+    const { pid } = this;
+    return readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean).map(Number);
+  }
+
   /** What `--json` has printed so far. */
   get statuses() {
     return this.stdout.split('\n').slice(0, -1).map(JSON.parse);

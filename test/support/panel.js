@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { Desktop } from './desktop.js';
 import { until } from './until.js';
 
@@ -44,6 +43,3 @@ export async function scrollPanel(desktop, panel, steps) {
   await desktop.pointAt(messageRow(panel, 0));
   await turnWheel(desktop, panel, steps);
 }
-
-export const childrenOf = ({ pid }) =>
-  readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean).map(Number);

@@ -12,10 +12,10 @@ export async function startTmux(box, options) {
 
   // The programs in the panes outlive the server for a moment, and WMMail saves its state in that time.
   box.onDispose(async () => {
-    const panes = await box.exec('ps', ['-o', 'pid=', '--ppid', String(server.pid)]);
+    const panes = server.isRunning ? server.children : [];
     await server.stop();
-    for (const session of panes.stdout.match(/\d+/g) ?? []) {
-      const states = async () => (await box.exec('ps', ['-o', 'state=', '--sid', session])).stdout;
+    for (const session of panes) {
+      const states = async () => (await box.exec('ps', ['-o', 'state=', '--sid', String(session)])).stdout;
       await until(async () => !/[^Z\s]/.test(await states()));
     }
   });
